@@ -1,0 +1,4 @@
+library(testthat)
+library(iqauction)
+
+test_check("iqauction")
