@@ -49,3 +49,25 @@ expect_refusal <- function(code, pattern, blamed = "caltrans_bids") {
   testthat::expect_match(gsub("\\s+", " ", conditionMessage(error)), pattern)
   testthat::expect_identical(rlang::call_name(error$call), blamed)
 }
+
+read_bids <- function(...) {
+  read_copy(simulated_lines(";", bid = c(...)))$bid
+}
+
+# A simulated public copy behind a file:// address, and an empty cache.
+local_source <- function(env = parent.frame()) {
+  root <- withr::local_tempdir(.local_envir = env)
+  withr::local_envvar(
+    R_USER_CACHE_DIR = root, IQAUCTION_CALTRANS = NA, .local_envir = env
+  )
+  withr::local_options(cli.width = Inf, .local_envir = env)
+  file <- local_copy(env = env)
+  url <- paste0("file:///", sub("^/", "", normalizePath(file, "/")))
+  md5 <- unname(tools::md5sum(file))
+  list(
+    file = file,
+    root = root,
+    cached = file.path(tools::R_user_dir("iqauction", "cache"), "caltrans.csv"),
+    get = function(path = NULL) caltrans_load(path, url, md5)
+  )
+}

@@ -1,7 +1,3 @@
-read_bids <- function(...) {
-  read_copy(simulated_lines(";", bid = c(...)))$bid
-}
-
 test_that("formatted numbers keep their values", {
   formats <- list(
     c("410250,5", "432100", "1180000", "1305400,25"),
