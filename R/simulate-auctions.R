@@ -1,0 +1,127 @@
+#' Simulate first-price auctions
+#'
+#' Draws independent private values from one distribution and gives each the
+#' bid of a risk-neutral bidder in the symmetric equilibrium, with no reserve
+#' price.
+#'
+#' @details
+#' A bidder whose value has rank \eqn{a} in the distribution with quantile
+#' function \eqn{Q}, and who faces \eqn{k} = `bidders - 1` rivals, bids
+#' \deqn{B(a) = a^{-k} \int_0^a k u^{k-1} Q(u) \, du}{
+#'   B(a) = a^(-k) * integral from 0 to a of k u^(k-1) Q(u) du}
+#' in a sale, and its mirror image in procurement:
+#' \deqn{B(a) = (1-a)^{-k} \int_a^1 k (1-u)^{k-1} Q(u) \, du.}{
+#'   B(a) = (1-a)^(-k) * integral from a to 1 of k (1-u)^(k-1) Q(u) du.}
+#'
+#' The ranks come from one call to [stats::runif()], in row order, so
+#' [set.seed()] fixes the result.
+#'
+#' # Accuracy and cost
+#'
+#' The distribution may be unbounded and may have kinks and gaps. Bids have a
+#' relative error of about `1e-9` or less; for a bid near zero, that is relative
+#' to the quartiles of the values. The error can be larger for a rank within
+#' `1e-5` of an unbounded end, where probabilities run out of digits.
+#'
+#' It is an error if the integral diverges, as with two bidders whose costs have
+#' no mean, or if that accuracy is out of reach, as with a noisy `quantile` or
+#' one with many thousands of jumps.
+#'
+#' A flat stretch in `quantile` makes values tie. The formula still applies, but
+#' tied bidders then bid differently: it describes an equilibrium in mixed
+#' strategies.
+#'
+#' `quantile` is evaluated once per bid and, if it is smooth, a few thousand
+#' more times for each distinct number of bidders.
+#'
+#' @param n_auctions The number of auctions, a whole number. There can be at
+#'   most 500 million bids in all.
+#' @param bidders The number of bidders, in whole numbers of at least 2: one
+#'   number for all auctions, one for each, or a shorter vector that is recycled
+#'   over the auctions.
+#' @param quantile The quantile function of the values (the costs in
+#'   procurement). It takes a numeric vector of probabilities, returns a number
+#'   for each, and never decreases.
+#' @param type `"sale"`, where the highest bid wins, or `"procurement"`, where
+#'   the lowest does.
+#'
+#' @return A data frame with a row per bid and these columns:
+#' \describe{
+#'   \item{`auction`}{Integer, from 1 to `n_auctions`.}
+#'   \item{`bidders`}{Integer, the number of bidders in the auction.}
+#'   \item{`value`}{The bidder's value, or cost in procurement.}
+#'   \item{`bid`}{The equilibrium bid.}
+#' }
+#' @seealso [highway], a data set made with this function.
+#' @export
+#' @examples
+#' set.seed(1)
+#'
+#' # With uniform values, each of three bidders bids two thirds of the value.
+#' simulate_auctions(2, bidders = 3)
+#'
+#' # Log-normal costs, with 2, 3 and 6 bidders in turn.
+#' tenders <- simulate_auctions(
+#'   300,
+#'   bidders = c(2, 3, 6),
+#'   quantile = function(u) qlnorm(u, meanlog = 6, sdlog = 0.25),
+#'   type = "procurement"
+#' )
+#' aggregate(cbind(value, bid) ~ bidders, data = tenders, FUN = mean)
+simulate_auctions <- function(n_auctions, bidders, quantile = stats::qunif,
+                              type = "sale") {
+  call <- rlang::current_env()
+  rlang::check_required(n_auctions)
+  rlang::check_required(bidders)
+  check_count(n_auctions)
+  check_auction_sizes(bidders, n_auctions, call)
+  if (!is.function(quantile)) {
+    stop_argument(quantile, "a function", "quantile", call)
+  }
+  type <- rlang::arg_match(type, c("sale", "procurement"))
+  typical <- typical_value(quantile, call)
+
+  sizes <- rep_len(as.integer(bidders), n_auctions)
+  bidders <- rep.int(sizes, sizes)
+  ranks <- stats::runif(length(bidders))
+  value <- call_quantile(quantile, ranks, call)
+  check_quantile_rises(value, ranks, typical, call)
+  bid <- numeric(length(ranks))
+  for (rows in split(seq_along(ranks), bidders)) {
+    rivals <- bidders[rows[1]] - 1
+    bid[rows] <- equilibrium_bids(ranks[rows], rivals, quantile, type, call)
+  }
+  auction <- rep.int(seq_len(n_auctions), sizes)
+  list2DF(list(auction = auction, bidders = bidders, value = value, bid = bid))
+}
+
+check_auction_sizes <- function(bidders, n_auctions, call) {
+  check_numbers(bidders, call = call)
+  bad <- which(!is.finite(bidders) | bidders != round(bidders) | bidders < 2)
+  if (length(bad) > 0) {
+    cli::cli_abort(
+      c(
+        "{.arg bidders} must hold whole numbers of at least 2.",
+        i = "Element {bad[1]} is {bidders[bad[1]]}."
+      ),
+      call = call
+    )
+  }
+  if (length(bidders) > n_auctions) {
+    cli::cli_abort(
+      "{.arg bidders} has {length(bidders)} elements, but {.arg n_auctions} is
+       only {big(n_auctions)}.",
+      call = call
+    )
+  }
+  # Counted without recycling, which could itself exhaust the memory.
+  repeats <- (n_auctions - seq_along(bidders)) %/% length(bidders) + 1
+  total <- sum(repeats * bidders)
+  if (total > 5e8) {
+    cli::cli_abort(
+      "{.arg n_auctions} and {.arg bidders} ask for {big(total)} bids, but the
+       limit is 500 million.",
+      call = call
+    )
+  }
+}
