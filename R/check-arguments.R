@@ -65,7 +65,57 @@ check_probs <- function(x, arg = caller_arg(x), call = caller_env()) {
   }
 }
 
-# A count with thousands separators, whatever the user's decimal mark.
-big <- function(n) {
-  formatC(n, format = "f", digits = 0, big.mark = ",", decimal.mark = ".")
+# Refuses whatever `...` caught, and names the argument that was likely meant.
+# `.known` adds to the arguments of the calling function.
+check_no_dots <- function(..., .known = NULL, .call = caller_env()) {
+  if (...length() == 0) {
+    return(invisible())
+  }
+  name <- (...names() %||% "")[1]
+  if (is.na(name) || name == "") {
+    cli::cli_abort("There is an unnamed argument too many.", call = .call)
+  }
+  known <- c(names(formals(rlang::frame_fn(.call))), .known)
+  cli::cli_abort(
+    c(
+      "There is no argument {.arg {name}}.",
+      i = suggestion(name, setdiff(known, "..."), "Its arguments are")
+    ),
+    call = .call
+  )
+}
+
+# The likely spelling of `name`, or else the choices, ready for a cli message.
+suggestion <- function(name, choices, lead) {
+  if (length(choices) == 0) {
+    return(NULL)
+  }
+  distance <- utils::adist(name, choices, ignore.case = TRUE)[1, ]
+  text <- if (min(distance) <= max(1, min(2, nchar(name) / 2))) {
+    cli::format_inline("Did you mean {.code {choices[which.min(distance)]}}?")
+  } else {
+    cli::format_inline("{lead} {.code {choices}}.")
+  }
+  literal(text)
+}
+
+check_fit <- function(fit, arg = caller_arg(fit), call = caller_env()) {
+  if (!inherits(fit, "auction_fit")) {
+    stop_argument(fit, "a fit from a function such as `fpa_iq()`", arg, call)
+  }
+  if (!isTRUE(fit$format_version <= format_version)) {
+    cli::cli_abort(
+      c(
+        "{.arg {arg}} was saved by a later version of iqauction.",
+        i = "Update the package to open it."
+      ),
+      call = call
+    )
+  }
+}
+
+thread_count <- function(call = caller_env()) {
+  threads <- getOption("iqauction.threads", 2L)
+  check_count(threads, max = 256, arg = "iqauction.threads", call = call)
+  as.integer(threads)
 }

@@ -117,10 +117,10 @@ check_auction_sizes <- function(bidders, n_auctions, call) {
   # Counted without recycling, which could itself exhaust the memory.
   repeats <- (n_auctions - seq_along(bidders)) %/% length(bidders) + 1
   total <- sum(repeats * bidders)
-  if (total > 5e8) {
+  if (total > max_bids) {
     cli::cli_abort(
       "{.arg n_auctions} and {.arg bidders} ask for {big(total)} bids, but the
-       limit is 500 million.",
+       limit is {big(max_bids)}.",
       call = call
     )
   }

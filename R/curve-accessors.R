@@ -1,0 +1,103 @@
+#' Quantiles, distribution, density and bid function
+#'
+#' Read the fitted distribution of values (costs, in procurement) for each
+#' bidder count and `by` group, and the bids that go with them.
+#'
+#' @section The estimates:
+#' * `value_quantile()` is the left-continuous step function \eqn{\hat Q}{Q} of
+#'   the fit. With `smooth = TRUE` it is
+#'   \deqn{\hat q(a) = \int_0^1 \frac{1}{h} K\left(\frac{a-u}{h}\right)
+#'     \hat Q(u) du,}{q(a) = int_0^1 K((a - u) / h) Q(u) du / h,}
+#'   which is more accurate. Where the window would leave \eqn{[0, 1]}, it
+#'   shrinks (at the end that never wins) or gives way to the straight line with
+#'   the right mean (at the other). So \eqn{\hat q}{q} never decreases, and is
+#'   consistent at both ends.
+#' * `value_cdf()` inverts either one.
+#' * `value_density()` is the kernel density of the pseudo-values. Near the ends
+#'   of the support it uses a local linear correction. It is non-negative and
+#'   integrates to one, or with `trim` to the share of bids kept.
+#' * `bid_function()` is the bid quantile at the rank of each value. A type too
+#'   weak to win bids its own value.
+#'
+#' Levels and values in a tail that `trim` removed give `NA`.
+#'
+#' @section Bandwidths:
+#' A number is the half-width of the kernel: in homogenized values for the
+#' density, and in ranks (at most 0.5 is used) for the others.
+#'
+#' `"plugin"` chooses it level by level, to minimize the mean squared error
+#' under a smooth pilot fit. It does not depend on the units of the bids. It
+#' leaves extreme bids out of the smoothing: those further from the middle 90%
+#' than three times its width.
+#'
+#' `"paper"` is Luo and Wan's rule for the density,
+#' \eqn{1.06 \hat\sigma n^{-1/7}}{1.06 sd n^(-1/7)} with the standard deviation
+#' of the pseudo-values. They give none for the quantile, where it means
+#' \eqn{1.06 \hat\sigma n^{-1/5}}{1.06 sd n^(-1/5)} with that of the ranks.
+#'
+#' @param fit A fit, such as one from [fpa_iq()].
+#' @param probs A numeric vector of levels between 0 and 1.
+#' @param at A numeric vector of values. The default is a grid over the fitted
+#'   ones.
+#' @param smooth `TRUE` for the kernel-smoothed estimate, `FALSE` for the
+#'   estimator's own.
+#' @param newdata A data frame of auctions with the formula's covariates.
+#'   Results are then on the scale of each of these auctions, for every bidder
+#'   count, and for its own `by` group if it has that column. With `NULL` they
+#'   are on the homogenized scale.
+#' @param bw The bandwidth: a positive number, `"plugin"` or `"paper"`.
+#' @param kernel `"triweight"`, `"epanechnikov"` or `"biweight"`. `NULL` is the
+#'   one in the estimator's paper, the triweight for [fpa_iq()].
+#' @param ... Must be empty. It catches misspelt arguments.
+#' @return A data frame with columns `.row` (the row of `newdata`, if given),
+#'   `bidders`, any `by` columns, `prob` or `at`, and `estimate`.
+#' @inherit fpa_iq references
+#' @examples
+#' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
+#'               auction = ~project, type = "procurement",
+#'               subset = .bidders %in% 3:4)
+#' value_quantile(fit, c(0.25, 0.5, 0.75))
+#' value_cdf(fit, at = c(450, 600), smooth = TRUE)
+#' value_density(fit, at = c(450, 600))
+#'
+#' # What firms with these costs would bid for a larger project
+#' bid_function(fit, at = c(1500, 2000),
+#'              newdata = data.frame(estimate = 2000, days = 120))
+#' @export
+value_quantile <- function(fit, probs = 1:9 / 10, smooth = FALSE,
+                           newdata = NULL, bw = "plugin", kernel = NULL, ...) {
+  check_no_dots(...)
+  call <- environment()
+  smoothing <- smoothing_request(fit, smooth, bw, kernel, call)
+  ask(fit, "quantile", probs, smoothing, newdata, call)
+}
+
+#' @rdname value_quantile
+#' @export
+value_cdf <- function(fit, at = NULL, smooth = FALSE, newdata = NULL,
+                      bw = "plugin", kernel = NULL, ...) {
+  check_no_dots(...)
+  call <- environment()
+  smoothing <- smoothing_request(fit, smooth, bw, kernel, call)
+  ask(fit, "cdf", at, smoothing, newdata, call)
+}
+
+#' @rdname value_quantile
+#' @export
+value_density <- function(fit, at = NULL, newdata = NULL, bw = "plugin",
+                          kernel = NULL, ...) {
+  check_no_dots(...)
+  call <- environment()
+  smoothing <- smoothing_request(fit, TRUE, bw, kernel, call)
+  ask(fit, "density", at, smoothing, newdata, call)
+}
+
+#' @rdname value_quantile
+#' @export
+bid_function <- function(fit, at = NULL, smooth = FALSE, newdata = NULL,
+                         bw = "plugin", kernel = NULL, ...) {
+  check_no_dots(...)
+  call <- environment()
+  smoothing <- smoothing_request(fit, smooth, bw, kernel, call)
+  ask(fit, "bid", at, smoothing, newdata, call)
+}

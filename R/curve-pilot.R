@@ -1,0 +1,135 @@
+# A smooth stand-in for the truth, from which bandwidths and standard errors
+# take the derivatives that they need.
+#
+# Spacings of sorted bids are close to independent exponentials whose mean is
+# B'(a) / n. So log B' is a regression with known noise, fitted here by a
+# penalized spline. Terms in log(a) and log(1 - a) follow power-law tails.
+
+pilot_cells <- 200
+
+# The pilot at `pilot_cells + 1` even levels `rank` across the curve: `slope` is
+# B', and `value` is Q less its lowest value.
+pilot_curve <- function(curve) {
+  range <- ends(curve$rank)
+  rank <- seq(range[1], range[2], length.out = pilot_cells + 1)
+  step <- diff(range) / pilot_cells
+  spacings <- bid_spacings(curve)
+  spline <- rank_spline(range)
+  # Either slope may be infinite at an end, so stop a little short of it.
+  reach <- range + c(1, -1) * step / 8
+  bid_coef <- fit_penalized(
+    spline, spline$basis(spacings$rank), spacings$y, spacings$precision
+  )
+  value_coef <- fit_value_slope(spline, spacings, curve$auction, bid_coef)
+  slope <- exp(drop(spline$basis(clamp(rank, reach)) %*% bid_coef))
+  gain <- exp(drop(spline$basis(rank[-1] - step / 2) %*% value_coef))
+  value <- cumsum(c(0, step * gain))
+  list(rank = rank, slope = slope, value = value)
+}
+
+# Share of ranks at the spiking end that smoothing keeps clear of. Errors in
+# homogenization blur the edge of the bids over about this many.
+end_margin <- function(curve) {
+  0.25 / sqrt(curve$n) * diff(ends(curve$rank))
+}
+
+# Unbiased estimates `y` of log B' at levels `rank`, with their precisions.
+bid_spacings <- function(curve) {
+  sketch <- curve$sketch
+  inside <- sketch$position > curve$edge[1] &
+    sketch$position <= last(curve$edge)
+  # A run of equal bids stands at its middle, so that no spacing is zero.
+  bid <- sketch$bid[inside]
+  run_end <- which(c(diff(bid) > 0, TRUE))
+  run_start <- c(1, run_end[-length(run_end)] + 1)
+  position <- sketch$position[inside]
+  position <- (position[run_start] + position[run_end]) / 2
+  bid <- bid[run_end]
+
+  span <- ends(position)
+  free <- 2 - curve$auction$anchor
+  span[free] <- span[free] -
+    markup_sign(curve$auction) * end_margin(curve) * curve$n
+  # Cells narrow towards the ends, where B' changes fastest.
+  cells <- clamp(round(diff(span) / 8), c(2, 80))
+  wanted <- span[1] + diff(span) * (1 - cospi(0:cells / cells)) / 2
+  wanted <- wanted[c(TRUE, diff(floor((wanted - span[1]) / 4)) > 0)]
+  pick <- unique(pmax.int(findInterval(wanted, position), 1))
+  if (length(pick) < 3) {
+    pick <- seq_along(position)
+  }
+  count <- diff(position[pick])
+  list(
+    rank = (position[pick][-1] - count / 2) / (curve$n + 1),
+    y = log(diff(bid[pick]) * (curve$n + 1)) - digamma(count),
+    precision = 1 / trigamma(count)
+  )
+}
+
+# Cubic B-splines over `range` with the two tail terms, the penalty on their
+# roughness, and a weak prior that keeps tiny samples sane.
+rank_spline <- function(range) {
+  segments <- 20
+  knots <- seq(-3, segments + 3) / segments
+  inner <- diag(segments + 5)[seq_len(segments + 3), ]
+  list(
+    basis = function(rank) {
+      along <- clamp((rank - range[1]) / diff(range), c(0, 1))
+      cbind(splines::splineDesign(knots, along), log(rank), log1p(-rank))
+    },
+    rough = crossprod(diff(inner, differences = 2)),
+    prior = crossprod(diff(inner)) +
+      diag(c(numeric(segments + 3), 2, 2))
+  )
+}
+
+# The coefficients of `y` on `x`, with the penalty that has the highest marginal
+# likelihood. One eigendecomposition serves every penalty.
+fit_penalized <- function(spline, x, y, precision) {
+  level <- mean(y)
+  root <- chol(
+    crossprod(x, precision * x) + spline$prior + spline$rough
+  )
+  inverse <- backsolve(root, diag(ncol(x)))
+  rough <- eigen(crossprod(inverse, spline$rough %*% inverse), symmetric = TRUE)
+  rotation <- inverse %*% rough$vectors
+  moment <- drop(crossprod(x %*% rotation, precision * (y - level)))
+  penalty <- 10^seq(-2, 6, by = 0.25)
+  shrink <- 1 + outer(clamp(rough$values, c(0, 1)), penalty - 1)
+  score <- colSums(moment^2 / shrink - log(shrink)) +
+    (ncol(x) - 4) * log(penalty)
+  coef <- drop(rotation %*% (moment / shrink[, which.max(score)]))
+  coef + level * c(rep(1, ncol(x) - 2), 0, 0)
+}
+
+# The coefficients of log Q'. Differentiating the spline for B' would be noisy,
+# and might not give an increasing Q. But B' is a weighted mean of Q' over the
+# weaker types, so Gauss-Newton steps can fit Q' to the spacings directly.
+fit_value_slope <- function(spline, spacings, auction, coef) {
+  order <- order(abs(spacings$rank - auction$anchor))
+  distance <- abs(spacings$rank - auction$anchor)[order]
+  power <- auction$rivals + 1
+  below <- pmin(outer(1 / distance, c(0, distance)), 1)^power
+  mix <- auction$rivals / power * t(diff(t(below)))
+  ratio <- c(0, distance[-length(distance)]) / distance
+  node <- distance * power / (power + 1) *
+    (1 - ratio^(power + 1)) / (1 - ratio^power)
+  x <- spline$basis(abs(auction$anchor - node))
+  for (step in 1:4) {
+    gain <- exp(drop(x %*% coef))
+    slope <- drop(mix %*% gain)
+    jacobian <- mix %*% (gain * x) / slope
+    working <- spacings$y[order] - log(slope) + drop(jacobian %*% coef)
+    move <- fit_penalized(
+      spline, jacobian, working, spacings$precision[order]
+    ) - coef
+    coef <- coef + move / max(1, abs(x %*% move))
+  }
+  coef
+}
+
+# Q' at the pilot's levels.
+pilot_gain <- function(pilot) {
+  gain <- diff(pilot$value) / diff(pilot$rank)
+  (c(gain[1], gain) + c(gain, last(gain))) / 2
+}

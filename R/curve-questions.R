@@ -1,0 +1,134 @@
+# The questions that every fit answers, and the one path that they share.
+
+# How to put each question to a curve. `input` and `output` say how its points
+# and answers change with the scale of an auction.
+questions <- list(
+  quantile = list(
+    answer = function(curve, x) curve_quantile(curve, x),
+    point = "prob", input = "level", output = "amount"
+  ),
+  cdf = list(
+    answer = function(curve, x) curve_cdf(curve, x),
+    point = "at", input = "amount", output = "level"
+  ),
+  density = list(
+    answer = function(curve, x) curve_density(curve, x),
+    point = "at", input = "amount", output = "density"
+  ),
+  bid = list(
+    answer = function(curve, x) curve_bid(curve, x),
+    point = "at", input = "amount", output = "amount"
+  )
+)
+
+# Checks the arguments that all accessors share. `smoothing` is NULL for the
+# estimator's own, unsmoothed curve.
+smoothing_request <- function(fit, smooth, bw, kernel, call) {
+  check_fit(fit, call = call)
+  check_flag(smooth, call = call)
+  options <- smoothing_options(bw, kernel %||% fit$kernel, call)
+  if (!smooth && (!identical(bw, "plugin") || !is.null(kernel))) {
+    inform("`bw` and `kernel` have no effect unless `smooth = TRUE`.")
+  }
+  if (smooth) options
+}
+
+shape_curve <- function(curve, smoothing, question = "quantile") {
+  if (is.null(smoothing)) {
+    curve
+  } else if (question == "density") {
+    density_curve(curve, smoothing)
+  } else {
+    smooth_curve(curve, smoothing)
+  }
+}
+
+ask <- function(fit, name, points, smoothing, newdata, call) {
+  question <- questions[[name]]
+  if (question$input == "level") {
+    check_probs(points, "probs", call)
+  } else {
+    points <- points %||% value_grid(fit, newdata, call)
+    check_numbers(points, "at", call)
+  }
+  points <- as.double(plain_column(points))
+  targets <- fit_targets(fit, newdata, call)
+  parts <- lapply(targets, function(target) {
+    target$curve <- shape_curve(target$curve, smoothing, name)
+    result <- target_frame(target, question$point, points)
+    result$estimate <- answer_target(target, question, points)
+    result
+  })
+  result <- bind_targets(parts)
+  note_unanswered(result$estimate, fit, targets)
+  result
+}
+
+# The answers of `target` at `points`, on the scale of each of its rows in turn.
+answer_target <- function(target, question, points) {
+  shift <- rep(target$shift, each = length(points))
+  x <- rep(points, max(1, length(target$shift)))
+  if (question$input == "level") {
+    answer <- rep_len(question$answer(target$curve, points), length(x))
+  } else {
+    x <- apply_shift(x, if (!is.null(shift)) -shift, target$logged)
+    answer <- x
+    answer[!is.na(x)] <- question$answer(target$curve, x[!is.na(x)])
+  }
+  rescale_answer(answer, shift, target$logged, question$output)
+}
+
+rescale_answer <- function(answer, shift, logged, output) {
+  if (output == "amount") {
+    apply_shift(answer, shift, logged)
+  } else if (output == "density" && logged && !is.null(shift)) {
+    answer * exp(-shift)
+  } else {
+    answer
+  }
+}
+
+# The key columns of a result: a row for each point in each row of `target`.
+target_frame <- function(target, name, points) {
+  size <- length(points) * max(1, length(target$rows))
+  columns <- lapply(target$keys, rep, size)
+  columns[[name]] <- rep_len(points, size)
+  if (!is.null(target$rows)) {
+    columns <- c(list(.row = rep(target$rows, each = length(points))), columns)
+  }
+  list2DF(columns)
+}
+
+bind_targets <- function(parts) {
+  result <- if (length(parts) == 1) parts[[1]] else do.call(rbind, parts)
+  if (is.null(result$.row)) result else take_rows(result, order(result$.row))
+}
+
+note_unanswered <- function(estimate, fit, targets) {
+  if (!anyNA(estimate)) {
+    return(invisible())
+  }
+  unknown <- any(vapply(targets, function(x) anyNA(x$shift), logical(1)))
+  causes <- c(
+    if (any(fit$trim > 0)) "in a tail that `trim` removed",
+    if (unknown) "for covariates that are missing or whose effect is unknown"
+  )
+  inform(paste0(
+    count_of(sum(is.na(estimate)), "estimate"), " left NA",
+    if (length(causes) > 0) ", ", paste(causes, collapse = " or "), "."
+  ))
+}
+
+# Values that span all but the outermost percent or two of every group.
+value_grid <- function(fit, newdata, call, size = 51) {
+  probs <- c(0.01, 0.99)
+  limits <- lapply(fit_targets(fit, newdata, call), function(target) {
+    kept <- ends(target$curve$rank)
+    answer_target(target, questions$quantile, kept[1] + probs * diff(kept))
+  })
+  limits <- stats::na.omit(unlist(limits))
+  if (length(limits) == 0) {
+    return(0)
+  }
+  seq(min(limits), max(limits), length.out = size)
+}

@@ -1,0 +1,69 @@
+# The kernel-smoothed quantile function: Luo and Wan's equation (4), corrected
+# near the ends. It has the fields of its step curve, and `core`, the steps that
+# are smoothed; any others hold extreme bids, and stay as they are.
+
+smooth_curve <- function(curve, options) {
+  plugin <- identical(options$bw, "plugin")
+  core <- if (plugin) core_steps(curve) else curve
+  pilot <- if (plugin) pilot_curve(core)
+  plan <- if (plugin) {
+    plugin_rank_bandwidth(core, pilot, options$power)
+  } else if (identical(options$bw, "paper")) {
+    fixed_rank_bandwidth(core, 1.06 * sqrt(1 / 12) * curve$n^(-1 / 5))
+  } else {
+    fixed_rank_bandwidth(core, options$bw)
+  }
+  curve$core <- core
+  curve$pilot <- pilot
+  curve$smoother <- c(plan, list(power = options$power, debiased = FALSE))
+  class(curve) <- c("smooth_curve", class(curve))
+  curve
+}
+
+# Bounds that keep the smoothed core between the steps on either side of it.
+core_bounds <- function(curve) {
+  at <- match(ends(curve$core$edge), curve$edge)
+  c(curve$support[1], curve$value, curve$support[2])[at + 0:1]
+}
+
+core_quantile <- function(curve, probs) {
+  probs <- clamp(probs, ends(curve$core$rank))
+  value <- cpp_smooth_quantile(curve$core, curve$smoother, probs)
+  clamp(value, core_bounds(curve))
+}
+
+#' @export
+curve_quantile.smooth_curve <- function(curve, probs) {
+  value <- NextMethod()
+  inside <- which(!outside_ranks(curve$core, probs))
+  replace(value, inside, core_quantile(curve, probs[inside]))
+}
+
+#' @export
+curve_cdf.smooth_curve <- function(curve, at) {
+  bounds <- core_bounds(curve)
+  level <- curve$rank[findInterval(at, curve$value) + 1]
+  inside <- which(at >= bounds[1] & at < bounds[2])
+  level[inside] <- cpp_smooth_cdf(curve$core, curve$smoother, at[inside])
+  range <- curve_quantile(curve, ends(curve$rank))
+  replace(level, in_trimmed_tail(curve, at, range), NA)
+}
+
+#' @export
+curve_bid.smooth_curve <- function(curve, at) {
+  level <- curve_cdf(curve, at)
+  bid <- without_loss(bid_quantile(curve, level), at, curve$auction)
+  weakest <- curve_quantile(curve, ends(curve$rank))[curve$auction$anchor + 1]
+  hopeless <- markup_sign(curve$auction) * (at - weakest) < 0 & !is.na(level)
+  ifelse(hopeless, at, bid)
+}
+
+#' @export
+curve_values.smooth_curve <- function(curve, bids, ranks) {
+  step <- NextMethod()
+  kept <- which(!is.na(step))
+  value <- curve_quantile(curve, clamp(ranks[kept], ends(curve$rank)))
+  # Smoothing can carry a value past its own bid, where the markup is tiny.
+  value <- -without_loss(-value, -bids[kept], curve$auction)
+  replace(step, kept, clamp(value, curve$support))
+}

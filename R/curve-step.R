@@ -1,0 +1,140 @@
+# A fitted value distribution on the homogenized scale. Every curve answers the
+# generics below, with NA at ranks and values that trimming removed.
+
+curve_quantile <- function(curve, probs) UseMethod("curve_quantile")
+curve_cdf <- function(curve, at) UseMethod("curve_cdf")
+curve_bid <- function(curve, at) UseMethod("curve_bid")
+
+# The values behind `bids`, whose ranks in the fitted sample are `ranks`.
+curve_values <- function(curve, bids, ranks) UseMethod("curve_values")
+
+# A left-continuous step function of the rank. Step i holds the sorted bids
+# after `edge[i]` up to `edge[i + 1]`, of `n` in all, which run from `bid_low`
+# to `bid_high`. `raw` is `value` before clipping to `support`. `sketch` has
+# evenly spaced order statistics, from which bid quantiles are read.
+step_curve <- function(steps, n, auction, support) {
+  curve <- c(steps, list(
+    rank = steps$edge / n, raw = steps$value, n = n, auction = auction,
+    support = support
+  ))
+  curve$value <- clamp(steps$value, support)
+  class(curve) <- "step_curve"
+  curve
+}
+
+clamp <- function(x, bounds) {
+  pmin.int(pmax.int(x, bounds[1]), bounds[2])
+}
+
+last <- function(x) {
+  x[length(x)]
+}
+
+ends <- function(x) {
+  x[c(1, length(x))]
+}
+
+# Levels such as seq(0, 1, 0.1)[4] miss 3/10 by a rounding error, which must not
+# carry them over the edge of a step.
+rank_fuzz <- 4 * .Machine$double.eps
+
+outside_ranks <- function(curve, probs) {
+  probs < curve$rank[1] - rank_fuzz | probs > last(curve$rank) + rank_fuzz
+}
+
+step_at <- function(curve, probs) {
+  findInterval(probs - rank_fuzz, curve$rank, all.inside = TRUE)
+}
+
+#' @export
+curve_quantile.step_curve <- function(curve, probs) {
+  value <- curve$value[step_at(curve, probs)]
+  replace(value, outside_ranks(curve, probs), NA)
+}
+
+#' @export
+curve_cdf.step_curve <- function(curve, at) {
+  level <- curve$rank[findInterval(at, curve$value) + 1]
+  replace(level, in_trimmed_tail(curve, at, ends(curve$value)), NA)
+}
+
+# Whether `at` lies beyond the fitted `range` on a side that was trimmed.
+in_trimmed_tail <- function(curve, at, range) {
+  (at < range[1] & curve$rank[1] > 0) | (at > range[2] & last(curve$rank) < 1)
+}
+
+# The most aggressive bid made by a type no stronger than `at`.
+#' @export
+curve_bid.step_curve <- function(curve, at) {
+  bid <- if (curve$auction$anchor == 0) {
+    c(Inf, curve$bid_high)[findInterval(at, curve$value) + 1]
+  } else {
+    c(curve$bid_low, -Inf)[findInterval(at, curve$value, left.open = TRUE) + 1]
+  }
+  bid <- without_loss(bid, at, curve$auction)
+  replace(bid, in_trimmed_tail(curve, at, ends(curve$value)), NA)
+}
+
+# Nobody bids at a loss: a type too weak to win bids its own value.
+without_loss <- function(bid, value, auction) {
+  sign <- markup_sign(auction)
+  sign * pmin(sign * bid, sign * value)
+}
+
+#' @export
+curve_values.step_curve <- function(curve, bids, ranks) {
+  value <- curve$value[findInterval(bids, curve$bid_high, left.open = TRUE) + 1]
+  replace(value, which(bids < curve$bid_low[1]), NA)
+}
+
+# The bid quantile function, linear between order statistics.
+bid_quantile <- function(curve, probs) {
+  sketch <- curve$sketch
+  interpolate((sketch$position - 0.5) / curve$n, sketch$bid, probs)
+}
+
+# Linear between the points (x, y), and constant beyond them.
+interpolate <- function(x, y, at) {
+  if (length(x) == 1) {
+    return(rep(y, length(at)))
+  }
+  stats::approx(x, y, at, rule = 2, ties = "ordered")$y
+}
+
+bid_range <- function(curve) {
+  c(curve$bid_low[1], last(curve$bid_high))
+}
+
+count_kept <- function(curve) {
+  diff(ends(curve$edge))
+}
+
+# Bids raised to the lower bound of the support, and lowered to the upper one.
+count_clipped <- function(curve) {
+  size <- diff(curve$edge)
+  c(sum(size[curve$raw < curve$value]), sum(size[curve$raw > curve$value]))
+}
+
+step_mean <- function(curve) {
+  stats::weighted.mean(curve$value, diff(curve$edge))
+}
+
+# The run of steps `keep` as a curve of its own.
+some_steps <- function(curve, keep) {
+  for (name in c("value", "raw", "bid_low", "bid_high")) {
+    curve[[name]] <- curve[[name]][keep]
+  }
+  curve$edge <- curve$edge[c(keep, last(keep) + 1)]
+  curve$rank <- curve$edge / curve$n
+  curve
+}
+
+# The curve without the steps that hold extreme bids: those further from the
+# middle 90% of bids than three times its width.
+core_steps <- function(curve) {
+  kept <- ends(curve$rank)
+  middle <- bid_quantile(curve, kept[1] + c(0.05, 0.95) * diff(kept))
+  fence <- middle + c(-3, 3) * diff(middle)
+  keep <- which(curve$bid_low >= fence[1] & curve$bid_high <= fence[2])
+  if (length(keep) < 2) curve else some_steps(curve, keep)
+}

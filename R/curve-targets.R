@@ -1,0 +1,71 @@
+# What a question is asked about: a curve for each group, on the homogenized
+# scale or on the scales of the auctions in `newdata`.
+
+# A list of targets. Each has a `curve`, its `group` number and `keys`, and with
+# `newdata` the `rows` that it serves and their covariate effects `shift`.
+fit_targets <- function(fit, newdata, call) {
+  sample <- fit$sample
+  targets <- lapply(seq_along(fit$curves), function(g) {
+    list(
+      curve = fit$curves[[g]], group = g, logged = sample$logged,
+      keys = lapply(sample$keys, `[`, g)
+    )
+  })
+  if (is.null(newdata)) {
+    return(targets)
+  }
+  newdata <- check_newdata(newdata, call)
+  record <- sample$homogenization
+  design <- if (!is.null(record)) new_design(record, newdata, call)
+  by <- new_by_columns(sample, newdata, call)
+  targets <- lapply(targets, function(target) {
+    target$rows <- which(matches_keys(by, target$keys, nrow(newdata)))
+    target$shift <- numeric(length(target$rows))
+    if (!is.null(design)) {
+      target$shift <- new_shift(record, design, target$group)[target$rows]
+      target$x <- design$x[target$rows, , drop = FALSE]
+    }
+    target
+  })
+  served <- unlist(lapply(targets, `[[`, "rows"))
+  for (row in setdiff(seq_len(nrow(newdata)), served)) {
+    cli::cli_abort(
+      "Row {row} of {.arg newdata} has a value of {.code {names(by)}} that was
+       not fitted.",
+      call = call
+    )
+  }
+  Filter(function(target) length(target$rows) > 0, targets)
+}
+
+check_newdata <- function(newdata, call) {
+  newdata <- as_plain_data(newdata, "newdata", call)
+  if (nrow(newdata) == 0) {
+    cli::cli_abort("{.arg newdata} has no rows.", call = call)
+  }
+  newdata
+}
+
+# The fit's own `~column` argument `arg`, if `newdata` has those columns.
+new_spec <- function(sample, arg, newdata, call) {
+  expr <- sample$specs[[arg]]
+  if (!is.null(expr) && all(all.vars(expr) %in% names(newdata))) {
+    rlang::new_formula(NULL, expr, user_env(call))
+  }
+}
+
+new_by_columns <- function(sample, newdata, call) {
+  by_columns(
+    list(data = newdata, bid = seq_len(nrow(newdata))),
+    new_spec(sample, "by", newdata, call), call
+  )
+}
+
+matches_keys <- function(columns, keys, n) {
+  match <- rep(TRUE, n)
+  for (name in names(columns)) {
+    match <- match & as.character(columns[[name]]) %in%
+      as.character(keys[[name]])
+  }
+  match
+}

@@ -1,0 +1,169 @@
+# A pseudo-value for each bid.
+
+# Homogenized values of homogenized `bids` in the groups `group`.
+pseudo_values <- function(fit, bids, group, smoothing) {
+  fitted <- if (!is.null(smoothing)) {
+    split_groups(homogenized_bids(fit$sample), fit$sample)
+  }
+  rows <- split_groups(seq_along(bids), list(group = group, keys = fit$sample$keys))
+  value <- rep(NA_real_, length(bids))
+  for (g in which(lengths(rows) > 0)) {
+    own <- bids[rows[[g]]]
+    value[rows[[g]]] <- curve_values(
+      shape_curve(fit$curves[[g]], smoothing), own,
+      # Only a smoothed curve looks at the ranks, so only then is there a sort.
+      ranks = findInterval(own, cpp_sort(fitted[[g]], thread_count())) /
+        length(fitted[[g]])
+    )
+  }
+  value
+}
+
+# The columns that augment() adds.
+bid_results <- function(fit, smoothing) {
+  sample <- fit$sample
+  bids <- homogenized_bids(sample)
+  if (anyNA(sample$group)) {
+    bids[is.na(sample$group)] <- NA
+  }
+  homogenized <- pseudo_values(fit, bids, sample$group, smoothing)
+  value <- apply_shift(homogenized, sample$homogenization$shift, sample$logged)
+  list(
+    .bidders = rep_len(sample$bidders, length(bids)),
+    .homogenized = bids,
+    .value_homogenized = homogenized,
+    .value = value,
+    .markup = markup_of(fit, sample$bid, value)
+  )
+}
+
+markup_of <- function(fit, bid, value) {
+  markup_sign(fit$curves[[1]]$auction) * (value - bid)
+}
+
+#' Pseudo-values of the bids
+#'
+#' `fitted()` gives the value (the cost, in procurement) behind each bid that
+#' was fitted. `predict()` does so for new bids, by the fitted inverse bid
+#' function.
+#'
+#' With `smooth = TRUE`, a bid's value is the smoothed quantile at its rank, or
+#' the bid itself where that quantile would mean bidding at a loss.
+#'
+#' @param object A fit, such as one from [fpa_iq()].
+#' @param newdata A data frame of bids with the columns that the fit used, or
+#'   `NULL` for the fitted bids. If the fit was given a vector or matrix, the
+#'   bids go in a column `bid`. A column `.bidders` can give the bidder counts.
+#' @inheritParams value_quantile
+#' @return A numeric vector with an entry per input row, in input order and in
+#'   the bid's own units; a matrix if the bids came as one. It is `NA` for rows
+#'   that were left out or trimmed, and for new bids outside the fitted range or
+#'   with a bidder count that was not fitted.
+#' @seealso [augment()][augment.auction_fit] for markups too.
+#' @examples
+#' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
+#'               auction = ~project, type = "procurement")
+#' cor(fitted(fit, smooth = TRUE), highway$cost)
+#'
+#' predict(fit, data.frame(bid = c(520, 640), estimate = 600, days = 60,
+#'                         .bidders = 4))
+#' @export
+fitted.auction_fit <- function(object, smooth = FALSE, bw = "plugin",
+                               kernel = NULL, ...) {
+  check_no_dots(...)
+  smoothing <- smoothing_request(object, smooth, bw, kernel, environment())
+  sample <- object$sample
+  value <- pseudo_values(
+    object, homogenized_bids(sample), sample$group, smoothing
+  )
+  value <- apply_shift(value, sample$homogenization$shift, sample$logged)
+  as_input_shape(value, sample$layout)
+}
+
+#' @rdname fitted.auction_fit
+#' @export
+predict.auction_fit <- function(object, newdata = NULL, smooth = FALSE,
+                                bw = "plugin", kernel = NULL, ...) {
+  check_no_dots(...)
+  if (is.null(newdata)) {
+    return(stats::fitted(object, smooth = smooth, bw = bw, kernel = kernel))
+  }
+  call <- environment()
+  smoothing <- smoothing_request(object, smooth, bw, kernel, call)
+  new <- new_bids(object, check_newdata(newdata, call), call)
+  logged <- object$sample$logged
+  bids <- apply_shift(new$bid, -new$shift, logged)
+  for (g in seq_along(object$curves)) {
+    own <- which(new$group == g)
+    bids[own] <- snap_to_steps(object$curves[[g]], bids[own])
+  }
+  value <- pseudo_values(object, bids, new$group, smoothing)
+  if (anyNA(value)) {
+    inform(paste(
+      count_of(sum(is.na(value)), "prediction"), "left NA, for missing input,",
+      "a bidder count that was not fitted, or a bid outside the fitted range."
+    ))
+  }
+  apply_shift(value, new$shift, logged)
+}
+
+# Homogenizing a fitted bid again can round it just off the edge of its step.
+snap_to_steps <- function(curve, bids) {
+  edges <- sort(c(curve$bid_low, curve$bid_high))
+  slack <- 1e-12 * abs(bids)
+  near <- edges[pmax(findInterval(bids + slack, edges), 1)]
+  ifelse(abs(near - bids) <= slack & is.finite(bids), near, bids)
+}
+
+# The bid, group and covariate effect of each row of `newdata`.
+new_bids <- function(fit, newdata, call) {
+  sample <- fit$sample
+  expr <- sample$bid_expr %||% quote(bid)
+  if (!any(all.vars(expr) %in% names(newdata))) {
+    cli::cli_abort(
+      c(
+        "{.arg newdata} needs the bids, {.code {expr_name(expr)}}.",
+        i = "For the values in an auction with given covariates, use
+             {.code value_quantile(fit, newdata = )}."
+      ),
+      call = call
+    )
+  }
+  by <- names(sample$keys)[-1]
+  for (name in setdiff(by, names(new_by_columns(sample, newdata, call)))) {
+    stop_absent(name, newdata, "newdata", call)
+  }
+  input <- list(
+    data = newdata,
+    bid = eval_bids(expr, newdata, user_env(call), call, "newdata")
+  )
+  bidders <- rep_len(new_bidders(sample, input, call), nrow(newdata))
+  group <- rep(NA_integer_, nrow(newdata))
+  shift <- rep(NA_real_, nrow(newdata))
+  for (target in fit_targets(fit, newdata, call)) {
+    own <- which(bidders[target$rows] == target$keys$bidders)
+    group[target$rows[own]] <- target$group
+    shift[target$rows[own]] <- target$shift[own]
+  }
+  list(bid = input$bid, group = group, shift = shift)
+}
+
+new_bidders <- function(sample, input, call) {
+  stated <- if (".bidders" %in% names(input$data)) {
+    ~.bidders
+  } else if (length(sample$bidders) == 1) {
+    sample$bidders
+  } else {
+    new_spec(sample, "bidders", input$data, call)
+  }
+  auction <- new_spec(sample, "auction", input$data, call)
+  if (is.null(stated) && is.null(auction)) {
+    cli::cli_abort(
+      "{.arg newdata} needs the number of bidders, in a column
+       {.code .bidders}.",
+      call = call
+    )
+  }
+  label <- if (is.null(stated)) auction_labels(input, auction, call)
+  count_bidders(input, stated, label, call)
+}

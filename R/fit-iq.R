@@ -1,0 +1,139 @@
+#' Integrated-quantile estimator for first-price auctions
+#'
+#' Recovers the values behind the bids in first-price sales, or the costs behind
+#' those in procurement, by the method of Luo and Wan (2018). It needs no
+#' bandwidth and no trimming, and a higher bid never gets a lower value.
+#'
+#' @section Model:
+#' Bidders are symmetric and risk neutral, know how many rivals they face, and
+#' draw private values independently. With \eqn{I} bidders, the quantile
+#' functions \eqn{Q} of values and \eqn{B} of bids in a sale then satisfy
+#' \deqn{V(a) = \int_0^a Q(u) du = \frac{I-2}{I-1} \int_0^a B(u) du +
+#'   \frac{a B(a)}{I-1}.}{V(a) = int_0^a Q = ((I-2) int_0^a B + a B(a)) / (I-1).}
+#' The estimate of \eqn{Q} is the left slope of the greatest convex minorant of
+#' the sample version \eqn{V_n}. For sorted bids \eqn{b_1, \dots, b_n}, that is
+#' the isotonic regression of \eqn{y_1 = b_1} and
+#' \deqn{y_j = b_j + (j-1) (b_j - b_{j-1}) / (I-1).}
+#' Procurement is the paper's reflection, which has \eqn{-(n-j+1)} in place of
+#' \eqn{j-1}. Equal bids get equal values.
+#'
+#' The highest value, or the lowest cost, is not consistent: it spikes however
+#' many bids there are. `smooth = TRUE` in [value_quantile()] and
+#' [fitted()][fitted.auction_fit] mends that.
+#'
+#' @section Homogenization:
+#' With covariates, the bid or its log is regressed on them by least squares,
+#' and their centred fitted effect is removed (Haile, Hong and Shum 2003). A
+#' homogenized bid is thus the bid for an auction with average covariates. This
+#' is valid if covariates shift or scale all values in an auction alike.
+#'
+#' * `"pooled"` fits common slopes, with an intercept for each group of bids,
+#'   and centres over all bids. All groups share one scale.
+#' * `"by_bidders"` fits and centres within each bidder count, as the paper
+#'   does. Each count then has the scale of its own average auction.
+#'
+#' @section Rows that are left out:
+#' Rows with a missing bid, covariate, auction, bidder count or `by` value,
+#' auctions with one bidder, and groups with no two different bids get `NA`
+#' values. One message of class `iqauction_note` counts them, along with values
+#' clipped to `support`. The bidder counts of the other rows do not change.
+#'
+#' @section Size and threads:
+#' The limit is 500 million bids. Large fits use two threads;
+#' `options(iqauction.threads = 1)` changes that, and never the result.
+#'
+#' @param x A formula, a numeric vector of bids, or a numeric matrix with a row
+#'   per auction, padded with `NA`. `log(bid) ~ x` homogenizes multiplicatively,
+#'   `bid ~ x` additively and `bid ~ 1` not at all.
+#' @param data A data frame with a row per bid. For a matrix of bids it has a
+#'   row per auction.
+#' @param auction A one-sided formula for the columns that identify an auction,
+#'   such as `~id` or `~year + sale`, or a vector with an entry per bid.
+#' @param bidders The number of bidders: a whole number from 2, a one-sided
+#'   formula such as `~n`, or a vector with an entry per bid. The default is the
+#'   number of rows in each auction, counted before any is left out. Each count
+#'   is fitted separately.
+#' @param type `"sale"`, where the highest bid wins, or `"procurement"`, where
+#'   the lowest does. In procurement, read "cost" for "value" everywhere.
+#' @param homogenize `"pooled"` or `"by_bidders"`; see "Homogenization".
+#' @param by A one-sided formula for discrete columns, such as `~region`, or a
+#'   vector with an entry per bid. Each of their values is fitted separately.
+#' @param subset An expression for the rows to use, logical or row numbers, as
+#'   in [lm()]. It may use the bidder count `.bidders`.
+#' @param trim The share of homogenized bids to leave out in each tail of each
+#'   group: one number, or two for the lower and the upper tail. The other bids
+#'   keep their ranks, and bids tied across a cut are kept.
+#' @param support Two numbers: known bounds on homogenized values, to which
+#'   estimates are clipped. The default is `c(0, Inf)` in procurement with
+#'   positive bids and no additive homogenization, and no bounds otherwise.
+#' @param ... Must be empty. It catches misspelt arguments.
+#'
+#' @return An object of class `c("fpa_iq", "auction_fit")`, which can be saved
+#'   with [saveRDS()]. Read it with [summary()][summary.auction_fit],
+#'   [plot()][autoplot.auction_fit], [fitted()][fitted.auction_fit],
+#'   [augment()][augment.auction_fit], [value_quantile()] and its relatives, and
+#'   [homogenization()].
+#' @references
+#' Luo, Y. and Wan, Y. (2018). Integrated-quantile-based estimation for
+#' first-price auction models. *Journal of Business & Economic Statistics*,
+#' 36(1), 173-180.
+#'
+#' Haile, P. A., Hong, H. and Shum, M. (2003). Nonparametric tests for common
+#' values at first-price sealed-bid auctions. NBER Working Paper 10105.
+#' @examples
+#' # Simulated procurement, with uneven bidder counts and covariates
+#' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
+#'               auction = ~project, type = "procurement")
+#' fit
+#' summary(fit)
+#' plot(fit)
+#'
+#' # A plain vector of bids from sales with four bidders and uniform values
+#' set.seed(1)
+#' bids <- 0.75 * runif(2000)
+#' value_quantile(fpa_iq(bids, bidders = 4), c(0.25, 0.5, 0.75))
+#' @export
+fpa_iq <- function(x, data = NULL, auction = NULL, bidders = NULL,
+                   type = c("sale", "procurement"),
+                   homogenize = c("pooled", "by_bidders"), by = NULL,
+                   subset = NULL, trim = 0, support = NULL, ...) {
+  check_no_dots(...)
+  rlang::check_required(x)
+  call <- environment()
+  type <- rlang::arg_match(type)
+  homogenize <- rlang::arg_match(homogenize)
+  trim <- check_trim(trim, call)
+  sample <- auction_sample(
+    x, data, auction, bidders, homogenize, by, rlang::enquo(subset), call
+  )
+  support <- resolve_support(support, type, sample, call)
+  curves <- Map(
+    function(bids, count) {
+      iq_curve(bids, auction_model(type, count), trim, support, call)
+    },
+    split_groups(homogenized_bids(sample), sample), sample$keys$bidders
+  )
+  new_auction_fit(
+    "fpa_iq", "Integrated-quantile", match.call(), type, sample, curves,
+    trim = trim, support = support, kernel = "triweight"
+  )
+}
+
+iq_curve <- function(bids, auction, trim, support, call) {
+  steps <- cpp_integrated_quantile(bids, auction, trim, thread_count(call))
+  if (!all(is.finite(steps$value))) {
+    cli::cli_abort(
+      "The bids are too large to compute with. Divide them by a constant.",
+      call = call
+    )
+  }
+  curve <- step_curve(steps, length(bids), auction, support)
+  if (diff(bid_range(curve)) == 0) {
+    cli::cli_abort(
+      "{.arg trim} leaves no two different bids in a group of
+       {big(length(bids))}.",
+      call = call
+    )
+  }
+  curve
+}

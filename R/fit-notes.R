@@ -1,0 +1,106 @@
+# What a user should know about a fit, a sentence each.
+
+thin_group <- 100
+
+fit_notes <- function(fit) {
+  c(
+    left_out_note(fit), trim_note(fit), support_notes(fit),
+    collinear_note(fit), thin_note(fit), extreme_note(fit)
+  )
+}
+
+left_out_note <- function(fit, skip = NULL) {
+  counts <- fit$sample$left_out
+  counts <- counts[setdiff(names(counts), skip)]
+  if (length(counts) > 0) {
+    paste0("Left out ", describe_left_out(counts), ".")
+  }
+}
+
+trim_note <- function(fit) {
+  low <- sum(per_group(fit, function(curve) curve$edge[1]))
+  high <- sum(per_group(fit, function(curve) curve$n - last(curve$edge)))
+  if (low + high > 0) {
+    tails <- count_of(c(low, high), c("low bid", "high bid"))[c(low, high) > 0]
+    paste("Trimmed", some_of(tails), "by `trim`. The others keep their ranks.")
+  }
+}
+
+support_notes <- function(fit) {
+  word <- value_word(fit)
+  clipped <- rowSums(vapply(fit$curves, count_clipped, numeric(2)))
+  notes <- paste0(
+    c("Raised ", "Lowered "), count_of(clipped, word), " to the ",
+    c("lower", "upper"), " bound of `support`, ", signif(fit$support, 6), "."
+  )
+  bids <- range(vapply(fit$curves, bid_range, numeric(2)))
+  c(
+    notes[clipped > 0],
+    if (bids[1] < fit$support[1] || bids[2] > fit$support[2]) {
+      "Some bids lie outside `support`, which no equilibrium allows."
+    }
+  )
+}
+
+collinear_note <- function(fit) {
+  record <- fit$sample$homogenization
+  aliased <- unique(unlist(lapply(record$regressions, function(regression) {
+    names(which(is.na(regression$coef)))
+  })))
+  if (length(aliased) > 0) {
+    paste0(
+      "No slope for ", some_of(paste0("`", aliased, "`")), ": constant or ",
+      "collinear", if (record$scheme != "pooled") " for some bidder count", "."
+    )
+  }
+}
+
+thin_note <- function(fit) {
+  thin <- per_group(fit, count_kept) < thin_group
+  if (any(thin)) {
+    paste0(
+      "Thin groups, with under ", thin_group, " bids, give rough estimates: ",
+      name_groups(fit, thin), "."
+    )
+  }
+}
+
+# Extreme bids matter when, without them, the mean moves by a tenth of the
+# larger of itself and the spread of the others.
+extreme_note <- function(fit) {
+  pull <- per_group(fit, function(curve) {
+    core <- core_steps(curve)
+    scale <- max(abs(step_mean(core)), diff(range(core$bid_low, core$bid_high)))
+    abs(step_mean(curve) - step_mean(core)) / scale
+  })
+  driven <- !is.na(pull) & pull > 0.1
+  if (!any(driven)) {
+    return(NULL)
+  }
+  extreme <- per_group(fit, function(curve) {
+    count_kept(curve) - count_kept(core_steps(curve))
+  })
+  share <- max((extreme / per_group(fit, function(curve) curve$n))[driven])
+  worst <- fit$curves[[which.max(pull)]]
+  paste0(
+    "A few extreme bids drive the mean ", value_word(fit), " with ",
+    name_groups(fit, driven), ". ",
+    if (sum(driven) == 1) {
+      "It is "
+    } else {
+      paste("With", name_groups(fit, which.max(pull)), "it is ")
+    },
+    amount(step_mean(worst)),
+    ", but ", amount(step_mean(core_steps(worst))), " without ",
+    count_of(extreme[which.max(pull)], "bid"), ". Read the medians, or refit ",
+    "with `trim = ", max(fit$trim) + ceiling(100 * share) / 100, "`."
+  )
+}
+
+name_groups <- function(fit, which) {
+  keys <- fit$sample$keys[which, , drop = FALSE]
+  if (identical(names(keys), "bidders")) {
+    return(paste(some_of(keys$bidders, 10), "bidders"))
+  }
+  some_of(paste0("(", group_labels(keys), ")"))
+}

@@ -1,0 +1,164 @@
+# From a fitter's shared arguments to checked, homogenized groups of bids.
+#
+# A sample is a list. `bid` has an entry for each input row, in the bid's own
+# units; so have `auction` (labels, or NULL), `group` (see form_groups()) and
+# `bidders` (unless it is one number). `left_out` counts rows by reason.
+
+left_out_reasons <- c(
+  subset = "outside `subset`",
+  bid = "with a missing bid",
+  design = "with a missing auction, bidder count or `by` value",
+  single = "in auctions with one bidder",
+  covariate = "with a missing covariate",
+  flat = "in groups with no two different bids"
+)
+
+auction_sample <- function(x, data, auction, bidders, homogenize, by, subset,
+                           call) {
+  input <- read_input(x, data, auction, call)
+  label <- auction_labels(input, auction, call)
+  count <- count_bidders(input, bidders, label, call)
+  by_values <- by_columns(input, by, call)
+
+  out <- list(subset = rows_outside(subset, input, count, call))
+  out <- leave_out(out, "bid", which_missing(input$bid))
+  design <- c(list(label, count), by_values)
+  out <- leave_out(out, "design", unique(unlist(lapply(design, which_missing))))
+  out <- leave_out(out, "single", which(count == 1L))
+  check_bid_values(input, all_rows(out), call)
+
+  specs <- Filter(rlang::is_formula, list(
+    auction = auction, bidders = bidders, by = by
+  ))
+  terms <- covariate_terms(input, unlist(lapply(specs, all.vars)))
+  frame <- NULL
+  if (!is.null(terms)) {
+    frame <- covariate_frame(terms, input$data, all_rows(out), call)
+    out <- leave_out(out, "covariate", missing_inputs(frame, nrow(frame)))
+  }
+
+  sample <- input
+  sample$formula <- bare_formula(input$formula)
+  sample$auction <- label
+  sample$bidders <- count
+  sample$specs <- lapply(specs, `[[`, 2)
+  sample <- group_and_homogenize(
+    sample, by_values, frame, environment(terms), homogenize, out, call
+  )
+  report_varying(sample, by_values)
+  sample
+}
+
+group_and_homogenize <- function(sample, by, frame, env, scheme, out, call) {
+  n <- length(sample$bid)
+  if (length(all_rows(out)) == n) {
+    stop_nothing_left(out, call)
+  }
+  grouped <- c(sample, form_groups(sample$bidders, by, n, all_rows(out)))
+  if (!is.null(frame)) {
+    grouped$group <- row_groups(grouped)
+    grouped$homogenization <- homogenize_sample(grouped, frame, env, scheme)
+  }
+  flat <- flat_groups(grouped, homogenized_bids(grouped))
+  if (length(flat) == 0) {
+    grouped$left_out <- lengths(out)[lengths(out) > 0]
+    return(grouped)
+  }
+  out$flat <- c(out$flat, which(row_groups(grouped) %in% flat))
+  group_and_homogenize(sample, by, frame, env, scheme, out, call)
+}
+
+homogenize_sample <- function(sample, frame, env, scheme) {
+  rows <- used_rows(sample)
+  own <- function(x) some_rows(x, rows)
+  frame <- settle_factors(own(frame))
+  counts <- sample$keys$bidders
+  record <- homogenize_bids(
+    frame,
+    response = if (sample$logged) log(own(sample$bid)) else own(sample$bid),
+    group = own(sample$group),
+    model = if (scheme == "pooled") {
+      rep(1L, length(counts))
+    } else {
+      match(counts, unique(counts))
+    }
+  )
+  if (length(rows) < length(sample$bid)) {
+    record$shift <- replace(rep(NA_real_, length(sample$bid)), rows,
+                            record$shift)
+  }
+  model <- covariate_model(frame, sample$data, env, record$contrasts)
+  c(list(scheme = scheme), record[setdiff(names(record), names(model))], model)
+}
+
+report_varying <- function(sample, by) {
+  if (is.null(sample$auction) ||
+        (length(by) == 0 && is.null(sample$homogenization))) {
+    return(invisible())
+  }
+  rows <- used_rows(sample)
+  columns <- c(sample$homogenization$frame, lapply(by, some_rows, rows))
+  warn_if_varying(columns, some_rows(sample$auction, rows), rows)
+}
+
+which_missing <- function(x) {
+  if (anyNA(x)) which(is.na(x))
+}
+
+all_rows <- function(out) {
+  unlist(out, use.names = FALSE)
+}
+
+# Each row counts under the first reason that applies to it.
+leave_out <- function(out, reason, rows) {
+  if (length(rows) > 0) {
+    out[[reason]] <- rows[!rows %in% all_rows(out)]
+  }
+  out
+}
+
+rows_outside <- function(subset, input, bidders, call) {
+  if (rlang::quo_is_null(subset)) {
+    return(NULL)
+  }
+  rows <- seq_along(input$bid)
+  expr <- rlang::quo_squash(subset)
+  data <- input$data %||% list()
+  data$.bidders <- rep_len(bidders, length(rows))
+  keep <- eval_column(expr, data, rlang::quo_get_env(subset), call)
+  if (is.null(keep)) {
+    return(NULL)
+  }
+  if (!selects_rows(keep, length(rows))) {
+    expected <- "TRUE or FALSE for each bid, or distinct row numbers"
+    stop_argument(keep, expected, "subset", call)
+  }
+  inside <- logical(length(rows))
+  inside[if (is.logical(keep)) rows[keep & !is.na(keep)] else keep] <- TRUE
+  which(!inside)
+}
+
+selects_rows <- function(keep, n) {
+  if (is.logical(keep)) {
+    return(length(keep) %in% c(1, n) && is.null(dim(keep)))
+  }
+  rlang::is_integerish(keep, finite = TRUE) && !is.factor(keep) &&
+    all(abs(keep) <= n, !anyDuplicated(keep), all(keep > 0) || all(keep < 0))
+}
+
+describe_left_out <- function(counts) {
+  some_of(paste(count_of(counts, "row"), left_out_reasons[names(counts)]), Inf)
+}
+
+stop_nothing_left <- function(out, call) {
+  counts <- lengths(out)[lengths(out) > 0]
+  cause <- switch(names(counts)[length(counts)],
+    flat = "All bids are equal within each group, after any homogenization.",
+    single = "Every auction has one bidder, whose bid does not reveal a value.",
+    "There are no rows left to fit."
+  )
+  cli::cli_abort(
+    c(cause, i = "Left out {describe_left_out(counts)}."),
+    call = call
+  )
+}

@@ -1,0 +1,214 @@
+# Getting plain vectors out of a user's columns.
+
+max_bids <- 5e8
+
+check_size <- function(n, call) {
+  if (n == 0) {
+    cli::cli_abort("There are no bids: the input has no rows.", call = call)
+  }
+  if (n > max_bids) {
+    cli::cli_abort(
+      "The input has {big(n)} bids, and the limit is {big(max_bids)}.",
+      call = call
+    )
+  }
+}
+
+as_plain_data <- function(data, arg, call) {
+  if (!is.data.frame(data)) {
+    stop_argument(data, "a data frame", arg, call)
+  }
+  # This copies a data.table, which could otherwise change under the fit.
+  as.data.frame(data)
+}
+
+# Sheds the classes that file readers put on numbers. As an `id`, a 64-bit
+# integer becomes text, since a double would confuse large neighbours.
+plain_column <- function(x, id = FALSE) {
+  if (inherits(x, "integer64")) {
+    rlang::check_installed("bit64", "to read integer64 columns.")
+    loadNamespace("bit64")
+    return(if (id) as.character(x) else as.double(x))
+  }
+  if (!inherits(x, "haven_labelled")) {
+    return(x)
+  }
+  codes <- attr(x, "na_values")
+  range <- attr(x, "na_range")
+  attributes(x) <- NULL
+  x[x %in% codes] <- NA
+  if (!is.null(range)) {
+    x[which(x >= range[1] & x <= range[2])] <- NA
+  }
+  x
+}
+
+# The variables that `expr` looks up: `d$bid` looks up `d` alone.
+variable_names <- function(expr) {
+  if (is.symbol(expr)) {
+    return(setdiff(as.character(expr), ""))
+  }
+  if (!is.call(expr) || rlang::is_call(expr, c("::", ":::", "function"))) {
+    return(character())
+  }
+  parts <- if (rlang::is_call(expr, c("$", "@"))) expr[2] else expr[-1]
+  unique(as.character(unlist(lapply(as.list(parts), variable_names))))
+}
+
+# Those variables, from `data` first and then from `env`, as a named list.
+gather_variables <- function(expr, data, env, id = FALSE) {
+  wanted <- variable_names(expr)
+  found <- lapply(wanted, function(name) {
+    value <- if (name %in% names(data)) data[[name]] else get0(name, env)
+    if (!is.function(value)) plain_column(value, id)
+  })
+  names(found) <- wanted
+  found[!vapply(found, is.null, logical(1))]
+}
+
+# Evaluates `code`, which computes `expr`, and explains a failure. `source` is
+# the name of the argument that `data` came in.
+explain_failure <- function(code, expr, data, env, call, source = "data") {
+  rlang::try_fetch(code, error = function(error) {
+    found <- gather_variables(expr, data, env)
+    absent <- setdiff(variable_names(expr), names(found))
+    if (length(absent) > 0) {
+      stop_absent(absent[1], data, source, call)
+    }
+    text <- names(found)[!vapply(found, is.numeric, logical(1))]
+    cli::cli_abort(
+      c(
+        "Can't compute {.code {deparse1(expr)}}.",
+        i = if (length(text) > 0) "{.code {text}} {?is/are} not numeric."
+      ),
+      parent = error, call = call
+    )
+  })
+}
+
+stop_absent <- function(name, data, source, call) {
+  if (is.null(data)) {
+    cli::cli_abort(
+      "Can't find {.code {name}}, and no {.arg {source}} was given.",
+      call = call
+    )
+  }
+  cli::cli_abort(
+    c(
+      "{.arg {source}} has no column {.code {name}}.",
+      i = suggestion(name, names(data), "Its columns are")
+    ),
+    call = call
+  )
+}
+
+eval_column <- function(expr, data, env, call, id = FALSE, source = "data") {
+  value <- explain_failure(
+    eval(expr, gather_variables(expr, data, env, id), env),
+    expr, data, env, call, source
+  )
+  if (is.function(value)) {
+    stop_absent(deparse1(expr), data, source, call)
+  }
+  plain_column(value, id)
+}
+
+expr_name <- function(expr) {
+  if (is.symbol(expr)) as.character(expr) else deparse1(expr)
+}
+
+# The columns that an argument such as `auction = ~year + sale` stands for, as
+# a named list. A vector with an entry per bid stands for itself.
+resolve_columns <- function(spec, arg, data, n, call, id = FALSE,
+                            split = TRUE, source = "data") {
+  if (rlang::is_formula(spec, lhs = FALSE)) {
+    exprs <- if (split) formula_terms(spec[[2]]) else list(spec[[2]])
+    env <- environment(spec) %||% globalenv()
+    columns <- lapply(exprs, eval_column, data, env, call, id, source)
+    names(columns) <- vapply(exprs, expr_name, character(1))
+  } else if (is.atomic(spec) && length(spec) == n) {
+    columns <- list(plain_column(spec, id))
+    names(columns) <- paste0(".", arg)
+  } else {
+    example <- if (rlang::is_string(spec)) spec else "column"
+    expected <- paste0("a one-sided formula such as `~", example, "`")
+    stop_argument(spec, paste(expected, "or an entry per bid"), arg, call)
+  }
+  for (name in names(columns)) {
+    check_column_length(columns[[name]], name, n, call)
+  }
+  columns
+}
+
+formula_terms <- function(expr, joins = c("+", ":", "*")) {
+  if (rlang::is_call(expr, joins, n = 2)) {
+    return(unlist(lapply(as.list(expr[-1]), formula_terms, joins)))
+  }
+  list(expr)
+}
+
+check_column_length <- function(x, name, n, call) {
+  if (!is.atomic(x) || length(x) != n) {
+    cli::cli_abort(
+      "{.code {name}} must have one entry for each of the {big(n)} rows, but it
+       is {describe(x)}.",
+      call = call
+    )
+  }
+}
+
+# `x` as doubles, or an error that shows the first entry that is no number.
+as_number_column <- function(x, name, call) {
+  if (is.numeric(x) || (is.logical(x) && all(is.na(x)))) {
+    return(as.double(x))
+  }
+  if (!is.character(x) && !is.factor(x)) {
+    cli::cli_abort(
+      "{.code {name}} must be numeric, but it is of class {.cls {class(x)}}.",
+      call = call
+    )
+  }
+  text <- as.character(x)
+  row <- which(!is.na(text) & is.na(suppressWarnings(as.double(text))))[1]
+  hint <- if (is.na(row)) {
+    "Convert it first, with {.code as.numeric(as.character(x))}."
+  } else {
+    "Row {row} is {.val {text[row]}}. Convert it first, for example with
+     {.fn readr::parse_number}."
+  }
+  kind <- if (is.factor(x)) "a factor" else "text"
+  cli::cli_abort(
+    c(paste0("{.code {name}} must be numeric, but it is ", kind, "."), i = hint),
+    call = call
+  )
+}
+
+# Labels from 1 that are equal where all of `columns` are, and NA where any is
+# missing. Labels may skip numbers, but never exceed a few times the length.
+label_rows <- function(columns) {
+  label <- label_column(columns[[1]])
+  for (column in columns[-1]) {
+    other <- label_column(column)
+    label <- label_column(complex(real = label, imaginary = other))
+  }
+  label
+}
+
+label_column <- function(x) {
+  if (is.factor(x)) {
+    return(as.integer(x))
+  }
+  # Most identifiers are small whole numbers, which need no hashing.
+  if (is.numeric(x) && !anyNA(x)) {
+    low <- min(x)
+    if (low >= 0 && max(x) <= min(2 * length(x), 1e9)) {
+      whole <- as.integer(x)
+      if (is.integer(x) || all(whole == x)) {
+        return(if (low >= 1) whole else whole + 1L)
+      }
+    }
+  }
+  label <- match(x, unique(x))
+  label[is.na(x)] <- NA
+  label
+}

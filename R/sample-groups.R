@@ -1,0 +1,95 @@
+# Bids that are fitted together: those with one bidder count and one value of
+# each `by` column.
+
+by_columns <- function(input, by, call) {
+  if (is.null(by)) {
+    return(list())
+  }
+  columns <- resolve_columns(by, "by", input$data, length(input$bid), call)
+  names(columns) <- sub("^[.]by$", "by", names(columns))
+  taken <- c(
+    "bidders", "prob", "at", "estimate", "std.error", "conf.low", "conf.high",
+    "term", "n", "variable", "mean", "sd", "median"
+  )
+  clash <- intersect(names(columns), taken)
+  if (length(clash) > 0) {
+    cli::cli_abort(
+      c(
+        "{.arg by} can't be a column named {.code {clash[1]}}, which results
+         use for something else.",
+        i = "Rename the column. Bidder counts need no {.arg by}."
+      ),
+      call = call
+    )
+  }
+  columns
+}
+
+# `keys` has a row for each group, in order; `group` is each row's group, or NA
+# for the rows `ignored`. With one group that has every row, `group` is NULL,
+# which spares the largest inputs a second vector.
+form_groups <- function(bidders, by, n, ignored) {
+  if (length(bidders) == 1 && length(by) + length(ignored) == 0) {
+    return(list(keys = data.frame(bidders = bidders), group = NULL))
+  }
+  if (length(bidders) == 1) {
+    bidders <- rep(bidders, n)
+  }
+  label <- if (length(by) > 0) label_rows(c(list(bidders), by)) else bidders
+  if (length(ignored) > 0) {
+    label[ignored] <- NA
+  }
+  present <- which(tabulate(label) > 0)
+  keys <- if (length(by) > 0) {
+    lapply(c(list(bidders = bidders), by), `[`, match(present, label))
+  } else {
+    list(bidders = present)
+  }
+  order <- do.call(order, c(unname(keys), method = "radix"))
+  number <- rep(NA_integer_, max(present))
+  number[present[order]] <- seq_along(present)
+  list(keys = take_rows(list2DF(keys), order), group = number[label])
+}
+
+row_groups <- function(sample) {
+  sample$group %||% rep(1L, length(sample$bid))
+}
+
+used_rows <- function(sample) {
+  if (anyNA(sample$group)) {
+    return(which(!is.na(sample$group)))
+  }
+  seq_along(sample$bid)
+}
+
+# `x`, which has an entry a row, as a list with a vector for each group.
+split_groups <- function(x, sample) {
+  if (is.null(sample$group)) {
+    return(list(x))
+  }
+  levels <- as.character(seq_len(nrow(sample$keys)))
+  unname(split(x, structure(sample$group, levels = levels, class = "factor")))
+}
+
+# Which groups have no two different bids, beyond the rounding of a regression.
+flat_groups <- function(sample, bids) {
+  ends <- if (is.null(sample$group)) {
+    rbind(cpp_extent(bids))
+  } else {
+    cpp_group_ranges(bids, sample$group, nrow(sample$keys))
+  }
+  rounding <- if (is.null(sample$homogenization)) 0 else 1e-12
+  which(ends[, 2] - ends[, 1] <= rounding * pmax(ends[, 2], -ends[, 1]))
+}
+
+# "3 bidders" or "3 bidders, region = north", for each row of `keys`.
+group_labels <- function(keys) {
+  parts <- lapply(names(keys), function(name) {
+    if (name == "bidders") {
+      paste(keys[[name]], "bidders")
+    } else {
+      paste(name, "=", keys[[name]])
+    }
+  })
+  do.call(paste, c(parts, sep = ", "))
+}

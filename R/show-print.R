@@ -1,0 +1,71 @@
+#' @export
+print.auction_fit <- function(x, ...) {
+  check_fit(x)
+  most <- 10
+  print_header(fit_header(x))
+  table <- group_overview(x, seq_len(min(most, length(x$curves))))
+  cat("\n")
+  print(table, row.names = FALSE)
+  if (length(x$curves) > most) {
+    cat(" ... and", count_of(length(x$curves) - most, "more group"), "\n")
+  }
+  print_notes(fit_notes(x))
+  invisible(x)
+}
+
+fit_header <- function(fit) {
+  record <- fit$sample$homogenization
+  size <- count_of(stats::nobs(fit), "bid")
+  if (!is.null(fit$sample$auction)) {
+    size <- paste(size, "in", count_of(count_auctions(fit), "auction"))
+  }
+  setting <- if (fit$type == "sale") "sales" else "procurement"
+  c(
+    paste0(fit$method, " fit, first-price ", setting, ": ", size),
+    if (!is.null(record)) {
+      paste0(
+        "Homogenized ",
+        if (fit$sample$logged) "multiplicatively" else "additively",
+        if (record$scheme == "pooled") " (pooled)" else " (by bidder count)",
+        " on ", some_of(names(record$frame), 4)
+      )
+    }
+  )
+}
+
+count_auctions <- function(fit) {
+  label <- fit$sample$auction
+  if (is.null(label)) {
+    return(NA_integer_)
+  }
+  sum(tabulate(some_rows(label, used_rows(fit$sample))) > 0)
+}
+
+# Each group's size and its medians on the homogenized scale.
+group_overview <- function(fit, groups) {
+  curves <- fit$curves[groups]
+  middle <- function(f) {
+    vapply(curves, function(curve) f(curve, mean(ends(curve$rank))), numeric(1))
+  }
+  text <- amount(c(middle(bid_quantile), middle(curve_quantile)))
+  table <- take_rows(fit$sample$keys, groups)
+  table$bids <- big(vapply(curves, count_kept, numeric(1)))
+  table[["median bid"]] <- text[seq_along(groups)]
+  table[[paste("median", value_word(fit))]] <- text[-seq_along(groups)]
+  clipped <- vapply(curves, function(x) sum(count_clipped(x)), numeric(1))
+  if (any(clipped > 0)) {
+    table$clipped <- big(clipped)
+  }
+  table
+}
+
+print_header <- function(lines) {
+  writeLines(strwrap(lines, getOption("width"), exdent = 2))
+}
+
+print_notes <- function(notes) {
+  if (length(notes) > 0) {
+    cat("\n")
+    writeLines(strwrap(paste("*", notes), getOption("width"), exdent = 2))
+  }
+}

@@ -1,0 +1,96 @@
+# The look that all plots share.
+
+plot_theme <- function() {
+  ggplot2::theme_bw() +
+    ggplot2::theme(
+      panel.grid.minor = ggplot2::element_blank(),
+      strip.background = ggplot2::element_rect(fill = "grey95"),
+      legend.key.width = ggplot2::unit(2, "lines")
+    )
+}
+
+# Okabe and Ito's colours without the yellow, which is faint on white.
+line_colours <- c(
+  "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000",
+  "#999999"
+)
+line_types <- c("solid", "42", "11", "4111", "81", "22", "6121", "13")
+
+# Scales for `count` lines. Beyond eight, only an ordered palette stays legible.
+line_scales <- function(count, title) {
+  few <- count <= length(line_colours)
+  colours <- if (few) line_colours else grDevices::hcl.colors(count + 1)
+  types <- if (few) line_types else rep("solid", count)
+  list(
+    ggplot2::scale_colour_manual(
+      title,
+      values = colours, aesthetics = c("colour", "fill")
+    ),
+    ggplot2::scale_linetype_manual(title, values = types)
+  )
+}
+
+# Column `y` of `table` against column `x`: a line for each bidder count, and a
+# panel for each `by` group.
+group_plot <- function(table, fit, x, y) {
+  by <- names(fit$sample$keys)[-1]
+  if (length(by) > 0) {
+    labels <- group_labels(table[by])
+    order <- do.call(order, c(unname(table[by]), method = "radix"))
+    table$.panel <- factor(labels, unique(labels[order]))
+  }
+  table$bidders <- factor(table$bidders)
+  ggplot2::ggplot(table, ggplot2::aes(
+    .data[[x]], .data[[y]],
+    colour = .data$bidders, linetype = .data$bidders
+  )) +
+    ggplot2::geom_line(linewidth = 0.6) +
+    (if (length(by) > 0) ggplot2::facet_wrap(".panel")) +
+    line_scales(nlevels(table$bidders), "Bidders") +
+    axis_scales() +
+    plot_theme()
+}
+
+# Short tick labels: 0.25, 1,500, 250k, 12M.
+axis_labels <- function(x) {
+  largest <- max(abs(x), 1, na.rm = TRUE)
+  thousands <- if (largest < 1e5) 0 else min(floor(log10(largest) / 3), 3)
+  text <- format(
+    x / 1000^thousands,
+    big.mark = thousands_mark(), scientific = 3, trim = TRUE,
+    drop0trailing = TRUE
+  )
+  paste0(text, ifelse(x == 0, "", c("", "k", "M", "B")[thousands + 1]))
+}
+
+axis_scales <- function() {
+  list(
+    ggplot2::scale_x_continuous(
+      labels = axis_labels, guide = ggplot2::guide_axis(check.overlap = TRUE)
+    ),
+    ggplot2::scale_y_continuous(labels = axis_labels)
+  )
+}
+
+# The range of a column, unless its outermost ranks more than double it.
+view_limits <- function(table, column) {
+  x <- table[[column]]
+  inner <- abs(table$prob - 0.5) <= 0.9 * max(abs(table$prob - 0.5))
+  if (!any(inner)) {
+    return(range(x))
+  }
+  core <- range(x[inner])
+  clamp(range(x), core + c(-0.5, 0.5) * diff(core))
+}
+
+zoom <- function(table, x = NULL, y = NULL) {
+  columns <- c(x = x, y = y)
+  limits <- lapply(columns, view_limits, table = table)
+  cut <- !mapply(identical, limits, lapply(table[columns], range))
+  if (any(cut)) {
+    list(
+      ggplot2::coord_cartesian(xlim = limits$x, ylim = limits$y, default = TRUE),
+      ggplot2::labs(caption = "The most extreme estimates are off the scale.")
+    )
+  }
+}

@@ -1,0 +1,125 @@
+#' Bids, values and markups by bidder count
+#'
+#' The mean, standard deviation and median of bids, values (costs, in
+#' procurement) and markups in each group and over all of them, laid out as Luo
+#' and Wan's Table 3.
+#'
+#' Apart from the first, the variables are on the homogenized scale. The markup
+#' is the value less the bid in a sale, and the bid less the cost in
+#' procurement. The markup rate, the paper's profit rate, divides it by the
+#' homogenized bid; it is `NA` unless those bids are positive. Rows that were
+#' left out or trimmed do not count.
+#'
+#' @param object A fit, such as one from [fpa_iq()].
+#' @inheritParams value_quantile
+#' @return An object of class `summary.auction_fit`. Its element `table`, which
+#'   `as.data.frame()` also gives, has the columns `bidders` (`NA` for the
+#'   total), any `by` columns, `variable` (`"bid"`, `"homogenized"`, `"value"`,
+#'   `"markup"` or `"markup_rate"`), `n`, `mean`, `sd` and `median`.
+#' @inherit fpa_iq references
+#' @examples
+#' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
+#'               auction = ~project, type = "procurement")
+#' summary(fit)
+#' head(as.data.frame(summary(fit)))
+#' @export
+summary.auction_fit <- function(object, smooth = FALSE, bw = "plugin",
+                                kernel = NULL, ...) {
+  check_no_dots(...)
+  smoothing <- smoothing_request(object, smooth, bw, kernel, environment())
+  result <- list(
+    header = fit_header(object), table = summary_table(object, smoothing),
+    notes = fit_notes(object), word = value_word(object),
+    homogenized = !is.null(object$sample$homogenization)
+  )
+  structure(result, class = "summary.auction_fit")
+}
+
+summary_table <- function(fit, smoothing) {
+  columns <- bid_results(fit, smoothing)
+  bids <- columns$.homogenized
+  markup <- markup_of(fit, bids, columns$.value_homogenized)
+  variables <- list(
+    bid = fit$sample$bid, homogenized = bids,
+    value = columns$.value_homogenized, markup = markup,
+    markup_rate = markup / ifelse(bids > 0, bids, NA)
+  )
+  rows <- lapply(split_groups(seq_along(bids), fit$sample), function(rows) {
+    rows[!is.na(markup[rows])]
+  })
+  rows <- c(rows, list(unlist(rows)))
+  statistics <- do.call(cbind, lapply(rows, function(rows) {
+    vapply(variables, function(x) {
+      x <- x[rows]
+      c(mean = mean(x), sd = stats::sd(x), median = stats::median(x))
+    }, numeric(3))
+  }))
+  each <- rep(seq_along(rows), each = length(variables))
+  table <- take_rows(fit$sample$keys, each)
+  table$variable <- colnames(statistics)
+  table$n <- lengths(rows)[each]
+  for (name in rownames(statistics)) {
+    table[[name]] <- unname(statistics[name, ])
+  }
+  table
+}
+
+#' @export
+as.data.frame.summary.auction_fit <- function(x, ...) {
+  x$table
+}
+
+#' @export
+print.summary.auction_fit <- function(x, ...) {
+  labels <- c(
+    bid = "Bid", homogenized = if (x$homogenized) "Homogenized",
+    value = capitalize(x$word), markup = "Markup", markup_rate = "Markup rate"
+  )
+  table <- x$table
+  first <- table[table$variable == "bid", ]
+  thousands <- clamp(floor((log10(abs(last(first$median))) - 2) / 3), c(0, 3))
+  blocks <- lapply(names(labels), function(name) {
+    summary_block(table[table$variable == name, ], labels[[name]], thousands)
+  })
+  keys <- first[seq_len(match("variable", names(first)) - 1)]
+  by <- lapply(keys[-1], function(x) ifelse(is.na(x), "", as.character(x)))
+  cells <- do.call(rbind, c(by, list(Bids = big(first$n)), blocks))
+  dimnames(cells) <- list(
+    rownames(cells), Bidders = ifelse(is.na(keys$bidders), "All", keys$bidders)
+  )
+  # With one group the total would only repeat it.
+  shown <- if (ncol(cells) == 2) 1 else seq_len(ncol(cells))
+  print_header(x$header)
+  cat("\n")
+  print(cells[, shown, drop = FALSE], quote = FALSE, right = TRUE)
+  cat("\n")
+  writeLines(strwrap(summary_legend(x, thousands), getOption("width")))
+  print_notes(x$notes)
+  invisible(x)
+}
+
+summary_legend <- function(x, thousands) {
+  unit <- c("thousands", "millions", "billions")[thousands]
+  sentences <- c(
+    "Means, with standard deviations in parentheses.",
+    if (thousands > 0) paste0("Amounts are in ", unit, "."),
+    if (x$homogenized) {
+      paste0(capitalize(x$word), "s and markups are homogenized.")
+    },
+    "The markup rate is the markup over the bid."
+  )
+  paste(sentences, collapse = " ")
+}
+
+summary_block <- function(rows, label, thousands) {
+  numbers <- c(rows$mean, rows$sd, rows$median)
+  text <- if (rows$variable[1] == "markup_rate") {
+    amount(numbers, 3, mark = "")
+  } else {
+    amount(numbers / 1000^thousands, mark = "")
+  }
+  block <- matrix(text, nrow = 3, byrow = TRUE)
+  block[2, ] <- paste0("(", block[2, ], ")")
+  rownames(block) <- c(label, "", "  median")
+  block
+}

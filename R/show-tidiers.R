@@ -1,0 +1,174 @@
+#' @importFrom generics augment
+#' @export
+generics::augment
+
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' The input rows with their values and markups
+#'
+#' @param x A fit, such as one from [fpa_iq()].
+#' @inheritParams value_quantile
+#' @return A data frame with the input's rows and columns, in order. Bids that
+#'   came as a vector or matrix get a row each, with the columns `bid` and, for
+#'   a matrix, `auction`. It adds:
+#'
+#' * `.bidders`, the number of bidders in the auction;
+#' * `.homogenized`, the homogenized bid;
+#' * `.value_homogenized`, the value (the cost, in procurement) on that scale;
+#' * `.value`, the value in the bid's own units, as from
+#'   [fitted()][fitted.auction_fit];
+#' * `.markup`, in the bid's own units: the value less the bid in a sale, and
+#'   the bid less the cost in procurement.
+#'
+#' The last four are `NA` in rows that were left out, and the last three in
+#' rows that were trimmed.
+#' @examples
+#' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
+#'               auction = ~project, type = "procurement")
+#' head(augment(fit))
+#' @export
+augment.auction_fit <- function(x, smooth = FALSE, bw = "plugin",
+                                kernel = NULL, ...) {
+  check_no_dots(...)
+  smoothing <- smoothing_request(x, smooth, bw, kernel, environment())
+  sample <- x$sample
+  rows <- sample$data %||% list2DF(nrow = length(sample$bid))
+  if (is.null(sample$bid_expr)) {
+    own <- list(
+      auction = if (!is.null(sample$layout)) sample$auction, bid = sample$bid
+    )
+    for (name in setdiff(names(own), names(rows))) {
+      rows[[name]] <- own[[name]]
+    }
+  }
+  added <- bid_results(x, smoothing)
+  rows[names(added)] <- added
+  rows
+}
+
+#' Quantiles and headline figures of a fit
+#'
+#' `tidy()` and `quantile()` give the quantiles of [value_quantile()] in the
+#' shapes that their generics promise. `glance()` sums a fit up in one row, and
+#' `nobs()` counts the bids that have a value. `update()` fits again with some
+#' arguments changed.
+#'
+#' @param x,object A fit, such as one from [fpa_iq()].
+#' @param probs A numeric vector of levels between 0 and 1.
+#' @param ... For `tidy()` and `quantile()`, more arguments to
+#'   [value_quantile()]. For `update()`, the arguments to change; a formula may
+#'   use `.` for the old side, as in [update.formula()]. Otherwise unused.
+#' @param evaluate `FALSE` to return the new call without fitting it.
+#' @return
+#' * `tidy()`: the data frame of [value_quantile()] after a column `term` that
+#'   names each row.
+#' * `quantile()`: a named numeric vector if the fit has one group, and else a
+#'   matrix with a row per group.
+#' * `glance()`: a data frame with one row and the columns `method`, `type`,
+#'   `nobs`, `n_auctions` (`NA` if unknown), `n_groups`, `n_left_out`,
+#'   `n_trimmed`, `n_clipped` and `median_markup_rate`.
+#' * `nobs()`: a whole number.
+#' * `update()`: a fit.
+#' @examples
+#' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
+#'               auction = ~project, type = "procurement")
+#' tidy(fit, probs = 0.5)
+#' quantile(fit, smooth = TRUE)
+#' glance(fit)
+#' nobs(update(fit, . ~ . - log(days), trim = 0.01))
+#' @export
+tidy.auction_fit <- function(x, probs = c(0.25, 0.5, 0.75), ...) {
+  table <- value_quantile(x, probs, ...)
+  term <- paste0(
+    value_word(x), " ", percent(table$prob), " (", row_labels(table, x), ")"
+  )
+  cbind(term = term, table)
+}
+
+percent <- function(probs) {
+  paste0(signif(100 * probs, 7), "%")
+}
+
+# The group, and any row of `newdata`, that each row of a result is about.
+row_labels <- function(table, fit) {
+  labels <- group_labels(table[names(fit$sample$keys)])
+  if (is.null(table$.row)) labels else paste0("row ", table$.row, ", ", labels)
+}
+
+#' @rdname tidy.auction_fit
+#' @importFrom stats quantile
+#' @export
+quantile.auction_fit <- function(x, probs = c(0.25, 0.5, 0.75), ...) {
+  table <- value_quantile(x, probs, ...)
+  result <- matrix(
+    table$estimate,
+    ncol = length(probs), byrow = TRUE,
+    dimnames = list(unique(row_labels(table, x)), percent(probs))
+  )
+  if (nrow(result) == 1) stats::setNames(c(result), percent(probs)) else result
+}
+
+#' @rdname tidy.auction_fit
+#' @export
+glance.auction_fit <- function(x, ...) {
+  check_fit(x)
+  rates <- summary_table(x, NULL)
+  data.frame(
+    method = x$method, type = x$type, nobs = stats::nobs(x),
+    n_auctions = count_auctions(x), n_groups = length(x$curves),
+    n_left_out = sum(x$sample$left_out),
+    n_trimmed = as.integer(
+      sum(per_group(x, function(curve) curve$n - count_kept(curve)))
+    ),
+    n_clipped = as.integer(
+      sum(per_group(x, function(curve) sum(count_clipped(curve))))
+    ),
+    median_markup_rate = last(rates$median)
+  )
+}
+
+#' @rdname tidy.auction_fit
+#' @importFrom stats nobs
+#' @export
+nobs.auction_fit <- function(object, ...) {
+  as.integer(sum(per_group(object, count_kept)))
+}
+
+#' @rdname tidy.auction_fit
+#' @importFrom stats update
+#' @export
+update.auction_fit <- function(object, ..., evaluate = TRUE) {
+  check_fit(object)
+  check_flag(evaluate)
+  call <- object$call
+  env <- parent.frame()
+  changes <- as.list(match.call(expand.dots = FALSE)$...)
+  names(changes) <- sub("^(formula[.]?)?$", "x", rlang::names2(changes))
+  if (anyDuplicated(names(changes))) {
+    cli::cli_abort("Name each argument to change once, after any formula.")
+  }
+  if (!is.null(object$sample$formula) && !is.null(changes[["x"]])) {
+    new <- eval(changes[["x"]], env)
+    if (rlang::is_formula(new)) {
+      changes$x <- bare_formula(stats::update(stats::formula(object), new))
+    }
+  }
+  for (name in names(changes)) {
+    call[name] <- changes[name]
+  }
+  if (evaluate) eval(call, env) else call
+}
+
+#' @importFrom stats formula
+#' @export
+formula.auction_fit <- function(x, ...) {
+  if (!is.null(x$sample$formula)) {
+    eval(x$sample$formula, parent.frame())
+  }
+}

@@ -1,0 +1,50 @@
+# Numbers and lists as they read in messages and tables.
+
+# Text that cli must show as it is, braces and all.
+literal <- function(text) {
+  gsub("([{}])", "\\1\\1", text)
+}
+
+inform <- function(notes) {
+  cli::cli_inform(literal(notes), class = "iqauction_note")
+}
+
+# A count with thousands separators, whatever the user's decimal mark.
+big <- function(n) {
+  formatC(n, format = "f", digits = 0, big.mark = ",", decimal.mark = ".")
+}
+
+count_of <- function(n, noun) {
+  paste0(big(n), " ", noun, ifelse(n == 1, "", "s"))
+}
+
+capitalize <- function(text) {
+  paste0(toupper(substring(text, 1, 1)), substring(text, 2))
+}
+
+some_of <- function(items, most = 3) {
+  if (length(items) > most + 1) {
+    items <- c(items[seq_len(most)], paste(length(items) - most, "more"))
+  }
+  if (length(items) == 1) {
+    return(as.character(items))
+  }
+  paste(paste(items[-length(items)], collapse = ", "), "and", last(items))
+}
+
+# Numbers on one scale, to about `digits` significant digits of a typical one.
+amount <- function(x, digits = 4, mark = thousands_mark()) {
+  typical <- stats::median(abs(x[is.finite(x) & x != 0]))
+  if (is.na(typical)) {
+    typical <- 1
+  }
+  decimals <- max(0, digits - 1 - floor(log10(typical)))
+  text <- formatC(x, format = "f", digits = min(decimals, 8), big.mark = mark)
+  wide <- which(abs(x) >= 1e12 | decimals > 8)
+  text[wide] <- formatC(x[wide], format = "e", digits = digits - 1)
+  trimws(text)
+}
+
+thousands_mark <- function() {
+  if (identical(getOption("OutDec"), ",")) " " else ","
+}

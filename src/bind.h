@@ -1,0 +1,72 @@
+#ifndef IQAUCTION_BIND_H_
+#define IQAUCTION_BIND_H_
+
+#include <Rcpp/Lightest>
+#include <cstddef>
+#include <vector>
+
+#include "core/integrated_quantile.h"
+#include "core/parallel.h"
+#include "core/span.h"
+
+// Conversions that the bindings share.
+
+namespace iqauction {
+
+inline std::size_t size_of(SEXP x) {
+  return static_cast<std::size_t>(Rf_xlength(x));
+}
+
+// A view of an R vector, which must outlive it. Asking only to read spares R a
+// copy of vectors that it shares.
+inline Span<double> numbers(SEXP x) {
+  if (TYPEOF(x) != REALSXP) Rcpp::stop("Expected a double vector.");
+  return {REAL_RO(x), size_of(x)};
+}
+
+inline Span<int> labels(SEXP x) {
+  if (TYPEOF(x) != INTSXP) Rcpp::stop("Expected an integer vector.");
+  return {INTEGER_RO(x), size_of(x)};
+}
+
+inline Span<double> field(const Rcpp::List& list, const char* name) {
+  return numbers(list[name]);
+}
+
+inline double scalar(const Rcpp::List& list, const char* name) {
+  return Rcpp::as<double>(list[name]);
+}
+
+inline Span<double> column(const Rcpp::NumericMatrix& x, int j) {
+  const auto rows = static_cast<std::size_t>(x.nrow());
+  return {x.begin() + rows * static_cast<std::size_t>(j), rows};
+}
+
+inline double* column_start(Rcpp::NumericMatrix& x, int j) {
+  return x.begin() + static_cast<R_xlen_t>(x.nrow()) * j;
+}
+
+inline Auction as_auction(const Rcpp::List& auction) {
+  return {scalar(auction, "rivals"), scalar(auction, "anchor")};
+}
+
+inline Workers interruptible(int threads) {
+  return {static_cast<std::size_t>(threads),
+          [] { Rcpp::checkUserInterrupt(); }};
+}
+
+// `f(i)` for each i below `count`, polling for an interrupt now and then.
+template <typename Function>
+Rcpp::NumericVector map_polled(std::size_t count, Function f) {
+  constexpr std::size_t kPollEvery = 256;
+  Rcpp::NumericVector out(static_cast<R_xlen_t>(count));
+  for (std::size_t i = 0; i < count; ++i) {
+    if (i % kPollEvery == kPollEvery - 1) Rcpp::checkUserInterrupt();
+    out[static_cast<R_xlen_t>(i)] = f(i);
+  }
+  return out;
+}
+
+}  // namespace iqauction
+
+#endif  // IQAUCTION_BIND_H_

@@ -1,0 +1,130 @@
+#include "bind.h"
+#include "core/density.h"
+#include "core/influence.h"
+#include "core/smooth_quantile.h"
+
+namespace iq = iqauction;
+
+namespace {
+
+iq::StepFunction as_steps(const Rcpp::List& steps) {
+  const iq::StepFunction result{iq::field(steps, "rank"),
+                                iq::field(steps, "value")};
+  if (result.value.size() == 0 ||
+      result.rank.size() != result.value.size() + 1) {
+    Rcpp::stop("Expected one more rank than values.");
+  }
+  return result;
+}
+
+iq::SmoothQuantile as_smooth(const Rcpp::List& steps,
+                             const Rcpp::List& smoother) {
+  return {as_steps(steps), iq::field(smoother, "knot"),
+          iq::field(smoother, "bandwidth"),
+          iq::Kernel(Rcpp::as<int>(smoother["power"])),
+          Rcpp::as<bool>(smoother["debiased"])};
+}
+
+}  // namespace
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_smooth_quantile(const Rcpp::List& steps,
+                                        const Rcpp::List& smoother,
+                                        SEXP levels) {
+  const iq::SmoothQuantile quantile = as_smooth(steps, smoother);
+  const iq::Span<double> at = iq::numbers(levels);
+  return iq::map_polled(at.size(), [&](size_t i) { return quantile(at[i]); });
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_smooth_cdf(const Rcpp::List& steps,
+                                   const Rcpp::List& smoother, SEXP values) {
+  const iq::SmoothQuantile quantile = as_smooth(steps, smoother);
+  const iq::Span<double> at = iq::numbers(values);
+  return iq::map_polled(at.size(),
+                        [&](size_t i) { return quantile.level_of(at[i]); });
+}
+
+// A column for each row of `windows` (level, centre, bandwidth): its weights
+// on the intervals between the levels `rank`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_rank_weights(SEXP rank,
+                                     const Rcpp::NumericMatrix& windows,
+                                     int power, bool debiased) {
+  const iq::Kernel kernel(power);
+  Rcpp::NumericMatrix out(Rf_length(rank) - 1, windows.nrow());
+  for (int j = 0; j < windows.nrow(); ++j) {
+    iq::RankWindow(kernel, windows(j, 0), windows(j, 1), windows(j, 2),
+                   debiased)
+        .spread(iq::numbers(rank), iq::column_start(out, j));
+  }
+  return out;
+}
+
+// The density at each row of `windows` (value, bandwidth): non-negative, or
+// else the local quadratic estimate, which has less bias.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_density(const Rcpp::List& steps,
+                                const Rcpp::NumericVector& support,
+                                const Rcpp::NumericMatrix& windows, int power,
+                                bool debiased) {
+  const iq::StepFunction quantile = as_steps(steps);
+  const iq::Kernel kernel(power);
+  const iq::Interval ends{support[0], support[1]};
+  const iq::Span<double> at = iq::column(windows, 0);
+  const iq::Span<double> bandwidth = iq::column(windows, 1);
+  return iq::map_polled(at.size(), [&](size_t i) {
+    if (debiased && at[i] >= ends.low && at[i] <= ends.high) {
+      return iq::ValueWindow(kernel, 2, ends, at[i], bandwidth[i])
+          .apply(quantile);
+    }
+    return iq::positive_density(quantile, kernel, ends, at[i], bandwidth[i]);
+  });
+}
+
+// What the density estimate at each row of `windows` (value, bandwidth) comes
+// to if the quantile function is linear between (rank, value); its weights on
+// the quantiles there; and the kernel's weight at the two ends of the support.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_density_weights(SEXP rank, SEXP value,
+                               const Rcpp::NumericMatrix& windows, int power,
+                               int degree) {
+  const iq::Kernel kernel(power);
+  const iq::Span<double> quantile = iq::numbers(value);
+  const iq::Interval ends{quantile[0], quantile.back()};
+  Rcpp::NumericVector expected(windows.nrow());
+  Rcpp::NumericMatrix weights(Rf_length(rank) - 1, windows.nrow());
+  Rcpp::NumericMatrix at_ends(2, windows.nrow());
+  for (int j = 0; j < windows.nrow(); ++j) {
+    const iq::ValueWindow window(kernel, static_cast<size_t>(degree), ends,
+                                 windows(j, 0), windows(j, 1));
+    expected[j] = window.linearize(iq::numbers(rank), quantile,
+                                   iq::column_start(weights, j));
+    at_ends(0, j) = window.weight(ends.low);
+    at_ends(1, j) = window.weight(ends.high);
+  }
+  return Rcpp::List::create(Rcpp::Named("expected") = expected,
+                            Rcpp::Named("weights") = weights,
+                            Rcpp::Named("at_ends") = at_ends);
+}
+
+// The influence of a bid in each cell on the estimate in each column of
+// `weights`, and the variance of that influence.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_influence(const Rcpp::List& pilot, const Rcpp::List& auction,
+                         const Rcpp::NumericMatrix& weights) {
+  const iq::Span<double> rank = iq::field(pilot, "rank");
+  const iq::Span<double> slope = iq::field(pilot, "slope");
+  const iq::Auction model = iq::as_auction(auction);
+  if (weights.nrow() + 1 != static_cast<int>(rank.size())) {
+    Rcpp::stop("Expected a weight for each interval.");
+  }
+  Rcpp::NumericMatrix cells = Rcpp::no_init(weights.nrow() + 2, weights.ncol());
+  Rcpp::NumericVector variance(weights.ncol());
+  for (int j = 0; j < weights.ncol(); ++j) {
+    variance[j] = iq::influence(rank, slope, model, iq::column(weights, j),
+                                iq::column_start(cells, j));
+  }
+  return Rcpp::List::create(Rcpp::Named("cells") = cells,
+                            Rcpp::Named("variance") = variance);
+}

@@ -1,0 +1,114 @@
+#include "integrated_quantile.h"
+
+#include <algorithm>
+#include <array>
+
+#include "isotonic.h"
+
+namespace iqauction {
+namespace {
+
+// The integrated quantile is cumulated a short stretch at a time and around a
+// nearby bid: over the whole sample its differences would cancel badly.
+constexpr std::size_t kStretch = 512;
+constexpr std::size_t kTask = 65536;  // Fixed, so threads change no rounding.
+
+std::size_t end_of_tie(Span<double> sorted, std::size_t index) {
+  return static_cast<std::size_t>(
+      std::upper_bound(sorted.begin(), sorted.end(), sorted[index]) -
+      sorted.begin());
+}
+
+// Pools the raw slopes of sorted bids `first` to `last`, which split no tie.
+Isotonic pool_slopes(Span<double> b, Auction auction, std::size_t first,
+                     std::size_t last) {
+  const double pivot = auction.anchor * static_cast<double>(b.size());
+  const double per_rival = 1 / auction.rivals;
+  std::array<double, kStretch + 1> x{};
+  std::array<double, kStretch + 1> y{};
+  Isotonic pooled;
+  double previous = b[first > 0 ? first - 1 : 0];
+  for (std::size_t start = first; start < last;) {
+    const std::size_t size = std::min(kStretch, last - start);
+    const double* const bid = b.begin() + start;
+    const double base = bid[0];
+    auto below = static_cast<double>(start);
+    double sum = 0;
+    double least_gap = 1;
+    x[0] = below;
+    for (std::size_t i = 0; i < size; ++i) {
+      const double gap = bid[i] - previous;
+      sum += (bid[i] - base) + (below - pivot) * per_rival * gap;
+      least_gap = std::min(least_gap, gap);
+      previous = bid[i];
+      below += 1;
+      x[i + 1] = below;
+      y[i + 1] = sum;
+    }
+    // Ties form one weighted point, so that equal bids get equal values.
+    start += size;
+    if (start < last && b[start] == previous) {
+      start = end_of_tie(b, start);
+      y[size] += (static_cast<double>(start) - below) * (previous - base);
+      x[size] = static_cast<double>(start);
+    }
+    std::size_t count = size + 1;
+    if (least_gap == 0) {
+      count = keep_vertices(x.data(), y.data(), count, [bid](std::size_t i) {
+        return bid[i] > bid[i - 1];
+      });
+    }
+    pooled.push_path(x.data(), y.data(), count, base);
+  }
+  return pooled;
+}
+
+}  // namespace
+
+Kept kept_bids(Span<double> sorted, Trim trim) {
+  const std::size_t n = sorted.size();
+  // The nudge makes 0.29 of 100 bids 29, though 0.29 * 100 rounds below it.
+  const auto count = [n](double share) {
+    return static_cast<std::size_t>(share * static_cast<double>(n) *
+                                    (1 + 1e-14));
+  };
+  const std::size_t low = std::min(count(trim.low), n - 1);
+  const std::size_t high = std::min(count(trim.high), n - 1 - low);
+  const double* first =
+      std::lower_bound(sorted.begin(), sorted.end(), sorted[low]);
+  return {static_cast<std::size_t>(first - sorted.begin()),
+          end_of_tie(sorted, n - 1 - high)};
+}
+
+Steps integrated_quantile(Span<double> sorted, Auction auction, Trim trim,
+                          const Workers& workers) {
+  const Kept kept = kept_bids(sorted, trim);
+  std::vector<std::size_t> cuts{kept.first};
+  while (cuts.back() < kept.last) {
+    const std::size_t end = std::min(cuts.back() + kTask, kept.last);
+    cuts.push_back(end_of_tie(sorted, end - 1));
+  }
+  std::vector<Isotonic> parts(cuts.size() - 1);
+  parallel_for(parts.size(), workers, [&](std::size_t i, std::size_t) {
+    parts[i] = pool_slopes(sorted, auction, cuts[i], cuts[i + 1]);
+  });
+  Isotonic whole;
+  for (Isotonic& part : parts) {
+    for (const Block& block : part.blocks()) whole.push(block);
+    part = Isotonic();
+  }
+
+  Steps steps;
+  std::size_t edge = kept.first;
+  steps.edge.push_back(static_cast<double>(edge));
+  for (const Block& block : whole.blocks()) {
+    steps.bid_low.push_back(sorted[edge]);
+    edge += static_cast<std::size_t>(block.weight);
+    steps.bid_high.push_back(sorted[edge - 1]);
+    steps.edge.push_back(static_cast<double>(edge));
+    steps.value.push_back(block.mean);
+  }
+  return steps;
+}
+
+}  // namespace iqauction

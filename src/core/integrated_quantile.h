@@ -1,0 +1,52 @@
+#ifndef IQAUCTION_CORE_INTEGRATED_QUANTILE_H_
+#define IQAUCTION_CORE_INTEGRATED_QUANTILE_H_
+
+#include <cstddef>
+#include <vector>
+
+#include "parallel.h"
+#include "span.h"
+
+namespace iqauction {
+
+// The first-order condition Q(a) = B(a) + (a - anchor) B'(a) / rivals, which
+// links the quantile functions of values and of bids.
+struct Auction {
+  double rivals;  // Bidders less one.
+  double anchor;  // The rank that never wins: 0 in a sale, 1 in procurement.
+};
+
+// Shares of the lowest and of the highest bids to leave out.
+struct Trim {
+  double low = 0;
+  double high = 0;
+};
+
+// Sorted bids `first` up to, but not including, `last`.
+struct Kept {
+  std::size_t first;
+  std::size_t last;
+};
+
+// A step function. Step i holds sorted bids edge[i] up to edge[i + 1], which
+// run from bid_low[i] to bid_high[i] and share value[i].
+struct Steps {
+  std::vector<double> edge;
+  std::vector<double> value;
+  std::vector<double> bid_low;
+  std::vector<double> bid_high;
+};
+
+// The bids that trimming keeps. A run of equal bids that straddles a cut is
+// kept whole, so the result does not depend on the order of the input.
+// `sorted` is not empty, and the two shares add up to less than one.
+Kept kept_bids(Span<double> sorted, Trim trim);
+
+// Luo and Wan's estimator: the left slopes of the greatest convex minorant of
+// the integrated value quantile. Kept bids keep their ranks among all bids.
+Steps integrated_quantile(Span<double> sorted, Auction auction, Trim trim,
+                          const Workers& workers);
+
+}  // namespace iqauction
+
+#endif  // IQAUCTION_CORE_INTEGRATED_QUANTILE_H_

@@ -1,0 +1,41 @@
+types <- c("sale", "procurement")
+no_bounds <- c(-Inf, Inf)
+
+quietly <- function(code) {
+  suppressMessages(code, "iqauction_note")
+}
+
+# Equilibrium bids of `n` bidders whose values are uniform on [1, 2].
+uniform_bids <- function(n, bidders, type = "sale") {
+  1 + (stats::runif(n) * (bidders - 1) + (type != "sale")) / bidders
+}
+
+highway_fit <- function(formula = log(bid) ~ log(estimate) + log(days),
+                        data = highway, ...) {
+  quietly(fpa_iq(formula, data, ~project, type = "procurement", ...))
+}
+
+# Simulated sales whose values scale with `size`; `region` has no effect.
+sized_sales <- function(n_auctions = 120, bidders = 2:4) {
+  data <- simulate_auctions(n_auctions, bidders, function(u) 1 + u)
+  data$size <- stats::rlnorm(n_auctions)[data$auction]
+  data$region <- sample(c("north", "south"), n_auctions, TRUE)[data$auction]
+  data$bid <- data$bid * data$size
+  data$value <- data$value * data$size
+  data
+}
+
+real_file <- function(variable) {
+  path <- Sys.getenv(variable)
+  testthat::skip_if(path == "", paste(variable, "is not set"))
+  path
+}
+
+printed <- function(x) {
+  gsub(" +", " ", paste(utils::capture.output(print(x)), collapse = " "))
+}
+
+# The trapezoid rule.
+area <- function(x, y) {
+  sum(diff(x) * (y[-1] + y[-length(y)]) / 2)
+}

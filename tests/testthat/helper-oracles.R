@@ -1,0 +1,53 @@
+# Naive transcriptions of Luo and Wan, sharing no code with the package.
+
+# Appendix B: slopes of the greatest convex minorant of (j / n, y[j + 1]).
+appendix_b_slopes <- function(y) {
+  n <- length(y) - 1
+  slopes <- numeric(n)
+  from <- 0
+  while (from < n) {
+    to <- (from + 1):n
+    slope <- (y[to + 1] - y[from + 1]) / ((to - from) / n)
+    best <- max(which(slope == min(slope)))
+    slopes[(from + 1):to[best]] <- slope[best]
+    from <- to[best]
+  }
+  slopes
+}
+
+# V_n at 0, 1 / n, ..., 1; and C_n, which is equation (3').
+paper_v <- function(b, bidders) {
+  n <- length(b)
+  c(0, (bidders - 2) / (n * (bidders - 1)) * cumsum(b) +
+      seq_len(n) / n * b / (bidders - 1))
+}
+
+paper_c <- function(b, bidders) {
+  n <- length(b)
+  c(0, (bidders - 2) / (n * (bidders - 1)) * cumsum(b) -
+      b * (1 - seq_len(n) / n) / (bidders - 1) + b[1] / (bidders - 1))
+}
+
+# Pseudo-values of untied bids, in their order.
+paper_values <- function(bids, bidders, type = "sale",
+                         slopes = appendix_b_slopes) {
+  b <- sort(bids)
+  values <- if (type == "sale") {
+    slopes(paper_v(b, bidders))
+  } else {
+    rev(-slopes(rev(paper_c(b, bidders))))
+  }
+  values[rank(bids)]
+}
+
+# The terms y_j whose isotonic regression is the estimate, for sorted bids.
+raw_slopes <- function(b, bidders, type) {
+  y <- if (type == "sale") paper_v(b, bidders) else paper_c(b, bidders)
+  diff(y) * length(b)
+}
+
+naive_kernels <- list(
+  triweight = function(t) 35 / 32 * pmax(1 - t^2, 0)^3,
+  biweight = function(t) 15 / 16 * pmax(1 - t^2, 0)^2,
+  epanechnikov = function(t) 3 / 4 * pmax(1 - t^2, 0)
+)

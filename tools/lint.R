@@ -1,0 +1,61 @@
+# Lints all R and C++ code, type-checks the C++, and checks that generated files
+# are current. Needs clang-format and clang-tidy.
+
+source("tools/setup.R")
+install_missing(any_version(c("lintr", "roxygen2")))
+install_iqauction(tempfile("library"))
+
+problems <- character()
+expect <- function(ok, what) {
+  message(if (ok) "ok      " else "FAILED  ", what)
+  problems <<- c(problems, if (!ok) what)
+}
+
+lints <- c(
+  list(lintr::lint_package()), lapply(c("bench", "tools"), lintr::lint_dir)
+)
+for (found in lints[lengths(lints) > 0]) print(found)
+expect(sum(lengths(lints)) == 0, "lintr")
+
+cpp <- dir("src", "[.](cpp|h)$", full.names = TRUE, recursive = TRUE)
+cpp <- setdiff(cpp, "src/RcppExports.cpp")
+expect(system2("clang-format", c("-n", "--Werror", cpp)) == 0, "clang-format")
+
+headers <- c(
+  R.home("include"),
+  file.path(find.package(names(declared("LinkingTo"))), "include")
+)
+flags <- c(
+  "-std=c++17", "-Wall", "-Wextra", "-Wpedantic", "-Werror",
+  paste("-isystem", shQuote(headers))
+)
+passes <- function(command) {
+  sources <- grep("[.]cpp$", cpp, value = TRUE)
+  status <- parallel::mclapply(
+    sources, command,
+    mc.cores = 2, mc.preschedule = FALSE
+  )
+  all(unlist(status) == 0)
+}
+expect(passes(function(file) {
+  system2("g++", c(flags, "-O2", "-c", "-o", nullfile(), file))
+}), "compiler warnings")
+expect(passes(function(file) {
+  system2("clang-tidy", c("--quiet", file, "--", flags), stderr = FALSE)
+}), "clang-tidy")
+
+# Other versions of the generators lay their output out differently.
+made_with <- read.dcf("DESCRIPTION", "RoxygenNote")[[1]]
+if (utils::packageVersion("roxygen2") == made_with) {
+  copy <- tempfile()
+  dir.create(copy)
+  file.copy(c("DESCRIPTION", "NAMESPACE", "R", "man"), copy, recursive = TRUE)
+  suppressMessages(roxygen2::roxygenise(copy, load_code = "installed"))
+  digest <- function(top) {
+    files <- dir(file.path(top, "man"), "[.]Rd$", full.names = TRUE)
+    unname(tools::md5sum(c(file.path(top, "NAMESPACE"), files)))
+  }
+  expect(identical(digest(copy), digest(".")), "help pages match their source")
+}
+
+quit(status = as.integer(length(problems) > 0))

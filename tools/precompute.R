@@ -1,0 +1,45 @@
+# Knits each vignettes/*.Rmd.orig, which needs real bids, into the .Rmd that
+# ships, so that the package builds offline.
+#
+#   Rscript tools/precompute.R           rewrite the vignettes and figures
+#   Rscript tools/precompute.R --check   fail if any of their text would change
+#
+# IQAUCTION_CALTRANS and IQAUCTION_TIMBER name the data files.
+
+source("tools/setup.R")
+check <- identical(commandArgs(trailingOnly = TRUE), "--check")
+install_missing(any_version("knitr"))
+install_iqauction(tempfile("library"))
+
+vignettes <- normalizePath("vignettes")
+for (name in c("IQAUCTION_CALTRANS", "IQAUCTION_TIMBER")) {
+  if (nzchar(Sys.getenv(name))) {
+    path <- normalizePath(Sys.getenv(name))
+    do.call(Sys.setenv, stats::setNames(list(path), name))
+  }
+}
+setwd(if (check) tempdir() else vignettes)
+
+# Versions of knitr differ in spacing.
+essence <- function(file) {
+  lines <- gsub("[[:space:]]+", "", readLines(file))
+  lines[nzchar(lines)]
+}
+
+for (source in dir(vignettes, "[.]Rmd[.]orig$", full.names = TRUE)) {
+  shipped <- sub("[.]orig$", "", source)
+  knitr::opts_chunk$set(error = FALSE)
+  fresh <- knitr::knit(
+    source, basename(shipped),
+    quiet = TRUE, envir = new.env()
+  )
+  if (!identical(essence(fresh), essence(shipped))) {
+    writeLines(setdiff(essence(fresh), essence(shipped)))
+    stop(
+      basename(shipped), " has drifted in the lines above. Run ",
+      "`Rscript tools/precompute.R`.",
+      call. = FALSE
+    )
+  }
+  message(basename(shipped), " is up to date.")
+}
