@@ -55,7 +55,7 @@ plugin_value_bandwidth <- function(curve, pilot, smoother) {
   # Neighbouring levels share out the noise in the pilot's curvature.
   inner <- seq_along(h)[-ends(seq_along(h))]
   for (pass in 1:6) {
-    h[inner] <- exp((log(h[inner - 1]) + log(h[inner + 1])) / 4) * sqrt(h[inner])
+    h[inner] <- h[inner - 1]^0.25 * h[inner]^0.5 * h[inner + 1]^0.25
   }
   list(level = pilot$rank[index], bandwidth = h)
 }

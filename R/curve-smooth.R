@@ -32,6 +32,8 @@ core_quantile <- function(curve, probs) {
   clamp(value, core_bounds(curve))
 }
 
+# nolint start: object_name_linter.
+
 #' @export
 curve_quantile.smooth_curve <- function(curve, probs) {
   value <- NextMethod()
@@ -67,3 +69,5 @@ curve_values.smooth_curve <- function(curve, bids, ranks) {
   value <- -without_loss(-value, -bids[kept], curve$auction)
   replace(step, kept, clamp(value, curve$support))
 }
+
+# nolint end

@@ -5,7 +5,8 @@ pseudo_values <- function(fit, bids, group, smoothing) {
   fitted <- if (!is.null(smoothing)) {
     split_groups(homogenized_bids(fit$sample), fit$sample)
   }
-  rows <- split_groups(seq_along(bids), list(group = group, keys = fit$sample$keys))
+  grouping <- list(group = group, keys = fit$sample$keys)
+  rows <- split_groups(seq_along(bids), grouping)
   value <- rep(NA_real_, length(bids))
   for (g in which(lengths(rows) > 0)) {
     own <- bids[rows[[g]]]

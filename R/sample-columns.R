@@ -177,10 +177,8 @@ as_number_column <- function(x, name, call) {
      {.fn readr::parse_number}."
   }
   kind <- if (is.factor(x)) "a factor" else "text"
-  cli::cli_abort(
-    c(paste0("{.code {name}} must be numeric, but it is ", kind, "."), i = hint),
-    call = call
-  )
+  problem <- paste0("{.code {name}} must be numeric, but it is ", kind, ".")
+  cli::cli_abort(c(problem, i = hint), call = call)
 }
 
 # Labels from 1 that are equal where all of `columns` are, and NA where any is

@@ -172,7 +172,8 @@ new_design <- function(model, newdata, call) {
     terms, newdata, NULL, call, "newdata", model$constants
   )
   for (name in names(frame)) {
-    frame[[name]] <- match_column(frame[[name]], model$frame[[name]], name, call)
+    fitted <- model$frame[[name]]
+    frame[[name]] <- match_column(frame[[name]], fitted, name, call)
   }
   design_matrix(frame, model$contrasts)
 }

@@ -21,7 +21,8 @@ homogenize_bids <- function(frame, response, group, model) {
       removed = colSums(size * (model == m) * within$mean^2)
     )
     names(regression$coef) <- colnames(design$x)
-    effect <- covariate_effect(lapply(design[c("x", "offset")], own), regression)
+    part <- list(x = own(design$x), offset = own(design$offset))
+    effect <- covariate_effect(part, regression)
     regression$level <- mean(effect)
     regressions[[m]] <- regression
     shift[rows] <- effect - regression$level

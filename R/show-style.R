@@ -89,7 +89,7 @@ zoom <- function(table, x = NULL, y = NULL) {
   cut <- !mapply(identical, limits, lapply(table[columns], range))
   if (any(cut)) {
     list(
-      ggplot2::coord_cartesian(xlim = limits$x, ylim = limits$y, default = TRUE),
+      ggplot2::coord_cartesian(limits$x, limits$y, default = TRUE),
       ggplot2::labs(caption = "The most extreme estimates are off the scale.")
     )
   }

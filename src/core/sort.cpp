@@ -80,7 +80,8 @@ void insert_into(Span<double> x, double* out) {
   double top = -kInfinity;
   double second = -kInfinity;
   for (std::size_t i = 0; i < x.size() + 2; ++i) {
-    const double item = i < x.size() ? x[i] : kInfinity;
+    double item = kInfinity;  // Two of these flush the registers.
+    if (i < x.size()) item = x[i];
     const double smaller = std::min(item, top);
     top = std::max(item, top);
     const double third = std::min(smaller, second);

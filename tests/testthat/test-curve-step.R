@@ -45,7 +45,8 @@ test_that("trimmed tails are NA, with a message", {
       result <- value_quantile(fit, c(0, 0.9, 0.91), smooth), "`trim` removed"
     )
     expect_identical(is.na(result$estimate), c(FALSE, FALSE, TRUE))
-    expect_identical(quietly(value_cdf(fit, c(0, 9), smooth))$estimate, c(0, NA))
+    cdf <- quietly(value_cdf(fit, c(0, 9), smooth))
+    expect_identical(cdf$estimate, c(0, NA))
   }
 })
 

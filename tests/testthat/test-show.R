@@ -27,7 +27,8 @@ test_that("the summary's numbers are those of the rows", {
   expect_equal(part$bidders, c(2:7, NA))
   for (name in c("mean", "sd", "median")) {
     f <- match.fun(name)
-    expect_equal(part[[name]], c(unname(tapply(rate, rows$bidders, f)), f(rate)))
+    expected <- c(unname(tapply(rate, rows$bidders, f)), f(rate))
+    expect_equal(part[[name]], expected)
   }
   expect_identical(part$n[7], nobs(fit))
   expect_equal(glance(fit)$median_markup_rate, median(rate))
