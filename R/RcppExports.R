@@ -21,10 +21,6 @@ cpp_density_weights <- function(rank, value, windows, power, degree) {
     .Call(`_iqauction_cpp_density_weights`, rank, value, windows, power, degree)
 }
 
-cpp_influence <- function(pilot, auction, weights) {
-    .Call(`_iqauction_cpp_influence`, pilot, auction, weights)
-}
-
 cpp_integrated_quantile <- function(bids, auction, trim, threads) {
     .Call(`_iqauction_cpp_integrated_quantile`, bids, auction, trim, threads)
 }
@@ -51,5 +47,25 @@ cpp_centre_within <- function(x, label, groups) {
 
 cpp_row_effects <- function(x, coef) {
     .Call(`_iqauction_cpp_row_effects`, x, coef)
+}
+
+cpp_draw_counts <- function(plan, seed) {
+    .Call(`_iqauction_cpp_draw_counts`, plan, seed)
+}
+
+cpp_resample_steps <- function(plan, groups, seeds, threads) {
+    .Call(`_iqauction_cpp_resample_steps`, plan, groups, seeds, threads)
+}
+
+cpp_uniforms <- function(count, seed) {
+    .Call(`_iqauction_cpp_uniforms`, count, seed)
+}
+
+cpp_influence <- function(pilot, auction, weights) {
+    .Call(`_iqauction_cpp_influence`, pilot, auction, weights)
+}
+
+cpp_cell_pairs <- function(cell, unit, cells) {
+    .Call(`_iqauction_cpp_cell_pairs`, cell, unit, cells)
 }
 

@@ -35,6 +35,26 @@
 #' of the pseudo-values. They give none for the quantile, where it means
 #' \eqn{1.06 \hat\sigma n^{-1/5}}{1.06 sd n^(-1/5)} with that of the ranks.
 #'
+#' @section Intervals:
+#' `level` adds standard errors and confidence intervals. They treat whole
+#' auctions as the independent units and allow for the error in homogenization.
+#'
+#' * `"asymptotic"` uses Chernoff's limit for the step estimator, and the normal
+#'   limit for smoothed ones, with the finite-sample variance of the linear
+#'   part. It takes no random numbers from R, and is what `"auto"` picks for
+#'   [fpa_iq()].
+#' * `"bootstrap"` redraws auctions within groups. It is refused for the step
+#'   estimator, where it is not valid.
+#' * `"subsample"` draws fewer auctions without replacement, and rescales.
+#'
+#' A smoothed estimate is biased, so its interval is built around a version with
+#' less bias and has that version's width. It is not symmetric about `estimate`,
+#' and is wider than `std.error`, which belongs to `estimate`, would suggest.
+#'
+#' Groups with fewer than 10 auctions, and ranks among extreme bids, get no
+#' interval. No interval should be trusted in the last few percent of ranks at
+#' the spiking end. `vignette("inference")` has the measured coverage.
+#'
 #' @param fit A fit, such as one from [fpa_iq()].
 #' @param probs A numeric vector of levels between 0 and 1.
 #' @param at A numeric vector of values. The default is a grid over the fitted
@@ -45,18 +65,26 @@
 #'   Results are then on the scale of each of these auctions, for every bidder
 #'   count, and for its own `by` group if it has that column. With `NULL` they
 #'   are on the homogenized scale.
+#' @param level The confidence level, a number between 0 and 1; or `NULL` for no
+#'   intervals.
+#' @param interval `"auto"`, `"asymptotic"`, `"subsample"` or `"bootstrap"`.
+#' @param reps The number of resamples, a whole number up to a million.
+#' @param uniform `TRUE` for intervals that hold jointly over all `probs` or
+#'   `at`, within each group and row of `newdata`. On a fine grid they form a
+#'   uniform band.
 #' @param bw The bandwidth: a positive number, `"plugin"` or `"paper"`.
 #' @param kernel `"triweight"`, `"epanechnikov"` or `"biweight"`. `NULL` is the
 #'   one in the estimator's paper, the triweight for [fpa_iq()].
 #' @param ... Must be empty. It catches misspelt arguments.
 #' @return A data frame with columns `.row` (the row of `newdata`, if given),
-#'   `bidders`, any `by` columns, `prob` or `at`, and `estimate`.
+#'   `bidders`, any `by` columns, `prob` or `at`, and `estimate`. With `level` it
+#'   also has `std.error`, `conf.low` and `conf.high`.
 #' @inherit fpa_iq references
 #' @examples
 #' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
 #'               auction = ~project, type = "procurement",
 #'               subset = .bidders %in% 3:4)
-#' value_quantile(fit, c(0.25, 0.5, 0.75))
+#' value_quantile(fit, c(0.25, 0.5, 0.75), smooth = TRUE, level = 0.95)
 #' value_cdf(fit, at = c(450, 600), smooth = TRUE)
 #' value_density(fit, at = c(450, 600))
 #'
@@ -65,39 +93,52 @@
 #'              newdata = data.frame(estimate = 2000, days = 120))
 #' @export
 value_quantile <- function(fit, probs = 1:9 / 10, smooth = FALSE,
-                           newdata = NULL, bw = "plugin", kernel = NULL, ...) {
+                           newdata = NULL, level = NULL, interval = "auto",
+                           reps = 999, uniform = FALSE, bw = "plugin",
+                           kernel = NULL, ...) {
   check_no_dots(...)
-  call <- environment()
-  smoothing <- smoothing_request(fit, smooth, bw, kernel, call)
-  ask(fit, "quantile", probs, smoothing, newdata, call)
+  ask_as_told("quantile", probs, smooth, environment())
 }
 
 #' @rdname value_quantile
 #' @export
 value_cdf <- function(fit, at = NULL, smooth = FALSE, newdata = NULL,
-                      bw = "plugin", kernel = NULL, ...) {
+                      level = NULL, interval = "auto", reps = 999,
+                      uniform = FALSE, bw = "plugin", kernel = NULL, ...) {
   check_no_dots(...)
-  call <- environment()
-  smoothing <- smoothing_request(fit, smooth, bw, kernel, call)
-  ask(fit, "cdf", at, smoothing, newdata, call)
+  ask_as_told("cdf", at, smooth, environment())
 }
 
 #' @rdname value_quantile
 #' @export
-value_density <- function(fit, at = NULL, newdata = NULL, bw = "plugin",
-                          kernel = NULL, ...) {
+value_density <- function(fit, at = NULL, newdata = NULL, level = NULL,
+                          interval = "auto", reps = 999, uniform = FALSE,
+                          bw = "plugin", kernel = NULL, ...) {
   check_no_dots(...)
-  call <- environment()
-  smoothing <- smoothing_request(fit, TRUE, bw, kernel, call)
-  ask(fit, "density", at, smoothing, newdata, call)
+  ask_as_told("density", at, TRUE, environment())
 }
 
 #' @rdname value_quantile
 #' @export
 bid_function <- function(fit, at = NULL, smooth = FALSE, newdata = NULL,
-                         bw = "plugin", kernel = NULL, ...) {
+                         level = NULL, interval = "auto", reps = 999,
+                         uniform = FALSE, bw = "plugin", kernel = NULL, ...) {
   check_no_dots(...)
-  call <- environment()
-  smoothing <- smoothing_request(fit, smooth, bw, kernel, call)
-  ask(fit, "bid", at, smoothing, newdata, call)
+  ask_as_told("bid", at, smooth, environment())
+}
+
+# Puts a question with the arguments that all four accessors have, which it
+# reads from the accessor's `frame`.
+ask_as_told <- function(name, points, smooth, frame) {
+  given <- mget(
+    c("fit", "newdata", "level", "interval", "reps", "uniform", "bw", "kernel"),
+    frame
+  )
+  smoothing <- smoothing_request(
+    given$fit, smooth, given$bw, given$kernel, frame
+  )
+  request <- interval_request(
+    given$level, given$interval, given$reps, given$uniform, frame
+  )
+  ask(given$fit, name, points, smoothing, given$newdata, frame, request)
 }

@@ -3,14 +3,40 @@
 # most extreme pseudo-value is not consistent.
 
 density_curve <- function(curve, options) {
-  curve <- smooth_curve(curve, list(bw = "plugin", power = options$power))
+  curve <- with_body(
+    smooth_curve(curve, list(bw = "plugin", power = options$power))
+  )
+  curve$window <- value_bandwidth(curve, options$bw)
+  curve$window$debiased <- FALSE
+  curve$window$mass <- if (has_body(curve)) mass_correction(curve) else 0
+  curve
+}
+
+with_body <- function(curve) {
   curve$body <- density_body(curve)
   curve$ends <- core_quantile(curve, ends(curve$core$rank))
-  curve$window <- value_bandwidth(curve, options$bw)
-  curve$mass <- if (has_body(curve)) mass_correction(curve)
   class(curve) <- c("density_curve", class(curve))
   curve
 }
+
+# nolint start: object_name_linter.
+
+#' @export
+reshape_curve.density_curve <- function(shape, steps) {
+  curve <- with_body(NextMethod())
+  curve$window <- shape$window
+  curve
+}
+
+#' @export
+debias_curve.density_curve <- function(curve) {
+  if (has_body(curve)) {
+    curve$window <- c(debiased_bandwidth(curve), debiased = TRUE, mass = 0)
+  }
+  curve
+}
+
+# nolint end
 
 # The steps that form a continuous distribution: neither extreme nor clipped.
 density_body <- function(curve) {
@@ -29,7 +55,7 @@ density_windows <- function(curve, at) {
 body_density <- function(curve, at) {
   cpp_density(
     curve$body, curve$ends, density_windows(curve, at), curve$smoother$power,
-    curve$smoother$debiased
+    curve$window$debiased
   )
 }
 
@@ -115,10 +141,14 @@ curve_density <- function(curve, at) {
   density <- stray_density(curve, at, ifelse(trimmed, range, curve$support))
   if (has_body(curve)) {
     body <- body_density(curve, at)
-    inside <- which(body != 0 & !curve$smoother$debiased)
+    inside <- which(body != 0)
     body[inside] <- body[inside] *
-      exp(curve$mass * mass_taper(curve, at[inside]))
+      exp(curve$window$mass * mass_taper(curve, at[inside]))
     density <- density + body
   }
   replace(density, in_trimmed_tail(curve, at, range), NA)
+}
+
+density_ends <- function(curve) {
+  if (has_body(curve)) curve$ends else c(-Inf, Inf)
 }

@@ -18,13 +18,20 @@ questions <- list(
   bid = list(
     answer = function(curve, x) curve_bid(curve, x),
     point = "at", input = "amount", output = "amount"
+  ),
+  markup = list(
+    answer = function(curve, x) {
+      markup_sign(curve$auction) *
+        (curve_quantile(curve, x) - bid_quantile(curve, x))
+    },
+    point = "prob", input = "level", output = "amount"
   )
 )
 
 # Checks the arguments that all accessors share. `smoothing` is NULL for the
 # estimator's own, unsmoothed curve.
 smoothing_request <- function(fit, smooth, bw, kernel, call) {
-  check_fit(fit, call = call)
+  check_fit(fit, "fit", call)
   check_flag(smooth, call = call)
   options <- smoothing_options(bw, kernel %||% fit$kernel, call)
   if (!smooth && (!identical(bw, "plugin") || !is.null(kernel))) {
@@ -43,7 +50,7 @@ shape_curve <- function(curve, smoothing, question = "quantile") {
   }
 }
 
-ask <- function(fit, name, points, smoothing, newdata, call) {
+ask <- function(fit, name, points, smoothing, newdata, call, request = NULL) {
   question <- questions[[name]]
   if (question$input == "level") {
     check_probs(points, "probs", call)
@@ -52,13 +59,19 @@ ask <- function(fit, name, points, smoothing, newdata, call) {
     check_numbers(points, "at", call)
   }
   points <- as.double(plain_column(points))
-  targets <- fit_targets(fit, newdata, call)
-  parts <- lapply(targets, function(target) {
+  targets <- lapply(fit_targets(fit, newdata, call), function(target) {
     target$curve <- shape_curve(target$curve, smoothing, name)
+    target
+  })
+  parts <- lapply(targets, function(target) {
     result <- target_frame(target, question$point, points)
     result$estimate <- answer_target(target, question, points)
     result
   })
+  if (!is.null(request)) {
+    limits <- intervals(fit, targets, name, points, request, call)
+    parts <- Map(cbind, parts, limits)
+  }
   result <- bind_targets(parts)
   note_unanswered(result$estimate, fit, targets)
   result
@@ -67,15 +80,23 @@ ask <- function(fit, name, points, smoothing, newdata, call) {
 # The answers of `target` at `points`, on the scale of each of its rows in turn.
 answer_target <- function(target, question, points) {
   shift <- rep(target$shift, each = length(points))
-  x <- rep(points, max(1, length(target$shift)))
+  x <- homogenized_points(target, question, points)
+  answer <- x
   if (question$input == "level") {
-    answer <- rep_len(question$answer(target$curve, points), length(x))
+    answer[] <- question$answer(target$curve, points)
   } else {
-    x <- apply_shift(x, if (!is.null(shift)) -shift, target$logged)
-    answer <- x
     answer[!is.na(x)] <- question$answer(target$curve, x[!is.na(x)])
   }
   rescale_answer(answer, shift, target$logged, question$output)
+}
+
+# `points`, for each row of `target` in turn, as its curve must be asked them.
+homogenized_points <- function(target, question, points) {
+  x <- rep(points, max(1, length(target$shift)))
+  if (question$input == "level" || is.null(target$shift)) {
+    return(x)
+  }
+  apply_shift(x, -rep(target$shift, each = length(points)), target$logged)
 }
 
 rescale_answer <- function(answer, shift, logged, output) {

@@ -4,7 +4,8 @@
 
 smooth_curve <- function(curve, options) {
   plugin <- identical(options$bw, "plugin")
-  core <- if (plugin) core_steps(curve) else curve
+  fences <- if (plugin) bid_fences(curve) else c(-Inf, Inf)
+  core <- core_steps(curve, fences)
   pilot <- if (plugin) pilot_curve(core)
   plan <- if (plugin) {
     plugin_rank_bandwidth(core, pilot, options$power)
@@ -13,9 +14,14 @@ smooth_curve <- function(curve, options) {
   } else {
     fixed_rank_bandwidth(core, options$bw)
   }
-  curve$core <- core
   curve$pilot <- pilot
-  curve$smoother <- c(plan, list(power = options$power, debiased = FALSE))
+  settings <- list(power = options$power, debiased = FALSE, fences = fences)
+  with_smoother(curve, c(plan, settings))
+}
+
+with_smoother <- function(curve, smoother) {
+  curve$core <- core_steps(curve, smoother$fences)
+  curve$smoother <- smoother
   class(curve) <- c("smooth_curve", class(curve))
   curve
 }
@@ -68,6 +74,17 @@ curve_values.smooth_curve <- function(curve, bids, ranks) {
   # Smoothing can carry a value past its own bid, where the markup is tiny.
   value <- -without_loss(-value, -bids[kept], curve$auction)
   replace(step, kept, clamp(value, curve$support))
+}
+
+#' @export
+reshape_curve.smooth_curve <- function(shape, steps) {
+  with_smoother(steps, shape$smoother)
+}
+
+#' @export
+debias_curve.smooth_curve <- function(curve) {
+  curve$smoother$debiased <- TRUE
+  curve
 }
 
 # nolint end

@@ -8,19 +8,32 @@ curve_bid <- function(curve, at) UseMethod("curve_bid")
 # The values behind `bids`, whose ranks in the fitted sample are `ranks`.
 curve_values <- function(curve, bids, ranks) UseMethod("curve_values")
 
+# The curve that `shape` would be, with the same bandwidths, had it been made
+# from the step curve `steps`.
+reshape_curve <- function(shape, steps) UseMethod("reshape_curve")
+
+# The version of a curve with less bias, on which intervals are centred.
+debias_curve <- function(curve) UseMethod("debias_curve")
+
 # A left-continuous step function of the rank. Step i holds the sorted bids
 # after `edge[i]` up to `edge[i + 1]`, of `n` in all, which run from `bid_low`
 # to `bid_high`. `raw` is `value` before clipping to `support`. `sketch` has
 # evenly spaced order statistics, from which bid quantiles are read.
-step_curve <- function(steps, n, auction, support) {
+step_curve <- function(steps, auction, support, class = NULL) {
   curve <- c(steps, list(
-    rank = steps$edge / n, raw = steps$value, n = n, auction = auction,
+    rank = steps$edge / steps$n, raw = steps$value, auction = auction,
     support = support
   ))
   curve$value <- clamp(steps$value, support)
-  class(curve) <- "step_curve"
+  class(curve) <- c(class, "step_curve")
   curve
 }
+
+#' @export
+reshape_curve.step_curve <- function(shape, steps) steps
+
+#' @export
+debias_curve.step_curve <- function(curve) curve
 
 clamp <- function(x, bounds) {
   pmin.int(pmax.int(x, bounds[1]), bounds[2])
@@ -129,12 +142,19 @@ some_steps <- function(curve, keep) {
   curve
 }
 
-# The curve without the steps that hold extreme bids: those further from the
-# middle 90% of bids than three times its width.
-core_steps <- function(curve) {
+# Bids beyond these are extreme: further from the middle 90% of bids than three
+# times its width.
+bid_fences <- function(curve) {
   kept <- ends(curve$rank)
   middle <- bid_quantile(curve, kept[1] + c(0.05, 0.95) * diff(kept))
-  fence <- middle + c(-3, 3) * diff(middle)
-  keep <- which(curve$bid_low >= fence[1] & curve$bid_high <= fence[2])
-  if (length(keep) < 2) curve else some_steps(curve, keep)
+  middle + c(-3, 3) * diff(middle)
+}
+
+# The curve without the steps that hold extreme bids.
+core_steps <- function(curve, fences = bid_fences(curve)) {
+  keep <- which(curve$bid_low >= fences[1] & curve$bid_high <= fences[2])
+  if (length(keep) %in% c(0, 1, length(curve$value))) {
+    return(curve)
+  }
+  some_steps(curve, keep)
 }

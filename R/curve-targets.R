@@ -23,7 +23,7 @@ fit_targets <- function(fit, newdata, call) {
     target$shift <- numeric(length(target$rows))
     if (!is.null(design)) {
       target$shift <- new_shift(record, design, target$group)[target$rows]
-      target$x <- design$x[target$rows, , drop = FALSE]
+      target$covariates <- design$x[target$rows, , drop = FALSE]
     }
     target
   })

@@ -44,18 +44,58 @@ resolve_support <- function(support, type, sample, call) {
   as.double(support)
 }
 
-new_auction_fit <- function(class, method, call, type, sample, curves, ...) {
+# A fit that has its settings, and no curves yet.
+new_auction_fit <- function(class, method, call, type, sample, ...) {
   fit <- list(
     format_version = format_version, method = method,
-    call = detach_environments(call), type = type, sample = sample,
-    curves = curves, ...
+    call = detach_environments(call), type = type, sample = sample, ...
   )
-  fit <- structure(fit, class = c(class, "auction_fit"))
+  structure(fit, class = c(class, "auction_fit"))
+}
+
+# The estimator itself: a curve for each group, from the settings in `fit` and
+# from `bids`, which are the fit's own or a resample. `bids` has the homogenized
+# `bid`, the `group` and the `auction` of each, the sample's `keys`, and the
+# input `rows` that they came from.
+refit <- function(fit, bids) UseMethod("refit")
+
+own_bids <- function(sample) {
+  list(
+    bid = homogenized_bids(sample), group = sample$group, keys = sample$keys,
+    auction = sample$auction, rows = seq_along(sample$bid)
+  )
+}
+
+finish_fit <- function(fit, call) {
+  thread_count(call)
+  fit$curves <- refit(fit, own_bids(fit$sample))
+  for (curve in fit$curves) {
+    check_curve(curve, call)
+  }
   notes <- c(left_out_note(fit, skip = "subset"), support_notes(fit))
   if (length(notes) > 0) {
     inform(notes)
   }
   fit
+}
+
+check_curve <- function(curve, call) {
+  if (!all(is.finite(curve$raw))) {
+    cli::cli_abort(
+      "The bids are too large to compute with. Divide them by a constant.",
+      call = call
+    )
+  }
+  if (diff(bid_range(curve)) == 0) {
+    cli::cli_abort(
+      "{.arg trim} leaves no two different bids in a group of {big(curve$n)}.",
+      call = call
+    )
+  }
+}
+
+group_auctions <- function(fit) {
+  lapply(fit$sample$keys$bidders, auction_model, type = fit$type)
 }
 
 # do.call() and update() put formula objects into a call, and with them the

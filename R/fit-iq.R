@@ -107,33 +107,60 @@ fpa_iq <- function(x, data = NULL, auction = NULL, bidders = NULL,
     x, data, auction, bidders, homogenize, by, rlang::enquo(subset), call
   )
   support <- resolve_support(support, type, sample, call)
-  curves <- Map(
-    function(bids, count) {
-      iq_curve(bids, auction_model(type, count), trim, support, call)
-    },
-    split_groups(homogenized_bids(sample), sample), sample$keys$bidders
-  )
-  new_auction_fit(
-    "fpa_iq", "Integrated-quantile", match.call(), type, sample, curves,
+  fit <- new_auction_fit(
+    "fpa_iq", "Integrated-quantile", match.call(), type, sample,
     trim = trim, support = support, kernel = "triweight"
+  )
+  finish_fit(fit, call)
+}
+
+# nolint start: object_name_linter.
+
+#' @export
+refit.fpa_iq <- function(fit, bids) {
+  threads <- thread_count(NULL)
+  Map(
+    function(bids, auction) {
+      if (length(bids) > 0) {
+        steps <- cpp_integrated_quantile(bids, auction, fit$trim, threads)
+        iq_curve(steps, auction, fit)
+      }
+    },
+    split_groups(bids$bid, bids), group_auctions(fit)
   )
 }
 
-iq_curve <- function(bids, auction, trim, support, call) {
-  steps <- cpp_integrated_quantile(bids, auction, trim, thread_count(call))
-  if (!all(is.finite(steps$value))) {
-    cli::cli_abort(
-      "The bids are too large to compute with. Divide them by a constant.",
-      call = call
-    )
+# Without covariates a resample of sorted bids is sorted, so threads can refit
+# it with no sort and no call to R.
+#' @export
+replicate_source.fpa_iq <- function(fit, plan) {
+  if (!is.null(fit$sample$homogenization)) {
+    return(NextMethod())
   }
-  curve <- step_curve(steps, length(bids), auction, support)
-  if (diff(bid_range(curve)) == 0) {
-    cli::cli_abort(
-      "{.arg trim} leaves no two different bids in a group of
-       {big(length(bids))}.",
-      call = call
-    )
+  groups <- Map(
+    function(bid, unit, curve) {
+      order <- order(bid)
+      list(
+        bid = bid[order], unit = unit[order], auction = curve$auction,
+        trim = fit$trim
+      )
+    },
+    split_groups(fit$sample$bid, fit$sample),
+    split_groups(plan$unit, fit$sample), fit$curves
+  )
+  draw <- function(seeds) {
+    fits <- cpp_resample_steps(plan, groups, seeds, thread_count(NULL))
+    lapply(fits, function(steps) {
+      list(curves = lapply(seq_along(groups), function(g) {
+        if (!is.null(steps[[g]])) iq_curve(steps[[g]], groups[[g]]$auction, fit)
+      }))
+    })
   }
-  curve
+  list(draw = draw, local = TRUE)
+}
+
+# nolint end
+
+iq_curve <- function(steps, auction, fit) {
+  step_curve(steps, auction, fit$support, "iq_curve")
 }

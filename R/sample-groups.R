@@ -86,9 +86,9 @@ flat_groups <- function(sample, bids) {
 group_labels <- function(keys) {
   parts <- lapply(names(keys), function(name) {
     if (name == "bidders") {
-      paste(keys[[name]], "bidders")
+      paste(keys[[name]], "bidders", recycle0 = TRUE)
     } else {
-      paste(name, "=", keys[[name]])
+      paste(name, "=", keys[[name]], recycle0 = TRUE)
     }
   })
   do.call(paste, c(parts, sep = ", "))

@@ -8,6 +8,9 @@ ggplot2::autoplot
 #' the homogenized scale. Colours are safe for colour-blind readers, and line
 #' types tell the lines apart in grey.
 #'
+#' With `level`, each group gets its own panel, with intervals shaded between the
+#' ranks of 5% and 95%.
+#'
 #' When extreme values would flatten the rest, the plot zooms in and its caption
 #' says so. Add [ggplot2::coord_cartesian()] to set other limits.
 #'
@@ -27,6 +30,7 @@ ggplot2::autoplot
 #' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
 #'               auction = ~project, type = "procurement")
 #' plot(fit)
+#' plot(fit, "density", level = 0.95)
 #' plot(fit, "quantile", smooth = TRUE) + ggplot2::ggtitle("Simulated costs")
 #' @export
 autoplot.auction_fit <- function(object,
@@ -34,20 +38,33 @@ autoplot.auction_fit <- function(object,
                                    "inverse_bid", "quantile", "cdf", "density",
                                    "markup", "minorant"
                                  ),
-                                 smooth = FALSE, bw = "plugin", kernel = NULL,
-                                 ...) {
+                                 smooth = FALSE, level = NULL,
+                                 interval = "auto", reps = 999, uniform = FALSE,
+                                 bw = "plugin", kernel = NULL, ...) {
   check_no_dots(...)
   call <- environment()
   which <- rlang::arg_match(which)
   check_flag(smooth)
   smooth <- smooth || which == "density"
   smoothing <- smoothing_request(object, smooth, bw, kernel, call)
-  switch(which,
-    inverse_bid = plot_inverse_bid(object, smoothing),
-    markup = plot_markup(object, smoothing),
-    minorant = plot_minorant(object),
-    plot_distribution(object, which, smoothing, call)
+  request <- interval_request(level, interval, reps, uniform, call)
+  if (which == "minorant") {
+    if (!is.null(request)) {
+      cli::cli_abort("This plot has no intervals. See {.fn test_monotone}.")
+    }
+    return(plot_minorant(object))
+  }
+  table <- function(name, size, request = NULL) {
+    plot_table(object, name, size, smoothing, request, call)
+  }
+  name <- if (which == "inverse_bid") "bid" else which
+  band <- if (!is.null(request)) table(name, 101, request)
+  plot <- switch(which,
+    inverse_bid = plot_inverse_bid(object, smoothing, band),
+    markup = plot_markup(object, smoothing, band),
+    plot_distribution(object, which, table(name, 401), band)
   )
+  plot + band_title(request)
 }
 
 #' @rdname autoplot.auction_fit
@@ -64,30 +81,30 @@ axis_title <- function(fit, noun = value_word(fit)) {
   ))
 }
 
-plot_inverse_bid <- function(fit, smoothing) {
+plot_inverse_bid <- function(fit, smoothing, band) {
   table <- bid_value_table(fit, smoothing)
-  group_plot(table, fit, "bid", "value") +
+  if (!is.null(band)) {
+    band <- transform(band, bid = band$estimate, value = band$at)
+  }
+  group_plot(table, fit, "bid", "value", band, across = TRUE) +
     ggplot2::geom_abline(colour = "grey50", linetype = "22", linewidth = 0.3) +
     zoom(table, x = "bid", y = "value") +
     ggplot2::labs(x = axis_title(fit, "bid"), y = axis_title(fit))
 }
 
-plot_markup <- function(fit, smoothing) {
+plot_markup <- function(fit, smoothing, band) {
   table <- bid_value_table(fit, smoothing)
-  group_plot(table, fit, "prob", "markup") +
+  if (!is.null(band)) {
+    band$markup <- band$estimate
+  }
+  group_plot(table, fit, "prob", "markup", band) +
     zoom(table, y = "markup") +
     ggplot2::labs(x = "Rank of the bid", y = axis_title(fit, "markup"))
 }
 
-plot_distribution <- function(fit, which, smoothing, call) {
-  quantile <- which == "quantile"
-  points <- if (quantile) 0:400 / 400 else plot_grid(fit, smoothing)
-  table <- suppressMessages(
-    ask(fit, which, points, smoothing, NULL, call), "iqauction_note"
-  )
-  table <- table[!is.na(table$estimate), ]
-  plot <- group_plot(table, fit, questions[[which]]$point, "estimate")
-  if (quantile) {
+plot_distribution <- function(fit, which, table, band) {
+  plot <- group_plot(table, fit, questions[[which]]$point, "estimate", band)
+  if (which == "quantile") {
     return(
       plot + zoom(table, y = "estimate") +
         ggplot2::labs(x = "Quantile level", y = axis_title(fit))
@@ -99,10 +116,35 @@ plot_distribution <- function(fit, which, smoothing, call) {
   )
 }
 
-plot_grid <- function(fit, smoothing) {
-  table <- bid_value_table(fit, smoothing)
-  limits <- view_limits(table, "value")
-  seq(limits[1], limits[2], length.out = 401)
+# The answers to a question on a grid of `size` points. Intervals keep to the
+# ranks from 5% to 95%, since none is reliable at the spiking end.
+plot_table <- function(fit, name, size, smoothing, request, call) {
+  by_level <- questions[[name]]$input == "level"
+  inner <- c(0.05, 0.95)
+  limits <- if (by_level) {
+    if (is.null(request)) c(0, 1) else inner
+  } else {
+    view_limits(bid_value_table(fit, smoothing), "value")
+  }
+  points <- seq(limits[1], limits[2], length.out = size)
+  answer <- function(name, request = NULL) {
+    suppressMessages(
+      ask(fit, name, points, smoothing, NULL, call, request), "iqauction_note"
+    )
+  }
+  table <- answer(name, request)
+  if (!is.null(request) && !by_level) {
+    level <- answer("cdf")$estimate
+    table$estimate[which(level < inner[1] | level > inner[2])] <- NA
+  }
+  table[stats::complete.cases(table), ]
+}
+
+band_title <- function(request) {
+  if (!is.null(request)) {
+    kind <- if (request$uniform) "uniform bands" else "pointwise intervals"
+    ggplot2::labs(subtitle = paste("With", percent(request$level), kind))
+  }
 }
 
 plot_minorant <- function(fit) {

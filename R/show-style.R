@@ -17,10 +17,10 @@ line_colours <- c(
 line_types <- c("solid", "42", "11", "4111", "81", "22", "6121", "13")
 
 # Scales for `count` lines. Beyond eight, only an ordered palette stays legible.
-line_scales <- function(count, title) {
+line_scales <- function(count, title, dashed = TRUE) {
   few <- count <= length(line_colours)
   colours <- if (few) line_colours else grDevices::hcl.colors(count + 1)
-  types <- if (few) line_types else rep("solid", count)
+  types <- if (few && dashed) line_types else rep("solid", count)
   list(
     ggplot2::scale_colour_manual(
       title,
@@ -31,24 +31,44 @@ line_scales <- function(count, title) {
 }
 
 # Column `y` of `table` against column `x`: a line for each bidder count, and a
-# panel for each `by` group.
-group_plot <- function(table, fit, x, y) {
-  by <- names(fit$sample$keys)[-1]
-  if (length(by) > 0) {
-    labels <- group_labels(table[by])
-    order <- do.call(order, c(unname(table[by]), method = "radix"))
-    table$.panel <- factor(labels, unique(labels[order]))
+# panel for each `by` group. A `band` of intervals, which lie along the x axis
+# if `across`, gives every group its own panel.
+group_plot <- function(table, fit, x, y, band = NULL, across = FALSE) {
+  keys <- fit$sample$keys
+  panel <- if (is.null(band)) names(keys)[-1] else names(keys)
+  prepare <- function(table) {
+    if (length(panel) > 0) {
+      order <- do.call(order, c(unname(keys[panel]), method = "radix"))
+      levels <- unique(group_labels(keys[panel])[order])
+      table$.panel <- factor(group_labels(table[panel]), levels)
+    }
+    table$bidders <- factor(table$bidders, unique(keys$bidders))
+    table
   }
-  table$bidders <- factor(table$bidders)
-  ggplot2::ggplot(table, ggplot2::aes(
+  ggplot2::ggplot(prepare(table), ggplot2::aes(
     .data[[x]], .data[[y]],
     colour = .data$bidders, linetype = .data$bidders
   )) +
-    ggplot2::geom_line(linewidth = 0.6) +
-    (if (length(by) > 0) ggplot2::facet_wrap(".panel")) +
-    line_scales(nlevels(table$bidders), "Bidders") +
+    (if (NROW(band) > 0) band_layer(prepare(band), across)) +
+    ggplot2::geom_line(linewidth = 0.6, show.legend = is.null(band)) +
+    (if (length(panel) > 0) ggplot2::facet_wrap(".panel")) +
+    line_scales(length(unique(keys$bidders)), "Bidders", is.null(band)) +
     axis_scales() +
     plot_theme()
+}
+
+band_layer <- function(band, across) {
+  limits <- if (across) {
+    ggplot2::aes(xmin = .data$conf.low, xmax = .data$conf.high)
+  } else {
+    ggplot2::aes(ymin = .data$conf.low, ymax = .data$conf.high)
+  }
+  limits$fill <- ggplot2::aes(fill = .data$bidders)$fill
+  ggplot2::geom_ribbon(
+    limits, band,
+    orientation = if (across) "y" else "x", alpha = 0.25, colour = NA,
+    show.legend = FALSE
+  )
 }
 
 # Short tick labels: 0.25, 1,500, 250k, 12M.

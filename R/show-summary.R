@@ -10,12 +10,26 @@
 #' homogenized bid; it is `NA` unless those bids are positive. Rows that were
 #' left out or trimmed do not count.
 #'
+#' @section Intervals:
+#' With `level`, the mean markup and markup rate get intervals from a bootstrap
+#' of auctions. These means converge at the usual rate, so it is valid for them.
+#'
+#' @section Correlation within auctions:
+#' The model takes homogenized bids in an auction to be independent. If the
+#' auctions are known, the summary gives the rank correlation between two bids
+#' in one auction, with a one-sided test. A clearly positive one points to
+#' something that bidders see and the covariates miss. Such unobserved
+#' heterogeneity passes for private information, and inflates the markups.
+#'
 #' @param object A fit, such as one from [fpa_iq()].
 #' @inheritParams value_quantile
 #' @return An object of class `summary.auction_fit`. Its element `table`, which
 #'   `as.data.frame()` also gives, has the columns `bidders` (`NA` for the
 #'   total), any `by` columns, `variable` (`"bid"`, `"homogenized"`, `"value"`,
-#'   `"markup"` or `"markup_rate"`), `n`, `mean`, `sd` and `median`.
+#'   `"markup"` or `"markup_rate"`), `n`, `mean`, `sd` and `median`; and with
+#'   `level`, `std.error`, `conf.low` and `conf.high` for the means of the last
+#'   two. Its element `correlation` has the `estimate` and `p.value` of the
+#'   correlation within auctions, or is `NULL`.
 #' @inherit fpa_iq references
 #' @examples
 #' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
@@ -23,13 +37,21 @@
 #' summary(fit)
 #' head(as.data.frame(summary(fit)))
 #' @export
-summary.auction_fit <- function(object, smooth = FALSE, bw = "plugin",
-                                kernel = NULL, ...) {
+summary.auction_fit <- function(object, smooth = FALSE, level = NULL,
+                                reps = 999, bw = "plugin", kernel = NULL, ...) {
   check_no_dots(...)
-  smoothing <- smoothing_request(object, smooth, bw, kernel, environment())
+  call <- environment()
+  smoothing <- smoothing_request(object, smooth, bw, kernel, call)
+  request <- interval_request(level, "auto", reps, FALSE, call)
+  table <- summary_table(object, smoothing)
+  if (!is.null(request)) {
+    table <- cbind(table, markup_intervals(object, table, request))
+  }
+  correlation <- within_correlation(object$sample)
   result <- list(
-    header = fit_header(object), table = summary_table(object, smoothing),
-    notes = fit_notes(object), word = value_word(object),
+    header = fit_header(object), table = table, correlation = correlation,
+    notes = c(fit_notes(object), correlation_note(correlation)),
+    level = level, word = value_word(object),
     homogenized = !is.null(object$sample$homogenization)
   )
   structure(result, class = "summary.auction_fit")
@@ -106,20 +128,26 @@ summary_legend <- function(x, thousands) {
     if (x$homogenized) {
       paste0(capitalize(x$word), "s and markups are homogenized.")
     },
-    "The markup rate is the markup over the bid."
+    "The markup rate is the markup over the bid.",
+    if (!is.null(x$level)) {
+      paste("Lower and upper are", percent(x$level), "limits for the mean.")
+    }
   )
   paste(sentences, collapse = " ")
 }
 
 summary_block <- function(rows, label, thousands) {
-  numbers <- c(rows$mean, rows$sd, rows$median)
+  numbers <- rbind(rows$mean, rows$sd, rows$conf.low, rows$conf.high)
+  labels <- c(label, "", "  lower", "  upper")
+  shown <- seq_len(if (all(is.na(rows$conf.low))) 2 else 4)
+  numbers <- rbind(numbers[shown, , drop = FALSE], rows$median)
   text <- if (rows$variable[1] == "markup_rate") {
     amount(numbers, 3, mark = "")
   } else {
     amount(numbers / 1000^thousands, mark = "")
   }
-  block <- matrix(text, nrow = 3, byrow = TRUE)
+  block <- matrix(text, ncol = nrow(rows))
   block[2, ] <- paste0("(", block[2, ], ")")
-  rownames(block) <- c(label, "", "  median")
+  rownames(block) <- c(labels[shown], "  median")
   block
 }

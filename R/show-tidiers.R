@@ -54,14 +54,16 @@ augment.auction_fit <- function(x, smooth = FALSE, bw = "plugin",
 
 #' Quantiles and headline figures of a fit
 #'
-#' `tidy()` and `quantile()` give the quantiles of [value_quantile()] in the
-#' shapes that their generics promise. `glance()` sums a fit up in one row, and
-#' `nobs()` counts the bids that have a value. `update()` fits again with some
-#' arguments changed.
+#' `tidy()`, `quantile()` and `confint()` give the quantiles and intervals of
+#' [value_quantile()] in the shapes that their generics promise. `glance()` sums
+#' a fit up in one row, and `nobs()` counts the bids that have a value.
+#' `update()` fits again with some arguments changed.
 #'
 #' @param x,object A fit, such as one from [fpa_iq()].
-#' @param probs A numeric vector of levels between 0 and 1.
-#' @param ... For `tidy()` and `quantile()`, more arguments to
+#' @param probs,parm A numeric vector of levels between 0 and 1.
+#' @param conf.int `TRUE` to add intervals.
+#' @param conf.level,level The confidence level, a number between 0 and 1.
+#' @param ... For `tidy()`, `quantile()` and `confint()`, more arguments to
 #'   [value_quantile()]. For `update()`, the arguments to change; a formula may
 #'   use `.` for the old side, as in [update.formula()]. Otherwise unused.
 #' @param evaluate `FALSE` to return the new call without fitting it.
@@ -70,6 +72,7 @@ augment.auction_fit <- function(x, smooth = FALSE, bw = "plugin",
 #'   names each row.
 #' * `quantile()`: a named numeric vector if the fit has one group, and else a
 #'   matrix with a row per group.
+#' * `confint()`: a matrix with a row per group and level, and two columns.
 #' * `glance()`: a data frame with one row and the columns `method`, `type`,
 #'   `nobs`, `n_auctions` (`NA` if unknown), `n_groups`, `n_left_out`,
 #'   `n_trimmed`, `n_clipped` and `median_markup_rate`.
@@ -78,21 +81,37 @@ augment.auction_fit <- function(x, smooth = FALSE, bw = "plugin",
 #' @examples
 #' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
 #'               auction = ~project, type = "procurement")
-#' tidy(fit, probs = 0.5)
+#' tidy(fit, probs = 0.5, conf.int = TRUE)
+#' confint(fit, 0.5, smooth = TRUE)
 #' quantile(fit, smooth = TRUE)
 #' glance(fit)
 #' nobs(update(fit, . ~ . - log(days), trim = 0.01))
 #' @export
-tidy.auction_fit <- function(x, probs = c(0.25, 0.5, 0.75), ...) {
-  table <- value_quantile(x, probs, ...)
+tidy.auction_fit <- function(x, probs = c(0.25, 0.5, 0.75),
+                             conf.int = FALSE, # nolint: object_name_linter.
+                             conf.level = 0.95, # nolint: object_name_linter.
+                             level = if (conf.int) conf.level, ...) {
+  check_flag(conf.int)
+  table <- value_quantile(x, probs, level = level, ...)
   term <- paste0(
     value_word(x), " ", percent(table$prob), " (", row_labels(table, x), ")"
   )
   cbind(term = term, table)
 }
 
-percent <- function(probs) {
-  paste0(signif(100 * probs, 7), "%")
+#' @rdname tidy.auction_fit
+#' @importFrom stats confint
+#' @export
+confint.auction_fit <- function(object, parm = probs, level = 0.95,
+                                probs = c(0.25, 0.5, 0.75), ...) {
+  check_probs(parm)
+  check_numbers(level)
+  table <- tidy(object, parm, level = level, ...)
+  matrix(
+    c(table$conf.low, table$conf.high),
+    ncol = 2,
+    dimnames = list(table$term, paste(50 * (1 + c(-1, 1) * level), "%"))
+  )
 }
 
 # The group, and any row of `newdata`, that each row of a result is about.

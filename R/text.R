@@ -48,3 +48,7 @@ amount <- function(x, digits = 4, mark = thousands_mark()) {
 thousands_mark <- function() {
   if (identical(getOption("OutDec"), ",")) " " else ","
 }
+
+percent <- function(probs) {
+  paste0(signif(100 * probs, 7), "%")
+}

@@ -9,6 +9,10 @@
   object,
   which = c("inverse_bid", "quantile", "cdf", "density", "markup", "minorant"),
   smooth = FALSE,
+  level = NULL,
+  interval = "auto",
+  reps = 999,
+  uniform = FALSE,
   bw = "plugin",
   kernel = NULL,
   ...
@@ -32,6 +36,17 @@ evidence against equilibrium bidding.
 \item{smooth}{\code{TRUE} for the kernel-smoothed estimate, \code{FALSE} for the
 estimator's own.}
 
+\item{level}{The confidence level, a number between 0 and 1; or \code{NULL} for no
+intervals.}
+
+\item{interval}{\code{"auto"}, \code{"asymptotic"}, \code{"subsample"} or \code{"bootstrap"}.}
+
+\item{reps}{The number of resamples, a whole number up to a million.}
+
+\item{uniform}{\code{TRUE} for intervals that hold jointly over all \code{probs} or
+\code{at}, within each group and row of \code{newdata}. On a fine grid they form a
+uniform band.}
+
 \item{bw}{The bandwidth: a positive number, \code{"plugin"} or \code{"paper"}.}
 
 \item{kernel}{\code{"triweight"}, \code{"epanechnikov"} or \code{"biweight"}. \code{NULL} is the
@@ -49,6 +64,9 @@ the homogenized scale. Colours are safe for colour-blind readers, and line
 types tell the lines apart in grey.
 }
 \details{
+With \code{level}, each group gets its own panel, with intervals shaded between the
+ranks of 5\% and 95\%.
+
 When extreme values would flatten the rest, the plot zooms in and its caption
 says so. Add \code{\link[ggplot2:coord_cartesian]{ggplot2::coord_cartesian()}} to set other limits.
 }
@@ -56,5 +74,6 @@ says so. Add \code{\link[ggplot2:coord_cartesian]{ggplot2::coord_cartesian()}} t
 fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
               auction = ~project, type = "procurement")
 plot(fit)
+plot(fit, "density", level = 0.95)
 plot(fit, "quantile", smooth = TRUE) + ggplot2::ggtitle("Simulated costs")
 }

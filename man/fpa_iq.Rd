@@ -73,7 +73,7 @@ Bidders are symmetric and risk neutral, know how many rivals they face, and
 draw private values independently. With \eqn{I} bidders, the quantile
 functions \eqn{Q} of values and \eqn{B} of bids in a sale then satisfy
 \deqn{V(a) = \int_0^a Q(u) du = \frac{I-2}{I-1} \int_0^a B(u) du +
-  \frac{a B(a)}{I-1}.}{V(a) = int_0^a Q = ((I-2) int_0^a B + a B(a)) / (I-1).}
+  \frac{a B(a)}{I-1}.}{V(a) = ((I-2) int_0^a B + a B(a)) / (I-1).}
 The estimate of \eqn{Q} is the left slope of the greatest convex minorant of
 the sample version \eqn{V_n}. For sorted bids \eqn{b_1, \dots, b_n}, that is
 the isotonic regression of \eqn{y_1 = b_1} and

@@ -4,13 +4,26 @@
 \alias{summary.auction_fit}
 \title{Bids, values and markups by bidder count}
 \usage{
-\method{summary}{auction_fit}(object, smooth = FALSE, bw = "plugin", kernel = NULL, ...)
+\method{summary}{auction_fit}(
+  object,
+  smooth = FALSE,
+  level = NULL,
+  reps = 999,
+  bw = "plugin",
+  kernel = NULL,
+  ...
+)
 }
 \arguments{
 \item{object}{A fit, such as one from \code{\link[=fpa_iq]{fpa_iq()}}.}
 
 \item{smooth}{\code{TRUE} for the kernel-smoothed estimate, \code{FALSE} for the
 estimator's own.}
+
+\item{level}{The confidence level, a number between 0 and 1; or \code{NULL} for no
+intervals.}
+
+\item{reps}{The number of resamples, a whole number up to a million.}
 
 \item{bw}{The bandwidth: a positive number, \code{"plugin"} or \code{"paper"}.}
 
@@ -23,7 +36,10 @@ one in the estimator's paper, the triweight for \code{\link[=fpa_iq]{fpa_iq()}}.
 An object of class \code{summary.auction_fit}. Its element \code{table}, which
 \code{as.data.frame()} also gives, has the columns \code{bidders} (\code{NA} for the
 total), any \code{by} columns, \code{variable} (\code{"bid"}, \code{"homogenized"}, \code{"value"},
-\code{"markup"} or \code{"markup_rate"}), \code{n}, \code{mean}, \code{sd} and \code{median}.
+\code{"markup"} or \code{"markup_rate"}), \code{n}, \code{mean}, \code{sd} and \code{median}; and with
+\code{level}, \code{std.error}, \code{conf.low} and \code{conf.high} for the means of the last
+two. Its element \code{correlation} has the \code{estimate} and \code{p.value} of the
+correlation within auctions, or is \code{NULL}.
 }
 \description{
 The mean, standard deviation and median of bids, values (costs, in
@@ -37,6 +53,21 @@ procurement. The markup rate, the paper's profit rate, divides it by the
 homogenized bid; it is \code{NA} unless those bids are positive. Rows that were
 left out or trimmed do not count.
 }
+\section{Intervals}{
+
+With \code{level}, the mean markup and markup rate get intervals from a bootstrap
+of auctions. These means converge at the usual rate, so it is valid for them.
+}
+
+\section{Correlation within auctions}{
+
+The model takes homogenized bids in an auction to be independent. If the
+auctions are known, the summary gives the rank correlation between two bids
+in one auction, with a one-sided test. A clearly positive one points to
+something that bidders see and the covariates miss. Such unobserved
+heterogeneity passes for private information, and inflates the markups.
+}
+
 \examples{
 fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
               auction = ~project, type = "procurement")

@@ -2,13 +2,23 @@
 % Please edit documentation in R/show-tidiers.R
 \name{tidy.auction_fit}
 \alias{tidy.auction_fit}
+\alias{confint.auction_fit}
 \alias{quantile.auction_fit}
 \alias{glance.auction_fit}
 \alias{nobs.auction_fit}
 \alias{update.auction_fit}
 \title{Quantiles and headline figures of a fit}
 \usage{
-\method{tidy}{auction_fit}(x, probs = c(0.25, 0.5, 0.75), ...)
+\method{tidy}{auction_fit}(
+  x,
+  probs = c(0.25, 0.5, 0.75),
+  conf.int = FALSE,
+  conf.level = 0.95,
+  level = if (conf.int) conf.level,
+  ...
+)
+
+\method{confint}{auction_fit}(object, parm = probs, level = 0.95, probs = c(0.25, 0.5, 0.75), ...)
 
 \method{quantile}{auction_fit}(x, probs = c(0.25, 0.5, 0.75), ...)
 
@@ -21,9 +31,13 @@
 \arguments{
 \item{x, object}{A fit, such as one from \code{\link[=fpa_iq]{fpa_iq()}}.}
 
-\item{probs}{A numeric vector of levels between 0 and 1.}
+\item{probs, parm}{A numeric vector of levels between 0 and 1.}
 
-\item{...}{For \code{tidy()} and \code{quantile()}, more arguments to
+\item{conf.int}{\code{TRUE} to add intervals.}
+
+\item{conf.level, level}{The confidence level, a number between 0 and 1.}
+
+\item{...}{For \code{tidy()}, \code{quantile()} and \code{confint()}, more arguments to
 \code{\link[=value_quantile]{value_quantile()}}. For \code{update()}, the arguments to change; a formula may
 use \code{.} for the old side, as in \code{\link[=update.formula]{update.formula()}}. Otherwise unused.}
 
@@ -35,6 +49,7 @@ use \code{.} for the old side, as in \code{\link[=update.formula]{update.formula
 names each row.
 \item \code{quantile()}: a named numeric vector if the fit has one group, and else a
 matrix with a row per group.
+\item \code{confint()}: a matrix with a row per group and level, and two columns.
 \item \code{glance()}: a data frame with one row and the columns \code{method}, \code{type},
 \code{nobs}, \code{n_auctions} (\code{NA} if unknown), \code{n_groups}, \code{n_left_out},
 \code{n_trimmed}, \code{n_clipped} and \code{median_markup_rate}.
@@ -43,15 +58,16 @@ matrix with a row per group.
 }
 }
 \description{
-\code{tidy()} and \code{quantile()} give the quantiles of \code{\link[=value_quantile]{value_quantile()}} in the
-shapes that their generics promise. \code{glance()} sums a fit up in one row, and
-\code{nobs()} counts the bids that have a value. \code{update()} fits again with some
-arguments changed.
+\code{tidy()}, \code{quantile()} and \code{confint()} give the quantiles and intervals of
+\code{\link[=value_quantile]{value_quantile()}} in the shapes that their generics promise. \code{glance()} sums
+a fit up in one row, and \code{nobs()} counts the bids that have a value.
+\code{update()} fits again with some arguments changed.
 }
 \examples{
 fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
               auction = ~project, type = "procurement")
-tidy(fit, probs = 0.5)
+tidy(fit, probs = 0.5, conf.int = TRUE)
+confint(fit, 0.5, smooth = TRUE)
 quantile(fit, smooth = TRUE)
 glance(fit)
 nobs(update(fit, . ~ . - log(days), trim = 0.01))

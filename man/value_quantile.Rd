@@ -12,6 +12,10 @@ value_quantile(
   probs = 1:9/10,
   smooth = FALSE,
   newdata = NULL,
+  level = NULL,
+  interval = "auto",
+  reps = 999,
+  uniform = FALSE,
   bw = "plugin",
   kernel = NULL,
   ...
@@ -22,6 +26,10 @@ value_cdf(
   at = NULL,
   smooth = FALSE,
   newdata = NULL,
+  level = NULL,
+  interval = "auto",
+  reps = 999,
+  uniform = FALSE,
   bw = "plugin",
   kernel = NULL,
   ...
@@ -31,6 +39,10 @@ value_density(
   fit,
   at = NULL,
   newdata = NULL,
+  level = NULL,
+  interval = "auto",
+  reps = 999,
+  uniform = FALSE,
   bw = "plugin",
   kernel = NULL,
   ...
@@ -41,6 +53,10 @@ bid_function(
   at = NULL,
   smooth = FALSE,
   newdata = NULL,
+  level = NULL,
+  interval = "auto",
+  reps = 999,
+  uniform = FALSE,
   bw = "plugin",
   kernel = NULL,
   ...
@@ -59,6 +75,17 @@ Results are then on the scale of each of these auctions, for every bidder
 count, and for its own \code{by} group if it has that column. With \code{NULL} they
 are on the homogenized scale.}
 
+\item{level}{The confidence level, a number between 0 and 1; or \code{NULL} for no
+intervals.}
+
+\item{interval}{\code{"auto"}, \code{"asymptotic"}, \code{"subsample"} or \code{"bootstrap"}.}
+
+\item{reps}{The number of resamples, a whole number up to a million.}
+
+\item{uniform}{\code{TRUE} for intervals that hold jointly over all \code{probs} or
+\code{at}, within each group and row of \code{newdata}. On a fine grid they form a
+uniform band.}
+
 \item{bw}{The bandwidth: a positive number, \code{"plugin"} or \code{"paper"}.}
 
 \item{kernel}{\code{"triweight"}, \code{"epanechnikov"} or \code{"biweight"}. \code{NULL} is the
@@ -71,7 +98,8 @@ ones.}
 }
 \value{
 A data frame with columns \code{.row} (the row of \code{newdata}, if given),
-\code{bidders}, any \code{by} columns, \code{prob} or \code{at}, and \code{estimate}.
+\code{bidders}, any \code{by} columns, \code{prob} or \code{at}, and \code{estimate}. With \code{level} it
+also has \code{std.error}, \code{conf.low} and \code{conf.high}.
 }
 \description{
 Read the fitted distribution of values (costs, in procurement) for each
@@ -115,11 +143,34 @@ of the pseudo-values. They give none for the quantile, where it means
 \eqn{1.06 \hat\sigma n^{-1/5}}{1.06 sd n^(-1/5)} with that of the ranks.
 }
 
+\section{Intervals}{
+
+\code{level} adds standard errors and confidence intervals. They treat whole
+auctions as the independent units and allow for the error in homogenization.
+\itemize{
+\item \code{"asymptotic"} uses Chernoff's limit for the step estimator, and the normal
+limit for smoothed ones, with the finite-sample variance of the linear
+part. It takes no random numbers from R, and is what \code{"auto"} picks for
+\code{\link[=fpa_iq]{fpa_iq()}}.
+\item \code{"bootstrap"} redraws auctions within groups. It is refused for the step
+estimator, where it is not valid.
+\item \code{"subsample"} draws fewer auctions without replacement, and rescales.
+}
+
+A smoothed estimate is biased, so its interval is built around a version with
+less bias and has that version's width. It is not symmetric about \code{estimate},
+and is wider than \code{std.error}, which belongs to \code{estimate}, would suggest.
+
+Groups with fewer than 10 auctions, and ranks among extreme bids, get no
+interval. No interval should be trusted in the last few percent of ranks at
+the spiking end. \code{vignette("inference")} has the measured coverage.
+}
+
 \examples{
 fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
               auction = ~project, type = "procurement",
               subset = .bidders \%in\% 3:4)
-value_quantile(fit, c(0.25, 0.5, 0.75))
+value_quantile(fit, c(0.25, 0.5, 0.75), smooth = TRUE, level = 0.95)
 value_cdf(fit, at = c(450, 600), smooth = TRUE)
 value_density(fit, at = c(450, 600))
 

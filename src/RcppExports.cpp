@@ -75,26 +75,14 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_influence
-Rcpp::List cpp_influence(const Rcpp::List& pilot, const Rcpp::List& auction, const Rcpp::NumericMatrix& weights);
-RcppExport SEXP _iqauction_cpp_influence(SEXP pilotSEXP, SEXP auctionSEXP, SEXP weightsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type pilot(pilotSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type auction(auctionSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type weights(weightsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_influence(pilot, auction, weights));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_integrated_quantile
-Rcpp::List cpp_integrated_quantile(SEXP bids, const Rcpp::List& auction, const Rcpp::NumericVector& trim, int threads);
+Rcpp::List cpp_integrated_quantile(SEXP bids, const Rcpp::List& auction, SEXP trim, int threads);
 RcppExport SEXP _iqauction_cpp_integrated_quantile(SEXP bidsSEXP, SEXP auctionSEXP, SEXP trimSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type bids(bidsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type auction(auctionSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type trim(trimSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type trim(trimSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_integrated_quantile(bids, auction, trim, threads));
     return rcpp_result_gen;
@@ -168,6 +156,65 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_draw_counts
+Rcpp::IntegerVector cpp_draw_counts(const Rcpp::List& plan, double seed);
+RcppExport SEXP _iqauction_cpp_draw_counts(SEXP planSEXP, SEXP seedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_draw_counts(plan, seed));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_resample_steps
+Rcpp::List cpp_resample_steps(const Rcpp::List& plan, const Rcpp::List& groups, SEXP seeds, int threads);
+RcppExport SEXP _iqauction_cpp_resample_steps(SEXP planSEXP, SEXP groupsSEXP, SEXP seedsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type seeds(seedsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_resample_steps(plan, groups, seeds, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_uniforms
+Rcpp::NumericVector cpp_uniforms(int count, double seed);
+RcppExport SEXP _iqauction_cpp_uniforms(SEXP countSEXP, SEXP seedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< int >::type count(countSEXP);
+    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_uniforms(count, seed));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_influence
+Rcpp::List cpp_influence(const Rcpp::List& pilot, const Rcpp::List& auction, const Rcpp::NumericMatrix& weights);
+RcppExport SEXP _iqauction_cpp_influence(SEXP pilotSEXP, SEXP auctionSEXP, SEXP weightsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type pilot(pilotSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type auction(auctionSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type weights(weightsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_influence(pilot, auction, weights));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_cell_pairs
+Rcpp::NumericMatrix cpp_cell_pairs(SEXP cell, SEXP unit, int cells);
+RcppExport SEXP _iqauction_cpp_cell_pairs(SEXP cellSEXP, SEXP unitSEXP, SEXP cellsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type cell(cellSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type unit(unitSEXP);
+    Rcpp::traits::input_parameter< int >::type cells(cellsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_cell_pairs(cell, unit, cells));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_smooth_quantile", (DL_FUNC) &_iqauction_cpp_smooth_quantile, 3},
@@ -175,7 +222,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_rank_weights", (DL_FUNC) &_iqauction_cpp_rank_weights, 4},
     {"_iqauction_cpp_density", (DL_FUNC) &_iqauction_cpp_density, 5},
     {"_iqauction_cpp_density_weights", (DL_FUNC) &_iqauction_cpp_density_weights, 5},
-    {"_iqauction_cpp_influence", (DL_FUNC) &_iqauction_cpp_influence, 3},
     {"_iqauction_cpp_integrated_quantile", (DL_FUNC) &_iqauction_cpp_integrated_quantile, 4},
     {"_iqauction_cpp_sort", (DL_FUNC) &_iqauction_cpp_sort, 2},
     {"_iqauction_cpp_extent", (DL_FUNC) &_iqauction_cpp_extent, 1},
@@ -183,6 +229,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_first_varying", (DL_FUNC) &_iqauction_cpp_first_varying, 3},
     {"_iqauction_cpp_centre_within", (DL_FUNC) &_iqauction_cpp_centre_within, 3},
     {"_iqauction_cpp_row_effects", (DL_FUNC) &_iqauction_cpp_row_effects, 2},
+    {"_iqauction_cpp_draw_counts", (DL_FUNC) &_iqauction_cpp_draw_counts, 2},
+    {"_iqauction_cpp_resample_steps", (DL_FUNC) &_iqauction_cpp_resample_steps, 4},
+    {"_iqauction_cpp_uniforms", (DL_FUNC) &_iqauction_cpp_uniforms, 2},
+    {"_iqauction_cpp_influence", (DL_FUNC) &_iqauction_cpp_influence, 3},
+    {"_iqauction_cpp_cell_pairs", (DL_FUNC) &_iqauction_cpp_cell_pairs, 3},
     {NULL, NULL, 0}
 };
 

@@ -50,6 +50,23 @@ inline Auction as_auction(const Rcpp::List& auction) {
   return {scalar(auction, "rivals"), scalar(auction, "anchor")};
 }
 
+inline Trim as_trim(SEXP trim) {
+  const Span<double> shares = numbers(trim);
+  if (shares.size() != 2) Rcpp::stop("Expected two shares to trim.");
+  return {shares[0], shares[1]};
+}
+
+inline Rcpp::List wrap_steps(const Steps& steps) {
+  using Rcpp::Named;
+  return Rcpp::List::create(
+      Named("n") = static_cast<double>(steps.bids), Named("edge") = steps.edge,
+      Named("value") = steps.value, Named("bid_low") = steps.bid_low,
+      Named("bid_high") = steps.bid_high,
+      Named("sketch") =
+          Rcpp::List::create(Named("position") = steps.sketch.position,
+                             Named("bid") = steps.sketch.bid));
+}
+
 inline Workers interruptible(int threads) {
   return {static_cast<std::size_t>(threads),
           [] { Rcpp::checkUserInterrupt(); }};

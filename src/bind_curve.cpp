@@ -1,6 +1,5 @@
 #include "bind.h"
 #include "core/density.h"
-#include "core/influence.h"
 #include "core/smooth_quantile.h"
 
 namespace iq = iqauction;
@@ -106,25 +105,4 @@ Rcpp::List cpp_density_weights(SEXP rank, SEXP value,
   return Rcpp::List::create(Rcpp::Named("expected") = expected,
                             Rcpp::Named("weights") = weights,
                             Rcpp::Named("at_ends") = at_ends);
-}
-
-// The influence of a bid in each cell on the estimate in each column of
-// `weights`, and the variance of that influence.
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_influence(const Rcpp::List& pilot, const Rcpp::List& auction,
-                         const Rcpp::NumericMatrix& weights) {
-  const iq::Span<double> rank = iq::field(pilot, "rank");
-  const iq::Span<double> slope = iq::field(pilot, "slope");
-  const iq::Auction model = iq::as_auction(auction);
-  if (weights.nrow() + 1 != static_cast<int>(rank.size())) {
-    Rcpp::stop("Expected a weight for each interval.");
-  }
-  Rcpp::NumericMatrix cells = Rcpp::no_init(weights.nrow() + 2, weights.ncol());
-  Rcpp::NumericVector variance(weights.ncol());
-  for (int j = 0; j < weights.ncol(); ++j) {
-    variance[j] = iq::influence(rank, slope, model, iq::column(weights, j),
-                                iq::column_start(cells, j));
-  }
-  return Rcpp::List::create(Rcpp::Named("cells") = cells,
-                            Rcpp::Named("variance") = variance);
 }

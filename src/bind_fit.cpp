@@ -1,4 +1,3 @@
-#include <algorithm>
 #include <memory>
 
 #include "bind.h"
@@ -13,28 +12,11 @@ void check_same_size(SEXP x, SEXP label) {
   if (Rf_nrows(x) != Rf_nrows(label)) Rcpp::stop("Expected a label a row.");
 }
 
-// Up to `most` evenly spaced order statistics of the kept bids, ends included.
-Rcpp::List sketch(iq::Span<double> sorted, iq::Kept kept, std::size_t most) {
-  const std::size_t span = kept.last - kept.first - 1;
-  const std::size_t gaps = std::max<std::size_t>(1, std::min(span, most - 1));
-  std::vector<double> position;
-  std::vector<double> bid;
-  for (std::size_t i = 0; i <= gaps; ++i) {
-    const std::size_t index = kept.first + (i * span + gaps / 2) / gaps;
-    position.push_back(static_cast<double>(index + 1));
-    bid.push_back(sorted[index]);
-  }
-  return Rcpp::List::create(Rcpp::Named("position") = position,
-                            Rcpp::Named("bid") = bid);
-}
-
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_integrated_quantile(SEXP bids, const Rcpp::List& auction,
-                                   const Rcpp::NumericVector& trim,
-                                   int threads) {
-  constexpr std::size_t kSketch = 1025;
+                                   SEXP trim, int threads) {
   const iq::Span<double> x = iq::numbers(bids);
   if (x.size() == 0) Rcpp::stop("Expected at least one bid.");
   const iq::Workers workers = iq::interruptible(threads);
@@ -42,15 +24,8 @@ Rcpp::List cpp_integrated_quantile(SEXP bids, const Rcpp::List& auction,
   const std::unique_ptr<double[]> buffer(new double[x.size()]);
   iq::sort_into(x, buffer.get(), workers);
   const iq::Span<double> sorted(buffer.get(), x.size());
-  const iq::Trim shares{trim[0], trim[1]};
-  const iq::Steps steps =
-      iq::integrated_quantile(sorted, iq::as_auction(auction), shares, workers);
-  return Rcpp::List::create(
-      Rcpp::Named("edge") = steps.edge, Rcpp::Named("value") = steps.value,
-      Rcpp::Named("bid_low") = steps.bid_low,
-      Rcpp::Named("bid_high") = steps.bid_high,
-      Rcpp::Named("sketch") =
-          sketch(sorted, iq::kept_bids(sorted, shares), kSketch));
+  return iq::wrap_steps(iq::integrated_quantile(sorted, iq::as_auction(auction),
+                                                iq::as_trim(trim), workers));
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -33,4 +33,24 @@ double influence(Span<double> rank, Span<double> slope, Auction auction,
   return variance;
 }
 
+std::vector<double> cell_pairs(Span<int> cell, Span<int> unit,
+                               std::size_t cells) {
+  std::vector<double> pairs(cells * cells);
+  std::vector<double> count(cells);
+  std::vector<std::size_t> seen;
+  for (std::size_t i = 0; i < cell.size(); ++i) {
+    const auto own = static_cast<std::size_t>(cell[i]) - 1;
+    if (count.at(own)++ == 0) seen.push_back(own);
+    if (i + 1 < cell.size() && unit[i + 1] == unit[i]) continue;
+    for (const std::size_t a : seen) {
+      for (const std::size_t b : seen) {
+        pairs[a * cells + b] += count[a] * count[b];
+      }
+    }
+    for (const std::size_t a : seen) count[a] = 0;
+    seen.clear();
+  }
+  return pairs;
+}
+
 }  // namespace iqauction

@@ -1,6 +1,9 @@
 #ifndef IQAUCTION_CORE_INFLUENCE_H_
 #define IQAUCTION_CORE_INFLUENCE_H_
 
+#include <cstddef>
+#include <vector>
+
 #include "integrated_quantile.h"
 #include "span.h"
 
@@ -17,6 +20,12 @@ namespace iqauction {
 // variance when n bids are independent.
 double influence(Span<double> rank, Span<double> slope, Auction auction,
                  Span<double> weight, double* out);
+
+// A `cells` by `cells` matrix that counts the ordered pairs of bids in one
+// auction, a bid with itself included, by the cells that they fall in. `cell`
+// runs from 1, and the bids of an auction are next to each other in `unit`.
+std::vector<double> cell_pairs(Span<int> cell, Span<int> unit,
+                               std::size_t cells);
 
 }  // namespace iqauction
 

@@ -80,6 +80,18 @@ Kept kept_bids(Span<double> sorted, Trim trim) {
           end_of_tie(sorted, n - 1 - high)};
 }
 
+Sketch sketch_bids(Span<double> sorted, Kept kept) {
+  const std::size_t span = kept.last - kept.first - 1;
+  const std::size_t gaps = std::clamp<std::size_t>(span, 1, 1024);
+  Sketch sketch;
+  for (std::size_t i = 0; i <= gaps; ++i) {
+    const std::size_t index = kept.first + (i * span + gaps / 2) / gaps;
+    sketch.position.push_back(static_cast<double>(index + 1));
+    sketch.bid.push_back(sorted[index]);
+  }
+  return sketch;
+}
+
 Steps integrated_quantile(Span<double> sorted, Auction auction, Trim trim,
                           const Workers& workers) {
   const Kept kept = kept_bids(sorted, trim);
@@ -99,6 +111,8 @@ Steps integrated_quantile(Span<double> sorted, Auction auction, Trim trim,
   }
 
   Steps steps;
+  steps.bids = sorted.size();
+  steps.sketch = sketch_bids(sorted, kept);
   std::size_t edge = kept.first;
   steps.edge.push_back(static_cast<double>(edge));
   for (const Block& block : whole.blocks()) {

@@ -20,7 +20,7 @@ struct StepFunction {
 // to the very end, though the last step is not, and the line never falls.
 class RankWindow {
  public:
-  // With `debiased` the weights are exact for quadratics, and some negative.
+  // With `debiased`, most of the bias from curvature is removed.
   RankWindow(const Kernel& kernel, double level, double centre,
              double bandwidth, bool debiased);
 

@@ -1,0 +1,139 @@
+# Intervals from the limit distributions, with variances clustered by auction.
+
+asymptotic_spreads <- function(fit, probes, units, request) {
+  sampling <- sampling_error(fit, units)
+  lapply(probes, function(probe) {
+    noise <- group_noise(sampling, probe)
+    own <- probe_variance(probe, probe$curve, noise)
+    wide <- if (identical(probe$centre, probe$curve)) {
+      own
+    } else {
+      probe_variance(probe, probe$centre, noise)
+    }
+    critical <- critical_values(wide, probe, request)
+    list(se = sqrt(own$variance), half = critical * sqrt(wide$variance))
+  })
+}
+
+# What the errors of all groups are computed from.
+sampling_error <- function(fit, units) {
+  sample <- fit$sample
+  list(
+    bids = split_groups(homogenized_bids(sample), sample),
+    unit = if (!is.null(sample$auction)) split_groups(units$unit, sample),
+    record = sample$homogenization,
+    scores = regression_scores(sample, units)
+  )
+}
+
+# For the group of `target`: its `pilot`; `pairs`, such that t(f) pairs f is the
+# covariance of the means of the influences f; and `lever`, whose rows' inner
+# products are the covariances of the errors in homogenizing each of its rows.
+group_noise <- function(sampling, target) {
+  g <- target$group
+  pilot <- target$curve$pilot %||% pilot_curve(core_steps(target$curve))
+  n <- length(sampling$bids[[g]])
+  pairs <- diag(diff(c(0, pilot$rank, 1))) / n
+  if (!is.null(sampling$unit)) {
+    unit <- sampling$unit[[g]]
+    cell <- findInterval(mid_ranks(sampling$bids[[g]]), pilot$rank) + 1L
+    order <- order(unit)
+    pairs <- cpp_cell_pairs(cell[order], unit[order], nrow(pairs))
+    # Influences have mean zero over the bids, and not only over the ranks.
+    centre <- diag(nrow(pairs)) - tabulate(cell, nrow(pairs)) / n
+    auctions <- sum(diff(unit[order]) != 0) + 1
+    pairs <- centre %*% pairs %*% t(centre) / n^2 * auctions / (auctions - 1)
+  }
+  list(pilot = pilot, pairs = pairs, lever = shift_lever(sampling, target))
+}
+
+mid_ranks <- function(x) {
+  sorted <- cpp_sort(x, thread_count(NULL))
+  (findInterval(x, sorted) + findInterval(x, sorted, left.open = TRUE)) /
+    (2 * length(x))
+}
+
+# To first order, an error in the slopes shifts a group's bids by its product
+# with the distance from the group's mean covariates to the auction asked about.
+shift_lever <- function(sampling, target) {
+  record <- sampling$record
+  if (is.null(record)) {
+    return(matrix(0, max(1, length(target$rows)), 1))
+  }
+  m <- record$model[target$group]
+  scores <- sampling$scores[[m]]
+  x <- target$covariates %||% rbind(scores$centre)
+  sweep(x, 2, record$group_mean[target$group, ]) %*% scores$root
+}
+
+# The variance of each answer of a probe from `curve`, with its ingredients.
+probe_variance <- function(probe, curve, noise) {
+  known <- unique(probe$x[!is.na(probe$x)])
+  if (length(known) == 0) {
+    return(list(variance = probe$x, share = probe$x))
+  }
+  linear <- linearize(curve, noise$pilot, probe$name, known, probe$logged)
+  spread <- noise$pairs %*% linear$cells
+  index <- match(probe$x, known)
+  row <- (seq_along(index) - 1) %/% probe$size + 1
+  shift <- linear$on_shift[index] * sqrt(rowSums(noise$lever^2))[row]
+  local <- pmax(colSums(linear$cells * spread), 0) + linear$extra
+  variance <- local[index] + shift^2
+  list(
+    variance = variance, linear = linear, spread = spread, index = index,
+    shift = shift,
+    share = pmin(linear$chernoff[index] / pmax(variance, 1e-300), 1)
+  )
+}
+
+critical_values <- function(parts, probe, request) {
+  z <- rep(stats::qnorm((1 + request$level) / 2), length(probe$x))
+  if (request$uniform) {
+    for (rows in probe_rows(probe)) {
+      rows <- rows[which(parts$variance[rows] > 0)]
+      rows <- rows[!duplicated(parts$index[rows])]
+      if (length(rows) > 1) {
+        joint <- stats::quantile(
+          gaussian_maxima(answer_correlation(parts, rows)), request$level
+        )
+        same <- probe_rows(probe)[[(rows[1] - 1) %/% probe$size + 1]]
+        z[same] <- pmax(z[same], joint)
+      }
+    }
+  }
+  # A Cornish-Fisher step from the normal to the sum of a normal and Chernoff's.
+  z + (z^3 - 3 * z) * chernoff$excess_kurtosis * parts$share^2 / 24
+}
+
+# Chernoff's errors are independent at distinct levels (Corollary 1). They are
+# shared only by levels close enough to lie on one step.
+answer_correlation <- function(parts, rows) {
+  linear <- parts$linear
+  i <- parts$index[rows]
+  covariance <- crossprod(linear$cells[, i], parts$spread[, i]) +
+    tcrossprod(parts$shift[rows])
+  sd <- sqrt(parts$variance[rows])
+  correlation <- covariance / tcrossprod(sd)
+  diag(correlation) <- 1
+  order <- order(linear$level[i])
+  apart <- c(0, diff(linear$level[i][order])) / linear$reach[i][order]
+  distance <- cumsum(apart)
+  distance[order] <- distance
+  share <- parts$share[rows]
+  correlation * tcrossprod(sqrt(1 - share)) +
+    exp(-abs(outer(distance, distance, "-"))) * tcrossprod(sqrt(share))
+}
+
+# Draws of the largest absolute entry of a normal vector. They come from a fixed
+# stream, so the result is repeatable and R's generator is left alone.
+gaussian_maxima <- function(correlation, draws = 10000) {
+  parts <- eigen(correlation, symmetric = TRUE)
+  keep <- which(parts$values > 1e-6 * parts$values[1])
+  root <- t(parts$vectors[, keep, drop = FALSE]) * sqrt(parts$values[keep])
+  normal <- matrix(stats::qnorm(cpp_uniforms(draws * length(keep), 1)), draws)
+  row_maxima(abs(normal %*% root))
+}
+
+row_maxima <- function(x) {
+  x[cbind(seq_len(nrow(x)), max.col(x, "first"))]
+}

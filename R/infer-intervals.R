@@ -1,0 +1,189 @@
+# Confidence intervals for the questions in curve-questions.R.
+#
+# A method reports, for each target, the `spread` on the homogenized scale: the
+# standard error `se` of the estimate, and the half-width `half` of the interval
+# around the debiased estimate.
+
+least_units <- 10
+
+interval_request <- function(level, interval, reps, uniform, call) {
+  interval <- rlang::arg_match(
+    interval, c("auto", "asymptotic", "subsample", "bootstrap"),
+    error_call = call
+  )
+  check_reps(reps, call)
+  check_flag(uniform, call = call)
+  if (is.null(level) && (uniform || interval != "auto")) {
+    cli::cli_abort(
+      "Intervals need a {.arg level}, such as {.code level = 0.95}.",
+      call = call
+    )
+  }
+  if (is.null(level)) {
+    return(NULL)
+  }
+  if (!is_number(level) || level <= 0 || level >= 1) {
+    stop_argument(level, "a number between 0 and 1", "level", call)
+  }
+  list(level = level, interval = interval, reps = reps, uniform = uniform)
+}
+
+check_reps <- function(reps, call) {
+  check_count(reps, min = 2, max = 1e6, call = call)
+}
+
+# The methods that are valid for a curve, the default first.
+interval_methods <- function(curve) UseMethod("interval_methods")
+
+#' @export
+interval_methods.default <- function(curve) c("bootstrap", "subsample")
+
+#' @export
+interval_methods.iq_curve <- function(curve) {
+  c("asymptotic", "subsample", if (!is.null(curve$smoother)) "bootstrap")
+}
+
+choose_interval <- function(curve, interval, call) {
+  valid <- interval_methods(curve)
+  if (interval %in% c("auto", valid)) {
+    return(if (interval == "auto") valid[1] else interval)
+  }
+  reason <- if (interval == "bootstrap") {
+    c(
+      "The ordinary bootstrap is not valid for the step estimator.",
+      x = "It converges at the cube-root rate to a limit that is not normal, and
+           the bootstrap does not reproduce that limit.",
+      i = "Use {.code smooth = TRUE}, or {.arg interval} {.or {.val {valid}}}."
+    )
+  } else {
+    c(
+      "This estimate has no {interval} interval.",
+      i = "Use {.arg interval} {.or {.val {valid}}}."
+    )
+  }
+  cli::cli_abort(reason, call = call)
+}
+
+# A data frame of `std.error`, `conf.low` and `conf.high` for each target.
+intervals <- function(fit, targets, name, points, request, call) {
+  request$interval <- choose_interval(
+    targets[[1]]$curve, request$interval, call
+  )
+  probes <- lapply(targets, new_probe, name, points)
+  units <- resampling_units(fit$sample)
+  able <- units$per_group[vapply(targets, `[[`, 1L, "group")] >= least_units
+  spreads <- rep(list(list(se = NA_real_, half = NA_real_)), length(probes))
+  if (any(able)) {
+    method <- switch(request$interval,
+      asymptotic = asymptotic_spreads,
+      resampled_spreads
+    )
+    spreads[able] <- method(fit, probes[able], units, request)
+  }
+  limits <- Map(interval_limits, probes, spreads, name)
+  note_no_interval(limits, probes, all(able))
+  limits
+}
+
+# A target with what must be measured for it: `question` at the homogenized
+# points `x`, `size` to a row. An interval for the cdf at a value comes from the
+# quantile's at its level, which needs no estimate of the density.
+new_probe <- function(target, name, points) {
+  question <- questions[[name]]
+  probe <- target
+  probe$at <- probe$x <- homogenized_points(target, question, points)
+  probe$size <- length(points)
+  probe$centre <- debias_curve(target$curve)
+  probe$estimate <- answer_known(question, target$curve, probe$at)
+  probe$name <- if (name == "cdf") "quantile" else name
+  if (name == "cdf") {
+    probe$x <- probe$estimate
+  } else if (name == "density") {
+    probe$x <- clamp(probe$x, density_ends(target$curve))
+  }
+  probe$x[is.na(probe$estimate)] <- NA
+  probe
+}
+
+answer_known <- function(question, curve, x) {
+  known <- unique(x[!is.na(x)])
+  question$answer(curve, known)[match(x, known)]
+}
+
+interval_limits <- function(probe, spread, name) {
+  question <- questions[[name]]
+  centre <- probe$centre
+  se <- spread$se
+  if (name == "cdf") {
+    cdf <- function(curve, offset) cdf_within(curve, probe$at + offset)
+    low <- cdf(centre, -spread$half)
+    high <- cdf(centre, spread$half)
+    se <- (cdf(probe$curve, 2 * se) - cdf(probe$curve, -2 * se)) / 4
+  } else {
+    middle <- answer_known(question, centre, probe$x)
+    low <- middle - spread$half
+    high <- middle + spread$half
+  }
+  bounds <- answer_bounds(name, probe)
+  limits <- list(
+    std.error = se + 0 * probe$estimate,
+    conf.low = pmin(pmax(low, bounds$low), probe$estimate),
+    conf.high = pmax(pmin(high, bounds$high), probe$estimate)
+  )
+  shift <- rep(probe$shift, each = probe$size)
+  # An additive shift moves the limits, but not the distance between them.
+  for (column in names(limits)[c(probe$logged, TRUE, TRUE)]) {
+    limits[[column]] <- rescale_answer(
+      limits[[column]], shift, probe$logged, question$output
+    )
+  }
+  list2DF(limits)
+}
+
+# The cdf, where all of a trimmed tail counts as possible.
+cdf_within <- function(curve, at) {
+  level <- answer_known(questions$cdf, curve, at)
+  lost <- which(is.na(level) & !is.na(at))
+  replace(level, lost, at[lost] > curve_quantile(curve, mean(ends(curve$rank))))
+}
+
+# What the model itself says about an answer.
+answer_bounds <- function(name, probe) {
+  support <- probe$curve$support
+  at <- probe$at
+  switch(name,
+    quantile = list(low = support[1], high = support[2]),
+    cdf = list(low = 0, high = 1),
+    markup = list(low = 0, high = Inf),
+    density = list(
+      low = 0, high = ifelse(at < support[1] | at > support[2], 0, Inf)
+    ),
+    bid = if (markup_sign(probe$curve$auction) > 0) {
+      list(low = -Inf, high = at)
+    } else {
+      list(low = at, high = Inf)
+    }
+  )
+}
+
+note_no_interval <- function(limits, probes, all_able) {
+  lacking <- sum(mapply(
+    function(x, probe) sum(is.na(x$conf.low) & !is.na(probe$estimate)),
+    limits, probes
+  ))
+  if (lacking > 0) {
+    inform(paste0(
+      "No interval for ", count_of(lacking, "estimate"),
+      if (all_able) {
+        " among extreme or trimmed bids."
+      } else {
+        paste(" in groups with fewer than", least_units, "auctions.")
+      }
+    ))
+  }
+}
+
+# The indices of each row of a probe in turn.
+probe_rows <- function(probe) {
+  split(seq_along(probe$x), (seq_along(probe$x) - 1) %/% probe$size)
+}

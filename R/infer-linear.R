@@ -1,0 +1,108 @@
+# The linear part of each estimate from an integrated-quantile curve.
+
+# Chernoff's distribution (Groeneboom and Wellner 2001).
+chernoff <- list(variance = 0.26356, excess_kurtosis = -0.158)
+
+# For the question `name` at the points `x`:
+# * `cells`, the influence on each answer of a bid in each of the pilot's cells;
+# * `extra`, variance that is too local for the cells to show;
+# * `on_shift`, each answer's change as all (log) bids rise by one;
+# * `chernoff`, the part of the variance that is of order n^(-2/3);
+# * `level` and `reach`, the rank and the half-width in ranks that it rests on.
+linearize <- function(curve, pilot, name, x, logged) {
+  level <- if (questions[[name]]$input == "level") x else curve_cdf(curve, x)
+  inner <- clamp(replace(level, is.na(level), 0.5), ends(pilot$rank))
+  linear <- if (name == "density") {
+    density_linear(curve, pilot, x)
+  } else {
+    quantile_linear(curve, pilot, inner)
+  }
+  cell_rank <- pilot$rank[-1] - diff(pilot$rank) / 2
+  level_of <- function(x) if (logged) x else rep(1, length(x))
+  value <- pilot$value + curve_quantile(curve, pilot$rank[pilot_cells / 2]) -
+    pilot$value[pilot_cells / 2]
+  linear$on_shift <- drop(crossprod(
+    linear$weights, level_of(interpolate(pilot$rank, value, cell_rank))
+  ))
+  linear$cells <- cpp_influence(pilot, curve$auction, linear$weights)$cells
+  if (name %in% c("bid", "markup")) {
+    linear <- add_bid_quantile(linear, curve, pilot, name, inner, level_of)
+  }
+  linear$level <- inner
+  linear$extra[is.na(level) | abs(level - inner) > 1 / curve$n] <- NA
+  linear
+}
+
+# The scale s(a) of the noise in the raw slopes y_j, which is also the markup.
+slope_noise <- function(curve, pilot, level) {
+  abs(level - curve$auction$anchor) / curve$auction$rivals *
+    interpolate(pilot$rank, pilot$slope, level)
+}
+
+quantile_linear <- function(curve, pilot, level) {
+  noise <- slope_noise(curve, pilot, level)^2 / curve$n
+  step <- pilot$rank[2] - pilot$rank[1]
+  smoother <- curve$smoother
+  if (is.null(smoother)) {
+    # The step estimator acts as a smoother whose local noise is Chernoff's.
+    gain <- interpolate(pilot$rank, pilot_gain(pilot), level)
+    local <- chernoff$variance * (4 * noise * gain)^(2 / 3)
+    reach <- kernel_roughness(3L, FALSE) * noise^(1 / 3) /
+      (chernoff$variance * (4 * gain)^(2 / 3))
+    room <- pmin(level - pilot$rank[1], last(pilot$rank) - level)
+    windows <- cbind(level, level, pmin(reach, room))
+    weights <- cpp_rank_weights(pilot$rank, windows, 3L, FALSE)
+  } else {
+    weights <- rank_weights(pilot, smoother, level)
+    reach <- interpolate(smoother$knot, smoother$bandwidth, level)
+    local <- noise * kernel_roughness(smoother$power, smoother$debiased) /
+      pmax(reach, 1 / curve$n) * (reach < 4 * step)
+  }
+  list(
+    weights = weights, reach = pmax(reach, 1 / curve$n),
+    extra = pmax(local - noise * colSums(weights^2) / step, 0),
+    chernoff = if (is.null(smoother)) local else 0 * local
+  )
+}
+
+kernel_roughness <- function(power, debiased) {
+  weights <- cpp_rank_weights(0:200 / 100, cbind(1, 1, 1), power, debiased)
+  100 * sum(weights^2)
+}
+
+density_linear <- function(curve, pilot, x) {
+  zero <- numeric(length(x))
+  weights <- matrix(0, pilot_cells, length(x))
+  if (has_body(curve)) {
+    grid <- list(rank = pilot$rank, value = core_quantile(curve, pilot$rank))
+    grid$value <- cummax(grid$value)
+    weights <- density_weights(
+      grid, curve$smoother, density_windows(curve, x),
+      degree = 1L + curve$window$debiased, ends(curve$body$rank),
+      height = pmax(body_density(curve, curve$ends), 0)
+    )$weights
+  }
+  list(weights = weights, extra = zero, chernoff = zero, reach = zero + 1)
+}
+
+# The bid at a value moves as B - (B' / Q') Q does, and the markup as Q - B.
+add_bid_quantile <- function(linear, curve, pilot, name, level, level_of) {
+  slope <- interpolate(pilot$rank, pilot$slope, level)
+  factor <- if (name == "bid") {
+    -slope / interpolate(pilot$rank, pilot_gain(pilot), level)
+  } else {
+    rep(-1, length(level))
+  }
+  edges <- c(0, pilot$rank, 1)
+  share_below <- clamp(
+    outer(-edges[-length(edges)], level, "+") / pmax(diff(edges), 1e-12), 0:1
+  )
+  each <- function(x) rep(x, each = pilot_cells + 2)
+  linear$cells <- linear$cells * each(factor) +
+    each(slope) * (each(level) - share_below)
+  linear$extra <- linear$extra * factor^2
+  linear$chernoff <- linear$chernoff * factor^2
+  linear$on_shift <- linear$on_shift * factor +
+    level_of(bid_quantile(curve, level))
+  linear
+}

@@ -1,0 +1,171 @@
+# Refitting on resamples of whole auctions, drawn within groups.
+
+# `share` is the part of each group's units to draw without replacement; NULL
+# is the bootstrap.
+resample_plan <- function(units, share = NULL) {
+  draws <- if (is.null(share)) units$size else ceiling(share * units$size)
+  c(units, list(draws = as.integer(draws), replace = is.null(share)))
+}
+
+# `draw(seeds)` gives a replicate for each seed: its `curves`, and `slopes`, the
+# change in each regression's coefficients. It is `local` if it is too quick to
+# be worth sending to other workers.
+replicate_source <- function(fit, plan) UseMethod("replicate_source")
+
+#' @export
+replicate_source.default <- function(fit, plan) {
+  resample <- resampler(fit$sample, plan)
+  draw <- function(seeds) {
+    lapply(seeds, function(seed) {
+      bids <- resample(seed)
+      list(curves = refit(fit, bids), slopes = bids$slopes, bids = bids)
+    })
+  }
+  list(draw = draw, local = FALSE)
+}
+
+# A function from a seed to resampled bids, homogenized afresh. The slopes take
+# one Newton step from the fitted ones, which is cheap and, unlike a new
+# regression, survives a resample that misses a rare factor level.
+resampler <- function(sample, plan) {
+  scores <- regression_scores(sample, plan)
+  own <- own_bids(sample)
+  group <- row_groups(sample)
+  by_unit <- order(plan$unit, na.last = NA)
+  length <- tabulate(plan$unit)
+  start <- cumsum(length) - length + 1
+  weight <- rep(plan$size / pmax(plan$draws, 1), plan$size)
+  function(seed) {
+    counts <- cpp_draw_counts(plan, seed)
+    bid <- own$bid
+    slopes <- lapply(scores, function(score) {
+      drop(crossprod(score$effect, (counts * weight - 1)[score$units]))
+    })
+    for (m in seq_along(scores)) {
+      rows <- scores[[m]]$rows
+      change <- cpp_row_effects(scores[[m]]$x, slopes[[m]])
+      bid[rows] <- apply_shift(bid[rows], -change, sample$logged)
+    }
+    drawn <- rep.int(seq_along(counts), counts)
+    rows <- by_unit[sequence(length[drawn], start[drawn])]
+    list(
+      bid = bid[rows], group = group[rows], keys = own$keys, rows = rows,
+      auction = rep.int(seq_along(drawn), length[drawn]), slopes = slopes
+    )
+  }
+}
+
+# A matrix with a row of `statistic(replicate)` for each of `reps` resamples.
+replicate_statistic <- function(fit, plan, reps, statistic,
+                                source = replicate_source(fit, plan)) {
+  # A batch's replicates are all in memory at once.
+  batch <- clamp(floor(5e6 / length(fit$sample$bid)), c(2, 50))
+  work <- function(seeds) {
+    batches <- split(seeds, (seq_along(seeds) - 1) %/% batch)
+    do.call(rbind, unlist(recursive = FALSE, use.names = FALSE, lapply(
+      batches, function(seeds) lapply(source$draw(seeds), statistic)
+    )))
+  }
+  do.call(rbind, run_seeded(reps, work, "Resampling", batch, source$local))
+}
+
+resampled_spreads <- function(fit, probes, units, request) {
+  stepped <- !"bootstrap" %in% interval_methods(probes[[1]]$curve)
+  share <- if (request$interval == "subsample") {
+    if (stepped) min(mean(units$size)^(-1 / 4), 0.5) else 0.5
+  }
+  plan <- resample_plan(units, share)
+  measures <- lapply(probes, replicate_measure, fit$sample)
+  draws <- replicate_statistic(fit, plan, request$reps, function(replicate) {
+    unlist(lapply(measures, function(measure) measure(replicate)))
+  })
+  sizes <- vapply(probes, function(probe) 2 * length(probe$x), numeric(1))
+  columns <- split(seq_len(sum(sizes)), rep(seq_along(sizes), sizes))
+  sampling <- if (stepped) sampling_error(fit, units)
+  Map(function(probe, own) {
+    deviation <- deviations(draws[, own, drop = FALSE])
+    if (!is.null(share)) {
+      scale <- subsample_scale(probe, share, sampling)
+      deviation <- deviation * rep(scale, each = nrow(deviation))
+    }
+    replicate_spread(deviation, probe, request)
+  }, probes, columns)
+}
+
+deviations <- function(draws) {
+  draws - rep(colMeans(draws, na.rm = TRUE), each = nrow(draws))
+}
+
+# A function from a replicate to a probe's answers, then its debiased answers,
+# on the homogenized scale of the fit.
+replicate_measure <- function(probe, sample) {
+  question <- questions[[probe$name]]
+  plain <- identical(probe$centre, probe$curve)
+  drift <- covariate_drift(probe, sample)
+  known <- !is.na(probe$x)
+  function(replicate) {
+    steps <- replicate$curves[[probe$group]]
+    if (is.null(steps)) {
+      return(rep(NA_real_, 2 * length(known)))
+    }
+    shift <- rep(drift(replicate$slopes), each = probe$size)
+    x <- probe$x
+    if (question$input == "amount" && !is.null(shift)) {
+      x <- apply_shift(x, -shift, probe$logged)
+    }
+    answer <- function(shape) {
+      value <- answer_known(question, reshape_curve(shape, steps), x)
+      rescale_answer(value, shift, probe$logged, question$output)
+    }
+    own <- answer(probe$curve)
+    c(own, if (plain) own else answer(probe$centre))
+  }
+}
+
+# A function from a replicate's change in slopes to the change in the covariate
+# effect of each row of `target`.
+covariate_drift <- function(target, sample) {
+  if (is.null(target$covariates)) {
+    return(function(slopes) NULL)
+  }
+  record <- sample$homogenization
+  m <- record$model[target$group]
+  x <- sweep(target$covariates, 2, regression_centre(sample, m))
+  function(slopes) drop(x %*% slopes[[m]])
+}
+
+regression_centre <- function(sample, m) {
+  record <- sample$homogenization
+  size <- tabulate(sample$group, nrow(sample$keys)) * (record$model == m)
+  colSums(record$group_mean * size) / sum(size)
+}
+
+# From a subsample's deviations to the full sample's. The step estimator's error
+# has a cube-root part and a root-n part, which grow at their own rates.
+subsample_scale <- function(probe, share, sampling) {
+  slow <- 0
+  if (!is.null(sampling)) {
+    noise <- group_noise(sampling, probe)
+    slow <- probe_variance(probe, probe$curve, noise)$share
+  }
+  growth <- (1 - share) * (slow * share^(-2 / 3) + (1 - slow) / share)
+  rep_len(1 / sqrt(growth), 2 * length(probe$x))
+}
+
+# `deviation` has the columns of the estimates, then of the debiased ones.
+replicate_spread <- function(deviation, probe, request) {
+  sd <- sqrt(colMeans(deviation^2, na.rm = TRUE))
+  sd[colMeans(is.na(deviation)) > 0.1] <- NA
+  own <- seq_along(probe$x)
+  wide <- sd[-own]
+  size <- sweep(abs(deviation[, -own, drop = FALSE]), 2, wide, "/")
+  size[is.na(size)] <- 0
+  upper <- function(x) unname(stats::quantile(x, request$level, type = 6))
+  critical <- apply(size, 2, upper)
+  if (request$uniform) {
+    for (rows in probe_rows(probe)) {
+      critical[rows] <- upper(row_maxima(size[, rows, drop = FALSE]))
+    }
+  }
+  list(se = sd[own], half = critical * wide)
+}

@@ -1,0 +1,177 @@
+#' Test whether groups share one value distribution
+#'
+#' Compares the distributions of values (costs, in procurement) across bidder
+#' counts, `by` groups or both. With private values and bidders who do not
+#' select into auctions, the number of bidders should make no difference.
+#'
+#' There are two tests, and both are always computed.
+#'
+#' * `"sup"` compares mean values over ranges of ranks, which run from near the
+#'   rank that never wins to each of `probs`. These integrated quantiles need no
+#'   smoothing and converge at the usual rate, so this test is the more
+#'   powerful. Its statistic is the largest standardized distance of a group
+#'   from the precision-weighted mean of all.
+#' * `"holm"` compares the smoothed quantiles at each of `probs` by a Wald test,
+#'   and adjusts for their number by Holm's method. It shows where the
+#'   distributions differ.
+#'
+#' Both cluster by auction and allow for the error in homogenization. If each
+#' bidder count has its own regression, the groups are compared at the mean
+#' covariates of all bids. Groups with fewer than 10 auctions are left out, with
+#' a message.
+#'
+#' @param fit A fit, such as one from [fpa_iq()].
+#' @param probs A numeric vector of levels strictly between 0 and 1.
+#' @param across A one-sided formula or strings naming what to compare across:
+#'   `bidders`, or `by` columns. The others are held fixed. `NULL` compares all
+#'   groups.
+#' @param method `"sup"` or `"holm"`: the test whose p-value is the headline.
+#' @param ... Must be empty. It catches misspelt arguments.
+#' @return An object of class `htest`. It also has `p.values`, those of both
+#'   tests, and `details`, a data frame with the Wald `statistic`, `df`,
+#'   `p.value` and Holm's `p.adjusted` at each level `prob`.
+#' @references
+#' Holm, S. (1979). A simple sequentially rejective multiple test procedure.
+#' *Scandinavian Journal of Statistics*, 6(2), 65-70.
+#'
+#' Liu, N. and Luo, Y. (2017). A nonparametric test for comparing valuation
+#' distributions in first-price auctions. *International Economic Review*,
+#' 58(3), 857-888.
+#' @examples
+#' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
+#'               auction = ~project, type = "procurement")
+#' test_equal_values(fit)
+#' @export
+test_equal_values <- function(fit, probs = 1:9 / 10, across = NULL,
+                              method = c("sup", "holm"), ...) {
+  check_no_dots(...)
+  call <- environment()
+  check_fit(fit)
+  check_probs(probs)
+  method <- rlang::arg_match(method)
+  units <- resampling_units(fit$sample)
+  across <- check_across(across, names(fit$sample$keys), call)
+  sets <- comparison_sets(fit, units, across, call)
+  sampling <- sampling_error(fit, units)
+  groups <- lapply(common_targets(fit, unlist(sets), call), function(target) {
+    target$curve <- smooth_curve(target$curve, list(bw = "plugin", power = 3L))
+    c(target, group_noise(sampling, target))
+  })
+  sets <- split(groups, rep(seq_along(sets), lengths(sets)))
+  shared <- shared_ranks(groups)
+  probs <- testable_levels(probs, shared, call)
+
+  sup <- sup_test(lapply(sets, stack_groups, function(group) {
+    mean_values(group, sampling$bids[[group$group]], probs, shared)
+  }, sampling$record))
+  details <- wald_tests(lapply(sets, stack_groups, function(group) {
+    debiased_quantiles(group, probs)
+  }, sampling$record), probs)
+
+  p_values <- c(sup = sup$p.value, holm = min(details$p.adjusted))
+  best <- which.min(details$p.value)
+  new_auction_test(
+    method = paste0(
+      "Test of equal ", value_word(fit), " distributions across ",
+      some_of(across), c(sup = " (sup test)", holm = " (Holm)")[[method]]
+    ),
+    statistic = switch(method,
+      sup = c("largest |z|" = sup$statistic),
+      holm = c("largest chi-squared" = details$statistic[best])
+    ),
+    p.value = p_values[[method]], p.values = p_values, details = details,
+    data.name = deparse1(substitute(fit))
+  )
+}
+
+check_across <- function(across, keys, call) {
+  names <- if (rlang::is_formula(across)) {
+    vapply(formula_terms(across[[length(across)]]), expr_name, character(1))
+  } else {
+    across %||% keys
+  }
+  if (!is.character(names) || length(names) == 0 || !all(names %in% keys)) {
+    cli::cli_abort(
+      "{.arg across} must name {.or {.code {keys}}}.",
+      call = call
+    )
+  }
+  names
+}
+
+# The groups to compare with each other, as a list of sets.
+comparison_sets <- function(fit, units, across, call) {
+  keys <- fit$sample$keys
+  able <- units$per_group >= least_units
+  fixed <- keys[setdiff(names(keys), across)]
+  label <- if (length(fixed) > 0) label_rows(fixed) else rep(1, nrow(keys))
+  sets <- unname(split(which(able), label[able]))
+  sets <- sets[lengths(sets) > 1]
+  if (length(sets) == 0) {
+    cli::cli_abort(
+      "There is nothing to compare: no two groups with at least {least_units}
+       auctions each differ in {.or {.code {across}}} alone.",
+      call = call
+    )
+  }
+  unused <- setdiff(seq_along(able), unlist(sets))
+  if (length(unused) > 0) {
+    inform(paste0(
+      "Left out of the test, with fewer than ", least_units, " auctions or ",
+      "nothing to compare with: ", name_groups(fit, unused), "."
+    ))
+  }
+  sets
+}
+
+# The targets of `groups`, all on the scale of the sample's average auction.
+common_targets <- function(fit, groups, call) {
+  targets <- fit_targets(fit, NULL, call)[groups]
+  record <- fit$sample$homogenization
+  if (length(unique(record$model[groups])) < 2) {
+    return(targets)
+  }
+  design <- design_matrix(record$frame, record$contrasts)
+  design$x <- rbind(colMeans(design$x))
+  design$offset <- if (!is.null(design$offset)) mean(design$offset)
+  lapply(targets, function(target) {
+    target$shift <- new_shift(record, design, target$group)
+    target$covariates <- design$x
+    if (is.na(target$shift)) {
+      cli::cli_abort(
+        c(
+          "The groups can't be put on one scale, since some covariate has no
+           slope with {name_groups(fit, target$group)}.",
+          i = "Refit with {.code homogenize = \"pooled\"}."
+        ),
+        call = call
+      )
+    }
+    target
+  })
+}
+
+# The ranks that all groups have, away from extreme and trimmed bids.
+shared_ranks <- function(groups) {
+  ranks <- vapply(groups, function(group) ends(group$pilot$rank), numeric(2))
+  c(max(ranks[1, ]), min(ranks[2, ]))
+}
+
+testable_levels <- function(probs, shared, call) {
+  probs <- sort(unique(probs))
+  inside <- probs > shared[1] & probs < shared[2]
+  if (!any(inside) || any(probs %in% 0:1)) {
+    cli::cli_abort(
+      "{.arg probs} must lie strictly between {signif(shared[1], 3)} and
+       {signif(shared[2], 3)}, the ranks that all groups have.",
+      call = call
+    )
+  }
+  if (!all(inside)) {
+    inform(paste0(
+      "Left out the levels among trimmed or extreme bids: ",
+      some_of(probs[!inside]), "."
+    ))
+  }
+  probs[inside]
+}

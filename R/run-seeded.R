@@ -1,0 +1,67 @@
+# Long random work, with progress, on the user's `future` plan.
+
+# Calls `work(seeds)` on `reps` seeds in runs, and returns the list of results.
+# The seeds are all drawn first, so the split into runs changes nothing.
+# `functions` are the user's own, whose global variables workers will need.
+run_seeded <- function(reps, work, label, size = 10, local = FALSE,
+                       functions = list()) {
+  seeds <- as.double(sample.int(.Machine$integer.max, reps))
+  workers <- if (local) 1 else worker_count()
+  if (workers > 1) {
+    size <- ceiling(reps / (4 * workers))
+  }
+  runs <- unname(split(seeds, (seq_len(reps) - 1) %/% size))
+  cli::cli_progress_bar(label, total = reps)
+  results <- vector("list", length(runs))
+  needs <- if (workers > 1) worker_needs(functions)
+  for (wave in split(seq_along(runs), (seq_along(runs) - 1) %/% workers)) {
+    results[wave] <- if (workers > 1) {
+      future::value(lapply(runs[wave], send_run, work, needs))
+    } else {
+      lapply(runs[wave], work)
+    }
+    cli::cli_progress_update(sum(lengths(runs[wave])))
+  }
+  results
+}
+
+# A plan can only have been set if the package is loaded.
+worker_count <- function() {
+  if (isNamespaceLoaded("future")) min(future::nbrOfWorkers(), 64) else 1
+}
+
+worker_needs <- function(functions) {
+  found <- lapply(functions, function(f) {
+    future::getGlobalsAndPackages(quote(.f()), list2env(list(.f = f)))
+  })
+  globals <- do.call(c, lapply(unname(found), function(x) unclass(x$globals)))
+  list(
+    globals = as.list(globals)[setdiff(names(globals), ".f")],
+    packages = unique(c("iqauction", unlist(lapply(found, `[[`, "packages"))))
+  )
+}
+
+send_run <- function(seeds, work, needs) {
+  future::future(
+    quote(.work(.seeds)),
+    substitute = FALSE, packages = needs$packages,
+    globals = c(needs$globals, list(.work = work, .seeds = seeds)),
+    # The work seeds itself.
+    seed = NULL
+  )
+}
+
+# Runs `code` from `seed` with R's default generators, whatever a worker uses,
+# and then puts the caller's generator back.
+with_seed <- function(seed, code) {
+  old <- globalenv()$.Random.seed
+  on.exit(
+    if (is.null(old)) {
+      rm(".Random.seed", envir = globalenv())
+    } else {
+      assign(".Random.seed", old, envir = globalenv())
+    }
+  )
+  set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
+  code
+}
