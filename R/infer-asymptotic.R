@@ -40,9 +40,10 @@ group_noise <- function(sampling, target) {
     order <- order(unit)
     pairs <- cpp_cell_pairs(cell[order], unit[order], nrow(pairs))
     # Influences have mean zero over the bids, and not only over the ranks.
-    centre <- diag(nrow(pairs)) - tabulate(cell, nrow(pairs)) / n
+    share <- tabulate(cell, nrow(pairs)) / n
+    side <- outer(share, rowSums(pairs) - share * sum(pairs) / 2)
     auctions <- sum(diff(unit[order]) != 0) + 1
-    pairs <- centre %*% pairs %*% t(centre) / n^2 * auctions / (auctions - 1)
+    pairs <- (pairs - side - t(side)) / n^2 * auctions / (auctions - 1)
   }
   list(pilot = pilot, pairs = pairs, lever = shift_lever(sampling, target))
 }
@@ -129,7 +130,10 @@ answer_correlation <- function(parts, rows) {
 gaussian_maxima <- function(correlation, draws = 10000) {
   parts <- eigen(correlation, symmetric = TRUE)
   keep <- which(parts$values > 1e-6 * parts$values[1])
-  root <- t(parts$vectors[, keep, drop = FALSE]) * sqrt(parts$values[keep])
+  root <- t(parts$vectors[, keep, drop = FALSE])
+  # Rounding can flip an eigenvector, and with it the draws.
+  flip <- drop(root %*% cpp_uniforms(ncol(root), 2)) < 0
+  root <- root * (1 - 2 * flip) * sqrt(parts$values[keep])
   normal <- matrix(stats::qnorm(cpp_uniforms(draws * length(keep), 1)), draws)
   row_maxima(abs(normal %*% root))
 }

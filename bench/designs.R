@@ -42,3 +42,37 @@ value_laws <- list(
   exponential = truncated(pexp, qexp, dexp, 0, 2.5),
   two_humps = tabulated(two_humps(pnorm), two_humps(dnorm))
 )
+
+# The equilibrium bid at each rank, interpolated from exact ones for speed.
+bid_curve <- function(law, bidders, type) {
+  rank <- (1 - cospi(0:4000 / 4000)) / 2
+  bids <- iqauction:::equilibrium_bids(rank, bidders - 1, law$quantile, type)
+  stats::splinefun(rank, bids, method = "monoH.FC")
+}
+
+# A function that draws about `n` bids. With `covariates`, they are scaled by an
+# auction's `x`, which has mean zero in every sample.
+bid_sampler <- function(law, bidders, type, n, covariates = FALSE) {
+  curve <- bid_curve(law, bidders, type)
+  auctions <- ceiling(n / bidders)
+  auction <- rep(seq_len(auctions), each = bidders)
+  function() {
+    x <- if (covariates) stats::rnorm(auctions) else numeric(auctions)
+    x <- (x - mean(x))[auction]
+    bid <- curve(stats::runif(length(auction))) * exp(0.5 * x)
+    data.frame(auction, x, bid)
+  }
+}
+
+# Every law at every size, twice. The type, the number of bidders and the use of
+# covariates take turns, so that each meets each law and size.
+design_cells <- function(sizes) {
+  cells <- expand.grid(
+    turn = 0:1, law = names(value_laws), n = sizes, stringsAsFactors = FALSE
+  )
+  step <- match(cells$law, names(value_laws)) + match(cells$n, sizes)
+  cells$type <- c("sale", "procurement")[cells$turn + 1]
+  cells$bidders <- c(2, 3, 4, 7, 5, 6)[(step + 3 * cells$turn) %% 6 + 1]
+  cells$covariates <- (step + cells$turn) %% 2 == 1
+  cells[-1]
+}

@@ -1,9 +1,7 @@
 # Time and memory of fpa_iq(), as ratios to peers in the same run.
 
-source("tools/setup.R")
-install_missing(any_version(c("fdrtool", "monotone", "knitr")))
-library(iqauction)
-source("bench/timing.R")
+source("bench/common.R")
+install_missing(any_version(c("fdrtool", "monotone")))
 set.seed(1)
 
 with_gcmlcm <- function(bids) {
@@ -53,8 +51,7 @@ for (name in names(draws)) {
     smaller <- time[["fit"]]
   }
 }
-options(knitr.kable.NA = "")
-show_table(do.call(rbind, rows))
+publish("speed-fit", do.call(rbind, rows))
 
 data <- simulate_auctions(222222, 2:7)
 data$size <- rlnorm(222222)[data$auction]
@@ -65,8 +62,41 @@ time <- race(list(
   own = function() lm(log(bid) ~ factor(bidders) + log(size) + log(days), data),
   plain = function() lm(log(bid) ~ log(size) + log(days), data)
 ))
-show_table(data.frame(
+publish("speed-formula", data.frame(
   rows = nrow(data), `over its lm()` = time[["fit"]] / time[["own"]],
   `over lm() with one intercept` = time[["fit"]] / time[["plain"]],
   check.names = FALSE
 ))
+
+bids <- runif(1e5)
+replicates <- function(fit, reps = 500) {
+  value_quantile(
+    fit,
+    smooth = TRUE, level = 0.95, interval = "bootstrap", reps = reps
+  )
+}
+auctions <- fpa_iq(bids, auction = rep(1:2e4, each = 5))
+unknown <- fpa_iq(bids, bidders = 5)
+rows <- lapply(2:1, function(threads) {
+  options(iqauction.threads = threads)
+  time <- race(list(
+    sort = function() for (i in 1:100) sort(bids),
+    auctions = function() replicates(auctions),
+    unknown = function() replicates(unknown)
+  ), rounds = 3)
+  peak <- vapply(c(200, 2000), function(reps) {
+    extra_peak(
+      sprintf("options(iqauction.threads = %d); fit <- fpa_iq(runif(1e5),
+               bidders = 5)", threads),
+      sprintf("value_quantile(fit, smooth = TRUE, level = 0.95, reps = %d,
+               interval = 'bootstrap')", reps)
+    )
+  }, numeric(1))
+  data.frame(
+    threads = threads, `auctions drawn` = time[[2]] / 5 / time[[1]],
+    `bids drawn` = time[[3]] / 5 / time[[1]],
+    `MB, 200 replicates` = round(peak[1] / 1e6),
+    `MB, 2,000 replicates` = round(peak[2] / 1e6), check.names = FALSE
+  )
+})
+publish("speed-bootstrap", do.call(rbind, rows))

@@ -25,7 +25,3 @@ extra_peak <- function(setup, work) {
   ), script)
   as.double(system2(file.path(R.home("bin"), "Rscript"), script, stdout = TRUE))
 }
-
-show_table <- function(table, digits = 2) {
-  print(knitr::kable(table, digits = digits, row.names = FALSE))
-}

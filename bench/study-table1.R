@@ -1,0 +1,52 @@
+# Luo and Wan's Table 1: density estimates for F(v) = v^gamma, with 7 bidders
+# and 4,200 bids.
+
+source("bench/common.R")
+use_two_workers()
+set.seed(1)
+
+published <- read.csv("bench/luo-wan-table1.csv", comment.char = "#")
+at <- 2:8 / 10
+estimators <- list(
+  Ours = function(bids) {
+    value_density(fpa_iq(bids, bidders = 7), at, bw = "paper")
+  },
+  plugin = function(bids) value_density(fpa_iq(bids, bidders = 7), at)
+)
+study <- do.call(rbind, lapply(c(0.5, 1, 2), function(gamma) {
+  cbind(gamma, monte_carlo(
+    function() runif(4200)^(1 / gamma) * 6 * gamma / (6 * gamma + 1),
+    estimators, function(result) gamma * result$at^(gamma - 1),
+    reps = 1000
+  ))
+}))
+
+printed <- function(rows, method, measure) {
+  unlist(lapply(unique(rows$gamma), function(gamma) {
+    published[published$gamma == gamma & published$method == method &
+                published$measure == measure, -(1:3)]
+  }))
+}
+
+# The published figures have simulation errors as large as ours.
+ours <- study[study$estimator == "Ours", ]
+publish("table1-paper", do.call(rbind, lapply(
+  c("mse", "bias", "mad"), function(measure) {
+    z <- (ours[[measure]] - printed(ours, "Ours", measure)) /
+      (sqrt(2) * ours[[paste0(measure, ".se")]])
+    table_row(
+      measure = measure, `mean z` = mean(z), `largest z` = max(abs(z)),
+      `cells beyond 2, of 21` = sum(abs(z) > 2)
+    )
+  }
+)))
+
+plugin <- study[study$estimator == "plugin", ]
+ratio <- matrix(
+  plugin$mse / printed(plugin, "Ours", "mse"), 3,
+  byrow = TRUE, dimnames = list(NULL, paste("v =", at))
+)
+publish("table1-plugin", table_row(
+  gamma = c("0.5", "1", "2", "all"), rbind(ratio, NA),
+  `geometric mean` = c(apply(ratio, 1, geometric_mean), geometric_mean(ratio))
+), digits = 3)

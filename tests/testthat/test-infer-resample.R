@@ -1,0 +1,66 @@
+test_that("whole auctions are drawn, within bidder counts", {
+  withr::local_seed(1)
+  data <- simulate_auctions(90, c(2, 3, 5))[sample(300), ]
+  sample <- fpa_iq(bid ~ 1, data, ~auction)$sample
+  units <- resampling_units(sample)
+  for (share in list(NULL, 0.4)) {
+    bids <- resampler(sample, resample_plan(units, share))(7)
+    expect_equal(tabulate(bids$group), 30 * c(2, 3, 5) * (share %||% 1))
+    expect_equal(tabulate(bids$auction)[bids$auction], data$bidders[bids$rows])
+    expect_identical(anyDuplicated(bids$rows) > 0, is.null(share))
+  }
+})
+
+test_that("each unit is equally likely to be drawn", {
+  for (replace in c(TRUE, FALSE)) {
+    plan <- list(size = c(5L, 3L), draws = c(2L, 3L), replace = replace)
+    counts <- vapply(1:4000, cpp_draw_counts, integer(8), plan = plan)
+    expect_lt(max(abs(rowMeans(counts) - rep(c(0.4, 1), c(5, 3)))), 0.04)
+  }
+})
+
+test_that("the threaded path equals a plain refit of the resample", {
+  withr::local_seed(2)
+  for (type in types) {
+    data <- simulate_auctions(900, 2:4, type = type)
+    data$bid <- round(data$bid, 3)
+    fit <- quietly(fpa_iq(bid ~ 1, data, ~auction, type = type, trim = 0.02))
+    for (share in list(NULL, 0.3)) {
+      plan <- resample_plan(resampling_units(fit$sample), share)
+      curves <- function(source) lapply(source$draw(c(1, 2, 3)), `[[`, "curves")
+      expect_identical(
+        curves(replicate_source(fit, plan)),
+        curves(replicate_source.default(fit, plan))
+      )
+    }
+  }
+})
+
+test_that("one Newton step tracks a new regression on the resample", {
+  fit <- highway_fit()
+  plan <- resample_plan(resampling_units(fit$sample))
+  resample <- resampler(fit$sample, plan)
+  slopes <- function(fit) coef(homogenization(fit)$pooled)[7:8]
+  changes <- vapply(1:10, function(seed) {
+    bids <- resample(seed)
+    again <- fpa_iq(
+      log(bid) ~ log(estimate) + log(days), highway[bids$rows, ],
+      bidders = ~bidders
+    )
+    c(bids$slopes[[1]], slopes(again) - slopes(fit))
+  }, numeric(4))
+  expect_lt(sd(changes[1:2, ] - changes[3:4, ]), 0.15 * sd(changes[3:4, ]))
+})
+
+test_that("the seed fixes the result, whatever the number of threads", {
+  fit <- withr::with_seed(3, fpa_iq(uniform_bids(2000, 3), bidders = 3))
+  run <- function(threads, seed = 1) {
+    withr::local_options(iqauction.threads = threads)
+    withr::with_seed(seed, value_quantile(
+      fit, 1:3 / 4, TRUE,
+      level = 0.95, interval = "bootstrap", reps = 60, uniform = TRUE
+    ))
+  }
+  expect_identical(run(1), run(2))
+  expect_false(identical(run(2), run(2, seed = 2)))
+})
