@@ -61,11 +61,27 @@ cpp_uniforms <- function(count, seed) {
     .Call(`_iqauction_cpp_uniforms`, count, seed)
 }
 
-cpp_influence <- function(pilot, auction, weights) {
-    .Call(`_iqauction_cpp_influence`, pilot, auction, weights)
+cpp_influence <- function(pilot, weights) {
+    .Call(`_iqauction_cpp_influence`, pilot, weights)
 }
 
 cpp_cell_pairs <- function(cell, unit, cells) {
     .Call(`_iqauction_cpp_cell_pairs`, cell, unit, cells)
+}
+
+cpp_bid_density <- function(sorted, weights, power, bandwidth, at, what) {
+    .Call(`_iqauction_cpp_bid_density`, sorted, weights, power, bandwidth, at, what)
+}
+
+cpp_tilt <- function(sorted, auction, settings) {
+    .Call(`_iqauction_cpp_tilt`, sorted, auction, settings)
+}
+
+cpp_kept_bids <- function(sorted, trim) {
+    .Call(`_iqauction_cpp_kept_bids`, sorted, trim)
+}
+
+cpp_sketch <- function(sorted, first, last) {
+    .Call(`_iqauction_cpp_sketch`, sorted, first, last)
 }
 

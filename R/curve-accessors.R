@@ -19,7 +19,9 @@
 #' * `bid_function()` is the bid quantile at the rank of each value. A type too
 #'   weak to win bids its own value.
 #'
-#' Levels and values in a tail that `trim` removed give `NA`.
+#' Levels and values give `NA` in a tail that was trimmed, or beyond a reserve
+#' price. The exception is the density of a trimmed kernel estimator with a fixed
+#' bandwidth, which is the plain one of its paper.
 #'
 #' @section Bandwidths:
 #' A number is the half-width of the kernel: in homogenized values for the
@@ -41,8 +43,8 @@
 #'
 #' * `"asymptotic"` uses Chernoff's limit for the step estimator, and the normal
 #'   limit for smoothed ones, with the finite-sample variance of the linear
-#'   part. It takes no random numbers from R, and is what `"auto"` picks for
-#'   [fpa_iq()].
+#'   part. It takes no random numbers from R, and is what `"auto"` picks where it
+#'   exists: for [fpa_iq()] with no reserve and a known number of rivals.
 #' * `"bootstrap"` redraws auctions within groups. It is refused for the step
 #'   estimator, where it is not valid.
 #' * `"subsample"` draws fewer auctions without replacement, and rescales.
@@ -72,9 +74,10 @@
 #' @param uniform `TRUE` for intervals that hold jointly over all `probs` or
 #'   `at`, within each group and row of `newdata`. On a fine grid they form a
 #'   uniform band.
-#' @param bw The bandwidth: a positive number, `"plugin"` or `"paper"`.
+#' @param bw The bandwidth: a positive number, `"plugin"` or `"paper"`. `NULL`
+#'   is `"plugin"`, unless the fit itself was made with `"paper"`.
 #' @param kernel `"triweight"`, `"epanechnikov"` or `"biweight"`. `NULL` is the
-#'   one in the estimator's paper, the triweight for [fpa_iq()].
+#'   fit's own, or else the triweight.
 #' @param ... Must be empty. It catches misspelt arguments.
 #' @return A data frame with columns `.row` (the row of `newdata`, if given),
 #'   `bidders`, any `by` columns, `prob` or `at`, and `estimate`. With `level` it
@@ -94,7 +97,7 @@
 #' @export
 value_quantile <- function(fit, probs = 1:9 / 10, smooth = FALSE,
                            newdata = NULL, level = NULL, interval = "auto",
-                           reps = 999, uniform = FALSE, bw = "plugin",
+                           reps = 999, uniform = FALSE, bw = NULL,
                            kernel = NULL, ...) {
   check_no_dots(...)
   ask_as_told("quantile", probs, smooth, environment())
@@ -104,7 +107,7 @@ value_quantile <- function(fit, probs = 1:9 / 10, smooth = FALSE,
 #' @export
 value_cdf <- function(fit, at = NULL, smooth = FALSE, newdata = NULL,
                       level = NULL, interval = "auto", reps = 999,
-                      uniform = FALSE, bw = "plugin", kernel = NULL, ...) {
+                      uniform = FALSE, bw = NULL, kernel = NULL, ...) {
   check_no_dots(...)
   ask_as_told("cdf", at, smooth, environment())
 }
@@ -113,7 +116,7 @@ value_cdf <- function(fit, at = NULL, smooth = FALSE, newdata = NULL,
 #' @export
 value_density <- function(fit, at = NULL, newdata = NULL, level = NULL,
                           interval = "auto", reps = 999, uniform = FALSE,
-                          bw = "plugin", kernel = NULL, ...) {
+                          bw = NULL, kernel = NULL, ...) {
   check_no_dots(...)
   ask_as_told("density", at, TRUE, environment())
 }
@@ -122,7 +125,7 @@ value_density <- function(fit, at = NULL, newdata = NULL, level = NULL,
 #' @export
 bid_function <- function(fit, at = NULL, smooth = FALSE, newdata = NULL,
                          level = NULL, interval = "auto", reps = 999,
-                         uniform = FALSE, bw = "plugin", kernel = NULL, ...) {
+                         uniform = FALSE, bw = NULL, kernel = NULL, ...) {
   check_no_dots(...)
   ask_as_told("bid", at, smooth, environment())
 }

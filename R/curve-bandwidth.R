@@ -16,7 +16,7 @@ smoothing_options <- function(bw, kernel, call) {
 # Whether each end of the curve is (next to) the rank that never wins. There the
 # step estimator is precise, and the window can shrink to nothing.
 anchored_ends <- function(curve) {
-  abs(ends(curve$rank) - curve$auction$anchor) < 0.01 &
+  abs(ends(curve$edge) / curve$n - curve$auction$anchor) < 0.01 &
     0:1 == curve$auction$anchor
 }
 
@@ -37,7 +37,7 @@ rank_window_error <- function(curve, pilot, windows, power) {
   truth <- interpolate(pilot$rank, pilot$value, windows[, 1])
   list(
     bias = drop(crossprod(weights, cell_value)) - truth,
-    variance = cpp_influence(pilot, curve$auction, weights)$variance / curve$n
+    variance = cpp_influence(pilot, weights)$variance / curve$n
   )
 }
 
@@ -67,7 +67,9 @@ plugin_rank_bandwidth <- function(curve, pilot, power) {
   range <- ends(curve$rank)
   width <- diff(range)
   anchored <- anchored_ends(curve)
-  clear <- range + c(1, -1) * end_margin(curve) * !anchored
+  clear <- ifelse(
+    anchored, range, kept_ranks(curve, 0:1 + c(1, -1) * end_margin(curve))
+  )
   room <- function(level) {
     pmax.int(pmin.int(level - clear[1], clear[2] - level), 0)
   }

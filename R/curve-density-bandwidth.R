@@ -6,10 +6,9 @@ value_bandwidth <- function(curve, bw) {
     return(value_plan(curve, plugin_value_bandwidth(curve)))
   }
   if (!is.numeric(bw)) {
-    size <- diff(curve$edge)
-    spread <- sqrt(
-      sum(size * (curve$value - step_mean(curve))^2) / (sum(size) - 1)
-    )
+    mass <- diff(curve$rank) / diff(ends(curve$rank))
+    squares <- sum(mass * (curve$value - sum(mass * curve$value))^2)
+    spread <- sqrt(squares / (1 - 1 / count_kept(curve)))
     bw <- 1.06 * max(spread, 1e-3 * diff(bid_range(curve))) * curve$n^(-1 / 7)
   }
   list(at = c(0, 1), bandwidth = c(bw, bw), fixed = TRUE)
@@ -60,7 +59,7 @@ value_window_error <- function(curve, h, degree) {
   )
   list(
     bias = parts$expected - rep(height[density_knots()], each = nrow(h)),
-    variance = cpp_influence(pilot, curve$auction, parts$weights)$variance /
+    variance = cpp_influence(pilot, parts$weights)$variance /
       curve$n
   )
 }

@@ -2,13 +2,19 @@
 # the ends of the support. Those ends come from the smoothed quantile, since the
 # most extreme pseudo-value is not consistent.
 
-density_curve <- function(curve, options) {
+density_curve <- function(curve, options) UseMethod("density_curve")
+curve_density <- function(curve, at) UseMethod("curve_density")
+
+#' @export
+density_curve.step_curve <- function(curve, options) {
   curve <- with_body(
     smooth_curve(curve, list(bw = "plugin", power = options$power))
   )
   curve$window <- value_bandwidth(curve, options$bw)
   curve$window$debiased <- FALSE
-  curve$window$mass <- if (has_body(curve)) mass_correction(curve) else 0
+  curve$window$plain <- curve$window$fixed && isTRUE(curve$as_published)
+  corrected <- has_body(curve) && !curve$window$plain
+  curve$window$mass <- if (corrected) mass_correction(curve) else 0
   curve
 }
 
@@ -30,7 +36,7 @@ reshape_curve.density_curve <- function(shape, steps) {
 
 #' @export
 debias_curve.density_curve <- function(curve) {
-  if (has_body(curve)) {
+  if (has_body(curve) && !is.null(curve$pilot)) {
     curve$window <- c(debiased_bandwidth(curve), debiased = TRUE, mass = 0)
   }
   curve
@@ -40,7 +46,9 @@ debias_curve.density_curve <- function(curve) {
 
 # The steps that form a continuous distribution: neither extreme nor clipped.
 density_body <- function(curve) {
-  keep <- which(curve$core$raw == curve$core$value)
+  keep <- which(
+    curve$core$raw >= curve$support[1] & curve$core$raw <= curve$support[2]
+  )
   if (length(keep) > 0) some_steps(curve$core, keep)
 }
 
@@ -125,17 +133,25 @@ stray_density <- function(curve, at, bounds) {
   stray <- which(curve$edge[-1] <= body[1] | curve$edge[-1] > body[2])
   power <- curve$smoother$power
   density <- numeric(length(at))
-  for (i in stray) {
-    value <- clamp(curve$value[i], bounds)
+  values <- clamp(curve$value[stray], bounds)
+  masses <- rowsum(diff(curve$rank)[stray], match(values, unique(values)))
+  for (i in seq_along(masses)) {
+    value <- unique(values)[i]
     h <- density_windows(curve, value)[, 2]
     inside <- diff(kernel_cdf((bounds - value) / h, power))
     density <- density + kernel_density((at - value) / h, power) *
-      (curve$rank[i + 1] - curve$rank[i]) / (h * inside)
+      masses[i] / (h * inside)
   }
   density * (at >= bounds[1] & at <= bounds[2])
 }
 
-curve_density <- function(curve, at) {
+#' @export
+curve_density.density_curve <- function(curve, at) {
+  if (isTRUE(curve$window$plain)) {
+    windows <- density_windows(curve, clamp(at, c(-1e300, 1e300)))
+    power <- curve$smoother$power
+    return(cpp_density(curve, c(-Inf, Inf), windows, power, FALSE))
+  }
   range <- curve_quantile(curve, ends(curve$rank))
   trimmed <- ends(curve$rank) != 0:1 & range[1] < range[2]
   density <- stray_density(curve, at, ifelse(trimmed, range, curve$support))
@@ -150,5 +166,5 @@ curve_density <- function(curve, at) {
 }
 
 density_ends <- function(curve) {
-  if (has_body(curve)) curve$ends else c(-Inf, Inf)
+  if (has_body(curve)) curve$ends else ends(curve$value)
 }

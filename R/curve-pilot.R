@@ -7,30 +7,42 @@
 
 pilot_cells <- 200
 
-# The pilot at `pilot_cells + 1` even levels `rank` across the curve: `slope` is
-# B', and `value` is Q less its lowest value.
+# The pilot at `pilot_cells + 1` even levels `rank` across the curve. `slope` is
+# B', `value` is Q less its lowest value, and the rest is as in the C++ Levels.
 pilot_curve <- function(curve) {
+  auction <- curve$auction
   range <- ends(curve$rank)
   rank <- seq(range[1], range[2], length.out = pilot_cells + 1)
   step <- diff(range) / pilot_cells
   spacings <- bid_spacings(curve)
   spline <- rank_spline(range)
-  # Either slope may be infinite at an end, so stop a little short of it.
-  reach <- range + c(1, -1) * step / 8
   bid_coef <- fit_penalized(
-    spline, spline$basis(spacings$rank), spacings$y, spacings$precision
+    spline, spline$basis(spacings$rank),
+    spacings$y - log(reserve_damping(auction, spacings$rank)),
+    spacings$precision
   )
-  value_coef <- fit_value_slope(spline, spacings, curve$auction, bid_coef)
-  slope <- exp(drop(spline$basis(clamp(rank, reach)) %*% bid_coef))
+  value_coef <- fit_value_slope(spline, spacings, auction, bid_coef)
   gain <- exp(drop(spline$basis(rank[-1] - step / 2) %*% value_coef))
-  value <- cumsum(c(0, step * gain))
-  list(rank = rank, slope = slope, value = value)
+  # The slope may be infinite at an end, so stop a little short of it.
+  inner <- clamp(rank, range + c(1, -1) * step / 8)
+  slope <- exp(drop(spline$basis(inner) %*% bid_coef)) *
+    reserve_damping(auction, inner)
+  list(
+    rank = rank, slope = slope, value = cumsum(c(0, step * gain)),
+    share = sample_rank(auction, rank), lever = rank_lever(auction, rank),
+    spacing = slope / sampling_rate(auction, inner)
+  )
 }
 
-# Share of ranks at the spiking end that smoothing keeps clear of. Errors in
-# homogenization blur the edge of the bids over about this many.
+# Bids pile up at a reserve price: B' falls to zero there by this factor.
+reserve_damping <- function(auction, rank) {
+  1 - (auction$screened / abs(rank - auction$anchor))^(auction$rivals + 1)
+}
+
+# Share of the kept bids at the spiking end that smoothing keeps clear of.
+# Errors in homogenization blur the edge of the bids over about this many.
 end_margin <- function(curve) {
-  0.25 / sqrt(curve$n) * diff(ends(curve$rank))
+  0.25 / sqrt(curve$n)
 }
 
 # Unbiased estimates `y` of log B' at levels `rank`, with their precisions.
@@ -49,7 +61,7 @@ bid_spacings <- function(curve) {
   span <- ends(position)
   free <- 2 - curve$auction$anchor
   span[free] <- span[free] -
-    markup_sign(curve$auction) * end_margin(curve) * curve$n
+    markup_sign(curve$auction) * end_margin(curve) * count_kept(curve)
   # Cells narrow towards the ends, where B' changes fastest.
   cells <- clamp(round(diff(span) / 8), c(2, 80))
   wanted <- span[1] + diff(span) * (1 - cospi(0:cells / cells)) / 2
@@ -59,9 +71,12 @@ bid_spacings <- function(curve) {
     pick <- seq_along(position)
   }
   count <- diff(position[pick])
+  share <- (position[pick][-1] - count / 2) / (curve$n + 1)
+  rank <- value_rank(curve$auction, share)
+  spacing <- diff(bid[pick]) * (curve$n + 1)
   list(
-    rank = (position[pick][-1] - count / 2) / (curve$n + 1),
-    y = log(diff(bid[pick]) * (curve$n + 1)) - digamma(count),
+    rank = rank,
+    y = log(spacing * sampling_rate(curve$auction, rank)) - digamma(count),
     precision = 1 / trigamma(count)
   )
 }
@@ -108,10 +123,12 @@ fit_penalized <- function(spline, x, y, precision) {
 fit_value_slope <- function(spline, spacings, auction, coef) {
   order <- order(abs(spacings$rank - auction$anchor))
   distance <- abs(spacings$rank - auction$anchor)[order]
-  power <- auction$rivals + 1
-  below <- pmin(outer(1 / distance, c(0, distance)), 1)^power
-  mix <- auction$rivals / power * t(diff(t(below)))
-  ratio <- c(0, distance[-length(distance)]) / distance
+  edge <- c(auction$screened, distance)
+  power <- distance / abs(rank_lever(auction, spacings$rank[order])) + 1
+  height <- log_win(auction, edge) + log(edge)
+  below <- exp(pmin(outer(-height[-1], height, "+"), 0))
+  mix <- (1 - 1 / power) * t(diff(t(below)))
+  ratio <- edge[-length(edge)] / distance
   node <- distance * power / (power + 1) *
     (1 - ratio^(power + 1)) / (1 - ratio^power)
   x <- spline$basis(abs(auction$anchor - node))

@@ -33,8 +33,9 @@ questions <- list(
 smoothing_request <- function(fit, smooth, bw, kernel, call) {
   check_fit(fit, "fit", call)
   check_flag(smooth, call = call)
-  options <- smoothing_options(bw, kernel %||% fit$kernel, call)
-  if (!smooth && (!identical(bw, "plugin") || !is.null(kernel))) {
+  rule <- if (identical(fit$bw, "paper")) "paper" else "plugin"
+  options <- smoothing_options(bw %||% rule, kernel %||% fit$kernel, call)
+  if (!smooth && !(is.null(bw) && is.null(kernel))) {
     inform("`bw` and `kernel` have no effect unless `smooth = TRUE`.")
   }
   if (smooth) options
@@ -131,7 +132,8 @@ note_unanswered <- function(estimate, fit, targets) {
   }
   unknown <- any(vapply(targets, function(x) anyNA(x$shift), logical(1)))
   causes <- c(
-    if (any(fit$trim > 0)) "in a tail that `trim` removed",
+    if (length(trim_causes(fit)) > 0) "in a tail that was trimmed",
+    if (!is.null(fit$sample$reserve)) "beyond the reserve, where nobody bids",
     if (unknown) "for covariates that are missing or whose effect is unknown"
   )
   inform(paste0(

@@ -20,16 +20,39 @@ smooth_curve <- function(curve, options) {
 }
 
 with_smoother <- function(curve, smoother) {
-  curve$core <- core_steps(curve, smoother$fences)
+  curve$core <- coarsen_steps(core_steps(curve, smoother$fences))
   curve$smoother <- smoother
   class(curve) <- c("smooth_curve", class(curve))
   curve
 }
 
+# An estimator with a step for every bid would make smoothing quadratic in their
+# number. Beyond 10,000 steps, neighbours are averaged in runs.
+coarsen_steps <- function(curve) {
+  count <- length(curve$value)
+  if (count <= 10000) {
+    return(curve)
+  }
+  # Runs are shortest at the ends, where values change fastest.
+  edge <- unique(round(count * (1 - cospi(0:4000 / 4000)) / 2)) + 1
+  run <- rep.int(seq_len(length(edge) - 1), diff(edge))
+  mass <- diff(curve$rank)
+  for (name in c("value", "raw")) {
+    mean <- c(rowsum(mass * curve[[name]], run)) / diff(curve$rank[edge])
+    curve[[name]] <- cummax(mean)
+  }
+  curve$bid_low <- curve$bid_low[edge[-length(edge)]]
+  curve$bid_high <- curve$bid_high[edge[-1] - 1]
+  curve$edge <- curve$edge[edge]
+  curve$rank <- curve$rank[edge]
+  curve
+}
+
 # Bounds that keep the smoothed core between the steps on either side of it.
 core_bounds <- function(curve) {
-  at <- match(ends(curve$core$edge), curve$edge)
-  c(curve$support[1], curve$value, curve$support[2])[at + 0:1]
+  beside <- findInterval(ends(curve$core$edge), curve$edge) - 1:0
+  inside <- beside >= 1 & beside <= length(curve$value)
+  replace(curve$support, inside, curve$value[beside[inside]])
 }
 
 core_quantile <- function(curve, probs) {
@@ -70,7 +93,8 @@ curve_bid.smooth_curve <- function(curve, at) {
 curve_values.smooth_curve <- function(curve, bids, ranks) {
   step <- NextMethod()
   kept <- which(!is.na(step))
-  value <- curve_quantile(curve, clamp(ranks[kept], ends(curve$rank)))
+  ranks <- value_rank(curve$auction, ranks[kept])
+  value <- curve_quantile(curve, clamp(ranks, ends(curve$rank)))
   # Smoothing can carry a value past its own bid, where the markup is tiny.
   value <- -without_loss(-value, -bids[kept], curve$auction)
   replace(step, kept, clamp(value, curve$support))

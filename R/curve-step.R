@@ -5,7 +5,8 @@ curve_quantile <- function(curve, probs) UseMethod("curve_quantile")
 curve_cdf <- function(curve, at) UseMethod("curve_cdf")
 curve_bid <- function(curve, at) UseMethod("curve_bid")
 
-# The values behind `bids`, whose ranks in the fitted sample are `ranks`.
+# The values behind `bids`, which have the shares `ranks` of the fitted bids at
+# or below them.
 curve_values <- function(curve, bids, ranks) UseMethod("curve_values")
 
 # The curve that `shape` would be, with the same bandwidths, had it been made
@@ -21,8 +22,8 @@ debias_curve <- function(curve) UseMethod("debias_curve")
 # evenly spaced order statistics, from which bid quantiles are read.
 step_curve <- function(steps, auction, support, class = NULL) {
   curve <- c(steps, list(
-    rank = steps$edge / steps$n, raw = steps$value, auction = auction,
-    support = support
+    rank = value_rank(auction, steps$edge / steps$n), raw = steps$value,
+    auction = auction, support = support
   ))
   curve$value <- clamp(steps$value, support)
   class(curve) <- c(class, "step_curve")
@@ -71,8 +72,13 @@ curve_cdf.step_curve <- function(curve, at) {
   replace(level, in_trimmed_tail(curve, at, ends(curve$value)), NA)
 }
 
-# Whether `at` lies beyond the fitted `range` on a side that was trimmed.
+# Whether `at` lies beyond the fitted `range` on a side where trimming or a
+# reserve price hides the rest.
 in_trimmed_tail <- function(curve, at, range) {
+  side <- curve$auction$anchor + 1
+  if (ends(curve$edge)[side] == c(0, curve$n)[side]) {
+    range[side] <- curve$auction$reserve %||% range[side]
+  }
   (at < range[1] & curve$rank[1] > 0) | (at > range[2] & last(curve$rank) < 1)
 }
 
@@ -103,7 +109,8 @@ curve_values.step_curve <- function(curve, bids, ranks) {
 # The bid quantile function, linear between order statistics.
 bid_quantile <- function(curve, probs) {
   sketch <- curve$sketch
-  interpolate((sketch$position - 0.5) / curve$n, sketch$bid, probs)
+  share <- sample_rank(curve$auction, probs)
+  interpolate((sketch$position - 0.5) / curve$n, sketch$bid, share)
 }
 
 # Linear between the points (x, y), and constant beyond them.
@@ -112,6 +119,12 @@ interpolate <- function(x, y, at) {
     return(rep(y, length(at)))
   }
   stats::approx(x, y, at, rule = 2, ties = "ordered")$y
+}
+
+# The ranks of the bids that have `shares` of the kept bids below them.
+kept_ranks <- function(curve, shares) {
+  count <- curve$edge[1] + shares * count_kept(curve)
+  value_rank(curve$auction, count / curve$n)
 }
 
 bid_range <- function(curve) {
@@ -138,15 +151,14 @@ some_steps <- function(curve, keep) {
     curve[[name]] <- curve[[name]][keep]
   }
   curve$edge <- curve$edge[c(keep, last(keep) + 1)]
-  curve$rank <- curve$edge / curve$n
+  curve$rank <- curve$rank[c(keep, last(keep) + 1)]
   curve
 }
 
 # Bids beyond these are extreme: further from the middle 90% of bids than three
 # times its width.
 bid_fences <- function(curve) {
-  kept <- ends(curve$rank)
-  middle <- bid_quantile(curve, kept[1] + c(0.05, 0.95) * diff(kept))
+  middle <- bid_quantile(curve, kept_ranks(curve, c(0.05, 0.95)))
   middle + c(-3, 3) * diff(middle)
 }
 

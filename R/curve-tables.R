@@ -4,10 +4,20 @@
 bid_value_table <- function(fit, smoothing) {
   bind_targets(lapply(fit_targets(fit, NULL, NULL), function(target) {
     curve <- shape_curve(target$curve, smoothing)
-    table <- target_frame(target, "prob", curve$sketch$position / curve$n)
+    share <- curve$sketch$position / curve$n
+    table <- target_frame(target, "prob", value_rank(curve$auction, share))
     table$bid <- curve$sketch$bid
-    table$value <- curve_values(curve, table$bid, table$prob)
+    table$value <- curve_values(curve, table$bid, share)
     table$markup <- markup_of(fit, table$bid, table$value)
+    table
+  }))
+}
+
+weight_table <- function(fit) {
+  bind_targets(lapply(fit_targets(fit, NULL, NULL), function(target) {
+    curve <- target$curve
+    table <- target_frame(target, "bid", curve$sketch$bid)
+    table$weight <- curve$n * curve$weights[curve$sketch$position]
     table
   }))
 }
@@ -17,27 +27,39 @@ bid_value_table <- function(fit, smoothing) {
 minorant_table <- function(fit, size = 1000) {
   bids <- split_groups(homogenized_bids(fit$sample), fit$sample)
   bind_targets(lapply(fit_targets(fit, NULL, NULL), function(target) {
-    curve <- core_steps(target$curve)
+    curve <- core_steps(minorant_steps(bids[[target$group]], target$curve))
     sorted <- cpp_sort(bids[[target$group]], thread_count())
     kept <- ends(curve$edge)
     at <- sort(unique(c(
       round(seq(kept[1], kept[2], length.out = size)), curve$edge
     )))
-    rise <- c(0, cumsum(curve$raw * diff(curve$rank)))
+    rise <- c(0, cumsum(curve$raw * diff(curve$edge) / curve$n))
     chord <- last(rise) * (at - kept[1]) / diff(kept)
     table <- target_frame(target, "prob", at / curve$n)
-    sample <- integrated_values(sorted, curve$auction, at)
+    sample <- integrated_values(sorted, curve$auction, at, by_bids = TRUE)
     table$sample <- sample - sample[1] - chord
     table$minorant <- interpolate(curve$edge, rise, at) - chord
     table
   }))
 }
 
-# V_n after `count` of the `sorted` bids.
-integrated_values <- function(sorted, auction, count) {
+# The slopes of the minorant of V_n over the bids that `curve` keeps, whichever
+# estimator it came from.
+minorant_steps <- function(bids, curve) {
+  kept <- ends(curve$edge) / curve$n
+  steps <- cpp_integrated_quantile(
+    bids, sample_model(curve$auction), c(kept[1], 1 - kept[2]),
+    thread_count(NULL)
+  )
+  step_curve(steps, curve$auction, c(-Inf, Inf))
+}
+
+# V_n after `count` of the `sorted` bids: an integral over the ranks of all
+# types, or `by_bids` over those of the observed bids.
+integrated_values <- function(sorted, auction, count, by_bids = FALSE) {
   n <- length(sorted)
-  edge <- c(sorted[1], sorted)[count + 1]
-  total <- c(0, cumsum(sorted))[count + 1] / n
-  lever <- (count / n - auction$anchor) * edge + auction$anchor * sorted[1]
-  total + (lever - total) / auction$rivals
+  share <- 0:n / n
+  lever <- sample_lever(auction, share[-(n + 1)])
+  mass <- diff(if (by_bids) share else value_rank(auction, share))
+  c(0, cumsum((sorted + n * lever * c(0, diff(sorted))) * mass))[count + 1]
 }

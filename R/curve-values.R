@@ -69,7 +69,7 @@ markup_of <- function(fit, bid, value) {
 #' predict(fit, data.frame(bid = c(520, 640), estimate = 600, days = 60,
 #'                         .bidders = 4))
 #' @export
-fitted.auction_fit <- function(object, smooth = FALSE, bw = "plugin",
+fitted.auction_fit <- function(object, smooth = FALSE, bw = NULL,
                                kernel = NULL, ...) {
   check_no_dots(...)
   smoothing <- smoothing_request(object, smooth, bw, kernel, environment())
@@ -84,7 +84,7 @@ fitted.auction_fit <- function(object, smooth = FALSE, bw = "plugin",
 #' @rdname fitted.auction_fit
 #' @export
 predict.auction_fit <- function(object, newdata = NULL, smooth = FALSE,
-                                bw = "plugin", kernel = NULL, ...) {
+                                bw = NULL, kernel = NULL, ...) {
   check_no_dots(...)
   if (is.null(newdata)) {
     return(stats::fitted(object, smooth = smooth, bw = bw, kernel = kernel))
@@ -142,7 +142,7 @@ new_bids <- function(fit, newdata, call) {
   group <- rep(NA_integer_, nrow(newdata))
   shift <- rep(NA_real_, nrow(newdata))
   for (target in fit_targets(fit, newdata, call)) {
-    own <- which(bidders[target$rows] == target$keys$bidders)
+    own <- which(sample$pooled | bidders[target$rows] == target$keys$bidders)
     group[target$rows[own]] <- target$group
     shift[target$rows[own]] <- target$shift[own]
   }
@@ -152,8 +152,8 @@ new_bids <- function(fit, newdata, call) {
 new_bidders <- function(sample, input, call) {
   stated <- if (".bidders" %in% names(input$data)) {
     ~.bidders
-  } else if (length(sample$bidders) == 1) {
-    sample$bidders
+  } else if (length(sample$bidders) == 1 || sample$pooled) {
+    max(sample$bidders, na.rm = TRUE)
   } else {
     new_spec(sample, "bidders", input$data, call)
   }

@@ -1,20 +1,7 @@
-# What every fitter shares: the direction of the auction, `trim`, `support`, and
-# the fit that comes out.
+# What every fitter shares: its common arguments, and the fit that comes out.
 
 # The layout of a saved fit. Raise it, and migrate, when that layout changes.
 format_version <- 1L
-
-# The first-order condition is Q(a) = B(a) + (a - anchor) B'(a) / rivals, where
-# `anchor` is the rank that never wins. Moving it from 0 to 1 is the whole of
-# the reflection from a sale to procurement.
-auction_model <- function(type, bidders) {
-  list(rivals = bidders - 1, anchor = if (type == "sale") 0 else 1)
-}
-
-# 1 where values are above bids, and -1 where costs are below them.
-markup_sign <- function(auction) {
-  1 - 2 * auction$anchor
-}
 
 check_trim <- function(trim, call) {
   trim <- trim %||% 0
@@ -44,35 +31,64 @@ resolve_support <- function(support, type, sample, call) {
   as.double(support)
 }
 
-# A fit that has its settings, and no curves yet.
-new_auction_fit <- function(class, method, call, type, sample, ...) {
-  fit <- list(
-    format_version = format_version, method = method,
-    call = detach_environments(call), type = type, sample = sample, ...
+# A fit that has its sample and settings, and no curves yet. It reads the
+# arguments that fitters share from the fitter's `frame`; one that the fitter
+# lacks takes its default.
+begin_fit <- function(class, method, call, subset, frame, ...) {
+  if (eval(quote(missing(x)), frame)) {
+    cli::cli_abort("The first argument, the bids, is missing.", call = frame)
+  }
+  given <- function(name) get0(name, frame, inherits = FALSE)
+  choice <- function(name, values) {
+    rlang::arg_match0(given(name) %||% values, values, name, frame)
+  }
+  thread_count(frame)
+  rules <- check_rules(list(
+    type = choice("type", c("sale", "procurement")),
+    observed = choice("observed", c("all", "winning")),
+    rivals = choice("rivals", c("known", "unknown")),
+    crra = given("crra") %||% 0, reserve = given("reserve")
+  ), frame)
+  trim <- check_trim(given("trim"), frame)
+  sample <- auction_sample(
+    given("x"), given("data"), given("auction"), given("bidders"),
+    choice("homogenize", c("pooled", "by_bidders")), given("by"), subset,
+    rules, frame
+  )
+  fit <- c(
+    list(
+      format_version = format_version, method = method,
+      call = detach_environments(call), sample = sample, trim = trim,
+      support = resolve_support(given("support"), rules$type, sample, frame)
+    ),
+    rules[c("type", "observed", "rivals", "crra")], list(...)
   )
   structure(fit, class = c(class, "auction_fit"))
 }
 
 # The estimator itself: a curve for each group, from the settings in `fit` and
 # from `bids`, which are the fit's own or a resample. `bids` has the homogenized
-# `bid`, the `group` and the `auction` of each, the sample's `keys`, and the
-# input `rows` that they came from.
+# `bid`, the `group` and the `auction` of each, the sample's `keys`, the
+# input `rows` that they came from, and each group's count of `empty` auctions.
+# A curve is NULL if it can't be fitted.
 refit <- function(fit, bids) UseMethod("refit")
 
 own_bids <- function(sample) {
   list(
     bid = homogenized_bids(sample), group = sample$group, keys = sample$keys,
-    auction = sample$auction, rows = seq_along(sample$bid)
+    auction = sample$auction, rows = seq_along(sample$bid),
+    empty = sample$empty
   )
 }
 
-finish_fit <- function(fit, call) {
-  thread_count(call)
-  fit$curves <- refit(fit, own_bids(fit$sample))
+finish_fit <- function(fit, call, curves = refit(fit, own_bids(fit$sample))) {
+  check_participation(fit, call)
+  fit$curves <- curves
   for (curve in fit$curves) {
     check_curve(curve, call)
   }
-  notes <- c(left_out_note(fit, skip = "subset"), support_notes(fit))
+  asked <- c("subset", "no_bid")
+  notes <- c(left_out_note(fit, skip = asked), support_notes(fit))
   if (length(notes) > 0) {
     inform(notes)
   }
@@ -92,10 +108,6 @@ check_curve <- function(curve, call) {
       call = call
     )
   }
-}
-
-group_auctions <- function(fit) {
-  lapply(fit$sample$keys$bidders, auction_model, type = fit$type)
 }
 
 # do.call() and update() put formula objects into a call, and with them the

@@ -5,9 +5,10 @@
 #' bandwidth and no trimming, and a higher bid never gets a lower value.
 #'
 #' @section Model:
-#' Bidders are symmetric and risk neutral, know how many rivals they face, and
-#' draw private values independently. With \eqn{I} bidders, the quantile
-#' functions \eqn{Q} of values and \eqn{B} of bids in a sale then satisfy
+#' Bidders are symmetric and draw private values independently. By default they
+#' are risk neutral and know how many rivals they face. With \eqn{I} bidders,
+#' the quantile functions \eqn{Q} of values and \eqn{B} of bids in a sale
+#' then satisfy
 #' \deqn{V(a) = \int_0^a Q(u) du = \frac{I-2}{I-1} \int_0^a B(u) du +
 #'   \frac{a B(a)}{I-1}.}{V(a) = ((I-2) int_0^a B + a B(a)) / (I-1).}
 #' The estimate of \eqn{Q} is the left slope of the greatest convex minorant of
@@ -31,6 +32,24 @@
 #'   and centres over all bids. All groups share one scale.
 #' * `"by_bidders"` fits and centres within each bidder count, as the paper
 #'   does. Each count then has the scale of its own average auction.
+#'
+#' @section Other records and rules:
+#' * With `observed = "winning"` there is one row per auction, its winning bid,
+#'   as in Dutch auctions and award-only records. Weak types rarely win, so
+#'   their quantiles are imprecise.
+#' * With a binding `reserve`, `bidders` counts potential bidders, and defaults
+#'   to the most rows in any auction. Auctions with one bid are used. Give an
+#'   auction with no bid a row with a missing bid: if there is no such auction,
+#'   they are taken to be unrecorded, and allowed for. Quantiles and
+#'   probabilities are those of all potential bidders, and `NA` beyond the
+#'   reserve, where nobody bids. With covariates, the reserve must be a column
+#'   that they determine exactly, as in `log(bid) ~ log(appraisal)` with
+#'   `reserve = ~appraisal`; the slopes are then those of the reserve.
+#' * With `crra`, bidders have utility \eqn{x^{1-\eta}}{x^(1 - crra)}, which
+#'   divides \eqn{I - 1} by \eqn{1 - \eta}{1 - crra}. See [estimate_crra()].
+#' * With `rivals = "unknown"`, bidders know only how often each number of
+#'   bidders occurs, and that there are at least two. All counts then form one
+#'   group, whose `bidders` is `NA`. This needs all bids and no reserve.
 #'
 #' @section Rows that are left out:
 #' Rows with a missing bid, covariate, auction, bidder count or `by` value,
@@ -66,6 +85,13 @@
 #' @param support Two numbers: known bounds on homogenized values, to which
 #'   estimates are clipped. The default is `c(0, Inf)` in procurement with
 #'   positive bids and no additive homogenization, and no bounds otherwise.
+#' @param observed `"all"` if every bid is recorded, or `"winning"` if only the
+#'   winner's is. `bidders` is then required.
+#' @param reserve A binding reserve price, or price ceiling in procurement: a
+#'   number, a one-sided formula such as `~reserve`, or `NULL` for none.
+#' @param crra The bidders' relative risk aversion, a number below 1.
+#' @param rivals `"known"` if bidders know how many rivals they face, or else
+#'   `"unknown"`.
 #' @param ... Must be empty. It catches misspelt arguments.
 #'
 #' @return An object of class `c("fpa_iq", "auction_fit")`, which can be saved
@@ -96,22 +122,16 @@
 fpa_iq <- function(x, data = NULL, auction = NULL, bidders = NULL,
                    type = c("sale", "procurement"),
                    homogenize = c("pooled", "by_bidders"), by = NULL,
-                   subset = NULL, trim = 0, support = NULL, ...) {
+                   subset = NULL, trim = 0, support = NULL,
+                   observed = c("all", "winning"), reserve = NULL, crra = 0,
+                   rivals = c("known", "unknown"), ...) {
   check_no_dots(...)
-  rlang::check_required(x)
-  call <- environment()
-  type <- rlang::arg_match(type)
-  homogenize <- rlang::arg_match(homogenize)
-  trim <- check_trim(trim, call)
-  sample <- auction_sample(
-    x, data, auction, bidders, homogenize, by, rlang::enquo(subset), call
+  fit <- begin_fit(
+    "fpa_iq", "Integrated-quantile", match.call(), rlang::enquo(subset),
+    environment(),
+    kernel = "triweight"
   )
-  support <- resolve_support(support, type, sample, call)
-  fit <- new_auction_fit(
-    "fpa_iq", "Integrated-quantile", match.call(), type, sample,
-    trim = trim, support = support, kernel = "triweight"
-  )
-  finish_fit(fit, call)
+  finish_fit(fit, environment())
 }
 
 # nolint start: object_name_linter.
@@ -122,11 +142,12 @@ refit.fpa_iq <- function(fit, bids) {
   Map(
     function(bids, auction) {
       if (length(bids) > 0) {
-        steps <- cpp_integrated_quantile(bids, auction, fit$trim, threads)
+        model <- sample_model(auction)
+        steps <- cpp_integrated_quantile(bids, model, fit$trim, threads)
         iq_curve(steps, auction, fit)
       }
     },
-    split_groups(bids$bid, bids), group_auctions(fit)
+    split_groups(bids$bid, bids), group_auctions(fit, bids)
   )
 }
 
@@ -134,15 +155,16 @@ refit.fpa_iq <- function(fit, bids) {
 # it with no sort and no call to R.
 #' @export
 replicate_source.fpa_iq <- function(fit, plan) {
-  if (!is.null(fit$sample$homogenization)) {
+  if (!is.null(fit$sample$homogenization) ||
+        has_estimated_rules(fit$curves[[1]]$auction)) {
     return(NextMethod())
   }
   groups <- Map(
     function(bid, unit, curve) {
       order <- order(bid)
       list(
-        bid = bid[order], unit = unit[order], auction = curve$auction,
-        trim = fit$trim
+        bid = bid[order], unit = unit[order],
+        auction = sample_model(curve$auction), trim = fit$trim
       )
     },
     split_groups(fit$sample$bid, fit$sample),
@@ -152,7 +174,9 @@ replicate_source.fpa_iq <- function(fit, plan) {
     fits <- cpp_resample_steps(plan, groups, seeds, thread_count(NULL))
     lapply(fits, function(steps) {
       list(curves = lapply(seq_along(groups), function(g) {
-        if (!is.null(steps[[g]])) iq_curve(steps[[g]], groups[[g]]$auction, fit)
+        if (!is.null(steps[[g]])) {
+          iq_curve(steps[[g]], fit$curves[[g]]$auction, fit)
+        }
       }))
     })
   }

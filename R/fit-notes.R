@@ -5,9 +5,16 @@ thin_group <- 100
 fit_notes <- function(fit) {
   c(
     left_out_note(fit), trim_note(fit), support_notes(fit),
-    collinear_note(fit), thin_note(fit), extreme_note(fit)
+    reserve_note(fit), collinear_note(fit), thin_note(fit), extreme_note(fit),
+    own_notes(fit)
   )
 }
+
+# What only this estimator has to say.
+own_notes <- function(fit) UseMethod("own_notes")
+
+#' @export
+own_notes.default <- function(fit) NULL
 
 left_out_note <- function(fit, skip = NULL) {
   counts <- fit$sample$left_out
@@ -22,8 +29,18 @@ trim_note <- function(fit) {
   high <- sum(per_group(fit, function(curve) curve$n - last(curve$edge)))
   if (low + high > 0) {
     tails <- count_of(c(low, high), c("low bid", "high bid"))[c(low, high) > 0]
-    paste("Trimmed", some_of(tails), "by `trim`. The others keep their ranks.")
+    paste0(
+      "Trimmed ", some_of(tails), " ", paste(trim_causes(fit), collapse = " or "),
+      ". The others keep their ranks."
+    )
   }
+}
+
+trim_causes <- function(fit) {
+  c(
+    if (any(fit$trim > 0)) "by `trim`",
+    if (identical(fit$boundary, "trim")) "within a bandwidth of the ends"
+  )
 }
 
 support_notes <- function(fit) {
@@ -100,7 +117,7 @@ extreme_note <- function(fit) {
 name_groups <- function(fit, which) {
   keys <- fit$sample$keys[which, , drop = FALSE]
   if (identical(names(keys), "bidders")) {
-    return(paste(some_of(keys$bidders, 10), "bidders"))
+    return(paste(some_of(bidder_labels(keys$bidders), 10), "bidders"))
   }
   some_of(paste0("(", group_labels(keys), ")"))
 }

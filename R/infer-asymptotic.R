@@ -33,10 +33,10 @@ group_noise <- function(sampling, target) {
   g <- target$group
   pilot <- target$curve$pilot %||% pilot_curve(core_steps(target$curve))
   n <- length(sampling$bids[[g]])
-  pairs <- diag(diff(c(0, pilot$rank, 1))) / n
+  pairs <- diag(diff(c(0, pilot$share, 1))) / n
   if (!is.null(sampling$unit)) {
     unit <- sampling$unit[[g]]
-    cell <- findInterval(mid_ranks(sampling$bids[[g]]), pilot$rank) + 1L
+    cell <- findInterval(mid_ranks(sampling$bids[[g]]), pilot$share) + 1L
     order <- order(unit)
     pairs <- cpp_cell_pairs(cell[order], unit[order], nrow(pairs))
     # Influences have mean zero over the bids, and not only over the ranks.

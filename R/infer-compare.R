@@ -17,10 +17,11 @@ mean_values <- function(group, bids, probs, shared) {
   start <- shared[side] + c(1, -1)[side] *
     min(0.05 * diff(shared), abs(probs - shared[side]) / 2)
   level <- c(start, probs)
-  count <- sort(unique(c(floor(level * curve$n), ceiling(level * curve$n))))
+  place <- sample_rank(curve$auction, level) * curve$n
+  count <- sort(unique(c(floor(place), ceiling(place))))
   sorted <- clamp(cpp_sort(bids, thread_count(NULL)), bid_range(curve$core))
   integral <- interpolate(
-    count / curve$n, integrated_values(sorted, curve$auction, count), level
+    count, integrated_values(sorted, curve$auction, count), place
   )
   estimate <- (integral[-1] - integral[1]) / (probs - start)
   below <- outer(pilot$rank, level, pmin)
@@ -28,7 +29,7 @@ mean_values <- function(group, bids, probs, shared) {
     rep(probs - start, each = pilot_cells)
   list(
     estimate = estimate, extra = 0 * probs,
-    cells = cpp_influence(pilot, curve$auction, weights)$cells,
+    cells = cpp_influence(pilot, weights)$cells,
     on_shift = if (group$logged) estimate else 1 + 0 * probs
   )
 }

@@ -40,8 +40,18 @@ interval_methods.default <- function(curve) c("bootstrap", "subsample")
 
 #' @export
 interval_methods.iq_curve <- function(curve) {
-  c("asymptotic", "subsample", if (!is.null(curve$smoother)) "bootstrap")
+  c(
+    if (!has_estimated_rules(curve$auction)) "asymptotic",
+    if (!is.null(curve$smoother)) "bootstrap", "subsample"
+  )
 }
+
+# The fit with less bias on which intervals are centred, if an estimator smooths
+# as it fits.
+centre_fit <- function(fit) UseMethod("centre_fit")
+
+#' @export
+centre_fit.default <- function(fit) NULL
 
 choose_interval <- function(curve, interval, call) {
   valid <- interval_methods(curve)
@@ -69,7 +79,8 @@ intervals <- function(fit, targets, name, points, request, call) {
   request$interval <- choose_interval(
     targets[[1]]$curve, request$interval, call
   )
-  probes <- lapply(targets, new_probe, name, points)
+  request$centre <- centre_fit(fit)
+  probes <- lapply(targets, new_probe, name, points, request$centre)
   units <- resampling_units(fit$sample)
   able <- units$per_group[vapply(targets, `[[`, 1L, "group")] >= least_units
   spreads <- rep(list(list(se = NA_real_, half = NA_real_)), length(probes))
@@ -88,12 +99,16 @@ intervals <- function(fit, targets, name, points, request, call) {
 # A target with what must be measured for it: `question` at the homogenized
 # points `x`, `size` to a row. An interval for the cdf at a value comes from the
 # quantile's at its level, which needs no estimate of the density.
-new_probe <- function(target, name, points) {
+new_probe <- function(target, name, points, centre) {
   question <- questions[[name]]
   probe <- target
   probe$at <- probe$x <- homogenized_points(target, question, points)
   probe$size <- length(points)
   probe$centre <- debias_curve(target$curve)
+  steps <- centre$curves[[target$group]]
+  if (!is.null(steps)) {
+    probe$centre <- reshape_curve(probe$centre, steps)
+  }
   probe$estimate <- answer_known(question, target$curve, probe$at)
   probe$name <- if (name == "cdf") "quantile" else name
   if (name == "cdf") {

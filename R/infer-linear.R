@@ -24,7 +24,7 @@ linearize <- function(curve, pilot, name, x, logged) {
   linear$on_shift <- drop(crossprod(
     linear$weights, level_of(interpolate(pilot$rank, value, cell_rank))
   ))
-  linear$cells <- cpp_influence(pilot, curve$auction, linear$weights)$cells
+  linear$cells <- cpp_influence(pilot, linear$weights)$cells
   if (name %in% c("bid", "markup")) {
     linear <- add_bid_quantile(linear, curve, pilot, name, inner, level_of)
   }
@@ -33,14 +33,15 @@ linearize <- function(curve, pilot, name, x, logged) {
   linear
 }
 
-# The scale s(a) of the noise in the raw slopes y_j, which is also the markup.
+# The variance of the mean of the raw slopes y_j over a unit of ranks. Their
+# scale s(a) is also the markup.
 slope_noise <- function(curve, pilot, level) {
-  abs(level - curve$auction$anchor) / curve$auction$rivals *
-    interpolate(pilot$rank, pilot$slope, level)
+  noise <- pilot$lever^2 * pilot$slope * pilot$spacing / curve$n
+  interpolate(pilot$rank, sqrt(noise), level)^2
 }
 
 quantile_linear <- function(curve, pilot, level) {
-  noise <- slope_noise(curve, pilot, level)^2 / curve$n
+  noise <- slope_noise(curve, pilot, level)
   step <- pilot$rank[2] - pilot$rank[1]
   smoother <- curve$smoother
   if (is.null(smoother)) {
@@ -93,13 +94,15 @@ add_bid_quantile <- function(linear, curve, pilot, name, level, level_of) {
   } else {
     rep(-1, length(level))
   }
-  edges <- c(0, pilot$rank, 1)
+  edges <- c(0, pilot$share, 1)
+  share <- sample_rank(curve$auction, level)
   share_below <- clamp(
-    outer(-edges[-length(edges)], level, "+") / pmax(diff(edges), 1e-12), 0:1
+    outer(-edges[-length(edges)], share, "+") / pmax(diff(edges), 1e-300), 0:1
   )
+  spacing <- interpolate(pilot$rank, pilot$spacing, level)
   each <- function(x) rep(x, each = pilot_cells + 2)
   linear$cells <- linear$cells * each(factor) +
-    each(slope) * (each(level) - share_below)
+    each(spacing) * (each(share) - share_below)
   linear$extra <- linear$extra * factor^2
   linear$chernoff <- linear$chernoff * factor^2
   linear$on_shift <- linear$on_shift * factor +

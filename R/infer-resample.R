@@ -32,7 +32,8 @@ resampler <- function(sample, plan) {
   own <- own_bids(sample)
   group <- row_groups(sample)
   by_unit <- order(plan$unit, na.last = NA)
-  length <- tabulate(plan$unit)
+  length <- tabulate(plan$unit, sum(plan$size))
+  stratum <- rep(seq_along(plan$size), plan$size)
   start <- cumsum(length) - length + 1
   weight <- rep(plan$size / pmax(plan$draws, 1), plan$size)
   function(seed) {
@@ -50,7 +51,8 @@ resampler <- function(sample, plan) {
     rows <- by_unit[sequence(length[drawn], start[drawn])]
     list(
       bid = bid[rows], group = group[rows], keys = own$keys, rows = rows,
-      auction = rep.int(seq_along(drawn), length[drawn]), slopes = slopes
+      auction = rep.int(seq_along(drawn), length[drawn]), slopes = slopes,
+      empty = tabulate(stratum[drawn[length[drawn] == 0]], length(plan$size))
     )
   }
 }
@@ -77,6 +79,11 @@ resampled_spreads <- function(fit, probes, units, request) {
   plan <- resample_plan(units, share)
   measures <- lapply(probes, replicate_measure, fit$sample)
   draws <- replicate_statistic(fit, plan, request$reps, function(replicate) {
+    replicate$centres <- if (is.null(request$centre)) {
+      replicate$curves
+    } else {
+      refit(request$centre, replicate$bids)
+    }
     unlist(lapply(measures, function(measure) measure(replicate)))
   })
   sizes <- vapply(probes, function(probe) 2 * length(probe$x), numeric(1))
@@ -105,7 +112,8 @@ replicate_measure <- function(probe, sample) {
   known <- !is.na(probe$x)
   function(replicate) {
     steps <- replicate$curves[[probe$group]]
-    if (is.null(steps)) {
+    centre <- replicate$centres[[probe$group]]
+    if (is.null(steps) || is.null(centre)) {
       return(rep(NA_real_, 2 * length(known)))
     }
     shift <- rep(drift(replicate$slopes), each = probe$size)
@@ -113,12 +121,12 @@ replicate_measure <- function(probe, sample) {
     if (question$input == "amount" && !is.null(shift)) {
       x <- apply_shift(x, -shift, probe$logged)
     }
-    answer <- function(shape) {
+    answer <- function(shape, steps) {
       value <- answer_known(question, reshape_curve(shape, steps), x)
       rescale_answer(value, shift, probe$logged, question$output)
     }
-    own <- answer(probe$curve)
-    c(own, if (plain) own else answer(probe$centre))
+    own <- answer(probe$curve, steps)
+    c(own, if (plain) own else answer(probe$centre, centre))
   }
 }
 

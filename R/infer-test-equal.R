@@ -15,7 +15,8 @@
 #'   and adjusts for their number by Holm's method. It shows where the
 #'   distributions differ.
 #'
-#' Both cluster by auction and allow for the error in homogenization. If each
+#' Both use the integrated-quantile estimator, whichever made the fit. They
+#' cluster by auction and allow for the error in homogenization. If each
 #' bidder count has its own regression, the groups are compared at the mean
 #' covariates of all bids. Groups with fewer than 10 auctions are left out, with
 #' a message.
@@ -49,12 +50,20 @@ test_equal_values <- function(fit, probs = 1:9 / 10, across = NULL,
   check_fit(fit)
   check_probs(probs)
   method <- rlang::arg_match(method)
+  if (has_estimated_rules(fit$curves[[1]]$auction)) {
+    cli::cli_abort(c(
+      "This test does not allow for an estimated number of rivals.",
+      i = "With a {.arg reserve} or {.code rivals = \"unknown\"}, compare the
+           intervals from {.fn value_quantile} instead."
+    ))
+  }
   units <- resampling_units(fit$sample)
   across <- check_across(across, names(fit$sample$keys), call)
   sets <- comparison_sets(fit, units, across, call)
   sampling <- sampling_error(fit, units)
   groups <- lapply(common_targets(fit, unlist(sets), call), function(target) {
-    target$curve <- smooth_curve(target$curve, list(bw = "plugin", power = 3L))
+    steps <- minorant_steps(sampling$bids[[target$group]], target$curve)
+    target$curve <- smooth_curve(steps, list(bw = "plugin", power = 3L))
     c(target, group_noise(sampling, target))
   })
   sets <- split(groups, rep(seq_along(sets), lengths(sets)))

@@ -66,19 +66,12 @@ test_monotone <- function(fit, reps = 499, ...) {
 # steps starts, counting from the rank that never wins.
 monotone_null <- function(bids, curve) {
   auction <- curve$auction
-  kept <- ends(curve$rank)
-  steps <- cpp_integrated_quantile(
-    bids, auction, c(kept[1], 1 - kept[2]), thread_count(NULL)
-  )
-  core <- core_steps(step_curve(steps, auction, c(-Inf, Inf)))
+  kept <- ends(curve$edge) / curve$n
+  core <- core_steps(minorant_steps(bids, curve))
   outwards <- if (markup_sign(auction) > 0) identity else rev
   distance <- outwards(abs(core$rank - auction$anchor))
   value <- outwards(core$raw)
-  start <- outwards(bid_range(core))[1]
-  for (i in seq_along(value)) {
-    start[i + 1] <- step_bids(distance[i + 1], distance[i], start[i], value[i],
-                              auction)
-  }
+  start <- edge_bids(distance, value, outwards(bid_range(core))[1], auction)
   middle <- kept[1] + c(0.05, 0.95) * diff(kept)
   list(
     distance = distance, value = value, start = start, auction = auction,
@@ -86,17 +79,12 @@ monotone_null <- function(bids, curve) {
   )
 }
 
-# Where values are constant, the markup decays as a power of the distance.
-step_bids <- function(distance, from, start, value, auction) {
-  value - (value - start) * (from / pmax(distance, 1e-300))^auction$rivals
-}
-
 null_gaps <- function(nulls) {
   force(nulls)
   one <- function(null) {
     # Sorted uniforms are the partial sums of exponentials, over their total.
     sums <- cumsum(stats::rexp(null$n + 1))
-    rank <- sums[seq_len(null$n)] / last(sums)
+    rank <- value_rank(null$auction, sums[seq_len(null$n)] / last(sums))
     distance <- clamp(abs(rank - null$auction$anchor), ends(null$distance))
     i <- findInterval(distance, null$distance, all.inside = TRUE)
     bids <- step_bids(
@@ -111,12 +99,13 @@ null_gaps <- function(nulls) {
 
 # The widest gap between V_n and its minorant, and the level at which it lies.
 minorant_gap <- function(sorted, null) {
-  steps <- cpp_integrated_quantile(sorted, null$auction, null$trim, 1L)
+  model <- sample_model(null$auction)
+  steps <- cpp_integrated_quantile(sorted, model, null$trim, 1L)
   size <- diff(steps$edge)
   count <- steps$edge[1]:last(steps$edge)
   centre <- sorted[count[2]]
   sorted <- clamp(sorted, sorted[c(max(count[1], 1), last(count))]) - centre
-  raw <- integrated_values(sorted, null$auction, count)
+  raw <- integrated_values(sorted, null$auction, count, by_bids = TRUE)
   value <- steps$value - centre
   gap <- raw[-1] - raw[1] - cumsum(rep.int(value, size)) / steps$n
   markup <- abs(value - diff(c(0, cumsum(sorted))[steps$edge + 1]) / size)
@@ -124,5 +113,6 @@ minorant_gap <- function(sorted, null) {
   gap <- sqrt(steps$n) * gap / rep.int(pmax(markup, least), size)
   # V_n means nothing between equal bids.
   gap[c(diff(sorted[count[-1]]) == 0, TRUE)] <- 0
-  c(gap = max(gap), prob = count[which.max(gap) + 1] / steps$n)
+  share <- count[which.max(gap) + 1] / steps$n
+  c(gap = max(gap), prob = value_rank(null$auction, share))
 }

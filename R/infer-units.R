@@ -3,7 +3,8 @@
 # Units are auctions, or single bids if the auctions are unknown. They are
 # numbered group by group: `unit` has an entry a row, NA if it was left out;
 # `size` counts the units that start in each group, and `per_group` those that
-# have any bid in it.
+# have any bid in it. `empty` counts each group's auctions with no bid, which
+# are its last units.
 resampling_units <- function(sample) {
   rows <- used_rows(sample)
   group <- some_rows(row_groups(sample), rows)
@@ -11,11 +12,13 @@ resampling_units <- function(sample) {
   first <- which(!duplicated(label))
   first <- first[order(group[first], label[first])]
   number <- integer(max(label))
-  number[label[first]] <- seq_along(first)
+  empty <- sample$empty %||% integer(nrow(sample$keys))
+  number[label[first]] <- seq_along(first) + c(0L, cumsum(empty))[group[first]]
   unit <- rep(NA_integer_, length(sample$bid))
   unit[rows] <- number[label]
   list(
-    unit = unit, size = tabulate(group[first], nrow(sample$keys)),
+    unit = unit, size = tabulate(group[first], nrow(sample$keys)) + empty,
+    empty = empty,
     per_group = vapply(
       split_groups(unit, sample), function(x) sum(!duplicated(x)), integer(1)
     )
@@ -45,7 +48,8 @@ regression_scores <- function(sample, units) {
     unit <- units$unit[used[own]]
     ids <- sort(unique(unit))
     effect <- matrix(0, length(ids), ncol(x))
-    if (length(known) > 0) {
+    # Slopes that come from a reserve price have no error.
+    if (length(known) > 0 && is.null(sample$reserve)) {
       centred <- within[own, known, drop = FALSE]
       spare <- length(ids) - length(known) - sum(record$model == m)
       effect[, known] <- rowsum(centred * residual[own], unit) %*%

@@ -30,15 +30,23 @@ worker_count <- function() {
   if (isNamespaceLoaded("future")) min(future::nbrOfWorkers(), 64) else 1
 }
 
+# The variables and packages that `functions` use. future follows functions that
+# call each other, but not those kept in lists, as a design's often are.
 worker_needs <- function(functions) {
-  found <- lapply(functions, function(f) {
-    future::getGlobalsAndPackages(quote(.f()), list2env(list(.f = f)))
-  })
-  globals <- do.call(c, lapply(unname(found), function(x) unclass(x$globals)))
-  list(
-    globals = as.list(globals)[setdiff(names(globals), ".f")],
-    packages = unique(c("iqauction", unlist(lapply(found, `[[`, "packages"))))
-  )
+  needs <- list(globals = list(), packages = "iqauction")
+  while (length(functions) > 0) {
+    found <- future::getGlobalsAndPackages(
+      quote(.f()), list2env(list(.f = functions[[1]]))
+    )
+    fresh <- setdiff(names(found$globals), c(".f", names(needs$globals)))
+    globals <- unclass(found$globals)[fresh]
+    needs$globals <- c(needs$globals, globals)
+    needs$packages <- union(needs$packages, found$packages)
+    lists <- Filter(rlang::is_bare_list, globals)
+    listed <- rapply(lists, list, classes = "function", how = "unlist")
+    functions <- c(functions[-1], listed)
+  }
+  needs
 }
 
 send_run <- function(seeds, work, needs) {

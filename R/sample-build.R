@@ -7,6 +7,7 @@
 left_out_reasons <- c(
   subset = "outside `subset`",
   bid = "with a missing bid",
+  no_bid = "with no bid",
   design = "with a missing auction, bidder count or `by` value",
   single = "in auctions with one bidder",
   covariate = "with a missing covariate",
@@ -14,11 +15,12 @@ left_out_reasons <- c(
 )
 
 auction_sample <- function(x, data, auction, bidders, homogenize, by, subset,
-                           call) {
-  input <- read_input(x, data, auction, call)
+                           rules, call) {
+  reserved <- !is.null(rules$reserve)
+  input <- read_input(x, data, auction, reserved, call)
   label <- auction_labels(input, auction, call)
-  count <- count_bidders(input, bidders, label, call)
   by_values <- by_columns(input, by, call)
+  count <- ruled_bidders(input, bidders, label, by_values, rules, call)
 
   out <- list(subset = rows_outside(subset, input, count, call))
   out <- leave_out(out, "bid", which_missing(input$bid))
@@ -41,11 +43,18 @@ auction_sample <- function(x, data, auction, bidders, homogenize, by, subset,
   sample$formula <- bare_formula(input$formula)
   sample$auction <- label
   sample$bidders <- count
+  sample$pooled <- rules$rivals == "unknown"
   sample$specs <- lapply(specs, `[[`, 2)
+  if (reserved) {
+    sample$reserve <- read_reserve(input, rules, all_rows(out), frame, call)
+  }
   sample <- group_and_homogenize(
     sample, by_values, frame, environment(terms), homogenize, out, call
   )
   report_varying(sample, by_values)
+  if (reserved) {
+    sample <- with_participation(sample, by_values, out$subset, call)
+  }
   sample
 }
 
@@ -54,7 +63,11 @@ group_and_homogenize <- function(sample, by, frame, env, scheme, out, call) {
   if (length(all_rows(out)) == n) {
     stop_nothing_left(out, call)
   }
-  grouped <- c(sample, form_groups(sample$bidders, by, n, all_rows(out)))
+  counts <- if (sample$pooled) 1L else sample$bidders
+  grouped <- c(sample, form_groups(counts, by, n, all_rows(out)))
+  if (sample$pooled) {
+    grouped$keys$bidders <- NA_integer_
+  }
   if (!is.null(frame)) {
     grouped$group <- row_groups(grouped)
     grouped$homogenization <- homogenize_sample(grouped, frame, env, scheme)
@@ -75,7 +88,7 @@ homogenize_sample <- function(sample, frame, env, scheme) {
   counts <- sample$keys$bidders
   record <- homogenize_bids(
     frame,
-    response = if (sample$logged) log(own(sample$bid)) else own(sample$bid),
+    response = regression_response(sample, rows),
     group = own(sample$group),
     model = if (scheme == "pooled") {
       rep(1L, length(counts))
@@ -89,6 +102,12 @@ homogenize_sample <- function(sample, frame, env, scheme) {
   }
   model <- covariate_model(frame, sample$data, env, record$contrasts)
   c(list(scheme = scheme), record[setdiff(names(record), names(model))], model)
+}
+
+# A reserve price that scales with the covariates shows their effect exactly.
+regression_response <- function(sample, rows) {
+  response <- some_rows(sample$reserve %||% sample$bid, rows)
+  if (sample$logged) log(response) else response
 }
 
 report_varying <- function(sample, by) {

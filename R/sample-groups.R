@@ -86,10 +86,15 @@ flat_groups <- function(sample, bids) {
 group_labels <- function(keys) {
   parts <- lapply(names(keys), function(name) {
     if (name == "bidders") {
-      paste(keys[[name]], "bidders", recycle0 = TRUE)
+      paste(bidder_labels(keys[[name]]), "bidders", recycle0 = TRUE)
     } else {
       paste(name, "=", keys[[name]], recycle0 = TRUE)
     }
   })
   do.call(paste, c(parts, sep = ", "))
+}
+
+# A group that covers every number of bidders has NA for it.
+bidder_labels <- function(bidders) {
+  ifelse(is.na(bidders), "any", as.character(bidders))
 }

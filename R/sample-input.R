@@ -1,13 +1,14 @@
 # The three forms of input, each brought to one bid a row.
 
-read_input <- function(x, data, auction, call) {
+# With `keep_empty`, a row of a matrix that has no bid gives one missing bid.
+read_input <- function(x, data, auction, keep_empty, call) {
   if (!is.null(data)) {
     data <- as_plain_data(data, "data", call)
   }
   input <- if (rlang::is_formula(x)) {
     read_formula(x, data, call)
   } else if (is.atomic(x) && !is.null(x)) {
-    read_numbers(x, data, call)
+    read_numbers(x, data, keep_empty, call)
   } else {
     cli::cli_abort(
       c(
@@ -27,7 +28,7 @@ read_input <- function(x, data, auction, call) {
   input
 }
 
-read_numbers <- function(x, data, call) {
+read_numbers <- function(x, data, keep_empty, call) {
   check_size(length(x), call)
   if (length(dim(x)) > 2) {
     stop_argument(x, "a vector or a matrix", "x", call)
@@ -44,7 +45,9 @@ read_numbers <- function(x, data, call) {
   if (is.matrix(x)) {
     # Row by row, so that the bids of an auction stay together. A pad is no bid.
     by_row <- t(matrix(bid, nrow(x)))
-    cell <- which(!is.na(by_row))
+    present <- !is.na(by_row)
+    present[1, keep_empty & colSums(present) == 0] <- TRUE
+    cell <- which(present)
     check_size(length(cell), call)
     input$bid <- by_row[cell]
     input$auction <- (cell - 1L) %/% ncol(x) + 1L

@@ -40,8 +40,9 @@ regression_lm <- function(m, sample) {
   covariates <- take_rows(record$frame, own)
   old <- attr(covariates, "terms")
 
-  lhs <- if (sample$logged) call("log", sample$bid_expr) else sample$bid_expr
-  front <- list(if (sample$logged) log(sample$bid[rows]) else sample$bid[rows])
+  lhs <- if (is.null(sample$reserve)) sample$bid_expr else quote(.reserve)
+  lhs <- if (sample$logged) call("log", lhs) else lhs
+  front <- list(regression_response(sample, rows))
   names(front) <- expr_name(lhs)
   if (sum(record$model == m) > 1) {
     label <- do.call(paste, c(unname(sample$keys), sep = ":"))

@@ -22,6 +22,7 @@ ggplot2::autoplot
 #'   * `"minorant"`: the sample's integrated quantile \eqn{V_n} and its greatest
 #'     convex minorant, both less the line through their ends. A wide gap is
 #'     evidence against equilibrium bidding.
+#'   * `"weights"`: the weights of a fit from [fpa_tilt()].
 #' @param ... For `plot()`, the arguments of `autoplot()`. Otherwise it must be
 #'   empty.
 #' @inheritParams value_quantile
@@ -36,11 +37,11 @@ ggplot2::autoplot
 autoplot.auction_fit <- function(object,
                                  which = c(
                                    "inverse_bid", "quantile", "cdf", "density",
-                                   "markup", "minorant"
+                                   "markup", "minorant", "weights"
                                  ),
                                  smooth = FALSE, level = NULL,
                                  interval = "auto", reps = 999, uniform = FALSE,
-                                 bw = "plugin", kernel = NULL, ...) {
+                                 bw = NULL, kernel = NULL, ...) {
   check_no_dots(...)
   call <- environment()
   which <- rlang::arg_match(which)
@@ -48,11 +49,12 @@ autoplot.auction_fit <- function(object,
   smooth <- smooth || which == "density"
   smoothing <- smoothing_request(object, smooth, bw, kernel, call)
   request <- interval_request(level, interval, reps, uniform, call)
-  if (which == "minorant") {
+  if (which %in% c("minorant", "weights")) {
     if (!is.null(request)) {
-      cli::cli_abort("This plot has no intervals. See {.fn test_monotone}.")
+      cli::cli_abort("This plot has no intervals.")
     }
-    return(plot_minorant(object))
+    draw <- if (which == "weights") plot_weights else plot_minorant
+    return(draw(object, call))
   }
   table <- function(name, size, request = NULL) {
     plot_table(object, name, size, smoothing, request, call)
@@ -147,7 +149,16 @@ band_title <- function(request) {
   }
 }
 
-plot_minorant <- function(fit) {
+plot_weights <- function(fit, call) {
+  if (!inherits(fit, "fpa_tilt")) {
+    cli::cli_abort("Only a fit from {.fn fpa_tilt} has weights.", call = call)
+  }
+  group_plot(weight_table(fit), fit, "bid", "weight") +
+    ggplot2::geom_hline(yintercept = 1, colour = "grey50", linewidth = 0.3) +
+    ggplot2::labs(x = axis_title(fit, "bid"), y = "Weight, relative to uniform")
+}
+
+plot_minorant <- function(fit, call) {
   table <- minorant_table(fit)
   labels <- group_labels(table[names(fit$sample$keys)])
   lines <- c("Sample", "Greatest convex minorant")

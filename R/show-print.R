@@ -29,7 +29,8 @@ fit_header <- function(fit) {
         if (record$scheme == "pooled") " (pooled)" else " (by bidder count)",
         " on ", some_of(names(record$frame), 4)
       )
-    }
+    },
+    rules_header(fit)
   )
 }
 
@@ -45,13 +46,17 @@ count_auctions <- function(fit) {
 group_overview <- function(fit, groups) {
   curves <- fit$curves[groups]
   middle <- function(f) {
-    vapply(curves, function(curve) f(curve, mean(ends(curve$rank))), numeric(1))
+    vapply(curves, function(curve) f(curve, kept_ranks(curve, 0.5)), numeric(1))
   }
   text <- amount(c(middle(bid_quantile), middle(curve_quantile)))
   table <- take_rows(fit$sample$keys, groups)
+  table$bidders <- bidder_labels(table$bidders)
   table$bids <- big(vapply(curves, count_kept, numeric(1)))
   table[["median bid"]] <- text[seq_along(groups)]
   table[[paste("median", value_word(fit))]] <- text[-seq_along(groups)]
+  for (name in intersect(c("bandwidth", "divergence"), names(fit))) {
+    table[[name]] <- amount(fit[[name]][groups], 3)
+  }
   clipped <- vapply(curves, function(x) sum(count_clipped(x)), numeric(1))
   if (any(clipped > 0)) {
     table$clipped <- big(clipped)

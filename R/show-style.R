@@ -42,7 +42,9 @@ group_plot <- function(table, fit, x, y, band = NULL, across = FALSE) {
       levels <- unique(group_labels(keys[panel])[order])
       table$.panel <- factor(group_labels(table[panel]), levels)
     }
-    table$bidders <- factor(table$bidders, unique(keys$bidders))
+    table$bidders <- factor(
+      bidder_labels(table$bidders), unique(bidder_labels(keys$bidders))
+    )
     table
   }
   ggplot2::ggplot(prepare(table), ggplot2::aes(
@@ -57,13 +59,13 @@ group_plot <- function(table, fit, x, y, band = NULL, across = FALSE) {
     plot_theme()
 }
 
-band_layer <- function(band, across) {
+band_layer <- function(band, across, fill = "bidders") {
   limits <- if (across) {
     ggplot2::aes(xmin = .data$conf.low, xmax = .data$conf.high)
   } else {
     ggplot2::aes(ymin = .data$conf.low, ymax = .data$conf.high)
   }
-  limits$fill <- ggplot2::aes(fill = .data$bidders)$fill
+  limits$fill <- ggplot2::aes(fill = .data[[fill]])$fill
   ggplot2::geom_ribbon(
     limits, band,
     orientation = if (across) "y" else "x", alpha = 0.25, colour = NA,

@@ -38,7 +38,7 @@
 #' head(as.data.frame(summary(fit)))
 #' @export
 summary.auction_fit <- function(object, smooth = FALSE, level = NULL,
-                                reps = 999, bw = "plugin", kernel = NULL, ...) {
+                                reps = 999, bw = NULL, kernel = NULL, ...) {
   check_no_dots(...)
   call <- environment()
   smoothing <- smoothing_request(object, smooth, bw, kernel, call)
@@ -106,9 +106,8 @@ print.summary.auction_fit <- function(x, ...) {
   keys <- first[seq_len(match("variable", names(first)) - 1)]
   by <- lapply(keys[-1], function(x) ifelse(is.na(x), "", as.character(x)))
   cells <- do.call(rbind, c(by, list(Bids = big(first$n)), blocks))
-  dimnames(cells) <- list(
-    rownames(cells), Bidders = ifelse(is.na(keys$bidders), "All", keys$bidders)
-  )
+  heads <- c(bidder_labels(keys$bidders[-nrow(keys)]), "All")
+  dimnames(cells) <- list(rownames(cells), Bidders = heads)
   # With one group the total would only repeat it.
   shown <- if (ncol(cells) == 2) 1 else seq_len(ncol(cells))
   print_header(x$header)

@@ -33,7 +33,7 @@ generics::glance
 #'               auction = ~project, type = "procurement")
 #' head(augment(fit))
 #' @export
-augment.auction_fit <- function(x, smooth = FALSE, bw = "plugin",
+augment.auction_fit <- function(x, smooth = FALSE, bw = NULL,
                                 kernel = NULL, ...) {
   check_no_dots(...)
   smoothing <- smoothing_request(x, smooth, bw, kernel, environment())
@@ -75,7 +75,8 @@ augment.auction_fit <- function(x, smooth = FALSE, bw = "plugin",
 #' * `confint()`: a matrix with a row per group and level, and two columns.
 #' * `glance()`: a data frame with one row and the columns `method`, `type`,
 #'   `nobs`, `n_auctions` (`NA` if unknown), `n_groups`, `n_left_out`,
-#'   `n_trimmed`, `n_clipped` and `median_markup_rate`.
+#'   `n_trimmed`, `n_clipped` and `median_markup_rate`; and for [fpa_tilt()],
+#'   the total `divergence`.
 #' * `nobs()`: a whole number.
 #' * `update()`: a fit.
 #' @examples
@@ -138,7 +139,7 @@ quantile.auction_fit <- function(x, probs = c(0.25, 0.5, 0.75), ...) {
 glance.auction_fit <- function(x, ...) {
   check_fit(x)
   rates <- summary_table(x, NULL)
-  data.frame(
+  result <- data.frame(
     method = x$method, type = x$type, nobs = stats::nobs(x),
     n_auctions = count_auctions(x), n_groups = length(x$curves),
     n_left_out = sum(x$sample$left_out),
@@ -150,6 +151,8 @@ glance.auction_fit <- function(x, ...) {
     ),
     median_markup_rate = last(rates$median)
   )
+  result$divergence <- if (!is.null(x$divergence)) sum(x$divergence)
+  result
 }
 
 #' @rdname tidy.auction_fit

@@ -4,7 +4,7 @@
 \alias{augment.auction_fit}
 \title{The input rows with their values and markups}
 \usage{
-\method{augment}{auction_fit}(x, smooth = FALSE, bw = "plugin", kernel = NULL, ...)
+\method{augment}{auction_fit}(x, smooth = FALSE, bw = NULL, kernel = NULL, ...)
 }
 \arguments{
 \item{x}{A fit, such as one from \code{\link[=fpa_iq]{fpa_iq()}}.}
@@ -12,10 +12,11 @@
 \item{smooth}{\code{TRUE} for the kernel-smoothed estimate, \code{FALSE} for the
 estimator's own.}
 
-\item{bw}{The bandwidth: a positive number, \code{"plugin"} or \code{"paper"}.}
+\item{bw}{The bandwidth: a positive number, \code{"plugin"} or \code{"paper"}. \code{NULL}
+is \code{"plugin"}, unless the fit itself was made with \code{"paper"}.}
 
 \item{kernel}{\code{"triweight"}, \code{"epanechnikov"} or \code{"biweight"}. \code{NULL} is the
-one in the estimator's paper, the triweight for \code{\link[=fpa_iq]{fpa_iq()}}.}
+fit's own, or else the triweight.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
 }

@@ -7,13 +7,13 @@
 \usage{
 \method{autoplot}{auction_fit}(
   object,
-  which = c("inverse_bid", "quantile", "cdf", "density", "markup", "minorant"),
+  which = c("inverse_bid", "quantile", "cdf", "density", "markup", "minorant", "weights"),
   smooth = FALSE,
   level = NULL,
   interval = "auto",
   reps = 999,
   uniform = FALSE,
-  bw = "plugin",
+  bw = NULL,
   kernel = NULL,
   ...
 )
@@ -31,6 +31,7 @@
 \item \code{"minorant"}: the sample's integrated quantile \eqn{V_n} and its greatest
 convex minorant, both less the line through their ends. A wide gap is
 evidence against equilibrium bidding.
+\item \code{"weights"}: the weights of a fit from \code{\link[=fpa_tilt]{fpa_tilt()}}.
 }}
 
 \item{smooth}{\code{TRUE} for the kernel-smoothed estimate, \code{FALSE} for the
@@ -47,10 +48,11 @@ intervals.}
 \code{at}, within each group and row of \code{newdata}. On a fine grid they form a
 uniform band.}
 
-\item{bw}{The bandwidth: a positive number, \code{"plugin"} or \code{"paper"}.}
+\item{bw}{The bandwidth: a positive number, \code{"plugin"} or \code{"paper"}. \code{NULL}
+is \code{"plugin"}, unless the fit itself was made with \code{"paper"}.}
 
 \item{kernel}{\code{"triweight"}, \code{"epanechnikov"} or \code{"biweight"}. \code{NULL} is the
-one in the estimator's paper, the triweight for \code{\link[=fpa_iq]{fpa_iq()}}.}
+fit's own, or else the triweight.}
 
 \item{...}{For \code{plot()}, the arguments of \code{autoplot()}. Otherwise it must be
 empty.}

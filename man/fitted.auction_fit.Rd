@@ -5,16 +5,9 @@
 \alias{predict.auction_fit}
 \title{Pseudo-values of the bids}
 \usage{
-\method{fitted}{auction_fit}(object, smooth = FALSE, bw = "plugin", kernel = NULL, ...)
+\method{fitted}{auction_fit}(object, smooth = FALSE, bw = NULL, kernel = NULL, ...)
 
-\method{predict}{auction_fit}(
-  object,
-  newdata = NULL,
-  smooth = FALSE,
-  bw = "plugin",
-  kernel = NULL,
-  ...
-)
+\method{predict}{auction_fit}(object, newdata = NULL, smooth = FALSE, bw = NULL, kernel = NULL, ...)
 }
 \arguments{
 \item{object}{A fit, such as one from \code{\link[=fpa_iq]{fpa_iq()}}.}
@@ -22,10 +15,11 @@
 \item{smooth}{\code{TRUE} for the kernel-smoothed estimate, \code{FALSE} for the
 estimator's own.}
 
-\item{bw}{The bandwidth: a positive number, \code{"plugin"} or \code{"paper"}.}
+\item{bw}{The bandwidth: a positive number, \code{"plugin"} or \code{"paper"}. \code{NULL}
+is \code{"plugin"}, unless the fit itself was made with \code{"paper"}.}
 
 \item{kernel}{\code{"triweight"}, \code{"epanechnikov"} or \code{"biweight"}. \code{NULL} is the
-one in the estimator's paper, the triweight for \code{\link[=fpa_iq]{fpa_iq()}}.}
+fit's own, or else the triweight.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
 

@@ -15,6 +15,10 @@ fpa_iq(
   subset = NULL,
   trim = 0,
   support = NULL,
+  observed = c("all", "winning"),
+  reserve = NULL,
+  crra = 0,
+  rivals = c("known", "unknown"),
   ...
 )
 }
@@ -53,6 +57,17 @@ keep their ranks, and bids tied across a cut are kept.}
 estimates are clipped. The default is \code{c(0, Inf)} in procurement with
 positive bids and no additive homogenization, and no bounds otherwise.}
 
+\item{observed}{\code{"all"} if every bid is recorded, or \code{"winning"} if only the
+winner's is. \code{bidders} is then required.}
+
+\item{reserve}{A binding reserve price, or price ceiling in procurement: a
+number, a one-sided formula such as \code{~reserve}, or \code{NULL} for none.}
+
+\item{crra}{The bidders' relative risk aversion, a number below 1.}
+
+\item{rivals}{\code{"known"} if bidders know how many rivals they face, or else
+\code{"unknown"}.}
+
 \item{...}{Must be empty. It catches misspelt arguments.}
 }
 \value{
@@ -69,9 +84,10 @@ bandwidth and no trimming, and a higher bid never gets a lower value.
 }
 \section{Model}{
 
-Bidders are symmetric and risk neutral, know how many rivals they face, and
-draw private values independently. With \eqn{I} bidders, the quantile
-functions \eqn{Q} of values and \eqn{B} of bids in a sale then satisfy
+Bidders are symmetric and draw private values independently. By default they
+are risk neutral and know how many rivals they face. With \eqn{I} bidders,
+the quantile functions \eqn{Q} of values and \eqn{B} of bids in a sale
+then satisfy
 \deqn{V(a) = \int_0^a Q(u) du = \frac{I-2}{I-1} \int_0^a B(u) du +
   \frac{a B(a)}{I-1}.}{V(a) = ((I-2) int_0^a B + a B(a)) / (I-1).}
 The estimate of \eqn{Q} is the left slope of the greatest convex minorant of
@@ -97,6 +113,28 @@ is valid if covariates shift or scale all values in an auction alike.
 and centres over all bids. All groups share one scale.
 \item \code{"by_bidders"} fits and centres within each bidder count, as the paper
 does. Each count then has the scale of its own average auction.
+}
+}
+
+\section{Other records and rules}{
+
+\itemize{
+\item With \code{observed = "winning"} there is one row per auction, its winning bid,
+as in Dutch auctions and award-only records. Weak types rarely win, so
+their quantiles are imprecise.
+\item With a binding \code{reserve}, \code{bidders} counts potential bidders, and defaults
+to the most rows in any auction. Auctions with one bid are used. Give an
+auction with no bid a row with a missing bid: if there is no such auction,
+they are taken to be unrecorded, and allowed for. Quantiles and
+probabilities are those of all potential bidders, and \code{NA} beyond the
+reserve, where nobody bids. With covariates, the reserve must be a column
+that they determine exactly, as in \code{log(bid) ~ log(appraisal)} with
+\code{reserve = ~appraisal}; the slopes are then those of the reserve.
+\item With \code{crra}, bidders have utility \eqn{x^{1-\eta}}{x^(1 - crra)}, which
+divides \eqn{I - 1} by \eqn{1 - \eta}{1 - crra}. See \code{\link[=estimate_crra]{estimate_crra()}}.
+\item With \code{rivals = "unknown"}, bidders know only how often each number of
+bidders occurs, and that there are at least two. All counts then form one
+group, whose \code{bidders} is \code{NA}. This needs all bids and no reserve.
 }
 }
 

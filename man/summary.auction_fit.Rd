@@ -9,7 +9,7 @@
   smooth = FALSE,
   level = NULL,
   reps = 999,
-  bw = "plugin",
+  bw = NULL,
   kernel = NULL,
   ...
 )
@@ -25,10 +25,11 @@ intervals.}
 
 \item{reps}{The number of resamples, a whole number up to a million.}
 
-\item{bw}{The bandwidth: a positive number, \code{"plugin"} or \code{"paper"}.}
+\item{bw}{The bandwidth: a positive number, \code{"plugin"} or \code{"paper"}. \code{NULL}
+is \code{"plugin"}, unless the fit itself was made with \code{"paper"}.}
 
 \item{kernel}{\code{"triweight"}, \code{"epanechnikov"} or \code{"biweight"}. \code{NULL} is the
-one in the estimator's paper, the triweight for \code{\link[=fpa_iq]{fpa_iq()}}.}
+fit's own, or else the triweight.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
 }

@@ -48,7 +48,8 @@ and adjusts for their number by Holm's method. It shows where the
 distributions differ.
 }
 
-Both cluster by auction and allow for the error in homogenization. If each
+Both use the integrated-quantile estimator, whichever made the fit. They
+cluster by auction and allow for the error in homogenization. If each
 bidder count has its own regression, the groups are compared at the mean
 covariates of all bids. Groups with fewer than 10 auctions are left out, with
 a message.

@@ -52,7 +52,8 @@ matrix with a row per group.
 \item \code{confint()}: a matrix with a row per group and level, and two columns.
 \item \code{glance()}: a data frame with one row and the columns \code{method}, \code{type},
 \code{nobs}, \code{n_auctions} (\code{NA} if unknown), \code{n_groups}, \code{n_left_out},
-\code{n_trimmed}, \code{n_clipped} and \code{median_markup_rate}.
+\code{n_trimmed}, \code{n_clipped} and \code{median_markup_rate}; and for \code{\link[=fpa_tilt]{fpa_tilt()}},
+the total \code{divergence}.
 \item \code{nobs()}: a whole number.
 \item \code{update()}: a fit.
 }

@@ -16,7 +16,7 @@ value_quantile(
   interval = "auto",
   reps = 999,
   uniform = FALSE,
-  bw = "plugin",
+  bw = NULL,
   kernel = NULL,
   ...
 )
@@ -30,7 +30,7 @@ value_cdf(
   interval = "auto",
   reps = 999,
   uniform = FALSE,
-  bw = "plugin",
+  bw = NULL,
   kernel = NULL,
   ...
 )
@@ -43,7 +43,7 @@ value_density(
   interval = "auto",
   reps = 999,
   uniform = FALSE,
-  bw = "plugin",
+  bw = NULL,
   kernel = NULL,
   ...
 )
@@ -57,7 +57,7 @@ bid_function(
   interval = "auto",
   reps = 999,
   uniform = FALSE,
-  bw = "plugin",
+  bw = NULL,
   kernel = NULL,
   ...
 )
@@ -86,10 +86,11 @@ intervals.}
 \code{at}, within each group and row of \code{newdata}. On a fine grid they form a
 uniform band.}
 
-\item{bw}{The bandwidth: a positive number, \code{"plugin"} or \code{"paper"}.}
+\item{bw}{The bandwidth: a positive number, \code{"plugin"} or \code{"paper"}. \code{NULL}
+is \code{"plugin"}, unless the fit itself was made with \code{"paper"}.}
 
 \item{kernel}{\code{"triweight"}, \code{"epanechnikov"} or \code{"biweight"}. \code{NULL} is the
-one in the estimator's paper, the triweight for \code{\link[=fpa_iq]{fpa_iq()}}.}
+fit's own, or else the triweight.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
 
@@ -124,7 +125,9 @@ integrates to one, or with \code{trim} to the share of bids kept.
 weak to win bids its own value.
 }
 
-Levels and values in a tail that \code{trim} removed give \code{NA}.
+Levels and values give \code{NA} in a tail that was trimmed, or beyond a reserve
+price. The exception is the density of a trimmed kernel estimator with a fixed
+bandwidth, which is the plain one of its paper.
 }
 
 \section{Bandwidths}{
@@ -150,8 +153,8 @@ auctions as the independent units and allow for the error in homogenization.
 \itemize{
 \item \code{"asymptotic"} uses Chernoff's limit for the step estimator, and the normal
 limit for smoothed ones, with the finite-sample variance of the linear
-part. It takes no random numbers from R, and is what \code{"auto"} picks for
-\code{\link[=fpa_iq]{fpa_iq()}}.
+part. It takes no random numbers from R, and is what \code{"auto"} picks where it
+exists: for \code{\link[=fpa_iq]{fpa_iq()}} with no reserve and a known number of rivals.
 \item \code{"bootstrap"} redraws auctions within groups. It is refused for the step
 estimator, where it is not valid.
 \item \code{"subsample"} draws fewer auctions without replacement, and rescales.

@@ -47,7 +47,11 @@ inline double* column_start(Rcpp::NumericMatrix& x, int j) {
 }
 
 inline Auction as_auction(const Rcpp::List& auction) {
-  return {scalar(auction, "rivals"), scalar(auction, "anchor")};
+  const Span<double> beliefs = field(auction, "beliefs");
+  return {scalar(auction, "rivals"),
+          scalar(auction, "anchor"),
+          {beliefs.begin(), beliefs.end()},
+          scalar(auction, "fewest")};
 }
 
 inline Trim as_trim(SEXP trim) {
@@ -56,15 +60,18 @@ inline Trim as_trim(SEXP trim) {
   return {shares[0], shares[1]};
 }
 
+inline Rcpp::List wrap_sketch(const Sketch& sketch) {
+  return Rcpp::List::create(Rcpp::Named("position") = sketch.position,
+                            Rcpp::Named("bid") = sketch.bid);
+}
+
 inline Rcpp::List wrap_steps(const Steps& steps) {
   using Rcpp::Named;
   return Rcpp::List::create(
       Named("n") = static_cast<double>(steps.bids), Named("edge") = steps.edge,
       Named("value") = steps.value, Named("bid_low") = steps.bid_low,
       Named("bid_high") = steps.bid_high,
-      Named("sketch") =
-          Rcpp::List::create(Named("position") = steps.sketch.position,
-                             Named("bid") = steps.sketch.bid));
+      Named("sketch") = wrap_sketch(steps.sketch));
 }
 
 inline Workers interruptible(int threads) {
@@ -75,7 +82,7 @@ inline Workers interruptible(int threads) {
 // `f(i)` for each i below `count`, polling for an interrupt now and then.
 template <typename Function>
 Rcpp::NumericVector map_polled(std::size_t count, Function f) {
-  constexpr std::size_t kPollEvery = 256;
+  constexpr std::size_t kPollEvery = 1024;
   Rcpp::NumericVector out(static_cast<R_xlen_t>(count));
   for (std::size_t i = 0; i < count; ++i) {
     if (i % kPollEvery == kPollEvery - 1) Rcpp::checkUserInterrupt();

@@ -87,19 +87,18 @@ Rcpp::NumericVector cpp_uniforms(int count, double seed) {
 // The influence of a bid in each cell on the estimate in each column of
 // `weights`, and the variance of that influence.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_influence(const Rcpp::List& pilot, const Rcpp::List& auction,
+Rcpp::List cpp_influence(const Rcpp::List& pilot,
                          const Rcpp::NumericMatrix& weights) {
-  const iq::Span<double> rank = iq::field(pilot, "rank");
-  const iq::Span<double> slope = iq::field(pilot, "slope");
-  const iq::Auction model = iq::as_auction(auction);
-  if (weights.nrow() + 1 != static_cast<int>(rank.size())) {
+  const iq::Levels at{iq::field(pilot, "rank"), iq::field(pilot, "share"),
+                      iq::field(pilot, "spacing"), iq::field(pilot, "lever")};
+  if (weights.nrow() + 1 != static_cast<int>(at.rank.size())) {
     Rcpp::stop("Expected a weight for each interval.");
   }
   Rcpp::NumericMatrix cells = Rcpp::no_init(weights.nrow() + 2, weights.ncol());
   Rcpp::NumericVector variance(weights.ncol());
   for (int j = 0; j < weights.ncol(); ++j) {
-    variance[j] = iq::influence(rank, slope, model, iq::column(weights, j),
-                                iq::column_start(cells, j));
+    variance[j] =
+        iq::influence(at, iq::column(weights, j), iq::column_start(cells, j));
   }
   return Rcpp::List::create(Rcpp::Named("cells") = cells,
                             Rcpp::Named("variance") = variance);

@@ -57,6 +57,10 @@ double ValueWindow::linearize(Span<double> rank, Span<double> value,
   return sum;
 }
 
+double kept_positive(double flat, double linear) {
+  return flat * std::exp(linear / flat - 1);
+}
+
 double positive_density(StepFunction steps, const Kernel& kernel,
                         Interval support, double at, double bandwidth) {
   if (at < support.low || at > support.high) return 0;
@@ -68,7 +72,7 @@ double positive_density(StepFunction steps, const Kernel& kernel,
   }
   const double linear =
       ValueWindow(kernel, 1, support, at, bandwidth).apply(steps);
-  return flat * std::exp(linear / flat - 1);
+  return kept_positive(flat, linear);
 }
 
 }  // namespace iqauction

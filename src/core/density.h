@@ -44,7 +44,11 @@ class ValueWindow {
   Polynomial weights_;
 };
 
-// The local linear estimate made non-negative (Jones and Foster 1996). It is
+// A local linear estimate made positive by a local constant one (Jones and
+// Foster 1996).
+double kept_positive(double flat, double linear);
+
+// The local linear estimate, kept positive. It is
 // the plain kernel estimate wherever the window is inside the support, and
 // zero outside the support.
 double positive_density(StepFunction steps, const Kernel& kernel,

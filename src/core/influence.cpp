@@ -4,25 +4,27 @@
 
 namespace iqauction {
 
-double influence(Span<double> rank, Span<double> slope, Auction auction,
-                 Span<double> weight, double* out) {
-  const std::size_t levels = rank.size();
+double influence(const Levels& at, Span<double> weight, double* out) {
+  const std::size_t levels = at.rank.size();
   const auto share = [&](std::size_t cell) {
-    return (cell < levels ? rank[cell] : 1) - (cell > 0 ? rank[cell - 1] : 0);
+    return (cell < levels ? at.share[cell] : 1) -
+           (cell > 0 ? at.share[cell - 1] : 0);
   };
-  // The integrated value quantile is linear in the bid quantiles, and one more
-  // bid below a level lowers the bid quantile there in proportion to its slope.
-  const double on_mean = (1 - 1 / auction.rivals) / 2;
+  // Over a cell, Q = B + lever B' has the mean (B0 + B1) / 2 + (lever0 +
+  // lever1) (B1 - B0) / (2 width). And one more bid below a level lowers the
+  // bid quantile there in proportion to the spacing.
+  const auto on_rise = [&](std::size_t i) {
+    return weight[i] * (at.lever[i] + at.lever[i + 1]) /
+           (at.rank[i + 1] - at.rank[i]);
+  };
   double mean = 0;
+  double from_above = 0;
   out[levels] = 0;
   for (std::size_t m = levels; m-- > 0;) {
-    const double before = m > 0 ? weight[m - 1] : 0;
-    const double after = m + 1 < levels ? weight[m] : 0;
-    const double fall = (m > 0 ? before / share(m) : 0) -
-                        (m + 1 < levels ? after / share(m + 1) : 0);
-    const double on_bid = on_mean * (before + after) +
-                          (rank[m] - auction.anchor) / auction.rivals * fall;
-    out[m] = out[m + 1] - on_bid * slope[m];
+    const double rise = m > 0 ? on_rise(m - 1) : 0;
+    const double flat = m > 0 ? weight[m - 1] : 0;
+    out[m] = out[m + 1] - (flat + rise + from_above) / 2 * at.spacing[m];
+    from_above = flat - rise;
     mean += share(m) * out[m];
   }
   double variance = 0;

@@ -4,7 +4,6 @@
 #include <cstddef>
 #include <vector>
 
-#include "integrated_quantile.h"
 #include "span.h"
 
 // Sampling error of estimates that are linear, to first order, in the value
@@ -13,13 +12,19 @@
 
 namespace iqauction {
 
+// The truth at each level.
+struct Levels {
+  Span<double> rank;
+  Span<double> share;    // The share of observed bids below it.
+  Span<double> spacing;  // The slope of the bid in that share.
+  Span<double> lever;    // The markup over the slope of the bid in the rank.
+};
+
 // Writes the influence of a bid in each cell on the estimate that puts
-// `weight` on the mean value quantile between each pair of levels. `slope` is
-// the derivative of the bid quantile function at the levels. The influences
-// have mean zero; their variance is returned, and is n times the estimate's
-// variance when n bids are independent.
-double influence(Span<double> rank, Span<double> slope, Auction auction,
-                 Span<double> weight, double* out);
+// `weight` on the mean value quantile between each pair of levels. The
+// influences have mean zero; their variance is returned, and is n times the
+// estimate's variance when n bids are independent.
+double influence(const Levels& at, Span<double> weight, double* out);
 
 // A `cells` by `cells` matrix that counts the ordered pairs of bids in one
 // auction, a bid with itself included, by the cells that they fall in. `cell`

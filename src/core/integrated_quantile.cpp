@@ -20,10 +20,12 @@ std::size_t end_of_tie(Span<double> sorted, std::size_t index) {
 }
 
 // Pools the raw slopes of sorted bids `first` to `last`, which split no tie.
-Isotonic pool_slopes(Span<double> b, Auction auction, std::size_t first,
+Isotonic pool_slopes(Span<double> b, const Auction& auction, std::size_t first,
                      std::size_t last) {
-  const double pivot = auction.anchor * static_cast<double>(b.size());
+  const auto n = static_cast<double>(b.size());
+  const double pivot = auction.anchor * n;
   const double per_rival = 1 / auction.rivals;
+  const bool linear = auction.beliefs.empty();
   std::array<double, kStretch + 1> x{};
   std::array<double, kStretch + 1> y{};
   Isotonic pooled;
@@ -38,7 +40,9 @@ Isotonic pool_slopes(Span<double> b, Auction auction, std::size_t first,
     x[0] = below;
     for (std::size_t i = 0; i < size; ++i) {
       const double gap = bid[i] - previous;
-      sum += (bid[i] - base) + (below - pivot) * per_rival * gap;
+      const double lever =
+          linear ? (below - pivot) * per_rival : n * auction.lever(below / n);
+      sum += (bid[i] - base) + lever * gap;
       least_gap = std::min(least_gap, gap);
       previous = bid[i];
       below += 1;
@@ -92,8 +96,8 @@ Sketch sketch_bids(Span<double> sorted, Kept kept) {
   return sketch;
 }
 
-Steps integrated_quantile(Span<double> sorted, Auction auction, Trim trim,
-                          const Workers& workers) {
+Steps integrated_quantile(Span<double> sorted, const Auction& auction,
+                          Trim trim, const Workers& workers) {
   const Kept kept = kept_bids(sorted, trim);
   std::vector<std::size_t> cuts{kept.first};
   while (cuts.back() < kept.last) {

@@ -4,17 +4,11 @@
 #include <cstddef>
 #include <vector>
 
+#include "auction.h"
 #include "parallel.h"
 #include "span.h"
 
 namespace iqauction {
-
-// The first-order condition Q(a) = B(a) + (a - anchor) B'(a) / rivals, which
-// links the quantile functions of values and of bids.
-struct Auction {
-  double rivals;  // Bidders less one.
-  double anchor;  // The rank that never wins: 0 in a sale, 1 in procurement.
-};
 
 // Shares of the lowest and of the highest bids to leave out.
 struct Trim {
@@ -55,8 +49,8 @@ Sketch sketch_bids(Span<double> sorted, Kept kept);
 
 // Luo and Wan's estimator: the left slopes of the greatest convex minorant of
 // the integrated value quantile. Kept bids keep their ranks among all bids.
-Steps integrated_quantile(Span<double> sorted, Auction auction, Trim trim,
-                          const Workers& workers);
+Steps integrated_quantile(Span<double> sorted, const Auction& auction,
+                          Trim trim, const Workers& workers);
 
 }  // namespace iqauction
 

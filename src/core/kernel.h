@@ -16,6 +16,7 @@ class Polynomial {
     for (std::size_t i = terms_; i-- > 0;) sum = sum * t + coef_[i];
     return sum;
   }
+  double operator[](std::size_t power) const { return coef_[power]; }
   Polynomial derivative() const;
   Polynomial integral() const;
 
@@ -37,6 +38,11 @@ class Kernel {
 
   // The density, valid on [-1, 1] only.
   const Polynomial& shape() const { return shape_; }
+
+  // Its integral from -1.
+  Polynomial cdf() const {
+    return shape_.integral().add(Polynomial::one(), 0.5, 0);
+  }
 
   // The weights that a kernel-weighted polynomial fit of `degree` (at most 2)
   // over [from, to], a part of [-1, 1], gives to the data for its value at 0.

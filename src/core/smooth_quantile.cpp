@@ -25,7 +25,8 @@ RankWindow::RankWindow(const Kernel& kernel, double level, double centre,
   if (debiased) {
     // The parabola that also has the right slope at the centre.
     weights.add(kernel.local_fit(2, -1, 1), share * (1 - curved), 0);
-    weights.add(kernel.shape().derivative(), share * side_ * (curved / 2 - d), 0);
+    weights.add(kernel.shape().derivative(), share * side_ * (curved / 2 - d),
+                0);
   }
   integral_ = weights.integral();
   start_ = integral_(-1);

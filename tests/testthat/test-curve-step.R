@@ -42,7 +42,7 @@ test_that("trimmed tails are NA, with a message", {
   fit <- fpa_iq(uniform_bids(1000, 3), bidders = 3, trim = c(0, 0.1))
   for (smooth in c(FALSE, TRUE)) {
     expect_message(
-      result <- value_quantile(fit, c(0, 0.9, 0.91), smooth), "`trim` removed"
+      result <- value_quantile(fit, c(0, 0.9, 0.91), smooth), "was trimmed"
     )
     expect_identical(is.na(result$estimate), c(FALSE, FALSE, TRUE))
     cdf <- quietly(value_cdf(fit, c(0, 9), smooth))

@@ -44,10 +44,12 @@ test_that("a two-worker cluster gives the same numbers as one process", {
   skip_on_cran()
   skip_if_not_installed("future")
   skip_if(exists(".__DEVTOOLS__", asNamespace("iqauction")), "not installed")
-  # As at the console: the functions find this variable in the workspace.
-  assign("study_size", 300, globalenv())
-  withr::defer(rm("study_size", envir = globalenv()))
-  design <- evalq(function() fpa_iq(runif(study_size), bidders = 3), globalenv())
+  # As at the console: a function in a list finds a variable in the workspace.
+  workspace <- globalenv()
+  workspace$study_size <- 300
+  evalq(study_law <- list(draw = function() runif(study_size)), workspace)
+  withr::defer(rm("study_size", "study_law", envir = workspace))
+  design <- evalq(function() fpa_iq(study_law$draw(), bidders = 3), workspace)
   median <- evalq(function(fit) {
     value_quantile(fit, 0.5, TRUE, NULL, 0.9, "bootstrap", reps = 20)
   }, globalenv())

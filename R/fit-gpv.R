@@ -1,0 +1,110 @@
+#' The kernel estimator of Guerre, Perrigne and Vuong
+#'
+#' Gives each bid the pseudo-value
+#' \deqn{\hat v = b + \frac{\hat G(b)}{(I-1) \hat g(b)},}{
+#'   v = b + G(b) / ((I - 1) g(b)),}
+#' where \eqn{\hat G}{G} is the empirical distribution of bids and
+#' \eqn{\hat g}{g} their kernel density. In procurement,
+#' \eqn{\hat G - 1}{G - 1} takes the place of \eqn{\hat G}{G}.
+#'
+#' A kernel density is biased near the lowest and the highest bid. The classic
+#' estimator trims the bids within a bandwidth of them: these get `NA`, and
+#' still count in the ranks and in the normalization of the density.
+#' `boundary = "correct"` uses a local linear density there instead, and keeps
+#' every bid.
+#'
+#' Pseudo-values need not rise with the bids. The fit reports where they fall,
+#' and its quantiles are the pseudo-values in order. [fpa_tilt()] imposes the
+#' rise.
+#'
+#' With a `reserve`, the density is that of the square root of the distance
+#' between bid and reserve, and a numeric `bw` is on that scale.
+#'
+#' Intervals come from the bootstrap, and are centred on an estimate with 0.6
+#' times the bandwidth, which has less bias.
+#'
+#' @inheritParams fpa_iq
+#' @param bw The half-width of the kernel for the bids: a positive number,
+#'   `"plugin"` or `"paper"`. `"paper"` is \eqn{1.06 \hat\sigma n^{-1/5}}{
+#'   1.06 sd n^(-1/5)}, and makes `"paper"` the default in the accessors too.
+#'   `"plugin"` minimizes the error of the markups under a pilot fit, as far as
+#'   that trims no more than about 15% of the bids at each end.
+#' @param kernel `"triweight"`, `"epanechnikov"` or `"biweight"`.
+#' @param boundary `"trim"` or `"correct"`.
+#' @return An object of class `c("fpa_gpv", "auction_fit")`, to be read like one
+#'   from [fpa_iq()]. Its element `bandwidth` has that of each group, and
+#'   `nonmonotone` is a data frame of the stretches of homogenized bids, `from`
+#'   and `to`, whose values are below that of a lower bid.
+#' @references
+#' Guerre, E., Perrigne, I. and Vuong, Q. (2000). Optimal nonparametric
+#' estimation of first-price auctions. *Econometrica*, 68(3), 525-574.
+#' @examples
+#' fit <- fpa_gpv(log(bid) ~ log(estimate) + log(days), data = highway,
+#'                auction = ~project, type = "procurement")
+#' fit
+#' plot(update(fit, boundary = "correct"))
+#' @export
+fpa_gpv <- function(x, data = NULL, auction = NULL, bidders = NULL,
+                    type = c("sale", "procurement"),
+                    homogenize = c("pooled", "by_bidders"), by = NULL,
+                    subset = NULL, trim = 0, support = NULL,
+                    observed = c("all", "winning"), reserve = NULL, crra = 0,
+                    bw = "plugin", kernel = "triweight",
+                    boundary = c("trim", "correct"), ...) {
+  check_no_dots(...)
+  call <- environment()
+  fit <- begin_fit(
+    "fpa_gpv", "Guerre-Perrigne-Vuong", match.call(), rlang::enquo(subset),
+    call,
+    boundary = rlang::arg_match(boundary), smooth_cdf = FALSE
+  )
+  fit <- with_bandwidths(fit, bw, kernel, fit$boundary == "trim", call)
+  curves <- gpv_curves(fit, own_bids(fit$sample))
+  check_widths(curves, fit, call)
+  fit <- finish_fit(fit, call, curves)
+  fit$nonmonotone <- bind_targets(Map(function(curve, g) {
+    stretches <- falling_stretches(curve)
+    cbind(take_rows(fit$sample$keys, rep(g, nrow(stretches))), stretches)
+  }, curves, seq_along(curves)))
+  fit
+}
+
+gpv_curves <- function(fit, bids) {
+  trims <- fit$boundary == "trim"
+  kernel_curves(fit, bids, trims, function(x, kept, auction, h) {
+    estimate <- function(what) {
+      cpp_bid_density(x, numeric(), fit$power, h, some_rows(x, kept), what)
+    }
+    list(
+      density = estimate(if (trims) "density" else "corrected"),
+      share = if (fit$smooth_cdf) estimate("cdf") else empirical_cdf(x, kept),
+      as_published = trims
+    )
+  })
+}
+
+# nolint start: object_name_linter.
+
+#' @export
+refit.fpa_gpv <- function(fit, bids) without_failures(gpv_curves(fit, bids))
+
+#' @export
+centre_fit.fpa_gpv <- function(fit) undersmoothed(fit)
+
+#' @export
+own_notes.fpa_gpv <- function(fit) {
+  falls <- fit$nonmonotone
+  if (nrow(falls) == 0) {
+    return("The inverse bid function is monotone.")
+  }
+  longest <- falls[which.max(falls$bids), ]
+  paste0(
+    "The inverse bid function is not monotone in ",
+    count_of(nrow(falls), "place"), ", which hold ",
+    count_of(sum(falls$bids), "bid"), ". The longest runs from ",
+    paste(amount(c(longest$from, longest$to)), collapse = " to "), " with ",
+    group_labels(longest[names(fit$sample$keys)]), "; `$nonmonotone` has all."
+  )
+}
+
+# nolint end

@@ -1,0 +1,180 @@
+#' The monotone kernel estimator, by constraint weighting
+#'
+#' Reweights the bids as little as possible so that the inverse bid function of
+#' [fpa_gpv()] rises (Henderson, List, Millimet, Parmeter and Price 2012).
+#'
+#' The density \eqn{g} of bids is a kernel estimate with weights \eqn{p_i}, and
+#' \eqn{G} is its integral. The weights minimize the power divergence
+#' \deqn{D_\rho = \frac{n - \sum_i (n p_i)^\rho}{\rho (1 - \rho)}}{
+#'   D = (n - sum((n p)^rho)) / (rho (1 - rho))}
+#' subject to \eqn{I g^2 - G g' \ge 0}{I g^2 - G g' >= 0} at every point between
+#' the lowest and the highest bid that is not trimmed. As in the paper,
+#' \eqn{D_0 = -\sum \log(n p_i)}{D = -sum(log(n p)) for rho = 0} and
+#' \eqn{D_1 = \sum p_i \log(n p_i)}{D = sum(p log(n p)) for rho = 1}. If the
+#' constraint already holds, the weights are uniform. Bids within a bandwidth of
+#' either end are trimmed, and keep a weight.
+#'
+#' The problem is not convex. The solver starts from uniform weights, uses no
+#' random numbers, and ends at a local optimum. No weights can bridge a gap in
+#' the bids of twice the bandwidth. That, or a solve that fails, is an error
+#' that says where the trouble is.
+#'
+#' The constraint seldom binds in large samples, so intervals are those of the
+#' unweighted estimator; see [fpa_gpv()].
+#'
+#' @inheritParams fpa_gpv
+#' @param kernel `"triweight"` or `"biweight"`. The constraint needs a kernel
+#'   with a continuous derivative.
+#' @param rho The power of the divergence, a number. 0 is empirical likelihood,
+#'   0.5 is Hellinger's distance, and 1 is exponential tilting.
+#' @param margin The least slope of the value in the bid, a number from 0 to
+#'   below 1. A positive one makes values rise strictly.
+#' @param object A fit from `fpa_tilt()`.
+#' @return `fpa_tilt()` returns an object of class
+#'   `c("fpa_tilt", "auction_fit")`, to be read like one from [fpa_iq()]. Its
+#'   elements `bandwidth` and `divergence` have those of each group, and
+#'   `plot(fit, "weights")` draws the weights.
+#'
+#'   `weights()` returns one for each input row, `NA` where it was left out.
+#'   They sum to 1 in each group.
+#' @references
+#' Henderson, D. J., List, J. A., Millimet, D. L., Parmeter, C. F. and Price, M.
+#' K. (2012). Empirical implementation of nonparametric first-price auction
+#' models. *Journal of Econometrics*, 168(1), 17-28.
+#' @examples
+#' set.seed(1)
+#' sales <- simulate_auctions(100, 5, function(u) qexp(0.9 * u))
+#' fit <- fpa_tilt(bid ~ 1, sales, ~auction, bw = "paper")
+#' fit
+#' range(500 * weights(fit))
+#' plot(fit, "weights")
+#' @export
+fpa_tilt <- function(x, data = NULL, auction = NULL, bidders = NULL,
+                     type = c("sale", "procurement"),
+                     homogenize = c("pooled", "by_bidders"), by = NULL,
+                     subset = NULL, trim = 0, support = NULL,
+                     observed = c("all", "winning"), reserve = NULL, crra = 0,
+                     bw = "plugin", kernel = "triweight", rho = 0.5,
+                     margin = 0, ...) {
+  check_no_dots(...)
+  call <- environment()
+  check_tilt_settings(rho, margin, kernel, call)
+  fit <- begin_fit(
+    "fpa_tilt", "Constraint-weighted", match.call(), rlang::enquo(subset), call,
+    rho = as.double(rho), margin = as.double(margin), boundary = "trim",
+    smooth_cdf = TRUE
+  )
+  fit <- with_bandwidths(fit, bw, kernel, trims = TRUE, call)
+  curves <- tilt_curves(fit, own_bids(fit$sample))
+  check_widths(curves, fit, call)
+  for (g in which(!vapply(curves, inherits, NA, "step_curve"))) {
+    stop_untilted(curves[[g]], fit, g, call)
+  }
+  fit$divergence <- vapply(curves, `[[`, numeric(1), "divergence")
+  finish_fit(fit, call, curves)
+}
+
+check_tilt_settings <- function(rho, margin, kernel, call) {
+  if (!is_number(rho)) {
+    stop_argument(rho, "a number", "rho", call)
+  }
+  if (!is_number(margin) || margin < 0 || margin >= 1) {
+    stop_argument(margin, "a number from 0 to below 1", "margin", call)
+  }
+  if (identical(kernel, "epanechnikov")) {
+    cli::cli_abort(
+      c(
+        "{.arg kernel} must have a continuous derivative, which the constraint
+         uses.",
+        i = "Use {.val triweight} or {.val biweight}."
+      ),
+      call = call
+    )
+  }
+}
+
+tilt_curves <- function(fit, bids) {
+  kernel_curves(fit, bids, TRUE, function(x, kept, auction, h) {
+    gaps <- kept[which(diff(x[kept]) >= 2 * h)]
+    if (length(gaps) > 0) {
+      return(list(failure = "gap", gaps = gaps))
+    }
+    tilt <- cpp_tilt(x, sample_model(auction), list(
+      range = x[ends(kept)], rooted = !is.null(auction$reserve),
+      power = fit$power, bandwidth = h, margin = fit$margin, rho = fit$rho
+    ))
+    if (!tilt$solved) {
+      return(list(failure = "solve", gaps = findInterval(tilt$worst, x)))
+    }
+    weights <- tilt$weights / mean(tilt$weights)
+    estimate <- function(what) {
+      cpp_bid_density(x, weights, fit$power, h, x[kept], what)
+    }
+    list(
+      density = estimate("density"), share = estimate("cdf"),
+      weights = weights / length(x), as_published = TRUE,
+      divergence = tilt$divergence / if (fit$rho == 1) length(x) else 1
+    )
+  })
+}
+
+stop_untilted <- function(curve, fit, g, call) {
+  n <- length(curve$sorted)
+  gaps <- curve$gaps
+  nearest <- gaps[which.min(abs(gaps - n / 2))]
+  where <- amount(curve$sorted[pmin(nearest + 0:1, n)])
+  low <- max(gaps[gaps < n / 2], 0)
+  high <- n - min(gaps[gaps >= n / 2], n)
+  trim <- pmax(fit$trim, ceiling(100 * c(low, high) / n) / 100)
+  cli::cli_abort(
+    c(
+      "Found no weights that make values rise, with {name_groups(fit, g)}.",
+      x = if (curve$failure == "gap") {
+        "There is no bid between {where[1]} and {where[2]}, a gap of over twice
+         the bandwidth."
+      } else {
+        "Bids are too sparse or uneven near {where[1]} for the bandwidth."
+      },
+      i = if (max(trim) <= 0.2) {
+        "Leave that tail out, with {.code trim = c({toString(trim)})} or more."
+      },
+      i = "Try a {.arg bw} above {amount(curve$bandwidth)}, or {.fn fpa_iq},
+           which is always monotone."
+    ),
+    call = call
+  )
+}
+
+#' @rdname fpa_tilt
+#' @importFrom stats weights
+#' @export
+weights.fpa_tilt <- function(object, ...) {
+  sample <- object$sample
+  bids <- homogenized_bids(sample)
+  weights <- rep(NA_real_, length(bids))
+  rows <- split_groups(seq_along(bids), sample)
+  for (g in seq_along(rows)) {
+    own <- rows[[g]]
+    weights[own[order(bids[own])]] <- object$curves[[g]]$weights
+  }
+  as_input_shape(weights, sample$layout)
+}
+
+# nolint start: object_name_linter.
+
+# Resamples skip the constraint. Their repeated bids make it bind far more often
+# than it does in new samples.
+#' @export
+refit.fpa_tilt <- function(fit, bids) without_failures(gpv_curves(fit, bids))
+
+#' @export
+centre_fit.fpa_tilt <- function(fit) undersmoothed(fit)
+
+#' @export
+own_notes.fpa_tilt <- function(fit) {
+  if (all(fit$divergence == 0)) {
+    "The inverse bid function was already monotone, so the weights are uniform."
+  }
+}
+
+# nolint end

@@ -1,0 +1,144 @@
+#' Compare several fits of the same data
+#'
+#' Puts the same question to each fit, and gives the answers as one table or one
+#' plot.
+#'
+#' @param ... Two or more fits, or one list of them.
+#'   Their names label them; unnamed ones go by their class. For `plot()` and
+#'   `print()`, unused.
+#' @param what A string: `"quantile"`, `"cdf"`, `"density"` or `"bid"`.
+#' @param at A numeric vector: levels for `"quantile"`, and else values. `NULL`
+#'   is a grid.
+#' @param smooth `TRUE` for smoothed estimates: one flag for all fits, or one
+#'   for each.
+#' @param object,x The result of `compare_fits()`.
+#' @inheritParams value_quantile
+#' @return A data frame of class `auction_comparison`, with a column `fit` and
+#'   then those of [value_quantile()] or its relative. It prints with the fits
+#'   side by side. `plot()` returns a ggplot object with a panel for each group.
+#' @examples
+#' set.seed(1)
+#' bids <- simulate_auctions(500, bidders = 4)$bid
+#' fits <- list(iq = fpa_iq(bids, bidders = 4), gpv = fpa_gpv(bids, bidders = 4))
+#' compare_fits(fits, at = c(0.25, 0.5, 0.75))
+#' plot(compare_fits(fits, what = "density"))
+#' @export
+compare_fits <- function(..., what = c("quantile", "cdf", "density", "bid"),
+                         at = NULL, smooth = FALSE, newdata = NULL,
+                         level = NULL) {
+  call <- environment()
+  what <- rlang::arg_match(what)
+  fits <- named_fits(list(...), call)
+  if (!length(smooth) %in% c(1, length(fits))) {
+    stop_argument(smooth, "one flag, or one for each fit", "smooth", call)
+  }
+  at <- at %||% if (what == "quantile") {
+    1:19 / 20
+  } else {
+    value_grid(fits[[1]], newdata, call)
+  }
+  request <- interval_request(level, "auto", 999, FALSE, call)
+  tables <- Map(function(fit, name, smooth) {
+    check_flag(smooth, call = call)
+    smoothing <- smoothing_request(
+      fit, smooth || what == "density", NULL, NULL, call
+    )
+    table <- suppressMessages(
+      ask(fit, what, at, smoothing, newdata, call, request), "iqauction_note"
+    )
+    cbind(fit = factor(name, names(fits)), table)
+  }, fits, names(fits), smooth)
+  axes <- c(
+    axis_title(fits[[1]]), axis_title(fits[[1]], "bid"), "Quantile level",
+    "Cumulative probability", "Density"
+  )
+  structure(
+    do.call(rbind, unname(tables)),
+    class = c("auction_comparison", "data.frame"),
+    axes = axes[switch(what, quantile = c(3, 1), cdf = c(1, 4),
+                       density = c(1, 5), bid = 1:2)]
+  )
+}
+
+named_fits <- function(fits, call) {
+  if (length(fits) == 1 && rlang::is_bare_list(fits[[1]])) {
+    fits <- fits[[1]]
+  }
+  if (length(fits) < 2) {
+    cli::cli_abort("Give two or more fits to compare.", call = call)
+  }
+  names <- rlang::names2(fits)
+  for (i in seq_along(fits)) {
+    arg <- if (names[i] == "") paste0("..", i) else names[i]
+    check_fit(fits[[i]], arg, call)
+    alike <- function(part) identical(part(fits[[i]]), part(fits[[1]]))
+    if (!alike(value_word) || !alike(function(fit) names(fit$sample$keys))) {
+      cli::cli_abort(
+        "All fits must have the same {.arg type} and {.arg by}, but
+         {.arg {arg}} differs from the first.",
+        call = call
+      )
+    }
+  }
+  classes <- vapply(fits, function(fit) class(fit)[1], character(1))
+  stats::setNames(fits, make.unique(ifelse(names == "", classes, names), " "))
+}
+
+# The columns that say what a row of a comparison is about.
+comparison_labels <- function(x) {
+  setdiff(names(x)[seq_len(match("estimate", names(x)) - 1)], "fit")
+}
+
+#' @rdname compare_fits
+#' @export
+print.auction_comparison <- function(x, ...) {
+  if (!all(c("fit", "estimate") %in% names(x)) || nrow(x) == 0) {
+    return(NextMethod())
+  }
+  table <- as.data.frame(x)
+  cells <- amount(c(table$estimate, table$conf.low, table$conf.high))
+  cells <- matrix(cells, nrow(table))
+  if (ncol(cells) == 3) {
+    cells <- paste0(cells[, 1], " [", cells[, 2], ", ", cells[, 3], "]")
+  }
+  labels <- table[comparison_labels(table)]
+  key <- do.call(paste, unname(labels))
+  wide <- labels[!duplicated(key), , drop = FALSE]
+  for (fit in unique(as.character(table$fit))) {
+    own <- which(table$fit == fit)
+    wide[[fit]] <- cells[own[match(unique(key), key[own])]]
+  }
+  print(wide, row.names = FALSE, na.print = "")
+  invisible(x)
+}
+
+#' @rdname compare_fits
+#' @export
+autoplot.auction_comparison <- function(object, ...) {
+  check_no_dots(...)
+  table <- as.data.frame(object)
+  labels <- comparison_labels(table)
+  panel <- group_labels(table[labels[-length(labels)]])
+  table$.panel <- factor(panel, unique(panel))
+  axes <- attr(object, "axes")
+  table <- table[!is.na(table$estimate), ]
+  ggplot2::ggplot(table, ggplot2::aes(
+    .data[[last(labels)]], .data$estimate,
+    colour = .data$fit, linetype = .data$fit
+  )) +
+    (if (!is.null(table$conf.low)) {
+      band_layer(table[!is.na(table$conf.low), ], FALSE, "fit")
+    }) +
+    ggplot2::geom_line(linewidth = 0.6) +
+    ggplot2::facet_wrap(".panel") +
+    line_scales(nlevels(table$fit), "Fit") +
+    axis_scales() +
+    ggplot2::labs(x = axes[1], y = axes[2]) +
+    plot_theme()
+}
+
+#' @rdname compare_fits
+#' @export
+plot.auction_comparison <- function(x, ...) {
+  autoplot(x, ...)
+}
