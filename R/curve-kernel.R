@@ -1,8 +1,7 @@
 # The curve of a kernel estimator. Its steps are the pseudo-values in order, one
 # for each bid; `pseudo` keeps them in the order of the bids.
 
-kernel_curve <- function(sorted, kept, part, auction, fit) {
-  bids <- some_rows(sorted, kept)
+kernel_curve <- function(sorted, kept, bids, part, auction, fit) {
   value <- part$pseudo
   if (is.unsorted(value, na.rm = TRUE)) {
     value <- cpp_sort(value, thread_count(NULL))
@@ -34,11 +33,11 @@ curve_values.kernel_curve <- function(curve, bids, ranks) {
 
 # The stretches of bids over which pseudo-values are below an earlier one.
 falling_stretches <- function(curve) {
-  slack <- 1e-9 * abs(curve$pseudo)
-  runs <- rle(curve$pseudo < cummax(curve$pseudo) - slack)
-  last <- cumsum(runs$lengths)[runs$values]
-  size <- runs$lengths[runs$values]
+  below <- which(curve$pseudo < cummax(curve$pseudo))
+  starts <- diff(c(-1, below)) > 1
+  size <- tabulate(cumsum(starts), sum(starts))
+  from <- below[starts] - 1
   data.frame(
-    from = curve$bid_low[last - size], to = curve$bid_low[last], bids = size
+    from = curve$bid_low[from], to = curve$bid_low[from + size], bids = size
   )
 }

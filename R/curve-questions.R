@@ -60,7 +60,11 @@ ask <- function(fit, name, points, smoothing, newdata, call, request = NULL) {
     check_numbers(points, "at", call)
   }
   points <- as.double(plain_column(points))
-  targets <- lapply(fit_targets(fit, newdata, call), function(target) {
+  targets <- fit_targets(fit, newdata, call)
+  if (name %in% c("quantile", "cdf", "density")) {
+    targets <- distinct_targets(fit, targets)
+  }
+  targets <- lapply(targets, function(target) {
     target$curve <- shape_curve(target$curve, smoothing, name)
     target
   })

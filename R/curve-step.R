@@ -37,7 +37,10 @@ reshape_curve.step_curve <- function(shape, steps) steps
 debias_curve.step_curve <- function(curve) curve
 
 clamp <- function(x, bounds) {
-  pmin.int(pmax.int(x, bounds[1]), bounds[2])
+  if (bounds[1] > -Inf) {
+    x <- pmax.int(x, bounds[1])
+  }
+  if (bounds[2] < Inf) pmin.int(x, bounds[2]) else x
 }
 
 last <- function(x) {
@@ -137,8 +140,9 @@ count_kept <- function(curve) {
 
 # Bids raised to the lower bound of the support, and lowered to the upper one.
 count_clipped <- function(curve) {
-  size <- diff(curve$edge)
-  c(sum(size[curve$raw < curve$value]), sum(size[curve$raw > curve$value]))
+  low <- findInterval(curve$support[1], curve$raw, left.open = TRUE)
+  high <- findInterval(curve$support[2], curve$raw)
+  abs(curve$edge[c(low, high) + 1] - ends(curve$edge))
 }
 
 step_mean <- function(curve) {

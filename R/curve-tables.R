@@ -43,10 +43,10 @@ minorant_table <- function(fit, size = 1000) {
   }))
 }
 
-# The slopes of the minorant of V_n over the bids that `curve` keeps, whichever
-# estimator it came from.
-minorant_steps <- function(bids, curve) {
-  kept <- ends(curve$edge) / curve$n
+# The slopes of the minorant of V_n over the sorted bids after `edges[1]` up to
+# `edges[2]`, under the rules of `curve`, whichever estimator it came from.
+minorant_steps <- function(bids, curve, edges = ends(curve$edge)) {
+  kept <- edges / curve$n
   steps <- cpp_integrated_quantile(
     bids, sample_model(curve$auction), c(kept[1], 1 - kept[2]),
     thread_count(NULL)

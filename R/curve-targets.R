@@ -38,6 +38,19 @@ fit_targets <- function(fit, newdata, call) {
   Filter(function(target) length(target$rows) > 0, targets)
 }
 
+# One target for each distribution of values. Groups that share theirs are all
+# represented by the one that knows it best.
+distinct_targets <- function(fit, targets) {
+  if (is.null(fit$leaders)) {
+    return(targets)
+  }
+  leading <- Filter(function(target) target$group %in% fit$leaders, targets)
+  lapply(leading, function(target) {
+    target$keys$bidders <- NA_integer_
+    target
+  })
+}
+
 check_newdata <- function(newdata, call) {
   newdata <- as_plain_data(newdata, "newdata", call)
   if (nrow(newdata) == 0) {

@@ -71,13 +71,13 @@ fpa_gpv <- function(x, data = NULL, auction = NULL, bidders = NULL,
 
 gpv_curves <- function(fit, bids) {
   trims <- fit$boundary == "trim"
-  kernel_curves(fit, bids, trims, function(x, kept, auction, h) {
+  kernel_curves(fit, bids, trims, function(x, at, auction, h) {
     estimate <- function(what) {
-      cpp_bid_density(x, numeric(), fit$power, h, some_rows(x, kept), what)
+      cpp_bid_density(x, numeric(), fit$power, h, at, what)
     }
     list(
       density = estimate(if (trims) "density" else "corrected"),
-      share = if (fit$smooth_cdf) estimate("cdf") else empirical_cdf(x, kept),
+      share = if (fit$smooth_cdf) estimate("cdf") else empirical_cdf(x, at),
       as_published = trims
     )
   })

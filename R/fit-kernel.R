@@ -23,16 +23,12 @@ with_bandwidths <- function(fit, bw, kernel, trims, call) {
 }
 
 # The density of bids is infinite at a reserve price, but that of the square
-# root of their distance from it is not. The root is signed to rise with the bid.
+# root of their distance from it is not. The sign keeps their order.
 smoothing_scale <- function(bids, auction) {
   if (is.null(auction$reserve)) {
     return(bids)
   }
   markup_sign(auction) * sqrt(abs(bids - auction$reserve))
-}
-
-bid_scale <- function(x, auction) {
-  if (is.null(auction$reserve)) x else auction$reserve + x * abs(x)
 }
 
 # The bandwidth that minimizes the asymptotic squared error of the markups,
@@ -68,9 +64,9 @@ plugin_bid_bandwidth <- function(x, auction, power, trims) {
   min(h, widest)
 }
 
-# A curve for each group from `estimate(x, kept, auction, h)`. `x` are the
-# sorted bids on the smoothing scale, and `kept` the positions of those to value.
-# It returns a list with their `density` and `share`, or with `failure`.
+# A curve for each group from `estimate(x, at, auction, h)`. `x` are the sorted
+# bids on the smoothing scale, and `at` those that are kept. It returns a list
+# with the `density` and cumulative `share` at them, or with a `failure`.
 kernel_curves <- function(fit, bids, trims, estimate) {
   Map(function(bids, auction, h) {
     if (length(bids) < 2) {
@@ -78,7 +74,7 @@ kernel_curves <- function(fit, bids, trims, estimate) {
     }
     sorted <- cpp_sort(bids, thread_count(NULL))
     x <- smoothing_scale(sorted, auction)
-    ends <- cpp_kept_bids(x, fit$trim)
+    ends <- untrimmed <- cpp_kept_bids(x, fit$trim)
     if (trims) {
       ends[1] <- max(ends[1], findInterval(x[1] + h, x, left.open = TRUE) + 1)
       ends[2] <- min(ends[2], findInterval(last(x) - h, x))
@@ -87,14 +83,19 @@ kernel_curves <- function(fit, bids, trims, estimate) {
       return(list(failure = "width", bandwidth = h))
     }
     kept <- ends[1]:ends[2]
-    part <- estimate(x, kept, auction, h)
+    at <- x[kept]
+    part <- estimate(x, at, auction, h)
     if (!is.null(part$failure)) {
       return(c(part, list(sorted = sorted, auction = auction, bandwidth = h)))
     }
-    jacobian <- if (is.null(auction$reserve)) 1 else 2 * abs(x[kept])
-    part$pseudo <- sorted[kept] +
-      jacobian * sample_lever(auction, part$share) / part$density
-    kernel_curve(sorted, kept, part, auction, fit)
+    markup <- sample_lever(auction, part$share) / part$density
+    if (!is.null(auction$reserve)) {
+      markup <- 2 * abs(at) * markup
+      at <- sorted[kept]
+    }
+    part$pseudo <- at + markup
+    part$untrimmed <- if (trims) untrimmed - 1:0
+    kernel_curve(sorted, kept, at, part, auction, fit)
   }, split_groups(bids$bid, bids), group_auctions(fit, bids), fit$bandwidth)
 }
 
@@ -120,9 +121,8 @@ check_widths <- function(curves, fit, call) {
   }
 }
 
-# The share of `sorted` at or below each of those at the positions `kept`.
-empirical_cdf <- function(sorted, kept) {
-  findInterval(sorted[kept], sorted) / length(sorted)
+empirical_cdf <- function(sorted, at) {
+  findInterval(at, sorted) / length(sorted)
 }
 
 # Intervals are centred on the estimate with a narrower window, which has about

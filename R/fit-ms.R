@@ -50,10 +50,10 @@ fpa_ms <- function(x, data = NULL, auction = NULL, bidders = NULL,
 }
 
 ms_curves <- function(fit, bids) {
-  curves <- kernel_curves(fit, bids, FALSE, function(x, kept, auction, h) {
+  curves <- kernel_curves(fit, bids, FALSE, function(x, at, auction, h) {
     list(
-      density = cpp_bid_density(x, numeric(), fit$power, h, x[kept], "density"),
-      share = empirical_cdf(x, kept), sorted = x, bandwidth = h,
+      density = cpp_bid_density(x, numeric(), fit$power, h, at, "density"),
+      share = empirical_cdf(x, at), sorted = x, bandwidth = h,
       power = fit$power, by_rule = !is.numeric(fit$bw)
     )
   })

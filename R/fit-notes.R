@@ -29,9 +29,9 @@ trim_note <- function(fit) {
   high <- sum(per_group(fit, function(curve) curve$n - last(curve$edge)))
   if (low + high > 0) {
     tails <- count_of(c(low, high), c("low bid", "high bid"))[c(low, high) > 0]
+    causes <- paste(trim_causes(fit), collapse = " or ")
     paste0(
-      "Trimmed ", some_of(tails), " ", paste(trim_causes(fit), collapse = " or "),
-      ". The others keep their ranks."
+      "Trimmed ", some_of(tails), " ", causes, ". The others keep their ranks."
     )
   }
 }

@@ -15,9 +15,9 @@
 #' either end are trimmed, and keep a weight.
 #'
 #' The problem is not convex. The solver starts from uniform weights, uses no
-#' random numbers, and ends at a local optimum. No weights can bridge a gap in
-#' the bids of twice the bandwidth. That, or a solve that fails, is an error
-#' that says where the trouble is.
+#' random numbers, and ends at a local optimum. Weights can rarely bridge a gap
+#' in the bids that is wider than the bandwidth. That, or a solve that fails, is
+#' an error that says where the trouble is.
 #'
 #' The constraint seldom binds in large samples, so intervals are those of the
 #' unweighted estimator; see [fpa_gpv()].
@@ -94,21 +94,28 @@ check_tilt_settings <- function(rho, margin, kernel, call) {
 }
 
 tilt_curves <- function(fit, bids) {
-  kernel_curves(fit, bids, TRUE, function(x, kept, auction, h) {
-    gaps <- kept[which(diff(x[kept]) >= 2 * h)]
-    if (length(gaps) > 0) {
+  kernel_curves(fit, bids, TRUE, function(x, at, auction, h) {
+    gap <- diff(at) / h
+    gaps <- findInterval(at[which(gap >= 1)], x)
+    if (max(gap) >= 2) {
       return(list(failure = "gap", gaps = gaps))
     }
     tilt <- cpp_tilt(x, sample_model(auction), list(
-      range = x[ends(kept)], rooted = !is.null(auction$reserve),
+      range = ends(at), rooted = !is.null(auction$reserve),
       power = fit$power, bandwidth = h, margin = fit$margin, rho = fit$rho
     ))
-    if (!tilt$solved) {
-      return(list(failure = "solve", gaps = findInterval(tilt$worst, x)))
+    # Weights that all but erase the bids beyond a gap give them values near
+    # infinity, which is no solution.
+    if (!tilt$solved || (length(gaps) > 0 && min(tilt$weights) < 1e-3)) {
+      return(if (length(gaps) > 0) {
+        list(failure = "gap", gaps = gaps)
+      } else {
+        list(failure = "solve", gaps = findInterval(tilt$worst, x))
+      })
     }
     weights <- tilt$weights / mean(tilt$weights)
     estimate <- function(what) {
-      cpp_bid_density(x, weights, fit$power, h, x[kept], what)
+      cpp_bid_density(x, weights, fit$power, h, at, what)
     }
     list(
       density = estimate("density"), share = estimate("cdf"),
@@ -130,8 +137,8 @@ stop_untilted <- function(curve, fit, g, call) {
     c(
       "Found no weights that make values rise, with {name_groups(fit, g)}.",
       x = if (curve$failure == "gap") {
-        "There is no bid between {where[1]} and {where[2]}, a gap of over twice
-         the bandwidth."
+        "There is no bid between {where[1]} and {where[2]}, a gap wider than the
+         bandwidth."
       } else {
         "Bids are too sparse or uneven near {where[1]} for the bandwidth."
       },

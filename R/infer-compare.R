@@ -10,7 +10,7 @@ debiased_quantiles <- function(group, probs) {
 # Mean values between each of `probs` and a rank near the one that never wins.
 # They come from V_n itself: its minorant is biased by more than this test's
 # precision allows.
-mean_values <- function(group, bids, probs, shared) {
+mean_values <- function(group, probs, shared) {
   curve <- group$curve
   pilot <- group$pilot
   side <- if (markup_sign(curve$auction) > 0) 1 else 2
@@ -19,7 +19,8 @@ mean_values <- function(group, bids, probs, shared) {
   level <- c(start, probs)
   place <- sample_rank(curve$auction, level) * curve$n
   count <- sort(unique(c(floor(place), ceiling(place))))
-  sorted <- clamp(cpp_sort(bids, thread_count(NULL)), bid_range(curve$core))
+  sorted <- cpp_sort(group$bids, thread_count(NULL))
+  sorted <- clamp(sorted, bid_range(curve$core))
   integral <- interpolate(
     count, integrated_values(sorted, curve$auction, count), place
   )

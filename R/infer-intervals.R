@@ -22,10 +22,14 @@ interval_request <- function(level, interval, reps, uniform, call) {
   if (is.null(level)) {
     return(NULL)
   }
+  check_level(level, call)
+  list(level = level, interval = interval, reps = reps, uniform = uniform)
+}
+
+check_level <- function(level, call) {
   if (!is_number(level) || level <= 0 || level >= 1) {
     stop_argument(level, "a number between 0 and 1", "level", call)
   }
-  list(level = level, interval = interval, reps = reps, uniform = uniform)
 }
 
 check_reps <- function(reps, call) {
@@ -41,7 +45,9 @@ interval_methods.default <- function(curve) c("bootstrap", "subsample")
 #' @export
 interval_methods.iq_curve <- function(curve) {
   c(
-    if (!has_estimated_rules(curve$auction)) "asymptotic",
+    if (!has_estimated_rules(curve$auction) && is.null(curve$pooled)) {
+      "asymptotic"
+    },
     if (!is.null(curve$smoother)) "bootstrap", "subsample"
   )
 }

@@ -162,18 +162,36 @@ subsample_scale <- function(probe, share, sampling) {
 
 # `deviation` has the columns of the estimates, then of the debiased ones.
 replicate_spread <- function(deviation, probe, request) {
-  sd <- sqrt(colMeans(deviation^2, na.rm = TRUE))
-  sd[colMeans(is.na(deviation)) > 0.1] <- NA
   own <- seq_along(probe$x)
-  wide <- sd[-own]
-  size <- sweep(abs(deviation[, -own, drop = FALSE]), 2, wide, "/")
+  list(
+    se = replicate_sd(deviation[, own, drop = FALSE]),
+    half = half_widths(
+      deviation[, -own, drop = FALSE], probe_rows(probe), request
+    )
+  )
+}
+
+# An answer that over a tenth of the resamples lack gets no interval.
+replicate_sd <- function(deviation) {
+  sd <- sqrt(colMeans(deviation^2, na.rm = TRUE))
+  replace(sd, colMeans(is.na(deviation)) > 0.1, NA)
+}
+
+# Half-widths of symmetric intervals for the columns of `deviation`. Uniform
+# ones hold jointly within each of the `sets` of columns.
+half_widths <- function(deviation, sets, request) {
+  sd <- replicate_sd(deviation)
+  size <- abs(deviation) / rep(sd, each = nrow(deviation))
   size[is.na(size)] <- 0
-  upper <- function(x) unname(stats::quantile(x, request$level, type = 6))
-  critical <- apply(size, 2, upper)
-  if (request$uniform) {
-    for (rows in probe_rows(probe)) {
-      critical[rows] <- upper(row_maxima(size[, rows, drop = FALSE]))
-    }
+  # Too few resamples to reach the level fall back on the normal.
+  enough <- (1 - request$level) * (nrow(size) + 1) > 0.999
+  least <- if (enough) 0 else stats::qnorm((1 + request$level) / 2)
+  upper <- function(x) max(stats::quantile(x, request$level, type = 6), least)
+  if (!request$uniform) {
+    return(apply(size, 2, upper) * sd)
   }
-  list(se = sd[own], half = critical * wide)
+  for (set in sets) {
+    sd[set] <- upper(row_maxima(size[, set, drop = FALSE])) * sd[set]
+  }
+  sd
 }

@@ -50,32 +50,19 @@ test_equal_values <- function(fit, probs = 1:9 / 10, across = NULL,
   check_fit(fit)
   check_probs(probs)
   method <- rlang::arg_match(method)
-  if (has_estimated_rules(fit$curves[[1]]$auction)) {
-    cli::cli_abort(c(
-      "This test does not allow for an estimated number of rivals.",
-      i = "With a {.arg reserve} or {.code rivals = \"unknown\"}, compare the
-           intervals from {.fn value_quantile} instead."
-    ))
-  }
-  units <- resampling_units(fit$sample)
   across <- check_across(across, names(fit$sample$keys), call)
-  sets <- comparison_sets(fit, units, across, call)
-  sampling <- sampling_error(fit, units)
-  groups <- lapply(common_targets(fit, unlist(sets), call), function(target) {
-    steps <- minorant_steps(sampling$bids[[target$group]], target$curve)
-    target$curve <- smooth_curve(steps, list(bw = "plugin", power = 3L))
-    c(target, group_noise(sampling, target))
-  })
-  sets <- split(groups, rep(seq_along(sets), lengths(sets)))
-  shared <- shared_ranks(groups)
-  probs <- testable_levels(probs, shared, call)
+  compared <- compared_groups(fit, across, call)
+  probs <- testable_levels(probs, compared$shared, call)
 
-  sup <- sup_test(lapply(sets, stack_groups, function(group) {
-    mean_values(group, sampling$bids[[group$group]], probs, shared)
-  }, sampling$record))
-  details <- wald_tests(lapply(sets, stack_groups, function(group) {
-    debiased_quantiles(group, probs)
-  }, sampling$record), probs)
+  stacked <- function(measure) {
+    lapply(compared$sets, stack_groups, measure, fit$sample$homogenization)
+  }
+  sup <- sup_test(stacked(function(group) {
+    mean_values(group, probs, compared$shared)
+  }))
+  details <- wald_tests(
+    stacked(function(group) debiased_quantiles(group, probs)), probs
+  )
 
   p_values <- c(sup = sup$p.value, holm = min(details$p.adjusted))
   best <- which.min(details$p.value)
@@ -106,64 +93,6 @@ check_across <- function(across, keys, call) {
     )
   }
   names
-}
-
-# The groups to compare with each other, as a list of sets.
-comparison_sets <- function(fit, units, across, call) {
-  keys <- fit$sample$keys
-  able <- units$per_group >= least_units
-  fixed <- keys[setdiff(names(keys), across)]
-  label <- if (length(fixed) > 0) label_rows(fixed) else rep(1, nrow(keys))
-  sets <- unname(split(which(able), label[able]))
-  sets <- sets[lengths(sets) > 1]
-  if (length(sets) == 0) {
-    cli::cli_abort(
-      "There is nothing to compare: no two groups with at least {least_units}
-       auctions each differ in {.or {.code {across}}} alone.",
-      call = call
-    )
-  }
-  unused <- setdiff(seq_along(able), unlist(sets))
-  if (length(unused) > 0) {
-    inform(paste0(
-      "Left out of the test, with fewer than ", least_units, " auctions or ",
-      "nothing to compare with: ", name_groups(fit, unused), "."
-    ))
-  }
-  sets
-}
-
-# The targets of `groups`, all on the scale of the sample's average auction.
-common_targets <- function(fit, groups, call) {
-  targets <- fit_targets(fit, NULL, call)[groups]
-  record <- fit$sample$homogenization
-  if (length(unique(record$model[groups])) < 2) {
-    return(targets)
-  }
-  design <- design_matrix(record$frame, record$contrasts)
-  design$x <- rbind(colMeans(design$x))
-  design$offset <- if (!is.null(design$offset)) mean(design$offset)
-  lapply(targets, function(target) {
-    target$shift <- new_shift(record, design, target$group)
-    target$covariates <- design$x
-    if (is.na(target$shift)) {
-      cli::cli_abort(
-        c(
-          "The groups can't be put on one scale, since some covariate has no
-           slope with {name_groups(fit, target$group)}.",
-          i = "Refit with {.code homogenize = \"pooled\"}."
-        ),
-        call = call
-      )
-    }
-    target
-  })
-}
-
-# The ranks that all groups have, away from extreme and trimmed bids.
-shared_ranks <- function(groups) {
-  ranks <- vapply(groups, function(group) ends(group$pilot$rank), numeric(2))
-  c(max(ranks[1, ]), min(ranks[2, ]))
 }
 
 testable_levels <- function(probs, shared, call) {

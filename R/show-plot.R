@@ -19,12 +19,14 @@ ggplot2::autoplot
 #'   * `"inverse_bid"`: values against bids, with the 45-degree line.
 #'   * `"quantile"`, `"cdf"`, `"density"`: the distribution of values.
 #'   * `"markup"`: the markup at each rank.
+#'   * `"reserve"`: what the auctioneer would gain from each reserve price.
 #'   * `"minorant"`: the sample's integrated quantile \eqn{V_n} and its greatest
 #'     convex minorant, both less the line through their ends. A wide gap is
 #'     evidence against equilibrium bidding.
 #'   * `"weights"`: the weights of a fit from [fpa_tilt()].
 #' @param ... For `plot()`, the arguments of `autoplot()`. Otherwise it must be
 #'   empty.
+#' @param outside_value For `"reserve"`, a number as in [optimal_reserve()].
 #' @inheritParams value_quantile
 #' @return A ggplot object.
 #' @examples
@@ -37,11 +39,12 @@ ggplot2::autoplot
 autoplot.auction_fit <- function(object,
                                  which = c(
                                    "inverse_bid", "quantile", "cdf", "density",
-                                   "markup", "minorant", "weights"
+                                   "markup", "reserve", "minorant", "weights"
                                  ),
                                  smooth = FALSE, level = NULL,
                                  interval = "auto", reps = 999, uniform = FALSE,
-                                 bw = NULL, kernel = NULL, ...) {
+                                 bw = NULL, kernel = NULL, outside_value = NULL,
+                                 ...) {
   check_no_dots(...)
   call <- environment()
   which <- rlang::arg_match(which)
@@ -55,6 +58,10 @@ autoplot.auction_fit <- function(object,
     }
     draw <- if (which == "weights") plot_weights else plot_minorant
     return(draw(object, call))
+  }
+  if (which == "reserve") {
+    plot <- plot_reserve(object, outside_value, request, call)
+    return(plot + band_title(request))
   }
   table <- function(name, size, request = NULL) {
     plot_table(object, name, size, smoothing, request, call)
@@ -139,7 +146,7 @@ plot_table <- function(fit, name, size, smoothing, request, call) {
     level <- answer("cdf")$estimate
     table$estimate[which(level < inner[1] | level > inner[2])] <- NA
   }
-  table[stats::complete.cases(table), ]
+  table[!is.na(table$estimate + (table$conf.low %||% 0)), ]
 }
 
 band_title <- function(request) {
@@ -147,6 +154,22 @@ band_title <- function(request) {
     kind <- if (request$uniform) "uniform bands" else "pointwise intervals"
     ggplot2::labs(subtitle = paste("With", percent(request$level), kind))
   }
+}
+
+plot_reserve <- function(fit, outside_value, request, call) {
+  table <- gain_table(fit, outside_value, request, call)
+  band <- if (!is.null(request)) table[!is.na(table$conf.low), ]
+  # Strict reserves lose so much that they would hide any gain.
+  top <- max(table$gain, table$conf.high, na.rm = TRUE)
+  floor <- max(min(table$gain), min(-2 * top, stats::median(table$gain)))
+  who <- if (fit$type == "sale") "seller" else "buyer"
+  group_plot(table, fit, "reserve", "gain", band) +
+    ggplot2::geom_hline(yintercept = 0, colour = "grey50", linewidth = 0.3) +
+    ggplot2::coord_cartesian(ylim = c(floor, top), default = TRUE) +
+    ggplot2::labs(
+      x = axis_title(fit, if (who == "seller") "reserve" else "price ceiling"),
+      y = paste0("Gain in the ", who, "'s surplus")
+    )
 }
 
 plot_weights <- function(fit, call) {

@@ -46,7 +46,9 @@ count_auctions <- function(fit) {
 group_overview <- function(fit, groups) {
   curves <- fit$curves[groups]
   middle <- function(f) {
-    vapply(curves, function(curve) f(curve, kept_ranks(curve, 0.5)), numeric(1))
+    vapply(curves, function(curve) {
+      f(curve, clamp(value_rank(curve$auction, 0.5), ends(curve$rank)))
+    }, numeric(1))
   }
   text <- amount(c(middle(bid_quantile), middle(curve_quantile)))
   table <- take_rows(fit$sample$keys, groups)

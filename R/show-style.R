@@ -34,7 +34,7 @@ line_scales <- function(count, title, dashed = TRUE) {
 # panel for each `by` group. A `band` of intervals, which lie along the x axis
 # if `across`, gives every group its own panel.
 group_plot <- function(table, fit, x, y, band = NULL, across = FALSE) {
-  keys <- fit$sample$keys
+  keys <- unique(table[names(fit$sample$keys)])
   panel <- if (is.null(band)) names(keys)[-1] else names(keys)
   prepare <- function(table) {
     if (length(panel) > 0) {

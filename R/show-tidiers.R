@@ -184,6 +184,9 @@ update.auction_fit <- function(object, ..., evaluate = TRUE) {
   for (name in names(changes)) {
     call[name] <- changes[name]
   }
+  if (inherits(object, "pooled_fit")) {
+    call <- as.call(list(quote(iqauction::pool_bidders), call))
+  }
   if (evaluate) eval(call, env) else call
 }
 

@@ -1,8 +1,7 @@
 #' Simulate first-price auctions
 #'
 #' Draws independent private values from one distribution and gives each the
-#' bid of a risk-neutral bidder in the symmetric equilibrium, with no reserve
-#' price.
+#' bid of the symmetric equilibrium.
 #'
 #' @details
 #' A bidder whose value has rank \eqn{a} in the distribution with quantile
@@ -12,6 +11,9 @@
 #' in a sale, and its mirror image in procurement:
 #' \deqn{B(a) = (1-a)^{-k} \int_a^1 k (1-u)^{k-1} Q(u) \, du.}{
 #'   B(a) = (1-a)^(-k) * integral from a to 1 of k (1-u)^(k-1) Q(u) du.}
+#'
+#' Risk aversion divides \eqn{k} by `1 - crra`. A reserve price raises every
+#' type that it keeps out to the reserve, inside the integral.
 #'
 #' The ranks come from one call to [stats::runif()], in row order, so
 #' [set.seed()] fixes the result.
@@ -44,6 +46,12 @@
 #'   for each, and never decreases.
 #' @param type `"sale"`, where the highest bid wins, or `"procurement"`, where
 #'   the lowest does.
+#' @param reserve A reserve price or price ceiling, one number; or `NULL`. Types
+#'   beyond it keep their rows, with a missing bid.
+#' @param crra The bidders' relative risk aversion, a number below 1.
+#' @param observed `"all"`, or `"winning"` for only the strongest bidder's row.
+#' @param rivals `"known"`, or `"unknown"` if bidders know only how often each
+#'   number of bidders occurs. This needs all bids and no reserve.
 #'
 #' @return A data frame with a row per bid and these columns:
 #' \describe{
@@ -69,7 +77,8 @@
 #' )
 #' aggregate(cbind(value, bid) ~ bidders, data = tenders, FUN = mean)
 simulate_auctions <- function(n_auctions, bidders, quantile = stats::qunif,
-                              type = "sale") {
+                              type = "sale", reserve = NULL, crra = 0,
+                              observed = "all", rivals = "known") {
   call <- rlang::current_env()
   rlang::check_required(n_auctions)
   rlang::check_required(bidders)
@@ -78,7 +87,15 @@ simulate_auctions <- function(n_auctions, bidders, quantile = stats::qunif,
   if (!is.function(quantile)) {
     stop_argument(quantile, "a function", "quantile", call)
   }
-  type <- rlang::arg_match(type, c("sale", "procurement"))
+  rules <- check_rules(list(
+    type = rlang::arg_match(type, c("sale", "procurement")),
+    observed = rlang::arg_match(observed, c("all", "winning")),
+    rivals = rlang::arg_match(rivals, c("known", "unknown")),
+    crra = crra, reserve = reserve
+  ), call)
+  if (!is.null(reserve) && !is_number(reserve)) {
+    stop_argument(reserve, "one number, or NULL", "reserve", call)
+  }
   typical <- typical_value(quantile, call)
 
   sizes <- rep_len(as.integer(bidders), n_auctions)
@@ -86,13 +103,16 @@ simulate_auctions <- function(n_auctions, bidders, quantile = stats::qunif,
   ranks <- stats::runif(length(bidders))
   value <- call_quantile(quantile, ranks, call)
   check_quantile_rises(value, ranks, typical, call)
-  bid <- numeric(length(ranks))
-  for (rows in split(seq_along(ranks), bidders)) {
-    rivals <- bidders[rows[1]] - 1
-    bid[rows] <- equilibrium_bids(ranks[rows], rivals, quantile, type, call)
-  }
+  bid <- ruled_bids(ranks, value, bidders, quantile, rules, call)
   auction <- rep.int(seq_len(n_auctions), sizes)
-  list2DF(list(auction = auction, bidders = bidders, value = value, bid = bid))
+  data <- list2DF(
+    list(auction = auction, bidders = bidders, value = value, bid = bid)
+  )
+  if (rules$observed == "all") {
+    return(data)
+  }
+  order <- order(auction, if (rules$type == "sale") -ranks else ranks)
+  take_rows(data, order[!duplicated(auction)])
 }
 
 check_auction_sizes <- function(bidders, n_auctions, call) {

@@ -30,6 +30,16 @@ two_humps <- function(f) {
   function(v) 0.55 * f(v, 0.28, 0.11) + 0.45 * f(v, 0.72, 0.11)
 }
 
+# The two designs of Henderson et al. (2012). They give the gamma's parameters
+# as 1 and 3, read here as its shape and scale.
+tilt_laws <- list(
+  `log-normal` = truncated(plnorm, qlnorm, dlnorm, 0.055, 2.5),
+  gamma = truncated(
+    function(v) pgamma(v, 1, scale = 3), function(u) qgamma(u, 1, scale = 3),
+    function(v) dgamma(v, 1, scale = 3), 0.0455, 4.982
+  )
+)
+
 value_laws <- list(
   uniform = power_law(1),
   power_half = power_law(0.5),

@@ -11,6 +11,12 @@ estimators <- list(
   Ours = function(bids) {
     value_density(fpa_iq(bids, bidders = 7), at, bw = "paper")
   },
+  GPV = function(bids) {
+    value_density(fpa_gpv(bids, bidders = 7, bw = "paper"), at)
+  },
+  MS = function(bids) {
+    value_density(fpa_ms(bids, bidders = 7, bw = "paper"), at)
+  },
   plugin = function(bids) value_density(fpa_iq(bids, bidders = 7), at)
 )
 study <- do.call(rbind, lapply(c(0.5, 1, 2), function(gamma) {
@@ -28,18 +34,41 @@ printed <- function(rows, method, measure) {
   }))
 }
 
-# The published figures have simulation errors as large as ours.
-ours <- study[study$estimator == "Ours", ]
-publish("table1-paper", do.call(rbind, lapply(
-  c("mse", "bias", "mad"), function(measure) {
-    z <- (ours[[measure]] - printed(ours, "Ours", measure)) /
-      (sqrt(2) * ours[[paste0(measure, ".se")]])
-    table_row(
-      measure = measure, `mean z` = mean(z), `largest z` = max(abs(z)),
-      `cells beyond 2, of 21` = sum(abs(z) > 2)
+methods <- c(MS = "fpa_ms", GPV = "fpa_gpv", Ours = "fpa_iq")
+cases <- expand.grid(
+  method = names(methods), measure = c("mse", "bias", "mad"),
+  stringsAsFactors = FALSE
+)
+for (gamma in c(0.5, 1, 2)) {
+  rows <- Map(function(method, measure) {
+    ours <- study[study$estimator == method & study$gamma == gamma, ]
+    cells <- sprintf(
+      "%.1f (%.1f)", 1000 * ours[[measure]],
+      1000 * printed(ours, method, measure)
     )
-  }
-)))
+    table_row(
+      measure = toupper(measure), method = methods[[method]],
+      t(setNames(cells, at))
+    )
+  }, cases$method, cases$measure)
+  publish(paste0("table1-", gamma), do.call(rbind, rows))
+}
+
+# The published figures have simulation errors as large as ours.
+publish("table1-paper", do.call(rbind, Map(function(method, measure) {
+  ours <- study[study$estimator == method, ]
+  theirs <- printed(ours, method, measure)
+  z <- (ours[[measure]] - theirs) / (sqrt(2) * ours[[paste0(measure, ".se")]])
+  table_row(
+    method = methods[[method]], measure = toupper(measure),
+    `mean z` = mean(z), `largest z` = max(abs(z)),
+    `ours over published` = if (measure != "bias") {
+      span(ours[[measure]] / theirs)
+    } else {
+      NA
+    }
+  )
+}, cases$method, cases$measure)))
 
 plugin <- study[study$estimator == "plugin", ]
 ratio <- matrix(

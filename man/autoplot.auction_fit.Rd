@@ -7,7 +7,8 @@
 \usage{
 \method{autoplot}{auction_fit}(
   object,
-  which = c("inverse_bid", "quantile", "cdf", "density", "markup", "minorant", "weights"),
+  which = c("inverse_bid", "quantile", "cdf", "density", "markup", "reserve", "minorant",
+    "weights"),
   smooth = FALSE,
   level = NULL,
   interval = "auto",
@@ -15,6 +16,7 @@
   uniform = FALSE,
   bw = NULL,
   kernel = NULL,
+  outside_value = NULL,
   ...
 )
 
@@ -28,6 +30,7 @@
 \item \code{"inverse_bid"}: values against bids, with the 45-degree line.
 \item \code{"quantile"}, \code{"cdf"}, \code{"density"}: the distribution of values.
 \item \code{"markup"}: the markup at each rank.
+\item \code{"reserve"}: what the auctioneer would gain from each reserve price.
 \item \code{"minorant"}: the sample's integrated quantile \eqn{V_n} and its greatest
 convex minorant, both less the line through their ends. A wide gap is
 evidence against equilibrium bidding.
@@ -53,6 +56,8 @@ is \code{"plugin"}, unless the fit itself was made with \code{"paper"}.}
 
 \item{kernel}{\code{"triweight"}, \code{"epanechnikov"} or \code{"biweight"}. \code{NULL} is the
 fit's own, or else the triweight.}
+
+\item{outside_value}{For \code{"reserve"}, a number as in \code{\link[=optimal_reserve]{optimal_reserve()}}.}
 
 \item{...}{For \code{plot()}, the arguments of \code{autoplot()}. Otherwise it must be
 empty.}

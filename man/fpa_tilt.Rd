@@ -116,9 +116,9 @@ constraint already holds, the weights are uniform. Bids within a bandwidth of
 either end are trimmed, and keep a weight.
 
 The problem is not convex. The solver starts from uniform weights, uses no
-random numbers, and ends at a local optimum. No weights can bridge a gap in
-the bids of twice the bandwidth. That, or a solve that fails, is an error
-that says where the trouble is.
+random numbers, and ends at a local optimum. Weights can rarely bridge a gap
+in the bids that is wider than the bandwidth. That, or a solve that fails, is
+an error that says where the trouble is.
 
 The constraint seldom binds in large samples, so intervals are those of the
 unweighted estimator; see \code{\link[=fpa_gpv]{fpa_gpv()}}.

@@ -4,7 +4,16 @@
 \alias{simulate_auctions}
 \title{Simulate first-price auctions}
 \usage{
-simulate_auctions(n_auctions, bidders, quantile = stats::qunif, type = "sale")
+simulate_auctions(
+  n_auctions,
+  bidders,
+  quantile = stats::qunif,
+  type = "sale",
+  reserve = NULL,
+  crra = 0,
+  observed = "all",
+  rivals = "known"
+)
 }
 \arguments{
 \item{n_auctions}{The number of auctions, a whole number. There can be at
@@ -20,6 +29,16 @@ for each, and never decreases.}
 
 \item{type}{\code{"sale"}, where the highest bid wins, or \code{"procurement"}, where
 the lowest does.}
+
+\item{reserve}{A reserve price or price ceiling, one number; or \code{NULL}. Types
+beyond it keep their rows, with a missing bid.}
+
+\item{crra}{The bidders' relative risk aversion, a number below 1.}
+
+\item{observed}{\code{"all"}, or \code{"winning"} for only the strongest bidder's row.}
+
+\item{rivals}{\code{"known"}, or \code{"unknown"} if bidders know only how often each
+number of bidders occurs. This needs all bids and no reserve.}
 }
 \value{
 A data frame with a row per bid and these columns:
@@ -32,8 +51,7 @@ A data frame with a row per bid and these columns:
 }
 \description{
 Draws independent private values from one distribution and gives each the
-bid of a risk-neutral bidder in the symmetric equilibrium, with no reserve
-price.
+bid of the symmetric equilibrium.
 }
 \details{
 A bidder whose value has rank \eqn{a} in the distribution with quantile
@@ -43,6 +61,9 @@ function \eqn{Q}, and who faces \eqn{k} = \code{bidders - 1} rivals, bids
 in a sale, and its mirror image in procurement:
 \deqn{B(a) = (1-a)^{-k} \int_a^1 k (1-u)^{k-1} Q(u) \, du.}{
   B(a) = (1-a)^(-k) * integral from a to 1 of k (1-u)^(k-1) Q(u) du.}
+
+Risk aversion divides \eqn{k} by \code{1 - crra}. A reserve price raises every
+type that it keeps out to the reserve, inside the integral.
 
 The ranks come from one call to \code{\link[stats:Uniform]{stats::runif()}}, in row order, so
 \code{\link[=set.seed]{set.seed()}} fixes the result.

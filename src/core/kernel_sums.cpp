@@ -8,6 +8,7 @@ void KernelSums::add(std::size_t i, double sign) {
   const double u = (origin_ - data_[i]) / bandwidth_;
   const double square = u * u;
   double even = sign * weight(i);
+#pragma GCC unroll 4
   for (std::size_t j = 0; j < kMoments; j += 2, even *= square) {
     around_origin_[j] += even;
     around_origin_[j + 1] += even * u;
@@ -32,9 +33,11 @@ void KernelSums::move_to(double x) {
   // Pascal's triangle moves the moments from the origin to x.
   const double step = (x - origin_) / bandwidth_;
   std::array<double, kMoments> row = around_origin_;
+#pragma GCC unroll 8
   for (std::size_t j = 0; j < kMoments; ++j) {
     around_x_[j] = row[0];
-    for (std::size_t i = 0; i + 1 < kMoments; ++i) {
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i + j + 1 < kMoments; ++i) {
       row[i] = row[i + 1] + step * row[i];
     }
   }

@@ -39,3 +39,17 @@ printed <- function(x) {
 area <- function(x, y) {
   sum(diff(x) * (y[-1] + y[-length(y)]) / 2)
 }
+
+# Auctions among `bidders` potential bidders with values uniform on [1, 2], of
+# whom a share `out` is kept out by the reserve and has a missing bid.
+reserve_auctions <- function(n_auctions, bidders, type, out = 0.4) {
+  strength <- stats::runif(n_auctions * bidders)
+  bid <- strength - (strength^bidders - out^bidders) /
+    (bidders * strength^(bidders - 1))
+  bid[strength < out] <- NA
+  place <- function(x) if (type == "sale") 1 + x else 2 - x
+  data.frame(
+    auction = rep(seq_len(n_auctions), each = bidders), bid = place(bid),
+    value = place(strength), reserve = place(out)
+  )
+}

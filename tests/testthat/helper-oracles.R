@@ -51,3 +51,18 @@ naive_kernels <- list(
   biweight = function(t) 15 / 16 * pmax(1 - t^2, 0)^2,
   epanechnikov = function(t) 3 / 4 * pmax(1 - t^2, 0)
 )
+
+# The weighted triweight estimate from `bids` at `at`: G, g and g'.
+naive_bid_density <- function(bids, at, h, p = 1 / length(bids)) {
+  t <- pmin(pmax(outer(at, bids, "-") / h, -1), 1)
+  p <- rep_len(p, length(bids))
+  list(
+    cdf = drop((0.5 + 35 / 32 * (t - t^3 + 0.6 * t^5 - t^7 / 7)) %*% p),
+    density = drop((35 / 32 * (1 - t^2)^3) %*% p) / h,
+    slope = drop((-105 / 16 * t * (1 - t^2)^2) %*% p) / h^2
+  )
+}
+
+paper_bandwidth <- function(x, power = -1 / 5, n = length(x)) {
+  1.06 * stats::sd(x) * n^power
+}

@@ -1,0 +1,128 @@
+#' One value distribution from all bidder counts
+#'
+#' Averages the quantile functions of the bidder counts, within each `by` group.
+#' At each level, a count's weight is inversely proportional to the variance of
+#' its estimate. Many bidders and many bids both earn weight.
+#'
+#' This assumes that participation is exogenous: the number of bidders says
+#' nothing about their values, given the covariates. [test_equal_values()]
+#' checks that.
+#'
+#' @param fit A fit with at least two bidder counts, such as one from
+#'   [fpa_iq()]. Any homogenization must be `"pooled"`.
+#' @return A fit. Its quantiles, distribution function and density have `NA` for
+#'   `bidders`. Its bid functions, markups and counterfactuals are still given
+#'   for each count, from the common values. Intervals come from resampling.
+#' @examples
+#' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
+#'               auction = ~project, type = "procurement")
+#' pooled <- pool_bidders(fit)
+#' value_quantile(pooled, c(0.25, 0.5, 0.75), smooth = TRUE)
+#' counterfactual(pooled, n_bidders = c(4, 10))
+#' @export
+pool_bidders <- function(fit) {
+  check_fit(fit)
+  if (inherits(fit, "pooled_fit")) {
+    return(fit)
+  }
+  keys <- fit$sample$keys
+  if (length(unique(keys$bidders)) < 2) {
+    cli::cli_abort("{.arg fit} must have at least two bidder counts to pool.")
+  }
+  if (identical(fit$sample$homogenization$scheme, "by_bidders")) {
+    cli::cli_abort(c(
+      "Bidder counts can't be pooled while each has its own scale.",
+      i = "Refit with {.code homogenize = \"pooled\"}."
+    ))
+  }
+  label <- if (ncol(keys) > 1) label_rows(keys[-1]) else rep(1, nrow(keys))
+  fit$pools <- unname(split(seq_len(nrow(keys)), label))
+  fit$precision <- lapply(fit$curves, quantile_precision)
+  fit$leaders <- vapply(fit$pools, function(pool) {
+    typical <- vapply(fit$precision[pool], function(x) -mean(log(x$sd)), 1)
+    pool[which.max(typical)]
+  }, integer(1))
+  fit$curves <- pool_curves(fit$curves, fit)
+  fit[c("nonmonotone", "divergence")] <- NULL
+  class(fit) <- c("pooled_fit", class(fit))
+  fit
+}
+
+# The standard error `sd` of a curve's step quantiles at the levels `rank`.
+quantile_precision <- function(curve) {
+  pilot <- pilot_curve(core_steps(curve))
+  rank <- pilot$rank[seq(6, pilot_cells - 4, by = 5)]
+  linear <- quantile_linear(curve, pilot, rank)
+  variance <- cpp_influence(pilot, linear$weights)$variance / curve$n
+  list(rank = rank, sd = sqrt(variance + linear$extra), core = ends(pilot$rank))
+}
+
+pool_curves <- function(curves, fit) {
+  for (pool in fit$pools) {
+    pool <- pool[!vapply(curves[pool], is.null, NA)]
+    if (length(pool) > 0) {
+      steps <- mean_steps(curves[pool], fit$precision[pool])
+      curves[pool] <- lapply(curves[pool], with_steps, steps)
+    }
+  }
+  curves
+}
+
+# The weighted mean of step functions, made monotone where the weights shift.
+mean_steps <- function(curves, precision) {
+  rank <- sort(unique(unlist(lapply(curves, `[[`, "rank"))))
+  middle <- rank[-1] - diff(rank) / 2
+  columns <- function(f) matrix(mapply(f, curves, precision), length(middle))
+  value <- columns(function(curve, own) curve$raw[step_at(curve, middle)])
+  sd <- columns(function(curve, own) interpolate(own$rank, own$sd, middle))
+  known <- columns(function(curve, own) !outside_ranks(curve, middle))
+  # Extreme bids count only at ranks where every group has them.
+  core <- known &
+    columns(function(curve, own) middle > own$core[1] & middle < own$core[2])
+  weight <- (core | (known & rowSums(core) == 0)) * (min(sd) / sd)^2
+  mean <- rowSums(weight * value) / rowSums(weight)
+  mean <- interpolate(middle[!is.nan(mean)], mean[!is.nan(mean)], middle)
+  list(rank = rank, value = (cummax(mean) + rev(cummin(rev(mean)))) / 2)
+}
+
+# `curve` with other steps, over its own ranks and bids.
+with_steps <- function(curve, steps) {
+  kept <- ends(curve$rank)
+  rank <- c(kept[1], steps$rank[steps$rank > kept[1] & steps$rank < kept[2]])
+  edge <- sample_rank(curve$auction, rank[-1]) * curve$n
+  edge <- c(curve$edge[1], clamp(edge, ends(curve$edge)), last(curve$edge))
+  sketch <- curve$sketch
+  bid <- function(position) interpolate(sketch$position, sketch$bid, position)
+  pooled <- step_curve(
+    list(
+      n = curve$n, edge = edge, sketch = sketch,
+      value = steps$value[findInterval(rank, steps$rank, all.inside = TRUE)],
+      bid_low = bid(edge[-length(edge)] + 1), bid_high = bid(edge[-1])
+    ),
+    curve$auction, curve$support, intersect(class(curve), "iq_curve")
+  )
+  pooled$rank <- c(rank, kept[2])
+  pooled$untrimmed <- curve$untrimmed
+  pooled$pooled <- TRUE
+  pooled
+}
+
+# nolint start: object_name_linter.
+
+#' @export
+refit.pooled_fit <- function(fit, bids) pool_curves(NextMethod(), fit)
+
+#' @export
+replicate_source.pooled_fit <- function(fit, plan) {
+  replicate_source.default(fit, plan)
+}
+
+#' @export
+own_notes.pooled_fit <- function(fit) {
+  paste0(
+    "All bidder counts share one ", value_word(fit), " distribution. This ",
+    "assumes that participation is exogenous."
+  )
+}
+
+# nolint end

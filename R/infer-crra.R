@@ -1,0 +1,102 @@
+#' Estimate risk aversion from how bids shift with competition
+#'
+#' Bidders with relative risk aversion \eqn{\eta}{eta} shade their bids by
+#' \eqn{1 - \eta}{1 - eta} times the risk-neutral markup. This finds the
+#' \eqn{\eta}{eta} that makes the implied values agree best across bidder
+#' counts (Guerre, Perrigne and Vuong 2009).
+#'
+#' It assumes that participation is exogenous: the number of bidders says
+#' nothing about their values, given the covariates. If stronger bidders flock
+#' to the same auctions, the estimate is too low.
+#'
+#' The conditions are that mean values over four ranges of ranks are the same
+#' for all counts within each `by` group. They need no smoothing, and are
+#' combined by continuously updated GMM, with errors clustered by auction. The
+#' interval holds the values whose criterion is within a chi-squared quantile of
+#' the least. The fit's own `crra` and estimator play no part.
+#'
+#' @param fit A fit with at least two bidder counts, such as one from
+#'   [fpa_iq()], and with no reserve price.
+#' @param level The confidence level, a number between 0 and 1.
+#' @return A data frame with one row: `estimate`, `std.error`, `conf.low` and
+#'   `conf.high`; and the `statistic`, `df` and `p.value` of the test that one
+#'   risk aversion explains all the differences between counts. The search runs
+#'   from -5 to 1, and a message says if it ends at either.
+#' @references
+#' Guerre, E., Perrigne, I. and Vuong, Q. (2009). Nonparametric identification
+#' of risk aversion in first-price auctions under exclusion restrictions.
+#' *Econometrica*, 77(4), 1193-1227.
+#' @examples
+#' set.seed(1)
+#' sales <- simulate_auctions(2000, bidders = c(2, 6), crra = 0.4)
+#' fit <- fpa_iq(bid ~ 1, sales, ~auction)
+#' risk <- estimate_crra(fit)
+#' risk
+#' quantile(update(fit, crra = risk$estimate), smooth = TRUE)
+#' @export
+estimate_crra <- function(fit, level = 0.95) {
+  call <- environment()
+  check_fit(fit)
+  check_level(level, call)
+  compared <- compared_groups(fit, "bidders", call)
+  shared <- compared$shared
+  shares <- abs(fit$curves[[1]]$auction$anchor - c(0.3, 0.5, 0.7, 0.9))
+  probs <- shared[1] + shares * diff(shared)
+  sets <- lapply(
+    compared$sets, stack_groups,
+    function(group) bids_and_values(group, probs, shared),
+    fit$sample$homogenization
+  )
+  criterion <- function(crra) sum(vapply(sets, crra_misfit, numeric(1), crra))
+
+  grid <- 1 - seq(sqrt(6), 0, length.out = 50)^2
+  misfit <- vapply(grid, criterion, numeric(1))
+  around <- grid[clamp(which.min(misfit) + c(-1, 1), c(1, 50))]
+  best <- stats::optimize(criterion, around, tol = 1e-8)
+  excess <- function(crra) {
+    criterion(crra) - best$objective - stats::qchisq(level, 1)
+  }
+  limits <- vapply(ends(grid), function(end) {
+    if (excess(end) <= 0) {
+      return(if (end < 0) -Inf else 1)
+    }
+    stats::uniroot(excess, sort(c(end, best$minimum)), tol = 1e-8)$root
+  }, numeric(1))
+  if (min(abs(best$minimum - ends(grid))) < 1e-4) {
+    inform(paste(
+      "The estimate is at the end of its range. No risk aversion explains how",
+      "these bids shift; participation may not be exogenous."
+    ))
+  }
+  bend <- sum(c(1, -2, 1) * vapply(best$minimum + -1:1 / 1000, criterion, 1))
+  df <- sum(4 * (lengths(compared$sets) - 1)) - 1
+  data.frame(
+    estimate = best$minimum,
+    std.error = if (bend > 0) sqrt(2e-6 / bend) else NA_real_,
+    conf.low = limits[1], conf.high = limits[2], statistic = best$objective,
+    df = df, p.value = stats::pchisq(best$objective, df, lower.tail = FALSE)
+  )
+}
+
+# Mean bids, and then mean risk-neutral values, as from mean_values().
+bids_and_values <- function(group, probs, shared) {
+  auction <- group$curve$auction
+  parts <- lapply(c(0, 1 / (1 - auction$crra)), function(scale) {
+    group$curve$auction$rivals <- auction$rivals / scale
+    group$pilot$lever <- scale * group$pilot$lever
+    mean_values(group, probs, shared)
+  })
+  joined <- Map(c, parts[[1]], parts[[2]])
+  joined$cells <- cbind(parts[[1]]$cells, parts[[2]]$cells)
+  joined
+}
+
+# The Wald statistic for equal values across a set's groups, at `crra`.
+crra_misfit <- function(set, crra) {
+  groups <- ncol(set$estimate)
+  mix <- kronecker(t(c(crra, 1 - crra)), diag(nrow(set$estimate) / 2))
+  contrast <- kronecker(diff(diag(groups)), mix)
+  covariance <- contrast %*% set$covariance %*% t(contrast)
+  z <- drop(contrast %*% c(set$estimate)) / sqrt(diag(covariance))
+  sum(z * solve(stats::cov2cor(covariance) + diag(1e-10, length(z)), z))
+}

@@ -1,0 +1,84 @@
+# Groups of bids made ready to be compared with each other.
+
+# `sets` of groups that differ in the keys `across` alone, each with its bids,
+# their integrated-quantile curve and group_noise(); and the ranks they `share`.
+compared_groups <- function(fit, across, call) {
+  if (has_estimated_rules(fit$curves[[1]]$auction)) {
+    cli::cli_abort(
+      "Groups can't be compared this way with a {.arg reserve}, or with
+       {.code rivals = \"unknown\"}.",
+      call = call
+    )
+  }
+  units <- resampling_units(fit$sample)
+  sets <- comparison_sets(fit, units, across, call)
+  sampling <- sampling_error(fit, units)
+  groups <- lapply(common_targets(fit, unlist(sets), call), function(target) {
+    target$bids <- sampling$bids[[target$group]]
+    steps <- minorant_steps(target$bids, target$curve)
+    target$curve <- smooth_curve(steps, list(bw = "plugin", power = 3L))
+    c(target, group_noise(sampling, target))
+  })
+  list(
+    sets = split(groups, rep(seq_along(sets), lengths(sets))),
+    shared = shared_ranks(groups)
+  )
+}
+
+# The groups to compare with each other, as a list of sets.
+comparison_sets <- function(fit, units, across, call) {
+  keys <- fit$sample$keys
+  able <- units$per_group >= least_units
+  fixed <- keys[setdiff(names(keys), across)]
+  label <- if (length(fixed) > 0) label_rows(fixed) else rep(1, nrow(keys))
+  sets <- unname(split(which(able), label[able]))
+  sets <- sets[lengths(sets) > 1]
+  if (length(sets) == 0) {
+    cli::cli_abort(
+      "There is nothing to compare: no two groups with at least {least_units}
+       auctions each differ in {.or {.code {across}}} alone.",
+      call = call
+    )
+  }
+  unused <- setdiff(seq_along(able), unlist(sets))
+  if (length(unused) > 0) {
+    inform(paste0(
+      "Left out of the comparison, with fewer than ", least_units, " auctions ",
+      "or nothing to compare with: ", name_groups(fit, unused), "."
+    ))
+  }
+  sets
+}
+
+# The targets of `groups`, all on the scale of the sample's average auction.
+common_targets <- function(fit, groups, call) {
+  targets <- fit_targets(fit, NULL, call)[groups]
+  record <- fit$sample$homogenization
+  if (length(unique(record$model[groups])) < 2) {
+    return(targets)
+  }
+  design <- design_matrix(record$frame, record$contrasts)
+  design$x <- rbind(colMeans(design$x))
+  design$offset <- if (!is.null(design$offset)) mean(design$offset)
+  lapply(targets, function(target) {
+    target$shift <- new_shift(record, design, target$group)
+    target$covariates <- design$x
+    if (is.na(target$shift)) {
+      cli::cli_abort(
+        c(
+          "The groups can't be put on one scale, since some covariate has no
+           slope with {name_groups(fit, target$group)}.",
+          i = "Refit with {.code homogenize = \"pooled\"}."
+        ),
+        call = call
+      )
+    }
+    target
+  })
+}
+
+# The ranks that all groups have, away from extreme and trimmed bids.
+shared_ranks <- function(groups) {
+  ranks <- vapply(groups, function(group) ends(group$pilot$rank), numeric(2))
+  c(max(ranks[1, ]), min(ranks[2, ]))
+}

@@ -1,0 +1,168 @@
+# The path that all counterfactuals share. A case is one group, one row of
+# `newdata` and one number of bidders; a policy question is a function
+# `measure(market, case)` that returns a matrix on the homogenized scale.
+
+policy_cases <- function(fit, n_bidders, newdata, smooth, call) {
+  check_fit(fit, "fit", call)
+  check_flag(smooth, call = call)
+  if (!is.null(n_bidders)) {
+    check_numbers(n_bidders, call = call)
+    for (count in n_bidders) check_count(count, 1, 1e6, "n_bidders", call)
+  }
+  if (any(fit$trim > 0)) {
+    inform(paste0(
+      "Types in the tails that `trim` removed are given the nearest ",
+      value_word(fit), " that was kept."
+    ))
+  }
+  bids <- split_groups(homogenized_bids(fit$sample), fit$sample)
+  targets <- fit_targets(fit, newdata, call)
+  if (!is.null(n_bidders)) {
+    targets <- distinct_targets(fit, targets)
+  }
+  unlist(recursive = FALSE, lapply(targets, function(target) {
+    if (inherits(target$curve, "iq_curve")) {
+      shape <- smooth_curve(target$curve, list(bw = "plugin", power = 3L))
+      target$narrow <- debias_curve(shape)$smoother
+      target$wide <- reserve_smoother(shape)
+    }
+    target$market <- as_market(
+      target$curve, bids[[target$group]], if (smooth) target$wide
+    )
+    grid <- expand.grid(
+      count = as.integer(n_bidders %||% target$keys$bidders),
+      row = seq_len(max(1, length(target$rows)))
+    )
+    Map(new_case, list(target), grid$count, grid$row, list(call))
+  }))
+}
+
+new_case <- function(target, count, row, call) {
+  case <- target
+  case$keys$n_bidders <- count
+  case$rules <- rules_for(target$market, count)
+  case$rows <- target$rows[row]
+  case$shift <- target$shift[row]
+  case$covariates <- target$covariates[row, , drop = FALSE]
+  if (anyNA(case$shift)) {
+    cli::cli_abort(
+      "Row {case$rows} of {.arg newdata} has a covariate that is missing, or
+       whose effect is unknown.",
+      call = call
+    )
+  }
+  case
+}
+
+# Amounts in a case's own units as its market takes them.
+to_market <- function(amount, case) {
+  shift <- if (!is.null(case$shift)) -case$shift
+  case$market$sign * apply_shift(amount, shift, case$logged)
+}
+
+from_market <- function(amount, case) {
+  apply_shift(case$market$sign * amount, case$shift, case$logged)
+}
+
+# `reserve`, or the one in force, if the data can say what it would bring.
+case_reserves <- function(reserve, case, call) {
+  least <- least_reserve(case$market)
+  observed <- from_market(least, case)
+  reserve <- as.double(reserve %||% observed)
+  faced <- to_market(reserve, case)
+  if (any(faced < least - 1e-9 * abs(least))) {
+    side <- if (case$market$sign > 0) "below" else "above"
+    cli::cli_abort(
+      c(
+        "{.arg reserve} can't be {side} the observed one, {amount(observed)}.",
+        i = "Nobody {side} it ever bid, so the data say nothing about them."
+      ),
+      call = call
+    )
+  }
+  if (case$rules$rivals == 0 && any(faced == -Inf)) {
+    cli::cli_abort(
+      "With one bidder, {.arg reserve} must be given, and be finite.",
+      call = call
+    )
+  }
+  reserve
+}
+
+# For each case, `measure` on the curves that intervals are centred on, and its
+# `deviation`s over bootstrap resamples, a row each. `own` asks for the smoother
+# of the estimate itself.
+policy_draws <- function(fit, cases, measure, reps, own = FALSE) {
+  centre <- centre_fit(fit) %||% fit
+  sample <- fit$sample
+  units <- resampling_units(sample)
+  groups <- unique(vapply(cases, `[[`, integer(1), "group"))
+  drifts <- lapply(cases, covariate_drift, sample)
+  measure_all <- function(curves, bids, slopes) {
+    parts <- if (!is.null(bids)) split_groups(bids$bid, bids)
+    markets <- vector("list", length(curves))
+    Map(function(case, drift) {
+      g <- case$group
+      if (is.null(curves[[g]])) {
+        return(NA * measure(case$market, case))
+      }
+      markets[[g]] <<- markets[[g]] %||%
+        as_market(curves[[g]], parts[[g]], if (own) case$wide else case$narrow)
+      if (!is.null(slopes) && !is.null(case$covariates)) {
+        case$shift <- case$shift + drift(slopes)
+      }
+      measure(markets[[g]], case)
+    }, cases, drifts)
+  }
+  middle <- measure_all(centre$curves, own_bids(sample), NULL)
+  draws <- replicate_statistic(centre, resample_plan(units), reps, function(x) {
+    unlist(measure_all(x$curves, x$bids, x$slopes), use.names = FALSE)
+  })
+  columns <- split(seq_len(ncol(draws)), rep(seq_along(cases), lengths(middle)))
+  few <- units$per_group < least_units
+  if (any(few[groups])) {
+    inform(paste("No intervals with fewer than", least_units, "auctions."))
+  }
+  Map(function(case, centre, own) {
+    deviation <- deviations(draws[, own, drop = FALSE])
+    deviation[few[case$group]] <- NA
+    list(centre = centre, deviation = deviation)
+  }, cases, middle, columns)
+}
+
+# `table` with limits for its `columns`, which are those of `draws$centre`.
+with_limits <- function(table, draws, columns, request) {
+  size <- nrow(table)
+  for (name in columns) {
+    j <- match(name, colnames(draws$centre))
+    deviation <- draws$deviation[, (j - 1) * size + seq_len(size), drop = FALSE]
+    half <- half_widths(deviation, list(seq_len(size)), request)
+    bounds <- switch(name,
+      prob_award = c(0, 1),
+      bidder_surplus = c(0, Inf),
+      c(-Inf, Inf)
+    )
+    low <- clamp(draws$centre[, j] - half, bounds)
+    high <- clamp(draws$centre[, j] + half, bounds)
+    table[[paste0(name, ".low")]] <- pmin(low, table[[name]])
+    table[[paste0(name, ".high")]] <- pmax(high, table[[name]])
+  }
+  table
+}
+
+# A data frame of `measure` over all cases, at the points `case$points` that go
+# in the column `point`.
+policy_table <- function(fit, cases, point, measure, request) {
+  tables <- lapply(cases, function(case) {
+    cbind(
+      target_frame(case, point, case$points),
+      as.data.frame(measure(case$market, case))
+    )
+  })
+  if (!is.null(request)) {
+    tables <- Map(function(table, draws) {
+      with_limits(table, draws, colnames(draws$centre), request)
+    }, tables, policy_draws(fit, cases, measure, request$reps))
+  }
+  tables
+}

@@ -1,0 +1,162 @@
+#' What another reserve price or number of bidders would bring
+#'
+#' `counterfactual()` gives the outcomes of a first-price auction under other
+#' rules, for the fitted distribution of values. `optimal_reserve()` finds the
+#' reserve that is best for the auctioneer, and `counterfactual_bids()` shows
+#' how firms would bid. In procurement the reserve is a price ceiling.
+#'
+#' With \eqn{m} risk-neutral bidders and a reserve \eqn{r} that keeps out a
+#' share \eqn{p} of them, the expected payment in a sale is
+#' \deqn{m (1-p) p^{m-1} r + m (m-1) \int_p^1 Q(u) u^{m-2} (1-u) du.}{
+#'   m (1-p) p^(m-1) r + m (m-1) int_p^1 Q(u) u^(m-2) (1-u) du.}
+#' Risk-averse bidders keep the fit's `crra`. Integrals are exact over the steps
+#' of the fit. The distribution of values, and so who takes part, is assumed not
+#' to change with the rules.
+#'
+#' Types in a tail that `trim` removed get the nearest value that was kept.
+#' Tails that a kernel estimator lost are filled in as [fpa_iq()] would.
+#'
+#' @section Intervals:
+#' They come from a bootstrap of auctions, with the share kept out always
+#' smoothed. With `uniform = TRUE` they hold for all reserves at once: if
+#' `gain.low` is positive anywhere, some reserve helps.
+#'
+#' The best reserve depends on the density of values, and converges slowly. Its
+#' interval spans the reserves at which the auctioneer's surplus could be flat
+#' and at its peak. The other intervals in that row treat the reserve as fixed.
+#'
+#' @param fit A fit of symmetric bidders, such as one from [fpa_iq()].
+#' @param reserve A numeric vector of reserve prices; one number for
+#'   `counterfactual_bids()`. `NULL` is the fit's own, or none. It can't be
+#'   laxer than the one under which the bids were made.
+#' @param n_bidders A vector of whole numbers of (potential) bidders. `NULL` is
+#'   each group's own.
+#' @param outside_value A number: what the object is worth to the seller, or
+#'   what the job would cost the buyer without an award. It defaults to 0 in a
+#'   sale. In procurement `optimal_reserve()` requires it, and without it the
+#'   buyer's surplus is `NA`.
+#' @param smooth `TRUE` to smooth the share of bidders that a reserve keeps out,
+#'   which makes the best reserve far more accurate; `FALSE` to read it off the
+#'   steps. Kernel estimators are smooth already.
+#' @param uniform `TRUE` for intervals that hold jointly over all reserves, or
+#'   all `at`.
+#' @param newdata A data frame of auctions with the formula's covariates. All
+#'   amounts, given and returned, are then on the scale of each of them. With
+#'   `NULL` they are on the homogenized scale.
+#' @inheritParams value_quantile
+#' @return A data frame with the columns `.row` (with `newdata`), `bidders`
+#'   (whose values are used), any `by` columns, `n_bidders`, and:
+#'
+#' * `reserve`, which is infinite for none;
+#' * `prob_award`, the chance that somebody bids;
+#' * `payment`, its expectation, counting no award as zero;
+#' * `bidder_surplus`, the expected gain of all bidders together, in money;
+#' * `auctioneer_surplus`, the expected gain over the outside value;
+#' * `gain`, that surplus less the one under the fit's own reserve, or none.
+#'
+#' With `level`, each outcome also has `<column>.low` and `<column>.high`.
+#'
+#' `optimal_reserve()` returns that row at the best reserve. It adds `corner`,
+#' which is `TRUE` if that is at an end of the fitted values, where it keeps out
+#' nobody new or everybody; and with `level`, `reserve.low` and `reserve.high`.
+#'
+#' `counterfactual_bids()` has `at` and `estimate` after `n_bidders`, and with
+#' `level`, `conf.low` and `conf.high`. Types that would not bid get `NA`.
+#' @seealso `plot(fit, "reserve")` draws the gain against the reserve.
+#' @examples
+#' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
+#'               auction = ~project, type = "procurement",
+#'               subset = .bidders == 3)
+#'
+#' # One more bidder, with and without a ceiling
+#' counterfactual(fit, reserve = c(650, Inf), n_bidders = 3:4,
+#'                outside_value = 900)
+#' optimal_reserve(fit, outside_value = 900)
+#' counterfactual_bids(fit, at = c(400, 500, 600), reserve = 650)
+#' @export
+counterfactual <- function(fit, reserve = NULL, n_bidders = NULL,
+                           outside_value = NULL, newdata = NULL, level = NULL,
+                           reps = 999, uniform = FALSE, smooth = TRUE, ...) {
+  check_no_dots(...)
+  call <- environment()
+  request <- interval_request(level, "auto", reps, uniform, call)
+  if (!is.null(reserve)) {
+    check_numbers(reserve)
+  }
+  cases <- policy_cases(fit, n_bidders, newdata, smooth, call)
+  measure <- outcome_measure(check_outside(outside_value, fit, FALSE, call))
+  cases <- lapply(cases, function(case) {
+    c(case, list(points = case_reserves(reserve, case, call)))
+  })
+  bind_targets(policy_table(fit, cases, "reserve", measure, request))
+}
+
+check_outside <- function(outside_value, fit, required, call) {
+  if (is.null(outside_value) && fit$type == "procurement" && required) {
+    cli::cli_abort(
+      "In procurement, {.arg outside_value} must give the buyer's cost of doing
+       without an award.",
+      call = call
+    )
+  }
+  if (is.null(outside_value)) {
+    return(if (fit$type == "sale") 0 else NA_real_)
+  }
+  if (!is_number(outside_value)) {
+    stop_argument(outside_value, "a number", "outside_value", call)
+  }
+  outside_value
+}
+
+outcome_measure <- function(outside) {
+  force(outside)
+  function(market, case) {
+    least <- least_reserve(market)
+    reserve <- pmax(c(to_market(case$points, case), least), least)
+    rules <- rules_for(market, case$keys$n_bidders)
+    result <- market_outcomes(market, rules, reserve, to_market(outside, case))
+    surplus <- result[, "auctioneer_surplus"]
+    # One bidder with no reserve pays nothing that can be compared with.
+    base <- if (is.finite(last(surplus))) last(surplus) else NA
+    result <- take_rows(cbind(result, gain = surplus - base), -length(reserve))
+    result[, "payment"] <- market$sign * result[, "payment"]
+    shift <- case$shift %||% 0
+    if (case$logged) {
+      result[, -1] <- result[, -1] * exp(shift)
+    } else {
+      result[, 2] <- result[, "payment"] + shift * result[, "prob_award"]
+    }
+    rownames(result) <- NULL
+    result
+  }
+}
+
+#' @rdname counterfactual
+#' @export
+counterfactual_bids <- function(fit, at = NULL, reserve = NULL,
+                                n_bidders = NULL, newdata = NULL, level = NULL,
+                                reps = 999, uniform = FALSE, smooth = TRUE,
+                                ...) {
+  check_no_dots(...)
+  call <- environment()
+  request <- interval_request(level, "auto", reps, uniform, call)
+  if (!is.null(reserve) && !(is.numeric(reserve) && isTRUE(!is.na(reserve)))) {
+    stop_argument(reserve, "one number", "reserve", call)
+  }
+  cases <- policy_cases(fit, n_bidders, newdata, smooth, call)
+  at <- at %||% value_grid(fit, newdata, call)
+  check_numbers(at)
+  cases <- lapply(cases, function(case) {
+    c(case, list(points = at, reserve = case_reserves(reserve, case, call)))
+  })
+  measure <- function(market, case) {
+    bids <- market_bids(
+      market, rules_for(market, case$keys$n_bidders),
+      max(to_market(case$reserve, case), least_reserve(market)),
+      to_market(case$points, case)
+    )
+    cbind(estimate = from_market(bids, case))
+  }
+  result <- bind_targets(policy_table(fit, cases, "at", measure, request))
+  stats::setNames(result, sub("^estimate[.]", "conf.", names(result)))
+}

@@ -1,0 +1,86 @@
+#' @rdname counterfactual
+#' @export
+optimal_reserve <- function(fit, outside_value = NULL, n_bidders = NULL,
+                            newdata = NULL, level = NULL, reps = 999,
+                            smooth = TRUE, ...) {
+  check_no_dots(...)
+  call <- environment()
+  request <- interval_request(level, "auto", reps, FALSE, call)
+  cases <- policy_cases(fit, n_bidders, newdata, smooth, call)
+  outside <- check_outside(outside_value, fit, TRUE, call)
+  cases <- lapply(cases, function(case) {
+    best <- best_reserve(case$market, case$rules, to_market(outside, case))
+    # Rounding on the way to the auction's scale must not keep a step out.
+    nudged <- best$reserve - 1e-13 * abs(best$reserve) * !is.null(case$shift)
+    c(case, list(points = from_market(nudged, case), corner = best$corner))
+  })
+  measure <- outcome_measure(outside)
+  tables <- policy_table(fit, cases, "reserve", measure, request)
+  tables <- Map(cbind, tables, corner = lapply(cases, `[[`, "corner"))
+  if (!is.null(request)) {
+    tables <- Map(cbind, tables, reserve_limits(fit, cases, measure, request))
+  }
+  result <- bind_targets(tables)
+  if (any(result$corner)) {
+    inform(paste(
+      "The best reserve is a corner in", count_of(sum(result$corner), "row"),
+      "(see `corner`): it keeps out nobody new, or nearly everybody."
+    ))
+  }
+  result
+}
+
+# The span of the reserves on a grid at which the surplus could be at its peak:
+# its slope could be zero, and it is not clearly below that at the estimate.
+reserve_limits <- function(fit, cases, measure, request) {
+  size <- 81
+  grids <- lapply(cases, function(case) {
+    case$points <- c(reserve_grid(case, size), case$points)
+    case
+  })
+  surplus <- function(market, case) {
+    measure(market, case)[, "auctioneer_surplus", drop = FALSE]
+  }
+  inner <- seq_len(size)
+  steps <- diff(diag(size + 1))
+  slopes <- steps[pmin(inner, size - 1), ] + steps[pmax(inner - 1, 1), ]
+  contrast <- cbind(t(slopes), rbind(diag(size), -1))
+  Map(function(case, draws) {
+    centre <- drop(crossprod(contrast, draws$centre))
+    half <- half_widths(draws$deviation %*% contrast, NULL, request)
+    rising <- (centre > half)[inner] & inner < size
+    falling <- (centre < -half)[inner] & inner > 1
+    lower <- (centre < -2 * half)[-inner]
+    # A clear rise next to a clear fall has a peak between them.
+    crossing <- c(rising[-size] & falling[-1], FALSE)
+    possible <- which(((!rising & !falling) | crossing) & !lower)
+    grid <- case$points
+    reach <- c(possible - 0.5, possible + 0.5 + crossing[possible])
+    span <- range(interpolate(inner, grid[inner], reach), last(grid))
+    if (all(is.na(half))) {
+      span <- c(NA_real_, NA_real_)
+    }
+    data.frame(reserve.low = span[1], reserve.high = span[2])
+  }, grids, policy_draws(fit, grids, surplus, request$reps, own = TRUE))
+}
+
+# Reserves from the laxest that binds to one that keeps out 95% of those who bid
+# now, in a case's own units.
+reserve_grid <- function(case, size) {
+  entry <- case$market$entry
+  start <- entry$distance[1]
+  distance <- start + (1 - start) * seq(0, 0.95, length.out = size)
+  reserve <- interpolate(entry$distance, entry$value, distance)
+  from_market(pmax(reserve, least_reserve(case$market)), case)
+}
+
+# The gain from each reserve on a grid, for a plot.
+gain_table <- function(fit, outside_value, request, call) {
+  outcomes <- outcome_measure(check_outside(outside_value, fit, TRUE, call))
+  cases <- lapply(policy_cases(fit, NULL, NULL, TRUE, call), function(case) {
+    c(case, list(points = reserve_grid(case, 81)))
+  })
+  gain <- function(market, case) outcomes(market, case)[, "gain", drop = FALSE]
+  table <- bind_targets(policy_table(fit, cases, "reserve", gain, request))
+  stats::setNames(table, sub("^gain[.]", "conf.", names(table)))
+}
