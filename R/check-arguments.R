@@ -119,3 +119,15 @@ thread_count <- function(call = caller_env()) {
   check_count(threads, max = 256, arg = "iqauction.threads", call = call)
   as.integer(threads)
 }
+
+# Variances are squares, which overflow or vanish for bids of absurd size.
+check_scale <- function(bids, call = NULL) {
+  spread <- max(bids) - min(bids)
+  if (spread > 1e100 || (spread < 1e-100 && spread > 0)) {
+    cli::cli_abort(
+      "The bids are too {if (spread > 1) 'large' else 'small'} for smoothing or
+       intervals. Change their units.",
+      call = call
+    )
+  }
+}

@@ -20,8 +20,8 @@
 #'   weak to win bids its own value.
 #'
 #' Levels and values give `NA` in a tail that was trimmed, or beyond a reserve
-#' price. The exception is the density of a trimmed kernel estimator with a fixed
-#' bandwidth, which is the plain one of its paper.
+#' price. The exception is the density of a trimmed kernel estimator with a
+#' fixed bandwidth, which is the plain one of its paper.
 #'
 #' @section Bandwidths:
 #' A number is the half-width of the kernel: in homogenized values for the
@@ -43,8 +43,8 @@
 #'
 #' * `"asymptotic"` uses Chernoff's limit for the step estimator, and the normal
 #'   limit for smoothed ones, with the finite-sample variance of the linear
-#'   part. It takes no random numbers from R, and is what `"auto"` picks where it
-#'   exists: for [fpa_iq()] with no reserve and a known number of rivals.
+#'   part. It takes no random numbers from R, and is what `"auto"` picks where
+#'   it exists: for [fpa_iq()] with no reserve and a known number of rivals.
 #' * `"bootstrap"` redraws auctions within groups. It is refused for the step
 #'   estimator, where it is not valid.
 #' * `"subsample"` draws fewer auctions without replacement, and rescales.
@@ -80,8 +80,8 @@
 #'   fit's own, or else the triweight.
 #' @param ... Must be empty. It catches misspelt arguments.
 #' @return A data frame with columns `.row` (the row of `newdata`, if given),
-#'   `bidders`, any `by` columns, `prob` or `at`, and `estimate`. With `level` it
-#'   also has `std.error`, `conf.low` and `conf.high`.
+#'   `bidders`, any `by` columns, `prob` or `at`, and `estimate`. With `level`
+#'   it also has `std.error`, `conf.low` and `conf.high`.
 #' @inherit fpa_iq references
 #' @examples
 #' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,

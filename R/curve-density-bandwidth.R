@@ -11,6 +11,12 @@ value_bandwidth <- function(curve, bw) {
     spread <- sqrt(squares / (1 - 1 / count_kept(curve)))
     bw <- 1.06 * max(spread, 1e-3 * diff(bid_range(curve))) * curve$n^(-1 / 7)
   }
+  if (bw > 1e6 * diff(bid_range(curve))) {
+    cli::cli_abort(
+      "{.arg bw} is over a million times the range of the bids.",
+      call = NULL
+    )
+  }
   list(at = c(0, 1), bandwidth = c(bw, bw), fixed = TRUE)
 }
 

@@ -10,6 +10,7 @@ pilot_cells <- 200
 # The pilot at `pilot_cells + 1` even levels `rank` across the curve. `slope` is
 # B', `value` is Q less its lowest value, and the rest is as in the C++ Levels.
 pilot_curve <- function(curve) {
+  check_scale(bid_range(curve))
   auction <- curve$auction
   range <- ends(curve$rank)
   rank <- seq(range[1], range[2], length.out = pilot_cells + 1)

@@ -138,6 +138,9 @@ note_unanswered <- function(estimate, fit, targets) {
   causes <- c(
     if (length(trim_causes(fit)) > 0) "in a tail that was trimmed",
     if (!is.null(fit$sample$reserve)) "beyond the reserve, where nobody bids",
+    if (inherits(targets[[1]]$curve, "ms_density")) {
+      "where the slope of the quantile comes out negative"
+    },
     if (unknown) "for covariates that are missing or whose effect is unknown"
   )
   inform(paste0(

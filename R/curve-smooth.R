@@ -95,9 +95,7 @@ curve_values.smooth_curve <- function(curve, bids, ranks) {
   kept <- which(!is.na(step))
   ranks <- value_rank(curve$auction, ranks[kept])
   value <- curve_quantile(curve, clamp(ranks, ends(curve$rank)))
-  # Smoothing can carry a value past its own bid, where the markup is tiny.
-  value <- -without_loss(-value, -bids[kept], curve$auction)
-  replace(step, kept, clamp(value, curve$support))
+  replace(step, kept, at_least_bid(value, bids[kept], curve))
 }
 
 #' @export

@@ -103,9 +103,18 @@ without_loss <- function(bid, value, auction) {
   sign * pmin(sign * bid, sign * value)
 }
 
+# Smoothing or pooling can carry a value past its own bid, where the markup is
+# tiny. It then stops at the bid.
+at_least_bid <- function(value, bids, curve) {
+  clamp(-without_loss(-value, -bids, curve$auction), curve$support)
+}
+
 #' @export
 curve_values.step_curve <- function(curve, bids, ranks) {
   value <- curve$value[findInterval(bids, curve$bid_high, left.open = TRUE) + 1]
+  if (isTRUE(curve$pooled)) {
+    value <- at_least_bid(value, bids, curve)
+  }
   replace(value, which(bids < curve$bid_low[1]), NA)
 }
 

@@ -10,6 +10,7 @@ with_bandwidths <- function(fit, bw, kernel, trims, call) {
   bids <- own_bids(fit$sample)
   check_participation(fit, call)
   fit$bandwidth <- unlist(Map(function(bids, auction) {
+    check_scale(bids, call)
     x <- smoothing_scale(bids, auction)
     if (is.numeric(bw)) {
       bw

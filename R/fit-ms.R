@@ -107,7 +107,8 @@ curve_density.ms_density <- function(curve, at) {
   order <- order(at)
   step <- pmax(findInterval(at[order], curve$value), 1)
   estimate <- function(what, power, h) {
-    cpp_bid_density(curve$sorted, numeric(), power, h, curve$bid_low[step], what)
+    bids <- curve$bid_low[step]
+    cpp_bid_density(curve$sorted, numeric(), power, h, bids, what)
   }
   g <- estimate("density", curve$power, curve$bandwidth)
   bend <- estimate("slope", curve$slope_power, curve$widening * curve$bandwidth)

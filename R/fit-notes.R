@@ -5,8 +5,8 @@ thin_group <- 100
 fit_notes <- function(fit) {
   c(
     left_out_note(fit), trim_note(fit), support_notes(fit),
-    reserve_note(fit), collinear_note(fit), thin_note(fit), extreme_note(fit),
-    own_notes(fit)
+    reserve_note(fit), collinear_note(fit), thin_note(fit), ties_note(fit),
+    extreme_note(fit), own_notes(fit)
   )
 }
 
@@ -78,6 +78,20 @@ thin_note <- function(fit) {
     paste0(
       "Thin groups, with under ", thin_group, " bids, give rough estimates: ",
       name_groups(fit, thin), "."
+    )
+  }
+}
+
+# Rounding matters once its unit is of the size of the sampling error, which it
+# is with fewer distinct bids than the square root of their number.
+ties_note <- function(fit) {
+  distinct <- per_group(fit, function(curve) length(unique(curve$sketch$bid)))
+  coarse <- distinct < pmin(sqrt(per_group(fit, count_kept)), 500)
+  if (any(coarse)) {
+    paste0(
+      "Bids are heavily tied with ", name_groups(fit, coarse), ", taking as ",
+      "few as ", min(distinct[coarse]), " values. Rounding biases the ",
+      "estimates, and intervals do not allow for it."
     )
   }
 }

@@ -12,7 +12,8 @@
 #'   [fpa_iq()]. Any homogenization must be `"pooled"`.
 #' @return A fit. Its quantiles, distribution function and density have `NA` for
 #'   `bidders`. Its bid functions, markups and counterfactuals are still given
-#'   for each count, from the common values. Intervals come from resampling.
+#'   for each count, from the common values; a pseudo-value stops at its own
+#'   bid. Intervals come from resampling.
 #' @examples
 #' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
 #'               auction = ~project, type = "procurement")
@@ -89,7 +90,7 @@ mean_steps <- function(curves, precision) {
 with_steps <- function(curve, steps) {
   kept <- ends(curve$rank)
   rank <- c(kept[1], steps$rank[steps$rank > kept[1] & steps$rank < kept[2]])
-  edge <- sample_rank(curve$auction, rank[-1]) * curve$n
+  edge <- round(sample_rank(curve$auction, rank[-1]) * curve$n, 6)
   edge <- c(curve$edge[1], clamp(edge, ends(curve$edge)), last(curve$edge))
   sketch <- curve$sketch
   bid <- function(position) interpolate(sketch$position, sketch$bid, position)

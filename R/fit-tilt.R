@@ -137,10 +137,9 @@ stop_untilted <- function(curve, fit, g, call) {
     c(
       "Found no weights that make values rise, with {name_groups(fit, g)}.",
       x = if (curve$failure == "gap") {
-        "There is no bid between {where[1]} and {where[2]}, a gap wider than the
-         bandwidth."
+        paste("The gap from", where[1], "to", where[2], "is over a bandwidth.")
       } else {
-        "Bids are too sparse or uneven near {where[1]} for the bandwidth."
+        paste("Bids near", where[1], "are too uneven for the bandwidth.")
       },
       i = if (max(trim) <= 0.2) {
         "Leave that tail out, with {.code trim = c({toString(trim)})} or more."

@@ -85,6 +85,7 @@ intervals <- function(fit, targets, name, points, request, call) {
   request$interval <- choose_interval(
     targets[[1]]$curve, request$interval, call
   )
+  check_scale(bid_range(core_steps(targets[[1]]$curve)), call)
   request$centre <- centre_fit(fit)
   probes <- lapply(targets, new_probe, name, points, request$centre)
   units <- resampling_units(fit$sample)

@@ -74,8 +74,9 @@ case_reserves <- function(reserve, case, call) {
     side <- if (case$market$sign > 0) "below" else "above"
     cli::cli_abort(
       c(
-        "{.arg reserve} can't be {side} the observed one, {amount(observed)}.",
-        i = "Nobody {side} it ever bid, so the data say nothing about them."
+        paste("{.arg reserve} can't be", side, "the observed one."),
+        i = "Nobody beyond {amount(observed)} ever bid, so the data say nothing
+             about them."
       ),
       call = call
     )

@@ -117,7 +117,7 @@ rent <- function(auction, distance) {
     at <- outer(from, rule$at, `^`)
     kept <- all_below(auction, at, slope = TRUE) *
       exp(log_win(auction, from) - log_win(auction, at))
-    return(-log(from) * drop((kept * at) %*% rule$weight))
+    return(-log(from) * drop((kept * at) %*% rule$weight) * (distance > 0))
   }
   count <- auction$bidders
   k <- auction$rivals

@@ -50,7 +50,8 @@ reserve_limits <- function(fit, cases, measure, request) {
     half <- half_widths(draws$deviation %*% contrast, NULL, request)
     rising <- (centre > half)[inner] & inner < size
     falling <- (centre < -half)[inner] & inner > 1
-    lower <- (centre < -2 * half)[-inner]
+    # At the true peak, this loss has half the z statistic that the slope has.
+    lower <- (centre < -0.75 * half)[-inner]
     # A clear rise next to a clear fall has a peak between them.
     crossing <- c(rising[-size] & falling[-1], FALSE)
     possible <- which(((!rising & !falling) | crossing) & !lower)

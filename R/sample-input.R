@@ -2,7 +2,7 @@
 
 # With `keep_empty`, a row of a matrix that has no bid gives one missing bid.
 read_input <- function(x, data, auction, keep_empty, call) {
-  if (!is.null(data)) {
+  if (!is.null(data) && !is.data.frame(x)) {
     data <- as_plain_data(data, "data", call)
   }
   input <- if (rlang::is_formula(x)) {

@@ -8,7 +8,7 @@ check_rules <- function(rules, call) {
         (rules$observed == "winning" || !is.null(rules$reserve))) {
     other <- if (is.null(rules$reserve)) 'observed = "winning"' else "reserve"
     cli::cli_abort(
-      "{.code rivals = \"unknown\"} can't be combined with {.code {other}}.",
+      paste0("`rivals = \"unknown\"` can't be combined with `", other, "`."),
       call = call
     )
   }
@@ -48,7 +48,7 @@ check_winning <- function(input, bidders, label, call) {
   if (again > 0) {
     cli::cli_abort(
       c(
-        "With {.code observed = \"winning\"}, an auction can have only one row.",
+        "With {.code observed = \"winning\"}, an auction must have one row.",
         i = "{locate_bid(input, again)} is a second one. Keep the winners only."
       ),
       call = call
@@ -125,7 +125,8 @@ with_participation <- function(sample, by, outside, call) {
   sample$entered <- bids[label]
   empty <- setdiff(which(sample$entered == 0), outside)
   empty <- empty[!duplicated(label[empty])]
-  columns <- lapply(c(list(bidders = rep_len(sample$bidders, n)), by), `[`, empty)
+  columns <- c(list(bidders = rep_len(sample$bidders, n)), by)
+  columns <- lapply(columns, `[`, empty)
   sample$empty <- vapply(seq_len(groups), function(g) {
     sum(matches_keys(columns, take_rows(sample$keys, g), length(empty)))
   }, integer(1))

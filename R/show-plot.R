@@ -8,8 +8,8 @@ ggplot2::autoplot
 #' the homogenized scale. Colours are safe for colour-blind readers, and line
 #' types tell the lines apart in grey.
 #'
-#' With `level`, each group gets its own panel, with intervals shaded between the
-#' ranks of 5% and 95%.
+#' With `level`, each group gets its own panel, with intervals shaded between
+#' the ranks of 5% and 95%.
 #'
 #' When extreme values would flatten the rest, the plot zooms in and its caption
 #' says so. Add [ggplot2::coord_cartesian()] to set other limits.

@@ -47,7 +47,9 @@ group_overview <- function(fit, groups) {
   curves <- fit$curves[groups]
   middle <- function(f) {
     vapply(curves, function(curve) {
-      f(curve, clamp(value_rank(curve$auction, 0.5), ends(curve$rank)))
+      # The middle bid, or the middle two.
+      shares <- 0.5 + c(-0.25, 0.25) / count_kept(curve)
+      mean(f(curve, kept_ranks(curve, shares)))
     }, numeric(1))
   }
   text <- amount(c(middle(bid_quantile), middle(curve_quantile)))

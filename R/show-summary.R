@@ -73,7 +73,10 @@ summary_table <- function(fit, smoothing) {
   statistics <- do.call(cbind, lapply(rows, function(rows) {
     vapply(variables, function(x) {
       x <- x[rows]
-      c(mean = mean(x), sd = stats::sd(x), median = stats::median(x))
+      # Squares of the raw amounts could overflow.
+      unit <- 2^floor(log2(max(abs(x), 1e-300)))
+      sd <- stats::sd(x / unit) * unit
+      c(mean = mean(x), sd = sd, median = stats::median(x))
     }, numeric(3))
   }))
   each <- rep(seq_along(rows), each = length(variables))

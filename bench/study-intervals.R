@@ -28,15 +28,21 @@ study_cell <- function(cell) {
   end <- as.double(cell$type == "sale")
   formula <- if (cell$covariates) log(bid) ~ x else bid ~ 1
   estimators <- list(
-    `step quantile` = function(f) less(value_quantile(f, levels, level = 0.95), v),
+    `step quantile` = function(f) {
+      less(value_quantile(f, levels, level = 0.95), v)
+    },
     `smooth quantile` = function(f) {
       less(value_quantile(f, levels, TRUE, level = 0.95), v)
     },
     `step cdf` = function(f) less(value_cdf(f, v, level = 0.95), levels),
-    `smooth cdf` = function(f) less(value_cdf(f, v, TRUE, level = 0.95), levels),
+    `smooth cdf` = function(f) {
+      less(value_cdf(f, v, TRUE, level = 0.95), levels)
+    },
     `step bid` = function(f) less(bid_function(f, v, level = 0.95), b),
     `smooth bid` = function(f) less(bid_function(f, v, TRUE, level = 0.95), b),
-    density = function(f) less(value_density(f, v, level = 0.95), law$density(v)),
+    density = function(f) {
+      less(value_density(f, v, level = 0.95), law$density(v))
+    },
     paper = function(f) less(value_density(f, v, bw = "paper"), law$density(v)),
     `step end` = function(f) less(value_quantile(f, end), law$quantile(end)),
     `smooth end` = function(f) {
@@ -73,7 +79,8 @@ accuracy$worse <- of("density")$mse - of("paper")$mse >
   2 * sqrt(of("density")$mse.se^2 + of("paper")$mse.se^2)
 publish("accuracy", summarize(accuracy, "law", function(part) {
   table_row(
-    `quantile: mean` = geometric_mean(part$quantile), worst = max(part$quantile),
+    `quantile: mean` = geometric_mean(part$quantile),
+    worst = max(part$quantile),
     `above 0.8, of 30` = sum(part$quantile > 0.8),
     `density: mean` = geometric_mean(part$density), worst = max(part$density),
     `clearly above 1` = sum(part$worse)
@@ -82,7 +89,8 @@ publish("accuracy", summarize(accuracy, "law", function(part) {
 
 ends <- of("smooth end")
 ends$ratio <- sqrt(ends$mse / of("step end")$mse)
-publish("accuracy-end", summarize(ends[order(ends$law), ], c("law", "type"), function(part) {
+ends <- ends[order(ends$law), ]
+publish("accuracy-end", summarize(ends, c("law", "type"), function(part) {
   cells <- sprintf("%.3f (%.2f)", sqrt(part$mse), part$ratio)
   table_row(t(setNames(cells, paste("n =", part$n))))
 }))

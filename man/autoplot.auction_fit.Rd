@@ -71,8 +71,8 @@ the homogenized scale. Colours are safe for colour-blind readers, and line
 types tell the lines apart in grey.
 }
 \details{
-With \code{level}, each group gets its own panel, with intervals shaded between the
-ranks of 5\% and 95\%.
+With \code{level}, each group gets its own panel, with intervals shaded between
+the ranks of 5\% and 95\%.
 
 When extreme values would flatten the rest, the plot zooms in and its caption
 says so. Add \code{\link[ggplot2:coord_cartesian]{ggplot2::coord_cartesian()}} to set other limits.

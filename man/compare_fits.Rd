@@ -57,7 +57,7 @@ plot.
 \examples{
 set.seed(1)
 bids <- simulate_auctions(500, bidders = 4)$bid
-fits <- list(iq = fpa_iq(bids, bidders = 4), gpv = fpa_gpv(bids, bidders = 4))
+fits <- list(fpa_iq(bids, bidders = 4), fpa_gpv(bids, bidders = 4))
 compare_fits(fits, at = c(0.25, 0.5, 0.75))
 plot(compare_fits(fits, what = "density"))
 }

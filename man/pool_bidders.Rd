@@ -13,7 +13,8 @@ pool_bidders(fit)
 \value{
 A fit. Its quantiles, distribution function and density have \code{NA} for
 \code{bidders}. Its bid functions, markups and counterfactuals are still given
-for each count, from the common values. Intervals come from resampling.
+for each count, from the common values; a pseudo-value stops at its own
+bid. Intervals come from resampling.
 }
 \description{
 Averages the quantile functions of the bidder counts, within each \code{by} group.

@@ -99,8 +99,8 @@ ones.}
 }
 \value{
 A data frame with columns \code{.row} (the row of \code{newdata}, if given),
-\code{bidders}, any \code{by} columns, \code{prob} or \code{at}, and \code{estimate}. With \code{level} it
-also has \code{std.error}, \code{conf.low} and \code{conf.high}.
+\code{bidders}, any \code{by} columns, \code{prob} or \code{at}, and \code{estimate}. With \code{level}
+it also has \code{std.error}, \code{conf.low} and \code{conf.high}.
 }
 \description{
 Read the fitted distribution of values (costs, in procurement) for each
@@ -126,8 +126,8 @@ weak to win bids its own value.
 }
 
 Levels and values give \code{NA} in a tail that was trimmed, or beyond a reserve
-price. The exception is the density of a trimmed kernel estimator with a fixed
-bandwidth, which is the plain one of its paper.
+price. The exception is the density of a trimmed kernel estimator with a
+fixed bandwidth, which is the plain one of its paper.
 }
 
 \section{Bandwidths}{
@@ -153,8 +153,8 @@ auctions as the independent units and allow for the error in homogenization.
 \itemize{
 \item \code{"asymptotic"} uses Chernoff's limit for the step estimator, and the normal
 limit for smoothed ones, with the finite-sample variance of the linear
-part. It takes no random numbers from R, and is what \code{"auto"} picks where it
-exists: for \code{\link[=fpa_iq]{fpa_iq()}} with no reserve and a known number of rivals.
+part. It takes no random numbers from R, and is what \code{"auto"} picks where
+it exists: for \code{\link[=fpa_iq]{fpa_iq()}} with no reserve and a known number of rivals.
 \item \code{"bootstrap"} redraws auctions within groups. It is refused for the step
 estimator, where it is not valid.
 \item \code{"subsample"} draws fewer auctions without replacement, and rescales.

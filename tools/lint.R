@@ -11,8 +11,11 @@ expect <- function(ok, what) {
   problems <<- c(problems, if (!ok) what)
 }
 
-lints <- c(
-  list(lintr::lint_package()), lapply(c("bench", "tools"), lintr::lint_dir)
+# lintr can't follow source(), by which the benchmarks share their helpers.
+sourcing <- lintr::linters_with_defaults(object_usage_linter = NULL)
+lints <- list(
+  lintr::lint_package(), lintr::lint_dir("tools"),
+  lintr::lint_dir("bench", linters = sourcing)
 )
 for (found in lints[lengths(lints) > 0]) print(found)
 expect(sum(lengths(lints)) == 0, "lintr")

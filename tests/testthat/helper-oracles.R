@@ -66,3 +66,18 @@ naive_bid_density <- function(bids, at, h, p = 1 / length(bids)) {
 paper_bandwidth <- function(x, power = -1 / 5, n = length(x)) {
   1.06 * stats::sd(x) * n^power
 }
+
+# The inverse bid function's slope on a fine grid, and the pseudo-values.
+naive_tilt <- function(bids, p, h, bidders, type) {
+  grid <- seq(min(bids) + h, max(bids) - h, length.out = 2000)
+  kept <- bids[bids >= grid[1] & bids <= grid[2000]]
+  grid <- grid[grid >= min(kept) & grid <= max(kept)]
+  inverse <- function(at) {
+    fit <- naive_bid_density(bids, at, h, p)
+    at + (fit$cdf - (type != "sale")) / ((bidders - 1) * fit$density)
+  }
+  list(
+    slope = diff(inverse(grid)) / diff(grid),
+    values = ifelse(bids %in% kept, inverse(bids), NA)
+  )
+}

@@ -90,3 +90,14 @@ test_that("tiny and heavily tied samples give sound answers", {
     }
   }
 })
+
+test_that("absurd units and bandwidths are refused, not mishandled", {
+  for (scale in c(1e200, 1e-200)) {
+    fit <- fpa_iq(scale * 1:50, bidders = 2)
+    expect_error(value_density(fit), "Change their units")
+    expect_error(value_quantile(fit, level = 0.9), "Change their units")
+    expect_error(fpa_gpv(scale * 1:50, bidders = 2), "Change their units")
+    expect_equal(summary(fit)$table$sd[1] / scale, sd(1:50))
+  }
+  expect_error(value_density(fpa_iq(1:50, bidders = 2), bw = 1e200), "`bw`")
+})

@@ -79,7 +79,7 @@ test_that("Marmer-Shneyerov equals its naive transcription", {
     values <- vapply(1:600, function(j) {
       if (j >= 300) max(raw[300:j]) else min(raw[j:300])
     }, numeric(1))
-    fit <- fpa_ms(b, bidders = 3, type = type, bw = "paper", support = no_bounds)
+    fit <- fpa_ms(b, bidders = 3, type = type, bw = "paper")
     expect_equal(value_quantile(fit, 1:600 / 600)$estimate, values)
 
     at <- quantile(values, 3:7 / 10, names = FALSE)

@@ -3,7 +3,8 @@ test_that("pooling beats the best single bidder count", {
   probs <- 2:8 / 10
   errors <- replicate(20, {
     fit <- fpa_iq(bid ~ 1, simulate_auctions(600, 2:5), ~auction)
-    both <- rbind(value_quantile(fit, probs), value_quantile(pool_bidders(fit), probs))
+    pooled <- pool_bidders(fit)
+    both <- rbind(value_quantile(fit, probs), value_quantile(pooled, probs))
     colMeans(matrix(both$estimate - probs, 7)^2)
   })
   mse <- rowMeans(errors)
@@ -22,6 +23,8 @@ test_that("a pooled fit has one distribution, and bids for each count", {
   expect_identical(nobs(pooled), nobs(fit))
   error <- function(fit) mean(abs(fitted(fit) / highway$cost - 1))
   expect_lt(error(pooled), error(fit))
+  expect_gte(min(augment(pooled)$.markup), -1e-9)
+  expect_equal(predict(pooled, highway), fitted(pooled))
   expect_match(printed(pooled), "participation is exogenous")
   width <- function(fit) {
     result <- value_quantile(fit, 0.5, TRUE, level = 0.95, reps = 60)
@@ -43,7 +46,7 @@ test_that("it pools kernel fits too, and refuses what it can't", {
   expect_lt(abs(value_quantile(pooled, 0.5)$estimate - 0.5), 0.02)
   expect_s3_class(update(pooled, bw = 0.05), "pooled_fit")
   expect_error(pool_bidders(fpa_iq(1:9, bidders = 2)), "two bidder counts")
-  expect_error(pool_bidders(highway_fit(homogenize = "by_bidders")), "own scale")
+  expect_error(pool_bidders(highway_fit(homogenize = "by_bidders")), "scale")
 })
 
 test_that("estimate_crra() recovers risk aversion, whatever the fit assumed", {

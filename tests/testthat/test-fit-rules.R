@@ -32,7 +32,7 @@ test_that("simulated bidders have no profitable deviation", {
   data <- simulate_auctions(3e4, c(2, 5), crra = 0.4, rivals = "unknown")
   rival <- ecdf(data$bid)
   # Of every seven bidders, two face one rival and five face four.
-  utility <- function(bid, v) (v - bid)^0.6 * (2 * rival(bid) + 5 * rival(bid)^4)
+  utility <- function(b, v) (v - b)^0.6 * (2 * rival(b) + 5 * rival(b)^4)
   for (i in order(data$value)[c(3e4, 6e4, 9e4)]) {
     v <- data$value[i]
     best <- max(utility(seq(0, v, length.out = 200), v))

@@ -1,18 +1,3 @@
-# The inverse bid function's slope on a fine grid, and the pseudo-values.
-naive_tilt <- function(bids, p, h, bidders, type) {
-  grid <- seq(min(bids) + h, max(bids) - h, length.out = 2000)
-  kept <- bids[bids >= grid[1] & bids <= grid[2000]]
-  grid <- grid[grid >= min(kept) & grid <= max(kept)]
-  inverse <- function(at) {
-    fit <- naive_bid_density(bids, at, h, p)
-    at + (fit$cdf - (type != "sale")) / ((bidders - 1) * fit$density)
-  }
-  list(
-    slope = diff(inverse(grid)) / diff(grid),
-    values = ifelse(bids %in% kept, inverse(bids), NA)
-  )
-}
-
 test_that("weights make values rise everywhere, for any rho", {
   withr::local_seed(1)
   for (type in types) {

@@ -87,7 +87,8 @@ test_that("all methods roughly agree, for every question", {
   for (accessor in accessors) {
     expected <- width(accessor())
     for (interval in c("bootstrap", "subsample")) {
-      expect_relative_error(width(accessor(interval, reps = 200)), expected, 0.35)
+      result <- accessor(interval, reps = 200)
+      expect_relative_error(width(result), expected, 0.35)
     }
   }
   step <- function(...) width(value_quantile(fit, 0.5, level = 0.95, ...))

@@ -38,7 +38,7 @@ test_that("it compares across `by` groups, and on one scale", {
   # Larger projects draw more bidders, so by_bidders scales differ.
   separate <- highway_fit(homogenize = "by_bidders")
   expect_gt(test_equal_values(separate)$p.value, 0.01)
-  expect_error(test_equal_values(fpa_iq(1:50, bidders = 2)), "nothing to compare")
+  expect_error(test_equal_values(fpa_iq(1:50, bidders = 2)), "nothing to")
 })
 
 test_that("test_monotone() passes equilibria and rejects a gap", {

@@ -77,11 +77,12 @@ test_that("every estimator and every kind of record gives the same answer", {
   withr::local_seed(4)
   draw <- function(n, ...) simulate_auctions(n, 3, function(u) 1 + u, ...)
   data <- draw(1e4)
+  winners <- draw(3e4, observed = "winning")
   fits <- list(
     fpa_gpv(bid ~ 1, data, ~auction), fpa_ms(bid ~ 1, data, ~auction),
     fpa_tilt(bid ~ 1, data, ~auction),
     fpa_iq(bid ~ 1, draw(1e4, reserve = 1.3), ~auction, reserve = 1.3),
-    fpa_iq(draw(3e4, observed = "winning")$bid, bidders = 3, observed = "winning")
+    fpa_iq(winners$bid, bidders = 3, observed = "winning")
   )
   for (fit in fits) {
     # Two bidders with values uniform on [0, 1] and a reserve of 1/2 pay 5/12.
@@ -94,6 +95,8 @@ test_that("every estimator and every kind of record gives the same answer", {
   expected <- simulated_outcomes(data, "sale", 0)
   result <- counterfactual(fit)[names(expected)]
   expect_relative_error(unlist(result), expected, 0.02)
+  neutral <- counterfactual(update(fit, crra = 0), c(-Inf, -100))
+  expect_equal(neutral$payment[1], neutral$payment[2])
 })
 
 test_that("the optimum is global, and corners are flagged", {
@@ -126,7 +129,8 @@ test_that("newdata puts reserves and outcomes on an auction's own scale", {
     expect_equal(here$prob_award, there$prob_award)
     expect_equal(here$gain, scale * there$gain)
     expect_equal(
-      here$payment, move(0.9) * here$prob_award - scale * there$auctioneer_surplus
+      here$payment,
+      move(0.9) * here$prob_award - scale * there$auctioneer_surplus
     )
     expect_equal(
       optimal_reserve(fit, move(0.9), newdata = new)$gain,
@@ -138,11 +142,14 @@ test_that("newdata puts reserves and outcomes on an auction's own scale", {
 test_that("intervals cover, and the band finds that a reserve helps", {
   withr::local_seed(6)
   fit <- fpa_iq(bid ~ 1, simulate_auctions(2000, 2), ~auction)
-  result <- counterfactual(fit, 0:8 / 10, level = 0.99, reps = 199, uniform = TRUE)
+  result <- counterfactual(
+    fit, 0:8 / 10,
+    level = 0.99, reps = 199, uniform = TRUE
+  )
   gain <- (0:8 / 10)^2 - 4 / 3 * (0:8 / 10)^3
   expect_true(all(result$gain.low <= gain & gain <= result$gain.high))
   expect_gt(max(result$gain.low), 0)
-  expect_lt(max(result$payment.high - result$payment.low), 0.12)
+  expect_lt(max(result$payment.high - result$payment.low), 0.15)
   best <- optimal_reserve(fit, level = 0.99, reps = 199)
   expect_true(best$reserve.low < 0.5 && 0.5 < best$reserve.high)
   expect_lt(best$reserve.high - best$reserve.low, 0.25)

@@ -13,7 +13,9 @@ test_that("monte_carlo() recovers the known properties of a mean", {
     ),
     truth = 3, reps = 1000
   )
-  z <- function(name, truth) (study[[name]] - truth) / study[[paste0(name, ".se")]]
+  z <- function(name, truth) {
+    (study[[name]] - truth) / study[[paste0(name, ".se")]]
+  }
   expect_lt(max(abs(z("bias", c(1, 0)))), 3)
   expect_lt(max(abs(z("mse", c(1.04, 0.04)))), 3)
   expect_lt(abs(z("mad", 0.2 * sqrt(2 / pi))[2]), 3)
