@@ -1,3 +1,12 @@
+#' @section Where to start:
+#' * Fit: [fpa_iq()], or the kernel estimators [fpa_gpv()], [fpa_ms()] and
+#'   [fpa_tilt()]; then [compare_fits()] or [pool_bidders()].
+#' * Read: [summary()][summary.auction_fit], [plot()][autoplot.auction_fit],
+#'   [augment()][augment.auction_fit] and [value_quantile()].
+#' * Check: [test_monotone()], [test_equal_values()] and [estimate_crra()].
+#' * Decide: [counterfactual()] and [optimal_reserve()].
+#' * Data: [highway], [caltrans_bids()], [simulate_auctions()] and
+#'   [monte_carlo()].
 #' @keywords internal
 #' @useDynLib iqauction, .registration = TRUE
 #' @importFrom Rcpp sourceCpp
