@@ -85,3 +85,15 @@ cpp_sketch <- function(sorted, first, last) {
     .Call(`_iqauction_cpp_sketch`, sorted, first, last)
 }
 
+cpp_augmented_path <- function(problem, levels, start, threads) {
+    .Call(`_iqauction_cpp_augmented_path`, problem, levels, start, threads)
+}
+
+cpp_augmented_scores <- function(problem, level, coef) {
+    .Call(`_iqauction_cpp_augmented_scores`, problem, level, coef)
+}
+
+cpp_match_paths <- function(from, to, levels, at) {
+    .Call(`_iqauction_cpp_match_paths`, from, to, levels, at)
+}
+

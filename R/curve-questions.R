@@ -61,6 +61,7 @@ ask <- function(fit, name, points, smoothing, newdata, call, request = NULL) {
   }
   points <- as.double(plain_column(points))
   targets <- fit_targets(fit, newdata, call)
+  lost <- attr(targets, "lost")
   if (name %in% c("quantile", "cdf", "density")) {
     targets <- distinct_targets(fit, targets)
   }
@@ -77,9 +78,14 @@ ask <- function(fit, name, points, smoothing, newdata, call, request = NULL) {
     limits <- intervals(fit, targets, name, points, request, call)
     parts <- Map(cbind, parts, limits)
   }
-  result <- bind_targets(parts)
-  note_unanswered(result$estimate, fit, targets)
-  result
+  note_unanswered(unlist(lapply(parts, `[[`, "estimate")), fit, targets)
+  blanks <- lapply(lost, function(target) {
+    blank <- target_frame(target, question$point, points)
+    blank[setdiff(names(parts[[1]]), names(blank))] <- NA_real_
+    blank
+  })
+  group <- vapply(c(targets, lost), `[[`, integer(1), "group")
+  bind_targets(c(parts, blanks)[order(group)])
 }
 
 # The answers of `target` at `points`, on the scale of each of its rows in turn.
@@ -141,6 +147,7 @@ note_unanswered <- function(estimate, fit, targets) {
     if (inherits(targets[[1]]$curve, "ms_density")) {
       "where the slope of the quantile comes out negative"
     },
+    if (!is.null(fit$levels)) "outside the fitted levels",
     if (unknown) "for covariates that are missing or whose effect is unknown"
   )
   inform(paste0(
@@ -152,7 +159,8 @@ note_unanswered <- function(estimate, fit, targets) {
 # Values that span all but the outermost percent or two of every group.
 value_grid <- function(fit, newdata, call, size = 51) {
   probs <- c(0.01, 0.99)
-  limits <- lapply(fit_targets(fit, newdata, call), function(target) {
+  targets <- suppressMessages(fit_targets(fit, newdata, call))
+  limits <- lapply(targets, function(target) {
     kept <- ends(target$curve$rank)
     answer_target(target, questions$quantile, kept[1] + probs * diff(kept))
   })

@@ -4,6 +4,14 @@
 # A list of targets. Each has a `curve`, its `group` number and `keys`, and with
 # `newdata` the `rows` that it serves and their covariate effects `shift`.
 fit_targets <- function(fit, newdata, call) {
+  targets <- group_targets(fit, newdata, call)
+  if (is.null(newdata) || !is_conditional(fit)) {
+    return(targets)
+  }
+  condition_targets(fit, targets, as.data.frame(newdata), call)
+}
+
+group_targets <- function(fit, newdata, call) {
   sample <- fit$sample
   targets <- lapply(seq_along(fit$curves), function(g) {
     list(

@@ -22,6 +22,9 @@ pseudo_values <- function(fit, bids, group, smoothing) {
 
 # The columns that augment() adds.
 bid_results <- function(fit, smoothing) {
+  if (is_conditional(fit)) {
+    return(conditional_results(fit, smoothing))
+  }
   sample <- fit$sample
   bids <- homogenized_bids(sample)
   if (anyNA(sample$group)) {
@@ -73,12 +76,7 @@ fitted.auction_fit <- function(object, smooth = FALSE, bw = NULL,
                                kernel = NULL, ...) {
   check_no_dots(...)
   smoothing <- smoothing_request(object, smooth, bw, kernel, environment())
-  sample <- object$sample
-  value <- pseudo_values(
-    object, homogenized_bids(sample), sample$group, smoothing
-  )
-  value <- apply_shift(value, sample$homogenization$shift, sample$logged)
-  as_input_shape(value, sample$layout)
+  as_input_shape(bid_results(object, smoothing)$.value, object$sample$layout)
 }
 
 #' @rdname fitted.auction_fit
@@ -91,7 +89,12 @@ predict.auction_fit <- function(object, newdata = NULL, smooth = FALSE,
   }
   call <- environment()
   smoothing <- smoothing_request(object, smooth, bw, kernel, call)
-  new <- new_bids(object, check_newdata(newdata, call), call)
+  newdata <- check_newdata(newdata, call)
+  new <- new_bids(object, newdata, call)
+  if (is_conditional(object)) {
+    x <- conditional_design(object$sample, newdata, call)
+    return(conditional_values(object, new$bid, new$group, x, smoothing)$value)
+  }
   logged <- object$sample$logged
   bids <- apply_shift(new$bid, -new$shift, logged)
   for (g in seq_along(object$curves)) {
@@ -141,7 +144,7 @@ new_bids <- function(fit, newdata, call) {
   bidders <- rep_len(new_bidders(sample, input, call), nrow(newdata))
   group <- rep(NA_integer_, nrow(newdata))
   shift <- rep(NA_real_, nrow(newdata))
-  for (target in fit_targets(fit, newdata, call)) {
+  for (target in group_targets(fit, newdata, call)) {
     own <- which(sample$pooled | bidders[target$rows] == target$keys$bidders)
     group[target$rows[own]] <- target$group
     shift[target$rows[own]] <- target$shift[own]

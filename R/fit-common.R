@@ -33,8 +33,9 @@ resolve_support <- function(support, type, sample, call) {
 
 # A fit that has its sample and settings, and no curves yet. It reads the
 # arguments that fitters share from the fitter's `frame`; one that the fitter
-# lacks takes its default.
-begin_fit <- function(class, method, call, subset, frame, ...) {
+# lacks takes its default. A `conditional` fitter models the covariates itself.
+begin_fit <- function(class, method, call, subset, frame, ...,
+                      conditional = FALSE) {
   if (eval(quote(missing(x)), frame)) {
     cli::cli_abort("The first argument, the bids, is missing.", call = frame)
   }
@@ -50,10 +51,14 @@ begin_fit <- function(class, method, call, subset, frame, ...) {
     crra = given("crra") %||% 0, reserve = given("reserve")
   ), frame)
   trim <- check_trim(given("trim"), frame)
+  scheme <- if (conditional) {
+    "none"
+  } else {
+    choice("homogenize", c("pooled", "by_bidders"))
+  }
   sample <- auction_sample(
     given("x"), given("data"), given("auction"), given("bidders"),
-    choice("homogenize", c("pooled", "by_bidders")), given("by"), subset,
-    rules, frame
+    scheme, given("by"), subset, rules, frame
   )
   fit <- c(
     list(
@@ -119,6 +124,15 @@ detach_environments <- function(call) {
 # Every curve of a fit, with `f(curve)` giving one number for each.
 per_group <- function(fit, f) {
   vapply(fit$curves, f, numeric(1))
+}
+
+# The number of bids that a curve rests on.
+count_bids <- function(curve) {
+  curve$size %||% count_kept(curve)
+}
+
+has_covariates <- function(fit) {
+  !is.null(fit$sample$homogenization %||% fit$sample$design)
 }
 
 value_word <- function(fit) {

@@ -32,13 +32,21 @@ smoothing_scale <- function(bids, auction) {
   markup_sign(auction) * sqrt(abs(bids - auction$reserve))
 }
 
-# The bandwidth that minimizes the asymptotic squared error of the markups,
-# relative to the local spacing of bids, over the middle 80% of them.
-plugin_bid_bandwidth <- function(x, auction, power, trims) {
+# A curve without extreme bids, and its pilot, for the shape of the bids `x`
+# alone: in their own ranks, whatever the rules.
+bid_pilot <- function(x, auction) {
   plain <- auction_model(if (auction$anchor == 0) "sale" else "procurement", 2)
   steps <- cpp_integrated_quantile(x, plain, c(0, 0), thread_count(NULL))
   curve <- core_steps(step_curve(steps, plain, c(-Inf, Inf)))
-  pilot <- pilot_curve(curve)
+  curve$pilot <- pilot_curve(curve)
+  curve
+}
+
+# The bandwidth that minimizes the asymptotic squared error of the markups,
+# relative to the local spacing of bids, over the middle 80% of them.
+plugin_bid_bandwidth <- function(x, auction, power, trims) {
+  curve <- bid_pilot(x, auction)
+  pilot <- curve$pilot
   middle <- seq(0.1 * pilot_cells, 0.9 * pilot_cells) + 1
   step <- pilot$rank[2] - pilot$rank[1]
   unit <- stats::median(pilot$slope)

@@ -27,7 +27,7 @@ left_out_note <- function(fit, skip = NULL) {
 trim_note <- function(fit) {
   low <- sum(per_group(fit, function(curve) curve$edge[1]))
   high <- sum(per_group(fit, function(curve) curve$n - last(curve$edge)))
-  if (low + high > 0) {
+  if (low + high > 0 && length(trim_causes(fit)) > 0) {
     tails <- count_of(c(low, high), c("low bid", "high bid"))[c(low, high) > 0]
     causes <- paste(trim_causes(fit), collapse = " or ")
     paste0(
@@ -73,7 +73,7 @@ collinear_note <- function(fit) {
 }
 
 thin_note <- function(fit) {
-  thin <- per_group(fit, count_kept) < thin_group
+  thin <- per_group(fit, count_bids) < thin_group
   if (any(thin)) {
     paste0(
       "Thin groups, with under ", thin_group, " bids, give rough estimates: ",
@@ -86,7 +86,7 @@ thin_note <- function(fit) {
 # is with fewer distinct bids than the square root of their number.
 ties_note <- function(fit) {
   distinct <- per_group(fit, function(curve) length(unique(curve$sketch$bid)))
-  coarse <- distinct < pmin(sqrt(per_group(fit, count_kept)), 500)
+  coarse <- distinct < pmin(sqrt(per_group(fit, count_kept)), 400)
   if (any(coarse)) {
     paste0(
       "Bids are heavily tied with ", name_groups(fit, coarse), ", taking as ",

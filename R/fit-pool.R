@@ -26,6 +26,7 @@ pool_bidders <- function(fit) {
   if (inherits(fit, "pooled_fit")) {
     return(fit)
   }
+  check_unconditional(fit, "Pooling")
   keys <- fit$sample$keys
   if (length(unique(keys$bidders)) < 2) {
     cli::cli_abort("{.arg fit} must have at least two bidder counts to pool.")
@@ -104,7 +105,7 @@ with_steps <- function(curve, steps) {
   )
   pooled$rank <- c(rank, kept[2])
   pooled$untrimmed <- curve$untrimmed
-  pooled$pooled <- TRUE
+  pooled$pooled <- pooled$resampled <- TRUE
   pooled
 }
 

@@ -20,7 +20,9 @@ sampling_error <- function(fit, units) {
   sample <- fit$sample
   list(
     bids = split_groups(homogenized_bids(sample), sample),
-    unit = if (!is.null(sample$auction)) split_groups(units$unit, sample),
+    unit = if (!is.null(sample$auction) && !is_conditional(fit)) {
+      split_groups(units$unit, sample)
+    },
     record = sample$homogenization,
     scores = regression_scores(sample, units)
   )
@@ -32,7 +34,7 @@ sampling_error <- function(fit, units) {
 group_noise <- function(sampling, target) {
   g <- target$group
   pilot <- target$curve$pilot %||% pilot_curve(core_steps(target$curve))
-  n <- length(sampling$bids[[g]])
+  n <- target$curve$n
   pairs <- diag(diff(c(0, pilot$share, 1))) / n
   if (!is.null(sampling$unit)) {
     unit <- sampling$unit[[g]]

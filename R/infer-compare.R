@@ -78,9 +78,9 @@ group_contrasts <- function(set) {
   )
 }
 
-# Sets have different bids, so they count as independent.
-sup_test <- function(sets) {
-  contrasts <- lapply(sets, group_contrasts)
+# Each of `contrasts` has a `difference` and its `covariance`. They come from
+# different bids, so they count as independent.
+sup_test <- function(contrasts) {
   statistic <- max(vapply(contrasts, function(x) {
     max(abs(x$difference) / sqrt(diag(x$covariance)))
   }, numeric(1)))
@@ -91,8 +91,8 @@ sup_test <- function(sets) {
   list(statistic = statistic, p.value = 1 - prod(below))
 }
 
-wald_tests <- function(sets, probs) {
-  statistic <- Reduce(`+`, lapply(lapply(sets, group_contrasts), function(x) {
+wald_tests <- function(contrasts, probs) {
+  statistic <- Reduce(`+`, lapply(contrasts, function(x) {
     vapply(seq_along(probs), function(level) {
       # The distances are linearly dependent, so one is dropped.
       own <- which(x$level == level)[-1]
@@ -100,7 +100,7 @@ wald_tests <- function(sets, probs) {
       sum(z * solve(stats::cov2cor(x$covariance[own, own, drop = FALSE]), z))
     }, numeric(1))
   }))
-  df <- sum(vapply(sets, function(set) ncol(set$estimate) - 1L, integer(1)))
+  df <- sum(vapply(contrasts, function(x) sum(x$level == 1) - 1L, integer(1)))
   p_value <- stats::pchisq(statistic, df, lower.tail = FALSE)
   data.frame(
     prob = probs, statistic = statistic, df = df, p.value = p_value,

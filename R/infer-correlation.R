@@ -3,7 +3,7 @@
 # The rank correlation over all pairs of rival bids, with ranks taken within
 # groups, and its one-sided p-value. NULL if too few auctions have a pair.
 within_correlation <- function(sample) {
-  if (is.null(sample$auction)) {
+  if (is.null(sample$auction) || isTRUE(sample$conditional)) {
     return(NULL)
   }
   ranks <- lapply(split_groups(homogenized_bids(sample), sample), mid_ranks)

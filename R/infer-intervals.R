@@ -45,7 +45,7 @@ interval_methods.default <- function(curve) c("bootstrap", "subsample")
 #' @export
 interval_methods.iq_curve <- function(curve) {
   c(
-    if (!has_estimated_rules(curve$auction) && is.null(curve$pooled)) {
+    if (!has_estimated_rules(curve$auction) && is.null(curve$resampled)) {
       "asymptotic"
     },
     if (!is.null(curve$smoother)) "bootstrap", "subsample"
@@ -112,7 +112,7 @@ new_probe <- function(target, name, points, centre) {
   probe$at <- probe$x <- homogenized_points(target, question, points)
   probe$size <- length(points)
   probe$centre <- debias_curve(target$curve)
-  steps <- centre$curves[[target$group]]
+  steps <- target_curve(centre$curves, target)
   if (!is.null(steps)) {
     probe$centre <- reshape_curve(probe$centre, steps)
   }
@@ -197,7 +197,7 @@ note_no_interval <- function(limits, probes, all_able) {
     inform(paste0(
       "No interval for ", count_of(lacking, "estimate"),
       if (all_able) {
-        " among extreme or trimmed bids."
+        " among extreme or trimmed bids, or where resamples fail."
       } else {
         paste(" in groups with fewer than", least_units, "auctions.")
       }

@@ -39,8 +39,9 @@ resampler <- function(sample, plan) {
   function(seed) {
     counts <- cpp_draw_counts(plan, seed)
     bid <- own$bid
+    excess <- counts * weight - 1
     slopes <- lapply(scores, function(score) {
-      drop(crossprod(score$effect, (counts * weight - 1)[score$units]))
+      drop(crossprod(score$effect, excess[score$units]))
     })
     for (m in seq_along(scores)) {
       rows <- scores[[m]]$rows
@@ -52,6 +53,7 @@ resampler <- function(sample, plan) {
     list(
       bid = bid[rows], group = group[rows], keys = own$keys, rows = rows,
       auction = rep.int(seq_along(drawn), length[drawn]), slopes = slopes,
+      excess = excess,
       empty = tabulate(stratum[drawn[length[drawn] == 0]], length(plan$size))
     )
   }
@@ -74,7 +76,9 @@ replicate_statistic <- function(fit, plan, reps, statistic,
 resampled_spreads <- function(fit, probes, units, request) {
   stepped <- !"bootstrap" %in% interval_methods(probes[[1]]$curve)
   share <- if (request$interval == "subsample") {
-    if (stepped) min(mean(units$size)^(-1 / 4), 0.5) else 0.5
+    # A local fit has few auctions to start from.
+    few <- !stepped || is_conditional(fit)
+    if (few) 0.5 else min(mean(units$size)^(-1 / 4), 0.5)
   }
   plan <- resample_plan(units, share)
   measures <- lapply(probes, replicate_measure, fit$sample)
@@ -111,8 +115,8 @@ replicate_measure <- function(probe, sample) {
   drift <- covariate_drift(probe, sample)
   known <- !is.na(probe$x)
   function(replicate) {
-    steps <- replicate$curves[[probe$group]]
-    centre <- replicate$centres[[probe$group]]
+    steps <- target_curve(replicate$curves, probe)
+    centre <- if (plain) steps else target_curve(replicate$centres, probe)
     if (is.null(steps) || is.null(centre)) {
       return(rep(NA_real_, 2 * length(known)))
     }

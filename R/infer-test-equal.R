@@ -55,7 +55,9 @@ test_equal_values <- function(fit, probs = 1:9 / 10, across = NULL,
   probs <- testable_levels(probs, compared$shared, call)
 
   stacked <- function(measure) {
-    lapply(compared$sets, stack_groups, measure, fit$sample$homogenization)
+    record <- fit$sample$homogenization
+    sets <- lapply(compared$sets, stack_groups, measure, record)
+    lapply(sets, group_contrasts)
   }
   sup <- sup_test(stacked(function(group) {
     mean_values(group, probs, compared$shared)

@@ -1,6 +1,8 @@
 #' @section Where to start:
 #' * Fit: [fpa_iq()], or the kernel estimators [fpa_gpv()], [fpa_ms()] and
 #'   [fpa_tilt()]; then [compare_fits()] or [pool_bidders()].
+#' * Covariates that do more than shift or scale: [fpa_aqr()], [fpa_local()] and
+#'   [test_constant_slopes()].
 #' * Read: [summary()][summary.auction_fit], [plot()][autoplot.auction_fit],
 #'   [augment()][augment.auction_fit] and [value_quantile()].
 #' * Check: [test_monotone()], [test_equal_values()] and [estimate_crra()].

@@ -9,6 +9,12 @@ policy_cases <- function(fit, n_bidders, newdata, smooth, call) {
     check_numbers(n_bidders, call = call)
     for (count in n_bidders) check_count(count, 1, 1e6, "n_bidders", call)
   }
+  if (!is.null(fit$levels) && any(ends(fit$levels) != 0:1)) {
+    cli::cli_abort(
+      "Counterfactuals need all ranks: refit with {.arg probs} from 0 to 1.",
+      call = call
+    )
+  }
   if (any(fit$trim > 0)) {
     inform(paste0(
       "Types in the tails that `trim` removed are given the nearest ",
@@ -33,12 +39,15 @@ policy_cases <- function(fit, n_bidders, newdata, smooth, call) {
       count = as.integer(n_bidders %||% target$keys$bidders),
       row = seq_len(max(1, length(target$rows)))
     )
-    Map(new_case, list(target), grid$count, grid$row, list(call))
+    cases <- Map(new_case, list(target), grid$count, grid$row, list(call))
+    cases[[1]]$first <- TRUE
+    cases
   }))
 }
 
 new_case <- function(target, count, row, call) {
   case <- target
+  case$first <- FALSE
   case$keys$n_bidders <- count
   case$rules <- rules_for(target$market, count)
   case$rows <- target$rows[row]
@@ -99,21 +108,24 @@ policy_draws <- function(fit, cases, measure, reps, own = FALSE) {
   units <- resampling_units(sample)
   groups <- unique(vapply(cases, `[[`, integer(1), "group"))
   drifts <- lapply(cases, covariate_drift, sample)
+  # The cases of one target are next to each other, and share a market.
+  first <- vapply(cases, `[[`, NA, "first")
   measure_all <- function(curves, bids, slopes) {
     parts <- if (!is.null(bids)) split_groups(bids$bid, bids)
-    markets <- vector("list", length(curves))
-    Map(function(case, drift) {
-      g <- case$group
-      if (is.null(curves[[g]])) {
+    markets <- lapply(cases[first], function(case) {
+      curve <- target_curve(curves, case)
+      smoother <- if (own) case$wide else case$narrow
+      if (!is.null(curve)) as_market(curve, parts[[case$group]], smoother)
+    })
+    Map(function(case, drift, market) {
+      if (is.null(market)) {
         return(NA * measure(case$market, case))
       }
-      markets[[g]] <<- markets[[g]] %||%
-        as_market(curves[[g]], parts[[g]], if (own) case$wide else case$narrow)
       if (!is.null(slopes) && !is.null(case$covariates)) {
         case$shift <- case$shift + drift(slopes)
       }
-      measure(markets[[g]], case)
-    }, cases, drifts)
+      measure(market, case)
+    }, cases, drifts, markets[cumsum(first)])
   }
   middle <- measure_all(centre$curves, own_bids(sample), NULL)
   draws <- replicate_statistic(centre, resample_plan(units), reps, function(x) {

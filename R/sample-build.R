@@ -43,6 +43,7 @@ auction_sample <- function(x, data, auction, bidders, homogenize, by, subset,
   sample$formula <- bare_formula(input$formula)
   sample$auction <- label
   sample$bidders <- count
+  sample$conditional <- homogenize == "none"
   sample$pooled <- rules$rivals == "unknown"
   sample$specs <- lapply(specs, `[[`, 2)
   if (reserved) {
@@ -68,7 +69,9 @@ group_and_homogenize <- function(sample, by, frame, env, scheme, out, call) {
   if (sample$pooled) {
     grouped$keys$bidders <- NA_integer_
   }
-  if (!is.null(frame)) {
+  if (!is.null(frame) && scheme == "none") {
+    grouped$design <- conditional_model(grouped, frame, env, call)
+  } else if (!is.null(frame)) {
     grouped$group <- row_groups(grouped)
     grouped$homogenization <- homogenize_sample(grouped, frame, env, scheme)
   }
@@ -79,6 +82,18 @@ group_and_homogenize <- function(sample, by, frame, env, scheme, out, call) {
   }
   out$flat <- c(out$flat, which(row_groups(grouped) %in% flat))
   group_and_homogenize(sample, by, frame, env, scheme, out, call)
+}
+
+conditional_model <- function(sample, frame, env, call) {
+  frame <- settle_factors(some_rows(frame, used_rows(sample)))
+  design <- design_matrix(take_rows(frame, 1))
+  if (!is.null(design$offset)) {
+    cli::cli_abort(
+      "A model of the quantiles can't have an {.fn offset}. Make it a term.",
+      call = call
+    )
+  }
+  covariate_model(frame, sample$data, env, design$contrasts)
 }
 
 homogenize_sample <- function(sample, frame, env, scheme) {
@@ -111,12 +126,12 @@ regression_response <- function(sample, rows) {
 }
 
 report_varying <- function(sample, by) {
-  if (is.null(sample$auction) ||
-        (length(by) == 0 && is.null(sample$homogenization))) {
+  frame <- (sample$homogenization %||% sample$design)$frame
+  if (is.null(sample$auction) || length(by) + length(frame) == 0) {
     return(invisible())
   }
   rows <- used_rows(sample)
-  columns <- c(sample$homogenization$frame, lapply(by, some_rows, rows))
+  columns <- c(frame, lapply(by, some_rows, rows))
   warn_if_varying(columns, some_rows(sample$auction, rows), rows)
 }
 

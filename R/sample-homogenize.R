@@ -84,8 +84,13 @@ homogenized_bids <- function(sample) {
 new_shift <- function(homogenization, design, g) {
   regression <- homogenization$regressions[[homogenization$model[g]]]
   shift <- covariate_effect(design, regression) - regression$level
-  centre <- homogenization$group_mean[g, ]
-  unpriced <- abs(sweep(design$x, 2, centre) %*% regression$null)
-  size <- sweep(abs(design$x), 2, abs(centre), "+") %*% abs(regression$null)
-  replace(shift, which(rowSums(unpriced > 1e-6 * (size + 1e-6)) > 0), NA)
+  lost <- is_unpriced(design$x, homogenization$group_mean[g, ], regression$null)
+  replace(shift, which(lost), NA)
+}
+
+# Whether each row of `x` differs from `centre` in a direction in `null`.
+is_unpriced <- function(x, centre, null) {
+  unpriced <- abs((x - rep(centre, each = nrow(x))) %*% null)
+  size <- (abs(x) + rep(abs(centre), each = nrow(x))) %*% abs(null)
+  rowSums(unpriced > 1e-6 * (size + 1e-6)) > 0
 }

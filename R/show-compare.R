@@ -118,7 +118,8 @@ autoplot.auction_comparison <- function(object, ...) {
   check_no_dots(...)
   table <- as.data.frame(object)
   labels <- comparison_labels(table)
-  panel <- group_labels(table[labels[-length(labels)]])
+  keys <- table[labels[-length(labels)]]
+  panel <- group_labels(stats::setNames(keys, sub("^[.]", "", names(keys))))
   table$.panel <- factor(panel, unique(panel))
   axes <- attr(object, "axes")
   table <- table[!is.na(table$estimate), ]

@@ -24,6 +24,7 @@ ggplot2::autoplot
 #'     convex minorant, both less the line through their ends. A wide gap is
 #'     evidence against equilibrium bidding.
 #'   * `"weights"`: the weights of a fit from [fpa_tilt()].
+#'   * `"coef"`: the value coefficients of a fit from [fpa_aqr()].
 #' @param ... For `plot()`, the arguments of `autoplot()`. Otherwise it must be
 #'   empty.
 #' @param outside_value For `"reserve"`, a number as in [optimal_reserve()].
@@ -39,7 +40,8 @@ ggplot2::autoplot
 autoplot.auction_fit <- function(object,
                                  which = c(
                                    "inverse_bid", "quantile", "cdf", "density",
-                                   "markup", "reserve", "minorant", "weights"
+                                   "markup", "reserve", "minorant", "weights",
+                                   "coef"
                                  ),
                                  smooth = FALSE, level = NULL,
                                  interval = "auto", reps = 999, uniform = FALSE,
@@ -58,6 +60,9 @@ autoplot.auction_fit <- function(object,
     }
     draw <- if (which == "weights") plot_weights else plot_minorant
     return(draw(object, call))
+  }
+  if (which == "coef") {
+    return(plot_coef(object, request, call) + band_title(request))
   }
   if (which == "reserve") {
     plot <- plot_reserve(object, outside_value, request, call)
@@ -85,7 +90,7 @@ plot.auction_fit <- function(x, ...) {
 # "Homogenized cost", or just "Cost" if there were no covariates.
 axis_title <- function(fit, noun = value_word(fit)) {
   capitalize(paste(
-    c(if (!is.null(fit$sample$homogenization)) "homogenized", noun),
+    c(if (has_covariates(fit)) "homogenized", noun),
     collapse = " "
   ))
 }
@@ -154,54 +159,4 @@ band_title <- function(request) {
     kind <- if (request$uniform) "uniform bands" else "pointwise intervals"
     ggplot2::labs(subtitle = paste("With", percent(request$level), kind))
   }
-}
-
-plot_reserve <- function(fit, outside_value, request, call) {
-  table <- gain_table(fit, outside_value, request, call)
-  band <- if (!is.null(request)) table[!is.na(table$conf.low), ]
-  # Strict reserves lose so much that they would hide any gain.
-  top <- max(table$gain, table$conf.high, na.rm = TRUE)
-  floor <- max(min(table$gain), min(-2 * top, stats::median(table$gain)))
-  who <- if (fit$type == "sale") "seller" else "buyer"
-  group_plot(table, fit, "reserve", "gain", band) +
-    ggplot2::geom_hline(yintercept = 0, colour = "grey50", linewidth = 0.3) +
-    ggplot2::coord_cartesian(ylim = c(floor, top), default = TRUE) +
-    ggplot2::labs(
-      x = axis_title(fit, if (who == "seller") "reserve" else "price ceiling"),
-      y = paste0("Gain in the ", who, "'s surplus")
-    )
-}
-
-plot_weights <- function(fit, call) {
-  if (!inherits(fit, "fpa_tilt")) {
-    cli::cli_abort("Only a fit from {.fn fpa_tilt} has weights.", call = call)
-  }
-  group_plot(weight_table(fit), fit, "bid", "weight") +
-    ggplot2::geom_hline(yintercept = 1, colour = "grey50", linewidth = 0.3) +
-    ggplot2::labs(x = axis_title(fit, "bid"), y = "Weight, relative to uniform")
-}
-
-plot_minorant <- function(fit, call) {
-  table <- minorant_table(fit)
-  labels <- group_labels(table[names(fit$sample$keys)])
-  lines <- c("Sample", "Greatest convex minorant")
-  long <- data.frame(
-    group = factor(labels, unique(labels)), prob = table$prob,
-    height = c(table$sample, table$minorant),
-    line = factor(rep(lines, each = nrow(table)), lines)
-  )
-  ggplot2::ggplot(long, ggplot2::aes(
-    .data$prob, .data$height,
-    colour = .data$line, linetype = .data$line
-  )) +
-    ggplot2::geom_line(linewidth = 0.5) +
-    ggplot2::facet_wrap("group", scales = "free_y") +
-    line_scales(2, NULL) +
-    axis_scales() +
-    ggplot2::labs(
-      x = "Quantile level",
-      y = paste("Integrated", value_word(fit), "quantile, less its chord")
-    ) +
-    plot_theme() +
-    ggplot2::theme(legend.position = "bottom")
 }

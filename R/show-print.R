@@ -30,6 +30,12 @@ fit_header <- function(fit) {
         " on ", some_of(names(record$frame), 4)
       )
     },
+    if (!is.null(fit$sample$design)) {
+      paste0(
+        "Conditional on ", some_of(names(fit$sample$design$frame), 4),
+        "; shown for each group's reference auction"
+      )
+    },
     rules_header(fit)
   )
 }
@@ -55,7 +61,7 @@ group_overview <- function(fit, groups) {
   text <- amount(c(middle(bid_quantile), middle(curve_quantile)))
   table <- take_rows(fit$sample$keys, groups)
   table$bidders <- bidder_labels(table$bidders)
-  table$bids <- big(vapply(curves, count_kept, numeric(1)))
+  table$bids <- big(vapply(curves, count_bids, numeric(1)))
   table[["median bid"]] <- text[seq_along(groups)]
   table[[paste("median", value_word(fit))]] <- text[-seq_along(groups)]
   for (name in intersect(c("bandwidth", "divergence"), names(fit))) {

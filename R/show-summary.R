@@ -45,6 +45,7 @@ summary.auction_fit <- function(object, smooth = FALSE, level = NULL,
   request <- interval_request(level, "auto", reps, FALSE, call)
   table <- summary_table(object, smoothing)
   if (!is.null(request)) {
+    check_unconditional(object, "An interval for mean markups")
     table <- cbind(table, markup_intervals(object, table, request))
   }
   correlation <- within_correlation(object$sample)
@@ -52,7 +53,7 @@ summary.auction_fit <- function(object, smooth = FALSE, level = NULL,
     header = fit_header(object), table = table, correlation = correlation,
     notes = c(fit_notes(object), correlation_note(correlation)),
     level = level, word = value_word(object),
-    homogenized = !is.null(object$sample$homogenization)
+    homogenized = has_covariates(object)
   )
   structure(result, class = "summary.auction_fit")
 }

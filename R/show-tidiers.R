@@ -26,8 +26,9 @@ generics::glance
 #' * `.markup`, in the bid's own units: the value less the bid in a sale, and
 #'   the bid less the cost in procurement.
 #'
-#' The last four are `NA` in rows that were left out, and the last three in
-#' rows that were trimmed.
+#' Fits from [fpa_aqr()] and [fpa_local()] also add `.rank`, the bid's rank
+#' given its covariates. Of the five above, the last four are `NA` in rows that
+#' were left out, and the last three in rows that were trimmed.
 #' @examples
 #' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
 #'               auction = ~project, type = "procurement")
@@ -144,7 +145,7 @@ glance.auction_fit <- function(x, ...) {
     n_auctions = count_auctions(x), n_groups = length(x$curves),
     n_left_out = sum(x$sample$left_out),
     n_trimmed = as.integer(
-      sum(per_group(x, function(curve) curve$n - count_kept(curve)))
+      sum(per_group(x, function(curve) max(curve$n - count_bids(curve), 0)))
     ),
     n_clipped = as.integer(
       sum(per_group(x, function(curve) sum(count_clipped(curve))))
@@ -159,7 +160,7 @@ glance.auction_fit <- function(x, ...) {
 #' @importFrom stats nobs
 #' @export
 nobs.auction_fit <- function(object, ...) {
-  as.integer(sum(per_group(object, count_kept)))
+  as.integer(round(sum(per_group(object, count_bids))))
 }
 
 #' @rdname tidy.auction_fit

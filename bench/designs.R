@@ -86,3 +86,21 @@ design_cells <- function(sizes) {
   cells$covariates <- (step + cells$turn) %% 2 == 1
   cells[-1]
 }
+
+# The design of Gimenes and Guerre's slides, with two bidders. `bend` adds a
+# term that no linear model has.
+slide_value <- function(a, x1, x2, bend = 0) {
+  -0.1 * log(1 - a / exp(1)) + x1 + (1 - exp(-a)) * x2 +
+    bend * (1 + a) * sin(2 * pi * x1)^2
+}
+
+slide_auctions <- function(n_auctions, bend = 0) {
+  auction <- rep(seq_len(n_auctions), each = 2)
+  x1 <- stats::runif(n_auctions)[auction]
+  x2 <- stats::runif(n_auctions)[auction]
+  a <- stats::runif(2 * n_auctions)
+  # Against one rival, a bid is the mean of the values below its rank.
+  bid <- 0.1 * (1 + (exp(1) / a - 1) * log1p(-a / exp(1))) + x1 +
+    (1 + expm1(-a) / a) * x2 + bend * (1 + a / 2) * sin(2 * pi * x1)^2
+  data.frame(auction, x1, x2, bid, value = slide_value(a, x1, x2, bend))
+}

@@ -34,8 +34,9 @@ a matrix, \code{auction}. It adds:
 the bid less the cost in procurement.
 }
 
-The last four are \code{NA} in rows that were left out, and the last three in
-rows that were trimmed.
+Fits from \code{\link[=fpa_aqr]{fpa_aqr()}} and \code{\link[=fpa_local]{fpa_local()}} also add \code{.rank}, the bid's rank
+given its covariates. Of the five above, the last four are \code{NA} in rows that
+were left out, and the last three in rows that were trimmed.
 }
 \description{
 The input rows with their values and markups

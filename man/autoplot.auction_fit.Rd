@@ -8,7 +8,7 @@
 \method{autoplot}{auction_fit}(
   object,
   which = c("inverse_bid", "quantile", "cdf", "density", "markup", "reserve", "minorant",
-    "weights"),
+    "weights", "coef"),
   smooth = FALSE,
   level = NULL,
   interval = "auto",
@@ -35,6 +35,7 @@
 convex minorant, both less the line through their ends. A wide gap is
 evidence against equilibrium bidding.
 \item \code{"weights"}: the weights of a fit from \code{\link[=fpa_tilt]{fpa_tilt()}}.
+\item \code{"coef"}: the value coefficients of a fit from \code{\link[=fpa_aqr]{fpa_aqr()}}.
 }}
 
 \item{smooth}{\code{TRUE} for the kernel-smoothed estimate, \code{FALSE} for the

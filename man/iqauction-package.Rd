@@ -6,8 +6,24 @@
 \alias{iqauction-package}
 \title{iqauction: Recover Bidders' Values and Costs from Auction Bids}
 \description{
-Estimates the private values or costs behind the bids in first-price sales and procurement auctions with the tuning-free integrated-quantile method of Luo and Wan (2018, Journal of Business and Economic Statistics 36, 173-180). Bids are homogenized by regression and conditioned on the number of bidders. Gives quantiles, distribution functions, densities, bid functions and markups, with tables and plots.
+Estimates the private values or costs behind the bids in first-price sales and procurement auctions with the tuning-free integrated-quantile method of Luo and Wan (2018, Journal of Business and Economic Statistics 36, 173-180), and with the related kernel and quantile regression methods. Bids are conditioned on covariates and on the number of bidders. Gives quantiles, densities, bid functions and markups with confidence intervals, tests of the model, and the outcomes of other reserve prices and numbers of bidders.
 }
+\section{Where to start}{
+
+\itemize{
+\item Fit: \code{\link[=fpa_iq]{fpa_iq()}}, or the kernel estimators \code{\link[=fpa_gpv]{fpa_gpv()}}, \code{\link[=fpa_ms]{fpa_ms()}} and
+\code{\link[=fpa_tilt]{fpa_tilt()}}; then \code{\link[=compare_fits]{compare_fits()}} or \code{\link[=pool_bidders]{pool_bidders()}}.
+\item Covariates that do more than shift or scale: \code{\link[=fpa_aqr]{fpa_aqr()}}, \code{\link[=fpa_local]{fpa_local()}} and
+\code{\link[=test_constant_slopes]{test_constant_slopes()}}.
+\item Read: \link[=summary.auction_fit]{summary()}, \link[=autoplot.auction_fit]{plot()},
+\link[=augment.auction_fit]{augment()} and \code{\link[=value_quantile]{value_quantile()}}.
+\item Check: \code{\link[=test_monotone]{test_monotone()}}, \code{\link[=test_equal_values]{test_equal_values()}} and \code{\link[=estimate_crra]{estimate_crra()}}.
+\item Decide: \code{\link[=counterfactual]{counterfactual()}} and \code{\link[=optimal_reserve]{optimal_reserve()}}.
+\item Data: \link{highway}, \code{\link[=caltrans_bids]{caltrans_bids()}}, \code{\link[=simulate_auctions]{simulate_auctions()}} and
+\code{\link[=monte_carlo]{monte_carlo()}}.
+}
+}
+
 \author{
 \strong{Maintainer}: Iqauction maintainers \email{maintainers@users.noreply.iqauction.example} [copyright holder]
 

@@ -265,6 +265,44 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_augmented_path
+Rcpp::List cpp_augmented_path(const Rcpp::List& problem, SEXP levels, const std::vector<double>& start, int threads);
+RcppExport SEXP _iqauction_cpp_augmented_path(SEXP problemSEXP, SEXP levelsSEXP, SEXP startSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type levels(levelsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type start(startSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_augmented_path(problem, levels, start, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_augmented_scores
+Rcpp::List cpp_augmented_scores(const Rcpp::List& problem, double level, const std::vector<double>& coef);
+RcppExport SEXP _iqauction_cpp_augmented_scores(SEXP problemSEXP, SEXP levelSEXP, SEXP coefSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< double >::type level(levelSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type coef(coefSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_augmented_scores(problem, level, coef));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_match_paths
+Rcpp::List cpp_match_paths(const Rcpp::NumericMatrix& from, const Rcpp::NumericMatrix& to, SEXP levels, const Rcpp::NumericVector& at);
+RcppExport SEXP _iqauction_cpp_match_paths(SEXP fromSEXP, SEXP toSEXP, SEXP levelsSEXP, SEXP atSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type from(fromSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type to(toSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type levels(levelsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type at(atSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_match_paths(from, to, levels, at));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_smooth_quantile", (DL_FUNC) &_iqauction_cpp_smooth_quantile, 3},
@@ -288,6 +326,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_tilt", (DL_FUNC) &_iqauction_cpp_tilt, 3},
     {"_iqauction_cpp_kept_bids", (DL_FUNC) &_iqauction_cpp_kept_bids, 2},
     {"_iqauction_cpp_sketch", (DL_FUNC) &_iqauction_cpp_sketch, 3},
+    {"_iqauction_cpp_augmented_path", (DL_FUNC) &_iqauction_cpp_augmented_path, 4},
+    {"_iqauction_cpp_augmented_scores", (DL_FUNC) &_iqauction_cpp_augmented_scores, 3},
+    {"_iqauction_cpp_match_paths", (DL_FUNC) &_iqauction_cpp_match_paths, 4},
     {NULL, NULL, 0}
 };
 

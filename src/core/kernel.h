@@ -9,7 +9,7 @@ namespace iqauction {
 // A polynomial of low degree, by its coefficients from the constant up.
 class Polynomial {
  public:
-  static constexpr std::size_t kTerms = 12;
+  static constexpr std::size_t kTerms = 16;
 
   double operator()(double t) const {
     double sum = 0;

@@ -53,3 +53,15 @@ reserve_auctions <- function(n_auctions, bidders, type, out = 0.4) {
     value = place(strength), reserve = place(out)
   )
 }
+
+# Three-bidder auctions with values 1 + x + (1 + 2 x) a, which no homogenization
+# fits. `bend` adds a term in x^2.
+sloped_value <- function(a, x, bend = 0) 1 + x + (1 + 2 * x) * a + bend * x^2
+
+sloped_auctions <- function(n_auctions, type = "sale", bend = 0, ...) {
+  data <- simulate_auctions(n_auctions, 3, type = type, ...)
+  data$x <- stats::runif(n_auctions)[data$auction]
+  data$bid <- sloped_value(data$bid, data$x, bend)
+  data$value <- sloped_value(data$value, data$x, bend)
+  data
+}

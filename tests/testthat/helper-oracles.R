@@ -81,3 +81,24 @@ naive_tilt <- function(bids, p, h, bidders, type) {
     values = ifelse(bids %in% kept, inverse(bids), NA)
   )
 }
+
+# Augmented quantile regression with the integral replaced by a sum over `nodes`
+# values of t, as one linear programme. Returns the coefficients of t^0, t^1,
+# ... and the loss as a function of them.
+stacked_aqr <- function(y, x, level, h, degree, nodes) {
+  from <- max(-1, -level / h)
+  to <- min(1, (1 - level) / h)
+  t <- from + (to - from) * (seq_len(nodes) - 0.5) / nodes
+  weight <- rep(0.75 * (1 - t^2), each = length(y))
+  tau <- rep(level + h * t, each = length(y))
+  design <- weight * kronecker(outer(t, 0:degree, `^`), x)
+  response <- weight * rep(y, nodes)
+  fit <- quantreg::rq.fit.fnb(
+    design, response,
+    rhs = colSums((1 - tau) * design)
+  )
+  list(coef = matrix(fit$coefficients, ncol(x)), loss = function(coef) {
+    residual <- drop(response - design %*% c(coef))
+    mean(residual * (tau - (residual < 0)))
+  })
+}

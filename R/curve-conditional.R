@@ -1,0 +1,140 @@
+# Curves that depend on an auction's covariates. A group's own curve is that of
+# a reference auction, and its `model` gives the curve of any other.
+
+# The curve for the design row `x`, or NULL if the data say nothing about it.
+condition_curve <- function(curve, x) UseMethod("condition_curve")
+
+# The `rank` and `value` of each of `bids`, whose design rows are `x`.
+curve_rows <- function(curve, bids, x, smoothing) UseMethod("curve_rows")
+
+#' @export
+curve_rows.step_curve <- function(curve, bids, x, smoothing) {
+  rank <- value <- rep(NA_real_, length(bids))
+  alike <- split(seq_along(bids), label_rows(c(list(0 * bids), asplit(x, 2))))
+  cli::cli_progress_bar("Fitting each auction", total = length(alike))
+  for (rows in alike) {
+    own <- condition_curve(curve, x[rows[1], ])
+    if (!is.null(own)) {
+      inside <- clamp(bids[rows], bid_range(own))
+      share <- interpolate(own$sketch$bid, own$sketch$position, inside) / own$n
+      rank[rows] <- value_rank(own$auction, share)
+      value[rows] <- curve_values(shape_curve(own, smoothing), inside, share)
+    }
+    cli::cli_progress_update()
+  }
+  list(rank = rank, value = value)
+}
+
+is_conditional <- function(fit) {
+  isTRUE(fit$sample$conditional)
+}
+
+check_unconditional <- function(fit, what, call = caller_env()) {
+  if (is_conditional(fit)) {
+    cli::cli_abort(
+      c(
+        "{what} needs bids on one scale, which {.fn {class(fit)[1]}} does not
+         assume.",
+        i = "Use a fit that homogenizes, such as one from {.fn fpa_iq}."
+      ),
+      call = call
+    )
+  }
+}
+
+# The design rows of `newdata`, or of the rows in use, without an intercept.
+conditional_design <- function(sample, newdata = NULL, call = NULL) {
+  model <- sample$design
+  if (is.null(model)) {
+    return(matrix(0, nrow(newdata) %||% length(used_rows(sample)), 0))
+  }
+  design <- if (is.null(newdata)) {
+    design_matrix(model$frame, model$contrasts)
+  } else {
+    new_design(model, newdata, call)
+  }
+  rownames(design$x) <- NULL
+  design$x
+}
+
+# A target's curve among the `curves` of a fit or of a resample. A resample may
+# have `deferred` the curve of its reference auction until it is asked for.
+target_curve <- function(curves, target) {
+  curve <- curves[[target$group]]
+  x <- target[["design"]] %||% curve[["deferred"]]
+  if (is.null(curve) || is.null(x)) curve else condition_curve(curve, x)
+}
+
+# One target for each row that `targets` serve. Those with no curve are left
+# out, and kept in the attribute `lost`.
+condition_targets <- function(fit, targets, newdata, call) {
+  x <- conditional_design(fit$sample, newdata, call)
+  targets <- unlist(recursive = FALSE, lapply(targets, function(target) {
+    lapply(target$rows, function(row) {
+      target[c("rows", "shift", "design")] <- list(row, NULL, x[row, ])
+      target["curve"] <- list(
+        if (!anyNA(x[row, ])) target_curve(fit$curves, target)
+      )
+      target
+    })
+  }))
+  lost <- vapply(targets, function(target) is.null(target[["curve"]]), NA)
+  if (any(lost)) {
+    first <- targets[lost][[1]]
+    text <- paste0(
+      "Row ", first$rows, " of `newdata`, with ", group_labels(first$keys),
+      ", has a missing covariate or ", fit$unanswerable, "."
+    )
+    if (all(lost)) {
+      cli::cli_abort(literal(text), call = call)
+    }
+    inform(paste0("No estimate in ", count_of(sum(lost), "case"), ". ", text))
+  }
+  structure(targets[!lost], lost = targets[lost])
+}
+
+# The ranks and values of `bids`, in the groups `group`, with design rows `x`.
+conditional_values <- function(fit, bids, group, x, smoothing) {
+  rank <- value <- rep(NA_real_, length(bids))
+  known <- !is.na(bids) & stats::complete.cases(cbind(0, x))
+  for (g in seq_along(fit$curves)) {
+    rows <- which(known & group %in% g)
+    curve <- fit$curves[[g]]
+    if (length(rows) > 0) {
+      own <- curve_rows(curve, bids[rows], x[rows, , drop = FALSE], smoothing)
+      rank[rows] <- own$rank
+      value[rows] <- at_least_bid(own$value, bids[rows], curve)
+    }
+  }
+  if (anyNA(value[known & !is.na(group)])) {
+    inform(paste0(
+      count_of(sum(is.na(value[known & !is.na(group)])), "bid"),
+      " left NA: outside the fitted levels, or in an auction that has ",
+      fit$unanswerable, "."
+    ))
+  }
+  list(rank = rank, value = value)
+}
+
+# bid_results() for a conditional fit. A bid's homogenized counterpart is the
+# bid of the same rank in its group's reference auction.
+conditional_results <- function(fit, smoothing) {
+  sample <- fit$sample
+  group <- row_groups(sample)
+  x <- conditional_design(sample)
+  x <- x[match(seq_along(group), used_rows(sample)), , drop = FALSE]
+  own <- conditional_values(fit, sample$bid, group, x, smoothing)
+  bids <- values <- own$rank
+  for (g in seq_along(fit$curves)) {
+    rows <- which(group == g & !is.na(own$rank))
+    curve <- shape_curve(fit$curves[[g]], smoothing)
+    rank <- clamp(own$rank[rows], ends(curve$rank))
+    bids[rows] <- bid_quantile(curve, rank)
+    values[rows] <- at_least_bid(curve_quantile(curve, rank), bids[rows], curve)
+  }
+  list(
+    .bidders = rep_len(sample$bidders, length(group)), .homogenized = bids,
+    .value_homogenized = values, .value = own$value,
+    .markup = markup_of(fit, sample$bid, own$value), .rank = own$rank
+  )
+}

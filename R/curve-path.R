@@ -1,0 +1,53 @@
+# A curve that is linear between the bid and value quantiles at some levels.
+# Sorting them undoes any crossing. Fine steps serve whatever works on steps.
+
+path_curve <- function(levels, bid, value, like) {
+  path <- list(
+    level = levels, bid = sort.int(bid, method = "quick"),
+    value = sort.int(value, method = "quick")
+  )
+  rank <- seq(levels[1], last(levels), length.out = 401)
+  edge <- sample_rank(like$auction, rank) * like$n
+  bids <- interpolate(levels, path$bid, rank)
+  steps <- list(
+    n = like$n, edge = edge,
+    value = interpolate(levels, path$value, rank[-1] - diff(rank) / 2),
+    bid_low = bids[-401], bid_high = bids[-1],
+    sketch = list(position = edge + 0.5, bid = bids)
+  )
+  curve <- step_curve(steps, like$auction, like$support, "path_curve")
+  curve$rank <- rank
+  curve$path <- path
+  curve$size <- like$n
+  curve
+}
+
+# nolint start: object_name_linter.
+
+#' @export
+curve_quantile.path_curve <- function(curve, probs) {
+  value <- interpolate(curve$path$level, curve$path$value, probs)
+  replace(clamp(value, curve$support), outside_ranks(curve, probs), NA)
+}
+
+#' @export
+curve_cdf.path_curve <- function(curve, at) {
+  path <- curve$path
+  level <- interpolate(path$value, path$level, at)
+  level[at < curve$support[1]] <- path$level[1]
+  level[at >= curve$support[2]] <- last(path$level)
+  replace(level, in_trimmed_tail(curve, at, ends(path$value)), NA)
+}
+
+#' @export
+curve_bid.path_curve <- function(curve, at) {
+  curve_bid.smooth_curve(curve, at)
+}
+
+#' @export
+curve_values.path_curve <- function(curve, bids, ranks) {
+  path <- curve$path
+  at_least_bid(interpolate(path$bid, path$value, bids), bids, curve)
+}
+
+# nolint end

@@ -1,0 +1,196 @@
+#' Augmented quantile regression
+#'
+#' Lets covariates affect strong and weak bidders differently (Gimenes and
+#' Guerre 2022). If the quantiles of values are linear in the covariates,
+#' \eqn{Q(a \mid x) = x' \gamma(a)}{Q(a | x) = x' gamma(a)}, so are those of
+#' bids, \eqn{x' \beta(a)}{x' beta(a)}, and in a sale
+#' \deqn{\gamma(a) = \beta(a) + a \beta'(a) / (I - 1).}{
+#'   gamma(a) = beta(a) + a beta'(a) / (I - 1).}
+#'
+#' At each level, \eqn{\beta}{beta} and its derivatives come from a polynomial
+#' in the level that minimizes the check loss, integrated over a kernel window.
+#' The integral is exact, and is minimized by Newton's method. Every level in
+#' \eqn{[0, 1]} can be estimated, and nothing is trimmed. Levels that do not
+#' converge draw a warning.
+#'
+#' With `log(bid)` on the left, log bids have the linear quantiles, and
+#' \eqn{Q = B (1 + a x' \beta' / (I - 1))}{Q = B (1 + a x' beta' / (I - 1))}.
+#'
+#' @section Reading the fit:
+#' Give the accessors and [counterfactual()] a `newdata` to ask about particular
+#' auctions. Without it they describe a reference auction, whose design row is
+#' the mean of its group's; "homogenized" amounts refer to that auction too.
+#' Quantiles are sorted across levels, so they never cross, and are linear
+#' between the fitted levels. [augment()][augment.auction_fit] adds each bid's
+#' `.rank`.
+#'
+#' Intervals resample auctions, and take one Newton step from the fit. They are
+#' centred on a fit with 0.6 times the bandwidth. [test_constant_slopes()] tests
+#' whether homogenization would have done.
+#'
+#' @section Sieves and factors:
+#' Terms such as `splines::bs(x, df = 5)` and their interactions make the model
+#' nonparametric. Write `df = .df` and give `sieve` to have the size chosen, by
+#' Akaike's criterion for a least-squares fit in each group.
+#'
+#' A collinear column gets no coefficient. A column that is nonzero for fewer
+#' than `10 * (degree + 1)` bids, such as a rare factor level, shifts the bids
+#' but has no slope in the level of its own. The printout names both kinds.
+#'
+#' @inheritParams fpa_iq
+#' @param x A formula whose right side is the model of the quantiles, or bids as
+#'   for [fpa_iq()].
+#' @param bw The half-width of the window of levels: a positive number, or
+#'   `"plugin"` to minimize the error of the values under a pilot fit. `"paper"`
+#'   means the same, since the paper's rule is of that kind.
+#' @param kernel `"epanechnikov"`, `"triweight"` or `"biweight"`.
+#' @param degree The degree of the polynomial in the level: 1, 2 or 3.
+#' @param probs A numeric vector of the levels to fit, between 0 and 1.
+#' @param sieve A vector of whole numbers to try as `.df` in the formula, or
+#'   `NULL`.
+#' @return An object of class `c("fpa_aqr", "auction_fit")`; see also
+#'   [coef.fpa_aqr()]. Its element `bandwidth` has that of each group,
+#'   `convergence` is a data frame that says which levels converged, and `sieve`
+#'   is the size chosen.
+#' @references
+#' Gimenes, N. and Guerre, E. (2022). Quantile regression methods for
+#' first-price auctions. *Journal of Econometrics*, 226(2), 224-247.
+#' @examples
+#' fit <- fpa_aqr(bid ~ estimate, data = highway, auction = ~project,
+#'                type = "procurement", subset = .bidders == 4)
+#' fit
+#' coef(fit, c(0.25, 0.75))
+#' value_quantile(fit, 0.5, newdata = data.frame(estimate = c(300, 1200)))
+#' @export
+fpa_aqr <- function(x, data = NULL, auction = NULL, bidders = NULL,
+                    type = c("sale", "procurement"), by = NULL, subset = NULL,
+                    support = NULL, observed = c("all", "winning"), crra = 0,
+                    bw = "plugin", kernel = "epanechnikov", degree = 2,
+                    probs = 0:100 / 100, sieve = NULL, ...) {
+  check_no_dots(...)
+  call <- environment()
+  check_count(degree, 1, 3)
+  power <- smoothing_options(bw, kernel, call)$power
+  levels <- aqr_levels(probs, call)
+  matched <- match.call()
+  subset <- rlang::enquo(subset)
+  begin <- function() {
+    begin_fit(
+      "fpa_aqr", "Augmented quantile regression", matched, subset, call,
+      conditional = TRUE, degree = as.integer(degree), power = power,
+      kernel = kernel, levels = levels,
+      unanswerable = "covariates whose effect its group's bids do not show"
+    )
+  }
+  fit <- if (is.null(sieve)) begin() else best_sieve(sieve, begin, call)
+  problems <- aqr_problems(fit, call)
+  fit$bandwidth <- unlist(Map(function(problem, auction) {
+    if (is.numeric(bw)) bw else plugin_aqr_bandwidth(problem, auction)
+  }, problems, group_auctions(fit, NULL)))
+  fit <- finish_fit(fit, call, aqr_curves(fit, problems))
+  fit$convergence <- bind_targets(lapply(
+    fit_targets(fit, NULL, call), function(target) {
+      converged <- target$curve$model$converged
+      cbind(target_frame(target, "prob", levels), converged)
+    }
+  ))
+  if (!all(fit$convergence$converged)) {
+    cli::cli_warn(literal(convergence_note(fit)))
+  }
+  fit
+}
+
+aqr_levels <- function(probs, call) {
+  check_probs(probs, call = call)
+  levels <- sort(unique(as.double(probs)))
+  if (length(levels) > 1e4) {
+    cli::cli_abort("{.arg probs} can have at most 10,000 levels.", call = call)
+  }
+  # A curve needs two.
+  if (length(levels) == 1) unique(clamp(levels + -1:1 / 100, 0:1)) else levels
+}
+
+# The fit, as `begin()` makes it from the formula in `frame`, with the size in
+# `sieve` that is best by Akaike's criterion.
+best_sieve <- function(sieve, begin, frame) {
+  check_numbers(sieve, call = frame)
+  for (size in sieve) check_count(size, 1, 100, "sieve", frame)
+  formula <- frame$x
+  if (!rlang::is_formula(formula) || !".df" %in% all.vars(formula)) {
+    cli::cli_abort(
+      "With {.arg sieve}, the formula must use {.code .df}, as in
+       {.code bid ~ splines::bs(x, df = .df)}.",
+      call = frame
+    )
+  }
+  sized <- function(size) {
+    frame$x <- formula
+    frame$x[[3]] <- do.call(substitute, list(formula[[3]], list(.df = size)))
+    begin()
+  }
+  criterion <- vapply(sieve, function(size) {
+    sample <- suppressWarnings(sized(size))$sample
+    sum(unlist(conditional_groups(sample, function(y, x) {
+      fit <- stats::.lm.fit(cbind(1, x), y)
+      length(y) * log(mean(fit$residuals^2)) + 2 * fit$rank
+    })))
+  }, numeric(1))
+  fit <- sized(sieve[which.min(criterion)])
+  fit$sieve <- sieve[which.min(criterion)]
+  fit$sample$formula <- bare_formula(formula)
+  fit
+}
+
+# `f(y, x)` for each group's responses and design rows.
+conditional_groups <- function(sample, f) {
+  x <- conditional_design(sample)
+  used <- used_rows(sample)
+  y <- regression_response(sample, used)
+  group <- row_groups(sample)[used]
+  lapply(seq_len(nrow(sample$keys)), function(g) {
+    rows <- which(group == g)
+    f(y[rows], some_rows(x, rows))
+  })
+}
+
+aqr_problems <- function(fit, call = NULL) {
+  problems <- conditional_groups(fit$sample, function(y, x) {
+    check_scale(y, call)
+    aqr_problem(y, x, fit$degree, fit$power)
+  })
+  spare <- vapply(problems, function(problem) {
+    nrow(problem$x) - 2 * (ncol(problem$x) + fit$degree * sum(!problem$steady))
+  }, numeric(1))
+  if (any(spare < 0)) {
+    cli::cli_abort(
+      c(
+        "There are too few bids for this many coefficients, with
+         {name_groups(fit, spare < 0)}.",
+        i = "Use a smaller model or {.arg degree}, or leave those groups out
+             with {.arg subset}."
+      ),
+      call = call
+    )
+  }
+  problems
+}
+
+aqr_curves <- function(fit, problems) {
+  Map(function(problem, auction, h) {
+    share <- sample_rank(auction, fit$levels)
+    path <- aqr_path(problem, share, h)
+    model <- c(
+      path, aqr_coefficients(problem, path$theta, h),
+      problem[c("centre", "null", "aliased")],
+      list(
+        levels = fit$levels, lever = sample_lever(auction, share),
+        logged = fit$sample$logged,
+        steady = setdiff(seq_along(problem$centre), problem$aliased)[
+          problem$steady[-1] == 1
+        ]
+      )
+    )
+    like <- list(n = nrow(problem$x), auction = auction, support = fit$support)
+    aqr_curve(model, like)
+  }, problems, group_auctions(fit, NULL), fit$bandwidth)
+}

@@ -1,0 +1,176 @@
+#' The local integrated-quantile estimator
+#'
+#' Assumes nothing about how covariates affect values. For an auction with given
+#' covariates, it estimates the quantiles of bids from similar auctions, and
+#' feeds them to the estimator of [fpa_iq()] (Luo and Wan 2018, section 2.3).
+#'
+#' Bids are weighted by a product kernel in the covariates. With `degree = 0`,
+#' the bid quantiles are their weighted quantiles. With `degree = 1`, each bid
+#' is first moved to the auction in question, along the slopes of a weighted
+#' quantile regression at its own rank. That removes most of the bias where
+#' covariates matter much, and at the edges of their range. With `log(bid)`, the
+#' regression is in logs.
+#'
+#' The default bandwidth for each of \eqn{d} covariates is four times its
+#' standard deviation times \eqn{n^{-1/(d + 2.5)}}{n^(-1/(d + 2.5))}, a rate
+#' within the range of the paper's Corollary 3. The method needs many auctions,
+#' and suits one to three continuous covariates. Put discrete ones in `by`.
+#'
+#' @section Reading the fit:
+#' Give the accessors and [counterfactual()] a `newdata` with the auctions to
+#' ask about. Without it they describe a reference auction, the one nearest to
+#' its group's median covariates; "homogenized" amounts refer to that auction
+#' too. A point whose neighbours are worth fewer than 20 bids gets `NA` and a
+#' message. [fitted()][fitted.auction_fit], `augment()` and `summary()` make a
+#' fit at every auction, which takes time. Intervals come from resampling.
+#'
+#' @inheritParams fpa_iq
+#' @param x A formula with numeric covariates on its right side.
+#' @param bw The kernel's half-width, in each covariate's own units: one
+#'   positive number, one for each covariate, or `"plugin"` or `"paper"` for the
+#'   default rule.
+#' @param kernel `"triweight"`, `"epanechnikov"` or `"biweight"`.
+#' @param degree 1 for local linear bid quantiles, or 0 for local constant.
+#' @return An object of class `c("fpa_local", "auction_fit")`. Its element
+#'   `window` is a matrix of the bandwidths, with a row for each group.
+#' @inherit fpa_iq references
+#' @examples
+#' fit <- fpa_local(log(bid) ~ log(estimate), data = highway,
+#'                  auction = ~project, type = "procurement",
+#'                  subset = .bidders == 4)
+#' value_quantile(fit, c(0.25, 0.75), smooth = TRUE,
+#'                newdata = data.frame(estimate = c(400, 900)))
+#' @export
+fpa_local <- function(x, data = NULL, auction = NULL, bidders = NULL,
+                      type = c("sale", "procurement"), by = NULL,
+                      subset = NULL, trim = 0, support = NULL,
+                      observed = c("all", "winning"), crra = 0, bw = "plugin",
+                      kernel = "triweight", degree = 1, ...) {
+  check_no_dots(...)
+  call <- environment()
+  check_count(degree, 0, 1)
+  fit <- begin_fit(
+    "fpa_local", "Local integrated-quantile", match.call(),
+    rlang::enquo(subset), call,
+    conditional = TRUE, degree = as.integer(degree), kernel = kernel,
+    power = smoothing_options("plugin", kernel, call)$power,
+    unanswerable = "too few neighbours (try a larger `bw` in `fpa_local()`)"
+  )
+  sample <- fit$sample
+  numeric <- vapply(sample$design$frame, is.numeric, NA)
+  if (length(numeric) == 0 || !all(numeric)) {
+    cli::cli_abort(c(
+      "The formula must have covariates, and all must be numeric.",
+      i = "Put discrete ones in {.arg by}. With none, use {.fn fpa_iq}."
+    ))
+  }
+  fit$x <- conditional_design(sample)[
+    match(seq_along(sample$bid), used_rows(sample)), ,
+    drop = FALSE
+  ]
+  fit$window <- do.call(rbind, conditional_groups(sample, function(y, x) {
+    local_window(bw, x, call)
+  }))
+  fit$reference <- do.call(rbind, conditional_groups(sample, function(y, x) {
+    distance <- scale(x, apply(x, 2, stats::median), apply(x, 2, stats::sd))
+    x[which.min(rowSums(distance^2, na.rm = TRUE)), , drop = FALSE]
+  }))
+  curves <- refit(fit, own_bids(sample))
+  thin <- vapply(curves, is.null, NA)
+  if (any(thin)) {
+    cli::cli_abort(c(
+      "Even a typical auction has too few neighbours, with
+       {name_groups(fit, thin)}.",
+      i = "Use a larger {.arg bw}, or leave those groups out with
+           {.arg subset}."
+    ))
+  }
+  finish_fit(fit, call, curves)
+}
+
+local_window <- function(bw, x, call) {
+  if (is.numeric(bw) && length(bw) %in% c(1, ncol(x)) && isTRUE(all(bw > 0))) {
+    return(stats::setNames(rep_len(as.double(bw), ncol(x)), colnames(x)))
+  }
+  if (!rlang::is_string(bw) || !bw %in% c("plugin", "paper")) {
+    expected <- 'a positive number, one for each covariate, or "plugin"'
+    stop_argument(bw, expected, "bw", call)
+  }
+  spread <- apply(x, 2, stats::sd)
+  4 * replace(spread, spread == 0, 1) * nrow(x)^(-1 / (ncol(x) + 2.5))
+}
+
+# nolint start: object_name_linter.
+
+#' @export
+refit.fpa_local <- function(fit, bids) {
+  own <- split_groups(seq_along(bids$bid), bids)
+  Map(function(rows, auction, g) {
+    model <- list(
+      bid = bids$bid[rows], x = fit$x[bids$rows[rows], , drop = FALSE],
+      window = fit$window[g, ], auction = auction, logged = fit$sample$logged
+    )
+    model <- c(model, fit[c("degree", "power", "trim", "support")])
+    curve <- if (is.null(bids$excess)) {
+      local_curve(model, fit$reference[g, ])
+    } else {
+      list(deferred = fit$reference[g, ])
+    }
+    if (!is.null(curve)) {
+      curve$model <- model
+      curve$size <- length(rows)
+      class(curve) <- c("local_curve", class(curve))
+    }
+    curve
+  }, own, group_auctions(fit, bids), seq_along(own))
+}
+
+#' @export
+condition_curve.local_curve <- function(curve, x) local_curve(curve$model, x)
+
+# nolint end
+
+local_curve <- function(model, at) {
+  n <- length(model$bid)
+  distance <- (model$x - rep(at, each = n)) / rep(model$window, each = n)
+  near <- which(rowSums(abs(distance) >= 1) == 0)
+  distance <- distance[near, , drop = FALSE]
+  weight <- exp(model$power * rowSums(log1p(-distance^2)))
+  worth <- sum(weight)^2 / sum(weight^2)
+  bids <- model$bid[near]
+  if (!isTRUE(worth >= 20) || min(bids) == max(bids)) {
+    return(NULL)
+  }
+  if (model$degree == 1) {
+    bids <- moved_bids(bids, distance, weight / mean(weight), model$logged)
+  }
+  # The weighted quantiles at 1 / n, ..., 1, as in the paper.
+  order <- order(bids)
+  below <- cumsum(weight[order]) / sum(weight) * n
+  times <- diff(c(0, floor(below[-length(below)] + 1e-9), n))
+  steps <- cpp_integrated_quantile(
+    rep.int(bids[order], times), sample_model(model$auction), model$trim, 1L
+  )
+  curve <- iq_curve(steps, model$auction, model)
+  # The curve is as precise as one from `worth` bids.
+  curve$edge <- curve$edge / n * worth
+  curve$sketch$position <- curve$sketch$position / n * worth
+  curve$n <- worth
+  curve$resampled <- TRUE
+  curve
+}
+
+# The bids that types of the same ranks would make where `distance` is zero.
+moved_bids <- function(bids, distance, weight, logged) {
+  y <- if (logged) log(bids) else bids
+  problem <- aqr_problem(y, distance, 1L, 1L, weight)
+  levels <- seq(0.05, 0.95, by = 0.1)
+  theta <- aqr_path(problem, levels, 0.15)$theta
+  coef <- aqr_coefficients(problem, theta, 0.15)$bid
+  paths <- tcrossprod(t(coef), cbind(1, distance))
+  rank <- cpp_match_paths(paths, paths, levels, y)$level
+  for (j in seq_len(ncol(distance))) {
+    y <- y - interpolate(levels, coef[j + 1, ], rank) * distance[, j]
+  }
+  if (logged) exp(y) else y
+}

@@ -1,0 +1,79 @@
+#' Test whether covariates affect all bidders alike
+#'
+#' Homogenization assumes that covariates shift all bids in an auction, or their
+#' logs, by the same amount. The slopes of a quantile regression are then the
+#' same at every level. This tests that.
+#'
+#' The statistic is the largest standardized distance of a bid coefficient from
+#' its mean over `probs`, in any group. Errors are clustered by auction. Groups
+#' with fewer than 10 auctions, and terms that are collinear or rare, take no
+#' part.
+#'
+#' @param fit A fit from [fpa_aqr()]. Use `log(bid)` in it to test
+#'   multiplicative homogenization, and `bid` to test additive.
+#' @param probs A numeric vector of at least two levels, within the fitted ones.
+#' @return An object of class `htest`. Its element `details` is a data frame
+#'   with the `statistic` and `p.value` of each term in each group, and Holm's
+#'   `p.adjusted`.
+#' @examples
+#' # Costs in the simulated data scale with the estimate.
+#' fit <- fpa_aqr(log(bid) ~ log(estimate), data = highway, auction = ~project,
+#'                type = "procurement", subset = .bidders == 4)
+#' test_constant_slopes(fit)
+#' test_constant_slopes(update(fit, bid ~ estimate))$p.value
+#' @export
+test_constant_slopes <- function(fit, probs = seq(0.1, 0.9, by = 0.2)) {
+  call <- environment()
+  if (!inherits(fit, "fpa_aqr")) {
+    stop_argument(fit, "a fit from `fpa_aqr()`", "fit", call)
+  }
+  probs <- unique(fitted_levels(probs, fit, call))
+  if (length(probs) < 2) {
+    stop_argument(probs, "at least two levels", "probs", call)
+  }
+  mix <- level_weights(fit$levels, probs)
+  parts <- Map(
+    slope_contrasts, fit_targets(fit, NULL, call), with_effects(fit)$effects,
+    list(mix)
+  )
+  parts <- Filter(Negate(is.null), parts)
+  if (length(parts) == 0) {
+    cli::cli_abort(
+      "There is no slope to test in a group of {least_units} or more auctions."
+    )
+  }
+  details <- bind_targets(lapply(parts, `[[`, "details"))
+  details$p.adjusted <- stats::p.adjust(details$p.value, "holm")
+  sup <- sup_test(lapply(parts, `[[`, "all"))
+  new_auction_test(
+    method = "Test that slopes are constant across levels",
+    statistic = c("largest |z|" = sup$statistic), p.value = sup$p.value,
+    details = details, data.name = deparse1(substitute(fit))
+  )
+}
+
+# A group's slopes less their means over the levels, as sup_test() takes them.
+slope_contrasts <- function(target, effects, mix) {
+  model <- target$curve$model
+  tested <- setdiff(seq_along(model$centre), c(model$aliased, model$steady))
+  if (length(tested) == 0 || length(effects$units) < least_units) {
+    return(NULL)
+  }
+  coef <- chosen_coefficients(list(bid = c(model$bid)), model, "bid", mix)
+  error <- chosen_coefficients(effects, model, "bid", mix)
+  contrast <- function(terms) {
+    parts <- lapply(terms, function(term) {
+      own <- seq(term + 1, ncol(coef), by = nrow(model$bid))
+      both <- rbind(coef[, own], error[, own])
+      both - rowMeans(both)
+    })
+    both <- do.call(cbind, parts)
+    list(difference = both[1, ], covariance = crossprod(both[-1, ]))
+  }
+  details <- target_frame(target, "term", names(model$centre)[tested])
+  each <- vapply(tested, function(term) {
+    unlist(sup_test(list(contrast(term))))
+  }, numeric(2))
+  details[c("statistic", "p.value")] <- list(each[1, ], each[2, ])
+  list(details = details, all = contrast(tested))
+}

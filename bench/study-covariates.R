@@ -1,0 +1,84 @@
+# Rates, coverage and size for the estimators that do not homogenize.
+
+source("bench/common.R")
+use_two_workers()
+set.seed(6)
+
+grid <- 0:20 / 20
+new <- data.frame(x1 = c(0.3, 0.5, 0.7), x2 = c(0.3, 0.5, 0.7))
+truth_at <- function(result, bend) {
+  slide_value(result$prob, new$x1[result$.row], new$x2[result$.row], bend)
+}
+sieve <- bid ~ splines::bs(x1, df = .df) + x2
+fitters <- list(
+  linear = function(data) fpa_aqr(bid ~ x1 + x2, data, ~auction, probs = grid),
+  sieve = function(data) {
+    fpa_aqr(sieve, data, ~auction, probs = grid, sieve = c(7, 9, 12, 16, 21))
+  },
+  local = function(data) fpa_local(bid ~ x1 + x2, data, ~auction)
+)
+bends <- c(linear = 0, sieve = 0.1, local = 0.1)
+
+sizes <- c(500, 2000, 8000)
+rows <- lapply(names(fitters), function(name) {
+  levels <- if (name == "local") 2:8 / 10 else grid
+  errors <- vapply(sizes, function(n) {
+    monte_carlo(
+      function() slide_auctions(n, bends[[name]]), function(data) {
+        result <- value_quantile(fitters[[name]](data), levels, newdata = new)
+        max(abs(result$estimate - truth_at(result, bends[[name]])))
+      }, 0,
+      reps = 40
+    )$bias
+  }, numeric(1))
+  table_row(
+    estimator = name, t(setNames(errors, paste(sizes, "auctions"))),
+    slope = sprintf("%.2f", coef(lm(log(errors) ~ log(sizes)))[[2]])
+  )
+})
+publish("covariates-rates", do.call(rbind, rows), digits = 4)
+
+levels <- c(0.2, 0.5, 0.8)
+less <- function(result, truth) {
+  columns <- c("estimate", "conf.low", "conf.high")
+  cbind(term = seq_along(truth), result[columns] - truth)
+}
+quantiles <- function(fit, bend, ...) {
+  result <- value_quantile(
+    fit, levels,
+    newdata = new[2, ], level = 0.95, reps = 59, ...
+  )
+  less(result, slide_value(levels, 0.5, 0.5, bend))
+}
+study <- monte_carlo(
+  function() list(slide_auctions(1000), slide_auctions(1000, 0.1)),
+  list(
+    `linear, coefficient of x2` = function(data) {
+      result <- coef(fitters$linear(data[[1]]), levels, level = 0.95)
+      less(result[result$term == "x2", ], 1 - exp(-levels))
+    },
+    `linear, quantile` = function(data) quantiles(fitters$linear(data[[1]]), 0),
+    `sieve, quantile` = function(data) quantiles(fitters$sieve(data[[2]]), 0.1),
+    `local, smoothed quantile` = function(data) {
+      quantiles(fitters$local(data[[2]]), 0.1, smooth = TRUE)
+    }
+  ),
+  0,
+  reps = 250
+)
+publish("covariates-coverage", summarize(study, "estimator", function(part) {
+  table_row(t(setNames(round(100 * part$coverage), paste("level", levels))))
+}))
+
+shifted <- function(tilt) {
+  function() {
+    x <- rep(runif(1000), each = 3)
+    bid <- (1 + tilt * x) * runif(3000) + x
+    fpa_aqr(bid ~ x, auction = rep(1:1000, each = 3), probs = 1:9 / 10)
+  }
+}
+rejects <- function(fit) 1 * (test_constant_slopes(fit)$p.value <= 0.05)
+publish("covariates-test", table_row(
+  `size, of 500` = 100 * monte_carlo(shifted(0), rejects, 0, 500)$bias,
+  `power, of 100` = 100 * monte_carlo(shifted(0.2), rejects, 0, 100)$bias
+), digits = 1)

@@ -1,0 +1,202 @@
+#include "augmented_quantile.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <utility>
+
+#include "linear_algebra.h"
+
+namespace iqauction {
+
+AugmentedRegression::AugmentedRegression(Span<double> x, Span<double> y,
+                                         Span<double> weights,
+                                         const Settings& settings)
+    : y_(y),
+      weights_(weights),
+      settings_(settings),
+      columns_(settings.steady.size()),
+      gram_(columns_ * columns_) {
+  for (std::size_t i = 0; i < y.size(); ++i) {
+    const std::size_t first = entry_.size();
+    for (unsigned c = 0; c < columns_; ++c) {
+      if (x[c * y.size() + i] == 0) continue;
+      column_.push_back(c);
+      entry_.push_back(x[c * y.size() + i]);
+    }
+    row_end_.push_back(entry_.size());
+    const double weight = weights.size() == 0 ? 1 : weights[i];
+    for (std::size_t a = first; a < entry_.size(); ++a) {
+      for (std::size_t b = first; b < entry_.size(); ++b) {
+        gram_[column_[a] * columns_ + column_[b]] +=
+            weight * entry_[a] * entry_[b];
+      }
+    }
+  }
+}
+
+CheckLoss AugmentedRegression::loss_at(double level, double blur) const {
+  return {settings_.kernel, level, settings_.bandwidth, settings_.terms, blur};
+}
+
+AugmentedRegression::Derivatives AugmentedRegression::evaluate(
+    const CheckLoss& loss, const std::vector<double>& coef,
+    double* scores) const {
+  const std::size_t terms = settings_.terms;
+  const std::size_t size = terms * columns_;
+  std::vector<Terms> by_column(columns_);
+  for (std::size_t k = 0; k < size; ++k) {
+    by_column[k % columns_][k / columns_] = coef[k];
+  }
+  std::vector<Terms> gradient(columns_);
+  std::vector<decltype(LossPart::hessian)> hessian(columns_ * columns_);
+  Derivatives at;
+  for (std::size_t i = 0, first = 0; i < y_.size(); first = row_end_[i++]) {
+    Terms q{};
+    for (std::size_t a = first; a < row_end_[i]; ++a) {
+      for (std::size_t j = 0; j < kMaxTerms; ++j) {
+        q[j] += entry_[a] * by_column[column_[a]][j];
+      }
+    }
+    const LossPart part = loss(y_[i], q);
+    const double weight = weights_.size() == 0 ? 1 : weights_[i];
+    at.loss += weight * part.loss;
+    for (std::size_t a = first; a < row_end_[i]; ++a) {
+      const double x = weight * entry_[a];
+      for (std::size_t j = 0; j < kMaxTerms; ++j) {
+        gradient[column_[a]][j] += x * part.gradient[j];
+      }
+      for (std::size_t b = first; part.curved && b <= a; ++b) {
+        auto& cell = hessian[column_[a] * columns_ + column_[b]];
+        for (std::size_t j = 0; j + 1 < 2 * terms; ++j) {
+          cell[j] += x * entry_[b] * part.hessian[j];
+        }
+      }
+    }
+    for (std::size_t j = 0; scores != nullptr && j < terms; ++j) {
+      scores[j * y_.size() + i] = weight * part.gradient[j];
+    }
+  }
+
+  for (std::size_t k = 0; k < size; ++k) {
+    at.gradient.push_back(gradient[k % columns_][k / columns_]);
+    for (std::size_t l = 0; l < size; ++l) {
+      const std::size_t a = std::max(k % columns_, l % columns_);
+      const std::size_t b = std::min(k % columns_, l % columns_);
+      at.hessian.push_back(
+          hessian[a * columns_ + b][k / columns_ + l / columns_]);
+    }
+  }
+  return at;
+}
+
+std::vector<double> AugmentedRegression::damped(const Derivatives& at,
+                                                const CheckLoss& loss,
+                                                double damping) const {
+  const std::size_t size = at.gradient.size();
+  const auto held = [this](std::size_t k) {
+    return k >= columns_ && settings_.steady[k % columns_] != 0;
+  };
+  std::vector<double> matrix = at.hessian;
+  for (std::size_t k = 0; k < size; ++k) {
+    for (std::size_t l = 0; l < size; ++l) {
+      double& cell = matrix[k * size + l];
+      cell += damping * loss.moment(k / columns_ + l / columns_) *
+              gram_[k % columns_ * columns_ + l % columns_];
+      if (held(k) || held(l)) cell = k == l ? 1 : 0;
+    }
+  }
+  return matrix;
+}
+
+void AugmentedRegression::hold_steady(Derivatives& at) const {
+  for (std::size_t k = columns_; k < at.gradient.size(); ++k) {
+    if (settings_.steady[k % columns_] != 0) at.gradient[k] = 0;
+  }
+}
+
+bool AugmentedRegression::solve(double level, std::vector<double>& coef) const {
+  if (descend(loss_at(level, 0), 15, 1e-9, coef)) return true;
+  bool converged = false;
+  for (const double blur : {1e-1, 1e-2, 1e-3, 1e-4, 1e-5}) {
+    converged = descend(loss_at(level, blur), 100, 1e-6, coef);
+  }
+  return converged;
+}
+
+bool AugmentedRegression::descend(const CheckLoss& loss, int rounds,
+                                  double tolerance,
+                                  std::vector<double>& coef) const {
+  // Damping is on the scale of the Hessian of residuals of order one.
+  constexpr double kLeast = 1e-6;
+  const double scale = settings_.bandwidth * loss.moment(0);
+  Derivatives at = evaluate(loss, coef);
+  double damping = kLeast;
+  for (int round = 0; round < rounds && damping < 1e14; ++round) {
+    hold_steady(at);
+    std::vector<double> step = at.gradient;
+    if (!solve_positive(damped(at, loss, damping), step)) {
+      damping *= 10;
+      continue;
+    }
+    const double promise =
+        std::inner_product(step.begin(), step.end(), at.gradient.begin(), 0.0);
+    std::vector<double> next = coef;
+    for (std::size_t k = 0; k < next.size(); ++k) next[k] -= step[k];
+    if (promise * std::max(damping, 1.0) < tolerance * scale) {
+      if (damping == kLeast) coef = next;
+      return true;
+    }
+    Derivatives there = evaluate(loss, next);
+    if (there.loss <= at.loss - 0.05 * promise) {
+      coef = next;
+      at = std::move(there);
+      damping = std::max(damping / 10, kLeast);
+    } else {
+      damping = std::max(damping * 5, 1e-3);
+    }
+  }
+  return false;
+}
+
+// The same polynomials, in a t that starts `step` further on.
+std::vector<double> AugmentedRegression::recentred(std::vector<double> coef,
+                                                   double step) const {
+  if (std::abs(step) > 1) return coef;
+  for (std::size_t low = 0; low + 1 < settings_.terms; ++low) {
+    for (std::size_t k = coef.size() - columns_; k-- > low * columns_;) {
+      coef[k] += step * coef[k + columns_];
+    }
+  }
+  return coef;
+}
+
+AugmentedRegression::Path AugmentedRegression::solve_path(
+    Span<double> levels, const std::vector<double>& start,
+    const Workers& workers) const {
+  const std::size_t count = levels.size();
+  const auto middle = std::min(
+      count - 1, static_cast<std::size_t>(
+                     std::lower_bound(levels.begin(), levels.end(), 0.5) -
+                     levels.begin()));
+  Path path{std::vector<std::vector<double>>(count), std::vector<int>(count)};
+  const auto solve_at = [&](std::size_t i, std::vector<double> coef) {
+    path.converged[i] = static_cast<int>(solve(levels[i], coef));
+    path.coef[i] = std::move(coef);
+  };
+  solve_at(middle, start);
+  for (std::size_t away = 1; away <= std::max(middle, count - 1 - middle);
+       ++away) {
+    parallel_for(2, workers, [&](std::size_t side, std::size_t) {
+      if (side == 0 ? away > middle : middle + away >= count) return;
+      const std::size_t i = side == 0 ? middle - away : middle + away;
+      const std::size_t from = side == 0 ? i + 1 : i - 1;
+      const double step = (levels[i] - levels[from]) / settings_.bandwidth;
+      solve_at(i, recentred(path.coef[from], step));
+    });
+    workers.poll();
+  }
+  return path;
+}
+
+}  // namespace iqauction
