@@ -50,10 +50,13 @@ robust_fit <- function(x, y) {
 }
 
 # The bandwidth with the least geometric mean risk over the levels, were the
-# bids a location shift of the residuals. An estimate at a typical auction has
-# about as many times the variance as there are columns.
+# covariates only to shift and stretch the bids. An estimate at a typical
+# auction has about as many times the variance as there are columns.
 plugin_aqr_bandwidth <- function(problem, auction) {
-  pilot <- bid_pilot(problem$residual, auction)$pilot
+  size <- abs(problem$residual)
+  typical <- mean(size[size <= stats::quantile(size, 0.99)]) + 1e-300
+  stretch <- qr.fitted(qr(problem$x), pmin(size / typical, 4))
+  pilot <- bid_pilot(problem$residual / pmax(stretch, 0.2), auction)$pilot
   slope <- pilot$slope / stats::median(pilot$slope)
   step <- pilot$rank[2] - pilot$rank[1]
   bid <- cumsum(c(0, slope[-1] + slope[-length(slope)])) * step / 2

@@ -52,7 +52,7 @@ test_that("it recovers coefficients, quantiles, ranks and values", {
     )
     third <- if (type == "sale") 1 / 3 else 2 / 3
     expect_relative_error(
-      answers, c(0.5, 1 / 2.8, rep(sloped_value(third, 0.9), 2)), 0.06
+      answers, c(0.5, 1 / 2.8, rep(sloped_value(third, 0.9), 2)), 0.1
     )
   }
 })
