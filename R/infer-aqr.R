@@ -69,8 +69,8 @@ convergence_note <- function(fit) {
   paste0(
     "No convergence at ", count_of(nrow(failed), "level"), ", first at ",
     failed$prob[1], " with ", group_labels(failed[names(fit$sample$keys)])[1],
-    "; `$convergence` has all. Ties and rare factor levels can cause this. Try ",
-    "a larger `bw` or a lower `degree`."
+    "; `$convergence` has all. Ties and rare factor levels can cause this. ",
+    "Try a larger `bw` or a lower `degree`."
   )
 }
 

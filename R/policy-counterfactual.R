@@ -17,8 +17,8 @@
 #' Tails that a kernel estimator lost are filled in as [fpa_iq()] would.
 #'
 #' @section Intervals:
-#' They come from a bootstrap of auctions, with the share kept out always
-#' smoothed. With `uniform = TRUE` they hold for all reserves at once: if
+#' They come from a bootstrap of auctions, and always use the smoothed
+#' curve. With `uniform = TRUE` they hold for all reserves at once: if
 #' `gain.low` is positive anywhere, some reserve helps.
 #'
 #' The best reserve depends on the density of values, and converges slowly. Its
@@ -35,9 +35,10 @@
 #'   what the job would cost the buyer without an award. It defaults to 0 in a
 #'   sale. In procurement `optimal_reserve()` requires it, and without it the
 #'   buyer's surplus is `NA`.
-#' @param smooth `TRUE` to smooth the share of bidders that a reserve keeps out,
-#'   which makes the best reserve far more accurate; `FALSE` to read it off the
-#'   steps. Kernel estimators are smooth already.
+#' @param smooth `TRUE` to take the effect of a reserve from a smoothed curve,
+#'   which makes the best reserve far more accurate; `FALSE` to use the steps
+#'   alone. With no reserve the two agree. Kernel estimators and [fpa_aqr()] are
+#'   smooth already.
 #' @param uniform `TRUE` for intervals that hold jointly over all reserves, or
 #'   all `at`.
 #' @param newdata A data frame of auctions with the formula's covariates. All

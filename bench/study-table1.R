@@ -79,3 +79,15 @@ publish("table1-plugin", table_row(
   gamma = c("0.5", "1", "2", "all"), rbind(ratio, NA),
   `geometric mean` = c(apply(ratio, 1, geometric_mean), geometric_mean(ratio))
 ), digits = 3)
+
+# GPV's second bandwidth from the bids' standard deviation.
+set.seed(2)
+other <- monte_carlo(
+  function() 0.75 * runif(4200)^2, function(bids) {
+    fit <- fpa_gpv(bids, bidders = 7, bw = "paper")
+    value_density(fit, at, bw = 1.06 * sd(bids) * 4200^(-1 / 7))
+  }, 0.5 / sqrt(at),
+  reps = 1000
+)
+ratio <- other$mse / printed(list(gamma = 0.5), "GPV", "mse")
+publish("table1-gpv", table_row(t(setNames(ratio, paste("v =", at)))))

@@ -70,9 +70,10 @@ intervals.}
 \item{uniform}{\code{TRUE} for intervals that hold jointly over all reserves, or
 all \code{at}.}
 
-\item{smooth}{\code{TRUE} to smooth the share of bidders that a reserve keeps out,
-which makes the best reserve far more accurate; \code{FALSE} to read it off the
-steps. Kernel estimators are smooth already.}
+\item{smooth}{\code{TRUE} to take the effect of a reserve from a smoothed curve,
+which makes the best reserve far more accurate; \code{FALSE} to use the steps
+alone. With no reserve the two agree. Kernel estimators and \code{\link[=fpa_aqr]{fpa_aqr()}} are
+smooth already.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
 
@@ -120,8 +121,8 @@ Tails that a kernel estimator lost are filled in as \code{\link[=fpa_iq]{fpa_iq(
 }
 \section{Intervals}{
 
-They come from a bootstrap of auctions, with the share kept out always
-smoothed. With \code{uniform = TRUE} they hold for all reserves at once: if
+They come from a bootstrap of auctions, and always use the smoothed
+curve. With \code{uniform = TRUE} they hold for all reserves at once: if
 \code{gain.low} is positive anywhere, some reserve helps.
 
 The best reserve depends on the density of values, and converges slowly. Its

@@ -31,6 +31,7 @@ test_that("on the steps, the payment is the textbook integral", {
     "bidders", "n_bidders", "reserve", "prob_award", "payment",
     "bidder_surplus", "auctioneer_surplus", "gain"
   ))
+  expect_equal(counterfactual(fit), counterfactual(fit, smooth = FALSE))
   expect_equal(counterfactual(fit, 0.5, 1)$payment, 0.5)
   expect_identical(counterfactual(fit, 99)$payment, 0)
 })
