@@ -28,7 +28,9 @@ condition_curve.aqr_curve <- function(curve, x) {
   model <- curve$model
   if (!is_unpriced(rbind(x), model$centre, model$null)) {
     paths <- aqr_quantiles(model, rbind(x))
-    path_curve(model$levels, paths$bid, paths$value, curve)
+    if (all(is.finite(paths$value))) {
+      path_curve(model$levels, paths$bid, paths$value, curve)
+    }
   }
 }
 
@@ -36,18 +38,22 @@ condition_curve.aqr_curve <- function(curve, x) {
 curve_rows.aqr_curve <- function(curve, bids, x, smoothing) {
   model <- curve$model
   rank <- value <- bids
-  size <- ceiling(2e6 / length(model$levels))
+  far <- logical(length(bids))
+  levels <- length(model$levels)
+  size <- ceiling(2e6 / levels)
   for (first in seq(1, length(bids), by = size)) {
     rows <- first:min(first + size - 1, length(bids))
     paths <- aqr_quantiles(model, x[rows, , drop = FALSE])
     found <- cpp_match_paths(paths$bid, paths$value, model$levels, bids[rows])
+    far[rows] <- is_far(bids[rows], paths$bid[1, ], paths$bid[levels, ])
     rank[rows] <- found$level
     value[rows] <- found$value
   }
   # A bid beyond the fitted levels has rank 0 or 1 only if those were fitted.
   lost <- rank %in% setdiff(ends(model$levels), 0:1) |
     is_unpriced(x, model$centre, model$null)
-  list(rank = replace(rank, lost, NA), value = replace(value, lost, NA))
+  rank[lost] <- value[lost] <- NA
+  list(rank = rank, value = value, far = far)
 }
 
 # nolint end

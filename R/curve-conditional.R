@@ -4,17 +4,20 @@
 # The curve for the design row `x`, or NULL if the data say nothing about it.
 condition_curve <- function(curve, x) UseMethod("condition_curve")
 
-# The `rank` and `value` of each of `bids`, whose design rows are `x`.
+# The `rank` and `value` of each of `bids`, whose design rows are `x`, and
+# whether it is `far` outside the bids fitted for its auction.
 curve_rows <- function(curve, bids, x, smoothing) UseMethod("curve_rows")
 
 #' @export
 curve_rows.step_curve <- function(curve, bids, x, smoothing) {
   rank <- value <- rep(NA_real_, length(bids))
+  far <- logical(length(bids))
   alike <- split(seq_along(bids), label_rows(c(list(0 * bids), asplit(x, 2))))
   cli::cli_progress_bar("Fitting each auction", total = length(alike))
   for (rows in alike) {
     own <- condition_curve(curve, x[rows[1], ])
     if (!is.null(own)) {
+      far[rows] <- is_far(bids[rows], own$bid_low[1], last(own$bid_high))
       inside <- clamp(bids[rows], bid_range(own))
       share <- interpolate(own$sketch$bid, own$sketch$position, inside) / own$n
       rank[rows] <- value_rank(own$auction, share)
@@ -22,7 +25,12 @@ curve_rows.step_curve <- function(curve, bids, x, smoothing) {
     }
     cli::cli_progress_update()
   }
-  list(rank = rank, value = value)
+  list(rank = rank, value = value, far = far)
+}
+
+# Estimated ends are noisy, so `x` must miss them by a quarter of their span.
+is_far <- function(x, low, high) {
+  abs(x - (low + high) / 2) > 0.75 * abs(high - low)
 }
 
 is_conditional <- function(fit) {
@@ -80,21 +88,37 @@ condition_targets <- function(fit, targets, newdata, call) {
   }))
   lost <- vapply(targets, function(target) is.null(target[["curve"]]), NA)
   if (any(lost)) {
-    first <- targets[lost][[1]]
-    text <- paste0(
-      "Row ", first$rows, " of `newdata`, with ", group_labels(first$keys),
-      ", has a missing covariate or ", fit$unanswerable, "."
+    rows <- unique(vapply(targets[lost], `[[`, integer(1), "rows"))
+    gaps <- !stats::complete.cases(cbind(0, x)[rows, , drop = FALSE])
+    causes <- c(
+      if (any(gaps)) "a missing covariate", if (!all(gaps)) fit$unanswerable
     )
-    if (all(lost)) {
-      cli::cli_abort(literal(text), call = call)
-    }
-    inform(paste0("No estimate in ", count_of(sum(lost), "case"), ". ", text))
+    inform(paste0(
+      "No estimate for row ", some_of(sort(rows)), " of `newdata`",
+      if (length(fit$curves) > 1) " in some group", ": ",
+      paste(causes, collapse = ", or "), "."
+    ))
   }
+  note_extrapolation(fit, x, unlist(lapply(targets[!lost], `[[`, "rows")))
   structure(targets[!lost], lost = targets[lost])
 }
 
+note_extrapolation <- function(fit, x, rows) {
+  seen <- fit$sample$design$range
+  far <- if (ncol(x) > 0) colSums(is_far(t(x), seen[1, ], seen[2, ])) > 0
+  rows <- intersect(which(as.logical(far)), rows)
+  if (length(rows) > 0) {
+    inform(paste0(
+      "Extrapolating: row ", some_of(rows), " of `newdata` has covariates ",
+      "well outside the fitted ones."
+    ))
+  }
+}
+
 # The ranks and values of `bids`, in the groups `group`, with design rows `x`.
-conditional_values <- function(fit, bids, group, x, smoothing) {
+# A fitted bid beyond its auction's quantiles has the nearest rank; a `new` one
+# that is far beyond them has none.
+conditional_values <- function(fit, bids, group, x, smoothing, new = FALSE) {
   rank <- value <- rep(NA_real_, length(bids))
   known <- !is.na(bids) & stats::complete.cases(cbind(0, x))
   for (g in seq_along(fit$curves)) {
@@ -104,9 +128,10 @@ conditional_values <- function(fit, bids, group, x, smoothing) {
       own <- curve_rows(curve, bids[rows], x[rows, , drop = FALSE], smoothing)
       rank[rows] <- own$rank
       value[rows] <- at_least_bid(own$value, bids[rows], curve)
+      value[rows[new & own$far]] <- NA
     }
   }
-  if (anyNA(value[known & !is.na(group)])) {
+  if (!new && anyNA(value[known & !is.na(group)])) {
     inform(paste0(
       count_of(sum(is.na(value[known & !is.na(group)])), "bid"),
       " left NA: outside the fitted levels, or in an auction that has ",

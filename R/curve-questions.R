@@ -74,14 +74,15 @@ ask <- function(fit, name, points, smoothing, newdata, call, request = NULL) {
     result$estimate <- answer_target(target, question, points)
     result
   })
-  if (!is.null(request)) {
+  if (!is.null(request) && length(targets) > 0) {
     limits <- intervals(fit, targets, name, points, request, call)
     parts <- Map(cbind, parts, limits)
   }
   note_unanswered(unlist(lapply(parts, `[[`, "estimate")), fit, targets)
   blanks <- lapply(lost, function(target) {
     blank <- target_frame(target, question$point, points)
-    blank[setdiff(names(parts[[1]]), names(blank))] <- NA_real_
+    limits <- if (!is.null(request)) c("std.error", "conf.low", "conf.high")
+    blank[c("estimate", limits)] <- NA_real_
     blank
   })
   group <- vapply(c(targets, lost), `[[`, integer(1), "group")

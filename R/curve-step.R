@@ -151,7 +151,7 @@ count_kept <- function(curve) {
 count_clipped <- function(curve) {
   low <- findInterval(curve$support[1], curve$raw, left.open = TRUE)
   high <- findInterval(curve$support[2], curve$raw)
-  abs(curve$edge[c(low, high) + 1] - ends(curve$edge))
+  round(abs(curve$edge[c(low, high) + 1] - ends(curve$edge)))
 }
 
 step_mean <- function(curve) {

@@ -91,24 +91,29 @@ predict.auction_fit <- function(object, newdata = NULL, smooth = FALSE,
   smoothing <- smoothing_request(object, smooth, bw, kernel, call)
   newdata <- check_newdata(newdata, call)
   new <- new_bids(object, newdata, call)
-  if (is_conditional(object)) {
+  value <- if (is_conditional(object)) {
     x <- conditional_design(object$sample, newdata, call)
-    return(conditional_values(object, new$bid, new$group, x, smoothing)$value)
+    conditional_values(object, new$bid, new$group, x, smoothing, TRUE)$value
+  } else {
+    shifted_values(object, new, smoothing)
   }
-  logged <- object$sample$logged
-  bids <- apply_shift(new$bid, -new$shift, logged)
-  for (g in seq_along(object$curves)) {
-    own <- which(new$group == g)
-    bids[own] <- snap_to_steps(object$curves[[g]], bids[own])
-  }
-  value <- pseudo_values(object, bids, new$group, smoothing)
   if (anyNA(value)) {
     inform(paste(
       count_of(sum(is.na(value)), "prediction"), "left NA, for missing input,",
       "a bidder count that was not fitted, or a bid outside the fitted range."
     ))
   }
-  apply_shift(value, new$shift, logged)
+  value
+}
+
+shifted_values <- function(fit, new, smoothing) {
+  bids <- apply_shift(new$bid, -new$shift, fit$sample$logged)
+  for (g in seq_along(fit$curves)) {
+    own <- which(new$group == g)
+    bids[own] <- snap_to_steps(fit$curves[[g]], bids[own])
+  }
+  value <- pseudo_values(fit, bids, new$group, smoothing)
+  apply_shift(value, new$shift, fit$sample$logged)
 }
 
 # Homogenizing a fitted bid again can round it just off the edge of its step.

@@ -82,6 +82,9 @@ fpa_aqr <- function(x, data = NULL, auction = NULL, bidders = NULL,
       unanswerable = "covariates whose effect its group's bids do not show"
     )
   }
+  if (is.null(sieve) && ".df" %in% all.vars(matched$x)) {
+    cli::cli_abort("{.code .df} needs {.arg sieve}, the sizes to try.")
+  }
   fit <- if (is.null(sieve)) begin() else best_sieve(sieve, begin, call)
   problems <- aqr_problems(fit, call)
   fit$bandwidth <- unlist(Map(function(problem, auction) {

@@ -89,6 +89,15 @@ fpa_local <- function(x, data = NULL, auction = NULL, bidders = NULL,
 }
 
 local_window <- function(bw, x, call) {
+  if (is.numeric(bw) && setequal(names(bw), colnames(x))) {
+    bw <- unname(bw[colnames(x)])
+  }
+  if (is.numeric(bw) && length(bw) > 1 && !is.null(names(bw))) {
+    cli::cli_abort(
+      "The names of {.arg bw} must be {.code {colnames(x)}}.",
+      call = call
+    )
+  }
   if (is.numeric(bw) && length(bw) %in% c(1, ncol(x)) && isTRUE(all(bw > 0))) {
     return(stats::setNames(rep_len(as.double(bw), ncol(x)), colnames(x)))
   }

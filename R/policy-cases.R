@@ -23,6 +23,9 @@ policy_cases <- function(fit, n_bidders, newdata, smooth, call) {
   }
   bids <- split_groups(homogenized_bids(fit$sample), fit$sample)
   targets <- fit_targets(fit, newdata, call)
+  if (length(targets) == 0) {
+    cli::cli_abort("No row of {.arg newdata} has an estimate.", call = call)
+  }
   if (!is.null(n_bidders)) {
     targets <- distinct_targets(fit, targets)
   }

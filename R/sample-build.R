@@ -86,14 +86,19 @@ group_and_homogenize <- function(sample, by, frame, env, scheme, out, call) {
 
 conditional_model <- function(sample, frame, env, call) {
   frame <- settle_factors(some_rows(frame, used_rows(sample)))
-  design <- design_matrix(take_rows(frame, 1))
+  design <- design_matrix(frame)
+  terms <- stats::terms(eval(sample$formula), allowDotAsName = TRUE)
+  if (attr(terms, "intercept") == 0) {
+    cli::cli_abort("A model of the quantiles needs its intercept.", call = call)
+  }
   if (!is.null(design$offset)) {
     cli::cli_abort(
       "A model of the quantiles can't have an {.fn offset}. Make it a term.",
       call = call
     )
   }
-  covariate_model(frame, sample$data, env, design$contrasts)
+  model <- covariate_model(frame, sample$data, env, design$contrasts)
+  c(model, list(range = apply(design$x, 2, range)))
 }
 
 homogenize_sample <- function(sample, frame, env, scheme) {

@@ -97,9 +97,13 @@ test_that("quantiles never cross, even far from the data", {
   fit <- fpa_aqr(bid ~ x, sloped_auctions(20), ~auction)
   expect_true(all(fit$convergence$converged))
   for (x in c(-5, 0.5, 9)) {
-    q <- value_quantile(fit, 0:300 / 300, newdata = data.frame(x))
+    q <- quietly(value_quantile(fit, 0:300 / 300, newdata = data.frame(x)))
     expect_false(is.unsorted(q$estimate))
   }
+  expect_message(value_cdf(fit, 1, newdata = data.frame(x = 9)), "Extrapolat")
+  new <- data.frame(x = 0.5, bid = c(2, 50, 2), .bidders = c(3, 3, 4))
+  expect_message(values <- predict(fit, new), "2 predictions left NA")
+  expect_identical(is.na(values), c(FALSE, TRUE, TRUE))
 })
 
 test_that("a sieve follows a curve, on newdata too, and picks its size", {
@@ -126,7 +130,7 @@ test_that("collinear columns and rare levels are handled and named", {
   expect_match(printed(fit), "Collinear.*`twice`.*Rare.*`kindrare`.*All 101")
   expect_identical(is.na(coef(fit, 0.5)$estimate), c(FALSE, FALSE, TRUE, FALSE))
   new <- data.frame(x = 0.5, twice = 1:2, kind = "common")
-  expect_message(q <- value_quantile(fit, 0.5, newdata = new), "Row 2")
+  expect_message(q <- value_quantile(fit, 0.5, newdata = new), "row 2")
   expect_identical(is.na(q$estimate), c(FALSE, TRUE))
 })
 
@@ -175,6 +179,7 @@ test_that("it prints and plots, and refuses what needs one scale", {
     update(fit, sieve = 3:4)
     update(fit, subset = auction < 3)
     update(fit, . ~ offset(x))
+    update(fit, . ~ x - 1)
     test_constant_slopes(highway_fit())
   })
 })

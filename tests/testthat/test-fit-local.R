@@ -68,8 +68,12 @@ test_that("it says when a point has too few neighbours", {
     "too few neighbours"
   )
   expect_identical(is.na(q$estimate), c(TRUE, FALSE))
+  far <- quietly(value_cdf(fit, 2, newdata = data.frame(x = 7), level = 0.9))
+  expect_identical(far$conf.low, NA_real_)
+  data$z <- data$auction
+  named <- fpa_local(bid ~ x + z, data, ~auction, bw = c(z = 90, x = 0.5))
+  expect_identical(named$window[1, ], c(x = 0.5, z = 90))
   expect_snapshot(error = TRUE, {
-    value_quantile(fit, newdata = data.frame(x = 7))
     update(fit, bw = 1e-4)
     update(fit, bw = c(1, 2))
     update(fit, . ~ factor(x > 0.5))
