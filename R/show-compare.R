@@ -49,8 +49,12 @@ compare_fits <- function(..., what = c("quantile", "cdf", "density", "bid"),
     cbind(fit = factor(name, names(fits)), table)
   }, fits, names(fits), smooth)
   axes <- c(
-    axis_title(fits[[1]]), axis_title(fits[[1]], "bid"), "Quantile level",
-    "Cumulative probability", "Density"
+    if (is.null(newdata)) {
+      c(axis_title(fits[[1]]), axis_title(fits[[1]], "bid"))
+    } else {
+      capitalize(c(value_word(fits[[1]]), "bid"))
+    },
+    "Quantile level", "Cumulative probability", "Density"
   )
   structure(
     do.call(rbind, unname(tables)),

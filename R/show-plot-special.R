@@ -75,7 +75,8 @@ plot_coef <- function(fit, request, call) {
     line_scales(nlevels(table$group), NULL) +
     axis_scales() +
     ggplot2::labs(
-      x = "Quantile level", y = paste("Effect on the", value_word(fit))
+      x = "Quantile level",
+      y = paste0("Effect on ", if (fit$sample$logged) "log ", value_word(fit))
     ) +
     plot_theme()
 }

@@ -170,6 +170,11 @@ update.auction_fit <- function(object, ..., evaluate = TRUE) {
   check_fit(object)
   check_flag(evaluate)
   call <- object$call
+  # The fitter may have gone by another name, as it does inside lapply().
+  fitter <- setdiff(class(object), "pooled_fit")[1]
+  if (!identical(call[[1]], as.symbol(fitter))) {
+    call[[1]] <- call("::", quote(iqauction), as.symbol(fitter))
+  }
   env <- parent.frame()
   changes <- as.list(match.call(expand.dots = FALSE)$...)
   names(changes) <- sub("^(formula[.]?)?$", "x", rlang::names2(changes))

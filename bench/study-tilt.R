@@ -21,13 +21,25 @@ is_monotone <- function(bids, p, h, range, points) {
 }
 
 # SLSQP gets those of the 2,000 grid points at which values rise at under half
-# the rate of the bids, with uniform weights. All 2,000 would only slow it down.
+# the rate of the bids, since all 2,000 would only slow it down. If its solution
+# fails at others, it runs again with the points near those too.
 slsqp <- function(bids, h, range) {
-  n <- length(bids)
-  at <- seq(range[1], range[2], length.out = 2000)
-  start <- lapply(kernel_parts(bids, at, h), rowMeans)
-  at <- at[start$cdf * start$slope > 3 * start$g^2]
-  parts <- lapply(kernel_parts(bids, at, h), `/`, n)
+  parts <- kernel_parts(bids, seq(range[1], range[2], length.out = 2000), h)
+  given <- logical(2000)
+  peer <- list(solution = rep(1, length(bids)))
+  repeat {
+    s <- lapply(parts, function(x) drop(x %*% peer$solution))
+    bend <- s$cdf * s$slope / s$g^2
+    if (any(given) && all(bend[!given] <= 5)) {
+      return(peer$objective)
+    }
+    given <- given | bend > 3
+    peer <- run_slsqp(lapply(parts, function(x) x[given, ] / length(bids)))
+  }
+}
+
+run_slsqp <- function(parts) {
+  n <- ncol(parts$g)
   sums <- function(q) lapply(parts, function(x) drop(x %*% q))
   nloptr::nloptr(
     rep(1, n), function(q) 4 * (n - sum(sqrt(q))), function(q) -2 / sqrt(q),
@@ -41,7 +53,7 @@ slsqp <- function(bids, h, range) {
     opts = list(
       algorithm = "NLOPT_LD_SLSQP", ftol_rel = 1e-5, xtol_rel = 0, maxeval = 200
     )
-  )$objective
+  )
 }
 
 seconds <- function(code) system.time(code, gcFirst = FALSE)[["elapsed"]]
@@ -71,6 +83,7 @@ rows <- lapply(names(tilt_laws), function(name) {
     design = name, `need weights` = sum(divergence > 0),
     `monotone, of 200` = sum(monotone),
     `median ratio` = median(ratio), `largest ratio` = max(ratio),
+    `the same, divergence over 1e-4` = max(ratio[peer["ours", ] > 1e-4]),
     `times faster` = round(median(peer["speed", ]))
   )
 })

@@ -55,6 +55,8 @@ test_that("update() changes the formula or any argument", {
     fitted(highway_fit(log(bid) ~ log(estimate)))
   )
   expect_identical(update(fit, trim = 0.1, evaluate = FALSE)$trim, 0.1)
+  hidden <- lapply(list(fpa_iq), function(f) f(1:9, bidders = 2))[[1]]
+  expect_identical(update(hidden, bidders = 3)$sample$bidders, 3L)
   expect_error(update(fit, . ~ 1, 3), "Name each")
 })
 
