@@ -22,7 +22,8 @@
 #' its group's median covariates; "homogenized" amounts refer to that auction
 #' too. A point whose neighbours are worth fewer than 20 bids gets `NA` and a
 #' message. [fitted()][fitted.auction_fit], `augment()` and `summary()` make a
-#' fit at every auction, which takes time. Intervals come from resampling.
+#' fit at every auction, which takes time. Intervals come from resampling, and
+#' are centred on a fit with 0.6 times the bandwidths.
 #'
 #' @inheritParams fpa_iq
 #' @param x A formula with numeric covariates on its right side.
@@ -75,7 +76,7 @@ fpa_local <- function(x, data = NULL, auction = NULL, bidders = NULL,
     distance <- scale(x, apply(x, 2, stats::median), apply(x, 2, stats::sd))
     x[which.min(rowSums(distance^2, na.rm = TRUE)), , drop = FALSE]
   }))
-  curves <- refit(fit, own_bids(sample))
+  curves <- local_curves(fit, own_bids(sample), defer = FALSE)
   thin <- vapply(curves, is.null, NA)
   if (any(thin)) {
     cli::cli_abort(c(
@@ -112,7 +113,22 @@ local_window <- function(bw, x, call) {
 # nolint start: object_name_linter.
 
 #' @export
-refit.fpa_local <- function(fit, bids) {
+refit.fpa_local <- function(fit, bids) local_curves(fit, bids, defer = TRUE)
+
+# A window that suits the estimate leaves too much bias for an interval.
+#' @export
+centre_fit.fpa_local <- function(fit) {
+  fit$window <- 0.6 * fit$window
+  fit$curves <- local_curves(fit, own_bids(fit$sample), defer = TRUE)
+  fit
+}
+
+#' @export
+condition_curve.local_curve <- function(curve, x) local_curve(curve$model, x)
+
+# nolint end
+
+local_curves <- function(fit, bids, defer) {
   own <- split_groups(seq_along(bids$bid), bids)
   Map(function(rows, auction, g) {
     model <- list(
@@ -120,11 +136,8 @@ refit.fpa_local <- function(fit, bids) {
       window = fit$window[g, ], auction = auction, logged = fit$sample$logged
     )
     model <- c(model, fit[c("degree", "power", "trim", "support")])
-    curve <- if (is.null(bids$excess)) {
-      local_curve(model, fit$reference[g, ])
-    } else {
-      list(deferred = fit$reference[g, ])
-    }
+    at <- fit$reference[g, ]
+    curve <- if (defer) list(deferred = at) else local_curve(model, at)
     if (!is.null(curve)) {
       curve$model <- model
       curve$size <- length(rows)
@@ -133,11 +146,6 @@ refit.fpa_local <- function(fit, bids) {
     curve
   }, own, group_auctions(fit, bids), seq_along(own))
 }
-
-#' @export
-condition_curve.local_curve <- function(curve, x) local_curve(curve$model, x)
-
-# nolint end
 
 local_curve <- function(model, at) {
   n <- length(model$bid)

@@ -97,7 +97,8 @@ ask about. Without it they describe a reference auction, the one nearest to
 its group's median covariates; "homogenized" amounts refer to that auction
 too. A point whose neighbours are worth fewer than 20 bids gets \code{NA} and a
 message. \link[=fitted.auction_fit]{fitted()}, \code{augment()} and \code{summary()} make a
-fit at every auction, which takes time. Intervals come from resampling.
+fit at every auction, which takes time. Intervals come from resampling, and
+are centred on a fit with 0.6 times the bandwidths.
 }
 
 \examples{

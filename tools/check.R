@@ -37,7 +37,7 @@ writeLines(readme[(start + 1):(fences[fences > start][1] - 1)], "example.R")
 installers <- c(
   tarball = sprintf("install.packages('%s', repos = NULL)", tarball),
   git = sprintf(
-    "remotes::install_git('file://%s', git = 'external', upgrade = 'never')",
+    "remotes::install_git('file://%s', git = 'external', dependencies = FALSE)",
     checkout
   )
 )
