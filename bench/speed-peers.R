@@ -53,7 +53,7 @@ rows <- rows[rows$.bidders == 3, ]
 bids <- matrix(rows$.homogenized[order(rows$auctionid)], ncol = 3, byrow = TRUE)
 bids <- head(bids[apply(bids, 1, max) < quantile(bids, 0.95), ], 500) / 1e6
 reserves <- seq(1, 8, length.out = 30)
-peer_reps <- 49
+peer_reps <- 4
 time <- race(list(
   ours = function() band(fpa_iq(bids), reserves),
   peer = function() qdfauction::fpa_revenue_boot(bids, reserves, B = peer_reps)

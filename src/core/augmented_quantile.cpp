@@ -118,8 +118,8 @@ void AugmentedRegression::hold_steady(Derivatives& at) const {
 bool AugmentedRegression::solve(double level, std::vector<double>& coef) const {
   if (descend(loss_at(level, 0), 15, 1e-9, coef)) return true;
   bool converged = false;
-  for (const double blur : {1e-1, 1e-2, 1e-3, 1e-4, 1e-5}) {
-    converged = descend(loss_at(level, blur), 100, 1e-6, coef);
+  for (const double blur : {1e-1, 1e-2, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5}) {
+    converged = descend(loss_at(level, blur), 300, 1e-6, coef);
   }
   return converged;
 }
