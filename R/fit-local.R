@@ -90,24 +90,28 @@ fpa_local <- function(x, data = NULL, auction = NULL, bidders = NULL,
 }
 
 local_window <- function(bw, x, call) {
-  if (is.numeric(bw) && setequal(names(bw), colnames(x))) {
-    bw <- unname(bw[colnames(x)])
+  if (rlang::is_string(bw) && bw %in% c("plugin", "paper")) {
+    spread <- apply(x, 2, stats::sd)
+    return(4 * replace(spread, spread == 0, 1) * nrow(x)^(-1 / (ncol(x) + 2.5)))
   }
-  if (is.numeric(bw) && length(bw) > 1 && !is.null(names(bw))) {
+  if (!is.numeric(bw) || !isTRUE(all(bw > 0, length(bw) %in% c(1, ncol(x))))) {
+    expected <- 'a positive number, one for each covariate, or "plugin"'
+    stop_argument(bw, expected, "bw", call)
+  }
+  stats::setNames(rep_len(in_column_order(bw, x, call), ncol(x)), colnames(x))
+}
+
+in_column_order <- function(bw, x, call) {
+  if (length(bw) == 1 || is.null(names(bw))) {
+    return(as.double(bw))
+  }
+  if (!setequal(names(bw), colnames(x))) {
     cli::cli_abort(
       "The names of {.arg bw} must be {.code {colnames(x)}}.",
       call = call
     )
   }
-  if (is.numeric(bw) && length(bw) %in% c(1, ncol(x)) && isTRUE(all(bw > 0))) {
-    return(stats::setNames(rep_len(as.double(bw), ncol(x)), colnames(x)))
-  }
-  if (!rlang::is_string(bw) || !bw %in% c("plugin", "paper")) {
-    expected <- 'a positive number, one for each covariate, or "plugin"'
-    stop_argument(bw, expected, "bw", call)
-  }
-  spread <- apply(x, 2, stats::sd)
-  4 * replace(spread, spread == 0, 1) * nrow(x)^(-1 / (ncol(x) + 2.5))
+  as.double(bw[colnames(x)])
 }
 
 # nolint start: object_name_linter.
