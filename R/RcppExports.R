@@ -49,6 +49,18 @@ cpp_row_effects <- function(x, coef) {
     .Call(`_iqauction_cpp_row_effects`, x, coef)
 }
 
+cpp_closed_form_types <- function(sorted, rate, cara) {
+    .Call(`_iqauction_cpp_closed_form_types`, sorted, rate, cara)
+}
+
+cpp_solve_game <- function(strategy, sorted, lower, tolerance) {
+    .Call(`_iqauction_cpp_solve_game`, strategy, sorted, lower, tolerance)
+}
+
+cpp_mirror <- function(x) {
+    .Call(`_iqauction_cpp_mirror`, x)
+}
+
 cpp_draw_counts <- function(plan, seed) {
     .Call(`_iqauction_cpp_draw_counts`, plan, seed)
 }

@@ -9,6 +9,8 @@ describe <- function(x) {
     deparse1(as.vector(x), control = NULL)
   } else if (is.atomic(x) && !is.object(x)) {
     paste("a", mode(x), "vector of length", length(x))
+  } else if (is.function(x)) {
+    paste("a function of", count_of(length(formals(args(x))), "argument"))
   } else {
     paste("an object of class", class(x)[1])
   }

@@ -23,6 +23,8 @@
 #' price. The exception is the density of a trimmed kernel estimator with a
 #' fixed bandwidth, which is the plain one of its paper.
 #'
+#' Hazard-rate games need no smoothing; see [third_price()].
+#'
 #' @section Bandwidths:
 #' A number is the half-width of the kernel: in homogenized values for the
 #' density, and in ranks (at most 0.5 is used) for the others.
@@ -44,7 +46,8 @@
 #' * `"asymptotic"` uses Chernoff's limit for the step estimator, and the normal
 #'   limit for smoothed ones, with the finite-sample variance of the linear
 #'   part. It takes no random numbers from R, and is what `"auto"` picks where
-#'   it exists: for [fpa_iq()] with no reserve and a known number of rivals.
+#'   it exists: for [fpa_iq()] with no reserve and a known number of rivals,
+#'   and for the quantile and distribution function of a hazard-rate game.
 #' * `"bootstrap"` redraws auctions within groups. It is refused for the step
 #'   estimator, where it is not valid.
 #' * `"subsample"` draws fewer auctions without replacement, and rescales.

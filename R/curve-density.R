@@ -7,9 +7,7 @@ curve_density <- function(curve, at) UseMethod("curve_density")
 
 #' @export
 density_curve.step_curve <- function(curve, options) {
-  curve <- with_body(
-    smooth_curve(curve, list(bw = "plugin", power = options$power))
-  )
+  curve <- with_body(plugin_curve(curve, options$power))
   curve$window <- value_bandwidth(curve, options$bw)
   curve$window$debiased <- FALSE
   curve$window$plain <- curve$window$fixed && isTRUE(curve$as_published)

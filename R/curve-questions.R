@@ -21,8 +21,7 @@ questions <- list(
   ),
   markup = list(
     answer = function(curve, x) {
-      markup_sign(curve$auction) *
-        (curve_quantile(curve, x) - bid_quantile(curve, x))
+      curve_markup(curve, bid_quantile(curve, x), curve_quantile(curve, x))
     },
     point = "prob", input = "level", output = "amount"
   )
@@ -35,7 +34,9 @@ smoothing_request <- function(fit, smooth, bw, kernel, call) {
   check_flag(smooth, call = call)
   rule <- if (identical(fit$bw, "paper")) "paper" else "plugin"
   options <- smoothing_options(bw %||% rule, kernel %||% fit$kernel, call)
-  if (!smooth && !(is.null(bw) && is.null(kernel))) {
+  if (isTRUE(fit$bandwidth_free) && !is.null(bw %||% kernel)) {
+    inform("`bw` and `kernel` have no effect: this fit needs no smoothing.")
+  } else if (!smooth && !is.null(bw %||% kernel)) {
     inform("`bw` and `kernel` have no effect unless `smooth = TRUE`.")
   }
   if (smooth) options
@@ -147,6 +148,9 @@ note_unanswered <- function(estimate, fit, targets) {
     if (!is.null(fit$sample$reserve)) "beyond the reserve, where nobody bids",
     if (inherits(targets[[1]]$curve, "ms_density")) {
       "where the slope of the quantile comes out negative"
+    },
+    if (inherits(targets[[1]]$curve, "hazard_curve")) {
+      paste0("outside the fitted ", value_word(fit), "s")
     },
     if (!is.null(fit$levels)) "outside the fitted levels",
     if (unknown) "for covariates that are missing or whose effect is unknown"

@@ -2,7 +2,14 @@
 # near the ends. It has the fields of its step curve, and `core`, the steps that
 # are smoothed; any others hold extreme bids, and stay as they are.
 
-smooth_curve <- function(curve, options) {
+smooth_curve <- function(curve, options) UseMethod("smooth_curve")
+
+plugin_curve <- function(curve, power = 3L) {
+  smooth_curve(curve, list(bw = "plugin", power = power))
+}
+
+#' @export
+smooth_curve.step_curve <- function(curve, options) {
   plugin <- identical(options$bw, "plugin")
   fences <- if (plugin) bid_fences(curve) else c(-Inf, Inf)
   core <- core_steps(curve, fences)

@@ -9,6 +9,9 @@ curve_bid <- function(curve, at) UseMethod("curve_bid")
 # or below them.
 curve_values <- function(curve, bids, ranks) UseMethod("curve_values")
 
+# What bidders with `values` gain by winning with `bids`.
+curve_markup <- function(curve, bids, values) UseMethod("curve_markup")
+
 # The curve that `shape` would be, with the same bandwidths, had it been made
 # from the step curve `steps`.
 reshape_curve <- function(shape, steps) UseMethod("reshape_curve")
@@ -35,6 +38,11 @@ reshape_curve.step_curve <- function(shape, steps) steps
 
 #' @export
 debias_curve.step_curve <- function(curve) curve
+
+#' @export
+curve_markup.step_curve <- function(curve, bids, values) {
+  markup_sign(curve$auction) * (values - bids)
+}
 
 clamp <- function(x, bounds) {
   if (bounds[1] > -Inf) {

@@ -42,7 +42,7 @@ bid_results <- function(fit, smoothing) {
 }
 
 markup_of <- function(fit, bid, value) {
-  markup_sign(fit$curves[[1]]$auction) * (value - bid)
+  curve_markup(fit$curves[[1]], bid, value)
 }
 
 #' Pseudo-values of the bids
@@ -158,10 +158,13 @@ new_bids <- function(fit, newdata, call) {
 }
 
 new_bidders <- function(sample, input, call) {
+  if (sample$pooled) {
+    return(NA_integer_)
+  }
   stated <- if (".bidders" %in% names(input$data)) {
     ~.bidders
-  } else if (length(sample$bidders) == 1 || sample$pooled) {
-    max(sample$bidders, na.rm = TRUE)
+  } else if (length(sample$bidders) == 1) {
+    sample$bidders
   } else {
     new_spec(sample, "bidders", input$data, call)
   }
@@ -173,6 +176,6 @@ new_bidders <- function(sample, input, call) {
       call = call
     )
   }
-  label <- if (is.null(stated)) auction_labels(input, auction, call)
-  count_bidders(input, stated, label, call)
+  label <- if (is.null(stated)) auction_labels(input, auction, call, "newdata")
+  count_bidders(input, stated, label, call, "newdata")
 }

@@ -34,8 +34,9 @@ resolve_support <- function(support, type, sample, call) {
 # A fit that has its sample and settings, and no curves yet. It reads the
 # arguments that fitters share from the fitter's `frame`; one that the fitter
 # lacks takes its default. A `conditional` fitter models the covariates itself.
+# Unless bidders are `counted`, their number is NA.
 begin_fit <- function(class, method, call, subset, frame, ...,
-                      conditional = FALSE) {
+                      conditional = FALSE, counted = TRUE) {
   if (eval(quote(missing(x)), frame)) {
     cli::cli_abort("The first argument, the bids, is missing.", call = frame)
   }
@@ -48,7 +49,7 @@ begin_fit <- function(class, method, call, subset, frame, ...,
     type = choice("type", c("sale", "procurement")),
     observed = choice("observed", c("all", "winning")),
     rivals = choice("rivals", c("known", "unknown")),
-    crra = given("crra") %||% 0, reserve = given("reserve")
+    crra = given("crra") %||% 0, reserve = given("reserve"), counted = counted
   ), frame)
   trim <- check_trim(given("trim"), frame)
   scheme <- if (conditional) {
@@ -115,10 +116,15 @@ check_curve <- function(curve, call) {
   }
 }
 
-# do.call() and update() put formula objects into a call, and with them the
-# environment they were made in.
+# do.call() and update() put formulas and functions into a call, and with them
+# the environment they were made in.
 detach_environments <- function(call) {
-  as.call(lapply(as.list(call), bare_formula))
+  as.call(lapply(as.list(call), function(x) {
+    if (is.function(x)) {
+      return(unpack_function(pack_function(x)))
+    }
+    if (is.call(x)) rlang::zap_srcref(bare_formula(x)) else x
+  }))
 }
 
 # Every curve of a fit, with `f(curve)` giving one number for each.
@@ -136,5 +142,30 @@ has_covariates <- function(fit) {
 }
 
 value_word <- function(fit) {
-  if (identical(fit$type, "procurement")) "cost" else "value"
+  fit$value_word %||% if (fit$type == "procurement") "cost" else "value"
+}
+
+bid_word <- function(fit) {
+  fit$bid_word %||% "bid"
+}
+
+setting_word <- function(fit) {
+  if (fit$type == "sale") "sales" else "procurement"
+}
+
+# Whether bids were split by their number of bidders, or could have been.
+counts_bidders <- function(fit) {
+  !identical(fit$sample$bidders, NA_integer_)
+}
+
+# Refuses `what` unless the fit is of symmetric, independent bidders in
+# first-price auctions. For any other, `obstacle` says what it is not a fit of.
+check_textbook <- function(fit, what, call = caller_env()) {
+  if (!is.null(fit$obstacle)) {
+    cli::cli_abort(
+      "{what} is for {fit$obstacle}, and not for this fit from
+       {.fn {class(fit)[1]}}.",
+      call = call
+    )
+  }
 }

@@ -53,7 +53,7 @@ support_notes <- function(fit) {
   bids <- range(vapply(fit$curves, bid_range, numeric(2)))
   c(
     notes[clipped > 0],
-    if (bids[1] < fit$support[1] || bids[2] > fit$support[2]) {
+    if (any(clamp(bids, fit$support) != bids) && is.null(fit$setting)) {
       "Some bids lie outside `support`, which no equilibrium allows."
     }
   )
@@ -130,6 +130,9 @@ extreme_note <- function(fit) {
 
 name_groups <- function(fit, which) {
   keys <- fit$sample$keys[which, , drop = FALSE]
+  if (!counts_bidders(fit) && ncol(keys) == 1) {
+    return("these data")
+  }
   if (identical(names(keys), "bidders")) {
     return(paste(some_of(bidder_labels(keys$bidders), 10), "bidders"))
   }

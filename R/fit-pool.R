@@ -26,6 +26,7 @@ pool_bidders <- function(fit) {
   if (inherits(fit, "pooled_fit")) {
     return(fit)
   }
+  check_textbook(fit, "Pooling")
   check_unconditional(fit, "Pooling")
   keys <- fit$sample$keys
   if (length(unique(keys$bidders)) < 2) {

@@ -72,7 +72,13 @@ rules_header <- function(fit) {
     if (identical(fit$observed, "winning")) "winning bids only",
     if (!is.null(fit$sample$reserve)) "a binding reserve",
     if (identical(fit$rivals, "unknown")) "the number of rivals unknown",
-    if (isTRUE(fit$crra != 0)) paste("risk aversion", signif(fit$crra, 3))
+    if (isTRUE(fit$crra != 0)) paste("risk aversion", signif(fit$crra, 3)),
+    if (isTRUE(fit$cara > 0)) {
+      paste("absolute risk aversion", signif(fit$cara, 3))
+    },
+    if (!is.null(fit$delta)) {
+      paste("a weight on profits of", signif(fit$delta, 3))
+    }
   )
   if (length(rules) > 0) paste("With", some_of(rules))
 }

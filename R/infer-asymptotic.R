@@ -1,6 +1,11 @@
 # Intervals from the limit distributions, with variances clustered by auction.
 
 asymptotic_spreads <- function(fit, probes, units, request) {
+  UseMethod("asymptotic_spreads", probes[[1]]$curve)
+}
+
+#' @export
+asymptotic_spreads.iq_curve <- function(fit, probes, units, request) {
   sampling <- sampling_error(fit, units)
   lapply(probes, function(probe) {
     noise <- group_noise(sampling, probe)
@@ -10,8 +15,13 @@ asymptotic_spreads <- function(fit, probes, units, request) {
     } else {
       probe_variance(probe, probe$centre, noise)
     }
-    critical <- critical_values(wide, probe, request)
-    list(se = sqrt(own$variance), half = critical * sqrt(wide$variance))
+    se <- sqrt(wide$variance)
+    z <- critical_values(se, wide$index, probe, request, function(rows) {
+      answer_correlation(wide, rows)
+    })
+    # A Cornish-Fisher step, to the sum of a normal and Chernoff's.
+    z <- z + (z^3 - 3 * z) * chernoff$excess_kurtosis * wide$share^2 / 24
+    list(se = sqrt(own$variance), half = z * se)
   })
 }
 
@@ -89,23 +99,22 @@ probe_variance <- function(probe, curve, noise) {
   )
 }
 
-critical_values <- function(parts, probe, request) {
+# For normal answers with standard errors `se`. Those with one `index` are the
+# same answer, and `correlation(rows)` is the matrix of some distinct ones.
+critical_values <- function(se, index, probe, request, correlation) {
   z <- rep(stats::qnorm((1 + request$level) / 2), length(probe$x))
   if (request$uniform) {
     for (rows in probe_rows(probe)) {
-      rows <- rows[which(parts$variance[rows] > 0)]
-      rows <- rows[!duplicated(parts$index[rows])]
+      rows <- rows[which(se[rows] > 0)]
+      rows <- rows[!duplicated(index[rows])]
       if (length(rows) > 1) {
-        joint <- stats::quantile(
-          gaussian_maxima(answer_correlation(parts, rows)), request$level
-        )
+        joint <- gaussian_maxima(correlation(rows))
         same <- probe_rows(probe)[[(rows[1] - 1) %/% probe$size + 1]]
-        z[same] <- pmax(z[same], joint)
+        z[same] <- pmax(z[same], stats::quantile(joint, request$level))
       }
     }
   }
-  # A Cornish-Fisher step from the normal to the sum of a normal and Chernoff's.
-  z + (z^3 - 3 * z) * chernoff$excess_kurtosis * parts$share^2 / 24
+  z
 }
 
 # Chernoff's errors are independent at distinct levels (Corollary 1). They are

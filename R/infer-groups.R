@@ -3,6 +3,7 @@
 # `sets` of groups that differ in the keys `across` alone, each with its bids,
 # their integrated-quantile curve and group_noise(); and the ranks they `share`.
 compared_groups <- function(fit, across, call) {
+  check_textbook(fit, "Comparing groups", call)
   check_unconditional(fit, "Comparing groups", call)
   if (has_estimated_rules(fit$curves[[1]]$auction)) {
     cli::cli_abort(
@@ -17,7 +18,7 @@ compared_groups <- function(fit, across, call) {
   groups <- lapply(common_targets(fit, unlist(sets), call), function(target) {
     target$bids <- sampling$bids[[target$group]]
     steps <- minorant_steps(target$bids, target$curve)
-    target$curve <- smooth_curve(steps, list(bw = "plugin", power = 3L))
+    target$curve <- plugin_curve(steps)
     c(target, group_noise(sampling, target))
   })
   list(

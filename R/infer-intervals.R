@@ -36,14 +36,14 @@ check_reps <- function(reps, call) {
   check_count(reps, min = 2, max = 1e6, call = call)
 }
 
-# The methods that are valid for a curve, the default first.
-interval_methods <- function(curve) UseMethod("interval_methods")
+# The methods that are valid for the question `name`, the default first.
+interval_methods <- function(curve, name) UseMethod("interval_methods")
 
 #' @export
-interval_methods.default <- function(curve) c("bootstrap", "subsample")
+interval_methods.default <- function(curve, name) c("bootstrap", "subsample")
 
 #' @export
-interval_methods.iq_curve <- function(curve) {
+interval_methods.iq_curve <- function(curve, name) {
   c(
     if (!has_estimated_rules(curve$auction) && is.null(curve$resampled)) {
       "asymptotic"
@@ -59,8 +59,8 @@ centre_fit <- function(fit) UseMethod("centre_fit")
 #' @export
 centre_fit.default <- function(fit) NULL
 
-choose_interval <- function(curve, interval, call) {
-  valid <- interval_methods(curve)
+choose_interval <- function(curve, name, interval, call) {
+  valid <- interval_methods(curve, name)
   if (interval %in% c("auto", valid)) {
     return(if (interval == "auto") valid[1] else interval)
   }
@@ -83,7 +83,7 @@ choose_interval <- function(curve, interval, call) {
 # A data frame of `std.error`, `conf.low` and `conf.high` for each target.
 intervals <- function(fit, targets, name, points, request, call) {
   request$interval <- choose_interval(
-    targets[[1]]$curve, request$interval, call
+    targets[[1]]$curve, name, request$interval, call
   )
   check_scale(bid_range(core_steps(targets[[1]]$curve)), call)
   request$centre <- centre_fit(fit)
@@ -173,6 +173,10 @@ cdf_within <- function(curve, at) {
 answer_bounds <- function(name, probe) {
   support <- probe$curve$support
   at <- probe$at
+  # In other games than a first-price auction, bids can pass values.
+  if (name %in% c("markup", "bid") && inherits(probe$curve, "hazard_curve")) {
+    return(list(low = -Inf, high = Inf))
+  }
   switch(name,
     quantile = list(low = support[1], high = support[2]),
     cdf = list(low = 0, high = 1),

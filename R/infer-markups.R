@@ -33,8 +33,7 @@ mean_markups <- function(curves, bids) {
     if (is.null(curve)) {
       return(c(0, 0, 0))
     }
-    markup <- markup_sign(curve$auction) *
-      (curve_values(curve, bid, ranks = NULL) - bid)
+    markup <- curve_markup(curve, bid, curve_values(curve, bid, ranks = NULL))
     kept <- !is.na(markup)
     c(sum(markup[kept]), sum((markup / bid)[kept]), sum(kept))
   }, curves, split_groups(bids$bid, bids))

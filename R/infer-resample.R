@@ -74,7 +74,8 @@ replicate_statistic <- function(fit, plan, reps, statistic,
 }
 
 resampled_spreads <- function(fit, probes, units, request) {
-  stepped <- !"bootstrap" %in% interval_methods(probes[[1]]$curve)
+  stepped <- !"bootstrap" %in%
+    interval_methods(probes[[1]]$curve, probes[[1]]$name)
   share <- if (request$interval == "subsample") {
     # A local fit has few auctions to start from.
     few <- !stepped || is_conditional(fit)

@@ -4,6 +4,15 @@
 
 policy_cases <- function(fit, n_bidders, newdata, smooth, call) {
   check_fit(fit, "fit", call)
+  if (is.null(fit$cara)) {
+    check_textbook(fit, "A counterfactual", call)
+  } else if (fit$cara > 0) {
+    cli::cli_abort(
+      "Counterfactuals do not allow for absolute risk aversion. They need
+       {.code cara = 0}.",
+      call = call
+    )
+  }
   check_flag(smooth, call = call)
   if (!is.null(n_bidders)) {
     check_numbers(n_bidders, call = call)
@@ -31,7 +40,7 @@ policy_cases <- function(fit, n_bidders, newdata, smooth, call) {
   }
   unlist(recursive = FALSE, lapply(targets, function(target) {
     if (inherits(target$curve, "iq_curve")) {
-      shape <- smooth_curve(target$curve, list(bw = "plugin", power = 3L))
+      shape <- plugin_curve(target$curve)
       target$narrow <- debias_curve(shape)$smoother
       target$wide <- reserve_smoother(shape)
     }

@@ -20,11 +20,15 @@ auction_sample <- function(x, data, auction, bidders, homogenize, by, subset,
   input <- read_input(x, data, auction, reserved, call)
   label <- auction_labels(input, auction, call)
   by_values <- by_columns(input, by, call)
-  count <- ruled_bidders(input, bidders, label, by_values, rules, call)
+  count <- if (rules$counted) {
+    ruled_bidders(input, bidders, label, by_values, rules, call)
+  } else {
+    NA_integer_
+  }
 
   out <- list(subset = rows_outside(subset, input, count, call))
   out <- leave_out(out, "bid", which_missing(input$bid))
-  design <- c(list(label, count), by_values)
+  design <- c(list(label, if (rules$counted) count), by_values)
   out <- leave_out(out, "design", unique(unlist(lapply(design, which_missing))))
   out <- leave_out(out, "single", which(count == 1L))
   check_bid_values(input, all_rows(out), call)
@@ -44,7 +48,7 @@ auction_sample <- function(x, data, auction, bidders, homogenize, by, subset,
   sample$auction <- label
   sample$bidders <- count
   sample$conditional <- homogenize == "none"
-  sample$pooled <- rules$rivals == "unknown"
+  sample$pooled <- rules$rivals == "unknown" || !rules$counted
   sample$specs <- lapply(specs, `[[`, 2)
   if (reserved) {
     sample$reserve <- read_reserve(input, rules, all_rows(out), frame, call)
@@ -52,7 +56,9 @@ auction_sample <- function(x, data, auction, bidders, homogenize, by, subset,
   sample <- group_and_homogenize(
     sample, by_values, frame, environment(terms), homogenize, out, call
   )
-  report_varying(sample, by_values)
+  if (rules$counted) {
+    report_varying(sample, by_values)
+  }
   if (reserved) {
     sample <- with_participation(sample, by_values, out$subset, call)
   }

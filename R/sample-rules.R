@@ -1,5 +1,10 @@
 # Records that are not the textbook's: winning bids only, and reserve prices.
 
+# 1 where the highest bid wins, and -1 where the lowest does.
+type_sign <- function(type) {
+  if (type == "sale") 1 else -1
+}
+
 check_rules <- function(rules, call) {
   if (!is_number(rules$crra) || rules$crra >= 1) {
     stop_argument(rules$crra, "a number below 1", "crra", call)
@@ -72,7 +77,7 @@ read_reserve <- function(input, rules, ignored, frame, call) {
     )
     as_number_column(column[[1]], "reserve", call)
   }
-  sign <- if (rules$type == "sale") 1 else -1
+  sign <- type_sign(rules$type)
   sound <- is.finite(reserve) & sign * (input$bid - reserve) >= 0 &
     (reserve > 0 | !input$logged)
   bad <- setdiff(which(!sound), ignored)

@@ -26,6 +26,7 @@ plot_weights <- function(fit, call) {
 }
 
 plot_minorant <- function(fit, call) {
+  check_textbook(fit, "This plot", call)
   check_unconditional(fit, "This plot", call)
   table <- minorant_table(fit)
   labels <- group_labels(table[names(fit$sample$keys)])

@@ -103,7 +103,7 @@ plot_inverse_bid <- function(fit, smoothing, band) {
   group_plot(table, fit, "bid", "value", band, across = TRUE) +
     ggplot2::geom_abline(colour = "grey50", linetype = "22", linewidth = 0.3) +
     zoom(table, x = "bid", y = "value") +
-    ggplot2::labs(x = axis_title(fit, "bid"), y = axis_title(fit))
+    ggplot2::labs(x = axis_title(fit, bid_word(fit)), y = axis_title(fit))
 }
 
 plot_markup <- function(fit, smoothing, band) {
@@ -113,7 +113,9 @@ plot_markup <- function(fit, smoothing, band) {
   }
   group_plot(table, fit, "prob", "markup", band) +
     zoom(table, y = "markup") +
-    ggplot2::labs(x = "Rank of the bid", y = axis_title(fit, "markup"))
+    ggplot2::labs(
+      x = paste("Rank of the", bid_word(fit)), y = axis_title(fit, "markup")
+    )
 }
 
 plot_distribution <- function(fit, which, table, band) {

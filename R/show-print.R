@@ -15,13 +15,13 @@ print.auction_fit <- function(x, ...) {
 
 fit_header <- function(fit) {
   record <- fit$sample$homogenization
-  size <- count_of(stats::nobs(fit), "bid")
-  if (!is.null(fit$sample$auction)) {
+  size <- count_of(stats::nobs(fit), bid_word(fit))
+  if (!is.null(fit$sample$auction) && counts_bidders(fit)) {
     size <- paste(size, "in", count_of(count_auctions(fit), "auction"))
   }
-  setting <- if (fit$type == "sale") "sales" else "procurement"
+  setting <- fit$setting %||% paste("first-price", setting_word(fit))
   c(
-    paste0(fit$method, " fit, first-price ", setting, ": ", size),
+    paste0(fit$method, " fit, ", setting, ": ", size),
     if (!is.null(record)) {
       paste0(
         "Homogenized ",
@@ -60,9 +60,9 @@ group_overview <- function(fit, groups) {
   }
   text <- amount(c(middle(bid_quantile), middle(curve_quantile)))
   table <- take_rows(fit$sample$keys, groups)
-  table$bidders <- bidder_labels(table$bidders)
-  table$bids <- big(vapply(curves, count_bids, numeric(1)))
-  table[["median bid"]] <- text[seq_along(groups)]
+  table$bidders <- if (counts_bidders(fit)) bidder_labels(table$bidders)
+  table[[paste0(bid_word(fit), "s")]] <- big(vapply(curves, count_bids, 1))
+  table[[paste("median", bid_word(fit))]] <- text[seq_along(groups)]
   table[[paste("median", value_word(fit))]] <- text[-seq_along(groups)]
   for (name in intersect(c("bandwidth", "divergence"), names(fit))) {
     table[[name]] <- amount(fit[[name]][groups], 3)

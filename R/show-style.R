@@ -36,6 +36,8 @@ line_scales <- function(count, title, dashed = TRUE) {
 group_plot <- function(table, fit, x, y, band = NULL, across = FALSE) {
   keys <- unique(table[names(fit$sample$keys)])
   panel <- if (is.null(band)) names(keys)[-1] else names(keys)
+  panel <- setdiff(panel, if (!counts_bidders(fit)) "bidders")
+  legend <- is.null(band) && counts_bidders(fit)
   prepare <- function(table) {
     if (length(panel) > 0) {
       order <- do.call(order, c(unname(keys[panel]), method = "radix"))
@@ -52,7 +54,7 @@ group_plot <- function(table, fit, x, y, band = NULL, across = FALSE) {
     colour = .data$bidders, linetype = .data$bidders
   )) +
     (if (NROW(band) > 0) band_layer(prepare(band), across)) +
-    ggplot2::geom_line(linewidth = 0.6, show.legend = is.null(band)) +
+    ggplot2::geom_line(linewidth = 0.6, show.legend = legend) +
     (if (length(panel) > 0) ggplot2::facet_wrap(".panel")) +
     line_scales(length(unique(keys$bidders)), "Bidders", is.null(band)) +
     axis_scales() +

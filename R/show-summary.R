@@ -48,12 +48,12 @@ summary.auction_fit <- function(object, smooth = FALSE, level = NULL,
     check_unconditional(object, "An interval for mean markups")
     table <- cbind(table, markup_intervals(object, table, request))
   }
-  correlation <- within_correlation(object$sample)
+  correlation <- if (counts_bidders(object)) within_correlation(object$sample)
   result <- list(
     header = fit_header(object), table = table, correlation = correlation,
     notes = c(fit_notes(object), correlation_note(correlation)),
-    level = level, word = value_word(object),
-    homogenized = has_covariates(object)
+    level = level, word = value_word(object), bid_word = bid_word(object),
+    counted = counts_bidders(object), homogenized = has_covariates(object)
   )
   structure(result, class = "summary.auction_fit")
 }
@@ -98,7 +98,8 @@ as.data.frame.summary.auction_fit <- function(x, ...) {
 #' @export
 print.summary.auction_fit <- function(x, ...) {
   labels <- c(
-    bid = "Bid", homogenized = if (x$homogenized) "Homogenized",
+    bid = capitalize(x$bid_word),
+    homogenized = if (x$homogenized) "Homogenized",
     value = capitalize(x$word), markup = "Markup", markup_rate = "Markup rate"
   )
   table <- x$table
@@ -109,9 +110,13 @@ print.summary.auction_fit <- function(x, ...) {
   })
   keys <- first[seq_len(match("variable", names(first)) - 1)]
   by <- lapply(keys[-1], function(x) ifelse(is.na(x), "", as.character(x)))
-  cells <- do.call(rbind, c(by, list(Bids = big(first$n)), blocks))
+  by[[paste0(labels[["bid"]], "s")]] <- big(first$n)
+  cells <- do.call(rbind, c(by, blocks))
   heads <- c(bidder_labels(keys$bidders[-nrow(keys)]), "All")
   dimnames(cells) <- list(rownames(cells), Bidders = heads)
+  if (!x$counted) {
+    dimnames(cells) <- list(rownames(cells), sub("any", "", heads))
+  }
   # With one group the total would only repeat it.
   shown <- if (ncol(cells) == 2) 1 else seq_len(ncol(cells))
   print_header(x$header)
@@ -131,7 +136,7 @@ summary_legend <- function(x, thousands) {
     if (x$homogenized) {
       paste0(capitalize(x$word), "s and markups are homogenized.")
     },
-    "The markup rate is the markup over the bid.",
+    paste0("The markup rate is the markup over the ", x$bid_word, "."),
     if (!is.null(x$level)) {
       paste("Lower and upper are", percent(x$level), "limits for the mean.")
     }

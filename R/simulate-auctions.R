@@ -84,9 +84,6 @@ simulate_auctions <- function(n_auctions, bidders, quantile = stats::qunif,
   rlang::check_required(bidders)
   check_count(n_auctions)
   check_auction_sizes(bidders, n_auctions, call)
-  if (!is.function(quantile)) {
-    stop_argument(quantile, "a function", "quantile", call)
-  }
   rules <- check_rules(list(
     type = rlang::arg_match(type, c("sale", "procurement")),
     observed = rlang::arg_match(observed, c("all", "winning")),
@@ -96,23 +93,31 @@ simulate_auctions <- function(n_auctions, bidders, quantile = stats::qunif,
   if (!is.null(reserve) && !is_number(reserve)) {
     stop_argument(reserve, "one number, or NULL", "reserve", call)
   }
-  typical <- typical_value(quantile, call)
-
-  sizes <- rep_len(as.integer(bidders), n_auctions)
-  bidders <- rep.int(sizes, sizes)
-  ranks <- stats::runif(length(bidders))
-  value <- call_quantile(quantile, ranks, call)
-  check_quantile_rises(value, ranks, typical, call)
-  bid <- ruled_bids(ranks, value, bidders, quantile, rules, call)
-  auction <- rep.int(seq_len(n_auctions), sizes)
-  data <- list2DF(
-    list(auction = auction, bidders = bidders, value = value, bid = bid)
-  )
+  draws <- draw_values(n_auctions, bidders, quantile, call)
+  ranks <- draws$rank
+  bid <- ruled_bids(ranks, draws$value, draws$bidders, quantile, rules, call)
+  data <- list2DF(c(draws[c("auction", "bidders", "value")], list(bid = bid)))
   if (rules$observed == "all") {
     return(data)
   }
-  order <- order(auction, if (rules$type == "sale") -ranks else ranks)
-  take_rows(data, order[!duplicated(auction)])
+  order <- order(data$auction, if (rules$type == "sale") -ranks else ranks)
+  take_rows(data, order[!duplicated(data$auction)])
+}
+
+# Each bidder's `auction`, its number of `bidders`, and a `rank` and `value`.
+draw_values <- function(n_auctions, bidders, quantile, call) {
+  if (!is.function(quantile)) {
+    stop_argument(quantile, "a function", "quantile", call)
+  }
+  typical <- typical_value(quantile, call)
+  sizes <- rep_len(as.integer(bidders), n_auctions)
+  rank <- stats::runif(sum(sizes))
+  value <- call_quantile(quantile, rank, call)
+  check_quantile_rises(value, rank, typical, call)
+  list(
+    auction = rep.int(seq_len(n_auctions), sizes),
+    bidders = rep.int(sizes, sizes), rank = rank, value = value
+  )
 }
 
 check_auction_sizes <- function(bidders, n_auctions, call) {

@@ -5,7 +5,7 @@ ruled_bids <- function(ranks, value, bidders, quantile, rules, call) {
   if (rules$rivals == "unknown") {
     return(uncertain_bids(ranks, bidders, quantile, rules, call))
   }
-  sign <- if (rules$type == "sale") 1 else -1
+  sign <- type_sign(rules$type)
   reserve <- rules$reserve
   faced <- if (is.null(reserve)) {
     quantile

@@ -15,12 +15,13 @@ Estimates the private values or costs behind the bids in first-price sales and p
 \code{\link[=fpa_tilt]{fpa_tilt()}}; then \code{\link[=compare_fits]{compare_fits()}} or \code{\link[=pool_bidders]{pool_bidders()}}.
 \item Covariates that do more than shift or scale: \code{\link[=fpa_aqr]{fpa_aqr()}}, \code{\link[=fpa_local]{fpa_local()}} and
 \code{\link[=test_constant_slopes]{test_constant_slopes()}}.
+\item Other games: \code{\link[=third_price]{third_price()}}, \code{\link[=adverse_selection]{adverse_selection()}} and \code{\link[=hazard_game]{hazard_game()}}.
 \item Read: \link[=summary.auction_fit]{summary()}, \link[=autoplot.auction_fit]{plot()},
 \link[=augment.auction_fit]{augment()} and \code{\link[=value_quantile]{value_quantile()}}.
 \item Check: \code{\link[=test_monotone]{test_monotone()}}, \code{\link[=test_equal_values]{test_equal_values()}} and \code{\link[=estimate_crra]{estimate_crra()}}.
 \item Decide: \code{\link[=counterfactual]{counterfactual()}} and \code{\link[=optimal_reserve]{optimal_reserve()}}.
-\item Data: \link{highway}, \code{\link[=caltrans_bids]{caltrans_bids()}}, \code{\link[=simulate_auctions]{simulate_auctions()}} and
-\code{\link[=monte_carlo]{monte_carlo()}}.
+\item Data: \link{highway}, \code{\link[=caltrans_bids]{caltrans_bids()}}, \code{\link[=simulate_auctions]{simulate_auctions()}},
+\code{\link[=simulate_game]{simulate_game()}} and \code{\link[=monte_carlo]{monte_carlo()}}.
 }
 }
 

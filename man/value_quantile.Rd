@@ -128,6 +128,8 @@ weak to win bids its own value.
 Levels and values give \code{NA} in a tail that was trimmed, or beyond a reserve
 price. The exception is the density of a trimmed kernel estimator with a
 fixed bandwidth, which is the plain one of its paper.
+
+Hazard-rate games need no smoothing; see \code{\link[=third_price]{third_price()}}.
 }
 
 \section{Bandwidths}{
@@ -154,7 +156,8 @@ auctions as the independent units and allow for the error in homogenization.
 \item \code{"asymptotic"} uses Chernoff's limit for the step estimator, and the normal
 limit for smoothed ones, with the finite-sample variance of the linear
 part. It takes no random numbers from R, and is what \code{"auto"} picks where
-it exists: for \code{\link[=fpa_iq]{fpa_iq()}} with no reserve and a known number of rivals.
+it exists: for \code{\link[=fpa_iq]{fpa_iq()}} with no reserve and a known number of rivals,
+and for the quantile and distribution function of a hazard-rate game.
 \item \code{"bootstrap"} redraws auctions within groups. It is refused for the step
 estimator, where it is not valid.
 \item \code{"subsample"} draws fewer auctions without replacement, and rescales.

@@ -157,6 +157,41 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_closed_form_types
+Rcpp::List cpp_closed_form_types(SEXP sorted, double rate, double cara);
+RcppExport SEXP _iqauction_cpp_closed_form_types(SEXP sortedSEXP, SEXP rateSEXP, SEXP caraSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type sorted(sortedSEXP);
+    Rcpp::traits::input_parameter< double >::type rate(rateSEXP);
+    Rcpp::traits::input_parameter< double >::type cara(caraSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_closed_form_types(sorted, rate, cara));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_solve_game
+Rcpp::List cpp_solve_game(const Rcpp::Function& strategy, SEXP sorted, double lower, double tolerance);
+RcppExport SEXP _iqauction_cpp_solve_game(SEXP strategySEXP, SEXP sortedSEXP, SEXP lowerSEXP, SEXP toleranceSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type strategy(strategySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sorted(sortedSEXP);
+    Rcpp::traits::input_parameter< double >::type lower(lowerSEXP);
+    Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_solve_game(strategy, sorted, lower, tolerance));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_mirror
+Rcpp::NumericVector cpp_mirror(SEXP x);
+RcppExport SEXP _iqauction_cpp_mirror(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mirror(x));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_draw_counts
 Rcpp::IntegerVector cpp_draw_counts(const Rcpp::List& plan, double seed);
 RcppExport SEXP _iqauction_cpp_draw_counts(SEXP planSEXP, SEXP seedSEXP) {
@@ -317,6 +352,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_first_varying", (DL_FUNC) &_iqauction_cpp_first_varying, 3},
     {"_iqauction_cpp_centre_within", (DL_FUNC) &_iqauction_cpp_centre_within, 3},
     {"_iqauction_cpp_row_effects", (DL_FUNC) &_iqauction_cpp_row_effects, 2},
+    {"_iqauction_cpp_closed_form_types", (DL_FUNC) &_iqauction_cpp_closed_form_types, 3},
+    {"_iqauction_cpp_solve_game", (DL_FUNC) &_iqauction_cpp_solve_game, 4},
+    {"_iqauction_cpp_mirror", (DL_FUNC) &_iqauction_cpp_mirror, 1},
     {"_iqauction_cpp_draw_counts", (DL_FUNC) &_iqauction_cpp_draw_counts, 2},
     {"_iqauction_cpp_resample_steps", (DL_FUNC) &_iqauction_cpp_resample_steps, 4},
     {"_iqauction_cpp_uniforms", (DL_FUNC) &_iqauction_cpp_uniforms, 2},

@@ -1,0 +1,92 @@
+#' Adverse selection: marginal costs from regulated prices
+#'
+#' Recovers firms' marginal costs from the prices that a regulator set without
+#' knowing them, in Baron and Myerson's model (Enache and Florens 2020).
+#'
+#' A regulator who gives the weight \eqn{\delta}{delta} to profits sets, for a
+#' firm with marginal cost \eqn{c}, the price
+#' \deqn{c + (1 - \delta) F(c) / f(c).}{c + (1 - delta) F(c) / f(c).}
+#' So the quantile of costs is a weighted mean of the quantile \eqn{B} of
+#' prices, with \eqn{M = 1 / (1 - \delta)}{M = 1 / (1 - delta)}:
+#' \deqn{L(u) = u^{-M} \int_0^u M s^{M-1} B(s) ds.}{
+#'   L(u) = u^-M int_0^u M s^(M-1) B(s) ds.}
+#' It is summed exactly over the empirical quantile.
+#'
+#' There are no rivals, so `bidders` is `NA` in all results. With `cost`, they
+#' describe types in place of marginal costs. The markup is always the price
+#' less the marginal cost.
+#'
+#' @inheritSection third_price Reading a hazard-rate fit
+#' @inheritParams third_price
+#' @param x A formula, or a numeric vector or matrix of prices; see [fpa_iq()].
+#' @param delta The regulator's weight on profits, a number from 0 to below 1.
+#' @param auction A one-sided formula or a vector that marks prices whose errors
+#'   may be correlated, such as those of one firm; or `NULL`. Intervals are
+#'   clustered by it.
+#' @param support Two numbers: known bounds on the estimates, which are clipped
+#'   to them. `cost` is called only between them.
+#' @param cost The marginal cost of each type: an increasing function of one
+#'   argument, or `NULL`. It can't be combined with covariates.
+#' @return An object of class `c("adverse_selection", "auction_fit")`, to be
+#'   read like one from [fpa_iq()].
+#' @inherit third_price references
+#' @examples
+#' set.seed(1)
+#' firms <- simulate_game(1000, "adverse_selection", delta = 0.4,
+#'                        quantile = function(u) 1 + u)
+#' fit <- adverse_selection(firms$bid, delta = 0.4)
+#' summary(fit)
+#'
+#' # If the marginal cost is the square of a firm's type
+#' quantile(update(fit, cost = function(type) type^2))
+#' @export
+adverse_selection <- function(x, delta, data = NULL, auction = NULL, by = NULL,
+                              subset = NULL, trim = 0, support = NULL,
+                              cost = NULL, ...) {
+  check_no_dots(...)
+  call <- environment()
+  rlang::check_required(delta)
+  check_delta(delta, call)
+  if (!is.null(cost)) {
+    check_function(cost, 1, "function(type) type^2")
+  }
+  fit <- begin_game(
+    "adverse_selection", "adverse selection", match.call(),
+    rlang::enquo(subset), call,
+    delta = as.double(delta), bid_word = "price", counted = FALSE
+  )
+  fit$type <- "procurement"
+  if (!is.null(cost)) {
+    if (has_covariates(fit)) {
+      stop_unpreserved(
+        fit, "that would not carry over to the types behind {.arg cost}.",
+        "Drop {.arg cost}, or use {.arg by}.", call
+      )
+    }
+    costs <- lapply(refit(fit, own_bids(fit$sample)), function(x) x$path$type)
+    fit$cost <- cost_model(cost, range(costs), fit$support, call)
+    fit$value_word <- "type"
+  }
+  finish_fit(fit, call)
+}
+
+check_delta <- function(delta, call) {
+  if (!is_number(delta) || delta < 0 || delta >= 1) {
+    cli::cli_abort(
+      c(
+        "{.arg delta} must be a number from 0 to below 1, not
+         {describe(delta)}.",
+        i = "It weighs profits against consumers' surplus. At 1, prices equal
+             marginal costs, and there is nothing to estimate."
+      ),
+      call = call
+    )
+  }
+}
+
+#' @export
+refit.adverse_selection <- function(fit, bids) { # nolint: object_name_linter.
+  game_curves(fit, bids, from_below = TRUE, function(sorted, bidders) {
+    closed_form_path(sorted, 1 / (1 - fit$delta), 0)
+  })
+}

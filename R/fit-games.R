@@ -1,0 +1,42 @@
+# What the hazard-rate games of Enache and Florens share.
+
+# `game` names it in the fit's header.
+begin_game <- function(class, game, call, subset, frame, ...) {
+  fit <- begin_fit(
+    class, "Hazard-rate", call, subset, frame,
+    setting = game, kernel = "triweight", bandwidth_free = TRUE, ...
+  )
+  fit$obstacle <- "first-price auctions"
+  fit
+}
+
+# A curve for each group from `solve(sorted, bidders)`, which takes bids that
+# face as in a sale and returns a path with the `value` of each, or a `failure`.
+# The equation starts from the lowest bid if `from_below`, and else the highest.
+game_curves <- function(fit, bids, solve, from_below = fit$type == "sale") {
+  Map(function(bids, bidders) {
+    if (length(bids) == 0) {
+      return(NULL)
+    }
+    auction <- auction_model(if (from_below) "sale" else "procurement", bidders)
+    auction$markup_sign <- type_sign(fit$type)
+    sorted <- cpp_sort(if (from_below) bids else -bids, thread_count(NULL))
+    path <- solve(sorted, bidders)
+    if (!is.null(path$failure)) {
+      return(path)
+    }
+    hazard_curve(sorted, path, auction, fit)
+  }, split_groups(bids$bid, bids), fit$sample$keys$bidders)
+}
+
+closed_form_path <- function(sorted, rate, cara) {
+  c(cpp_closed_form_types(sorted, rate, cara), list(rate = rate, cara = cara))
+}
+
+stop_unpreserved <- function(fit, reason, hint, call) {
+  way <- if (fit$sample$logged) "multiplicatively" else "additively"
+  cli::cli_abort(
+    c(paste0("Bids can't be homogenized ", way, ": ", reason), i = hint),
+    call = call
+  )
+}

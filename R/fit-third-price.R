@@ -1,0 +1,106 @@
+#' Third-price auctions
+#'
+#' Recovers the values behind the bids when the highest bidder wins and pays the
+#' third-highest bid (Enache and Florens 2020). The quantile and even the
+#' density need no bandwidth, and converge at the parametric rate.
+#'
+#' With \eqn{M} = `bidders - 2` and absolute risk aversion \eqn{\eta}{eta}, a
+#' bidder with value \eqn{v} bids *more* than that,
+#' \deqn{v + \frac{1}{\eta} \log\left(1 + \frac{\eta}{M} \frac{F(v)}{f(v)}
+#'   \right),}{v + log(1 + eta F(v) / (M f(v))) / eta,}
+#' so markups are negative. In terms of the quantile \eqn{B} of bids, that of
+#' values is
+#' \deqn{L(u) = \frac{1}{\eta} \log\left(u^{-M} \int_0^u M s^{M-1}
+#'   e^{\eta B(s)} ds\right).}{
+#'   L(u) = log(u^-M int_0^u M s^(M-1) exp(eta B(s)) ds) / eta.}
+#' The integral is summed exactly over the empirical quantile, in a form that
+#' can't overflow. Procurement is the mirror image.
+#'
+#' Risk aversion is in the units of the bids, so it rules out `log(bid)` with
+#' covariates. [counterfactual()] needs `cara = 0`. It gives the outcomes of a
+#' first-price auction, whose expected payment is then the same.
+#'
+#' @section Reading a hazard-rate fit:
+#' The quantile is continuous and rises, so `smooth` and `bw` change nothing.
+#' The density is \eqn{u / (u L'(u))}, where the equation itself gives the
+#' denominator. It is jagged, and noisy at the lowest ranks (the highest, in
+#' procurement). A bid's own value is \eqn{L} at its rank.
+#'
+#' Intervals for the quantile and the distribution function are by default
+#' asymptotic, from the paper's Proposition 3 with a corrected covariance; the
+#' others come from the bootstrap. See `vignette("games")`.
+#'
+#' @inheritParams fpa_iq
+#' @param bidders The number of bidders, at least 3: a whole number, a one-sided
+#'   formula such as `~n`, or a vector with an entry per bid. The default is the
+#'   number of rows in each auction.
+#' @param homogenize `"pooled"` or `"by_bidders"`; see [fpa_iq()].
+#' @param trim The share of bids in each tail that get no estimate: one number,
+#'   or two for the lower and the upper tail. They still enter the equation,
+#'   which needs every bid from its start.
+#' @param cara The bidders' constant absolute risk aversion, a number from 0.
+#' @return An object of class `c("third_price", "auction_fit")`, to be read like
+#'   one from [fpa_iq()].
+#' @references
+#' Enache, A. and Florens, J.-P. (2020). Quantile analysis of "hazard-rate" game
+#' models. Working paper, June 2020.
+#' @seealso [simulate_game()], [adverse_selection()] and [hazard_game()].
+#' @examples
+#' set.seed(1)
+#' sales <- simulate_game(200, "third_price", bidders = 5, quantile = sqrt,
+#'                        cara = 1)
+#' fit <- third_price(bid ~ 1, sales, ~auction, cara = 1)
+#' fit
+#' value_quantile(fit, c(0.25, 0.64), level = 0.95)
+#' value_density(fit, at = c(0.5, 0.8))
+#' @export
+third_price <- function(x, data = NULL, auction = NULL, bidders = NULL,
+                        type = c("sale", "procurement"),
+                        homogenize = c("pooled", "by_bidders"), by = NULL,
+                        subset = NULL, trim = 0, support = NULL, cara = 0,
+                        ...) {
+  check_no_dots(...)
+  call <- environment()
+  check_cara(cara, call)
+  if (is_number(bidders) && bidders < 3) {
+    stop_few_bidders("{.arg bidders} must be at least 3.", call)
+  }
+  fit <- begin_game(
+    "third_price", NULL, match.call(), rlang::enquo(subset), call,
+    cara = as.double(cara)
+  )
+  fit$setting <- paste("third-price", setting_word(fit))
+  sample <- fit$sample
+  if (any(sample$keys$bidders < 3)) {
+    pairs <- sum(sample$keys$bidders[row_groups(sample)] < 3, na.rm = TRUE)
+    stop_few_bidders(c(
+      paste("There are", count_of(pairs, "bid"), "in auctions with 2 bidders."),
+      i = "Leave them out with {.code subset = .bidders >= 3}."
+    ), call)
+  }
+  if (cara > 0 && sample$logged && has_covariates(fit)) {
+    stop_unpreserved(
+      fit, "with {.arg cara} above 0, bids do not scale with values.",
+      "Put the bid itself on the formula's left, or use {.arg by}.", call
+    )
+  }
+  finish_fit(fit, call)
+}
+
+check_cara <- function(cara, call) {
+  if (!is_number(cara) || cara < 0) {
+    stop_argument(cara, "a number from 0 up", "cara", call)
+  }
+}
+
+stop_few_bidders <- function(problem, call) {
+  reason <- "A third-price auction needs three bids to set its price."
+  cli::cli_abort(c(problem[1], x = reason, problem[-1]), call = call)
+}
+
+#' @export
+refit.third_price <- function(fit, bids) { # nolint: object_name_linter.
+  game_curves(fit, bids, function(sorted, bidders) {
+    closed_form_path(sorted, bidders - 2, fit$cara)
+  })
+}

@@ -1,0 +1,82 @@
+# Asymptotic intervals for hazard-rate games: Enache and Florens's Proposition
+# 3, with the covariance min(u, v) - uv, clustered by auction.
+
+# nolint start: object_name_linter, object_length_linter.
+
+# The limits of the other answers involve the density of the bids.
+#' @export
+interval_methods.hazard_curve <- function(curve, name) {
+  c(if (name %in% c("quantile", "cdf")) "asymptotic", NextMethod())
+}
+
+#' @export
+asymptotic_spreads.hazard_curve <- function(fit, probes, units, request) {
+  sampling <- sampling_error(fit, units)
+  lapply(probes, function(probe) {
+    known <- unique(probe$x[!is.na(probe$x)])
+    own <- hazard_errors(probe, known, sampling, request$uniform)
+    index <- match(probe$x, known)
+    row <- (seq_along(index) - 1) %/% probe$size + 1
+    lever <- sqrt(rowSums(shift_lever(sampling, probe)^2))[row]
+    type <- curve_quantile(probe$curve, known)[index]
+    shift <- lever * if (probe$logged) type else 1
+    se <- sqrt(own$variance[index] + shift^2)
+    # The limit says nothing of the first bid's own error.
+    se[abs(probe$x - probe$curve$auction$anchor) * probe$curve$n <= 1] <- NA
+    critical <- critical_values(se, index, probe, request, function(rows) {
+      covariance <- own$covariance[index[rows], index[rows]]
+      stats::cov2cor(covariance + tcrossprod(shift[rows]))
+    })
+    list(se = se, half = critical * se)
+  })
+}
+
+# nolint end
+
+# The `variance` of the quantiles at `probs`, and their `covariance` if `joint`.
+hazard_errors <- function(probe, probs, sampling, joint) {
+  curve <- probe$curve
+  sign <- markup_sign(curve$auction)
+  unit <- sampling$unit[[probe$group]]
+  unit <- if (!is.null(unit)) unit[order(sign * sampling$bids[[probe$group]])]
+  influence <- hazard_influence(curve$path, curve$n)
+  slope <- cost_slopes(curve$cost, curve_quantile(curve, probs))
+  cli::cli_progress_bar("Standard errors", total = length(probs))
+  errors <- vector("list", length(probs))
+  for (i in seq_along(probs)) {
+    error <- influence(abs(probs[i] - curve$auction$anchor))
+    error <- if (is.null(unit)) error else c(rowsum(error, unit))
+    error <- error * sqrt(length(error) / (length(error) - 1)) /
+      slope[min(i, length(slope))]
+    errors[[i]] <- if (joint) error else sqrt(sum(error^2))
+    cli::cli_progress_update()
+  }
+  errors <- matrix(as.double(unlist(errors)), ncol = length(probs))
+  list(variance = colSums(errors^2), covariance = if (joint) crossprod(errors))
+}
+
+# A function from a level to each sorted bid's part in the error of the type
+# there. A bid moves the levels at which later steps of the bid quantile start.
+# Lengthening a step by d log u adds its final ratio to the type, and what is
+# added then dies away as `height` grows.
+hazard_influence <- function(path, n) {
+  width <- c(0, diff(log(path$rank[-1])))
+  decay <- c(0, cumsum(path$rate * width))
+  point_at <- function(level) {
+    point <- path_at_level(path, level)
+    cell <- path_cells(path, point$cell)
+    point$height <- decay[point$cell + 1] - cell$rate * log(cell$to / level) +
+      path$cara * (point$type - path$type[1])
+    point$ratio[cell$first] <- 0
+    point
+  }
+  knots <- point_at(seq_len(n) / n)
+  function(level) {
+    point <- point_at(level)
+    before <- seq_len(max(ceiling((level - rank_fuzz) * n) - 1, 0))
+    gain <- knots$ratio[before] * exp(knots$height[before] - point$height)
+    effect <- -diff(c(gain, point$ratio)) / before
+    error <- c(rev(cumsum(rev(effect))), numeric(n - length(before)))
+    error - mean(error)
+  }
+}

@@ -1,0 +1,72 @@
+#include "bind.h"
+#include "core/hazard.h"
+#include "core/hazard_solver.h"
+
+namespace iq = iqauction;
+using Rcpp::Named;
+
+namespace {
+
+iq::Span<double> some_bids(SEXP sorted) {
+  const iq::Span<double> bids = iq::numbers(sorted);
+  if (bids.size() == 0) Rcpp::stop("Expected at least one bid.");
+  return bids;
+}
+
+Rcpp::NumericVector bid_types(iq::Span<double> bids, const double* type) {
+  Rcpp::NumericVector out = Rcpp::no_init(static_cast<R_xlen_t>(bids.size()));
+  iq::types_of_bids(bids, type, out.begin());
+  return out;
+}
+
+}  // namespace
+
+// The `type` at the levels 0, 1/n, ..., 1, and the `value` of each bid.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_closed_form_types(SEXP sorted, double rate, double cara) {
+  const iq::Span<double> bids = some_bids(sorted);
+  Rcpp::NumericVector type = Rcpp::no_init(Rf_xlength(sorted) + 1);
+  iq::closed_form_types(bids, rate, cara, type.begin(), iq::interruptible(1));
+  return Rcpp::List::create(Named("type") = type,
+                            Named("value") = bid_types(bids, type.begin() + 1));
+}
+
+// The fields of a TypePath and the `value` of each bid; or else the `failure`
+// and its `level`. `lower` is NA if it is to be estimated.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_solve_game(const Rcpp::Function& strategy, SEXP sorted,
+                          double lower, double tolerance) {
+  const iq::Span<double> bids = some_bids(sorted);
+  const iq::Strategy call = [&strategy](const iq::Numbers& type,
+                                        const iq::Numbers& ratio) {
+    Rcpp::checkUserInterrupt();
+    const Rcpp::NumericVector result = strategy(type, ratio);
+    if (iq::size_of(result) != type.size())
+      Rcpp::stop("Expected a bid a type.");
+    return iq::Numbers(result.begin(), result.end());
+  };
+  try {
+    const iq::TypePath path = iq::solve_game(
+        call, bids,
+        std::isnan(lower) ? std::nullopt : std::optional<double>(lower),
+        tolerance);
+    return Rcpp::List::create(
+        Named("rank") = path.rank, Named("type") = path.type,
+        Named("rate") = path.rate, Named("error") = path.error,
+        Named("worst_at") = path.worst_at,
+        Named("value") = bid_types(bids, path.at_bids.data()));
+  } catch (const iq::Unsolved& unsolved) {
+    return Rcpp::List::create(
+        Named("failure") = static_cast<int>(unsolved.cause),
+        Named("level") = unsolved.level);
+  }
+}
+
+// -rev(x), in one pass.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_mirror(SEXP x) {
+  Rcpp::NumericVector out = Rcpp::no_init(Rf_xlength(x));
+  double* end = out.end();
+  for (const double item : iq::numbers(x)) *--end = -item;
+  return out;
+}
