@@ -109,3 +109,11 @@ cpp_match_paths <- function(from, to, levels, at) {
     .Call(`_iqauction_cpp_match_paths`, from, to, levels, at)
 }
 
+cpp_independent_response <- function(own, groups, counts) {
+    .Call(`_iqauction_cpp_independent_response`, own, groups, counts)
+}
+
+cpp_affiliated_response <- function(own, contests, normal, bandwidth, power) {
+    .Call(`_iqauction_cpp_affiliated_response`, own, contests, normal, bandwidth, power)
+}
+

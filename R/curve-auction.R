@@ -125,3 +125,22 @@ edge_bids <- function(distance, value, first, auction) {
   }
   bids
 }
+
+# The symmetric equilibrium of a curve's steps: the bid at the `start` of each,
+# counting from the rank that never wins.
+step_equilibrium <- function(curve) {
+  auction <- curve$auction
+  outwards <- if (markup_sign(auction) > 0) identity else rev
+  distance <- outwards(abs(curve$rank - auction$anchor))
+  value <- outwards(curve$raw)
+  start <- edge_bids(distance, value, outwards(bid_range(curve))[1], auction)
+  list(distance = distance, value = value, start = start, auction = auction)
+}
+
+equilibrium_at <- function(steps, rank) {
+  distance <- clamp(abs(rank - steps$auction$anchor), ends(steps$distance))
+  i <- findInterval(distance, steps$distance, all.inside = TRUE)
+  step_bids(
+    distance, steps$distance[i], steps$start[i], steps$value[i], steps$auction
+  )
+}

@@ -47,7 +47,10 @@ end_margin <- function(curve) {
 }
 
 # Unbiased estimates `y` of log B' at levels `rank`, with their precisions.
-bid_spacings <- function(curve) {
+bid_spacings <- function(curve) UseMethod("bid_spacings")
+
+#' @export
+bid_spacings.step_curve <- function(curve) {
   sketch <- curve$sketch
   inside <- sketch$position > curve$edge[1] &
     sketch$position <= last(curve$edge)

@@ -61,9 +61,13 @@ ask <- function(fit, name, points, smoothing, newdata, call, request = NULL) {
     check_numbers(points, "at", call)
   }
   points <- as.double(plain_column(points))
+  shared <- name %in% c("quantile", "cdf", "density") && !is.null(fit$leaders)
+  if (shared && is.data.frame(newdata)) {
+    newdata$.mix <- NULL
+  }
   targets <- fit_targets(fit, newdata, call)
   lost <- attr(targets, "lost")
-  if (name %in% c("quantile", "cdf", "density")) {
+  if (shared) {
     targets <- distinct_targets(fit, targets)
   }
   targets <- lapply(targets, function(target) {
@@ -87,7 +91,7 @@ ask <- function(fit, name, points, smoothing, newdata, call, request = NULL) {
     blank
   })
   group <- vapply(c(targets, lost), `[[`, integer(1), "group")
-  bind_targets(c(parts, blanks)[order(group)])
+  bind_targets(if (shared) parts else c(parts, blanks)[order(group)])
 }
 
 # The answers of `target` at `points`, on the scale of each of its rows in turn.

@@ -5,7 +5,19 @@
 # `newdata` the `rows` that it serves and their covariate effects `shift`.
 fit_targets <- function(fit, newdata, call) {
   targets <- group_targets(fit, newdata, call)
-  if (is.null(newdata) || !is_conditional(fit)) {
+  if (is.null(newdata)) {
+    return(targets)
+  }
+  served <- unlist(lapply(targets, `[[`, "rows"))
+  for (row in setdiff(seq_len(nrow(newdata)), served)) {
+    keys <- names(new_by_columns(fit$sample, as.data.frame(newdata), call))
+    cli::cli_abort(
+      "Row {row} of {.arg newdata} has a value of {.or {.code {keys}}} that was
+       not fitted.",
+      call = call
+    )
+  }
+  if (!is_conditional(fit)) {
     return(targets)
   }
   condition_targets(fit, targets, as.data.frame(newdata), call)
@@ -35,14 +47,6 @@ group_targets <- function(fit, newdata, call) {
     }
     target
   })
-  served <- unlist(lapply(targets, `[[`, "rows"))
-  for (row in setdiff(seq_len(nrow(newdata)), served)) {
-    cli::cli_abort(
-      "Row {row} of {.arg newdata} has a value of {.code {names(by)}} that was
-       not fitted.",
-      call = call
-    )
-  }
   Filter(function(target) length(target$rows) > 0, targets)
 }
 
@@ -53,8 +57,10 @@ distinct_targets <- function(fit, targets) {
     return(targets)
   }
   leading <- Filter(function(target) target$group %in% fit$leaders, targets)
-  lapply(leading, function(target) {
-    target$keys$bidders <- NA_integer_
+  groups <- vapply(leading, `[[`, integer(1), "group")
+  lapply(leading[order(match(groups, fit$leaders))], function(target) {
+    rivals <- rival_keys(fit)
+    target$keys[rivals] <- lapply(target$keys[rivals], `[`, NA_integer_)
     target
   })
 }
@@ -76,10 +82,18 @@ new_spec <- function(sample, arg, newdata, call) {
 }
 
 new_by_columns <- function(sample, newdata, call) {
-  by_columns(
-    list(data = newdata, bid = seq_len(nrow(newdata))),
-    new_spec(sample, "by", newdata, call), call
-  )
+  input <- list(data = newdata, bid = seq_len(nrow(newdata)))
+  columns <- by_columns(input, new_spec(sample, "by", newdata, call), call)
+  if (!is.null(sample$mixes$counts)) {
+    spec <- new_spec(sample, "group", newdata, call)
+    columns$mix <- newdata[[".mix"]]
+    columns$group <- if (is.null(spec)) {
+      newdata[["group"]]
+    } else {
+      group_column(input, spec, call, "newdata")
+    }
+  }
+  columns
 }
 
 matches_keys <- function(columns, keys, n) {

@@ -32,13 +32,15 @@ bid_results <- function(fit, smoothing) {
   }
   homogenized <- pseudo_values(fit, bids, sample$group, smoothing)
   value <- apply_shift(homogenized, sample$homogenization$shift, sample$logged)
-  list(
+  results <- list(
     .bidders = rep_len(sample$bidders, length(bids)),
     .homogenized = bids,
     .value_homogenized = homogenized,
     .value = value,
     .markup = markup_of(fit, sample$bid, value)
   )
+  results$.mix <- sample$mixes$row
+  results
 }
 
 markup_of <- function(fit, bid, value) {
@@ -62,7 +64,7 @@ markup_of <- function(fit, bid, value) {
 #' @return A numeric vector with an entry per input row, in input order and in
 #'   the bid's own units; a matrix if the bids came as one. It is `NA` for rows
 #'   that were left out or trimmed, and for new bids outside the fitted range or
-#'   with a bidder count that was not fitted.
+#'   in a group that was not fitted.
 #' @seealso [augment()][augment.auction_fit] for markups too.
 #' @examples
 #' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
@@ -100,7 +102,7 @@ predict.auction_fit <- function(object, newdata = NULL, smooth = FALSE,
   if (anyNA(value)) {
     inform(paste(
       count_of(sum(is.na(value)), "prediction"), "left NA, for missing input,",
-      "a bidder count that was not fitted, or a bid outside the fitted range."
+      "a group that was not fitted, or a bid outside the fitted range."
     ))
   }
   value
@@ -138,6 +140,9 @@ new_bids <- function(fit, newdata, call) {
       call = call
     )
   }
+  if (has_mixes(fit)) {
+    newdata <- with_new_mixes(sample, newdata, call)
+  }
   by <- names(sample$keys)[-1]
   for (name in setdiff(by, names(new_by_columns(sample, newdata, call)))) {
     stop_absent(name, newdata, "newdata", call)
@@ -155,6 +160,29 @@ new_bids <- function(fit, newdata, call) {
     shift[target$rows[own]] <- target$shift[own]
   }
   list(bid = input$bid, group = group, shift = shift)
+}
+
+# `newdata` with the `.mix` and `.bidders` of each row.
+with_new_mixes <- function(sample, newdata, call) {
+  columns <- new_by_columns(sample, newdata, call)
+  auction <- new_spec(sample, "auction", newdata, call)
+  if (is.null(columns$group) || is.null(columns$mix %||% auction)) {
+    cli::cli_abort(
+      "{.arg newdata} needs each bidder's group, and the auctions or a column
+       {.code .mix}.",
+      call = call
+    )
+  }
+  if (is.null(columns$mix)) {
+    input <- list(data = newdata, bid = columns$group)
+    label <- auction_labels(input, auction, call, "newdata")
+    group <- factor(columns$group, unique(
+      c(colnames(sample$mixes$counts), as.character(columns$group))
+    ))
+    newdata$.mix <- auction_mixes(group, label, call)$row
+  }
+  newdata$.bidders <- sample$keys$bidders[match(newdata$.mix, sample$keys$mix)]
+  newdata
 }
 
 new_bidders <- function(sample, input, call) {

@@ -34,9 +34,10 @@ resolve_support <- function(support, type, sample, call) {
 # A fit that has its sample and settings, and no curves yet. It reads the
 # arguments that fitters share from the fitter's `frame`; one that the fitter
 # lacks takes its default. A `conditional` fitter models the covariates itself.
-# Unless bidders are `counted`, their number is NA.
+# Unless bidders are `counted`, their number is NA. `rivalry` is for fitters
+# that match each bid with its rivals; see sample-mix.R.
 begin_fit <- function(class, method, call, subset, frame, ...,
-                      conditional = FALSE, counted = TRUE) {
+                      conditional = FALSE, counted = TRUE, rivalry = NULL) {
   if (eval(quote(missing(x)), frame)) {
     cli::cli_abort("The first argument, the bids, is missing.", call = frame)
   }
@@ -49,7 +50,8 @@ begin_fit <- function(class, method, call, subset, frame, ...,
     type = choice("type", c("sale", "procurement")),
     observed = choice("observed", c("all", "winning")),
     rivals = choice("rivals", c("known", "unknown")),
-    crra = given("crra") %||% 0, reserve = given("reserve"), counted = counted
+    crra = given("crra") %||% 0, reserve = given("reserve"), counted = counted,
+    rivalry = rivalry
   ), frame)
   trim <- check_trim(given("trim"), frame)
   scheme <- if (conditional) {
@@ -168,4 +170,12 @@ check_textbook <- function(fit, what, call = caller_env()) {
       call = call
     )
   }
+}
+
+stop_unpreserved <- function(fit, reason, hint, call) {
+  way <- if (fit$sample$logged) "multiplicatively" else "additively"
+  cli::cli_abort(
+    c(paste0("Bids can't be homogenized ", way, ": ", reason), i = hint),
+    call = call
+  )
 }

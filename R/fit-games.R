@@ -32,11 +32,3 @@ game_curves <- function(fit, bids, solve, from_below = fit$type == "sale") {
 closed_form_path <- function(sorted, rate, cara) {
   c(cpp_closed_form_types(sorted, rate, cara), list(rate = rate, cara = cara))
 }
-
-stop_unpreserved <- function(fit, reason, hint, call) {
-  way <- if (fit$sample$logged) "multiplicatively" else "additively"
-  cli::cli_abort(
-    c(paste0("Bids can't be homogenized ", way, ": ", reason), i = hint),
-    call = call
-  )
-}

@@ -2,7 +2,8 @@
 #'
 #' Averages the quantile functions of the bidder counts, within each `by` group.
 #' At each level, a count's weight is inversely proportional to the variance of
-#' its estimate. Many bidders and many bids both earn weight.
+#' its estimate. Many bidders and many bids both earn weight. A fit from
+#' [fpa_asymmetric()] is pooled over its mixes, within each `group`.
 #'
 #' This assumes that participation is exogenous: the number of bidders says
 #' nothing about their values, given the covariates. [test_equal_values()]
@@ -11,7 +12,7 @@
 #' @param fit A fit with at least two bidder counts, such as one from
 #'   [fpa_iq()]. Any homogenization must be `"pooled"`.
 #' @return A fit. Its quantiles, distribution function and density have `NA` for
-#'   `bidders`. Its bid functions, markups and counterfactuals are still given
+#'   `bidders` and any `mix`. Its bid functions, markups and counterfactuals are still given
 #'   for each count, from the common values; a pseudo-value stops at its own
 #'   bid. Intervals come from resampling.
 #' @examples
@@ -26,11 +27,15 @@ pool_bidders <- function(fit) {
   if (inherits(fit, "pooled_fit")) {
     return(fit)
   }
-  check_textbook(fit, "Pooling")
+  if (!inherits(fit, "fpa_asymmetric")) {
+    check_textbook(fit, "Pooling")
+  }
   check_unconditional(fit, "Pooling")
   keys <- fit$sample$keys
-  if (length(unique(keys$bidders)) < 2) {
-    cli::cli_abort("{.arg fit} must have at least two bidder counts to pool.")
+  if (nrow(unique(keys[rival_keys(fit)])) < 2) {
+    cli::cli_abort(
+      "{.arg fit} must have at least two {pooled_word(fit)} to pool."
+    )
   }
   if (identical(fit$sample$homogenization$scheme, "by_bidders")) {
     cli::cli_abort(c(
@@ -38,9 +43,11 @@ pool_bidders <- function(fit) {
       i = "Refit with {.code homogenize = \"pooled\"}."
     ))
   }
-  label <- if (ncol(keys) > 1) label_rows(keys[-1]) else rep(1, nrow(keys))
-  fit$pools <- unname(split(seq_len(nrow(keys)), label))
-  fit$precision <- lapply(fit$curves, quantile_precision)
+  fit$pools <- key_sets(keys, rival_keys(fit))
+  fit$precision <- vector("list", nrow(keys))
+  for (pool in fit$pools) {
+    fit$precision[pool] <- pool_precision(fit$curves[pool])
+  }
   fit$leaders <- vapply(fit$pools, function(pool) {
     typical <- vapply(fit$precision[pool], function(x) -mean(log(x$sd)), 1)
     pool[which.max(typical)]
@@ -49,6 +56,23 @@ pool_bidders <- function(fit) {
   fit[c("nonmonotone", "divergence")] <- NULL
   class(fit) <- c("pooled_fit", class(fit))
   fit
+}
+
+pooled_word <- function(fit) {
+  if (has_mixes(fit)) "mixes" else "bidder counts"
+}
+
+# A thin group can look precise by chance. Bid for bid, it is taken to be no
+# more so than the largest.
+pool_precision <- function(curves) {
+  precision <- lapply(curves, quantile_precision)
+  size <- vapply(curves, count_kept, numeric(1))
+  largest <- precision[[which.max(size)]]
+  Map(function(own, n) {
+    least <- interpolate(largest$rank, largest$sd, own$rank)
+    own$sd <- pmax(own$sd, (n < thin_group) * sqrt(max(size) / n) * least)
+    own
+  }, precision, size)
 }
 
 # The standard error `sd` of a curve's step quantiles at the levels `rank`.
@@ -102,7 +126,8 @@ with_steps <- function(curve, steps) {
       value = steps$value[findInterval(rank, steps$rank, all.inside = TRUE)],
       bid_low = bid(edge[-length(edge)] + 1), bid_high = bid(edge[-1])
     ),
-    curve$auction, curve$support, intersect(class(curve), "iq_curve")
+    curve$auction, curve$support,
+    intersect(class(curve), c("mix_curve", "iq_curve"))
   )
   pooled$rank <- c(rank, kept[2])
   pooled$untrimmed <- curve$untrimmed
@@ -123,8 +148,9 @@ replicate_source.pooled_fit <- function(fit, plan) {
 #' @export
 own_notes.pooled_fit <- function(fit) {
   paste0(
-    "All bidder counts share one ", value_word(fit), " distribution. This ",
-    "assumes that participation is exogenous."
+    "All ", pooled_word(fit), " share one ", value_word(fit), " distribution",
+    if (has_mixes(fit)) " for each group", ". This assumes that participation ",
+    "is exogenous."
   )
 }
 

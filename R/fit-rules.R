@@ -76,6 +76,10 @@ rules_header <- function(fit) {
     if (isTRUE(fit$cara > 0)) {
       paste("absolute risk aversion", signif(fit$cara, 3))
     },
+    sprintf(
+      "a preference of %s for group %s", percent(fit$preference),
+      names(fit$preference)
+    ),
     if (!is.null(fit$delta)) {
       paste("a weight on profits of", signif(fit$delta, 3))
     }

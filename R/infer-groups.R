@@ -29,11 +29,8 @@ compared_groups <- function(fit, across, call) {
 
 # The groups to compare with each other, as a list of sets.
 comparison_sets <- function(fit, units, across, call) {
-  keys <- fit$sample$keys
   able <- units$per_group >= least_units
-  fixed <- keys[setdiff(names(keys), across)]
-  label <- if (length(fixed) > 0) label_rows(fixed) else rep(1, nrow(keys))
-  sets <- unname(split(which(able), label[able]))
+  sets <- key_sets(fit$sample$keys, across, which(able))
   sets <- sets[lengths(sets) > 1]
   if (length(sets) == 0) {
     cli::cli_abort(

@@ -79,7 +79,7 @@ resampled_spreads <- function(fit, probes, units, request) {
   share <- if (request$interval == "subsample") {
     # A local fit has few auctions to start from.
     few <- !stepped || is_conditional(fit)
-    if (few) 0.5 else min(mean(units$size)^(-1 / 4), 0.5)
+    if (few) 0.5 else min(mean(units$per_group)^(-1 / 4), 0.5)
   }
   plan <- resample_plan(units, share)
   measures <- lapply(probes, replicate_measure, fit$sample)

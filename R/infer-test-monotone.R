@@ -64,20 +64,13 @@ test_monotone <- function(fit, reps = 499, ...) {
   )
 }
 
-# The monotone fit to a group's bids, with the equilibrium bid where each of its
-# steps starts, counting from the rank that never wins.
+# The equilibrium of the monotone fit to a group's bids.
 monotone_null <- function(bids, curve) {
-  auction <- curve$auction
   kept <- ends(curve$edge) / curve$n
-  core <- core_steps(minorant_steps(bids, curve))
-  outwards <- if (markup_sign(auction) > 0) identity else rev
-  distance <- outwards(abs(core$rank - auction$anchor))
-  value <- outwards(core$raw)
-  start <- edge_bids(distance, value, outwards(bid_range(core))[1], auction)
   middle <- kept[1] + c(0.05, 0.95) * diff(kept)
-  list(
-    distance = distance, value = value, start = start, auction = auction,
-    n = curve$n, trim = c(middle[1], 1 - middle[2])
+  c(
+    step_equilibrium(core_steps(minorant_steps(bids, curve))),
+    list(n = curve$n, trim = c(middle[1], 1 - middle[2]))
   )
 }
 
@@ -87,12 +80,7 @@ null_gaps <- function(nulls) {
     # Sorted uniforms are the partial sums of exponentials, over their total.
     sums <- cumsum(stats::rexp(null$n + 1))
     rank <- value_rank(null$auction, sums[seq_len(null$n)] / last(sums))
-    distance <- clamp(abs(rank - null$auction$anchor), ends(null$distance))
-    i <- findInterval(distance, null$distance, all.inside = TRUE)
-    bids <- step_bids(
-      distance, null$distance[i], null$start[i], null$value[i], null$auction
-    )
-    minorant_gap(cummax(bids), null)[["gap"]]
+    minorant_gap(cummax(equilibrium_at(null, rank)), null)[["gap"]]
   }
   function(seeds) {
     lapply(seeds, function(seed) with_seed(seed, lapply(nulls, one)))

@@ -9,7 +9,9 @@ resampling_units <- function(sample) {
   rows <- used_rows(sample)
   group <- some_rows(row_groups(sample), rows)
   label <- if (is.null(sample$auction)) rows else sample$auction[rows]
-  first <- which(!duplicated(label))
+  # An auction that spans groups starts in the first, whatever its rows' order.
+  first <- order(group)
+  first <- first[!duplicated(label[first])]
   first <- first[order(group[first], label[first])]
   number <- integer(max(label))
   empty <- sample$empty %||% integer(nrow(sample$keys))

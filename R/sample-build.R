@@ -9,9 +9,13 @@ left_out_reasons <- c(
   bid = "with a missing bid",
   no_bid = "with no bid",
   design = "with a missing auction, bidder count or `by` value",
+  mix = "in auctions with a missing `group`",
   single = "in auctions with one bidder",
   covariate = "with a missing covariate",
-  flat = "in groups with no two different bids"
+  flat = "in groups with no two different bids",
+  incomplete = "in auctions that lack a rival's bid",
+  lonely = "in mixes that lack some group's bids",
+  rare = "in mixes with fewer than `min_auctions` auctions"
 )
 
 auction_sample <- function(x, data, auction, bidders, homogenize, by, subset,
@@ -20,21 +24,19 @@ auction_sample <- function(x, data, auction, bidders, homogenize, by, subset,
   input <- read_input(x, data, auction, reserved, call)
   label <- auction_labels(input, auction, call)
   by_values <- by_columns(input, by, call)
-  count <- if (rules$counted) {
-    ruled_bidders(input, bidders, label, by_values, rules, call)
-  } else {
-    NA_integer_
-  }
+  count <- ruled_bidders(input, bidders, label, by_values, rules, call)
+  mixes <- read_mixes(input, label, by_values, rules$rivalry, call)
 
   out <- list(subset = rows_outside(subset, input, count, call))
   out <- leave_out(out, "bid", which_missing(input$bid))
   design <- c(list(label, if (rules$counted) count), by_values)
   out <- leave_out(out, "design", unique(unlist(lapply(design, which_missing))))
+  out <- leave_out(out, "mix", which_missing(mixes$row))
   out <- leave_out(out, "single", which(count == 1L))
   check_bid_values(input, all_rows(out), call)
 
   specs <- Filter(rlang::is_formula, list(
-    auction = auction, bidders = bidders, by = by
+    auction = auction, bidders = bidders, by = by, group = rules$rivalry$group
   ))
   terms <- covariate_terms(input, unlist(lapply(specs, all.vars)))
   frame <- NULL
@@ -50,11 +52,13 @@ auction_sample <- function(x, data, auction, bidders, homogenize, by, subset,
   sample$conditional <- homogenize == "none"
   sample$pooled <- rules$rivals == "unknown" || !rules$counted
   sample$specs <- lapply(specs, `[[`, 2)
+  sample$mixes <- mixes[setdiff(names(mixes), c("columns", "group"))]
   if (reserved) {
     sample$reserve <- read_reserve(input, rules, all_rows(out), frame, call)
   }
   sample <- group_and_homogenize(
-    sample, by_values, frame, environment(terms), homogenize, out, call
+    sample, c(mixes$columns, by_values), frame, environment(terms), homogenize,
+    out, call
   )
   if (rules$counted) {
     report_varying(sample, by_values)
@@ -74,6 +78,11 @@ group_and_homogenize <- function(sample, by, frame, env, scheme, out, call) {
   grouped <- c(sample, form_groups(counts, by, n, all_rows(out)))
   if (sample$pooled) {
     grouped$keys$bidders <- NA_integer_
+  }
+  lost <- unrivalled_rows(grouped)
+  if (length(lost) > 0) {
+    out[names(lost)] <- Map(c, out[names(lost)], lost)
+    return(group_and_homogenize(sample, by, frame, env, scheme, out, call))
   }
   if (!is.null(frame) && scheme == "none") {
     grouped$design <- conditional_model(grouped, frame, env, call)

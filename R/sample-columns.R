@@ -187,7 +187,13 @@ label_rows <- function(columns) {
   label <- label_column(columns[[1]])
   for (column in columns[-1]) {
     other <- label_column(column)
-    label <- label_column(complex(real = label, imaginary = other))
+    most <- as.double(max(label, 0L, na.rm = TRUE))
+    both <- if (most * max(other, 0L, na.rm = TRUE) < 2e9) {
+      label + as.integer(most) * (other - 1L)
+    } else {
+      complex(real = label, imaginary = other)
+    }
+    label <- label_column(both)
   }
   label
 }

@@ -9,7 +9,7 @@ by_columns <- function(input, by, call) {
   names(columns) <- sub("^[.]by$", "by", names(columns))
   taken <- c(
     "bidders", "prob", "at", "estimate", "std.error", "conf.low", "conf.high",
-    "term", "n", "variable", "mean", "sd", "median"
+    "term", "n", "variable", "mean", "sd", "median", "mix"
   )
   clash <- intersect(names(columns), taken)
   if (length(clash) > 0) {
@@ -84,8 +84,13 @@ flat_groups <- function(sample, bids) {
 
 # "3 bidders" or "3 bidders, region = north", for each row of `keys`.
 group_labels <- function(keys) {
-  parts <- lapply(names(keys), function(name) {
-    if (name == "bidders") {
+  # A mix says how many bidders there are.
+  mixed <- identical(names(keys)[1:2], c("bidders", "mix"))
+  shown <- setdiff(names(keys), if (mixed) "bidders")
+  parts <- lapply(shown, function(name) {
+    if (name == "mix" && mixed) {
+      mix_labels(keys$mix)
+    } else if (name == "bidders") {
       paste(bidder_labels(keys[[name]]), "bidders", recycle0 = TRUE)
     } else {
       paste(name, "=", keys[[name]], recycle0 = TRUE)
@@ -97,4 +102,24 @@ group_labels <- function(keys) {
 # A group that covers every number of bidders has NA for it.
 bidder_labels <- function(bidders) {
   ifelse(is.na(bidders), "any", as.character(bidders))
+}
+
+mix_labels <- function(mix) {
+  ifelse(is.na(mix), "any mix", mix)
+}
+
+has_mixes <- function(fit) {
+  !is.null(fit$sample$mixes$counts)
+}
+
+# The rows `among` of `keys`, in sets that differ in the keys `across` alone.
+key_sets <- function(keys, across, among = seq_len(nrow(keys))) {
+  fixed <- keys[setdiff(names(keys), across)]
+  label <- label_rows(c(list(integer(nrow(keys))), fixed))[among]
+  unname(split(among, factor(label, unique(label))))
+}
+
+# The keys that say whom a bidder faces.
+rival_keys <- function(fit) {
+  c("bidders", if (has_mixes(fit)) "mix")
 }

@@ -22,6 +22,15 @@ check_rules <- function(rules, call) {
 
 # count_bidders(), where rows are not one to a bidder.
 ruled_bidders <- function(input, bidders, label, by, rules, call) {
+  if (!rules$counted) {
+    return(NA_integer_)
+  }
+  if (!is.null(rules$rivalry) && is.null(label)) {
+    cli::cli_abort(
+      "{.arg auction} must say which bids met, as in {.code auction = ~id}.",
+      call = call
+    )
+  }
   if (rules$observed == "winning") {
     check_winning(input, bidders, label, call)
   } else if (!is.null(rules$reserve)) {

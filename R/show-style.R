@@ -32,36 +32,38 @@ line_scales <- function(count, title, dashed = TRUE) {
 
 # Column `y` of `table` against column `x`: a line for each bidder count, and a
 # panel for each `by` group. A `band` of intervals, which lie along the x axis
-# if `across`, gives every group its own panel.
+# if `across`, gives every count its own panel. If bidders differ, each kind has
+# a line, and each mix a panel.
 group_plot <- function(table, fit, x, y, band = NULL, across = FALSE) {
   keys <- unique(table[names(fit$sample$keys)])
-  panel <- if (is.null(band)) names(keys)[-1] else names(keys)
-  panel <- setdiff(panel, if (!counts_bidders(fit)) "bidders")
-  legend <- is.null(band) && counts_bidders(fit)
+  line <- if (has_mixes(fit)) "group" else "bidders"
+  alone <- !is.null(band) && !has_mixes(fit)
+  panel <- setdiff(names(keys), if (!alone || !counts_bidders(fit)) line)
+  lines <- unique(bidder_labels(sort(keys[[line]], na.last = TRUE)))
   prepare <- function(table) {
     if (length(panel) > 0) {
       order <- do.call(order, c(unname(keys[panel]), method = "radix"))
       levels <- unique(group_labels(keys[panel])[order])
       table$.panel <- factor(group_labels(table[panel]), levels)
     }
-    table$bidders <- factor(
-      bidder_labels(table$bidders), unique(bidder_labels(keys$bidders))
-    )
+    table[[line]] <- factor(bidder_labels(table[[line]]), lines)
     table
   }
   ggplot2::ggplot(prepare(table), ggplot2::aes(
     .data[[x]], .data[[y]],
-    colour = .data$bidders, linetype = .data$bidders
+    colour = .data[[line]], linetype = .data[[line]]
   )) +
-    (if (NROW(band) > 0) band_layer(prepare(band), across)) +
-    ggplot2::geom_line(linewidth = 0.6, show.legend = legend) +
+    (if (NROW(band) > 0) band_layer(prepare(band), across, line)) +
+    ggplot2::geom_line(
+      linewidth = 0.6, show.legend = !alone && counts_bidders(fit)
+    ) +
     (if (length(panel) > 0) ggplot2::facet_wrap(".panel")) +
-    line_scales(length(unique(keys$bidders)), "Bidders", is.null(band)) +
+    line_scales(length(lines), capitalize(line), !alone) +
     axis_scales() +
     plot_theme()
 }
 
-band_layer <- function(band, across, fill = "bidders") {
+band_layer <- function(band, across, fill) {
   limits <- if (across) {
     ggplot2::aes(xmin = .data$conf.low, xmax = .data$conf.high)
   } else {

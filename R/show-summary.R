@@ -17,7 +17,7 @@
 #' @section Correlation within auctions:
 #' The model takes homogenized bids in an auction to be independent. If the
 #' auctions are known, the summary gives the rank correlation between two bids
-#' in one auction, with a one-sided test. A clearly positive one points to
+#' in one auction; see [test_independence()]. A clearly positive one points to
 #' something that bidders see and the covariates miss. Such unobserved
 #' heterogeneity passes for private information, and inflates the markups.
 #'
@@ -28,7 +28,8 @@
 #'   total), any `by` columns, `variable` (`"bid"`, `"homogenized"`, `"value"`,
 #'   `"markup"` or `"markup_rate"`), `n`, `mean`, `sd` and `median`; and with
 #'   `level`, `std.error`, `conf.low` and `conf.high` for the means of the last
-#'   two. Its element `correlation` has the `estimate` and `p.value` of the
+#'   two. A fit from [fpa_asymmetric()] also has each `group`'s total, where
+#'   `mix` is `NA`. Its element `correlation` has the `estimate` and `p.value` of the
 #'   correlation within auctions, or is `NULL`.
 #' @inherit fpa_iq references
 #' @examples
@@ -48,14 +49,26 @@ summary.auction_fit <- function(object, smooth = FALSE, level = NULL,
     check_unconditional(object, "An interval for mean markups")
     table <- cbind(table, markup_intervals(object, table, request))
   }
-  correlation <- if (counts_bidders(object)) within_correlation(object$sample)
+  correlation <- within_correlation(object)
   result <- list(
     header = fit_header(object), table = table, correlation = correlation,
-    notes = c(fit_notes(object), correlation_note(correlation)),
+    notes = c(fit_notes(object), correlation_note(correlation, object)),
     level = level, word = value_word(object), bid_word = bid_word(object),
     counted = counts_bidders(object), homogenized = has_covariates(object)
   )
   structure(result, class = "summary.auction_fit")
+}
+
+# The `groups` and `keys` of a summary's columns: each group of bids, then each
+# kind of bidder over all mixes, then the total.
+summary_sets <- function(fit) {
+  keys <- fit$sample$keys
+  all <- seq_len(nrow(keys))
+  kinds <- if (has_mixes(fit)) key_sets(keys, rival_keys(fit))
+  kinds <- if (length(kinds) < length(all)) kinds
+  keys <- take_rows(keys, c(all, vapply(kinds, `[`, 1L, 1), NA))
+  keys[-all, rival_keys(fit)] <- NA
+  list(groups = c(as.list(all), kinds, list(all)), keys = keys)
 }
 
 summary_table <- function(fit, smoothing) {
@@ -70,7 +83,8 @@ summary_table <- function(fit, smoothing) {
   rows <- lapply(split_groups(seq_along(bids), fit$sample), function(rows) {
     rows[!is.na(markup[rows])]
   })
-  rows <- c(rows, list(unlist(rows)))
+  sets <- summary_sets(fit)
+  rows <- lapply(sets$groups, function(groups) unlist(rows[groups]))
   statistics <- do.call(cbind, lapply(rows, function(rows) {
     vapply(variables, function(x) {
       x <- x[rows]
@@ -81,7 +95,7 @@ summary_table <- function(fit, smoothing) {
     }, numeric(3))
   }))
   each <- rep(seq_along(rows), each = length(variables))
-  table <- take_rows(fit$sample$keys, each)
+  table <- take_rows(sets$keys, each)
   table$variable <- colnames(statistics)
   table$n <- lengths(rows)[each]
   for (name in rownames(statistics)) {
@@ -103,6 +117,9 @@ print.summary.auction_fit <- function(x, ...) {
     value = capitalize(x$word), markup = "Markup", markup_rate = "Markup rate"
   )
   table <- x$table
+  # Mixes are too many for a page, so each kind of bidder stands for its own.
+  brief <- anyNA(table$mix[!is.na(table$group)])
+  table <- table[!brief | is.na(table$mix %||% NA), names(table) != "mix"]
   first <- table[table$variable == "bid", ]
   thousands <- clamp(floor((log10(abs(last(first$median))) - 2) / 3), c(0, 3))
   blocks <- lapply(names(labels), function(name) {
@@ -123,12 +140,13 @@ print.summary.auction_fit <- function(x, ...) {
   cat("\n")
   print(cells[, shown, drop = FALSE], quote = FALSE, right = TRUE)
   cat("\n")
-  writeLines(strwrap(summary_legend(x, thousands), getOption("width")))
+  legend <- summary_legend(x, thousands, brief)
+  writeLines(strwrap(legend, getOption("width")))
   print_notes(x$notes)
   invisible(x)
 }
 
-summary_legend <- function(x, thousands) {
+summary_legend <- function(x, thousands, brief) {
   unit <- c("thousands", "millions", "billions")[thousands]
   sentences <- c(
     "Means, with standard deviations in parentheses.",
@@ -137,6 +155,7 @@ summary_legend <- function(x, thousands) {
       paste0(capitalize(x$word), "s and markups are homogenized.")
     },
     paste0("The markup rate is the markup over the ", x$bid_word, "."),
+    if (brief) "`as.data.frame()` gives each mix too.",
     if (!is.null(x$level)) {
       paste("Lower and upper are", percent(x$level), "limits for the mean.")
     }

@@ -50,5 +50,5 @@ thousands_mark <- function() {
 }
 
 percent <- function(probs) {
-  paste0(signif(100 * probs, 7), "%")
+  paste0(signif(100 * probs, 7), "%", recycle0 = TRUE)
 }

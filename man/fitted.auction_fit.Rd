@@ -31,7 +31,7 @@ bids go in a column \code{bid}. A column \code{.bidders} can give the bidder cou
 A numeric vector with an entry per input row, in input order and in
 the bid's own units; a matrix if the bids came as one. It is \code{NA} for rows
 that were left out or trimmed, and for new bids outside the fitted range or
-with a bidder count that was not fitted.
+in a group that was not fitted.
 }
 \description{
 \code{fitted()} gives the value (the cost, in procurement) behind each bid that

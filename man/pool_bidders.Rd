@@ -12,14 +12,15 @@ pool_bidders(fit)
 }
 \value{
 A fit. Its quantiles, distribution function and density have \code{NA} for
-\code{bidders}. Its bid functions, markups and counterfactuals are still given
+\code{bidders} and any \code{mix}. Its bid functions, markups and counterfactuals are still given
 for each count, from the common values; a pseudo-value stops at its own
 bid. Intervals come from resampling.
 }
 \description{
 Averages the quantile functions of the bidder counts, within each \code{by} group.
 At each level, a count's weight is inversely proportional to the variance of
-its estimate. Many bidders and many bids both earn weight.
+its estimate. Many bidders and many bids both earn weight. A fit from
+\code{\link[=fpa_asymmetric]{fpa_asymmetric()}} is pooled over its mixes, within each \code{group}.
 }
 \details{
 This assumes that participation is exogenous: the number of bidders says

@@ -39,7 +39,8 @@ An object of class \code{summary.auction_fit}. Its element \code{table}, which
 total), any \code{by} columns, \code{variable} (\code{"bid"}, \code{"homogenized"}, \code{"value"},
 \code{"markup"} or \code{"markup_rate"}), \code{n}, \code{mean}, \code{sd} and \code{median}; and with
 \code{level}, \code{std.error}, \code{conf.low} and \code{conf.high} for the means of the last
-two. Its element \code{correlation} has the \code{estimate} and \code{p.value} of the
+two. A fit from \code{\link[=fpa_asymmetric]{fpa_asymmetric()}} also has each \code{group}'s total, where
+\code{mix} is \code{NA}. Its element \code{correlation} has the \code{estimate} and \code{p.value} of the
 correlation within auctions, or is \code{NULL}.
 }
 \description{
@@ -64,7 +65,7 @@ of auctions. These means converge at the usual rate, so it is valid for them.
 
 The model takes homogenized bids in an auction to be independent. If the
 auctions are known, the summary gives the rank correlation between two bids
-in one auction, with a one-sided test. A clearly positive one points to
+in one auction; see \code{\link[=test_independence]{test_independence()}}. A clearly positive one points to
 something that bidders see and the covariates miss. Such unobserved
 heterogeneity passes for private information, and inflates the markups.
 }

@@ -338,6 +338,32 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_independent_response
+Rcpp::List cpp_independent_response(const Rcpp::List& own, const Rcpp::List& groups, SEXP counts);
+RcppExport SEXP _iqauction_cpp_independent_response(SEXP ownSEXP, SEXP groupsSEXP, SEXP countsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type own(ownSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type counts(countsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_independent_response(own, groups, counts));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_affiliated_response
+Rcpp::List cpp_affiliated_response(const Rcpp::List& own, const Rcpp::List& contests, SEXP normal, double bandwidth, double power);
+RcppExport SEXP _iqauction_cpp_affiliated_response(SEXP ownSEXP, SEXP contestsSEXP, SEXP normalSEXP, SEXP bandwidthSEXP, SEXP powerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type own(ownSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type contests(contestsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type normal(normalSEXP);
+    Rcpp::traits::input_parameter< double >::type bandwidth(bandwidthSEXP);
+    Rcpp::traits::input_parameter< double >::type power(powerSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_affiliated_response(own, contests, normal, bandwidth, power));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_smooth_quantile", (DL_FUNC) &_iqauction_cpp_smooth_quantile, 3},
@@ -367,6 +393,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_augmented_path", (DL_FUNC) &_iqauction_cpp_augmented_path, 4},
     {"_iqauction_cpp_augmented_scores", (DL_FUNC) &_iqauction_cpp_augmented_scores, 3},
     {"_iqauction_cpp_match_paths", (DL_FUNC) &_iqauction_cpp_match_paths, 4},
+    {"_iqauction_cpp_independent_response", (DL_FUNC) &_iqauction_cpp_independent_response, 3},
+    {"_iqauction_cpp_affiliated_response", (DL_FUNC) &_iqauction_cpp_affiliated_response, 5},
     {NULL, NULL, 0}
 };
 

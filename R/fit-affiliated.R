@@ -1,0 +1,45 @@
+# What the affiliated estimator needs: each bid's highest rival.
+
+# For each group of bids, the C++ Contests and the `normal` scores of its bids.
+contests <- function(fit, bids) {
+  group <- bids$group %||% rep(1L, length(bids$bid))
+  score <- type_sign(fit$type) * bids$bid * fit$factor[group]
+  rival <- highest_rival(score, bids$auction)
+  Map(function(score, rival) {
+    # The second key makes tied bids' order, and so all rounding, the same.
+    by_bid <- order(score, rival)
+    sorted <- score[by_bid]
+    rival <- rival[by_bid]
+    by_rival <- order(rival)
+    list(
+      normal = normal_scores(sorted, sorted), score = rival[by_rival],
+      bid = by_rival, centre = normal_scores(rival[by_rival], sorted)
+    )
+  }, split_groups(score, bids), split_groups(rival, bids))
+}
+
+highest_rival <- function(score, auction) {
+  order <- order(auction, -score, na.last = NA)
+  first <- c(TRUE, diff(auction[order]) != 0)
+  best <- which(first)[cumsum(first)]
+  replace(score, order, score[order[best + first]])
+}
+
+normal_scores <- function(x, sorted) {
+  below <- findInterval(x, sorted) + findInterval(x, sorted, left.open = TRUE)
+  stats::qnorm((below + 1) / (2 * length(sorted) + 2))
+}
+
+# Were the scores of a bid and its highest rival jointly normal, with the slope
+# `pull` in conditional standard deviations, a window would bias the markup by
+# about its variance times pull (1 + pull). The rate undersmooths, which keeps
+# that bias small beside the noise.
+plugin_score_bandwidth <- function(contests) {
+  rival <- normal_scores(contests$score, contests$score)
+  own <- contests$normal[contests$bid]
+  rho <- sum(own * rival) / sqrt(sum(own^2) * sum(rival^2) + 1e-300)
+  # A sample can't rule out a correlation of two standard errors.
+  rho <- clamp(abs(rho), c(min(2 / sqrt(length(own)), 0.9), 0.99))
+  pull <- rho / sqrt(1 - rho^2)
+  2.5 * length(own)^(-1 / 5) / sqrt(pull * (1 + pull))
+}

@@ -1,0 +1,201 @@
+#' Asymmetric bidders, bid preferences and affiliated values
+#'
+#' Recovers a distribution of private values (costs, in procurement) for each
+#' group of bidders, in each mix of groups. Like [fpa_iq()] it is monotone, and
+#' with independent values it needs no bandwidth.
+#'
+#' If a bid \eqn{b} beats the highest rival bid with the chance \eqn{H(b)}, the
+#' value behind it is \eqn{b + H(b) / H'(b)}. That is the slope of the expected
+#' payment \eqn{b H(b)} against \eqn{H(b)}. The estimate is the slope of the
+#' greatest convex minorant of that curve. With independent values, \eqn{H} is
+#' the product of the rivals' empirical distributions.
+#'
+#' A bid too weak ever to have won says nothing of its markup. Its value is set
+#' to the bid, and the printout counts these.
+#'
+#' @section Mixes:
+#' Bidders know the groups of their rivals, so each mix is fitted separately.
+#' Results have the columns `mix`, such as `"2 large + 1 small"`, and `group`.
+#' A mix counts all rows of its auction, before any is left out. One that lacks
+#' the bids of some group is left out whole, with a message.
+#'
+#' [pool_bidders()] gives each group one distribution for all mixes. Intervals
+#' come from resampling auctions. Counterfactuals are not offered.
+#'
+#' @section Affiliation:
+#' With `affiliated = TRUE`, \eqn{H'/H} at \eqn{b} is taken given that the
+#' bidder's own bid is \eqn{b} (Li, Perrigne and Vuong 2002). That needs a
+#' window of own bids, and all bids of an auction. The default window narrows
+#' as the sample and the dependence grow. Markups come out smaller than under
+#' independence, and noisier, most of all for weak types with many rivals.
+#' [test_independence()] says whether it is called for. Differences between
+#' auctions that all bidders see look like affiliation, but are not.
+#'
+#' @inheritParams fpa_iq
+#' @param group A one-sided formula for the column that gives each bidder's
+#'   kind, such as `~size`, or a vector with an entry per bid (per column, for a
+#'   matrix). `NULL` means symmetric bidders, and needs `affiliated = TRUE`.
+#' @param homogenize `"pooled"` or `"by_bidders"`; see [fpa_iq()]. Each group in
+#'   each mix has its own intercept.
+#' @param preference A named number, such as `c(small = 0.05)`, or `NULL`. That
+#'   group wins when its bid is within this share of the best other one: in
+#'   procurement, when it is under 1.05 times that. The winner's own bid is the
+#'   price. If the groups are `FALSE` and `TRUE`, or 0 and 1, a plain number
+#'   favours the second. It needs positive bids, and `log(bid)` with covariates.
+#' @param affiliated `TRUE` if values in an auction may be affiliated.
+#' @param bw With `affiliated = TRUE`, the half-width of the Epanechnikov window
+#'   in the normal scores of a group's bids: a positive number, or `"plugin"` or
+#'   `"paper"` for the default rule.
+#' @param min_auctions The fewest auctions that a mix needs, a whole number from
+#'   2. Rarer mixes are left out, with a message.
+#' @return An object of class `c("fpa_asymmetric", "auction_fit")`, to be read
+#'   like one from [fpa_iq()]. [augment()][augment.auction_fit] adds each bid's
+#'   `.mix`, which `newdata` may also have.
+#' @references
+#' Li, T., Perrigne, I. and Vuong, Q. (2002). Structural estimation of the
+#' affiliated private value auction model. *RAND Journal of Economics*, 33(2),
+#' 171-193.
+#' @seealso [simulate_asymmetric()], and `vignette("asymmetric")`.
+#' @examples
+#' set.seed(1)
+#' tenders <- simulate_asymmetric(
+#'   1000, list(c(small = 1, large = 1), c(small = 1, large = 2)),
+#'   list(small = function(u) 1.1 + u, large = function(u) 1 + u),
+#'   type = "procurement", preference = c(small = 0.05)
+#' )
+#' fit <- fpa_asymmetric(bid ~ 1, tenders, ~auction, group = ~group,
+#'                       type = "procurement", preference = c(small = 0.05))
+#' fit
+#' plot(fit, smooth = TRUE)
+#' value_quantile(pool_bidders(fit), 0.5, smooth = TRUE)
+#' @export
+fpa_asymmetric <- function(x, data = NULL, auction = NULL, group = NULL,
+                           type = c("sale", "procurement"),
+                           homogenize = c("pooled", "by_bidders"), by = NULL,
+                           subset = NULL, trim = 0, support = NULL, crra = 0,
+                           preference = NULL, affiliated = FALSE,
+                           bw = "plugin", min_auctions = 2, ...) {
+  check_no_dots(...)
+  call <- environment()
+  check_flag(affiliated)
+  check_count(min_auctions, 2)
+  smoothing_options(bw, "epanechnikov", call)
+  check_rivalry(group, preference, affiliated, bw, call)
+  method <- c(if (!is.null(group)) "asymmetric", if (affiliated) "affiliated")
+  fit <- begin_fit(
+    "fpa_asymmetric", capitalize(paste(method, collapse = " ")), match.call(),
+    rlang::enquo(subset), call,
+    kernel = "triweight", affiliated = affiliated,
+    obstacle = "symmetric bidders with independent values",
+    rivalry = list(group = group, least = min_auctions, whole = affiliated)
+  )
+  if (!is.null(group)) {
+    fit$sample$keys$mix <- as.character(fit$sample$keys$mix)
+  }
+  fit <- with_preference(fit, preference, call)
+  if (affiliated) {
+    fit$bandwidth <- vapply(contests(fit, own_bids(fit$sample)), function(x) {
+      if (is.numeric(bw)) bw else plugin_score_bandwidth(x)
+    }, numeric(1))
+  }
+  finish_fit(fit, call)
+}
+
+check_rivalry <- function(group, preference, affiliated, bw, call) {
+  if (is.null(group) && (!affiliated || !is.null(preference))) {
+    cli::cli_abort(
+      c(
+        "{.arg group} must give each bidder's kind, as in {.code group = ~size}.",
+        i = "For symmetric bidders, use {.fn fpa_iq}, or
+             {.code affiliated = TRUE} with no {.arg preference}."
+      ),
+      call = call
+    )
+  }
+  if (is.numeric(bw) && !affiliated) {
+    inform("`bw` has no effect unless `affiliated = TRUE`.")
+  }
+}
+
+# Adds the named `preference`s, and the score `factor` of each group of bids.
+with_preference <- function(fit, preference, call) {
+  sample <- fit$sample
+  groups <- colnames(sample$mixes$counts)
+  given <- group_preferences(preference, groups, call)
+  fit$factor <- rep(1, nrow(sample$keys))
+  if (all(given == 0)) {
+    return(fit)
+  }
+  if (has_covariates(fit) && !sample$logged) {
+    stop_unpreserved(
+      fit, "a {.arg preference} is a share of the bid.",
+      "Put {.code log(bid)} on the formula's left.", call
+    )
+  }
+  for (row in utils::head(intersect(which(sample$bid <= 0), used_rows(sample)))) {
+    cli::cli_abort(
+      c(
+        "With a {.arg preference}, bids must be positive.",
+        i = "{locate_bid(sample, row)} is {sample$bid[row]}."
+      ),
+      call = call
+    )
+  }
+  fit$preference <- stats::setNames(given, groups)[given != 0]
+  own <- match(as.character(sample$keys$group), groups)
+  fit$factor <- score_factors(given, fit$type)[own]
+  fit
+}
+
+# Each group of bids as the core takes it, facing as in a sale.
+faced_groups <- function(fit, bids) {
+  sale <- fit$type == "sale"
+  Map(function(bids, factor) {
+    list(
+      sorted = cpp_sort(if (sale) bids else -bids, thread_count(NULL)),
+      factor = factor, trim = if (sale) fit$trim else rev(fit$trim)
+    )
+  }, split_groups(bids$bid, bids), fit$factor)
+}
+
+# nolint start: object_name_linter.
+
+#' @export
+refit.fpa_asymmetric <- function(fit, bids) {
+  keys <- fit$sample$keys
+  groups <- faced_groups(fit, bids)
+  met <- if (fit$affiliated) contests(fit, bids)
+  market <- market_labels(keys)
+  count <- group_counts(fit$sample)
+  empty <- vapply(groups, function(group) length(group$sorted) == 0, NA)
+  power <- 1 / (1 - fit$crra)
+  lapply(seq_along(groups), function(g) {
+    faced <- (count - (seq_along(count) == g)) * (market == market[g])
+    if (any(empty[market == market[g]])) {
+      return(NULL)
+    }
+    steps <- if (fit$affiliated) {
+      cpp_affiliated_response(
+        groups[[g]], met[[g]], met[[g]]$normal, fit$bandwidth[g], power
+      )
+    } else {
+      cpp_independent_response(
+        groups[[g]], groups[faced > 0], power * faced[faced > 0]
+      )
+    }
+    mix_curve(steps, auction_model(fit$type, keys$bidders[g], fit$crra), fit)
+  })
+}
+
+#' @export
+own_notes.fpa_asymmetric <- function(fit) {
+  hopeless <- sum(per_group(fit, count_hopeless))
+  if (hopeless > 0.01 * stats::nobs(fit) && hopeless > 2 * length(fit$curves)) {
+    paste0(
+      "For ", count_of(hopeless, "bid"), " that never won or never lost, the ",
+      value_word(fit), " is set to the bid."
+    )
+  }
+}
+
+# nolint end

@@ -1,0 +1,107 @@
+# Bidders who differ: the group of each, and the mix of groups in its auction.
+#
+# A sample's `mixes` has `counts`, a matrix with a named row for each mix and a
+# named column for each group, and `row`, the mix of each bid. `least` is the
+# fewest auctions that a mix needs; `whole` says that an auction is of no use
+# without all its bids.
+
+group_column <- function(input, group, call, source = "data") {
+  if (is.atomic(group) && identical(length(group), input$layout$dim[2])) {
+    group <- group[(input$layout$cell - 1L) %% length(group) + 1L]
+  }
+  resolve_columns(
+    group, "group", input$data, length(input$bid), call,
+    id = TRUE, split = FALSE, source = source
+  )[[1]]
+}
+
+# The `counts` and `row` of the mixes. Like bidder counts they come from all
+# rows. One unknown group leaves its whole auction's mix unknown.
+auction_mixes <- function(group, label, call) {
+  levels <- sort(unique(group), method = "radix")
+  auctions <- max(label, 0L, na.rm = TRUE)
+  if (length(levels) > 100 || auctions * as.double(length(levels)) > 2e9) {
+    cli::cli_abort(
+      "{.arg group} has {big(length(levels))} values. It should sort bidders
+       into a few kinds.",
+      call = call
+    )
+  }
+  cell <- label + auctions * (match(group, levels) - 1L)
+  counts <- matrix(tabulate(cell, auctions * length(levels)), auctions)
+  mix <- label_rows(c(list(integer(auctions)), lapply(
+    seq_along(levels), function(g) counts[, g]
+  )))
+  mix[label[which_missing(group)]] <- NA
+  present <- which(tabulate(mix) > 0)
+  counts <- counts[match(present, mix), , drop = FALSE]
+  order <- do.call(order, c(list(rowSums(counts)), asplit(-counts, 2)))
+  counts <- counts[order, , drop = FALSE]
+  colnames(counts) <- as.character(levels)
+  kinds <- sub("^([-0-9])", "of \\1", colnames(counts))
+  rownames(counts) <- vapply(seq_along(order), function(m) {
+    paste(paste(counts[m, ], kinds)[counts[m, ] > 0], collapse = " + ")
+  }, character(1))
+  row <- match(mix, present[order])[label]
+  list(
+    counts = counts,
+    row = structure(row, levels = rownames(counts), class = "factor")
+  )
+}
+
+# `rules$rivalry` with the mixes, and the `columns` that they add to the keys.
+read_mixes <- function(input, label, by, rivalry, call) {
+  if (is.null(rivalry$group)) {
+    return(rivalry)
+  }
+  if ("group" %in% names(by)) {
+    cli::cli_abort(
+      "{.arg by} can't be a column named {.code group} here. Rename it.",
+      call = call
+    )
+  }
+  group <- group_column(input, rivalry$group, call)
+  mixes <- auction_mixes(group, label, call)
+  c(
+    rivalry[c("least", "whole")], mixes,
+    list(columns = list(mix = mixes$row, group = group))
+  )
+}
+
+# Labels that are equal for the groups of bids that meet in the same auctions.
+market_labels <- function(keys) {
+  label_rows(keys[setdiff(names(keys), "group")])
+}
+
+# How many bidders of each group of bids an auction in its market has.
+group_counts <- function(sample) {
+  keys <- sample$keys
+  if (is.null(sample$mixes$counts)) {
+    return(keys$bidders)
+  }
+  sample$mixes$counts[cbind(as.character(keys$mix), as.character(keys$group))]
+}
+
+# The rows in use whose rivals are not seen well enough, by reason.
+unrivalled_rows <- function(sample) {
+  mixes <- sample$mixes
+  if (is.null(mixes)) {
+    return(list())
+  }
+  group <- row_groups(sample)
+  if (mixes$whole && anyNA(group)) {
+    broken <- sample$auction %in% sample$auction[is.na(group)] & !is.na(group)
+    if (any(broken)) {
+      return(list(incomplete = which(broken)))
+    }
+  }
+  market <- market_labels(sample$keys)
+  count <- group_counts(sample)
+  auctions <- tabulate(group, length(count)) / count
+  lost <- list(
+    lonely = stats::ave(count, market, FUN = sum) < sample$keys$bidders,
+    rare = stats::ave(auctions, market, FUN = max) < mixes$least
+  )
+  lost$rare <- lost$rare & !lost$lonely
+  lapply(Filter(any, lost), function(lost) which(lost[group]))
+}

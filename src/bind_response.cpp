@@ -1,0 +1,59 @@
+#include <limits>
+
+#include "bind.h"
+#include "core/best_response.h"
+
+namespace iq = iqauction;
+
+namespace {
+
+// The steps of the group `own`, which has `sorted` bids, their score `factor`
+// and the shares to `trim`. `chances` feeds the minorant.
+template <typename Chances>
+Rcpp::List response_steps(const Rcpp::List& own, Chances chances) {
+  constexpr double kInfinity = std::numeric_limits<double>::infinity();
+  const iq::Span<double> sorted = iq::field(own, "sorted");
+  if (sorted.size() == 0) Rcpp::stop("Expected at least one bid.");
+  const double factor = iq::scalar(own, "factor");
+  const iq::Kept kept = iq::kept_bids(sorted, iq::as_trim(own["trim"]));
+  iq::PaymentMinorant minorant(
+      kept.first > 0 ? sorted[kept.first] * factor : -kInfinity,
+      kept.last < sorted.size() ? sorted[kept.last - 1] * factor : kInfinity);
+  chances(minorant);
+  return iq::wrap_steps(minorant.steps(sorted, kept, factor));
+}
+
+}  // namespace
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_independent_response(const Rcpp::List& own,
+                                    const Rcpp::List& groups, SEXP counts) {
+  const iq::Span<double> count = iq::numbers(counts);
+  if (count.size() != iq::size_of(groups)) Rcpp::stop("Expected equal sizes.");
+  std::vector<iq::Rivals> rivals;
+  for (R_xlen_t g = 0; g < groups.size(); ++g) {
+    const Rcpp::List group = groups[g];
+    rivals.push_back({iq::field(group, "sorted"), iq::scalar(group, "factor"),
+                      count[rivals.size()]});
+  }
+  return response_steps(own, [&](iq::PaymentMinorant& minorant) {
+    iq::independent_chances(rivals, iq::interruptible(1), minorant);
+  });
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_affiliated_response(const Rcpp::List& own,
+                                   const Rcpp::List& contests, SEXP normal,
+                                   double bandwidth, double power) {
+  const iq::Contests sorted{iq::field(contests, "score"),
+                            iq::labels(contests["bid"]),
+                            iq::field(contests, "centre")};
+  if (sorted.bid.size() != sorted.score.size() ||
+      sorted.centre.size() != sorted.score.size()) {
+    Rcpp::stop("Expected equal sizes.");
+  }
+  return response_steps(own, [&](iq::PaymentMinorant& minorant) {
+    iq::affiliated_chances(sorted, iq::numbers(normal), bandwidth, power,
+                           iq::interruptible(1), minorant);
+  });
+}
