@@ -109,3 +109,7 @@ cpp_match_paths <- function(from, to, levels, at) {
     .Call(`_iqauction_cpp_match_paths`, from, to, levels, at)
 }
 
+cpp_asymmetric_path <- function(values, counts, first, spacing, clock, damping) {
+    .Call(`_iqauction_cpp_asymmetric_path`, values, counts, first, spacing, clock, damping)
+}
+

@@ -338,6 +338,21 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_asymmetric_path
+Rcpp::NumericMatrix cpp_asymmetric_path(Rcpp::List values, SEXP counts, double first, double spacing, SEXP clock, SEXP damping);
+RcppExport SEXP _iqauction_cpp_asymmetric_path(SEXP valuesSEXP, SEXP countsSEXP, SEXP firstSEXP, SEXP spacingSEXP, SEXP clockSEXP, SEXP dampingSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< Rcpp::List >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type counts(countsSEXP);
+    Rcpp::traits::input_parameter< double >::type first(firstSEXP);
+    Rcpp::traits::input_parameter< double >::type spacing(spacingSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type clock(clockSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type damping(dampingSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_asymmetric_path(values, counts, first, spacing, clock, damping));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_smooth_quantile", (DL_FUNC) &_iqauction_cpp_smooth_quantile, 3},
@@ -367,6 +382,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_augmented_path", (DL_FUNC) &_iqauction_cpp_augmented_path, 4},
     {"_iqauction_cpp_augmented_scores", (DL_FUNC) &_iqauction_cpp_augmented_scores, 3},
     {"_iqauction_cpp_match_paths", (DL_FUNC) &_iqauction_cpp_match_paths, 4},
+    {"_iqauction_cpp_asymmetric_path", (DL_FUNC) &_iqauction_cpp_asymmetric_path, 6},
     {NULL, NULL, 0}
 };
 

@@ -1,0 +1,104 @@
+# The equilibrium of one mix of bidders. Every auction is solved as a sale
+# without preferences: values and bids are multiplied by the score's factor, and
+# negated in procurement. A `game` has the `counts` of its groups, their
+# `values` on that scale at the types of `grid`, and the copula's `theta`.
+
+# A strategy for each group: knots `value` and `score`, which both rise. Types
+# below the first knot cannot win, and bid their value.
+solve_mix <- function(game, call) {
+  for (fineness in c(0.005, 0.001)) {
+    strategies <- mix_strategies(game, fineness)
+    gain <- deviation_gain(game, strategies)
+    if (isTRUE(gain <= max_deviation_gain)) {
+      return(strategies)
+    }
+  }
+  mix <- paste(trimws(paste(game$counts, names(game$counts))), collapse = ", ")
+  cli::cli_abort(
+    c(
+      "Found no equilibrium for the mix of {.arg bidders} ({mix}).",
+      x = "A bidder could gain {signif(100 * gain, 2)}% of its profit by
+           deviating from the best solution.",
+      i = "Gaps and sharp peaks in the densities from {.arg quantile} can cause
+           this."
+    ),
+    call = call
+  )
+}
+
+mix_strategies <- function(game, fineness) {
+  lowest <- lowest_winning_score(game)
+  tops <- vapply(game$values, max, numeric(1))
+  # No one bids more than the second highest value that there can be.
+  span <- sort(rep(tops, game$counts), decreasing = TRUE)[2] - lowest
+  path <- matrix(0, 0, length(tops) + 1)
+  if (span > 0) {
+    clock <- clock_mesh(sum(game$counts), game$theta, fineness)
+    depth <- game$grid$depth
+    path <- lowest + span * cpp_asymmetric_path(
+      lapply(game$values, function(value) (value - lowest) / span),
+      game$counts, depth[1], mean(diff(depth)),
+      clock, frank_damping(clock, game$theta)
+    )
+  }
+  rising <- rev(seq_len(nrow(path)))
+  score <- c(lowest, path[rising, ncol(path)])
+  lapply(seq_along(tops), function(g) {
+    value <- cummax(c(max(lowest, min(game$values[[g]])), path[rising, g]))
+    # A group that stops short of the highest score repeats its highest value.
+    keep <- !duplicated(value)
+    list(value = value[keep], score = score[keep])
+  })
+}
+
+# Bidders compete the score up to the highest of their lowest values, unless
+# only one bidder has it. That one's weakest type then sets the score, with its
+# best reply to rivals who bid their values.
+lowest_winning_score <- function(game) {
+  bottoms <- vapply(game$values, min, numeric(1))
+  leader <- which.max(bottoms)
+  rivals <- game$counts - (seq_along(bottoms) == leader)
+  if (max(bottoms[rivals > 0]) == bottoms[leader]) {
+    return(bottoms[leader])
+  }
+  scores <- sort(unlist(game$values[rivals > 0]), decreasing = TRUE)
+  scores <- scores[scores < bottoms[leader]]
+  log_profit <- log(bottoms[leader] - scores)
+  for (g in which(rivals > 0)) {
+    log_profit <- log_profit + rivals[g] * value_levels(game, g, scores)
+  }
+  scores[which.max(log_profit)]
+}
+
+# The levels at which group `g` has these values.
+value_levels <- function(game, g, values) {
+  table <- game$values[[g]]
+  depth <- stats::approx(
+    rev(table), rev(game$grid$depth), values,
+    yleft = Inf, yright = -Inf, ties = "ordered"
+  )
+  -exp(depth$y)
+}
+
+# Steps of `fineness` times the clock, and longer ones among the very strongest
+# types, where bids hardly move. The path goes far down because a leader's bid
+# nears the lowest score only as the reciprocal of the clock.
+clock_mesh <- function(bidders, theta, fineness) {
+  geometric <- function(from, to, step) exp(seq(log(from), log(to), by = step))
+  near <- 0.01 * exp(-theta)
+  top <- geometric(1e-8 * near, near / (1 + 10 * fineness), 10 * fineness)
+  middle <- geometric(near, 0.5 / fineness, fineness)
+  far <- seq(max(middle) + 0.5, max(1000, 40 * bidders), by = 0.5)
+  -c(0, top, middle, far)
+}
+
+strategy_scores <- function(strategy, values) {
+  pmin(values, interpolate_knots(strategy$value, strategy$score, values))
+}
+
+interpolate_knots <- function(x, y, at) {
+  if (length(x) == 1) {
+    return(rep(y, length(at)))
+  }
+  stats::approx(x, y, at, rule = 2, ties = "ordered")$y
+}

@@ -1,0 +1,154 @@
+#' Simulate auctions with asymmetric or affiliated bidders
+#'
+#' Draws private values for groups of bidders, and gives each the bid of the
+#' first-price equilibrium. Groups may differ in their distributions and in a
+#' bid preference, and values within an auction may be affiliated. Bidders are
+#' risk neutral and know the mix that they face.
+#'
+#' @details
+#' The best score wins, and the winner pays or is paid their own bid. With a
+#' preference `p`, the score is `bid * (1 + p)` in a sale and `bid / (1 + p)` in
+#' procurement. Types that can never win bid their own value. With three or more
+#' bidders, one group's strongest score may fall short of another's.
+#'
+#' Affiliation joins the bidders' ranks by Frank's copula. Ranks count from the
+#' weakest type, which in procurement is the highest cost. [set.seed()] fixes
+#' the result, and without affiliation the ranks are those that
+#' [simulate_auctions()] draws.
+#'
+#' # Method and accuracy
+#'
+#' The first-order conditions are integrated down from the strongest score with
+#' an implicit method. Bisection finds that score, and starts afresh wherever
+#' errors begin to grow. Each distinct mix is solved once, in a few tenths of a
+#' second.
+#'
+#' For smooth distributions, bids are typically within `1e-5` of the range of
+#' values. The error can be some tens of times larger for the very strongest
+#' types of a group whose scores stop short of another's.
+#'
+#' Every solution is checked on about 100 types in each group and 2,000 other
+#' bids. It is an error if any type gains more than `1e-4` of its profit by
+#' deviating. For types that hardly ever win, the gain is compared with a
+#' thousandth of the largest mean profit of a group.
+#'
+#' @inheritParams simulate_auctions
+#' @param bidders The mix of bidders: a named vector of whole numbers, such as
+#'   `c(small = 1, large = 2)`; a list of such mixes, which is recycled over the
+#'   auctions and may leave groups out of some; or one unnamed number for
+#'   symmetric bidders. An auction has from 2 to 100 bidders, and there can be
+#'   at most 1,000 different mixes.
+#' @param quantile The quantile function of the values (the costs in
+#'   procurement), or a list of them named by group. Each takes a vector of
+#'   probabilities, rises strictly, and is finite at 0 and 1.
+#' @param preference `NULL`, or numbers above -1 named by group, such as
+#'   `c(small = 0.05)`. Other groups have none.
+#' @param affiliation Kendall's tau between the values of any two bidders in an
+#'   auction, a number from 0 (independence) to 0.8.
+#' @return A data frame with a row per bid and the columns `auction`, `bidders`
+#'   (the number in the auction), `group` (character; absent if `bidders` is an
+#'   unnamed number), `value` and `bid`.
+#' @seealso [simulate_auctions()] for symmetric independent values, which allows
+#'   unbounded distributions, reserve prices and risk aversion.
+#' @examples
+#' set.seed(1)
+#'
+#' # With the same costs, a favoured firm asks for a higher markup.
+#' tenders <- simulate_asymmetric(
+#'   1000,
+#'   bidders = list(c(small = 1, large = 2), c(small = 2, large = 1)),
+#'   quantile = function(u) 1 + u,
+#'   type = "procurement",
+#'   preference = c(small = 0.05)
+#' )
+#' aggregate(cbind(markup = bid - value) ~ group, data = tenders, FUN = mean)
+#'
+#' # A weak and a strong bidder, whose values are affiliated.
+#' simulate_asymmetric(
+#'   3,
+#'   bidders = c(weak = 1, strong = 1),
+#'   quantile = list(weak = qunif, strong = function(u) 2 * u),
+#'   affiliation = 0.3
+#' )
+#' @export
+simulate_asymmetric <- function(n_auctions, bidders, quantile = stats::qunif,
+                                type = "sale", preference = NULL,
+                                affiliation = 0) {
+  call <- rlang::current_env()
+  rlang::check_required(n_auctions)
+  rlang::check_required(bidders)
+  check_count(n_auctions)
+  type <- rlang::arg_match(type, c("sale", "procurement"))
+  mixes <- read_mixes(bidders, n_auctions, call)
+  groups <- colnames(mixes$counts)
+  model <- asymmetric_model(
+    groups, quantile, type, preference, affiliation, call
+  )
+  strategies <- lapply(seq_len(nrow(mixes$counts)), function(row) {
+    solve_mix(mix_game(model, mixes$counts[row, ]), call)
+  })
+
+  mix <- rep_len(mixes$row, n_auctions)
+  members <- apply(mixes$counts, 1, function(n) rep(seq_along(n), n),
+                   simplify = FALSE)
+  sizes <- lengths(members)[mix]
+  group <- unlist(members[mix])
+  value <- draw_ranks(sizes, model$theta, type)
+  for (rows in split(seq_along(group), group)) {
+    own <- model$quantiles[[group[rows[1]]]]
+    value[rows] <- call_quantile(own, value[rows], call)
+  }
+  bid <- value
+  cell <- (rep.int(mix, sizes) - 1L) * ncol(mixes$counts) + group
+  strategies <- unlist(strategies, recursive = FALSE)
+  cells <- split(seq_along(cell), cell)
+  for (i in seq_along(cells)) {
+    rows <- cells[[i]]
+    factor <- model$factors[group[rows[1]]]
+    scaled <- factor * value[rows]
+    # Taken as a margin, so that a type that bids its value does so exactly.
+    margin <- scaled - strategy_scores(strategies[[i]], scaled)
+    bid[rows] <- value[rows] - margin / factor
+  }
+  list2DF(c(
+    list(auction = rep.int(seq_along(sizes), sizes)),
+    list(bidders = rep.int(sizes, sizes)),
+    if (!is.null(groups)) list(group = groups[group]),
+    list(value = value, bid = bid)
+  ))
+}
+
+# What all mixes share. The `factors` turn each group's values and bids into
+# those of a sale without preferences, and `values` are tabulated on that scale.
+asymmetric_model <- function(groups, quantile, type, preference, affiliation,
+                             call) {
+  if (!is_number(affiliation) || affiliation < 0 || affiliation > 0.8) {
+    stop_argument(affiliation, "a number from 0 to 0.8", "affiliation", call)
+  }
+  if (is.null(groups) && !is.null(preference)) {
+    expected <- "NULL when `bidders` names no groups"
+    stop_argument(preference, expected, "preference", call)
+  }
+  quantiles <- group_quantiles(quantile, groups, call)
+  preferences <- group_preferences(preference, groups %||% "", call)
+  factors <- type_sign(type) * score_factors(preferences, type)
+  theta <- frank_parameter(affiliation)
+  grid <- type_grid(theta)
+  values <- lapply(seq_along(quantiles), function(g) {
+    table <- about_group(
+      groups[g], tabulate_values(quantiles[[g]], grid, type, call), call
+    )
+    cummin(factors[g] * table)
+  })
+  list(
+    quantiles = quantiles, factors = factors, theta = theta, grid = grid,
+    values = values
+  )
+}
+
+mix_game <- function(model, counts) {
+  list(
+    counts = counts[counts > 0], values = model$values[counts > 0],
+    grid = model$grid, theta = model$theta
+  )
+}
