@@ -117,3 +117,7 @@ cpp_affiliated_response <- function(own, contests, normal, bandwidth, power) {
     .Call(`_iqauction_cpp_affiliated_response`, own, contests, normal, bandwidth, power)
 }
 
+cpp_asymmetric_path <- function(values, counts, first, spacing, clock, damping) {
+    .Call(`_iqauction_cpp_asymmetric_path`, values, counts, first, spacing, clock, damping)
+}
+

@@ -25,7 +25,7 @@ auction_sample <- function(x, data, auction, bidders, homogenize, by, subset,
   label <- auction_labels(input, auction, call)
   by_values <- by_columns(input, by, call)
   count <- ruled_bidders(input, bidders, label, by_values, rules, call)
-  mixes <- read_mixes(input, label, by_values, rules$rivalry, call)
+  mixes <- sample_mixes(input, label, by_values, rules$rivalry, call)
 
   out <- list(subset = rows_outside(subset, input, count, call))
   out <- leave_out(out, "bid", which_missing(input$bid))

@@ -50,7 +50,7 @@ auction_mixes <- function(group, label, call) {
 }
 
 # `rules$rivalry` with the mixes, and the `columns` that they add to the keys.
-read_mixes <- function(input, label, by, rivalry, call) {
+sample_mixes <- function(input, label, by, rivalry, call) {
   if (is.null(rivalry$group)) {
     return(rivalry)
   }
