@@ -67,6 +67,17 @@ check_probs <- function(x, arg = caller_arg(x), call = caller_env()) {
   }
 }
 
+# Refuses a request before it can exhaust the memory or the user's patience.
+check_limit <- function(count, most, what, call) {
+  if (count > most) {
+    cli::cli_abort(
+      "There are too many {what}: {big(count)}, where the limit is
+       {big(most)}.",
+      call = call
+    )
+  }
+}
+
 # Refuses whatever `...` caught, and names the argument that was likely meant.
 # `.known` adds to the arguments of the calling function.
 check_no_dots <- function(..., .known = NULL, .call = caller_env()) {

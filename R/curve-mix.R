@@ -32,5 +32,6 @@ bid_spacings.mix_curve <- function(curve) { # nolint: object_name_linter.
 
 # Bids that were given themselves as their value, since they never won.
 count_hopeless <- function(curve) {
-  sum(diff(curve$edge)[curve$raw == curve$bid_low & curve$raw == curve$bid_high])
+  bare <- curve$raw == curve$bid_low & curve$raw == curve$bid_high
+  sum(diff(curve$edge)[bare])
 }

@@ -70,6 +70,8 @@ ask <- function(fit, name, points, smoothing, newdata, call, request = NULL) {
   if (shared) {
     targets <- distinct_targets(fit, targets)
   }
+  rows <- sum(pmax(lengths(lapply(targets, `[[`, "rows")), 1))
+  check_answers(length(points), rows, request, call)
   targets <- lapply(targets, function(target) {
     target$curve <- shape_curve(target$curve, smoothing, name)
     target
@@ -92,6 +94,17 @@ ask <- function(fit, name, points, smoothing, newdata, call, request = NULL) {
   })
   group <- vapply(c(targets, lost), `[[`, integer(1), "group")
   bind_targets(if (shared) parts else c(parts, blanks)[order(group)])
+}
+
+# For `points` in each of `rows` groups, rows of `newdata` and the like.
+check_answers <- function(points, rows, request, call) {
+  total <- as.double(points) * rows
+  check_limit(total, 1e8, "estimates to compute", call)
+  if (!is.null(request)) {
+    check_limit(total, 1e5, "intervals to compute", call)
+    check_limit(total * request$reps, 1e8, "estimates times `reps`", call)
+    check_limit(points * request$uniform, 2000, "points for a band", call)
+  }
 }
 
 # The answers of `target` at `points`, on the scale of each of its rows in turn.

@@ -10,10 +10,9 @@ fit_targets <- function(fit, newdata, call) {
   }
   served <- unlist(lapply(targets, `[[`, "rows"))
   for (row in setdiff(seq_len(nrow(newdata)), served)) {
-    keys <- names(new_by_columns(fit$sample, as.data.frame(newdata), call))
     cli::cli_abort(
-      "Row {row} of {.arg newdata} has a value of {.or {.code {keys}}} that was
-       not fitted.",
+      "Row {row} of {.arg newdata} has a value of
+       {.or {.code {names(fit$sample$keys)[-1]}}} that was not fitted.",
       call = call
     )
   }

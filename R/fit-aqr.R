@@ -106,9 +106,7 @@ fpa_aqr <- function(x, data = NULL, auction = NULL, bidders = NULL,
 aqr_levels <- function(probs, call) {
   check_probs(probs, call = call)
   levels <- sort(unique(as.double(probs)))
-  if (length(levels) > 1e4) {
-    cli::cli_abort("{.arg probs} can have at most 10,000 levels.", call = call)
-  }
+  check_limit(length(levels), 1e4, "levels in `probs`", call)
   # A curve needs two.
   if (length(levels) == 1) unique(clamp(levels + -1:1 / 100, 0:1)) else levels
 }

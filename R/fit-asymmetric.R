@@ -26,8 +26,9 @@
 #' With `affiliated = TRUE`, \eqn{H'/H} at \eqn{b} is taken given that the
 #' bidder's own bid is \eqn{b} (Li, Perrigne and Vuong 2002). That needs a
 #' window of own bids, and all bids of an auction. The default window narrows
-#' as the sample and the dependence grow. Markups come out smaller than under
-#' independence, and noisier, most of all for weak types with many rivals.
+#' as the sample and the dependence grow. Strong types' markups come out smaller
+#' than under independence, and weak types' larger. All are noisier, most of all
+#' for weak types with many rivals.
 #' [test_independence()] says whether it is called for. Differences between
 #' auctions that all bidders see look like affiliation, but are not.
 #'
@@ -105,7 +106,8 @@ check_rivalry <- function(group, preference, affiliated, bw, call) {
   if (is.null(group) && (!affiliated || !is.null(preference))) {
     cli::cli_abort(
       c(
-        "{.arg group} must give each bidder's kind, as in {.code group = ~size}.",
+        "{.arg group} must give each bidder's kind, as in
+         {.code group = ~size}.",
         i = "For symmetric bidders, use {.fn fpa_iq}, or
              {.code affiliated = TRUE} with no {.arg preference}."
       ),
@@ -132,7 +134,7 @@ with_preference <- function(fit, preference, call) {
       "Put {.code log(bid)} on the formula's left.", call
     )
   }
-  for (row in utils::head(intersect(which(sample$bid <= 0), used_rows(sample)))) {
+  for (row in which(sample$bid <= 0 & !is.na(row_groups(sample)))) {
     cli::cli_abort(
       c(
         "With a {.arg preference}, bids must be positive.",

@@ -12,9 +12,9 @@
 #' @param fit A fit with at least two bidder counts, such as one from
 #'   [fpa_iq()]. Any homogenization must be `"pooled"`.
 #' @return A fit. Its quantiles, distribution function and density have `NA` for
-#'   `bidders` and any `mix`. Its bid functions, markups and counterfactuals are still given
-#'   for each count, from the common values; a pseudo-value stops at its own
-#'   bid. Intervals come from resampling.
+#'   `bidders` and any `mix`. Its bid functions, markups and counterfactuals are
+#'   still given for each count, from the common values; a pseudo-value stops at
+#'   its own bid. Intervals come from resampling.
 #' @examples
 #' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
 #'               auction = ~project, type = "procurement")

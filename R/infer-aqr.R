@@ -104,6 +104,8 @@ coef.fpa_aqr <- function(object, probs = NULL, of = c("value", "bid", "slope"),
   of <- rlang::arg_match(of)
   request <- interval_request(level, "auto", 999, uniform, call)
   probs <- fitted_levels(probs %||% object$levels, object, call)
+  terms <- nrow(object$curves[[1]]$model$bid)
+  check_answers(length(probs), terms, request, call)
   mix <- level_weights(object$levels, probs)
   centre <- if (!is.null(request)) centre_fit(object)
   own <- if (!is.null(request)) with_effects(object)

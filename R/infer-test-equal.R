@@ -49,6 +49,7 @@ test_equal_values <- function(fit, probs = 1:9 / 10, across = NULL,
   call <- environment()
   check_fit(fit)
   check_probs(probs)
+  check_limit(length(probs) * length(fit$curves), 2000, "quantiles", call)
   method <- rlang::arg_match(method)
   across <- check_across(across, names(fit$sample$keys), call)
   compared <- compared_groups(fit, across, call)

@@ -28,6 +28,7 @@ test_constant_slopes <- function(fit, probs = seq(0.1, 0.9, by = 0.2)) {
     stop_argument(fit, "a fit from `fpa_aqr()`", "fit", call)
   }
   probs <- unique(fitted_levels(probs, fit, call))
+  check_limit(length(probs), 101, "levels in `probs`", call)
   if (length(probs) < 2) {
     stop_argument(probs, "at least two levels", "probs", call)
   }

@@ -3,13 +3,16 @@
 #'   [fpa_tilt()]; then [compare_fits()] or [pool_bidders()].
 #' * Covariates that do more than shift or scale: [fpa_aqr()], [fpa_local()] and
 #'   [test_constant_slopes()].
+#' * Bidders who differ: [fpa_asymmetric()] and [fpa_interdependent()].
 #' * Other games: [third_price()], [adverse_selection()] and [hazard_game()].
 #' * Read: [summary()][summary.auction_fit], [plot()][autoplot.auction_fit],
 #'   [augment()][augment.auction_fit] and [value_quantile()].
-#' * Check: [test_monotone()], [test_equal_values()] and [estimate_crra()].
+#' * Check: [test_monotone()], [test_equal_values()], [test_independence()] and
+#'   [estimate_crra()].
 #' * Decide: [counterfactual()] and [optimal_reserve()].
 #' * Data: [highway], [caltrans_bids()], [simulate_auctions()],
-#'   [simulate_game()] and [monte_carlo()].
+#'   [simulate_asymmetric()], [simulate_interdependent()], [simulate_game()] and
+#'   [monte_carlo()].
 #' @keywords internal
 #' @useDynLib iqauction, .registration = TRUE
 #' @importFrom Rcpp sourceCpp

@@ -16,6 +16,7 @@ policy_cases <- function(fit, n_bidders, newdata, smooth, call) {
   check_flag(smooth, call = call)
   if (!is.null(n_bidders)) {
     check_numbers(n_bidders, call = call)
+    check_limit(length(n_bidders), 1000, "numbers in `n_bidders`", call)
     for (count in n_bidders) check_count(count, 1, 1e6, "n_bidders", call)
   }
   if (!is.null(fit$levels) && any(ends(fit$levels) != 0:1)) {
@@ -177,7 +178,9 @@ with_limits <- function(table, draws, columns, request) {
 
 # A data frame of `measure` over all cases, at the points `case$points` that go
 # in the column `point`.
-policy_table <- function(fit, cases, point, measure, request) {
+policy_table <- function(fit, cases, point, measure, request,
+                         call = caller_env()) {
+  check_answers(length(cases[[1]]$points), length(cases), request, call)
   tables <- lapply(cases, function(case) {
     cbind(
       target_frame(case, point, case$points),

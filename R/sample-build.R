@@ -102,6 +102,7 @@ group_and_homogenize <- function(sample, by, frame, env, scheme, out, call) {
 conditional_model <- function(sample, frame, env, call) {
   frame <- settle_factors(some_rows(frame, used_rows(sample)))
   design <- design_matrix(frame)
+  check_limit(ncol(design$x), 500, "columns in the model", call)
   terms <- stats::terms(eval(sample$formula), allowDotAsName = TRUE)
   if (attr(terms, "intercept") == 0) {
     cli::cli_abort("A model of the quantiles needs its intercept.", call = call)

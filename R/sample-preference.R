@@ -6,11 +6,7 @@ group_preferences <- function(preference, groups, call) {
   if (is.null(preference)) {
     return(result)
   }
-  given <- unlist(preference)
-  if (is_number(given) && is.null(names(given))) {
-    flags <- all(groups %in% c("FALSE", "TRUE")) || all(groups %in% 0:1)
-    names(given) <- if (flags) c(intersect(groups, c("TRUE", "1")), NA)[1]
-  }
+  given <- name_flagged(unlist(preference), groups)
   if (!is.numeric(given) || !rlang::is_dictionaryish(given) ||
         !all(is.finite(given) & given > -1)) {
     example <- paste0("`c(\"", groups[1], "\" = 0.05)`")
@@ -27,6 +23,16 @@ group_preferences <- function(preference, groups, call) {
     )
   }
   replace(result, match(names(given), groups), given)
+}
+
+# If the groups are a flag, a lone number goes to those that have it.
+name_flagged <- function(given, groups) {
+  for (flags in list(c("FALSE", "TRUE"), c("0", "1"))) {
+    if (is_number(given) && is.null(names(given)) && all(groups %in% flags)) {
+      names(given) <- flags[2]
+    }
+  }
+  given
 }
 
 # What turns each group's bid into its score.

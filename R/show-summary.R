@@ -29,8 +29,8 @@
 #'   `"markup"` or `"markup_rate"`), `n`, `mean`, `sd` and `median`; and with
 #'   `level`, `std.error`, `conf.low` and `conf.high` for the means of the last
 #'   two. A fit from [fpa_asymmetric()] also has each `group`'s total, where
-#'   `mix` is `NA`. Its element `correlation` has the `estimate` and `p.value` of the
-#'   correlation within auctions, or is `NULL`.
+#'   `mix` is `NA`. Its element `correlation` has the `estimate` and `p.value`
+#'   of the correlation within auctions, or is `NULL`.
 #' @inherit fpa_iq references
 #' @examples
 #' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,

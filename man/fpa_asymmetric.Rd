@@ -113,8 +113,9 @@ come from resampling auctions. Counterfactuals are not offered.
 With \code{affiliated = TRUE}, \eqn{H'/H} at \eqn{b} is taken given that the
 bidder's own bid is \eqn{b} (Li, Perrigne and Vuong 2002). That needs a
 window of own bids, and all bids of an auction. The default window narrows
-as the sample and the dependence grow. Markups come out smaller than under
-independence, and noisier, most of all for weak types with many rivals.
+as the sample and the dependence grow. Strong types' markups come out smaller
+than under independence, and weak types' larger. All are noisier, most of all
+for weak types with many rivals.
 \code{\link[=test_independence]{test_independence()}} says whether it is called for. Differences between
 auctions that all bidders see look like affiliation, but are not.
 }

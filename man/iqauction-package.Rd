@@ -15,13 +15,16 @@ Estimates the private values or costs behind the bids in first-price sales and p
 \code{\link[=fpa_tilt]{fpa_tilt()}}; then \code{\link[=compare_fits]{compare_fits()}} or \code{\link[=pool_bidders]{pool_bidders()}}.
 \item Covariates that do more than shift or scale: \code{\link[=fpa_aqr]{fpa_aqr()}}, \code{\link[=fpa_local]{fpa_local()}} and
 \code{\link[=test_constant_slopes]{test_constant_slopes()}}.
+\item Bidders who differ: \code{\link[=fpa_asymmetric]{fpa_asymmetric()}} and \code{\link[=fpa_interdependent]{fpa_interdependent()}}.
 \item Other games: \code{\link[=third_price]{third_price()}}, \code{\link[=adverse_selection]{adverse_selection()}} and \code{\link[=hazard_game]{hazard_game()}}.
 \item Read: \link[=summary.auction_fit]{summary()}, \link[=autoplot.auction_fit]{plot()},
 \link[=augment.auction_fit]{augment()} and \code{\link[=value_quantile]{value_quantile()}}.
-\item Check: \code{\link[=test_monotone]{test_monotone()}}, \code{\link[=test_equal_values]{test_equal_values()}} and \code{\link[=estimate_crra]{estimate_crra()}}.
+\item Check: \code{\link[=test_monotone]{test_monotone()}}, \code{\link[=test_equal_values]{test_equal_values()}}, \code{\link[=test_independence]{test_independence()}} and
+\code{\link[=estimate_crra]{estimate_crra()}}.
 \item Decide: \code{\link[=counterfactual]{counterfactual()}} and \code{\link[=optimal_reserve]{optimal_reserve()}}.
 \item Data: \link{highway}, \code{\link[=caltrans_bids]{caltrans_bids()}}, \code{\link[=simulate_auctions]{simulate_auctions()}},
-\code{\link[=simulate_game]{simulate_game()}} and \code{\link[=monte_carlo]{monte_carlo()}}.
+\code{\link[=simulate_asymmetric]{simulate_asymmetric()}}, \code{\link[=simulate_interdependent]{simulate_interdependent()}}, \code{\link[=simulate_game]{simulate_game()}} and
+\code{\link[=monte_carlo]{monte_carlo()}}.
 }
 }
 

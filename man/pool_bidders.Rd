@@ -12,9 +12,9 @@ pool_bidders(fit)
 }
 \value{
 A fit. Its quantiles, distribution function and density have \code{NA} for
-\code{bidders} and any \code{mix}. Its bid functions, markups and counterfactuals are still given
-for each count, from the common values; a pseudo-value stops at its own
-bid. Intervals come from resampling.
+\code{bidders} and any \code{mix}. Its bid functions, markups and counterfactuals are
+still given for each count, from the common values; a pseudo-value stops at
+its own bid. Intervals come from resampling.
 }
 \description{
 Averages the quantile functions of the bidder counts, within each \code{by} group.

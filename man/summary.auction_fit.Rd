@@ -40,8 +40,8 @@ total), any \code{by} columns, \code{variable} (\code{"bid"}, \code{"homogenized
 \code{"markup"} or \code{"markup_rate"}), \code{n}, \code{mean}, \code{sd} and \code{median}; and with
 \code{level}, \code{std.error}, \code{conf.low} and \code{conf.high} for the means of the last
 two. A fit from \code{\link[=fpa_asymmetric]{fpa_asymmetric()}} also has each \code{group}'s total, where
-\code{mix} is \code{NA}. Its element \code{correlation} has the \code{estimate} and \code{p.value} of the
-correlation within auctions, or is \code{NULL}.
+\code{mix} is \code{NA}. Its element \code{correlation} has the \code{estimate} and \code{p.value}
+of the correlation within auctions, or is \code{NULL}.
 }
 \description{
 The mean, standard deviation and median of bids, values (costs, in

@@ -11,6 +11,7 @@ check <- identical(commandArgs(trailingOnly = TRUE), "--check")
 install_missing(any_version("knitr"))
 install_iqauction(tempfile("library"))
 
+options(cli.progress_show_after = Inf)
 vignettes <- normalizePath("vignettes")
 for (name in c("IQAUCTION_CALTRANS", "IQAUCTION_TIMBER")) {
   if (nzchar(Sys.getenv(name))) {

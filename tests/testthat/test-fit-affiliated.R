@@ -21,7 +21,8 @@ test_that("affiliated values are recovered, where independence misleads", {
   laws <- list(a = function(u) 1 + u, b = function(u) 1 + u^1.5)
   for (type in types) {
     data <- simulate_asymmetric(20000, 3, laws$a, type, affiliation = 0.5)
-    fit <- fpa_asymmetric(bid ~ 1, data, ~auction, NULL, type, affiliated = TRUE)
+    fit <- fpa_asymmetric(bid ~ 1, data, ~auction, type = type,
+                          affiliated = TRUE)
     truth <- laws$a(1:3 / 4)
     expect_lt(max(abs(quantile(fit, smooth = TRUE) - truth)), 0.015)
     plain <- fpa_iq(bid ~ 1, data, ~auction, type = type)

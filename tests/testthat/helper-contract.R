@@ -1,0 +1,51 @@
+# Every fitter, on data with the columns `bid`, `auction`, `x` and `kind`.
+contract_fitters <- function(type = "sale") {
+  plain <- function(fitter, ...) {
+    function(data) {
+      do.call(fitter, list(bid ~ x, data = data, auction = ~auction,
+                           type = type, ...))
+    }
+  }
+  sign <- if (type == "sale") 1 else -1
+  list(
+    fpa_iq = plain("fpa_iq"),
+    pooled_fit = function(data) pool_bidders(plain("fpa_iq")(data)),
+    fpa_gpv = plain("fpa_gpv"), fpa_ms = plain("fpa_ms"),
+    fpa_tilt = plain("fpa_tilt"), fpa_aqr = plain("fpa_aqr", probs = 0:10 / 10),
+    fpa_local = plain("fpa_local"),
+    fpa_asymmetric = plain("fpa_asymmetric", group = ~kind),
+    affiliated = plain("fpa_asymmetric", affiliated = TRUE),
+    third_price = plain("third_price"),
+    adverse_selection = function(data) {
+      do.call("adverse_selection", list(bid ~ x, delta = 0.3, data = data))
+    },
+    hazard_game = plain("hazard_game", strategy = function(type, ratio) {
+      type + sign * ratio / 2
+    })
+  )
+}
+
+contract_data <- function(type = "sale", n_auctions = 120) {
+  data <- simulate_auctions(n_auctions, 3:4, function(u) 2 + u, type)
+  data$x <- round(stats::runif(n_auctions), 1)[data$auction]
+  data$kind <- ifelse(duplicated(data$auction), "b", "a")
+  data$bid <- data$bid + data$x / 2
+  data
+}
+
+# Each fitter's fit of data that suit it.
+contract_fits <- function(type = "sale", n_auctions = 120) {
+  data <- contract_data(type, n_auctions)
+  lapply(contract_fitters(type), function(fitter) quietly(fitter(data)))
+}
+
+# What a saved fit must still say.
+standard_answers <- function(fit) {
+  suppressMessages(list(
+    iqauction::value_quantile(fit), iqauction::value_cdf(fit, smooth = TRUE),
+    iqauction::value_density(fit), iqauction::bid_function(fit),
+    iqauction::augment(fit), iqauction::glance(fit), summary(fit)$table,
+    withr::with_seed(1, iqauction::tidy(fit, conf.int = TRUE, reps = 3))
+  ))
+}
+environment(standard_answers) <- globalenv()

@@ -1,0 +1,45 @@
+holds_environment <- function(fit) {
+  found <- FALSE
+  serialize(fit, NULL, refhook = function(x) {
+    found <<- TRUE
+    NULL
+  })
+  found
+}
+
+# `tools/save-fits.R` writes one file for each format version. Never rewrite
+# one: a later release must open it as it is.
+test_that("fits saved by each release give the same answers", {
+  files <- dir(test_path("fixtures"), "^fits-v", full.names = TRUE)
+  expect_length(files, format_version)
+  for (file in files) {
+    saved <- readRDS(file)
+    expect_setequal(names(saved$fits), names(contract_fits(n_auctions = 80)))
+    for (name in names(saved$fits)) {
+      expect_equal(standard_answers(saved$fits[[name]]), saved$answers[[name]],
+                   tolerance = 1e-6, label = name)
+    }
+  }
+})
+
+test_that("a fit opens in a new process and on a worker", {
+  skip_on_cran()
+  skip_if_not_installed("future")
+  withr::local_seed(1)
+  fits <- contract_fits("procurement", 80)
+  plain <- lapply(fits, `[[<-`, "call", NULL)
+  expect_false(any(vapply(plain, holds_environment, NA)))
+  here <- lapply(fits, standard_answers)
+
+  file <- withr::local_tempfile()
+  saveRDS(list(fits, standard_answers), file)
+  code <- "library(iqauction); f <- commandArgs(TRUE); x <- readRDS(f)
+           saveRDS(lapply(x[[1]], x[[2]]), f)"
+  system2(file.path(R.home("bin"), "Rscript"), shQuote(c("-e", code, file)))
+  expect_identical(readRDS(file), here)
+
+  old <- future::plan(future::multisession, workers = 2)
+  withr::defer(future::plan(old))
+  there <- future::future(lapply(fits, standard_answers), seed = NULL)
+  expect_identical(future::value(there), here)
+})
