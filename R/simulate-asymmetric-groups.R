@@ -9,7 +9,7 @@ read_mixes <- function(bidders, n_auctions, call) {
   symmetric <- is_number(bidders) && is.null(names(bidders))
   mixes <- if (is.list(bidders)) unname(bidders) else list(bidders)
   if (length(mixes) == 0) {
-    stop_argument(bidders, "at least one mix of bidders", "bidders", call)
+    cli::cli_abort("{.arg bidders} must not be an empty list.", call = call)
   }
   distinct <- unique(mixes)
   if (length(distinct) > max_mixes) {

@@ -6,19 +6,20 @@
 # A strategy for each group: knots `value` and `score`, which both rise. Types
 # below the first knot cannot win, and bid their value.
 solve_mix <- function(game, call) {
-  for (fineness in c(0.005, 0.001)) {
+  strategies <- mix_strategies(game, 0.01)
+  for (fineness in 0.01 / 2^(1:5)) {
+    coarser <- strategies
     strategies <- mix_strategies(game, fineness)
-    gain <- deviation_gain(game, strategies)
-    if (isTRUE(gain <= max_deviation_gain)) {
+    flaw <- strategy_flaw(game, strategies, coarser)
+    if (is.null(flaw)) {
       return(strategies)
     }
   }
-  mix <- paste(trimws(paste(game$counts, names(game$counts))), collapse = ", ")
   cli::cli_abort(
     c(
-      "Found no equilibrium for the mix of {.arg bidders} ({mix}).",
-      x = "A bidder could gain {signif(100 * gain, 2)}% of its profit by
-           deviating from the best solution.",
+      "Found no equilibrium for this mix of {.arg bidders}:
+       {trimws(paste(game$counts, names(game$counts)))}.",
+      x = flaw,
       i = "Gaps and sharp peaks in the densities from {.arg quantile} can cause
            this."
     ),
@@ -87,8 +88,10 @@ clock_mesh <- function(bidders, theta, fineness) {
   geometric <- function(from, to, step) exp(seq(log(from), log(to), by = step))
   near <- 0.01 * exp(-theta)
   top <- geometric(1e-8 * near, near / (1 + 10 * fineness), 10 * fineness)
-  middle <- geometric(near, 0.5 / fineness, fineness)
-  far <- seq(max(middle) + 0.5, max(1000, 40 * bidders), by = 0.5)
+  end <- max(1000, 40 * bidders)
+  middle <- geometric(near, min(0.5 / fineness, end - 1), fineness)
+  last_step <- fineness * max(middle)
+  far <- seq(max(middle) + last_step, end, by = last_step)
   -c(0, top, middle, far)
 }
 

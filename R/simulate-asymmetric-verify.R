@@ -1,7 +1,35 @@
 # Checks strategies against the definition of an equilibrium. It uses only the
 # chance of winning, and none of the solver's first-order conditions.
 
-max_deviation_gain <- 1e-4
+# Why `strategies` won't do, or NULL. Profit is flat at the best bid, so a small
+# gain alone would let bids be far off. They must also match `coarser` ones.
+strategy_flaw <- function(game, strategies, coarser) {
+  gain <- deviation_gain(game, strategies)
+  if (!isTRUE(gain <= 1e-4)) {
+    return(paste0(
+      "A bidder could gain ", signif(100 * gain, 2),
+      "% of its profit by deviating from the best solution."
+    ))
+  }
+  change <- score_change(game, strategies, coarser)
+  if (!isTRUE(change <= 1e-4)) {
+    return(paste0(
+      "On the finest mesh, bids still move by ", signif(100 * change, 2),
+      "% of the range of values."
+    ))
+  }
+  NULL
+}
+
+# The largest difference between two solutions, as a share of the widest range
+# of values in a group.
+score_change <- function(game, strategies, others) {
+  types <- findInterval(-(1:1999) / 2000, -game$grid$strength)
+  values <- lapply(game$values, `[`, types)
+  scores <- function(solution) unlist(Map(strategy_scores, solution, values))
+  widths <- vapply(game$values, function(v) max(v) - min(v), numeric(1))
+  max(abs(scores(strategies) - scores(others))) / max(widths)
+}
 
 # The most that any of about 100 types in each group gains by another score, as
 # a share of its profit. Types that almost never win have no profit to speak of,

@@ -61,17 +61,20 @@ the result, and without affiliation the ranks are those that
 \section{Method and accuracy}{
 The first-order conditions are integrated down from the strongest score with
 an implicit method. Bisection finds that score, and starts afresh wherever
-errors begin to grow. Each distinct mix is solved once, in a few tenths of a
-second.
+errors begin to grow. Each distinct mix is solved once, usually in a few
+tenths of a second.
 
-For smooth distributions, bids are typically within \code{1e-5} of the range of
-values. The error can be some tens of times larger for the very strongest
-types of a group whose scores stop short of another's.
+The mesh is halved until bids between the ranks 0.0005 and 0.9995 move by
+less than \code{1e-4} of the widest range of values in a group. For smooth
+distributions, the error is typically below \code{1e-5} of that range. It is
+largest for the very strongest types of a group whose scores stop short of
+another's.
 
 Every solution is checked on about 100 types in each group and 2,000 other
 bids. It is an error if any type gains more than \code{1e-4} of its profit by
 deviating. For types that hardly ever win, the gain is compared with a
-thousandth of the largest mean profit of a group.
+thousandth of the largest mean profit of a group. Distributions with gaps or
+spikes take longer, and can fail one of these two checks.
 }
 
 \examples{

@@ -30,8 +30,8 @@ Rcpp::NumericMatrix cpp_asymmetric_path(Rcpp::List values, SEXP counts,
                       first, spacing});
     if (groups.back().values.size() < 2) Rcpp::stop("Expected two values.");
   }
-  const std::vector<double> path =
-      iq::asymmetric_path(groups, copy_of(clock), copy_of(damping));
+  const std::vector<double> path = iq::asymmetric_path(
+      groups, copy_of(clock), copy_of(damping), Rcpp::checkUserInterrupt);
   const std::size_t width = groups.size() + 1;
   return Rcpp::transpose(
       Rcpp::NumericMatrix(static_cast<int>(width),

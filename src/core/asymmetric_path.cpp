@@ -19,6 +19,7 @@ struct Shooter {
   const std::vector<BidderGroup>& groups;
   const std::vector<double>& clock;
   const std::vector<double>& damping;
+  const std::function<void()>& poll;
   std::size_t width;
 
   // Extends a path whose second state is at clock[start] by the second-order
@@ -57,6 +58,7 @@ struct Shooter {
       if (std::abs(score(high, 1) - score(low, 1)) < 1e-13 * score(high, 1)) {
         return;
       }
+      poll();
       middle.resize(2 * width);
       for (std::size_t j = 0; j < 2 * width; ++j) {
         middle[j] = (low[j] + high[j]) / 2;
@@ -81,9 +83,10 @@ struct Shooter {
 
 std::vector<double> asymmetric_path(const std::vector<BidderGroup>& groups,
                                     const std::vector<double>& clock,
-                                    const std::vector<double>& damping) {
+                                    const std::vector<double>& damping,
+                                    const std::function<void()>& poll) {
   const std::size_t width = groups.size() + 1;
-  const Shooter shooter{groups, clock, damping, width};
+  const Shooter shooter{groups, clock, damping, poll, width};
   Path low(2 * width, 0.0);
   Path high = low;
   high[width - 1] = high[2 * width - 1] = 1;

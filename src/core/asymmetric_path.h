@@ -9,6 +9,7 @@
 #ifndef IQAUCTION_CORE_ASYMMETRIC_PATH_H_
 #define IQAUCTION_CORE_ASYMMETRIC_PATH_H_
 
+#include <functional>
 #include <vector>
 
 #include "asymmetric_step.h"
@@ -19,9 +20,11 @@ namespace iqauction {
 // score is below 1. `clock` falls from 0 in steps of at most 1/2, and `damping`
 // is given at each of its points. Returns, for each point reached, the value of
 // each group and then the score. The caller must verify the result.
+// `poll` is called before each trial path, and may throw to stop the work.
 std::vector<double> asymmetric_path(const std::vector<BidderGroup>& groups,
                                     const std::vector<double>& clock,
-                                    const std::vector<double>& damping);
+                                    const std::vector<double>& damping,
+                                    const std::function<void()>& poll);
 
 }  // namespace iqauction
 
