@@ -24,6 +24,8 @@ pilot_curve <- function(curve) {
   )
   value_coef <- fit_value_slope(spline, spacings, auction, bid_coef)
   gain <- exp(drop(spline$basis(rank[-1] - step / 2) %*% value_coef))
+  # Next to near ties it could vanish in the rounding of its own sum.
+  gain <- pmax(gain, 1e-12 * sum(gain))
   # The slope may be infinite at an end, so stop a little short of it.
   inner <- clamp(rank, range + c(1, -1) * step / 8)
   slope <- exp(drop(spline$basis(inner) %*% bid_coef)) *

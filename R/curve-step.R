@@ -186,7 +186,8 @@ bid_fences <- function(curve) {
 # The curve without the steps that hold extreme bids.
 core_steps <- function(curve, fences = bid_fences(curve)) {
   keep <- which(curve$bid_low >= fences[1] & curve$bid_high <= fences[2])
-  if (length(keep) %in% c(0, 1, length(curve$value))) {
+  if (length(keep) %in% c(0, 1, length(curve$value)) ||
+        curve$bid_low[keep[1]] == curve$bid_high[last(keep)]) {
     return(curve)
   }
   some_steps(curve, keep)

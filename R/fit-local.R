@@ -172,6 +172,9 @@ local_curve <- function(model, at) {
   steps <- cpp_integrated_quantile(
     rep.int(bids[order], times), sample_model(model$auction), model$trim, 1L
   )
+  if (diff(bid_range(steps)) == 0) {
+    return(NULL)
+  }
   curve <- iq_curve(steps, model$auction, model)
   # The curve is as precise as one from `worth` bids.
   curve$edge <- curve$edge / n * worth

@@ -18,7 +18,7 @@ plot_reserve <- function(fit, outside_value, request, call) {
 
 plot_weights <- function(fit, call) {
   if (!inherits(fit, "fpa_tilt")) {
-    cli::cli_abort("Only a fit from {.fn fpa_tilt} has weights.", call = call)
+    stop_no_weights(call)
   }
   group_plot(weight_table(fit), fit, "bid", "weight") +
     ggplot2::geom_hline(yintercept = 1, colour = "grey50", linewidth = 0.3) +
@@ -54,7 +54,7 @@ plot_minorant <- function(fit, call) {
 
 plot_coef <- function(fit, request, call) {
   if (!inherits(fit, "fpa_aqr")) {
-    cli::cli_abort("Only a fit from {.fn fpa_aqr} has them.", call = call)
+    stop_no_coefficients(call)
   }
   table <- stats::coef(
     fit,

@@ -203,3 +203,31 @@ formula.auction_fit <- function(x, ...) {
     eval(x$sample$formula, parent.frame())
   }
 }
+
+# The default methods would answer NULL.
+
+#' @export
+coef.auction_fit <- function(object, ...) {
+  stop_no_coefficients(environment())
+}
+
+#' @export
+weights.auction_fit <- function(object, ...) {
+  stop_no_weights(environment())
+}
+
+stop_no_coefficients <- function(call) {
+  cli::cli_abort(
+    c(
+      "Only fits from {.fn fpa_aqr} and {.fn fpa_interdependent} have
+       coefficients.",
+      i = "See {.fn tidy} for quantiles, and {.fn homogenization} for the
+           effects of covariates."
+    ),
+    call = call
+  )
+}
+
+stop_no_weights <- function(call) {
+  cli::cli_abort("Only a fit from {.fn fpa_tilt} has weights.", call = call)
+}

@@ -78,7 +78,7 @@ install_missing <- function(wanted) {
 }
 
 # Builds from a copy, which leaves no object file in the checkout and uses none.
-install_iqauction <- function(library = writable_library()) {
+install_iqauction <- function(library = writable_library(), options = NULL) {
   install_missing(declared(c("Imports", "LinkingTo")))
   copy <- file.path(tempfile(), "iqauction")
   dir.create(copy, recursive = TRUE)
@@ -96,7 +96,7 @@ install_iqauction <- function(library = writable_library()) {
   log <- tempfile()
   status <- system2(
     file.path(R.home("bin"), "R"),
-    c("CMD", "INSTALL", "-l", shQuote(library), shQuote(copy)),
+    c("CMD", "INSTALL", options, "-l", shQuote(library), shQuote(copy)),
     stdout = log, stderr = log
   )
   if (status != 0) {

@@ -103,7 +103,10 @@ uses <- c(
 try_use <- function(use, fit) {
   tryCatch(
     if (isTRUE(quietly(use(fit)))) "" else "UNSOUND",
-    rlang_error = function(error) gsub("\\s+", " ", error$message[[1]]),
+    rlang_error = function(error) {
+      text <- gsub("\\s+", " ", error$message[[1]])
+      sub(class(fit)[1], "<fitter>", text, fixed = TRUE)
+    },
     error = function(error) paste("UNSOUND:", conditionMessage(error))
   )
 }
@@ -112,13 +115,12 @@ test_that("every fit answers every use, or refuses it with a reason", {
   skip_on_cran()
   withr::local_seed(1)
   outcomes <- lapply(types, function(type) {
-    sapply(contract_fits(type), function(fit) vapply(uses, try_use, "", fit))
+    fits <- contract_fits(type, 300)
+    sapply(fits, function(fit) vapply(uses, try_use, "", fit))
   })
   expect_false(any(grepl("UNSOUND", unlist(outcomes))))
   expect_identical(outcomes[[1]], outcomes[[2]])
-  refusals <- gsub("`(fpa_[a-z]+|[a-z_]+(price|selection|game))\\(\\)`", "it",
-                   outcomes[[1]])
-  refusals[] <- ifelse(grepl(" from it", refusals), refusals, outcomes[[1]])
+  refusals <- outcomes[[1]]
   expect_snapshot(for (use in rownames(refusals)) {
     for (reason in setdiff(refusals[use, ], "")) {
       who <- toString(colnames(refusals)[refusals[use, ] == reason])

@@ -1,0 +1,43 @@
+template:
+  bootstrap: 5
+
+reference:
+- title: First-price auctions
+  contents: [fpa_iq, fpa_gpv, fpa_ms, fpa_tilt, homogenization, pool_bidders]
+- title: Covariates that do more than shift or scale
+  contents: [fpa_aqr, coef.fpa_aqr, fpa_local]
+- title: Bidders who differ
+  contents: [fpa_asymmetric, contains("interdependent"), -simulate_interdependent]
+- title: Other games
+  contents: [third_price, adverse_selection, hazard_game]
+- title: Read a fit
+  contents:
+  - value_quantile
+  - fitted.auction_fit
+  - augment.auction_fit
+  - summary.auction_fit
+  - tidy.auction_fit
+  - autoplot.auction_fit
+  - compare_fits
+- title: Test the model
+  contents: [starts_with("test_"), estimate_crra]
+- title: Change the rules
+  contents: [counterfactual]
+- title: Data and simulation
+  contents:
+  - highway
+  - caltrans_bids
+  - starts_with("simulate_")
+  - monte_carlo
+  - autoplot.auction_study
+
+articles:
+- title: Guides
+  navbar: ~
+  contents: [iqauction, inference, estimators, covariates, policy]
+- title: Other models
+  navbar: Other models
+  contents: [asymmetric, interdependent, games]
+- title: The papers
+  navbar: The papers
+  contents: [caltrans, methods]

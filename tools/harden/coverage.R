@@ -1,0 +1,15 @@
+# The share of the lines of R and of C++ that the tests run.
+
+copy <- file.path(tempfile(), "iqauction")
+dir.create(copy, recursive = TRUE)
+invisible(file.copy(dir(), copy, recursive = TRUE))
+unlink(dir(copy, "[.](o|so)$", full.names = TRUE, recursive = TRUE))
+Sys.setenv(MAKEFLAGS = "-j2")
+lines <- covr::tally_coverage(covr::package_coverage(copy))
+lines <- lines[!grepl("RcppExports", lines$filename), ]
+missed <- lines[lines$value == 0, ]
+missed <- tapply(missed$line, missed$filename, toString)
+writeLines(paste0(names(missed), ": ", missed))
+share <- 100 * tapply(lines$value > 0, sub("/.*", "", lines$filename), mean)
+print(round(share, 1))
+stopifnot(setequal(names(share), c("R", "src")), share >= 95)

@@ -1,0 +1,20 @@
+# Takes every threaded path, and saves the answers to the file that is named.
+
+library(iqauction)
+set.seed(1)
+options(iqauction.threads = 4)
+large <- c(rlnorm(6e5), round(rexp(2e5), 2))
+sales <- simulate_auctions(3000, 3:4)
+sales$x <- runif(3000)[sales$auction]
+fit <- fpa_iq(bid ~ 1, sales, ~auction)
+kinds <- matrix(large, ncol = 2)
+saveRDS(file = commandArgs(trailingOnly = TRUE), list(
+  fitted(fpa_iq(large, bidders = 3, type = "procurement")),
+  fitted(fpa_gpv(large, bidders = 3)),
+  fitted(third_price(large, bidders = 4, cara = 1)),
+  fitted(fpa_asymmetric(kinds, group = c("a", "b"))),
+  value_quantile(fit, smooth = TRUE, level = 0.9, interval = "bootstrap",
+                 reps = 40),
+  value_quantile(fit, level = 0.9, interval = "subsample", reps = 40),
+  coef(fpa_aqr(I(bid + x) ~ x, sales, ~auction, probs = 0:20 / 20))
+))

@@ -1,0 +1,46 @@
+# Records calls to every binding while the package is used, and repeats them
+# with a garbage collection at each allocation.
+
+library(iqauction)
+space <- asNamespace("iqauction")
+helpers <- new.env(parent = space)
+invisible(testthat::source_test_helpers("tests/testthat", helpers))
+
+bindings <- ls(space, pattern = "^cpp_")
+originals <- mget(bindings, space)
+calls <- list()
+for (name in bindings) {
+  recorder <- local({
+    own <- name
+    function(...) {
+      if (length(calls[[own]]) < 2) {
+        calls[[own]] <<- c(calls[[own]], list(list(...)))
+      }
+      originals[[own]](...)
+    }
+  })
+  utils::assignInNamespace(name, recorder, "iqauction")
+}
+set.seed(1)
+invisible(suppressMessages({
+  fit <- fpa_iq(runif(60), bidders = 3)
+  value_quantile(fit, level = 0.9, interval = "subsample", reps = 2)
+  value_quantile(fit, level = 0.9, uniform = TRUE)
+  simulate_asymmetric(3, c(a = 1, b = 2))
+  lapply(helpers$contract_fits("procurement", 80), helpers$standard_answers)
+}))
+stopifnot(setequal(names(calls), bindings))
+
+# R's compiler and the R function that the solver calls would take hours.
+invisible(compiler::enableJIT(0))
+calls$cpp_solve_game <- list(list(`+`, c(1, 2, 4), NA_real_, Inf))
+for (name in bindings) {
+  for (arguments in calls[[name]]) {
+    calm <- do.call(originals[[name]], arguments)
+    gctorture(TRUE)
+    tortured <- do.call(originals[[name]], arguments)
+    gctorture(FALSE)
+    if (!identical(tortured, calm)) stop(name, " changes under gctorture().")
+  }
+}
+message(length(bindings), " bindings survive gctorture().")
