@@ -60,6 +60,10 @@ augment.auction_fit <- function(x, smooth = FALSE, bw = NULL,
 #' a fit up in one row, and `nobs()` counts the bids that have a value.
 #' `update()` fits again with some arguments changed.
 #'
+#' Fits work in `modelsummary::modelsummary()`, which passes on arguments such
+#' as `probs` and `smooth`. `tidy()` then adds standard errors. It ignores the
+#' arguments of other packages, unless they look like a misspelling of its own.
+#'
 #' @param x,object A fit, such as one from [fpa_iq()].
 #' @param probs,parm A numeric vector of levels between 0 and 1.
 #' @param conf.int `TRUE` to add intervals.
@@ -94,11 +98,25 @@ tidy.auction_fit <- function(x, probs = c(0.25, 0.5, 0.75),
                              conf.level = 0.95, # nolint: object_name_linter.
                              level = if (conf.int) conf.level, ...) {
   check_flag(conf.int)
-  table <- value_quantile(x, probs, level = level, ...)
+  dots <- list(...)
+  # modelsummary passes its own settings, and needs standard errors.
+  errors_only <- is.null(level) && "vcov" %in% names(dots)
+  dots <- dots[!is_foreign(rlang::names2(dots), names(formals(value_quantile)))]
+  table <- rlang::inject(value_quantile(
+    x, probs, level = if (errors_only) conf.level else level, !!!dots
+  ))
+  if (errors_only) {
+    table[c("conf.low", "conf.high")] <- NULL
+  }
   term <- paste0(
     value_word(x), " ", percent(table$prob), " (", row_labels(table, x), ")"
   )
   cbind(term = term, table)
+}
+
+# Names that are not `known`, nor close enough to one to be a slip.
+is_foreign <- function(names, known) {
+  nzchar(names) & rowSums(utils::adist(names, known) <= 2) == 0
 }
 
 #' @rdname tidy.auction_fit

@@ -34,7 +34,7 @@ one_count <- function(draw, type, covariates = FALSE) {
 
 equal <- function(fit) test_equal_values(fit)$p.values
 monotone <- function(fit) c(monotone = test_monotone(fit, reps = 39)$p.value)
-correlation <- function(fit) c(correlation = summary(fit)$correlation$p.value)
+correlation <- function(fit) c(correlation = test_independence(fit)$p.value)
 
 cells <- design_cells(c(500, 2000))
 cells <- cells[seq(1, nrow(cells), by = 2) + 0:13 %% 2, ]
@@ -65,8 +65,7 @@ power <- c(
 )
 publish("tests", table_row(
   test = c(
-    "equal values, sup", "equal values, Holm", "monotone",
-    "correlation in `summary()`"
+    "equal values, sup", "equal values, Holm", "monotone", "independence"
   ),
   `mean size` = colMeans(size), `range` = apply(size, 2, span, "%.1f"),
   power = power

@@ -64,6 +64,11 @@ the total \code{divergence}.
 a fit up in one row, and \code{nobs()} counts the bids that have a value.
 \code{update()} fits again with some arguments changed.
 }
+\details{
+Fits work in \code{modelsummary::modelsummary()}, which passes on arguments such
+as \code{probs} and \code{smooth}. \code{tidy()} then adds standard errors. It ignores the
+arguments of other packages, unless they look like a misspelling of its own.
+}
 \examples{
 fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
               auction = ~project, type = "procurement")

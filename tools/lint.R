@@ -47,6 +47,13 @@ expect(passes(function(file) {
   system2("clang-tidy", c("--quiet", file, "--", flags), stderr = FALSE)
 }), "clang-tidy")
 
+documents <- c("bench/README.md", dir("vignettes", "Rmd", full.names = TRUE))
+text <- unlist(lapply(documents, readLines))
+expect(
+  all(text[which(text == "<!-- end -->") - 1] == ""),
+  "every table has been written by its benchmark"
+)
+
 # Other versions of the generators lay their output out differently.
 made_with <- read.dcf("DESCRIPTION", "RoxygenNote")[[1]]
 if (utils::packageVersion("roxygen2") == made_with) {
