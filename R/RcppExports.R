@@ -81,6 +81,10 @@ cpp_cell_pairs <- function(cell, unit, cells) {
     .Call(`_iqauction_cpp_cell_pairs`, cell, unit, cells)
 }
 
+cpp_tying_points <- function(game, ratio, bidder, x, is_bid, steps, spacing) {
+    .Call(`_iqauction_cpp_tying_points`, game, ratio, bidder, x, is_bid, steps, spacing)
+}
+
 cpp_bid_density <- function(sorted, weights, power, bandwidth, at, what) {
     .Call(`_iqauction_cpp_bid_density`, sorted, weights, power, bandwidth, at, what)
 }

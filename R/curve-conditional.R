@@ -52,6 +52,9 @@ check_unconditional <- function(fit, what, call = caller_env()) {
 
 # The design rows of `newdata`, or of the rows in use, without an intercept.
 conditional_design <- function(sample, newdata = NULL, call = NULL) {
+  if (isTRUE(sample$paired)) {
+    return(paired_design(sample, newdata, call))
+  }
   model <- sample$design
   if (is.null(model)) {
     return(matrix(0, nrow(newdata) %||% length(used_rows(sample)), 0))
@@ -78,7 +81,9 @@ target_curve <- function(curves, target) {
 condition_targets <- function(fit, targets, newdata, call) {
   x <- conditional_design(fit$sample, newdata, call)
   targets <- unlist(recursive = FALSE, lapply(targets, function(target) {
-    lapply(target$rows, function(row) {
+    # A row that names its bidder is for that bidder's curve alone.
+    others <- which(attr(x, "group") != target$group)
+    lapply(setdiff(target$rows, others), function(row) {
       target[c("rows", "shift", "design")] <- list(row, NULL, x[row, ])
       target["curve"] <- list(
         if (!anyNA(x[row, ])) target_curve(fit$curves, target)

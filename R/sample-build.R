@@ -11,6 +11,7 @@ left_out_reasons <- c(
   design = "with a missing auction, bidder count or `by` value",
   single = "in auctions with one bidder",
   covariate = "with a missing covariate",
+  rival = "whose rival was left out",
   flat = "in groups with no two different bids"
 )
 

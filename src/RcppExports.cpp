@@ -250,6 +250,22 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_tying_points
+Rcpp::List cpp_tying_points(const Rcpp::List& game, SEXP ratio, SEXP bidder, SEXP x, bool is_bid, int steps, double spacing);
+RcppExport SEXP _iqauction_cpp_tying_points(SEXP gameSEXP, SEXP ratioSEXP, SEXP bidderSEXP, SEXP xSEXP, SEXP is_bidSEXP, SEXP stepsSEXP, SEXP spacingSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type game(gameSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type ratio(ratioSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type bidder(bidderSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< bool >::type is_bid(is_bidSEXP);
+    Rcpp::traits::input_parameter< int >::type steps(stepsSEXP);
+    Rcpp::traits::input_parameter< double >::type spacing(spacingSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_tying_points(game, ratio, bidder, x, is_bid, steps, spacing));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_bid_density
 Rcpp::NumericVector cpp_bid_density(SEXP sorted, SEXP weights, int power, double bandwidth, SEXP at, const std::string& what);
 RcppExport SEXP _iqauction_cpp_bid_density(SEXP sortedSEXP, SEXP weightsSEXP, SEXP powerSEXP, SEXP bandwidthSEXP, SEXP atSEXP, SEXP whatSEXP) {
@@ -360,6 +376,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_uniforms", (DL_FUNC) &_iqauction_cpp_uniforms, 2},
     {"_iqauction_cpp_influence", (DL_FUNC) &_iqauction_cpp_influence, 2},
     {"_iqauction_cpp_cell_pairs", (DL_FUNC) &_iqauction_cpp_cell_pairs, 3},
+    {"_iqauction_cpp_tying_points", (DL_FUNC) &_iqauction_cpp_tying_points, 7},
     {"_iqauction_cpp_bid_density", (DL_FUNC) &_iqauction_cpp_bid_density, 6},
     {"_iqauction_cpp_tilt", (DL_FUNC) &_iqauction_cpp_tilt, 3},
     {"_iqauction_cpp_kept_bids", (DL_FUNC) &_iqauction_cpp_kept_bids, 2},

@@ -1,0 +1,110 @@
+# The curves of a fitted game with interdependent values: a bidder's bids and
+# its values at a tie, in an auction with given covariates.
+
+# Each bidder's curve in the reference auction, under the estimate `par`.
+tying_curves <- function(fit, par, defer) {
+  game <- fitted_game(fit, par)
+  like <- list(
+    n = length(fit$bins$bin) / 2, auction = auction_model(fit$type, 2),
+    support = fit$support
+  )
+  lapply(1:2, function(bidder) {
+    model <- list(game = game, bidder = bidder, like = like)
+    curve <- if (defer) {
+      structure(list(deferred = fit$reference), class = "tying_curve")
+    } else {
+      tying_curve(model, fit$reference)
+    }
+    curve$model <- model
+    curve
+  })
+}
+
+# The levels crowd at the ends, where a slope function can be steep.
+tying_curve <- function(model, z) {
+  levels <- (1 - cospi(0:200 / 200)) / 2
+  game <- model$game
+  solve <- function(pi) {
+    game$pi <- pi
+    signals <- signal_rank(levels, game$sign)
+    tying_points(game, rbind(z), model$bidder, signals, spacing = 0)
+  }
+  points <- solve(pmax(game$pi, 0))
+  # A resample's weight can be negative, where there may be no equilibrium. The
+  # curve is then continued in a straight line through the weight zero.
+  if (any(game$pi < 0)) {
+    points <- Map(function(x, y) 2 * x - y, points, solve(abs(game$pi)))
+  }
+  if (!anyNA(points$value)) {
+    curve <- path_curve(levels, points$bid, points$value, model$like)
+    structure(curve, class = c("tying_curve", class(curve)))
+  }
+}
+
+# nolint start: object_name_linter.
+
+#' @export
+condition_curve.tying_curve <- function(curve, x) tying_curve(curve$model, x)
+
+#' @export
+smooth_curve.tying_curve <- function(curve, options) curve
+
+#' @export
+density_curve.tying_curve <- function(curve, options) curve
+
+#' @export
+curve_density.tying_curve <- function(curve, at) {
+  value <- curve$path$value
+  density <- interpolate(
+    value[-1] - diff(value) / 2, diff(curve$path$level) / diff(value), at
+  )
+  replace(density, at < value[1] | at > last(value), 0)
+}
+
+#' @export
+curve_rows.tying_curve <- function(curve, bids, x, smoothing) {
+  game <- curve$model$game
+  bidder <- curve$model$bidder
+  own <- tying_points(game, x, bidder, bid = bids)
+  best <- tying_points(game, x, bidder, rep(1, length(bids)))$bid
+  list(
+    rank = signal_rank(own$signal, game$sign), value = own$value,
+    far = is_far(bids, game$intercept, best) %in% TRUE
+  )
+}
+
+#' @export
+augment.fpa_interdependent <- function(x, ...) {
+  rows <- NextMethod()
+  rows$.signal <- signal_rank(rows$.rank, x$sign)
+  rows
+}
+
+#' @export
+predict.fpa_interdependent <- function(object, newdata = NULL, smooth = FALSE,
+                                       bw = NULL, kernel = NULL, ...) {
+  if (is.null(newdata)) {
+    return(NextMethod())
+  }
+  check_no_dots(...)
+  call <- environment()
+  smoothing_request(object, smooth, bw, kernel, call)
+  newdata <- check_newdata(newdata, call)
+  sample <- object$sample
+  for (name in intersect(all.vars(sample$bid_expr), names(sample$data))) {
+    if (!name %in% names(newdata)) stop_absent(name, newdata, "newdata", call)
+  }
+  bids <- eval_bids(sample$bid_expr, newdata, user_env(call), call, "newdata")
+  z <- conditional_design(sample, newdata, call)
+  own <- conditional_values(object, bids, attr(z, "group"), z, NULL, new = TRUE)
+  note_extrapolation(object, z, which(!is.na(own$value)))
+  if (anyNA(own$value)) {
+    inform(paste(
+      count_of(sum(is.na(own$value)), "prediction"), "left NA, for missing",
+      "input or a bid well outside the equilibrium's range."
+    ))
+  }
+  own$value
+}
+
+# nolint end

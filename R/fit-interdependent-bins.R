@@ -1,0 +1,96 @@
+# The sieve likelihood of binned bids. A `problem` is a sale in standard units:
+# a bid `y`, a `bidder`, a row of `z` and a `cell` for each bid. An estimate is
+# a vector `par`: the intercept, then the columns of sieve_game()'s `theta`.
+#
+# The likelihood of the bids themselves has a support that moves with the
+# parameters, so one stray bid could decide it and the bootstrap would fail.
+# That of bins is regular, since the outer bins are open.
+
+par_game <- function(par, sign = 1) {
+  sieve_game(par[1], matrix(par[-1], ncol = 2), sign)
+}
+
+par_degree <- function(par) {
+  (length(par) - 7) / 2
+}
+
+with_degree <- function(par, degree) {
+  theta <- rbind(matrix(par[-1], ncol = 2), matrix(0, degree, 2))
+  c(par[1], theta[seq_len(degree + 3), ])
+}
+
+binned_problem <- function(bid, bidder, z, sign) {
+  y <- sign * bid
+  limits <- stats::quantile(y, c(0.01, 0.5, 0.9), names = FALSE)
+  scale <- limits[3] - limits[1]
+  z_scale <- exp(colMeans(log(z)))
+  z <- z / rep(z_scale, each = nrow(z))
+  auctions <- length(y) / 2
+
+  # Cells of similar auctions, each of which stands for its centre.
+  slice <- function(x, count) ceiling(mid_ranks(round(x, 10)) * count)
+  ratio <- log(z[, 1] / z[, 2]) / 2
+  size <- log(z[, 1] * z[, 2]) / 2
+  band <- slice(ratio, if (auctions < 1000) 5 else 10)
+  half <- stats::ave(size, band, FUN = function(x) slice(x, 2))
+  cell <- 4 * band + 2 * half + bidder
+  cell <- match(cell, sort(unique(cell)))
+  first <- match(seq_len(max(cell)), cell)
+  ratio <- stats::ave(ratio, band)[first]
+  size <- stats::ave(size, cell)[first]
+  list(
+    y = (y - limits[1]) / scale, bidder = bidder, z = z, cell = cell,
+    centres = exp(cbind(size + ratio, size - ratio)), owner = bidder[first],
+    offset = limits[1], scale = scale, z_scale = z_scale,
+    spread = limits[2] > limits[1], bins = ceiling(1.5 * auctions^(1 / 3))
+  )
+}
+
+# `count` bins for each bid, equally likely under `par`: the `bin` of each bid,
+# the `counts` in them, and their inner `edges` at the centre of each cell.
+draw_bins <- function(problem, par, count = problem$bins) {
+  game <- par_game(par)
+  signal <- tying_points(game, problem$z, problem$bidder, bid = problem$y)
+  cells <- length(problem$owner)
+  bin <- (problem$cell - 1) * count +
+    clamp(ceiling(signal$signal * count), c(1, count))
+  each <- rep(seq_len(cells), each = count - 1)
+  bins <- list(
+    bin = as.integer(bin), counts = matrix(tabulate(bin, cells * count), count),
+    z = problem$centres[each, ], bidder = problem$owner[each]
+  )
+  levels <- rep(seq_len(count - 1) / count, cells)
+  bins$edges <- tying_points(game, bins$z, bins$bidder, levels, spacing = 0)$bid
+  if (!anyNA(bin) && !anyNA(bins$edges)) bins
+}
+
+# A little chance is spread evenly, so that no bid is impossible.
+bin_chances <- function(bins, par) {
+  count <- nrow(bins$counts)
+  below <- tying_points(
+    par_game(par), bins$z, bins$bidder,
+    bid = bins$edges, spacing = 0
+  )$signal
+  0.999 * pmax(c(diff(rbind(0, matrix(below, count - 1), 1))), 0) +
+    0.001 / count
+}
+
+bin_deviance <- function(bins, chances) {
+  2 * sum((bins$counts * log(bins$counts / expected_counts(bins, chances)))[
+    bins$counts > 0
+  ])
+}
+
+expected_counts <- function(bins, chances) {
+  rep(colSums(bins$counts), each = nrow(bins$counts)) * chances
+}
+
+# Each bin's `scores`, and the `information` of the sample.
+bin_scores <- function(bins, par, chances) {
+  scores <- vapply(seq_along(par), function(k) {
+    moved <- replace(par, k, par[k] + 1e-5)
+    (bin_chances(bins, moved) / chances - 1) / 1e-5
+  }, chances)
+  information <- crossprod(scores * sqrt(expected_counts(bins, chances)))
+  list(scores = scores, information = information)
+}

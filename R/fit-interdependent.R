@@ -1,0 +1,161 @@
+#' Interdependent values with two known bidders
+#'
+#' Fits Gimenes and Guerre's additive model, in which a rival's information
+#' matters for a bidder's own value. The same two bidders meet in every auction.
+#' Each has a positive covariate \eqn{z_i} that both see, such as its capacity,
+#' and a private signal \eqn{A_i} that is uniform on \eqn{[0, 1]}. In a sale,
+#' bidder \eqn{i} with rival \eqn{j} has the value
+#' \deqn{c + z_i \gamma_i(A_i) + \pi_{ij} z_j \gamma_j(A_j),}{
+#'   c + z_i gamma_i(A_i) + pi_ij z_j gamma_j(A_j),}
+#' where each slope function \eqn{\gamma_i}{gamma_i} rises from 0. The weights
+#' \eqn{\pi_{ij}}{pi_ij} are 0 for private values and 1 for a pure common value.
+#'
+#' In procurement, the cost is \eqn{c} *less* those two terms. So \eqn{c} is the
+#' highest cost, \eqn{z_i} is an advantage, and a high signal means a low bid.
+#'
+#' @section Method:
+#' The first-order condition ties the bids to \eqn{W_i(a; z)}, the value of a
+#' bidder with signal \eqn{a} whose bid the rival's just matches. The fit solves
+#' that condition for the equilibrium at trial parameters, and maximizes the
+#' likelihood of the bids, grouped in bins. The log of each slope function's
+#' elasticity is a polynomial in the signal, so degree 0 is a power function.
+#'
+#' As the model demands, no weight is estimated below zero.
+#' `vignette("interdependent")` has the details and the measured accuracy, and
+#' says why this is not the localized regression that the authors sketch.
+#'
+#' @section Where it is valid:
+#' It needs two risk-neutral bidders, no binding reserve price, and signals that
+#' are independent of each other and of \eqn{z}. The ratio \eqn{z_1 / z_2} must
+#' vary, since that is what tells the weights from the slopes. It is an error if
+#'
+#' * an auction has more than two bids, or there are not two identities;
+#' * there are fewer than 200 auctions;
+#' * the standard deviation of \eqn{\log(z_1 / z_2)}{log(z1 / z2)} is below
+#'   \eqn{3 / \sqrt{n}}{3 / sqrt(n)}, with \eqn{n} auctions;
+#' * the fitted signals are correlated, with a p-value below 0.0001.
+#'
+#' It warns if a chi-squared test of the bins rejects the model at that level.
+#'
+#' @section Reading the fit:
+#' [coef()][coef.fpa_interdependent] gives the slope functions and weights.
+#' [value_quantile()], the other accessors and [fitted()][fitted.auction_fit]
+#' give \eqn{W_i}, with the identity in a column `group`. It is the bidder's
+#' actual value only if values are private. [augment()][augment.auction_fit]
+#' adds each bid's `.signal`. Nothing needs smoothing, so `smooth` has no
+#' effect.
+#'
+#' Without `newdata`, results describe a reference auction in which each bidder
+#' has its median \eqn{z}; "homogenized" amounts refer to that auction too.
+#' `newdata` is laid out as `data` is, with a row for each of an auction's two
+#' bidders, and each row gets its own bidder's answer. Two rows need no auction
+#' column. Tests, pooling and counterfactuals assume private values, and are
+#' refused.
+#'
+#' @inheritParams fpa_iq
+#' @param x A formula such as `bid ~ z`, with the bidder's own covariate alone
+#'   on its right side.
+#' @param data A data frame with a row for each bid.
+#' @param auction A one-sided formula for the columns that name the auction.
+#' @param bidder A one-sided formula for the column of bidders' identities.
+#' @param degree A vector of whole numbers from 0 to 12: the degrees to try for
+#'   the polynomial. Akaike's criterion picks one, and the search stops after
+#'   two in a row that are no better.
+#' @return An object of class `c("fpa_interdependent", "auction_fit")`. Its
+#'   element `degree` is the one chosen, and `converged` says whether the search
+#'   converged. `correlation` has the `estimate` and `p.value` of the signals'
+#'   rank correlation, and `lack_of_fit` the `statistic`, `df` and `p.value` of
+#'   the chi-squared test.
+#' @references
+#' Gimenes, N. and Guerre, E. (2015). Parametric and nonparametric quantile
+#' regression methods for first-price auction: a signal approach. Seminar
+#' slides.
+#' @seealso [simulate_interdependent()] draws from the model.
+#' @examples
+#' set.seed(1)
+#' bids <- simulate_interdependent(2000, pi = c(0.6, 0.2), intercept = 1)
+#' fit <- fpa_interdependent(bid ~ z, bids, ~auction, bidder = ~identity)
+#' fit
+#' coef(fit, c(0.25, 0.75))
+#'
+#' # An auction in which the second bidder is twice as large
+#' value_quantile(fit, 0.5, newdata = data.frame(identity = 1:2, z = c(1, 2)))
+#' @export
+fpa_interdependent <- function(x, data, auction, bidder = ~identity,
+                               type = c("sale", "procurement"), subset = NULL,
+                               degree = 0:8, ...) {
+  check_no_dots(...)
+  call <- environment()
+  rlang::check_required(x)
+  rlang::check_required(data)
+  rlang::check_required(auction)
+  check_numbers(degree)
+  for (each in degree) check_count(each, 0, 12, "degree")
+  # begin_fit() reads `by` from this frame.
+  call$by <- read_identities(x, data, auction, bidder, call)
+  fit <- suppressWarnings(
+    begin_fit(
+      "fpa_interdependent", "Interdependent-value", match.call(),
+      rlang::enquo(subset), call,
+      conditional = TRUE, obstacle = "private values",
+      kernel = "triweight", bandwidth_free = TRUE,
+      unanswerable = "covariates at which no equilibrium was found"
+    ),
+    classes = "iqauction_warning_varying"
+  )
+  fit$sample <- pair_sample(fit$sample, bidder, call)
+  fit$support <- c(-Inf, Inf)
+  fit <- estimate_game(fit, sort(unique(degree)), call)
+  finish_fit(fit, call, tying_curves(fit, fit$par, defer = FALSE))
+}
+
+# The level at which a test of the model counts as a clear rejection.
+clear_rejection <- 1e-4
+
+estimate_game <- function(fit, degrees, call) {
+  sample <- fit$sample
+  rows <- used_rows(sample)
+  z <- conditional_design(sample)
+  check_identified(z, sample, call)
+  fit$sign <- if (fit$type == "sale") 1 else -1
+  problem <- binned_problem(sample$bid[rows], sample$group[rows], z, fit$sign)
+  found <- if (problem$spread) fit_bins(problem, degrees)
+  if (!isTRUE(is.finite(found$deviance))) {
+    cli::cli_abort(
+      c(
+        "Can't find an equilibrium of the model that is near these bids.",
+        i = "Check {.arg type}, and that bids spread out from one common
+             {if (fit$sign > 0) 'floor' else 'ceiling'} as
+             {.code {names(sample$design$frame)}} grows."
+      ),
+      call = call
+    )
+  }
+  fit$units <- problem[c("offset", "scale", "z_scale")]
+  fit$reference <- apply(z, 2, stats::median)
+  fit$bins <- found$bins
+  fit <- with_estimate(fit, found)
+  fit$correlation <- signal_correlation(fit, z, call)
+  fit$lack_of_fit <- lack_of_fit(found)
+  for (doubt in game_doubts(fit)) {
+    cli::cli_warn(literal(doubt), class = "iqauction_warning_model")
+  }
+  fit
+}
+
+# `influence` has the change in `par` that one more bid in each bin would make.
+with_estimate <- function(fit, found) {
+  fit$par <- found$par
+  fit$degree <- par_degree(found$par)
+  fit$converged <- found$converged
+  fit$influence <- t(damped_solve(found$information, t(found$scores), 1e-3))
+  fit
+}
+
+# The game of the estimate `par`, in the units of the data.
+fitted_game <- function(fit, par = fit$par) {
+  units <- fit$units
+  theta <- matrix(par[-1], ncol = 2)
+  theta[2, ] <- theta[2, ] + log(units$scale) - log(units$z_scale)
+  sieve_game(fit$sign * (units$offset + units$scale * par[1]), theta, fit$sign)
+}

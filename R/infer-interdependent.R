@@ -1,0 +1,126 @@
+# Inference for the interdependent-value model. A resample is one scoring step
+# from the fit: the mean influence of its bids, less that of the sample's.
+
+resampled_par <- function(fit, rows) {
+  bin <- fit$bins$bin
+  position <- cumsum(!is.na(fit$sample$group))[rows]
+  drawn <- tabulate(bin[position], nrow(fit$influence))
+  excess <- drawn * length(bin) / length(rows) - c(fit$bins$counts)
+  fit$par + drop(excess %*% fit$influence)
+}
+
+# Every auction is in both bidders' groups, so they form one stratum.
+unstratified <- function(plan) {
+  plan[c("size", "draws")] <- lapply(plan[c("size", "draws")], sum)
+  plan
+}
+
+# nolint start: object_name_linter, object_length_linter.
+
+#' @export
+refit.fpa_interdependent <- function(fit, bids) {
+  tying_curves(fit, resampled_par(fit, bids$rows), defer = TRUE)
+}
+
+#' @export
+replicate_source.fpa_interdependent <- function(fit, plan) {
+  source <- replicate_source.default(fit, unstratified(plan))
+  source$local <- TRUE
+  source
+}
+
+# The degree that suits the estimate leaves too much bias for an interval. And
+# a bootstrap fails at a bound, so one last step lets the weights pass zero.
+#' @export
+centre_fit.fpa_interdependent <- function(fit) {
+  found <- maximize_bins(fit$bins, with_degree(fit$par, fit$degree + 1))
+  if (!found$converged) {
+    cli::cli_warn(
+      "The larger fit that intervals are centred on did not converge, so they
+       may be off.",
+      class = "iqauction_warning_model"
+    )
+  }
+  if (is.finite(found$deviance)) {
+    fit <- with_estimate(fit, found)
+    fit$par <- fit$par + drop(c(fit$bins$counts) %*% fit$influence)
+    fit$curves <- tying_curves(fit, fit$par, defer = TRUE)
+  }
+  fit
+}
+
+# nolint end
+
+#' Slope functions and weights of an interdependent-value fit
+#'
+#' Intervals come from a bootstrap of auctions, in which each resample takes one
+#' scoring step from the fit. To allow for the bias of the chosen polynomial,
+#' they are centred on a fit of one degree more and have that fit's width. So
+#' they are not symmetric about `estimate`, to which `std.error` belongs.
+#'
+#' Both ignore the bound of zero on the weights, which keeps the intervals valid
+#' under private values. A weight's lower limit can therefore be negative.
+#'
+#' @param object A fit from [fpa_interdependent()].
+#' @param probs A numeric vector of signals between 0 and 1, at which to give
+#'   the slope functions. In procurement, a high signal means a low cost.
+#' @param uniform `TRUE` for intervals that hold jointly over `probs`, for each
+#'   slope function.
+#' @inheritParams value_quantile
+#' @return A data frame with the columns `term`, `group` (the bidder's
+#'   identity), `prob` and `estimate`; and with `level`, `std.error`, `conf.low`
+#'   and `conf.high`. The terms are `"gamma"`, the bidder's slope function at
+#'   the signal `prob`; `"pi"`, the weight that the bidder puts on its rival's
+#'   component; and `"(Intercept)"`, which is \eqn{c}. `prob` and `group` are
+#'   `NA` where they do not apply.
+#' @seealso `plot(fit, "coef")` draws them.
+#' @examples
+#' set.seed(1)
+#' bids <- simulate_interdependent(1000, gamma = sqrt, pi = c(0.6, 0))
+#' fit <- fpa_interdependent(bid ~ z, bids, ~auction)
+#' coef(fit, c(0.25, 0.75), level = 0.95, reps = 199)
+#' plot(fit, "coef")
+#' @export
+coef.fpa_interdependent <- function(object, probs = 1:9 / 10, level = NULL,
+                                    reps = 999, uniform = FALSE, ...) {
+  check_no_dots(...)
+  check_fit(object)
+  check_probs(probs)
+  request <- interval_request(level, "auto", reps, uniform, environment())
+  game_table(object, as.double(probs), request)
+}
+
+game_table <- function(fit, probs, request) {
+  bidder <- c(rep(1:2, each = length(probs)), 1:2, NA)
+  table <- data.frame(
+    term = rep(c("gamma", "pi", "(Intercept)"), c(2 * length(probs), 2, 1)),
+    group = fit$sample$keys$group[bidder], prob = c(probs, probs, NA, NA, NA)
+  )
+  terms <- function(fit, par = fit$par) {
+    game <- fitted_game(fit, par)
+    c(unlist(lapply(game$tables, table_slope, probs)), game$pi, game$intercept)
+  }
+  table$estimate <- terms(fit)
+  if (is.null(request)) {
+    return(table)
+  }
+  centre <- centre_fit(fit)
+  plan <- unstratified(resample_plan(resampling_units(fit$sample)))
+  resample <- resampler(fit$sample, plan)
+  source <- list(draw = function(seeds) lapply(seeds, resample), local = TRUE)
+  draws <- deviations(replicate_statistic(
+    fit, plan, request$reps, function(bids) {
+      unlist(lapply(list(fit, centre), function(fit) {
+        terms(fit, resampled_par(fit, bids$rows))
+      }))
+    }, source
+  ))
+  own <- seq_len(nrow(table))
+  sets <- split(own, paste(table$term, bidder))
+  half <- half_widths(draws[, -own], sets, request)
+  low <- pmax(terms(centre) - half, ifelse(table$term == "gamma", 0, -Inf))
+  table$std.error <- replicate_sd(draws[, own])
+  table$conf.low <- pmin(low, table$estimate)
+  table$conf.high <- pmax(terms(centre) + half, table$estimate)
+  table
+}

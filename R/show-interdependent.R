@@ -1,0 +1,68 @@
+# What the printout and plots of an interdependent-value fit add.
+
+# nolint start: object_name_linter.
+
+#' @export
+own_notes.fpa_interdependent <- function(fit) {
+  game <- fitted_game(fit)
+  each <- function(x) some_of(paste(x, "for bidder", fit$sample$keys$group))
+  p_value <- function(test) {
+    p <- test$p.value
+    if (p < 0.001) "p < 0.001" else sprintf("p = %.3f", p)
+  }
+  c(
+    paste0(
+      "Weight on the rival's component: ",
+      each(sprintf("%.2f", game$pi)), ". `coef()` has the slope ",
+      "functions, of degree ", fit$degree, ", and intervals."
+    ),
+    if (any(game$pi == 0)) "A weight is at its lower bound, zero.",
+    paste0(
+      capitalize(value_word(fit)), "s are those at a tie with the rival's ",
+      "bid. The reference auction's `", names(fit$sample$design$frame), "` is ",
+      each(amount(fit$reference, 3)), "."
+    ),
+    sprintf(
+      "Rank correlation of the signals: %.2f (%s). Lack of fit: %s.",
+      round(fit$correlation$estimate, 2) + 0, p_value(fit$correlation),
+      p_value(fit$lack_of_fit)
+    ),
+    game_doubts(fit)
+  )
+}
+
+#' @export
+autoplot.fpa_interdependent <- function(object, which = "inverse_bid", ...) {
+  if (identical(which, "coef")) plot_game(object, ...) else NextMethod()
+}
+
+# nolint end
+
+# The weights are drawn as level lines, as constant coefficients are.
+plot_game <- function(fit, level = NULL, reps = 999, uniform = FALSE, ...) {
+  call <- caller_env()
+  check_no_dots(..., .known = c("level", "reps", "uniform"), .call = call)
+  request <- interval_request(level, "auto", reps, uniform, call)
+  table <- game_table(fit, 0:100 / 100, request)
+  weights <- table[rep(which(table$term == "pi"), each = 2), ]
+  weights$prob <- c(0, 1, 0, 1)
+  table <- rbind(table[table$term == "gamma", ], weights)
+  table$term <- factor(
+    table$term, c("gamma", "pi"),
+    c("Slope function (gamma)", "Weight on the rival's component (pi)")
+  )
+  table$group <- factor(table$group, fit$sample$keys$group)
+  ggplot2::ggplot(table, ggplot2::aes(
+    .data$prob, .data$estimate,
+    colour = .data$group, linetype = .data$group
+  )) +
+    (if (!is.null(request)) band_layer(table, FALSE, "group")) +
+    ggplot2::geom_line(linewidth = 0.6) +
+    ggplot2::geom_hline(yintercept = 0, colour = "grey50", linewidth = 0.3) +
+    ggplot2::facet_wrap("term", scales = "free_y") +
+    line_scales(2, "Bidder") +
+    axis_scales() +
+    ggplot2::labs(x = "Signal", y = "Estimate") +
+    band_title(request) +
+    plot_theme()
+}

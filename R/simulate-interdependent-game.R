@@ -1,0 +1,67 @@
+# The two-bidder game with additive interdependent values, which the simulator
+# and the estimator share. A game has a `tables` entry and a weight `pi` for
+# each bidder, an `intercept`, and a `sign`: 1 in a sale, -1 in procurement.
+
+# The log signals at which the core takes a slope function, from 0 downwards.
+table_points <- function(depth, size) {
+  -depth * seq(0, 1, length.out = size)^2
+}
+
+# The `signal`, `bid` and `value` of each `bidder`, 1 or 2, who has the signal
+# or the bid given. `z` has a column for each bidder. `value` is conditional on
+# a tie with the rival. All are NA where no equilibrium is found.
+#
+# Equilibria are solved at multiples of `spacing` in the log ratio of the `z`
+# and interpolated, or with 0 at each ratio.
+tying_points <- function(game, z, bidder, signal = NULL, bid = NULL,
+                         steps = 120L, spacing = 0.02) {
+  given <- signal %||% bid
+  size <- rep_len(sqrt(z[, 1]) * sqrt(z[, 2]), length(given)) * game$sign
+  points <- cpp_tying_points(
+    game, rep_len(log(z[, 1]) - log(z[, 2]), length(given)),
+    rep_len(as.integer(bidder), length(given)),
+    as.double(signal %||% ((bid - game$intercept) / size)),
+    is.null(signal), steps, spacing
+  )
+  for (name in c("bid", "value")) {
+    points[[name]] <- game$intercept + size * points[[name]]
+  }
+  lapply(points, function(x) replace(x, is.nan(x), NA))
+}
+
+# Signals rise with bids in a sale, and fall with them in procurement. This
+# turns signals into the ranks of bids, and back.
+signal_rank <- function(x, sign) {
+  if (sign > 0) x else 1 - x
+}
+
+# The sieve. The log of a slope function's elasticity is a polynomial in the
+# signal, so that every member rises from zero, and degree 0 is a power.
+sieve_depth <- 14
+sieve_points <- table_points(sieve_depth, 400)
+
+# `coef` is log gamma(1), and then the coefficients of Chebyshev polynomials.
+sieve_table <- function(coef) {
+  width <- -diff(sieve_points)
+  angle <- acos(2 * exp(sieve_points[-1] + width / 2) - 1)
+  elasticity <- exp(cos(outer(angle, seq_along(coef[-1]) - 1)) %*% coef[-1])
+  list(
+    log_gamma = coef[1] - cumsum(c(0, elasticity * width)), depth = sieve_depth
+  )
+}
+
+# `theta` has a column for each bidder: pi, and then the slope's coefficients.
+sieve_game <- function(intercept, theta, sign = 1) {
+  list(
+    tables = list(sieve_table(theta[-1, 1]), sieve_table(theta[-1, 2])),
+    pi = theta[1, ], intercept = intercept, sign = sign
+  )
+}
+
+# A slope function at `signals`, as the core reads its table.
+table_slope <- function(table, signals) {
+  points <- table_points(table$depth, length(table$log_gamma))
+  k <- findInterval(-log(signals), -points, all.inside = TRUE)
+  elasticity <- diff(table$log_gamma)[k] / diff(points)[k]
+  exp(table$log_gamma[k] + elasticity * (log(signals) - points[k]))
+}
