@@ -1,19 +1,21 @@
 # The curves of a fitted game with interdependent values: a bidder's bids and
 # its values at a tie, in an auction with given covariates.
 
-# Each bidder's curve in the reference auction, under the estimate `par`.
-tying_curves <- function(fit, par, defer) {
-  game <- fitted_game(fit, par)
+# Each bidder's curve in the reference auction. A resample has a `step` from the
+# estimate, and its curves wait until they are asked for.
+tying_curves <- function(fit, step = NULL) {
   like <- list(
     n = length(fit$bins$bin) / 2, auction = auction_model(fit$type, 2),
     support = fit$support
   )
+  model <- list(game = fitted_game(fit), like = like)
+  model$nudged <- if (!is.null(step)) fitted_game(fit, fit$par + nudge * step)
   lapply(1:2, function(bidder) {
-    model <- list(game = game, bidder = bidder, like = like)
-    curve <- if (defer) {
-      structure(list(deferred = fit$reference), class = "tying_curve")
-    } else {
+    model$bidder <- bidder
+    curve <- if (is.null(step)) {
       tying_curve(model, fit$reference)
+    } else {
+      structure(list(deferred = fit$reference), class = "tying_curve")
     }
     curve$model <- model
     curve
@@ -23,22 +25,30 @@ tying_curves <- function(fit, par, defer) {
 # The levels crowd at the ends, where a slope function can be steep.
 tying_curve <- function(model, z) {
   levels <- (1 - cospi(0:200 / 200)) / 2
-  game <- model$game
-  solve <- function(pi) {
-    game$pi <- pi
-    signals <- signal_rank(levels, game$sign)
-    tying_points(game, rbind(z), model$bidder, signals, spacing = 0)
-  }
-  points <- solve(pmax(game$pi, 0))
-  # A resample's weight can be negative, where there may be no equilibrium. The
-  # curve is then continued in a straight line through the weight zero.
-  if (any(game$pi < 0)) {
-    points <- Map(function(x, y) 2 * x - y, points, solve(abs(game$pi)))
+  signals <- signal_rank(levels, model$game$sign)
+  points <- signed_points(model$game, z, model$bidder, signals)
+  if (!is.null(model$nudged)) {
+    nudged <- signed_points(model$nudged, z, model$bidder, signals)
+    points <- Map(full_step, points, nudged)
   }
   if (!anyNA(points$value)) {
     curve <- path_curve(levels, points$bid, points$value, model$like)
     structure(curve, class = c("tying_curve", class(curve)))
   }
+}
+
+# Intervals let a weight be negative, where there may be no equilibrium. The
+# points are then continued in a straight line through the weight zero.
+signed_points <- function(game, z, bidder, signals) {
+  points <- function(pi) {
+    game$pi <- pi
+    tying_points(game, rbind(z), bidder, signals, spacing = 0)
+  }
+  own <- points(pmax(game$pi, 0))
+  if (all(game$pi >= 0)) {
+    return(own)
+  }
+  Map(function(x, y) 2 * x - y, own, points(abs(game$pi)))
 }
 
 # nolint start: object_name_linter.

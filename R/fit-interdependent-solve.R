@@ -10,14 +10,14 @@ weight_positions <- function(par) {
 maximize_bins <- function(bins, par, tolerance = 1e-3) {
   at <- list(par = par, chances = bin_chances(bins, par), damping = 1e-2)
   at$deviance <- start <- bin_deviance(bins, at$chances)
-  for (round in 1:40) {
+  for (round in 1:20) {
     at[c("scores", "information")] <- bin_scores(bins, at$par, at$chances)
     at$gradient <- drop(crossprod(at$scores, c(bins$counts)))
     if (anyNA(at$gradient)) {
       return(list(par = par, deviance = Inf, drop = 0, converged = FALSE))
     }
     gain <- sum(at$gradient * scoring_step(at, 1e-3))
-    better <- if (gain > tolerance && round < 40) descend(bins, at)
+    better <- if (gain > tolerance && round < 20) descend(bins, at)
     if (is.null(better)) {
       break
     }
@@ -49,7 +49,7 @@ scoring_step <- function(at, damping) {
 }
 
 descend <- function(bins, at) {
-  for (damping in at$damping * 10^(0:9)) {
+  for (damping in at$damping * 30^(0:5)) {
     step <- scoring_step(at, damping)
     par <- at$par + step * min(1, 0.5 / max(abs(step)))
     chances <- bin_chances(bins, par)
@@ -68,6 +68,7 @@ descend <- function(bins, at) {
 # `enough`. It is NULL if it meets a game with no equilibrium.
 settle_bins <- function(problem, par, enough, tolerance,
                         count = problem$bins) {
+  failures <- 0
   for (round in 1:8) {
     bins <- draw_bins(problem, par, count)
     found <- if (!is.null(bins)) maximize_bins(bins, par, tolerance)
@@ -75,7 +76,8 @@ settle_bins <- function(problem, par, enough, tolerance,
       return(NULL)
     }
     par <- found$par
-    if (found$drop < enough) {
+    failures <- failures + !found$converged
+    if (found$drop < enough || failures == 2) {
       break
     }
   }
@@ -86,7 +88,7 @@ settle_bins <- function(problem, par, enough, tolerance,
 
 # The estimate with the best of `degrees`, and its `bins`; or NULL.
 fit_bins <- function(problem, degrees) {
-  cli::cli_progress_bar("Fitting equilibria", total = 3 + length(degrees))
+  cli::cli_progress_bar("Fitting equilibria", total = 3)
   # With linear slopes and weights of a half, the median bid is 0.375 z gamma.
   level <- stats::median(problem$y / sqrt(problem$z[, 1] * problem$z[, 2]))
   start <- c(0, rep(c(0.5, log(level / 0.375), 0), 2))
@@ -100,6 +102,17 @@ fit_bins <- function(problem, degrees) {
   if (is.null(pilot)) {
     return(NULL)
   }
+  # No degree will mend bids that are far from the model, so spare the search.
+  if (pilot$deviance > length(pilot$chances) + length(problem$y) / 10) {
+    degrees <- degrees[seq_len(max(sum(degrees <= 2), 1))]
+  }
+  best <- best_degree(pilot, degrees)
+  if (is.finite(best$score)) settle_bins(problem, best$par, 2, 1e-3)
+}
+
+# Akaike's choice among `degrees`, all on the bins of `pilot`.
+best_degree <- function(pilot, degrees) {
+  cli::cli_progress_bar("Choosing the degree", total = length(degrees))
   best <- found <- list(score = Inf, par = pilot$par)
   for (degree in degrees) {
     start <- if (degree <= par_degree(pilot$par)) pilot$par else found$par
@@ -112,5 +125,5 @@ fit_bins <- function(problem, degrees) {
       break
     }
   }
-  if (is.finite(best$score)) settle_bins(problem, best$par, 2, 1e-3)
+  best
 }

@@ -106,7 +106,7 @@ fpa_interdependent <- function(x, data, auction, bidder = ~identity,
   fit$sample <- pair_sample(fit$sample, bidder, call)
   fit$support <- c(-Inf, Inf)
   fit <- estimate_game(fit, sort(unique(degree)), call)
-  finish_fit(fit, call, tying_curves(fit, fit$par, defer = FALSE))
+  finish_fit(fit, call, tying_curves(fit))
 }
 
 # The level at which a test of the model counts as a clear rejection.

@@ -1,12 +1,21 @@
 # Inference for the interdependent-value model. A resample is one scoring step
 # from the fit: the mean influence of its bids, less that of the sample's.
 
-resampled_par <- function(fit, rows) {
+resample_step <- function(fit, rows) {
   bin <- fit$bins$bin
   position <- cumsum(!is.na(fit$sample$group))[rows]
   drawn <- tabulate(bin[position], nrow(fit$influence))
   excess <- drawn * length(bin) / length(rows) - c(fit$bins$counts)
-  fit$par + drop(excess %*% fit$influence)
+  drop(excess %*% fit$influence)
+}
+
+# A step is right to first order only, and its square would swamp the error of
+# a well-determined answer. So answers are linear in it: they take this part of
+# the step, and full_step() scales the change up.
+nudge <- 1e-3
+
+full_step <- function(own, nudged) {
+  own + (nudged - own) / nudge
 }
 
 # Every auction is in both bidders' groups, so they form one stratum.
@@ -19,7 +28,7 @@ unstratified <- function(plan) {
 
 #' @export
 refit.fpa_interdependent <- function(fit, bids) {
-  tying_curves(fit, resampled_par(fit, bids$rows), defer = TRUE)
+  tying_curves(fit, resample_step(fit, bids$rows))
 }
 
 #' @export
@@ -44,7 +53,7 @@ centre_fit.fpa_interdependent <- function(fit) {
   if (is.finite(found$deviance)) {
     fit <- with_estimate(fit, found)
     fit$par <- fit$par + drop(c(fit$bins$counts) %*% fit$influence)
-    fit$curves <- tying_curves(fit, fit$par, defer = TRUE)
+    fit$curves <- tying_curves(fit)
   }
   fit
 }
@@ -105,22 +114,24 @@ game_table <- function(fit, probs, request) {
     return(table)
   }
   centre <- centre_fit(fit)
+  middle <- terms(centre)
   plan <- unstratified(resample_plan(resampling_units(fit$sample)))
   resample <- resampler(fit$sample, plan)
   source <- list(draw = function(seeds) lapply(seeds, resample), local = TRUE)
   draws <- deviations(replicate_statistic(
     fit, plan, request$reps, function(bids) {
-      unlist(lapply(list(fit, centre), function(fit) {
-        terms(fit, resampled_par(fit, bids$rows))
-      }))
+      nudged <- lapply(list(fit, centre), function(fit) {
+        terms(fit, fit$par + nudge * resample_step(fit, bids$rows))
+      })
+      full_step(c(table$estimate, middle), unlist(nudged))
     }, source
   ))
   own <- seq_len(nrow(table))
   sets <- split(own, paste(table$term, bidder))
   half <- half_widths(draws[, -own], sets, request)
-  low <- pmax(terms(centre) - half, ifelse(table$term == "gamma", 0, -Inf))
+  low <- pmax(middle - half, ifelse(table$term == "gamma", 0, -Inf))
   table$std.error <- replicate_sd(draws[, own])
   table$conf.low <- pmin(low, table$estimate)
-  table$conf.high <- pmax(terms(centre) + half, table$estimate)
+  table$conf.high <- pmax(middle + half, table$estimate)
   table
 }

@@ -49,7 +49,7 @@ plot_game <- function(fit, level = NULL, reps = 999, uniform = FALSE, ...) {
   table <- rbind(table[table$term == "gamma", ], weights)
   table$term <- factor(
     table$term, c("gamma", "pi"),
-    c("Slope function (gamma)", "Weight on the rival's component (pi)")
+    c("Slope function (gamma)", "Weight on the rival (pi)")
   )
   table$group <- factor(table$group, fit$sample$keys$group)
   ggplot2::ggplot(table, ggplot2::aes(
