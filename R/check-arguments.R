@@ -112,21 +112,6 @@ suggestion <- function(name, choices, lead) {
   literal(text)
 }
 
-check_fit <- function(fit, arg = caller_arg(fit), call = caller_env()) {
-  if (!inherits(fit, "auction_fit")) {
-    stop_argument(fit, "a fit from a function such as `fpa_iq()`", arg, call)
-  }
-  if (!isTRUE(fit$format_version <= format_version)) {
-    cli::cli_abort(
-      c(
-        "{.arg {arg}} was saved by a later version of iqauction.",
-        i = "Update the package to open it."
-      ),
-      call = call
-    )
-  }
-}
-
 thread_count <- function(call = caller_env()) {
   threads <- getOption("iqauction.threads", 2L)
   check_count(threads, max = 256, arg = "iqauction.threads", call = call)

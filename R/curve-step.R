@@ -44,21 +44,6 @@ curve_markup.step_curve <- function(curve, bids, values) {
   markup_sign(curve$auction) * (values - bids)
 }
 
-clamp <- function(x, bounds) {
-  if (bounds[1] > -Inf) {
-    x <- pmax.int(x, bounds[1])
-  }
-  if (bounds[2] < Inf) pmin.int(x, bounds[2]) else x
-}
-
-last <- function(x) {
-  x[length(x)]
-}
-
-ends <- function(x) {
-  x[c(1, length(x))]
-}
-
 # Levels such as seq(0, 1, 0.1)[4] miss 3/10 by a rounding error, which must not
 # carry them over the edge of a step.
 rank_fuzz <- 4 * .Machine$double.eps

@@ -94,12 +94,3 @@ new_by_columns <- function(sample, newdata, call) {
   }
   columns
 }
-
-matches_keys <- function(columns, keys, n) {
-  match <- rep(TRUE, n)
-  for (name in names(columns)) {
-    match <- match & as.character(columns[[name]]) %in%
-      as.character(keys[[name]])
-  }
-  match
-}

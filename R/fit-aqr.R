@@ -195,3 +195,32 @@ aqr_curves <- function(fit, problems) {
     aqr_curve(model, like)
   }, problems, group_auctions(fit, NULL), fit$bandwidth)
 }
+
+#' @export
+own_notes.fpa_aqr <- function(fit) { # nolint: object_name_linter.
+  named <- function(part) {
+    columns <- unique(unlist(lapply(fit$curves, function(curve) {
+      names(curve$model$centre)[curve$model[[part]]]
+    })))
+    if (length(columns) > 0) some_of(paste0("`", columns, "`"))
+  }
+  c(
+    if (!is.null(fit$sieve)) paste0("The sieve's `.df` is ", fit$sieve, "."),
+    sprintf("Collinear in some group, so left out: %s.", named("aliased")),
+    sprintf("Rare in some group, so only a shift: %s.", named("steady")),
+    convergence_note(fit)
+  )
+}
+
+convergence_note <- function(fit) {
+  failed <- fit$convergence[!fit$convergence$converged, ]
+  if (nrow(failed) == 0) {
+    return(paste("All", length(fit$levels), "levels converged."))
+  }
+  paste0(
+    "No convergence at ", count_of(nrow(failed), "level"), ", first at ",
+    failed$prob[1], " with ", group_labels(failed[names(fit$sample$keys)])[1],
+    "; `$convergence` has all. Ties and rare factor levels can cause this. ",
+    "Try a larger `bw` or a lower `degree`."
+  )
+}

@@ -1,8 +1,5 @@
 # What every fitter shares: its common arguments, and the fit that comes out.
 
-# The layout of a saved fit. Raise it, and migrate, when that layout changes.
-format_version <- 1L
-
 check_trim <- function(trim, call) {
   trim <- trim %||% 0
   if (!is.numeric(trim) || !length(trim) %in% 1:2 ||
@@ -158,18 +155,6 @@ setting_word <- function(fit) {
 # Whether bids were split by their number of bidders, or could have been.
 counts_bidders <- function(fit) {
   !identical(fit$sample$bidders, NA_integer_)
-}
-
-# Refuses `what` unless the fit is of symmetric, independent bidders in
-# first-price auctions. For any other, `obstacle` says what it is not a fit of.
-check_textbook <- function(fit, what, call = caller_env()) {
-  if (!is.null(fit$obstacle)) {
-    cli::cli_abort(
-      "{what} is for {fit$obstacle}, and not for this fit from
-       {.fn {class(fit)[1]}}.",
-      call = call
-    )
-  }
 }
 
 stop_unpreserved <- function(fit, reason, hint, call) {

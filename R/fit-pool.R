@@ -141,11 +141,6 @@ with_steps <- function(curve, steps) {
 refit.pooled_fit <- function(fit, bids) pool_curves(NextMethod(), fit)
 
 #' @export
-replicate_source.pooled_fit <- function(fit, plan) {
-  replicate_source.default(fit, plan)
-}
-
-#' @export
 own_notes.pooled_fit <- function(fit) {
   paste0(
     "All ", pooled_word(fit), " share one ", value_word(fit), " distribution",

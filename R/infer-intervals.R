@@ -213,3 +213,14 @@ note_no_interval <- function(limits, probes, all_able) {
 probe_rows <- function(probe) {
   split(seq_along(probe$x), (seq_along(probe$x) - 1) %/% probe$size)
 }
+
+# For `points` in each of `rows` groups, rows of `newdata` and the like.
+check_answers <- function(points, rows, request, call) {
+  total <- as.double(points) * rows
+  check_limit(total, 1e8, "estimates to compute", call)
+  if (!is.null(request)) {
+    check_limit(total, 1e5, "intervals to compute", call)
+    check_limit(total * request$reps, 1e8, "estimates times `reps`", call)
+    check_limit(points * request$uniform, 2000, "points for a band", call)
+  }
+}

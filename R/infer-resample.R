@@ -200,3 +200,8 @@ half_widths <- function(deviation, sets, request) {
   }
   sd
 }
+
+#' @export
+replicate_source.pooled_fit <- function(fit, plan) {
+  replicate_source.default(fit, plan)
+}

@@ -123,3 +123,24 @@ key_sets <- function(keys, across, among = seq_len(nrow(keys))) {
 rival_keys <- function(fit) {
   c("bidders", if (has_mixes(fit)) "mix")
 }
+
+matches_keys <- function(columns, keys, n) {
+  match <- rep(TRUE, n)
+  for (name in names(columns)) {
+    match <- match & as.character(columns[[name]]) %in%
+      as.character(keys[[name]])
+  }
+  match
+}
+
+# The `groups` and `keys` of a summary's columns: each group of bids, then each
+# kind of bidder over all mixes, then the total.
+summary_sets <- function(fit) {
+  keys <- fit$sample$keys
+  all <- seq_len(nrow(keys))
+  kinds <- if (has_mixes(fit)) key_sets(keys, rival_keys(fit))
+  kinds <- if (length(kinds) < length(all)) kinds
+  keys <- take_rows(keys, c(all, vapply(kinds, `[`, 1L, 1), NA))
+  keys[-all, rival_keys(fit)] <- NA
+  list(groups = c(as.list(all), kinds, list(all)), keys = keys)
+}

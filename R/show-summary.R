@@ -59,18 +59,6 @@ summary.auction_fit <- function(object, smooth = FALSE, level = NULL,
   structure(result, class = "summary.auction_fit")
 }
 
-# The `groups` and `keys` of a summary's columns: each group of bids, then each
-# kind of bidder over all mixes, then the total.
-summary_sets <- function(fit) {
-  keys <- fit$sample$keys
-  all <- seq_len(nrow(keys))
-  kinds <- if (has_mixes(fit)) key_sets(keys, rival_keys(fit))
-  kinds <- if (length(kinds) < length(all)) kinds
-  keys <- take_rows(keys, c(all, vapply(kinds, `[`, 1L, 1), NA))
-  keys[-all, rival_keys(fit)] <- NA
-  list(groups = c(as.list(all), kinds, list(all)), keys = keys)
-}
-
 summary_table <- function(fit, smoothing) {
   columns <- bid_results(fit, smoothing)
   bids <- columns$.homogenized

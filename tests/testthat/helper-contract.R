@@ -1,4 +1,5 @@
-# Every fitter, on data with the columns `bid`, `auction`, `x` and `kind`.
+# Every fitter, on data with the columns `bid`, `auction`, `kind`, and `x` or
+# `z`.
 contract_fitters <- function(type = "sale") {
   plain <- function(fitter, ...) {
     function(data) {
@@ -15,6 +16,11 @@ contract_fitters <- function(type = "sale") {
     fpa_local = plain("fpa_local"),
     fpa_asymmetric = plain("fpa_asymmetric", group = ~kind),
     affiliated = plain("fpa_asymmetric", affiliated = TRUE),
+    fpa_interdependent = function(data) {
+      do.call("fpa_interdependent", list(
+        bid ~ z, data, ~auction, ~kind, type = type, degree = 0
+      ))
+    },
     third_price = plain("third_price"),
     adverse_selection = function(data) {
       do.call("adverse_selection", list(bid ~ x, delta = 0.3, data = data))
@@ -33,10 +39,22 @@ contract_data <- function(type = "sale", n_auctions = 120) {
   data
 }
 
-# Each fitter's fit of data that suit it.
-contract_fits <- function(type = "sale", n_auctions = 120) {
+# For each fitter, data that suit it.
+contract_samples <- function(type = "sale", n_auctions = 120) {
   data <- contract_data(type, n_auctions)
-  lapply(contract_fitters(type), function(fitter) quietly(fitter(data)))
+  samples <- lapply(contract_fitters(type), function(fitter) data)
+  pairs <- simulate_interdependent(250, intercept = 4, type = type)
+  samples$fpa_interdependent <- transform(
+    pairs[c("auction", "z", "bid")], x = 0, kind = c("a", "b")[pairs$identity]
+  )
+  samples
+}
+
+contract_fits <- function(type = "sale", n_auctions = 120) {
+  Map(
+    function(fitter, data) quietly(fitter(data)),
+    contract_fitters(type), contract_samples(type, n_auctions)
+  )
 }
 
 # What a saved fit must still say.

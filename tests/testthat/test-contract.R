@@ -131,18 +131,18 @@ test_that("every fit answers every use, or refuses it with a reason", {
 
 test_that("fitters agree on their classes, shared arguments and messages", {
   withr::local_seed(2)
-  data <- contract_data()
+  samples <- contract_samples()
   fitters <- contract_fitters()
   for (name in intersect(names(fitters), getNamespaceExports("iqauction"))) {
+    data <- samples[[name]]
     fit <- quietly(fitters[[name]](data))
     expect_identical(class(fit), c(name, "auction_fit"))
-    shared <- setdiff(intersect(names(formals(name)), names(formals(fpa_iq))),
-                      "rivals")
+    shared <- intersect(names(formals(name)), names(formals(fpa_iq)))
     expect_identical(formals(name)[shared], formals(fpa_iq)[shared])
     expect_error(update(fit, sbuset = 1), "Did you mean `subset`")
-    expect_error(update(fit, bdi ~ x), "has no column `bdi`")
+    expect_error(update(fit, bdi ~ .), "has no column `bdi`")
     expect_error(update(fit, data = transform(data, bid = "$1")), "Row 1 is")
-    expect_error(update(fit, support = 2:1), "`support` must be")
+    expect_error(update(fit, subset = "all"), "`subset` must be")
     expect_message(
       update(fit, data = transform(data, bid = replace(bid, 5, NA))),
       "Left out 1 row with a missing bid"

@@ -22,7 +22,10 @@ spoilers <- list(
   },
   all_missing = function(d) transform(d, bid = NA),
   infinite = function(d) transform(d, bid = replace(bid, 1:2, c(NaN, Inf))),
-  wild_covariate = function(d) transform(d, x = x * 10^sample(c(-200, 200), 1)),
+  wild_covariate = function(d) {
+    covariates <- intersect(c("x", "z"), names(d))
+    replace(d, covariates, d[covariates] * 10^sample(c(-200, 200), 1))
+  },
   empty = function(d) d[0, ]
 )
 
@@ -69,8 +72,8 @@ test_that("hostile input never gives a NaN, or an error from deep inside", {
     type <- types[seed %% 2 + 1]
     for (name in names(spoilers)) {
       withr::local_seed(100 * seed + nchar(name))
-      data <- spoilers[[name]](contract_data(type, 60))
-      found <- unlist(lapply(contract_fitters(type), faults, data))
+      samples <- lapply(contract_samples(type, 60), spoilers[[name]])
+      found <- unlist(Map(faults, contract_fitters(type), samples))
       expect(
         length(found) == 0,
         paste(seed, name, names(found), found, collapse = "\n")

@@ -1,0 +1,160 @@
+#' Pseudo-values of the bids
+#'
+#' `fitted()` gives the value (the cost, in procurement) behind each bid that
+#' was fitted. `predict()` does so for new bids, by the fitted inverse bid
+#' function.
+#'
+#' With `smooth = TRUE`, a bid's value is the smoothed quantile at its rank, or
+#' the bid itself where that quantile would mean bidding at a loss.
+#'
+#' @param object A fit, such as one from [fpa_iq()].
+#' @param newdata A data frame of bids with the columns that the fit used, or
+#'   `NULL` for the fitted bids. If the fit was given a vector or matrix, the
+#'   bids go in a column `bid`. A column `.bidders` can give the bidder counts.
+#' @inheritParams value_quantile
+#' @return A numeric vector with an entry per input row, in input order and in
+#'   the bid's own units; a matrix if the bids came as one. It is `NA` for rows
+#'   that were left out or trimmed, and for new bids outside the fitted range or
+#'   in a group that was not fitted.
+#' @seealso [augment()][augment.auction_fit] for markups too.
+#' @examples
+#' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
+#'               auction = ~project, type = "procurement")
+#' cor(fitted(fit, smooth = TRUE), highway$cost)
+#'
+#' predict(fit, data.frame(bid = c(520, 640), estimate = 600, days = 60,
+#'                         .bidders = 4))
+#' @export
+fitted.auction_fit <- function(object, smooth = FALSE, bw = NULL,
+                               kernel = NULL, ...) {
+  check_no_dots(...)
+  smoothing <- smoothing_request(object, smooth, bw, kernel, environment())
+  as_input_shape(bid_results(object, smoothing)$.value, object$sample$layout)
+}
+
+#' @rdname fitted.auction_fit
+#' @export
+predict.auction_fit <- function(object, newdata = NULL, smooth = FALSE,
+                                bw = NULL, kernel = NULL, ...) {
+  check_no_dots(...)
+  if (is.null(newdata)) {
+    return(stats::fitted(object, smooth = smooth, bw = bw, kernel = kernel))
+  }
+  call <- environment()
+  smoothing <- smoothing_request(object, smooth, bw, kernel, call)
+  newdata <- check_newdata(newdata, call)
+  new <- new_bids(object, newdata, call)
+  value <- if (is_conditional(object)) {
+    x <- conditional_design(object$sample, newdata, call)
+    conditional_values(object, new$bid, new$group, x, smoothing, TRUE)$value
+  } else {
+    shifted_values(object, new, smoothing)
+  }
+  if (anyNA(value)) {
+    inform(paste(
+      count_of(sum(is.na(value)), "prediction"), "left NA, for missing input,",
+      "a group that was not fitted, or a bid outside the fitted range."
+    ))
+  }
+  value
+}
+
+shifted_values <- function(fit, new, smoothing) {
+  bids <- apply_shift(new$bid, -new$shift, fit$sample$logged)
+  for (g in seq_along(fit$curves)) {
+    own <- which(new$group == g)
+    bids[own] <- snap_to_steps(fit$curves[[g]], bids[own])
+  }
+  value <- pseudo_values(fit, bids, new$group, smoothing)
+  apply_shift(value, new$shift, fit$sample$logged)
+}
+
+# Homogenizing a fitted bid again can round it just off the edge of its step.
+snap_to_steps <- function(curve, bids) {
+  edges <- sort(c(curve$bid_low, curve$bid_high))
+  slack <- 1e-12 * abs(bids)
+  near <- edges[pmax(findInterval(bids + slack, edges), 1)]
+  ifelse(abs(near - bids) <= slack & is.finite(bids), near, bids)
+}
+
+# The bid, group and covariate effect of each row of `newdata`.
+new_bids <- function(fit, newdata, call) {
+  sample <- fit$sample
+  expr <- sample$bid_expr %||% quote(bid)
+  if (!any(all.vars(expr) %in% names(newdata))) {
+    cli::cli_abort(
+      c(
+        "{.arg newdata} needs the bids, {.code {expr_name(expr)}}.",
+        i = "For the values in an auction with given covariates, use
+             {.code value_quantile(fit, newdata = )}."
+      ),
+      call = call
+    )
+  }
+  if (has_mixes(fit)) {
+    newdata <- with_new_mixes(sample, newdata, call)
+  }
+  by <- names(sample$keys)[-1]
+  for (name in setdiff(by, names(new_by_columns(sample, newdata, call)))) {
+    stop_absent(name, newdata, "newdata", call)
+  }
+  input <- list(
+    data = newdata,
+    bid = eval_bids(expr, newdata, user_env(call), call, "newdata")
+  )
+  bidders <- rep_len(new_bidders(sample, input, call), nrow(newdata))
+  group <- rep(NA_integer_, nrow(newdata))
+  shift <- rep(NA_real_, nrow(newdata))
+  for (target in group_targets(fit, newdata, call)) {
+    own <- which(sample$pooled | bidders[target$rows] == target$keys$bidders)
+    group[target$rows[own]] <- target$group
+    shift[target$rows[own]] <- target$shift[own]
+  }
+  list(bid = input$bid, group = group, shift = shift)
+}
+
+# `newdata` with the `.mix` and `.bidders` of each row.
+with_new_mixes <- function(sample, newdata, call) {
+  columns <- new_by_columns(sample, newdata, call)
+  auction <- new_spec(sample, "auction", newdata, call)
+  if (is.null(columns$group) || is.null(columns$mix %||% auction)) {
+    cli::cli_abort(
+      "{.arg newdata} needs each bidder's group, and the auctions or a column
+       {.code .mix}.",
+      call = call
+    )
+  }
+  if (is.null(columns$mix)) {
+    input <- list(data = newdata, bid = columns$group)
+    label <- auction_labels(input, auction, call, "newdata")
+    group <- factor(columns$group, unique(
+      c(colnames(sample$mixes$counts), as.character(columns$group))
+    ))
+    newdata$.mix <- auction_mixes(group, label, call)$row
+  }
+  newdata$.bidders <- sample$keys$bidders[match(newdata$.mix, sample$keys$mix)]
+  newdata
+}
+
+new_bidders <- function(sample, input, call) {
+  if (sample$pooled) {
+    return(NA_integer_)
+  }
+  stated <- if (".bidders" %in% names(input$data)) {
+    ~.bidders
+  } else if (length(sample$bidders) == 1) {
+    sample$bidders
+  } else {
+    new_spec(sample, "bidders", input$data, call)
+  }
+  auction <- new_spec(sample, "auction", input$data, call)
+  if (is.null(stated) && is.null(auction)) {
+    cli::cli_abort(
+      "{.arg newdata} needs the number of bidders, in a column
+       {.code .bidders}.",
+      call = call
+    )
+  }
+  label <- if (is.null(stated)) auction_labels(input, auction, call, "newdata")
+  count_bidders(input, stated, label, call, "newdata")
+}

@@ -1,0 +1,31 @@
+# Whether a fit can be opened, and whether a use of it is valid.
+
+# The layout of a saved fit. Raise it, and migrate, when that layout changes.
+format_version <- 1L
+
+# Refuses `what` unless the fit is of symmetric, independent bidders in
+# first-price auctions. For any other, `obstacle` says what it is not a fit of.
+check_textbook <- function(fit, what, call = caller_env()) {
+  if (!is.null(fit$obstacle)) {
+    cli::cli_abort(
+      "{what} is for {fit$obstacle}, and not for this fit from
+       {.fn {class(fit)[1]}}.",
+      call = call
+    )
+  }
+}
+
+check_fit <- function(fit, arg = caller_arg(fit), call = caller_env()) {
+  if (!inherits(fit, "auction_fit")) {
+    stop_argument(fit, "a fit from a function such as `fpa_iq()`", arg, call)
+  }
+  if (!isTRUE(fit$format_version <= format_version)) {
+    cli::cli_abort(
+      c(
+        "{.arg {arg}} was saved by a later version of iqauction.",
+        i = "Update the package to open it."
+      ),
+      call = call
+    )
+  }
+}

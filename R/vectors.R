@@ -1,0 +1,16 @@
+# Small operations on vectors that every room uses.
+
+last <- function(x) {
+  x[length(x)]
+}
+
+ends <- function(x) {
+  x[c(1, length(x))]
+}
+
+clamp <- function(x, bounds) {
+  if (bounds[1] > -Inf) {
+    x <- pmax.int(x, bounds[1])
+  }
+  if (bounds[2] < Inf) pmin.int(x, bounds[2]) else x
+}
