@@ -156,7 +156,7 @@ if (wanted("coverage")) {
   publish("interdependent-coverage", do.call(rbind, lapply(
     names(designs), function(name) {
       design <- designs[[name]]
-      covered <- replicate(100, {
+      covered <- replicate(50, {
         fit <- fit_design(design, draw(design, 2000))
         table <- coef(fit, probs, level = 0.95, reps = 199)[1:20, ]
         table$conf.low <= truth(design) & truth(design) <= table$conf.high
