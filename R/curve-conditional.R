@@ -50,24 +50,6 @@ check_unconditional <- function(fit, what, call = caller_env()) {
   }
 }
 
-# The design rows of `newdata`, or of the rows in use, without an intercept.
-conditional_design <- function(sample, newdata = NULL, call = NULL) {
-  if (isTRUE(sample$paired)) {
-    return(paired_design(sample, newdata, call))
-  }
-  model <- sample$design
-  if (is.null(model)) {
-    return(matrix(0, nrow(newdata) %||% length(used_rows(sample)), 0))
-  }
-  design <- if (is.null(newdata)) {
-    design_matrix(model$frame, model$contrasts)
-  } else {
-    new_design(model, newdata, call)
-  }
-  rownames(design$x) <- NULL
-  design$x
-}
-
 # A target's curve among the `curves` of a fit or of a resample. A resample may
 # have `deferred` the curve of its reference auction until it is asked for.
 target_curve <- function(curves, target) {

@@ -118,3 +118,12 @@ predict.fpa_interdependent <- function(object, newdata = NULL, smooth = FALSE,
 }
 
 # nolint end
+
+# A step is right to first order only, and its square would swamp the error of
+# a well-determined answer. So answers are linear in it: they take this part of
+# the step, and full_step() scales the change up.
+nudge <- 1e-3
+
+full_step <- function(own, nudged) {
+  own + (nudged - own) / nudge
+}

@@ -72,14 +72,6 @@ check_newdata <- function(newdata, call) {
   newdata
 }
 
-# The fit's own `~column` argument `arg`, if `newdata` has those columns.
-new_spec <- function(sample, arg, newdata, call) {
-  expr <- sample$specs[[arg]]
-  if (!is.null(expr) && all(all.vars(expr) %in% names(newdata))) {
-    rlang::new_formula(NULL, expr, user_env(call))
-  }
-}
-
 new_by_columns <- function(sample, newdata, call) {
   input <- list(data = newdata, bid = seq_len(nrow(newdata)))
   columns <- by_columns(input, new_spec(sample, "by", newdata, call), call)

@@ -150,11 +150,3 @@ with_estimate <- function(fit, found) {
   fit$influence <- t(damped_solve(found$information, t(found$scores), 1e-3))
   fit
 }
-
-# The game of the estimate `par`, in the units of the data.
-fitted_game <- function(fit, par = fit$par) {
-  units <- fit$units
-  theta <- matrix(par[-1], ncol = 2)
-  theta[2, ] <- theta[2, ] + log(units$scale) - log(units$z_scale)
-  sieve_game(fit$sign * (units$offset + units$scale * par[1]), theta, fit$sign)
-}

@@ -60,12 +60,6 @@ group_noise <- function(sampling, target) {
   list(pilot = pilot, pairs = pairs, lever = shift_lever(sampling, target))
 }
 
-mid_ranks <- function(x) {
-  sorted <- cpp_sort(x, thread_count(NULL))
-  (findInterval(x, sorted) + findInterval(x, sorted, left.open = TRUE)) /
-    (2 * length(x))
-}
-
 # To first order, an error in the slopes shifts a group's bids by its product
 # with the distance from the group's mean covariates to the auction asked about.
 shift_lever <- function(sampling, target) {

@@ -9,15 +9,6 @@ resample_step <- function(fit, rows) {
   drop(excess %*% fit$influence)
 }
 
-# A step is right to first order only, and its square would swamp the error of
-# a well-determined answer. So answers are linear in it: they take this part of
-# the step, and full_step() scales the change up.
-nudge <- 1e-3
-
-full_step <- function(own, nudged) {
-  own + (nudged - own) / nudge
-}
-
 # Every auction is in both bidders' groups, so they form one stratum.
 unstratified <- function(plan) {
   plan[c("size", "draws")] <- lapply(plan[c("size", "draws")], sum)

@@ -216,3 +216,11 @@ label_column <- function(x) {
   label[is.na(x)] <- NA
   label
 }
+
+# The fit's own `~column` argument `arg`, if `newdata` has those columns.
+new_spec <- function(sample, arg, newdata, call) {
+  expr <- sample$specs[[arg]]
+  if (!is.null(expr) && all(all.vars(expr) %in% names(newdata))) {
+    rlang::new_formula(NULL, expr, user_env(call))
+  }
+}

@@ -205,3 +205,21 @@ match_column <- function(x, fitted, name, call) {
   }
   matched
 }
+
+# The design rows of `newdata`, or of the rows in use, without an intercept.
+conditional_design <- function(sample, newdata = NULL, call = NULL) {
+  if (isTRUE(sample$paired)) {
+    return(paired_design(sample, newdata, call))
+  }
+  model <- sample$design
+  if (is.null(model)) {
+    return(matrix(0, nrow(newdata) %||% length(used_rows(sample)), 0))
+  }
+  design <- if (is.null(newdata)) {
+    design_matrix(model$frame, model$contrasts)
+  } else {
+    new_design(model, newdata, call)
+  }
+  rownames(design$x) <- NULL
+  design$x
+}

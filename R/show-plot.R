@@ -24,7 +24,8 @@ ggplot2::autoplot
 #'     convex minorant, both less the line through their ends. A wide gap is
 #'     evidence against equilibrium bidding.
 #'   * `"weights"`: the weights of a fit from [fpa_tilt()].
-#'   * `"coef"`: the value coefficients of a fit from [fpa_aqr()].
+#'   * `"coef"`: the value coefficients of a fit from [fpa_aqr()], or the slope
+#'     functions and weights of one from [fpa_interdependent()].
 #' @param ... For `plot()`, the arguments of `autoplot()`. Otherwise it must be
 #'   empty.
 #' @param outside_value For `"reserve"`, a number as in [optimal_reserve()].

@@ -36,8 +36,9 @@ line_scales <- function(count, title, dashed = TRUE) {
 # a line, and each mix a panel.
 group_plot <- function(table, fit, x, y, band = NULL, across = FALSE) {
   keys <- unique(table[names(fit$sample$keys)])
-  line <- if (has_mixes(fit)) "group" else "bidders"
-  alone <- !is.null(band) && !has_mixes(fit)
+  kinds <- has_mixes(fit) || isTRUE(fit$sample$paired)
+  line <- if (kinds) "group" else "bidders"
+  alone <- !is.null(band) && !kinds
   panel <- setdiff(names(keys), if (!alone || !counts_bidders(fit)) line)
   lines <- unique(bidder_labels(sort(keys[[line]], na.last = TRUE)))
   prepare <- function(table) {

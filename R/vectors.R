@@ -14,3 +14,9 @@ clamp <- function(x, bounds) {
   }
   if (bounds[2] < Inf) pmin.int(x, bounds[2]) else x
 }
+
+mid_ranks <- function(x) {
+  sorted <- cpp_sort(x, thread_count(NULL))
+  (findInterval(x, sorted) + findInterval(x, sorted, left.open = TRUE)) /
+    (2 * length(x))
+}

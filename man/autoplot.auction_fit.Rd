@@ -35,7 +35,8 @@
 convex minorant, both less the line through their ends. A wide gap is
 evidence against equilibrium bidding.
 \item \code{"weights"}: the weights of a fit from \code{\link[=fpa_tilt]{fpa_tilt()}}.
-\item \code{"coef"}: the value coefficients of a fit from \code{\link[=fpa_aqr]{fpa_aqr()}}.
+\item \code{"coef"}: the value coefficients of a fit from \code{\link[=fpa_aqr]{fpa_aqr()}}, or the slope
+functions and weights of one from \code{\link[=fpa_interdependent]{fpa_interdependent()}}.
 }}
 
 \item{smooth}{\code{TRUE} for the kernel-smoothed estimate, \code{FALSE} for the

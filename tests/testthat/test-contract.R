@@ -34,8 +34,7 @@ accessor_uses <- function(accessor, point) {
 plot_use <- function(which, ...) {
   force(which)
   function(fit) {
-    built <- ggplot2::ggplot_build(plot(fit, which, outside_value = 2.6, ...))
-    nrow(built$data[[1]]) > 0
+    nrow(ggplot2::ggplot_build(plot(fit, which, ...))$data[[1]]) > 0
   }
 }
 
@@ -53,8 +52,11 @@ uses <- c(
     value_density = accessor_uses(value_density, "at"),
     bid_function = accessor_uses(bid_function, "at")
   )),
-  plot = sapply(eval(formals(autoplot.auction_fit)$which), plot_use),
+  plot = sapply(
+    setdiff(eval(formals(autoplot.auction_fit)$which), "reserve"), plot_use
+  ),
   list(
+    plot.reserve = plot_use("reserve", outside_value = 2.6),
     plot.level = plot_use("quantile", smooth = TRUE, level = 0.9, reps = 4),
     smooth = function(fit) any(is.finite(fitted(fit, smooth = TRUE))),
     augment = function(fit) {

@@ -65,3 +65,11 @@ table_slope <- function(table, signals) {
   elasticity <- diff(table$log_gamma)[k] / diff(points)[k]
   exp(table$log_gamma[k] + elasticity * (log(signals) - points[k]))
 }
+
+# The game of the estimate `par`, in the units of the data.
+fitted_game <- function(fit, par = fit$par) {
+  units <- fit$units
+  theta <- matrix(par[-1], ncol = 2)
+  theta[2, ] <- theta[2, ] + log(units$scale) - log(units$z_scale)
+  sieve_game(fit$sign * (units$offset + units$scale * par[1]), theta, fit$sign)
+}
