@@ -32,8 +32,7 @@ normal_scores <- function(x, sorted) {
 
 # Were the scores of a bid and its highest rival jointly normal, with the slope
 # `pull` in conditional standard deviations, a window would bias the markup by
-# about its variance times pull (1 + pull). The rate undersmooths, which keeps
-# that bias small beside the noise.
+# about its variance times pull (1 + pull).
 plugin_score_bandwidth <- function(contests) {
   rival <- normal_scores(contests$score, contests$score)
   own <- contests$normal[contests$bid]

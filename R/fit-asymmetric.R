@@ -28,7 +28,8 @@
 #' window of own bids, and all bids of an auction. The default window narrows
 #' as the sample and the dependence grow. Strong types' markups come out smaller
 #' than under independence, and weak types' larger. All are noisier, most of all
-#' for weak types with many rivals.
+#' for weak types with many rivals. Intervals are centred on a fit with 0.6
+#' times the window.
 #' [test_independence()] says whether it is called for. Differences between
 #' auctions that all bidders see look like affiliation, but are not.
 #'
@@ -187,6 +188,11 @@ refit.fpa_asymmetric <- function(fit, bids) {
     }
     mix_curve(steps, auction_model(fit$type, keys$bidders[g], fit$crra), fit)
   })
+}
+
+#' @export
+centre_fit.fpa_asymmetric <- function(fit) {
+  if (fit$affiliated) undersmoothed(fit)
 }
 
 #' @export

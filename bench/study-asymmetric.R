@@ -1,9 +1,9 @@
 # Asymmetric and affiliated bidders: convergence, coverage, and the size of the
-# test of independence.
+# test of independence. Give "asymmetric", "affiliated" or "identical" to make
+# just those tables.
 
 source("bench/common.R")
 use_two_workers()
-set.seed(8)
 
 shifted <- function(law, by) function(u) by + value_laws[[law]]$quantile(u)
 firms <- list(small = shifted("beta", 1.1), large = shifted("uniform", 1))
@@ -62,7 +62,7 @@ quantiles <- function(...) {
     function(fit) do.call(value_quantile, c(list(fit), settings))
   }, ...)
 }
-tables <- lapply(names(designs), function(name) {
+design_rows <- function(name) {
   design <- designs[[name]]
   draw <- sampler(design)
   truth <- function(x) {
@@ -88,11 +88,9 @@ tables <- lapply(names(designs), function(name) {
     table_row(design = name, `coverage, smooth` = cover[["smooth"]],
               step = cover[["step"]], `independence rejected` = 100 * z$bias)
   )
-})
-publish("asymmetric-error", do.call(rbind, lapply(tables, `[[`, 1)))
-publish("asymmetric-coverage", do.call(rbind, lapply(tables, `[[`, 2)), 1)
+}
 
-publish("asymmetric-identical", do.call(rbind, lapply(10^(3:5), function(n) {
+identical_row <- function(n) {
   gaps <- replicate(20, {
     data <- simulate_auctions(n, 3)
     fit <- fpa_asymmetric(bid ~ 1, data, ~auction, rep(c("a", "b", "b"), n))
@@ -101,4 +99,22 @@ publish("asymmetric-identical", do.call(rbind, lapply(10^(3:5), function(n) {
   })
   table_row(auctions = format(n, big.mark = ",", scientific = FALSE),
             `root mean squared gap` = sqrt(mean(gaps^2)))
-})), 4)
+}
+
+parts <- commandArgs(trailingOnly = TRUE)
+if (length(parts) == 0) {
+  parts <- c("asymmetric", "affiliated", "identical")
+}
+for (part in parts) {
+  set.seed(8)
+  if (part == "identical") {
+    rows <- lapply(10^(3:5), identical_row)
+    publish("asymmetric-identical", do.call(rbind, rows), 4)
+    next
+  }
+  own <- startsWith(names(designs), "affiliated") == (part == "affiliated")
+  rows <- lapply(names(designs)[own], design_rows)
+  table <- function(i) do.call(rbind, lapply(rows, `[[`, i))
+  publish(paste0(part, "-error"), table(1))
+  publish(paste0(part, "-coverage"), table(2), 1)
+}

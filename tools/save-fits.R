@@ -4,7 +4,8 @@
 library(iqauction)
 helpers <- new.env(parent = asNamespace("iqauction"))
 testthat::source_test_helpers("tests/testthat", helpers)
-file <- sprintf("tests/testthat/fixtures/fits-v%d.rds", iqauction:::format_version)
+version <- iqauction:::format_version
+file <- paste0("tests/testthat/fixtures/fits-v", version, ".rds")
 if (file.exists(file)) {
   stop(file, " belongs to a release, and must stay as it is.", call. = FALSE)
 }

@@ -160,8 +160,9 @@ test_that("the exports and their arguments are as released", {
   methods <- getNamespaceInfo("iqauction", "S3methods")
   public <- !methods[, 1] %in% ls(asNamespace("iqauction")) &
     !duplicated(methods[, 3])
+  methods <- sort(unlist(methods[public, 3]), method = "radix")
   expect_snapshot(
-    for (name in c(exports, sort(unlist(methods[public, 3]), method = "radix"))) {
+    for (name in c(exports, methods)) {
       arguments <- vapply(formals(name), deparse1, "")
       arguments <- paste(names(arguments), "=", arguments)
       cat(name, "(", toString(sub(" = $", "", arguments)), ")\n", sep = "")

@@ -7,7 +7,9 @@ spoilers <- list(
   one_differs = function(d) transform(d, bid = c(1, 2 + 0 * bid[-1]), x = 0),
   constant = function(d) transform(d, bid = 5),
   fitted_exactly = function(d) transform(d, bid = 1 + x),
-  huge = function(d) transform(d, bid = bid * 10^sample(c(15, 90, 200, 307), 1)),
+  huge = function(d) {
+    transform(d, bid = bid * 10^sample(c(15, 90, 200, 307), 1))
+  },
   minute = function(d) {
     transform(d, bid = bid / 10^sample(c(15, 90, 200, 308), 1))
   },
@@ -93,7 +95,7 @@ test_that("absurd sizes are refused at once", {
   expect_error(value_quantile(fit, 1:5000 / 5001, level = 0.9, uniform = TRUE),
                "too many")
   expect_error(
-    value_cdf(fit, 1:900, TRUE, level = 0.9, interval = "bootstrap", reps = 1e6),
+    value_density(fit, 1:900, level = 0.9, interval = "bootstrap", reps = 1e6),
     "too many"
   )
   expect_error(value_cdf(fit, grid, newdata = data.frame(x = grid)), "too many")
