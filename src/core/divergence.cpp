@@ -17,6 +17,28 @@ double box_cox(double x, double power) {
   return power == 0 ? x : std::expm1(power * x) / power;
 }
 
+double divergence_term(double q, double rho) {
+  if (q == 0) return 1 / rho;
+  if (rho < 0.5) return (q - 1 - box_cox(std::log(q), rho)) / (1 - rho);
+  return (q * box_cox(std::log(q), rho - 1) - q + 1) / rho;
+}
+
+// The weight that a score calls for, its derivative in the score, and its part
+// in the dual objective.
+struct Response {
+  double weight;
+  double curvature;
+  double objective;
+};
+
+Response respond(double score, double rho) {
+  const double base = (rho - 1) * score;
+  if (base <= -1) return {0, 0, rho < 1 ? kInfinity : -1 / rho};
+  const double log_q = rho == 1 ? score : std::log1p(base) / (rho - 1);
+  const double weight = std::exp(log_q);
+  return {weight, weight / (1 + base), box_cox(log_q, rho)};
+}
+
 std::vector<double> cumulate(const std::vector<double>& x) {
   std::vector<double> sums(x.size() + 1);
   std::partial_sum(x.begin(), x.end(), sums.begin() + 1);
@@ -30,14 +52,12 @@ DivergenceProblem::DivergenceProblem(std::size_t size, double rho)
 
 double DivergenceProblem::divergence() const {
   double total = 0;
+  double previous = -1;
+  double term = 0;
   for (const double q : weights_) {
-    if (q == 0) {
-      total += 1 / rho_;
-    } else if (rho_ < 0.5) {
-      total += (q - 1 - box_cox(std::log(q), rho_)) / (1 - rho_);
-    } else {
-      total += (q * box_cox(std::log(q), rho_ - 1) - q + 1) / rho_;
-    }
+    if (q != previous) term = divergence_term(q, rho_);
+    previous = q;
+    total += term;
   }
   return total;
 }
@@ -58,18 +78,15 @@ double DivergenceProblem::evaluate(const std::vector<Constraint>& rows,
     for (const double coefficient : rows[j].local) *out++ += x[j] * coefficient;
   }
 
+  // Between the constraints' windows, long runs of bids share a score.
+  double previous = 0;
+  Response response = respond(previous, rho_);
   for (std::size_t i = 0; i < score.size(); ++i) {
-    const double base = (rho_ - 1) * score[i];
-    if (base <= -1 && rho_ < 1) return kInfinity;
-    if (base <= -1) {
-      weights_[i] = curvature_[i] = 0;
-      objective -= 1 / rho_;
-      continue;
-    }
-    const double log_q = rho_ == 1 ? score[i] : std::log1p(base) / (rho_ - 1);
-    weights_[i] = std::exp(log_q);
-    curvature_[i] = weights_[i] / (1 + base);
-    objective += box_cox(log_q, rho_);
+    if (score[i] != previous) response = respond(score[i], rho_);
+    previous = score[i];
+    weights_[i] = response.weight;
+    curvature_[i] = response.curvature;
+    objective += response.objective;
   }
   return objective;
 }

@@ -4,31 +4,41 @@
 
 namespace iqauction {
 
-void KernelSums::add(std::size_t i, double sign) {
-  const double u = (origin_ - data_[i]) / bandwidth_;
-  const double square = u * u;
-  double even = sign * weight(i);
+void KernelSums::add(std::size_t first, std::size_t last, double sign) {
+  // A copy, which the compiler can keep in registers.
+  std::array<double, kMoments> moments = around_origin_;
+  for (std::size_t i = first; i < last; ++i) {
+    const double u = (origin_ - data_[i]) / bandwidth_;
+    const double square = u * u;
+    double even = sign * weight(i);
 #pragma GCC unroll 4
-  for (std::size_t j = 0; j < kMoments; j += 2, even *= square) {
-    around_origin_[j] += even;
-    around_origin_[j + 1] += even * u;
+    for (std::size_t j = 0; j < kMoments; j += 2, even *= square) {
+      moments[j] += even;
+      moments[j + 1] += even * u;
+    }
   }
+  around_origin_ = moments;
 }
 
 void KernelSums::move_to(double x) {
-  const bool afresh = first_ == last_ || x - origin_ > bandwidth_ / 2;
-  for (; first_ < data_.size() && x - data_[first_] >= bandwidth_; ++first_) {
-    below_ += weight(first_);
-    if (!afresh && first_ < last_) add(first_, -1);
+  std::size_t first = first_;
+  double below = below_;
+  for (; first < data_.size() && x - data_[first] >= bandwidth_; ++first) {
+    below += weight(first);
   }
-  if (afresh || first_ >= last_) {
+  if (first >= last_ || x - origin_ > bandwidth_ / 2) {
     origin_ = x;
     around_origin_.fill(0);
-    last_ = first_;
+    last_ = first;
+  } else if (first > first_) {
+    add(first_, first, -1);
   }
-  for (; last_ < data_.size() && data_[last_] - x < bandwidth_; ++last_) {
-    add(last_, 1);
-  }
+  std::size_t last = last_;
+  while (last < data_.size() && data_[last] - x < bandwidth_) ++last;
+  if (last > last_) add(last_, last, 1);
+  first_ = first;
+  last_ = last;
+  below_ = below;
 
   // Pascal's triangle moves the moments from the origin to x.
   const double step = (x - origin_) / bandwidth_;

@@ -41,7 +41,7 @@ class KernelSums {
   double weight(std::size_t i) const {
     return weights_.size() == 0 ? 1 : weights_[i];
   }
-  void add(std::size_t i, double sign);
+  void add(std::size_t first, std::size_t last, double sign);
 
   Span<double> data_;
   Span<double> weights_;
