@@ -1,6 +1,7 @@
 #include "augmented_quantile.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
 #include <utility>
@@ -8,6 +9,17 @@
 #include "linear_algebra.h"
 
 namespace iqauction {
+namespace {
+
+// `x` comes as a copy, so that the compiler may add in pairs.
+template <std::size_t kSize>
+void add_scaled(std::array<double, kSize>& sum, double factor,
+                std::array<double, kSize> x) {
+#pragma GCC unroll 8
+  for (std::size_t j = 0; j < kSize; ++j) sum[j] += factor * x[j];
+}
+
+}  // namespace
 
 AugmentedRegression::AugmentedRegression(Span<double> x, Span<double> y,
                                          Span<double> weights,
@@ -17,15 +29,24 @@ AugmentedRegression::AugmentedRegression(Span<double> x, Span<double> y,
       settings_(settings),
       columns_(settings.steady.size()),
       gram_(columns_ * columns_) {
-  for (std::size_t i = 0; i < y.size(); ++i) {
+  const auto repeats = [&](std::size_t i) {
+    for (std::size_t k = i; k < x.size(); k += y.size()) {
+      if (x[k] != x[k - 1]) return false;
+    }
+    return true;
+  };
+  for (std::size_t i = 0; i < y.size();) {
     const std::size_t first = entry_.size();
     for (unsigned c = 0; c < columns_; ++c) {
       if (x[c * y.size() + i] == 0) continue;
       column_.push_back(c);
       entry_.push_back(x[c * y.size() + i]);
     }
-    row_end_.push_back(entry_.size());
-    const double weight = weights.size() == 0 ? 1 : weights[i];
+    double weight = 0;
+    do {
+      weight += weights.size() == 0 ? 1 : weights[i];
+    } while (++i < y.size() && repeats(i));
+    runs_.push_back({i, entry_.size()});
     for (std::size_t a = first; a < entry_.size(); ++a) {
       for (std::size_t b = first; b < entry_.size(); ++b) {
         gram_[column_[a] * columns_ + column_[b]] +=
@@ -51,31 +72,34 @@ AugmentedRegression::Derivatives AugmentedRegression::evaluate(
   std::vector<Terms> gradient(columns_);
   std::vector<decltype(LossPart::hessian)> hessian(columns_ * columns_);
   Derivatives at;
-  for (std::size_t i = 0, first = 0; i < y_.size(); first = row_end_[i++]) {
+  std::size_t i = 0;
+  std::size_t first = 0;
+  LossPart sum;  // Cleared field by field, which compiles to faster code.
+  for (const Run& run : runs_) {
     Terms q{};
-    for (std::size_t a = first; a < row_end_[i]; ++a) {
-      for (std::size_t j = 0; j < kMaxTerms; ++j) {
-        q[j] += entry_[a] * by_column[column_[a]][j];
+    for (std::size_t a = first; a < run.entry_end; ++a) {
+      add_scaled(q, entry_[a], by_column[column_[a]]);
+    }
+    sum.loss = 0;
+    sum.gradient = {};
+    sum.hessian = {};
+    sum.curved = false;
+    for (; i < run.row_end; ++i) {
+      const double weight = weights_.size() == 0 ? 1 : weights_[i];
+      const Terms score = loss.add(y_[i], q, weight, sum);
+      for (std::size_t j = 0; scores != nullptr && j < terms; ++j) {
+        scores[j * y_.size() + i] = score[j];
       }
     }
-    const LossPart part = loss(y_[i], q);
-    const double weight = weights_.size() == 0 ? 1 : weights_[i];
-    at.loss += weight * part.loss;
-    for (std::size_t a = first; a < row_end_[i]; ++a) {
-      const double x = weight * entry_[a];
-      for (std::size_t j = 0; j < kMaxTerms; ++j) {
-        gradient[column_[a]][j] += x * part.gradient[j];
-      }
-      for (std::size_t b = first; part.curved && b <= a; ++b) {
-        auto& cell = hessian[column_[a] * columns_ + column_[b]];
-        for (std::size_t j = 0; j + 1 < 2 * terms; ++j) {
-          cell[j] += x * entry_[b] * part.hessian[j];
-        }
+    at.loss += sum.loss;
+    for (std::size_t a = first; a < run.entry_end; ++a) {
+      add_scaled(gradient[column_[a]], entry_[a], sum.gradient);
+      for (std::size_t b = first; sum.curved && b <= a; ++b) {
+        add_scaled(hessian[column_[a] * columns_ + column_[b]],
+                   entry_[a] * entry_[b], sum.hessian);
       }
     }
-    for (std::size_t j = 0; scores != nullptr && j < terms; ++j) {
-      scores[j * y_.size() + i] = weight * part.gradient[j];
-    }
+    first = run.entry_end;
   }
 
   for (std::size_t k = 0; k < size; ++k) {

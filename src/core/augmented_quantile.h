@@ -68,7 +68,12 @@ class AugmentedRegression {
   Settings settings_;
   std::size_t columns_;
   // The nonzero entries of x, row by row: dummies and splines are mostly zero.
-  std::vector<std::size_t> row_end_;
+  // Equal rows in a run, as an auction's are, are stored once.
+  struct Run {
+    std::size_t row_end;
+    std::size_t entry_end;
+  };
+  std::vector<Run> runs_;
   std::vector<unsigned> column_;
   std::vector<double> entry_;
   std::vector<double> gram_;

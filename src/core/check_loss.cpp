@@ -25,7 +25,8 @@ std::size_t monotone_cuts(const Terms& q, double from, double to,
   std::size_t count = 0;
   cuts[count++] = from;
   const double discriminant = q[2] * q[2] - 3 * q[3] * q[1];
-  if (discriminant > 0) {
+  const bool steep = std::abs(q[1]) > 2 * std::abs(q[2]) + 3 * std::abs(q[3]);
+  if (!steep && discriminant > 0) {
     const double big = -(q[2] + std::copysign(std::sqrt(discriminant), q[2]));
     const double one = q[1] / big;
     const double other = q[3] != 0 ? big / (3 * q[3]) : to;
@@ -39,6 +40,16 @@ std::size_t monotone_cuts(const Terms& q, double from, double to,
 
 // The t with q(t) = y between `under` and `over`, where q is below and above y.
 double crossing(const Terms& q, double y, double under, double over) {
+  if (q[3] == 0) {
+    // The parabola's slope at the root picks the form that does not cancel.
+    const double square = q[1] * q[1] + 4 * q[2] * (y - q[0]);
+    const double rise =
+        std::copysign(std::sqrt(std::max(square, 0.0)), over - under);
+    const double root = q[1] * (over - under) > 0
+                            ? 2 * (y - q[0]) / (q[1] + rise)
+                            : (rise - q[1]) / (2 * q[2]);
+    return std::clamp(root, std::min(under, over), std::max(under, over));
+  }
   const double low = value(q, under);
   double t = under + (over - under) * (y - low) / (value(q, over) - low);
   for (int round = 0; round < 60; ++round) {
@@ -71,7 +82,7 @@ CheckLoss::CheckLoss(const Kernel& kernel, double level, double bandwidth,
 }
 
 CheckLoss::Moments CheckLoss::above(double y, const Terms& q, std::size_t count,
-                                    LossPart& part) const {
+                                    double weight, LossPart& sum) const {
   bool high = value(q, from_) > y;
   Moments moments = high ? whole_ : Moments{};
   if (std::abs(y - q[0]) > reach(q)) return moments;
@@ -85,54 +96,64 @@ CheckLoss::Moments CheckLoss::above(double y, const Terms& q, std::size_t count,
     for (std::size_t j = 0; j < count; ++j) {
       moments[j] += (high ? 1 : -1) * integral_[j](t);
     }
-    double weight =
-        std::max(kernel_(t), 0.0) / std::max(std::abs(slope(q, t)), 1e-12);
-    for (std::size_t j = 0; j + 1 < 2 * terms_; ++j, weight *= t) {
-      part.hessian[j] += weight;
+    double bend = weight * std::max(kernel_(t), 0.0) /
+                  std::max(std::abs(slope(q, t)), 1e-12);
+    for (std::size_t j = 0; j + 1 < 2 * terms_; ++j, bend *= t) {
+      sum.hessian[j] += bend;
     }
-    part.curved = true;
+    sum.curved = true;
   }
   return moments;
 }
 
-LossPart CheckLoss::operator()(double y, const Terms& q) const {
-  if (blur_ > 0 && std::abs(y - q[0]) <= reach(q) + blur_) return blurred(y, q);
-  LossPart part;
-  const Moments over = above(y, q, terms_, part);
-  part.loss = y * ((y < 0 ? whole_[0] : 0) - over[0]);
-  for (std::size_t j = 0; j < terms_; ++j) {
-    part.gradient[j] = over[j] - at_level_[j];
-    part.loss += q[j] * part.gradient[j];
+Terms CheckLoss::add(double y, const Terms& q, double weight,
+                     LossPart& sum) const {
+  if (blur_ > 0 && std::abs(y - q[0]) <= reach(q) + blur_) {
+    return add_blurred(y, q, weight, sum);
   }
-  return part;
+  const Moments over = above(y, q, terms_, weight, sum);
+  double loss = weight * y * ((y < 0 ? whole_[0] : 0) - over[0]);
+  Terms gradient{};
+  for (std::size_t j = 0; j < terms_; ++j) {
+    gradient[j] = weight * (over[j] - at_level_[j]);
+    sum.gradient[j] += gradient[j];
+    loss += q[j] * gradient[j];
+  }
+  sum.loss += loss;
+  return gradient;
 }
 
 // The mean of (q - y)+ over the blur is a difference of squares at its ends.
-LossPart CheckLoss::blurred(double y, const Terms& q) const {
+Terms CheckLoss::add_blurred(double y, const Terms& q, double weight,
+                             LossPart& sum) const {
   LossPart part;
-  LossPart unused;
   for (const double side : {-1.0, 1.0}) {
-    const Moments over = above(y + side * blur_, q, 2 * terms_ - 1, unused);
+    const Moments over = above(y + side * blur_, q, 2 * terms_ - 1, 0, part);
     const double factor = -side / (2 * blur_);
     Terms excess = q;
     excess[0] -= y + side * blur_;
     for (std::size_t j = 0; j < terms_; ++j) {
-      double sum = 0;
-      for (std::size_t l = 0; l < terms_; ++l) sum += excess[l] * over[j + l];
-      part.gradient[j] += factor * sum;
-      part.loss += factor * sum * excess[j] / 2;
+      double total = 0;
+      for (std::size_t l = 0; l < terms_; ++l) total += excess[l] * over[j + l];
+      part.gradient[j] += factor * total;
+      part.loss += factor * total * excess[j] / 2;
     }
     for (std::size_t j = 0; j + 1 < 2 * terms_; ++j) {
       part.hessian[j] += factor * over[j];
     }
   }
-  part.curved = true;
   part.loss += y < 0 ? y * whole_[0] : 0;
   for (std::size_t j = 0; j < terms_; ++j) {
-    part.gradient[j] -= at_level_[j];
+    part.gradient[j] = weight * (part.gradient[j] - at_level_[j]);
     part.loss -= q[j] * at_level_[j];
+    sum.gradient[j] += part.gradient[j];
   }
-  return part;
+  for (std::size_t j = 0; j + 1 < 2 * terms_; ++j) {
+    sum.hessian[j] += weight * part.hessian[j];
+  }
+  sum.loss += weight * part.loss;
+  sum.curved = true;
+  return part.gradient;
 }
 
 }  // namespace iqauction

@@ -11,7 +11,7 @@ namespace iqauction {
 constexpr std::size_t kMaxTerms = 4;  // A cubic.
 using Terms = std::array<double, kMaxTerms>;
 
-// One bid's part in the loss, and its derivatives in the coefficients of q.
+// Some bids' part in the loss, and its derivatives in the coefficients of q.
 struct LossPart {
   double loss = 0;
   Terms gradient{};
@@ -30,9 +30,11 @@ class CheckLoss {
   CheckLoss(const Kernel& kernel, double level, double bandwidth,
             std::size_t terms, double blur);
 
-  // The loss is less a constant that depends on y alone, so that a wild bid
-  // does not drown the differences between one q and another.
-  LossPart operator()(double y, const Terms& q) const;
+  // Adds `weight` times the part of the bid `y` to `sum`, and returns what that
+  // adds to the gradient. The loss is less a constant that depends on y alone,
+  // so that a wild bid does not drown the differences between one q and
+  // another.
+  Terms add(double y, const Terms& q, double weight, LossPart& sum) const;
 
   // The integral of t^power K(t) over the window.
   double moment(std::size_t power) const { return whole_.at(power); }
@@ -41,10 +43,11 @@ class CheckLoss {
   using Moments = std::array<double, 2 * kMaxTerms>;
 
   // The first `count` integrals of t^j K(t) over the t at which q is above y.
-  // Adds the curvature at each crossing to `part`.
-  Moments above(double y, const Terms& q, std::size_t count,
-                LossPart& part) const;
-  LossPart blurred(double y, const Terms& q) const;
+  // Adds `weight` times the curvature at each crossing to `sum`.
+  Moments above(double y, const Terms& q, std::size_t count, double weight,
+                LossPart& sum) const;
+  Terms add_blurred(double y, const Terms& q, double weight,
+                    LossPart& sum) const;
 
   Polynomial kernel_;
   std::size_t terms_;
