@@ -11,6 +11,18 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// cpp_interpolate
+Rcpp::NumericVector cpp_interpolate(SEXP x, SEXP y, SEXP at);
+RcppExport SEXP _iqauction_cpp_interpolate(SEXP xSEXP, SEXP ySEXP, SEXP atSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type at(atSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_interpolate(x, y, at));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_smooth_quantile
 Rcpp::NumericVector cpp_smooth_quantile(const Rcpp::List& steps, const Rcpp::List& smoother, SEXP levels);
 RcppExport SEXP _iqauction_cpp_smooth_quantile(SEXP stepsSEXP, SEXP smootherSEXP, SEXP levelsSEXP) {
@@ -147,13 +159,47 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_row_effects
-Rcpp::NumericVector cpp_row_effects(const Rcpp::NumericMatrix& x, const Rcpp::NumericVector& coef);
+Rcpp::NumericVector cpp_row_effects(const Rcpp::NumericMatrix& x, const std::vector<double>& coef);
 RcppExport SEXP _iqauction_cpp_row_effects(SEXP xSEXP, SEXP coefSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type coef(coefSEXP);
+    Rcpp::traits::input_parameter< const std::vector<double>& >::type coef(coefSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_row_effects(x, coef));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_column_sums
+Rcpp::NumericVector cpp_column_sums(SEXP x, SEXP weight);
+RcppExport SEXP _iqauction_cpp_column_sums(SEXP xSEXP, SEXP weightSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weight(weightSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_column_sums(x, weight));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_split
+Rcpp::List cpp_split(SEXP x, SEXP label, int groups);
+RcppExport SEXP _iqauction_cpp_split(SEXP xSEXP, SEXP labelSEXP, SEXP groupsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type label(labelSEXP);
+    Rcpp::traits::input_parameter< int >::type groups(groupsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_split(x, label, groups));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_highest_rival
+Rcpp::NumericVector cpp_highest_rival(SEXP score, SEXP auction);
+RcppExport SEXP _iqauction_cpp_highest_rival(SEXP scoreSEXP, SEXP auctionSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type score(scoreSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type auction(auctionSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_highest_rival(score, auction));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -325,6 +371,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_unit_effects
+Rcpp::List cpp_unit_effects(const Rcpp::NumericMatrix& x, const Rcpp::NumericMatrix& scores, const Rcpp::IntegerVector& unit, const Rcpp::List& maps);
+RcppExport SEXP _iqauction_cpp_unit_effects(SEXP xSEXP, SEXP scoresSEXP, SEXP unitSEXP, SEXP mapsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type scores(scoresSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type unit(unitSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type maps(mapsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_unit_effects(x, scores, unit, maps));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_match_paths
 Rcpp::List cpp_match_paths(const Rcpp::NumericMatrix& from, const Rcpp::NumericMatrix& to, SEXP levels, const Rcpp::NumericVector& at);
 RcppExport SEXP _iqauction_cpp_match_paths(SEXP fromSEXP, SEXP toSEXP, SEXP levelsSEXP, SEXP atSEXP) {
@@ -364,6 +423,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_normal_scores
+Rcpp::NumericVector cpp_normal_scores(SEXP x, SEXP sorted);
+RcppExport SEXP _iqauction_cpp_normal_scores(SEXP xSEXP, SEXP sortedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type sorted(sortedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_normal_scores(x, sorted));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_asymmetric_path
 Rcpp::NumericMatrix cpp_asymmetric_path(Rcpp::List values, SEXP counts, double first, double spacing, SEXP clock, SEXP damping);
 RcppExport SEXP _iqauction_cpp_asymmetric_path(SEXP valuesSEXP, SEXP countsSEXP, SEXP firstSEXP, SEXP spacingSEXP, SEXP clockSEXP, SEXP dampingSEXP) {
@@ -381,6 +451,7 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_iqauction_cpp_interpolate", (DL_FUNC) &_iqauction_cpp_interpolate, 3},
     {"_iqauction_cpp_smooth_quantile", (DL_FUNC) &_iqauction_cpp_smooth_quantile, 3},
     {"_iqauction_cpp_smooth_cdf", (DL_FUNC) &_iqauction_cpp_smooth_cdf, 3},
     {"_iqauction_cpp_rank_weights", (DL_FUNC) &_iqauction_cpp_rank_weights, 4},
@@ -393,6 +464,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_first_varying", (DL_FUNC) &_iqauction_cpp_first_varying, 3},
     {"_iqauction_cpp_centre_within", (DL_FUNC) &_iqauction_cpp_centre_within, 3},
     {"_iqauction_cpp_row_effects", (DL_FUNC) &_iqauction_cpp_row_effects, 2},
+    {"_iqauction_cpp_column_sums", (DL_FUNC) &_iqauction_cpp_column_sums, 2},
+    {"_iqauction_cpp_split", (DL_FUNC) &_iqauction_cpp_split, 3},
+    {"_iqauction_cpp_highest_rival", (DL_FUNC) &_iqauction_cpp_highest_rival, 2},
     {"_iqauction_cpp_closed_form_types", (DL_FUNC) &_iqauction_cpp_closed_form_types, 3},
     {"_iqauction_cpp_solve_game", (DL_FUNC) &_iqauction_cpp_solve_game, 4},
     {"_iqauction_cpp_mirror", (DL_FUNC) &_iqauction_cpp_mirror, 1},
@@ -407,9 +481,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_sketch", (DL_FUNC) &_iqauction_cpp_sketch, 3},
     {"_iqauction_cpp_augmented_path", (DL_FUNC) &_iqauction_cpp_augmented_path, 4},
     {"_iqauction_cpp_augmented_scores", (DL_FUNC) &_iqauction_cpp_augmented_scores, 3},
+    {"_iqauction_cpp_unit_effects", (DL_FUNC) &_iqauction_cpp_unit_effects, 4},
     {"_iqauction_cpp_match_paths", (DL_FUNC) &_iqauction_cpp_match_paths, 4},
     {"_iqauction_cpp_independent_response", (DL_FUNC) &_iqauction_cpp_independent_response, 3},
     {"_iqauction_cpp_affiliated_response", (DL_FUNC) &_iqauction_cpp_affiliated_response, 5},
+    {"_iqauction_cpp_normal_scores", (DL_FUNC) &_iqauction_cpp_normal_scores, 2},
     {"_iqauction_cpp_asymmetric_path", (DL_FUNC) &_iqauction_cpp_asymmetric_path, 6},
     {NULL, NULL, 0}
 };

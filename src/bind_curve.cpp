@@ -27,6 +27,16 @@ iq::SmoothQuantile as_smooth(const Rcpp::List& steps,
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_interpolate(SEXP x, SEXP y, SEXP at) {
+  if (Rf_xlength(x) == 0 || Rf_xlength(x) != Rf_xlength(y)) {
+    Rcpp::stop("Expected points to interpolate.");
+  }
+  Rcpp::NumericVector out = Rcpp::no_init(Rf_xlength(at));
+  iq::interpolate(iq::numbers(x), iq::numbers(y), iq::numbers(at), out.begin());
+  return out;
+}
+
+// [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_smooth_quantile(const Rcpp::List& steps,
                                         const Rcpp::List& smoother,
                                         SEXP levels) {

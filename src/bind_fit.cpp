@@ -83,13 +83,52 @@ Rcpp::List cpp_centre_within(const Rcpp::NumericMatrix& x, SEXP label,
 // rows differently, which would break ties between equal bids.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_row_effects(const Rcpp::NumericMatrix& x,
-                                    const Rcpp::NumericVector& coef) {
-  if (coef.size() != x.ncol()) Rcpp::stop("Expected a coefficient a column.");
-  Rcpp::NumericVector out(x.nrow());
-  for (int j = 0; j < x.ncol(); ++j) {
-    const double slope = coef[j];
-    double* sum = out.begin();
-    for (const double item : iq::column(x, j)) *sum++ += slope * item;
+                                    const std::vector<double>& coef) {
+  if (coef.size() != static_cast<size_t>(x.ncol())) {
+    Rcpp::stop("Expected a coefficient a column.");
   }
+  Rcpp::NumericVector out(x.nrow());
+  iq::add_row_effects(iq::numbers(x), iq::size_of(out), coef, out.begin());
+  return out;
+}
+
+// weight %*% x, several times faster than with R's own BLAS.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_column_sums(SEXP x, SEXP weight) {
+  if (Rf_nrows(x) != Rf_nrows(weight)) Rcpp::stop("Expected a weight a row.");
+  Rcpp::NumericVector out(Rf_ncols(x));
+  iq::column_sums(iq::numbers(x), iq::size_of(out), iq::numbers(weight),
+                  out.begin());
+  return out;
+}
+
+// split() of plain numbers, which every resample needs, with less overhead.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_split(SEXP x, SEXP label, int groups) {
+  check_same_size(x, label);
+  const iq::Span<double> items = iq::numbers(x);
+  const iq::Span<int> group = iq::labels(label);
+  std::vector<R_xlen_t> size(static_cast<size_t>(groups));
+  for (const int g : group) {
+    if (g >= 1) ++size.at(static_cast<size_t>(g) - 1);
+  }
+  Rcpp::List out(groups);
+  std::vector<double*> next;
+  for (int g = 0; g < groups; ++g) {
+    Rcpp::NumericVector part = Rcpp::no_init(size[next.size()]);
+    next.push_back(part.begin());
+    out[g] = part;
+  }
+  for (size_t i = 0; i < items.size(); ++i) {
+    if (group[i] >= 1) *next[static_cast<size_t>(group[i]) - 1]++ = items[i];
+  }
+  return out;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_highest_rival(SEXP score, SEXP auction) {
+  check_same_size(score, auction);
+  Rcpp::NumericVector out = Rcpp::no_init(Rf_xlength(score));
+  iq::highest_others(iq::numbers(score), iq::labels(auction), out.begin());
   return out;
 }

@@ -2,6 +2,7 @@
 
 #include "bind.h"
 #include "core/augmented_quantile.h"
+#include "core/rows.h"
 #include "core/smooth_quantile.h"
 
 namespace iq = iqauction;
@@ -60,6 +61,35 @@ Rcpp::List cpp_augmented_scores(const Rcpp::List& problem, double level,
       regression.loss_at(level, kBlur), coef, scores.begin());
   return Rcpp::List::create(Rcpp::Named("scores") = scores,
                             Rcpp::Named("hessian") = at.hessian);
+}
+
+// For each matrix in `maps`, its product with each unit's sum of the Kronecker
+// products of the rows of `scores` and `x`. Units, from 1, get a row each.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_unit_effects(const Rcpp::NumericMatrix& x,
+                            const Rcpp::NumericMatrix& scores,
+                            const Rcpp::IntegerVector& unit,
+                            const Rcpp::List& maps) {
+  if (scores.nrow() != x.nrow() || unit.size() != x.nrow() || x.nrow() == 0) {
+    Rcpp::stop("Expected scores and a unit for each row.");
+  }
+  const int units = *std::max_element(unit.begin(), unit.end());
+  const std::vector<double> sums =
+      iq::group_products(iq::numbers(scores), iq::numbers(x), iq::labels(unit),
+                         static_cast<size_t>(units));
+  Rcpp::List out(maps.size());
+  for (R_xlen_t m = 0; m < maps.size(); ++m) {
+    const Rcpp::NumericMatrix map = maps[m];
+    if (map.ncol() != x.ncol() * scores.ncol()) {
+      Rcpp::stop("Expected a column for each product.");
+    }
+    Rcpp::NumericMatrix effects = Rcpp::no_init(units, map.nrow());
+    iq::map_sparse(iq::numbers(map), static_cast<size_t>(map.ncol()), sums,
+                   effects.begin());
+    out[m] = effects;
+  }
+  out.names() = maps.names();
+  return out;
 }
 
 // Column i of `from` and of `to` are two curves over `levels`. After sorting

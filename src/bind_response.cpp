@@ -57,3 +57,22 @@ Rcpp::List cpp_affiliated_response(const Rcpp::List& own,
                            iq::interruptible(1), minorant);
   });
 }
+
+// The normal scores of the increasing `x`, by their mid-ranks among `sorted`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_normal_scores(SEXP x, SEXP sorted) {
+  const iq::Span<double> at = iq::numbers(x);
+  const iq::Span<double> bids = iq::numbers(sorted);
+  const auto places = static_cast<double>(2 * bids.size() + 2);
+  size_t through = 0;
+  double score = 0;
+  return iq::map_polled(at.size(), [&](size_t i) {
+    if (i > 0 && at[i] == at[i - 1]) return score;
+    size_t below = through;
+    while (below < bids.size() && bids[below] < at[i]) ++below;
+    through = below;
+    while (through < bids.size() && bids[through] == at[i]) ++through;
+    const auto place = static_cast<double>(below + through + 1);
+    return score = R::qnorm(place / places, 0, 1, 1, 0);
+  });
+}

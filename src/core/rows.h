@@ -34,6 +34,29 @@ std::size_t first_varying(Span<double> x, Span<int> label, std::size_t groups);
 void centre_within(Span<double> x, Span<int> label, std::size_t groups,
                    double* out, double* mean);
 
+// Adds x coef to `out`, where `x` has `rows` rows and is stored by column.
+// Every row is summed in the same order.
+void add_row_effects(Span<double> x, std::size_t rows, Span<double> coef,
+                     double* out);
+
+// Writes the sum of each of the `columns` of `x`, times `weight`, to `out`.
+void column_sums(Span<double> x, std::size_t columns, Span<double> weight,
+                 double* out);
+
+// For each group in turn, the sum of the Kronecker products of its rows of `a`
+// and `b`, which are stored by column. Every row has a group.
+std::vector<double> group_products(Span<double> a, Span<double> b,
+                                   Span<int> label, std::size_t groups);
+
+// Multiplies `map` by each run of `size` numbers in `vectors`, which are mostly
+// zero, and writes the result as a row of `out`. Both are stored by column.
+void map_sparse(Span<double> map, std::size_t size, Span<double> vectors,
+                double* out);
+
+// Writes the highest score among the other rows of each row's group to `out`.
+// A row with no group or no score keeps its own.
+void highest_others(Span<double> score, Span<int> label, double* out);
+
 }  // namespace iqauction
 
 #endif  // IQAUCTION_CORE_ROWS_H_

@@ -90,4 +90,24 @@ double interpolate(Span<double> x, Span<double> y, double at) {
   return y[i - 1] + (y[i] - y[i - 1]) * ((at - x[i - 1]) / (x[i] - x[i - 1]));
 }
 
+void interpolate(Span<double> x, Span<double> y, Span<double> at, double* out) {
+  std::size_t i = 1;
+  for (const double point : at) {
+    if (std::isnan(point)) {
+      *out++ = point;
+    } else if (point < x[0] || point >= x.back()) {
+      *out++ = point < x[0] ? y[0] : y.back();
+    } else {
+      if (point >= x[i]) ++i;
+      if (point >= x[i] || point < x[i - 1]) {
+        i = static_cast<std::size_t>(
+            std::upper_bound(x.begin() + 1, x.end() - 1, point) - x.begin());
+      }
+      const double along = (point - x[i - 1]) / (x[i] - x[i - 1]);
+      *out++ =
+          point == x[i - 1] ? y[i - 1] : y[i - 1] + (y[i] - y[i - 1]) * along;
+    }
+  }
+}
+
 }  // namespace iqauction

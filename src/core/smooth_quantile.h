@@ -74,6 +74,10 @@ class SmoothQuantile {
 // Linear interpolation through (x, y), constant beyond the ends of `x`.
 double interpolate(Span<double> x, Span<double> y, double at);
 
+// The same at many points, and fastest if they are in order. Where `x` ties, a
+// point on it gets the last `y`. A NaN stays one.
+void interpolate(Span<double> x, Span<double> y, Span<double> at, double* out);
+
 }  // namespace iqauction
 
 #endif  // IQAUCTION_CORE_SMOOTH_QUANTILE_H_
