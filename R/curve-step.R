@@ -138,7 +138,12 @@ interpolate <- function(x, y, at) {
   if (length(x) == 1) {
     return(rep(y, length(at)))
   }
-  stats::approx(x, y, at, rule = 2, ties = "ordered")$y
+  if (anyNA(x) || anyNA(y)) {
+    known <- !is.na(x) & !is.na(y)
+    x <- x[known]
+    y <- y[known]
+  }
+  cpp_interpolate(as.double(x), as.double(y), as.double(at))
 }
 
 # The ranks of the bids that have `shares` of the kept bids below them.

@@ -29,6 +29,7 @@ replicate_source.default <- function(fit, plan) {
 # regression, survives a resample that misses a rare factor level.
 resampler <- function(sample, plan) {
   scores <- regression_scores(sample, plan)
+  rehomogenize <- rehomogenizer(sample, scores, plan$unit)
   own <- own_bids(sample)
   group <- row_groups(sample)
   by_unit <- order(plan$unit, na.last = NA)
@@ -38,24 +39,43 @@ resampler <- function(sample, plan) {
   weight <- rep(plan$size / pmax(plan$draws, 1), plan$size)
   function(seed) {
     counts <- cpp_draw_counts(plan, seed)
-    bid <- own$bid
     excess <- counts * weight - 1
     slopes <- lapply(scores, function(score) {
-      drop(crossprod(score$effect, excess[score$units]))
+      cpp_column_sums(score$effect, excess[score$units])
     })
-    for (m in seq_along(scores)) {
-      rows <- scores[[m]]$rows
-      change <- cpp_row_effects(scores[[m]]$x, slopes[[m]])
-      bid[rows] <- apply_shift(bid[rows], -change, sample$logged)
-    }
     drawn <- rep.int(seq_along(counts), counts)
     rows <- by_unit[sequence(length[drawn], start[drawn])]
     list(
-      bid = bid[rows], group = group[rows], keys = own$keys, rows = rows,
+      bid = rehomogenize(own$bid[rows], rows, slopes),
+      group = group[rows], keys = own$keys, rows = rows,
       auction = rep.int(seq_along(drawn), length[drawn]), slopes = slopes,
       excess = excess,
       empty = tabulate(stratum[drawn[length[drawn] == 0]], length(plan$size))
     )
+  }
+}
+
+# A function that moves the homogenized `bids` of the input `rows` by a change
+# in `slopes`. Rows that repeat the covariates of the first in their `unit`, as
+# most do, share its work.
+rehomogenizer <- function(sample, scores, unit) {
+  if (is.null(scores)) {
+    return(function(bids, rows, slopes) bids)
+  }
+  designs <- list()
+  place <- integer(length(unit))
+  for (score in scores) {
+    first <- match(unit[score$rows], unit[score$rows])
+    differs <- which(rowSums(score$x != score$x[first, , drop = FALSE]) > 0)
+    first[differs] <- differs
+    kept <- first == seq_along(first)
+    place[score$rows] <- max(place) + cumsum(kept)[first]
+    designs <- c(designs, list(score$x[kept, , drop = FALSE]))
+  }
+  function(bids, rows, slopes) {
+    shift <- -unlist(Map(cpp_row_effects, designs, slopes))
+    at <- place[rows]
+    if (sample$logged) bids * exp(shift)[at] else bids + shift[at]
   }
 }
 

@@ -57,9 +57,10 @@ regression_scores <- function(sample, units) {
       effect[, known] <- rowsum(centred * residual[own], unit) %*%
         inverse_gram(centred) * sqrt(length(ids) / max(spare, 1))
     }
-    centre <- colMeans(x[own, , drop = FALSE])
+    part <- some_rows(x, own)
+    centre <- colMeans(part)
     list(
-      rows = used[own], x = sweep(x[own, , drop = FALSE], 2, centre),
+      rows = used[own], x = part - rep(centre, each = length(own)),
       centre = centre, units = ids, effect = effect, root = gram_root(effect)
     )
   })

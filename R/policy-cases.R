@@ -124,7 +124,8 @@ policy_draws <- function(fit, cases, measure, reps, own = FALSE) {
   # The cases of one target are next to each other, and share a market.
   first <- vapply(cases, `[[`, NA, "first")
   measure_all <- function(curves, bids, slopes) {
-    parts <- if (!is.null(bids)) split_groups(bids$bid, bids)
+    # Only the markets of kernel estimators read the bids.
+    delayedAssign("parts", if (!is.null(bids)) split_groups(bids$bid, bids))
     markets <- lapply(cases[first], function(case) {
       curve <- target_curve(curves, case)
       smoother <- if (own) case$wide else case$narrow

@@ -67,6 +67,9 @@ split_groups <- function(x, sample) {
   if (is.null(sample$group)) {
     return(list(x))
   }
+  if (is.double(x) && is.null(attributes(x))) {
+    return(cpp_split(x, sample$group, nrow(sample$keys)))
+  }
   levels <- as.character(seq_len(nrow(sample$keys)))
   unname(split(x, structure(sample$group, levels = levels, class = "factor")))
 }
