@@ -106,18 +106,16 @@ aqr_effects <- function(problem, theta, levels, bandwidth, unit) {
   size <- nrow(theta)
   columns <- ncol(problem$x)
   free <- c(rep(TRUE, columns), rep(problem$steady == 0, problem$degree))
+  unit <- match(unit, sort(unique(unit)))
   parts <- lapply(seq_along(levels), function(i) {
     at <- cpp_augmented_scores(problem, levels[i], theta[, i])
-    scores <- do.call(cbind, lapply(seq_len(problem$degree + 1), function(j) {
-      rowsum(problem$x * at$scores[, j], unit)
-    }))
     hessian <- matrix(at$hessian, size)[free, free, drop = FALSE]
     # The ridge bounds the error where no bid pins a coefficient down.
     ridge <- 1e-7 * (diag(hessian) + stats::median(diag(hessian)) + 1)
     inverse <- matrix(0, size, size)
     inverse[free, free] <- solve(hessian + diag(ridge, sum(free)), tol = 0)
     coef <- aqr_coefficients(problem, inverse, bandwidth, offset = FALSE)
-    lapply(coef, function(x) -tcrossprod(scores, x))
+    cpp_unit_effects(problem$x, at$scores, unit, lapply(coef, `-`))
   })
   lapply(c(bid = "bid", slope = "slope"), function(name) {
     do.call(cbind, lapply(parts, `[[`, name))

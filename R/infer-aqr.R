@@ -2,7 +2,7 @@
 # is one Newton step from the fit: a weighted sum of the auctions' effects.
 
 # Adds `effects`: for each group, aqr_effects() and the `units` of their rows.
-with_effects <- function(fit) {
+with_effects <- function(fit, problems = aqr_problems(fit)) {
   if (!is.null(fit$effects)) {
     return(fit)
   }
@@ -11,7 +11,7 @@ with_effects <- function(fit) {
     share <- sample_rank(curve$auction, fit$levels)
     effects <- aqr_effects(problem, curve$model$theta, share, h, unit)
     c(effects, list(units = sort(unique(unit))))
-  }, aqr_problems(fit), fit$curves, fit$bandwidth, units)
+  }, problems, fit$curves, fit$bandwidth, units)
   fit
 }
 
@@ -23,7 +23,7 @@ refit.fpa_aqr <- function(fit, bids) {
     model <- curve$model
     excess <- bids$excess[effects$units]
     for (name in c("bid", "slope")) {
-      model[[name]] <- model[[name]] + drop(excess %*% effects[[name]])
+      model[[name]] <- model[[name]] + cpp_column_sums(effects[[name]], excess)
     }
     aqr_curve(model, curve)
   }, fit$curves, fit$effects)
@@ -39,8 +39,9 @@ replicate_source.fpa_aqr <- function(fit, plan) {
 #' @export
 centre_fit.fpa_aqr <- function(fit) {
   fit$bandwidth <- 0.6 * fit$bandwidth
-  fit$curves <- aqr_curves(fit, aqr_problems(fit))
-  with_effects(fit)
+  problems <- aqr_problems(fit)
+  fit$curves <- aqr_curves(fit, problems)
+  with_effects(fit, problems)
 }
 
 #' @export
