@@ -4,30 +4,19 @@
 contests <- function(fit, bids) {
   group <- bids$group %||% rep(1L, length(bids$bid))
   score <- type_sign(fit$type) * bids$bid * fit$factor[group]
-  rival <- highest_rival(score, bids$auction)
+  rival <- cpp_highest_rival(score, bids$auction)
   Map(function(score, rival) {
     # The second key makes tied bids' order, and so all rounding, the same.
     by_bid <- order(score, rival)
     sorted <- score[by_bid]
     rival <- rival[by_bid]
     by_rival <- order(rival)
+    rival <- rival[by_rival]
     list(
-      normal = normal_scores(sorted, sorted), score = rival[by_rival],
-      bid = by_rival, centre = normal_scores(rival[by_rival], sorted)
+      normal = cpp_normal_scores(sorted, sorted), score = rival,
+      bid = by_rival, centre = cpp_normal_scores(rival, sorted)
     )
   }, split_groups(score, bids), split_groups(rival, bids))
-}
-
-highest_rival <- function(score, auction) {
-  order <- order(auction, -score, na.last = NA)
-  first <- c(TRUE, diff(auction[order]) != 0)
-  best <- which(first)[cumsum(first)]
-  replace(score, order, score[order[best + first]])
-}
-
-normal_scores <- function(x, sorted) {
-  below <- findInterval(x, sorted) + findInterval(x, sorted, left.open = TRUE)
-  stats::qnorm((below + 1) / (2 * length(sorted) + 2))
 }
 
 # Were the scores of a bid and its highest rival jointly normal, with the slope
@@ -35,7 +24,7 @@ normal_scores <- function(x, sorted) {
 # about its variance times pull (1 + pull). The rate undersmooths, which keeps
 # that bias small beside the noise.
 plugin_score_bandwidth <- function(contests) {
-  rival <- normal_scores(contests$score, contests$score)
+  rival <- cpp_normal_scores(contests$score, contests$score)
   own <- contests$normal[contests$bid]
   rho <- sum(own * rival) / sqrt(sum(own^2) * sum(rival^2) + 1e-300)
   # A sample can't rule out a correlation of two standard errors.

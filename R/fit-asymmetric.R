@@ -94,12 +94,14 @@ fpa_asymmetric <- function(x, data = NULL, auction = NULL, group = NULL,
     fit$sample$keys$mix <- as.character(fit$sample$keys$mix)
   }
   fit <- with_preference(fit, preference, call)
+  bids <- own_bids(fit$sample)
   if (affiliated) {
-    fit$bandwidth <- vapply(contests(fit, own_bids(fit$sample)), function(x) {
+    bids$contests <- contests(fit, bids)
+    fit$bandwidth <- vapply(bids$contests, function(x) {
       if (is.numeric(bw)) bw else plugin_score_bandwidth(x)
     }, numeric(1))
   }
-  finish_fit(fit, call)
+  finish_fit(fit, call, refit(fit, bids))
 }
 
 check_rivalry <- function(group, preference, affiliated, bw, call) {
@@ -166,7 +168,7 @@ faced_groups <- function(fit, bids) {
 refit.fpa_asymmetric <- function(fit, bids) {
   keys <- fit$sample$keys
   groups <- faced_groups(fit, bids)
-  met <- if (fit$affiliated) contests(fit, bids)
+  met <- if (fit$affiliated) bids$contests %||% contests(fit, bids)
   market <- market_labels(keys)
   count <- group_counts(fit$sample)
   empty <- vapply(groups, function(group) length(group$sorted) == 0, NA)
