@@ -1,0 +1,67 @@
+# Compiled stand-ins for functions of base R give what those give.
+
+test_that("interpolate() is approx(), at ties, infinities and gaps too", {
+  withr::local_seed(1)
+  for (round in 1:50) {
+    x <- sort(round(runif(12), 1))
+    y <- replace(rnorm(12), sample(12, 2), c(Inf, if (round %% 2) NA else 0))
+    at <- c(x, sort(runif(30, -0.1, 1.1)), runif(10), NA, -Inf, Inf)
+    expect_equal(
+      interpolate(x, y, at), approx(x, y, at, rule = 2, ties = "ordered")$y
+    )
+  }
+})
+
+test_that("products by column are matrix products, at any width", {
+  withr::local_seed(2)
+  for (width in c(0, 1, 8, 19)) {
+    x <- matrix(rnorm(5 * width), 5)
+    coef <- rnorm(width)
+    weight <- rnorm(5)
+    expect_equal(cpp_row_effects(x, coef), c(x %*% coef))
+    expect_equal(cpp_column_sums(x, weight), c(weight %*% x))
+  }
+})
+
+test_that("units' effects are products of their summed scores", {
+  withr::local_seed(3)
+  x <- cbind(1, rnorm(9), 0:8 > 6)
+  scores <- matrix(rnorm(18), 9)
+  unit <- sample(rep(1:3, 3))
+  map <- matrix(rnorm(24), 4)
+  sums <- unname(rowsum(cbind(x * scores[, 1], x * scores[, 2]), unit))
+  expect_equal(
+    cpp_unit_effects(x, scores, unit, list(a = map)),
+    list(a = tcrossprod(sums, map))
+  )
+})
+
+test_that("rows with no group or no score are passed over", {
+  label <- c(3L, 1L, NA, 3L, 1L, 3L, 1L)
+  x <- c(5, 2, 9, 5, NA, 1, 4)
+  expect_identical(
+    cpp_split(x, label, 3), list(c(2, NA, 4), numeric(), c(5, 5, 1))
+  )
+  expect_identical(cpp_highest_rival(x, label), c(5, 4, 9, 5, NA, 5, 2))
+})
+
+test_that("tied bids share the normal score of their mid-rank", {
+  expect_equal(
+    cpp_normal_scores(c(0, 2, 2, 2.5, 3, 4), c(1, 2, 2, 3)),
+    qnorm(c(0.5, 2.5, 2.5, 3.5, 4, 4.5) / 5)
+  )
+})
+
+test_that("a resample shifts each bid by its own covariates", {
+  withr::local_seed(4)
+  data <- simulate_auctions(60, 2:3)
+  data$x <- ifelse(data$auction > 30, runif(150), data$auction / 30)
+  expect_warning(
+    fit <- fpa_iq(bid ~ x, data, ~auction, homogenize = "by_bidders"),
+    "varies within an auction"
+  )
+  bids <- resampler(fit$sample, resample_plan(resampling_units(fit$sample)))(1)
+  change <- unlist(bids$slopes)[data$bidders - 1] *
+    (data$x - ave(data$x, data$bidders))
+  expect_equal(bids$bid, (homogenized_bids(fit$sample) - change)[bids$rows])
+})
