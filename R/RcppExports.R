@@ -5,6 +5,10 @@ cpp_interpolate <- function(x, y, at) {
     .Call(`_iqauction_cpp_interpolate`, x, y, at)
 }
 
+cpp_step_values <- function(lowest, highs, values, bids) {
+    .Call(`_iqauction_cpp_step_values`, lowest, highs, values, bids)
+}
+
 cpp_smooth_quantile <- function(steps, smoother, levels) {
     .Call(`_iqauction_cpp_smooth_quantile`, steps, smoother, levels)
 }

@@ -119,11 +119,10 @@ at_least_bid <- function(value, bids, curve) {
 
 #' @export
 curve_values.step_curve <- function(curve, bids, ranks) {
-  value <- curve$value[findInterval(bids, curve$bid_high, left.open = TRUE) + 1]
-  if (isTRUE(curve$pooled)) {
-    value <- at_least_bid(value, bids, curve)
-  }
-  replace(value, which(bids < curve$bid_low[1]), NA)
+  value <- cpp_step_values(
+    curve$bid_low[1], curve$bid_high, curve$value, as.double(bids)
+  )
+  if (isTRUE(curve$pooled)) at_least_bid(value, bids, curve) else value
 }
 
 # The bid quantile function, linear between order statistics.

@@ -23,6 +23,19 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_step_values
+Rcpp::NumericVector cpp_step_values(double lowest, SEXP highs, SEXP values, SEXP bids);
+RcppExport SEXP _iqauction_cpp_step_values(SEXP lowestSEXP, SEXP highsSEXP, SEXP valuesSEXP, SEXP bidsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< double >::type lowest(lowestSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type highs(highsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type bids(bidsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_step_values(lowest, highs, values, bids));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_smooth_quantile
 Rcpp::NumericVector cpp_smooth_quantile(const Rcpp::List& steps, const Rcpp::List& smoother, SEXP levels);
 RcppExport SEXP _iqauction_cpp_smooth_quantile(SEXP stepsSEXP, SEXP smootherSEXP, SEXP levelsSEXP) {
@@ -452,6 +465,7 @@ END_RCPP
 
 static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_interpolate", (DL_FUNC) &_iqauction_cpp_interpolate, 3},
+    {"_iqauction_cpp_step_values", (DL_FUNC) &_iqauction_cpp_step_values, 4},
     {"_iqauction_cpp_smooth_quantile", (DL_FUNC) &_iqauction_cpp_smooth_quantile, 3},
     {"_iqauction_cpp_smooth_cdf", (DL_FUNC) &_iqauction_cpp_smooth_cdf, 3},
     {"_iqauction_cpp_rank_weights", (DL_FUNC) &_iqauction_cpp_rank_weights, 4},

@@ -36,6 +36,23 @@ Rcpp::NumericVector cpp_interpolate(SEXP x, SEXP y, SEXP at) {
   return out;
 }
 
+// The value of the first step that reaches up to each bid, or NA for a bid
+// below `lowest` or above them all.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_step_values(double lowest, SEXP highs, SEXP values,
+                                    SEXP bids) {
+  const iq::Span<double> high = iq::numbers(highs);
+  const iq::Span<double> value = iq::numbers(values);
+  const iq::Span<double> bid = iq::numbers(bids);
+  if (high.size() == 0 || high.size() != value.size()) {
+    Rcpp::stop("Expected a value for each step.");
+  }
+  return iq::map_polled(bid.size(), [&](size_t i) {
+    const bool inside = bid[i] >= lowest && bid[i] <= high.back();
+    return inside ? value[iq::first_reaching(high, bid[i])] : NA_REAL;
+  });
+}
+
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_smooth_quantile(const Rcpp::List& steps,
                                         const Rcpp::List& smoother,

@@ -1,6 +1,8 @@
 #ifndef IQAUCTION_CORE_SMOOTH_QUANTILE_H_
 #define IQAUCTION_CORE_SMOOTH_QUANTILE_H_
 
+#include <cstddef>
+
 #include "kernel.h"
 #include "span.h"
 
@@ -70,6 +72,16 @@ class SmoothQuantile {
   Kernel kernel_;
   bool debiased_;
 };
+
+// The index of the first of the increasing `x` that is at least `at`, or of the
+// last. It has no branch on the data, which bids in any order would mispredict.
+inline std::size_t first_reaching(Span<double> x, double at) {
+  std::size_t first = 0;
+  for (std::size_t size = x.size(); size > 1; size -= size / 2) {
+    first += x[first + size / 2 - 1] < at ? size / 2 : 0;
+  }
+  return first;
+}
 
 // Linear interpolation through (x, y), constant beyond the ends of `x`.
 double interpolate(Span<double> x, Span<double> y, double at);

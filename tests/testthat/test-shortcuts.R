@@ -12,6 +12,19 @@ test_that("interpolate() is approx(), at ties, infinities and gaps too", {
   }
 })
 
+test_that("a bid's step is the one that findInterval() gives", {
+  withr::local_seed(5)
+  for (steps in 1:20) {
+    high <- sort(round(runif(steps), 1))
+    value <- rnorm(steps)
+    bids <- c(high, runif(20, 0, 1.1), NA, Inf)
+    expect_identical(
+      cpp_step_values(0, high, value, c(-1, bids)),
+      c(NA, value[findInterval(bids, high, left.open = TRUE) + 1])
+    )
+  }
+})
+
 test_that("products by column are matrix products, at any width", {
   withr::local_seed(2)
   for (width in c(0, 1, 8, 19)) {
