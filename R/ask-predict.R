@@ -10,7 +10,8 @@
 #' @param object A fit, such as one from [fpa_iq()].
 #' @param newdata A data frame of bids with the columns that the fit used, or
 #'   `NULL` for the fitted bids. If the fit was given a vector or matrix, the
-#'   bids go in a column `bid`. A column `.bidders` can give the bidder counts.
+#'   bids go in a column `bid`. A column `.bidders` can give the bidder counts,
+#'   and `.mix` the mixes. Otherwise they are counted from its rows.
 #' @inheritParams value_quantile
 #' @return A numeric vector with an entry per input row, in input order and in
 #'   the bid's own units; a matrix if the bids came as one. It is `NA` for rows
@@ -126,12 +127,10 @@ with_new_mixes <- function(sample, newdata, call) {
   }
   if (is.null(columns$mix)) {
     input <- list(data = newdata, bid = columns$group)
-    label <- auction_labels(input, auction, call, "newdata")
-    group <- factor(columns$group, unique(
-      c(colnames(sample$mixes$counts), as.character(columns$group))
-    ))
-    newdata$.mix <- auction_mixes(group, label, call)$row
+    label <- new_auctions(sample, input, auction, call)
+    columns$mix <- auction_mixes(columns$group, label, call)$row
   }
+  newdata$.mix <- fitted_spelling(columns$mix, sample$mixes)
   newdata$.bidders <- sample$keys$bidders[match(newdata$.mix, sample$keys$mix)]
   newdata
 }
@@ -155,6 +154,27 @@ new_bidders <- function(sample, input, call) {
       call = call
     )
   }
-  label <- if (is.null(stated)) auction_labels(input, auction, call, "newdata")
+  label <- if (is.null(stated)) new_auctions(sample, input, auction, call)
   count_bidders(input, stated, label, call, "newdata")
+}
+
+# The auction of each new row. Its bidders are counted from those rows, which is
+# a trap if they are only some of a fitted auction's.
+new_auctions <- function(sample, input, auction, call) {
+  label <- auction_labels(input, auction, call, "newdata")
+  columns <- all.vars(auction)
+  if (all(columns %in% names(sample$data))) {
+    key <- function(data) do.call(paste, unname(data[columns]))
+    fitted <- rep_len(sample$bidders, length(sample$bid))
+    fitted <- fitted[match(key(input$data), key(sample$data))]
+    row <- which(tabulate(label)[label] < fitted)[1]
+    if (!is.na(row)) {
+      inform(paste0(
+        "Bidders are counted from the rows of `newdata`, but the auction of ",
+        "row ", row, " had ", fitted[row], " when it was fitted. Give all its ",
+        "rows, or rows from `augment()`."
+      ))
+    }
+  }
+  label
 }

@@ -9,7 +9,7 @@ check_textbook <- function(fit, what, call = caller_env()) {
   if (!is.null(fit$obstacle)) {
     cli::cli_abort(
       "{what} is for {fit$obstacle}, and not for this fit from
-       {.fn {class(fit)[1]}}.",
+       {.fn {fitter_name(fit)}}.",
       call = call
     )
   }
@@ -28,4 +28,8 @@ check_fit <- function(fit, arg = caller_arg(fit), call = caller_env()) {
       call = call
     )
   }
+}
+
+fitter_name <- function(fit) {
+  setdiff(class(fit), "pooled_fit")[1]
 }

@@ -96,8 +96,8 @@ note_extrapolation <- function(fit, x, rows) {
   rows <- intersect(which(as.logical(far)), rows)
   if (length(rows) > 0) {
     inform(paste0(
-      "Extrapolating: row ", some_of(rows), " of `newdata` has covariates ",
-      "well outside the fitted ones."
+      "Extrapolating: covariates are well outside the fitted ones in row ",
+      some_of(rows), " of `newdata`."
     ))
   }
 }

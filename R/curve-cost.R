@@ -11,7 +11,10 @@ cost_model <- function(f, needed, support, call) {
   rises <- diff(height) > 0 & !is.na(diff(height))
   runs <- split(which(rises), cumsum(!rises)[rises])
   spans <- Filter(function(run) {
-    height[run[1]] <= needed[1] && height[last(run) + 1] >= needed[2]
+    # A pole can pass for a rise, but has no inverse.
+    cost$grid <- grid[c(run, last(run) + 1)]
+    height[run[1]] <= needed[1] && height[last(run) + 1] >= needed[2] &&
+      isTRUE(all.equal(marginal_costs(cost, cost_types(cost, needed)), needed))
   }, runs)
   if (length(spans) == 0) {
     cli::cli_abort(

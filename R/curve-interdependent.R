@@ -17,7 +17,9 @@ tying_curves <- function(fit, step = NULL) {
     } else {
       structure(list(deferred = fit$reference), class = "tying_curve")
     }
-    curve$model <- model
+    if (!is.null(curve)) {
+      curve$model <- model
+    }
     curve
   })
 }

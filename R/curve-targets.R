@@ -77,7 +77,7 @@ new_by_columns <- function(sample, newdata, call) {
   columns <- by_columns(input, new_spec(sample, "by", newdata, call), call)
   if (!is.null(sample$mixes$counts)) {
     spec <- new_spec(sample, "group", newdata, call)
-    columns$mix <- newdata[[".mix"]]
+    columns$mix <- fitted_spelling(newdata[[".mix"]], sample$mixes)
     columns$group <- if (is.null(spec)) {
       newdata[["group"]]
     } else {

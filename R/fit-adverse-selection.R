@@ -20,6 +20,8 @@
 #' @inheritParams third_price
 #' @param x A formula, or a numeric vector or matrix of prices; see [fpa_iq()].
 #' @param delta The regulator's weight on profits, a number from 0 to below 1.
+#' @param data A data frame with a row per price.
+#' @param subset An expression for the rows to use, as in [lm()].
 #' @param auction A one-sided formula or a vector that marks prices whose errors
 #'   may be correlated, such as those of one firm; or `NULL`. Intervals are
 #'   clustered by it.
@@ -71,6 +73,7 @@ adverse_selection <- function(x, delta, data = NULL, auction = NULL, by = NULL,
 }
 
 check_delta <- function(delta, call) {
+  check_not_data(delta, "delta", call)
   if (!is_number(delta) || delta < 0 || delta >= 1) {
     cli::cli_abort(
       c(

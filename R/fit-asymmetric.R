@@ -10,8 +10,8 @@
 #' greatest convex minorant of that curve. With independent values, \eqn{H} is
 #' the product of the rivals' empirical distributions.
 #'
-#' A bid too weak ever to have won says nothing of its markup. Its value is set
-#' to the bid, and the printout counts these.
+#' A bid beyond the range of its rivals' says little of its markup. Its value
+#' can be the bid itself, and the printout says so if such bids are many.
 #'
 #' @section Mixes:
 #' Bidders know the groups of their rivals, so each mix is fitted separately.
@@ -36,7 +36,8 @@
 #' @inheritParams fpa_iq
 #' @param group A one-sided formula for the column that gives each bidder's
 #'   kind, such as `~size`, or a vector with an entry per bid (per column, for a
-#'   matrix). `NULL` means symmetric bidders, and needs `affiliated = TRUE`.
+#'   matrix). Text or labels read best in the names of mixes. `NULL` means
+#'   symmetric bidders, and needs `affiliated = TRUE`.
 #' @param homogenize `"pooled"` or `"by_bidders"`; see [fpa_iq()]. Each group in
 #'   each mix has its own intercept.
 #' @param preference A named number, such as `c(small = 0.05)`, or `NULL`. That

@@ -32,3 +32,14 @@ game_curves <- function(fit, bids, solve, from_below = fit$type == "sale") {
 closed_form_path <- function(sorted, rate, cara) {
   c(cpp_closed_form_types(sorted, rate, cara), list(rate = rate, cara = cara))
 }
+
+# Other fitters take their data second.
+check_not_data <- function(x, arg, call) {
+  if (is.data.frame(x)) {
+    cli::cli_abort(
+      "The second argument is {.arg {arg}}. Name the data frame, as in
+       {.code data = bids}.",
+      call = call
+    )
+  }
+}

@@ -17,8 +17,9 @@
 #' @inheritSection third_price Reading a hazard-rate fit
 #' @inheritParams third_price
 #' @param strategy A function of a type and its ratio that returns the bid, and
-#'   rises in both. It is much faster if it takes vectors. If it also has an
-#'   argument `bidders`, that gets each group's number of bidders.
+#'   rises in both. Arguments named `type` and `ratio` may come in any order.
+#'   One named `bidders` gets each group's number of bidders. It is much faster
+#'   if it takes vectors.
 #' @param bidders The number of bidders, as in [fpa_iq()]. With neither this nor
 #'   `auction`, bids are not split by it, and `bidders` is `NA` in all results.
 #' @param type `"sale"`, or `"procurement"` for the mirror image: the ratio is
@@ -29,7 +30,8 @@
 #'   estimates are clipped.
 #' @param lower The type from which the equation starts, a number: the lowest,
 #'   or the highest in procurement. `NULL` takes the type that makes the first
-#'   bid with a ratio of zero. Its effect dies away within a few bids.
+#'   bid with a ratio of zero. The effect of a wrong one fades only as a power
+#'   of the level, and slowly where the ratio weighs much in the bid.
 #' @param tolerance The largest numerical error in a type, as a share of their
 #'   range: a number from `1e-9` to 0.1.
 #' @return An object of class `c("hazard_game", "auction_fit")`, to be read like
@@ -71,6 +73,7 @@ hazard_game <- function(x, strategy, data = NULL, auction = NULL,
 }
 
 check_strategy <- function(strategy, call) {
+  check_not_data(strategy, "strategy", call)
   example <- "function(type, ratio) type + ratio / 2"
   check_function(strategy, 2, example, call = call)
 }
@@ -90,11 +93,11 @@ takes_bidders <- function(strategy) {
 
 # `strategy` as a function of two vectors. `types` are typical ones.
 group_strategy <- function(strategy, bidders, types, call) {
-  own <- if (takes_bidders(strategy)) {
-    function(type, ratio) strategy(type, ratio, bidders = bidders)
-  } else {
-    strategy
-  }
+  takes <- names(formals(args(strategy)))
+  arguments <- alist(type = type, ratio = ratio)
+  names(arguments)[!names(arguments) %in% takes] <- ""
+  arguments$bidders <- if (takes_bidders(strategy)) bidders
+  own <- function(type, ratio) do.call(strategy, arguments)
   ratios <- diff(range(types)) * seq(0.5, 0.1, length.out = length(types))
   vectorized(own, list(types, ratios), "strategy", call)
 }

@@ -76,3 +76,15 @@ game_doubts <- function(fit) {
     }
   )
 }
+
+stop_no_equilibrium <- function(fit, call) {
+  cli::cli_abort(
+    c(
+      "Can't find an equilibrium of the model that is near these bids.",
+      i = "Check {.arg type}, and that bids spread out from one common
+           {if (fit$sign > 0) 'floor' else 'ceiling'} as
+           {.code {names(fit$sample$design$frame)}} grows."
+    ),
+    call = call
+  )
+}

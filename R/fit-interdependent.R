@@ -105,7 +105,11 @@ fpa_interdependent <- function(x, data = NULL, auction = NULL,
   fit$sample <- pair_sample(fit$sample, bidder, call)
   fit$support <- c(-Inf, Inf)
   fit <- estimate_game(fit, sort(unique(degree)), call)
-  finish_fit(fit, call, tying_curves(fit))
+  curves <- tying_curves(fit)
+  if (any(vapply(curves, is.null, NA))) {
+    stop_no_equilibrium(fit, call)
+  }
+  finish_fit(fit, call, curves)
 }
 
 # The level at which a test of the model counts as a clear rejection.
@@ -120,15 +124,7 @@ estimate_game <- function(fit, degrees, call) {
   problem <- binned_problem(sample$bid[rows], sample$group[rows], z, fit$sign)
   found <- if (problem$spread) fit_bins(problem, degrees)
   if (!isTRUE(is.finite(found$deviance))) {
-    cli::cli_abort(
-      c(
-        "Can't find an equilibrium of the model that is near these bids.",
-        i = "Check {.arg type}, and that bids spread out from one common
-             {if (fit$sign > 0) 'floor' else 'ceiling'} as
-             {.code {names(sample$design$frame)}} grows."
-      ),
-      call = call
-    )
+    stop_no_equilibrium(fit, call)
   }
   fit$units <- problem[c("offset", "scale", "z_scale")]
   fit$reference <- apply(z, 2, stats::median)

@@ -3,11 +3,12 @@
 #' Averages the quantile functions of the bidder counts, within each `by` group.
 #' At each level, a count's weight is inversely proportional to the variance of
 #' its estimate. Many bidders and many bids both earn weight. A fit from
-#' [fpa_asymmetric()] is pooled over its mixes, within each `group`.
+#' [fpa_asymmetric()] is pooled over its mixes, within each `group`. Counts
+#' and mixes with fewer than 10 auctions get next to no weight.
 #'
 #' This assumes that participation is exogenous: the number of bidders says
-#' nothing about their values, given the covariates. [test_equal_values()]
-#' checks that.
+#' nothing about their values, given the covariates. For symmetric bidders,
+#' [test_equal_values()] checks that.
 #'
 #' @param fit A fit with at least two bidder counts, such as one from
 #'   [fpa_iq()]. Any homogenization must be `"pooled"`.
@@ -44,9 +45,10 @@ pool_bidders <- function(fit) {
     ))
   }
   fit$pools <- key_sets(keys, rival_keys(fit))
-  fit$precision <- vector("list", nrow(keys))
-  for (pool in fit$pools) {
-    fit$precision[pool] <- pool_precision(fit$curves[pool])
+  fit <- with_precision(fit, fit$curves)
+  if (has_mixes(fit)) {
+    # Weights from a mix's own values would favour those with small markups.
+    fit <- with_precision(fit, pool_curves(fit$curves, fit))
   }
   fit$leaders <- vapply(fit$pools, function(pool) {
     typical <- vapply(fit$precision[pool], function(x) -mean(log(x$sd)), 1)
@@ -55,11 +57,40 @@ pool_bidders <- function(fit) {
   fit$curves <- pool_curves(fit$curves, fit)
   fit[c("nonmonotone", "divergence")] <- NULL
   class(fit) <- c("pooled_fit", class(fit))
+  for (note in thin_pool_note(fit)) inform(trimws(note))
+  fit
+}
+
+# A group with few auctions is biased, and many such groups do not average that
+# out. They count only where the others say nothing.
+with_precision <- function(fit, curves) {
+  size <- per_group(fit, count_kept)
+  auctions <- size / if (fit$observed == "all") group_counts(fit$sample) else 1
+  fit$precision <- vector("list", length(curves))
+  for (pool in fit$pools) {
+    fit$precision[pool] <- Map(function(own, few) {
+      own$sd <- own$sd * if (few) 1e4 else 1
+      own
+    }, pool_precision(curves[pool]), auctions[pool] < least_units)
+  }
   fit
 }
 
 pooled_word <- function(fit) {
   if (has_mixes(fit)) "mixes" else "bidder counts"
+}
+
+thin_pool_note <- function(fit) {
+  size <- per_group(fit, count_kept)
+  thin <- vapply(fit$pools, function(pool) {
+    sum(size[pool] * (size[pool] < thin_group)) > sum(size[pool]) / 2
+  }, NA)
+  if (any(thin)) {
+    paste0(
+      " The pool rests on thin groups. Their bias can be as large as its ",
+      "standard error, so intervals are too narrow."
+    )
+  }
 }
 
 # A thin group can look precise by chance. Bid for bid, it is taken to be no
@@ -145,7 +176,7 @@ own_notes.pooled_fit <- function(fit) {
   paste0(
     "All ", pooled_word(fit), " share one ", value_word(fit), " distribution",
     if (has_mixes(fit)) " for each group", ". This assumes that participation ",
-    "is exogenous."
+    "is exogenous.", thin_pool_note(fit)
   )
 }
 

@@ -28,7 +28,8 @@
 #'
 #' Intervals for the quantile and the distribution function are by default
 #' asymptotic, from the paper's Proposition 3 with a corrected covariance; the
-#' others come from the bootstrap. See `vignette("games")`.
+#' others come from the bootstrap. See `vignette("games")`. Pooling,
+#' [test_equal_values()] and [test_monotone()] are for first-price auctions.
 #'
 #' @inheritParams fpa_iq
 #' @param bidders The number of bidders, at least 3: a whole number, a one-sided

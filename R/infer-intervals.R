@@ -4,8 +4,6 @@
 # standard error `se` of the estimate, and the half-width `half` of the interval
 # around the debiased estimate.
 
-least_units <- 10
-
 interval_request <- function(level, interval, reps, uniform, call) {
   interval <- rlang::arg_match(
     interval, c("auto", "asymptotic", "subsample", "bootstrap"),

@@ -15,8 +15,8 @@
 #' @param alternative `"two.sided"`, or `"greater"` for positive dependence,
 #'   which affiliation implies.
 #' @return An object of class `htest`. Its element `details` is a data frame
-#'   with the `estimate`, `statistic` and `p.value` for each number of bidders,
-#'   and Holm's `p.adjusted`.
+#'   with the `estimate`, `statistic` and `p.value` for each number of bidders
+#'   that has 10 auctions, and Holm's `p.adjusted`.
 #' @examples
 #' set.seed(1)
 #' sales <- simulate_asymmetric(300, 3, affiliation = 0.3)

@@ -28,7 +28,7 @@ policy_cases <- function(fit, n_bidders, newdata, smooth, call) {
   if (any(fit$trim > 0)) {
     inform(paste0(
       "Types in the tails that `trim` removed are given the nearest ",
-      value_word(fit), " that was kept."
+      value_word(fit), "s that were kept."
     ))
   }
   bids <- split_groups(homogenized_bids(fit$sample), fit$sample)
@@ -39,6 +39,7 @@ policy_cases <- function(fit, n_bidders, newdata, smooth, call) {
   if (!is.null(n_bidders)) {
     targets <- distinct_targets(fit, targets)
   }
+  note_heavy_tails(fit, targets)
   unlist(recursive = FALSE, lapply(targets, function(target) {
     if (inherits(target$curve, "iq_curve")) {
       shape <- plugin_curve(target$curve)
@@ -56,6 +57,25 @@ policy_cases <- function(fit, n_bidders, newdata, smooth, call) {
     cases[[1]]$first <- TRUE
     cases
   }))
+}
+
+# Outcomes are means, which a few huge values can decide.
+note_heavy_tails <- function(fit, targets) {
+  heavy <- unique(unlist(lapply(targets, function(target) {
+    curve <- target$curve
+    inner <- curve_quantile(curve, kept_ranks(curve, c(0.025, 0.975)))
+    excess <- stats::weighted.mean(
+      abs(curve$value - clamp(curve$value, inner)), diff(curve$rank)
+    )
+    if (excess > 0.1 * diff(inner)) target$group
+  })))
+  if (length(heavy) > 0) {
+    inform(paste0(
+      "Do not rely on the results with ", name_groups(fit, heavy), ". A few ",
+      "extreme ", value_word(fit), "s drive them, and those are the least ",
+      "certain. Refit with a larger `trim`."
+    ))
+  }
 }
 
 new_case <- function(target, count, row, call) {

@@ -13,8 +13,10 @@
 #' of the fit. The distribution of values, and so who takes part, is assumed not
 #' to change with the rules.
 #'
-#' Types in a tail that `trim` removed get the nearest value that was kept.
-#' Tails that a kernel estimator lost are filled in as [fpa_iq()] would.
+#' Types in a tail that `trim` removed get the nearest value that was kept;
+#' at the strong end, the mean of the nearest 2%. A message says if a few
+#' extreme values drive the results. Tails that a kernel estimator lost are
+#' filled in as [fpa_iq()] would.
 #'
 #' @section Intervals:
 #' They come from a bootstrap of auctions, and always use the smoothed

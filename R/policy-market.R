@@ -40,7 +40,7 @@ faced_market <- function(steps, entry, auction) {
 
 # Steps for all the types that bid. Tails that a kernel estimator trimmed are
 # filled in from the integrated quantile; those that `trim` removed are held at
-# the nearest value.
+# the nearest values.
 whole_steps <- function(curve, bids) {
   rank <- curve$rank
   value <- curve$value
@@ -52,8 +52,21 @@ whole_steps <- function(curve, bids) {
     rank <- c(tails$rank[low], rank, tails$rank[high + 1])
     value <- c(pmin(fill[low], value[1]), value, pmax(fill[high], last(value)))
   }
-  rank[ends(seq_along(rank))] <- value_rank(curve$auction, 0:1)
+  whole <- value_rank(curve$auction, 0:1)
+  side <- 2 - curve$auction$anchor
+  if (abs(ends(rank)[side] - whole[side]) > rank_fuzz) {
+    value <- level_end(value, rank, side)
+  }
+  rank[ends(seq_along(rank))] <- whole
   list(rank = rank, value = value)
+}
+
+# The last step spikes, and must not stand for a whole tail. So the steps in the
+# 2% of ranks at that `side` take their mean.
+level_end <- function(value, rank, side) {
+  near <- abs(rank - ends(rank)[side]) < 0.02 * diff(ends(rank))
+  near <- which(near[-1] | near[-length(near)])
+  replace(value, near, stats::weighted.mean(value[near], diff(rank)[near]))
 }
 
 smooth_entry <- function(entry, curve) {

@@ -21,6 +21,15 @@ optimal_reserve <- function(fit, outside_value = NULL, n_bidders = NULL,
     tables <- Map(cbind, tables, reserve_limits(fit, cases, measure, request))
   }
   result <- bind_targets(tables)
+  rare <- vapply(cases, function(case) {
+    kept_out(case$market, to_market(case$points, case)) > 0.95
+  }, NA)
+  if (any(rare & !vapply(cases, `[[`, NA, "corner"))) {
+    inform(paste(
+      "Some best reserves keep out over 95% of bidders, so they rest on the",
+      "least certain estimates. If a few bids are extreme, use a larger `trim`."
+    ))
+  }
   if (any(result$corner)) {
     inform(paste(
       "The best reserve is a corner in", count_of(sum(result$corner), "row"),

@@ -42,6 +42,7 @@ auction_sample <- function(x, data, auction, bidders, homogenize, by, subset,
   frame <- NULL
   if (!is.null(terms)) {
     frame <- covariate_frame(terms, input$data, all_rows(out), call)
+    check_covariate_scales(frame, call)
     out <- leave_out(out, "covariate", missing_inputs(frame, nrow(frame)))
   }
 

@@ -97,6 +97,21 @@ check_covariates <- function(frame, ignored, call) {
   }
 }
 
+# Sums of squares overflow or vanish for covariates of absurd size.
+check_covariate_scales <- function(frame, call) {
+  for (name in names(Filter(is.double, frame))) {
+    size <- max(abs(cpp_extent(unclass(frame[[name]]))[1:2]))
+    if (is.finite(size) && size > 0 && abs(log10(size)) > 100) {
+      cli::cli_abort(
+        "The covariate {.code {name}} is too
+         {if (size > 1) 'large' else 'small'} to compute with. Change its
+         units.",
+        call = call
+      )
+    }
+  }
+}
+
 warn_if_varying <- function(frame, label, rows) {
   varies <- vapply(frame, function(x) {
     first_varying(if (is.matrix(x)) x[, 1] else x, label)

@@ -147,3 +147,6 @@ summary_sets <- function(fit) {
   keys[-all, rival_keys(fit)] <- NA
   list(groups = c(as.list(all), kinds, list(all)), keys = keys)
 }
+
+# The fewest auctions from which a group gets intervals, or weight in a pool.
+least_units <- 10

@@ -9,10 +9,14 @@ group_column <- function(input, group, call, source = "data") {
   if (is.atomic(group) && identical(length(group), input$layout$dim[2])) {
     group <- group[(input$layout$cell - 1L) %% length(group) + 1L]
   }
-  resolve_columns(
+  column <- resolve_columns(
     group, "group", input$data, length(input$bid), call,
     id = TRUE, split = FALSE, source = source
-  )[[1]]
+  )
+  # Stata's and SPSS's value labels name the groups, if all have one.
+  labels <- attr(input$data[[names(column)]], "labels", exact = TRUE)
+  named <- names(labels)[match(column[[1]], labels)]
+  if (identical(is.na(named), is.na(column[[1]]))) named else column[[1]]
 }
 
 # The `counts` and `row` of the mixes. Like bidder counts they come from all
@@ -47,6 +51,20 @@ auction_mixes <- function(group, label, call) {
     counts = counts,
     row = structure(row, levels = rownames(counts), class = "factor")
   )
+}
+
+# The names of `mixes` for `mix`, whose groups may be listed in any order.
+fitted_spelling <- function(mix, mixes) {
+  if (is.null(mix)) {
+    return(NULL)
+  }
+  sorted <- function(text) {
+    parts <- strsplit(text, " + ", fixed = TRUE)
+    vapply(parts, function(x) toString(sort(x, method = "radix")), "")
+  }
+  known <- rownames(mixes$counts)
+  given <- unique(as.character(mix))
+  known[match(sorted(given), sorted(known))][match(mix, given)]
 }
 
 # `rules$rivalry` with the mixes, and the `columns` that they add to the keys.

@@ -8,9 +8,9 @@ group_preferences <- function(preference, groups, call) {
   }
   given <- name_flagged(unlist(preference), groups)
   if (!is.numeric(given) || !rlang::is_dictionaryish(given) ||
-        !all(is.finite(given) & given > -1)) {
+        !all(is.finite(given) & abs(given) < 1)) {
     example <- paste0("`c(\"", groups[1], "\" = 0.05)`")
-    expected <- paste("a number above -1 named by its group, such as", example)
+    expected <- paste("a share below 1, named by its group, such as", example)
     stop_argument(preference, expected, "preference", call)
   }
   for (name in setdiff(names(given), groups)) {

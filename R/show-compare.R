@@ -25,7 +25,7 @@
 #' @export
 compare_fits <- function(..., what = c("quantile", "cdf", "density", "bid"),
                          at = NULL, smooth = FALSE, newdata = NULL,
-                         level = NULL) {
+                         level = NULL, reps = 999) {
   call <- environment()
   what <- rlang::arg_match(what)
   fits <- named_fits(list(...), call)
@@ -37,7 +37,7 @@ compare_fits <- function(..., what = c("quantile", "cdf", "density", "bid"),
   } else {
     value_grid(fits[[1]], newdata, call)
   }
-  request <- interval_request(level, "auto", 999, FALSE, call)
+  request <- interval_request(level, "auto", reps, FALSE, call)
   tables <- Map(function(fit, name, smooth) {
     check_flag(smooth, call = call)
     smoothing <- smoothing_request(
@@ -57,11 +57,22 @@ compare_fits <- function(..., what = c("quantile", "cdf", "density", "bid"),
     "Quantile level", "Cumulative probability", "Density"
   )
   structure(
-    do.call(rbind, unname(tables)),
+    bind_unlike(unname(tables)),
     class = c("auction_comparison", "data.frame"),
     axes = axes[switch(what, quantile = c(3, 1), cdf = c(1, 4),
                        density = c(1, 5), bid = 1:2)]
   )
+}
+
+# A fit that lacks another's key, such as a `by` column, has NA for it.
+bind_unlike <- function(tables) {
+  columns <- names(tables[[1]])
+  answers <- columns[-seq_len(match("estimate", columns) - 2)]
+  columns <- c(setdiff(unlist(lapply(tables, names)), answers), answers)
+  do.call(rbind, lapply(tables, function(table) {
+    table[setdiff(columns, names(table))] <- NA
+    table[columns]
+  }))
 }
 
 named_fits <- function(fits, call) {
@@ -75,11 +86,12 @@ named_fits <- function(fits, call) {
   for (i in seq_along(fits)) {
     arg <- if (names[i] == "") paste0("..", i) else names[i]
     check_fit(fits[[i]], arg, call)
-    alike <- function(part) identical(part(fits[[i]]), part(fits[[1]]))
-    if (!alike(value_word) || !alike(function(fit) names(fit$sample$keys))) {
+    # Games have no `type` that compares with an auction's.
+    first_price <- is.null(fits[[i]]$setting) && is.null(fits[[1]]$setting)
+    if (first_price && fits[[i]]$type != fits[[1]]$type) {
       cli::cli_abort(
-        "All fits must have the same {.arg type} and {.arg by}, but
-         {.arg {arg}} differs from the first.",
+        "All fits must have the same {.arg type}, but {.arg {arg}} differs from
+         the first.",
         call = call
       )
     }

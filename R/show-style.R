@@ -35,6 +35,9 @@ line_scales <- function(count, title, dashed = TRUE) {
 # if `across`, gives every count its own panel. If bidders differ, each kind has
 # a line, and each mix a panel.
 group_plot <- function(table, fit, x, y, band = NULL, across = FALSE) {
+  shown <- commonest_mixes(fit, table$mix)
+  table <- table[shown(table), ]
+  band <- if (!is.null(band)) band[shown(band), ]
   keys <- unique(table[names(fit$sample$keys)])
   kinds <- has_mixes(fit) || isTRUE(fit$sample$paired)
   line <- if (kinds) "group" else "bidders"
@@ -62,6 +65,16 @@ group_plot <- function(table, fit, x, y, band = NULL, across = FALSE) {
     line_scales(length(lines), capitalize(line), !alone) +
     axis_scales() +
     plot_theme()
+}
+
+# A function that picks the rows of a table whose mix gets a panel.
+commonest_mixes <- function(fit, mixes, most = 12) {
+  if (!has_mixes(fit) || length(unique(mixes)) <= most) {
+    return(function(table) rep(TRUE, nrow(table)))
+  }
+  inform(paste("Showing the", most, "mixes with the most bids."))
+  size <- tapply(per_group(fit, count_bids), fit$sample$keys$mix, sum)
+  function(table) table$mix %in% names(sort(-size))[seq_len(most)]
 }
 
 band_layer <- function(band, across, fill) {

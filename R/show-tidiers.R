@@ -111,6 +111,9 @@ tidy.auction_fit <- function(x, probs = c(0.25, 0.5, 0.75),
   term <- paste0(
     value_word(x), " ", percent(table$prob), " (", row_labels(table, x), ")"
   )
+  if (!counts_bidders(x)) {
+    term <- sub(" [(]any bidders[)]|any bidders, |, any bidders", "", term)
+  }
   cbind(term = term, table)
 }
 
@@ -189,7 +192,7 @@ update.auction_fit <- function(object, ..., evaluate = TRUE) {
   check_flag(evaluate)
   call <- object$call
   # The fitter may have gone by another name, as it does inside lapply().
-  fitter <- setdiff(class(object), "pooled_fit")[1]
+  fitter <- fitter_name(object)
   if (!identical(call[[1]], as.symbol(fitter))) {
     call[[1]] <- call("::", quote(iqauction), as.symbol(fitter))
   }

@@ -44,7 +44,7 @@
 #' @param quantile The quantile function of the values (the costs in
 #'   procurement), or a list of them named by group. Each takes a vector of
 #'   probabilities, rises strictly, and is finite at 0 and 1.
-#' @param preference `NULL`, or numbers above -1 named by group, such as
+#' @param preference `NULL`, or shares below 1 named by group, such as
 #'   `c(small = 0.05)`. Other groups have none.
 #' @param affiliation Kendall's tau between the values of any two bidders in an
 #'   auction, a number from 0 (independence) to 0.8.

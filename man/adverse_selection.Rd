@@ -22,8 +22,7 @@ adverse_selection(
 
 \item{delta}{The regulator's weight on profits, a number from 0 to below 1.}
 
-\item{data}{A data frame with a row per bid. For a matrix of bids it has a
-row per auction.}
+\item{data}{A data frame with a row per price.}
 
 \item{auction}{A one-sided formula or a vector that marks prices whose errors
 may be correlated, such as those of one firm; or \code{NULL}. Intervals are
@@ -32,8 +31,7 @@ clustered by it.}
 \item{by}{A one-sided formula for discrete columns, such as \code{~region}, or a
 vector with an entry per bid. Each of their values is fitted separately.}
 
-\item{subset}{An expression for the rows to use, logical or row numbers, as
-in \code{\link[=lm]{lm()}}. It may use the bidder count \code{.bidders}.}
+\item{subset}{An expression for the rows to use, as in \code{\link[=lm]{lm()}}.}
 
 \item{trim}{The share of bids in each tail that get no estimate: one number,
 or two for the lower and the upper tail. They still enter the equation,
@@ -78,7 +76,8 @@ procurement). A bid's own value is \eqn{L} at its rank.
 
 Intervals for the quantile and the distribution function are by default
 asymptotic, from the paper's Proposition 3 with a corrected covariance; the
-others come from the bootstrap. See \code{vignette("games")}.
+others come from the bootstrap. See \code{vignette("games")}. Pooling,
+\code{\link[=test_equal_values]{test_equal_values()}} and \code{\link[=test_monotone]{test_monotone()}} are for first-price auctions.
 }
 
 \examples{

@@ -13,7 +13,8 @@ compare_fits(
   at = NULL,
   smooth = FALSE,
   newdata = NULL,
-  level = NULL
+  level = NULL,
+  reps = 999
 )
 
 \method{print}{auction_comparison}(x, ...)
@@ -42,6 +43,8 @@ are on the homogenized scale.}
 
 \item{level}{The confidence level, a number between 0 and 1; or \code{NULL} for no
 intervals.}
+
+\item{reps}{The number of resamples, a whole number up to a million.}
 
 \item{object, x}{The result of \code{compare_fits()}.}
 }

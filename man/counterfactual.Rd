@@ -116,8 +116,10 @@ Risk-averse bidders keep the fit's \code{crra}. Integrals are exact over the ste
 of the fit. The distribution of values, and so who takes part, is assumed not
 to change with the rules.
 
-Types in a tail that \code{trim} removed get the nearest value that was kept.
-Tails that a kernel estimator lost are filled in as \code{\link[=fpa_iq]{fpa_iq()}} would.
+Types in a tail that \code{trim} removed get the nearest value that was kept;
+at the strong end, the mean of the nearest 2\%. A message says if a few
+extreme values drive the results. Tails that a kernel estimator lost are
+filled in as \code{\link[=fpa_iq]{fpa_iq()}} would.
 }
 \section{Intervals}{
 

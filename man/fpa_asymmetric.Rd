@@ -36,7 +36,8 @@ such as \code{~id} or \code{~year + sale}, or a vector with an entry per bid.}
 
 \item{group}{A one-sided formula for the column that gives each bidder's
 kind, such as \code{~size}, or a vector with an entry per bid (per column, for a
-matrix). \code{NULL} means symmetric bidders, and needs \code{affiliated = TRUE}.}
+matrix). Text or labels read best in the names of mixes. \code{NULL} means
+symmetric bidders, and needs \code{affiliated = TRUE}.}
 
 \item{type}{\code{"sale"}, where the highest bid wins, or \code{"procurement"}, where
 the lowest does. In procurement, read "cost" for "value" everywhere.}
@@ -94,8 +95,8 @@ payment \eqn{b H(b)} against \eqn{H(b)}. The estimate is the slope of the
 greatest convex minorant of that curve. With independent values, \eqn{H} is
 the product of the rivals' empirical distributions.
 
-A bid too weak ever to have won says nothing of its markup. Its value is set
-to the bid, and the printout counts these.
+A bid beyond the range of its rivals' says little of its markup. Its value
+can be the bid itself, and the printout says so if such bids are many.
 }
 \section{Mixes}{
 
@@ -115,7 +116,8 @@ bidder's own bid is \eqn{b} (Li, Perrigne and Vuong 2002). That needs a
 window of own bids, and all bids of an auction. The default window narrows
 as the sample and the dependence grow. Strong types' markups come out smaller
 than under independence, and weak types' larger. All are noisier, most of all
-for weak types with many rivals.
+for weak types with many rivals. Intervals are centred on a fit with 0.6
+times the window.
 \code{\link[=test_independence]{test_independence()}} says whether it is called for. Differences between
 auctions that all bidders see look like affiliation, but are not.
 }

@@ -27,8 +27,9 @@ per auction, padded with \code{NA}. \code{log(bid) ~ x} homogenizes multiplicati
 \code{bid ~ x} additively and \code{bid ~ 1} not at all.}
 
 \item{strategy}{A function of a type and its ratio that returns the bid, and
-rises in both. It is much faster if it takes vectors. If it also has an
-argument \code{bidders}, that gets each group's number of bidders.}
+rises in both. Arguments named \code{type} and \code{ratio} may come in any order.
+One named \code{bidders} gets each group's number of bidders. It is much faster
+if it takes vectors.}
 
 \item{data}{A data frame with a row per bid. For a matrix of bids it has a
 row per auction.}
@@ -61,7 +62,8 @@ estimates are clipped.}
 
 \item{lower}{The type from which the equation starts, a number: the lowest,
 or the highest in procurement. \code{NULL} takes the type that makes the first
-bid with a ratio of zero. Its effect dies away within a few bids.}
+bid with a ratio of zero. The effect of a wrong one fades only as a power
+of the level, and slowly where the ratio weighs much in the bid.}
 
 \item{tolerance}{The largest numerical error in a type, as a share of their
 range: a number from \code{1e-9} to 0.1.}
@@ -97,7 +99,8 @@ procurement). A bid's own value is \eqn{L} at its rank.
 
 Intervals for the quantile and the distribution function are by default
 asymptotic, from the paper's Proposition 3 with a corrected covariance; the
-others come from the bootstrap. See \code{vignette("games")}.
+others come from the bootstrap. See \code{vignette("games")}. Pooling,
+\code{\link[=test_equal_values]{test_equal_values()}} and \code{\link[=test_monotone]{test_monotone()}} are for first-price auctions.
 }
 
 \examples{

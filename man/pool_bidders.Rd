@@ -24,8 +24,8 @@ its estimate. Many bidders and many bids both earn weight. A fit from
 }
 \details{
 This assumes that participation is exogenous: the number of bidders says
-nothing about their values, given the covariates. \code{\link[=test_equal_values]{test_equal_values()}}
-checks that.
+nothing about their values, given the covariates. For symmetric bidders,
+\code{\link[=test_equal_values]{test_equal_values()}} checks that.
 }
 \examples{
 fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,

@@ -30,7 +30,7 @@ probabilities, rises strictly, and is finite at 0 and 1.}
 \item{type}{\code{"sale"}, where the highest bid wins, or \code{"procurement"}, where
 the lowest does.}
 
-\item{preference}{\code{NULL}, or numbers above -1 named by group, such as
+\item{preference}{\code{NULL}, or shares below 1 named by group, such as
 \code{c(small = 0.05)}. Other groups have none.}
 
 \item{affiliation}{Kendall's tau between the values of any two bidders in an

@@ -15,8 +15,8 @@ which affiliation implies.}
 }
 \value{
 An object of class \code{htest}. Its element \code{details} is a data frame
-with the \code{estimate}, \code{statistic} and \code{p.value} for each number of bidders,
-and Holm's \code{p.adjusted}.
+with the \code{estimate}, \code{statistic} and \code{p.value} for each number of bidders
+that has 10 auctions, and Holm's \code{p.adjusted}.
 }
 \description{
 With independent private values, the homogenized bids in an auction are

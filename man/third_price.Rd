@@ -92,7 +92,8 @@ procurement). A bid's own value is \eqn{L} at its rank.
 
 Intervals for the quantile and the distribution function are by default
 asymptotic, from the paper's Proposition 3 with a corrected covariance; the
-others come from the bootstrap. See \code{vignette("games")}.
+others come from the bootstrap. See \code{vignette("games")}. Pooling,
+\code{\link[=test_equal_values]{test_equal_values()}} and \code{\link[=test_monotone]{test_monotone()}} are for first-price auctions.
 }
 
 \examples{

@@ -3,7 +3,7 @@
 
 library(iqauction)
 helpers <- new.env(parent = asNamespace("iqauction"))
-testthat::source_test_helpers("tests/testthat", helpers)
+invisible(testthat::source_test_helpers("tests/testthat", helpers))
 version <- iqauction:::format_version
 file <- paste0("tests/testthat/fixtures/fits-v", version, ".rds")
 if (file.exists(file)) {

@@ -31,6 +31,8 @@ test_that("a cost function turns marginal costs into types", {
     2 * root$estimate * root$std.error,
     value_quantile(plain, 0.5, level = 0.9)$std.error, tolerance = 1e-6
   )
+  expect_error(update(plain, cost = function(type) 1 / type), "must rise")
+  expect_error(adverse_selection(bid ~ 1, firms, 0.5), "Name the data frame")
   bounded <- update(plain, cost = function(type) 1 / (1 - type) - 9,
                     support = c(0, 1))
   expect_equal(fitted(bounded), 1 - 1 / (fitted(plain) + 9))

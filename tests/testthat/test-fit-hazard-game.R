@@ -78,6 +78,8 @@ test_that("a strategy need not take vectors, and is kept as it was", {
   junk <- runif(1e5)
   fit <- hazard_game(bids, function(t, r) t + power(weight, 2) * max(r, 0))
   expect_equal(fitted(fit), fitted(adverse_selection(bids, 0.75)))
+  swapped <- hazard_game(bids, function(ratio, type) type + ratio / 4)
+  expect_equal(fitted(swapped), fitted(fit))
   band <- function() {
     withr::with_seed(1, value_density(fit, 0.5, level = 0.9, reps = 5))
   }
