@@ -1,9 +1,10 @@
-# Augmented quantile regression beside the stacked linear programme.
+# Augmented quantile regression: its agreement with the stacked linear
+# programme, and how it scales.
 # IQAUCTION_TIMBER names the timber file.
 
 source("bench/common.R")
 install_missing(any_version("quantreg"))
-source("tests/testthat/helper-oracles.R")
+source("bench/peer-code.R")
 set.seed(1)
 h <- 0.3
 
@@ -36,15 +37,7 @@ publish("aqr-oracle", do.call(rbind, lapply(seq_along(levels), function(i) {
   )
 })))
 
-data <- slide_auctions(1500)
-x <- cbind(1, data$x1, data$x2)
 path <- function(data) fpa_aqr(bid ~ x1 + x2, data, ~auction, bw = h)
-time <- race(list(
-  ours = function() path(data),
-  peer = function() {
-    for (level in 0:10 / 10) stacked_aqr(data$bid, x, level, h, 2, 41)
-  }
-), rounds = 1)
 sizes <- c(1e5, 1e6)
 scaling <- vapply(sizes, function(n) {
   data <- slide_auctions(n / 2)
@@ -62,7 +55,6 @@ whole <- system.time(fit <- fpa_aqr(
     factor(year), timber, ~auctionid
 ))[["elapsed"]]
 publish("aqr-speed", table_row(
-  `times faster, 3,000 bids` = time[["peer"]] * 101 / 11 / time[["ours"]],
   `time, 1e6 over 1e5 bids` = scaling[2] / scaling[1],
   `memory, the same` = peaks[2] / peaks[1], `timber, seconds` = whole,
   `its levels converged` = sum(fit$convergence$converged),

@@ -1,19 +1,7 @@
-# Time and memory of fpa_iq(), as ratios to peers in the same run.
+# Time and memory of fpa_iq(), as ratios to sort() and lm() in the same run.
 
 source("bench/common.R")
-install_missing(any_version(c("fdrtool", "monotone")))
 set.seed(1)
-
-with_gcmlcm <- function(bids) {
-  b <- sort(bids)
-  a <- seq_along(b) / length(b)
-  fdrtool::gcmlcm(c(0, a), c(0, 0.75 * cumsum(b) / length(b) + a * b / 4))
-}
-
-with_monotone <- function(bids) {
-  b <- sort(bids)
-  monotone::monotone(b + (seq_along(b) - 1) * c(0, diff(b)) / 4)
-}
 
 one_thread <- function(bids) {
   old <- options(iqauction.threads = 1)
@@ -33,9 +21,7 @@ for (name in names(draws)) {
     time <- race(list(
       sort = function() sort(bids),
       fit = function() fpa_iq(bids, bidders = 5),
-      single = function() one_thread(bids),
-      gcmlcm = function() with_gcmlcm(bids),
-      monotone = function() with_monotone(bids)
+      single = function() one_thread(bids)
     ), rounds = if (n > 1e6) 3 else 9)
     peak <- extra_peak(
       sprintf("n <- %g; bids <- %s", n, draws[[name]]),
@@ -44,8 +30,7 @@ for (name in names(draws)) {
     ratio <- time / time[["sort"]]
     rows[[length(rows) + 1]] <- data.frame(
       bids = name, n = format(n), `fpa_iq` = ratio[["fit"]],
-      `one thread` = ratio[["single"]], `sort + gcmlcm` = ratio[["gcmlcm"]],
-      `sort + monotone` = ratio[["monotone"]], memory = peak / (8 * n),
+      `one thread` = ratio[["single"]], memory = peak / (8 * n),
       growth = if (n > 1e6) time[["fit"]] / smaller else NA, check.names = FALSE
     )
     smaller <- time[["fit"]]

@@ -3,60 +3,14 @@
 
 source("bench/common.R")
 install_missing(any_version("nloptr"))
+source("bench/peer-code.R")
 set.seed(4)
-
-# Each bid's part in G, g and g' at the points `at`.
-kernel_parts <- function(bids, at, h) {
-  t <- pmin(pmax(outer(at, bids, "-") / h, -1), 1)
-  list(
-    cdf = 0.5 + 35 / 32 * (t - t^3 + 0.6 * t^5 - t^7 / 7),
-    g = 35 / 32 * (1 - t^2)^3 / h, slope = -105 / 16 * t * (1 - t^2)^2 / h^2
-  )
-}
 
 is_monotone <- function(bids, p, h, range, points) {
   at <- seq(range[1], range[2], length.out = points)
   parts <- lapply(kernel_parts(bids, at, h), function(x) drop(x %*% p))
   !is.unsorted(at + parts$cdf / (4 * parts$g))
 }
-
-# SLSQP gets those of the 2,000 grid points at which values rise at under half
-# the rate of the bids, since all 2,000 would only slow it down. If its solution
-# fails at others, it runs again with the points near those too.
-slsqp <- function(bids, h, range) {
-  parts <- kernel_parts(bids, seq(range[1], range[2], length.out = 2000), h)
-  given <- logical(2000)
-  peer <- list(solution = rep(1, length(bids)))
-  repeat {
-    s <- lapply(parts, function(x) drop(x %*% peer$solution))
-    bend <- s$cdf * s$slope / s$g^2
-    if (any(given) && all(bend[!given] <= 5)) {
-      return(peer$objective)
-    }
-    given <- given | bend > 3
-    peer <- run_slsqp(lapply(parts, function(x) x[given, ] / length(bids)))
-  }
-}
-
-run_slsqp <- function(parts) {
-  n <- ncol(parts$g)
-  sums <- function(q) lapply(parts, function(x) drop(x %*% q))
-  nloptr::nloptr(
-    rep(1, n), function(q) 4 * (n - sum(sqrt(q))), function(q) -2 / sqrt(q),
-    lb = rep(1e-8, n),
-    eval_g_ineq = function(q) with(sums(q), cdf * slope - 5 * g^2),
-    eval_jac_g_ineq = function(q) {
-      s <- sums(q)
-      s$cdf * parts$slope + s$slope * parts$cdf - 10 * s$g * parts$g
-    },
-    eval_g_eq = function(q) sum(q) - n, eval_jac_g_eq = function(q) rep(1, n),
-    opts = list(
-      algorithm = "NLOPT_LD_SLSQP", ftol_rel = 1e-5, xtol_rel = 0, maxeval = 200
-    )
-  )
-}
-
-seconds <- function(code) system.time(code, gcFirst = FALSE)[["elapsed"]]
 
 rows <- lapply(names(tilt_laws), function(name) {
   curve <- bid_curve(tilt_laws[[name]], 5, "sale")
@@ -73,18 +27,16 @@ rows <- lapply(names(tilt_laws), function(name) {
   }, NA)
   divergence <- vapply(fits[solved], `[[`, 1, "divergence")
   tilted <- solved[divergence > 0]
-  peer <- simplify2array(parallel::mclapply(tilted, function(i) {
-    time <- seconds(least <- slsqp(samples[[i]], fits[[i]]$bandwidth, kept(i)))
-    own <- seconds(for (round in 1:5) tilt(samples[[i]])) / 5
-    c(ours = fits[[i]]$divergence, theirs = least, speed = time / own)
+  theirs <- unlist(parallel::mclapply(tilted, function(i) {
+    slsqp(samples[[i]], fits[[i]]$bandwidth, kept(i))
   }, mc.cores = 2))
-  ratio <- peer["ours", ] / peer["theirs", ]
+  ours <- divergence[divergence > 0]
+  ratio <- ours / theirs
   table_row(
     design = name, `need weights` = sum(divergence > 0),
     `monotone, of 200` = sum(monotone),
     `median ratio` = median(ratio), `largest ratio` = max(ratio),
-    `the same, divergence over 1e-4` = max(ratio[peer["ours", ] > 1e-4]),
-    `times faster` = round(median(peer["speed", ]))
+    `the same, divergence over 1e-4` = max(ratio[ours > 1e-4])
   )
 })
 publish("tilt", do.call(rbind, rows), digits = 4)

@@ -12,16 +12,26 @@ race <- function(contenders, rounds = 7) {
   apply(rbind(seconds), 1, stats::median)
 }
 
-# Bytes by which `work` raises the peak resident memory of a new R process that
-# has run `setup`. Both are R code as text. Linux only.
-extra_peak <- function(setup, work) {
+# Runs `work` in a new R process that has run `setup`. Both are R code as text.
+# Returns the `bytes` by which the first run raises the peak resident memory,
+# and the median `seconds` of the runs that start within `patience` seconds of
+# it. Linux only.
+run_alone <- function(setup, work, patience = 0) {
   script <- tempfile(fileext = ".R")
   writeLines(c(
     "suppressMessages(library(iqauction))", setup, "invisible(gc())",
     "kb <- function(key) as.double(gsub('\\\\D', '', grep(key,",
     "  readLines('/proc/self/status'), value = TRUE)))",
+    "now <- function() as.double(Sys.time())",
+    ".run <- function() {", ".start <- now()", work, "now() - .start", "}",
     "cat('5', file = '/proc/self/clear_refs')", "before <- kb('VmRSS')",
-    paste0("invisible(", work, ")"), "cat(1024 * (kb('VmHWM') - before))"
+    "times <- .run()", "peak <- 1024 * (kb('VmHWM') - before)",
+    sprintf("while (sum(times) < %g) times <- c(times, .run())", patience),
+    "cat(peak, median(times))"
   ), script)
-  as.double(system2(file.path(R.home("bin"), "Rscript"), script, stdout = TRUE))
+  output <- system2(file.path(R.home("bin"), "Rscript"), script, stdout = TRUE)
+  stopifnot(is.null(attr(output, "status")))
+  stats::setNames(scan(text = output, quiet = TRUE), c("bytes", "seconds"))
 }
+
+extra_peak <- function(setup, work) run_alone(setup, work)[["bytes"]]
