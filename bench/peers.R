@@ -7,7 +7,8 @@ install_missing(any_version(
 
 # A ratio of ours to the peer's, in bold if we lose.
 verdict <- function(ratio) {
-  text <- sprintf("%.*f", pmax(2, 1 - floor(log10(ratio))), ratio)
+  decimals <- pmax(2 * (ratio < 2), 1 - floor(log10(ratio)))
+  text <- sprintf("%.*f", decimals, ratio)
   ifelse(ratio > 1, paste0("**", text, "**"), text)
 }
 
