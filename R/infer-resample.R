@@ -82,10 +82,12 @@ rehomogenizer <- function(sample, scores, unit) {
 # A matrix with a row of `statistic(replicate)` for each of `reps` resamples.
 replicate_statistic <- function(fit, plan, reps, statistic,
                                 source = replicate_source(fit, plan)) {
-  # A batch's replicates are all in memory at once.
+  # A batch's replicates are all in memory at once, which slows R's garbage
+  # collector. Only a local source can gain from that, by its threads.
   batch <- clamp(floor(5e6 / length(fit$sample$bid)), c(2, 50))
   work <- function(seeds) {
-    batches <- split(seeds, (seq_along(seeds) - 1) %/% batch)
+    at_once <- if (source$local) batch else 1
+    batches <- split(seeds, (seq_along(seeds) - 1) %/% at_once)
     do.call(rbind, unlist(recursive = FALSE, use.names = FALSE, lapply(
       batches, function(seeds) lapply(source$draw(seeds), statistic)
     )))
