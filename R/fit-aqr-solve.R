@@ -57,7 +57,8 @@ plugin_aqr_bandwidth <- function(problem, auction) {
   typical <- mean(size[size <= stats::quantile(size, 0.99)]) + 1e-300
   stretch <- qr.fitted(qr(problem$x), pmin(size / typical, 4))
   pilot <- bid_pilot(problem$residual / pmax(stretch, 0.2), auction)$pilot
-  slope <- pilot$slope / stats::median(pilot$slope)
+  # Next to ties the slope can all but vanish, and would take all the weight.
+  slope <- clamp(pilot$slope / stats::median(pilot$slope), c(1e-4, 1e4))
   step <- pilot$rank[2] - pilot$rank[1]
   bid <- cumsum(c(0, slope[-1] + slope[-length(slope)])) * step / 2
   risk <- function(at, h) {

@@ -20,7 +20,8 @@ its own bid. Intervals come from resampling.
 Averages the quantile functions of the bidder counts, within each \code{by} group.
 At each level, a count's weight is inversely proportional to the variance of
 its estimate. Many bidders and many bids both earn weight. A fit from
-\code{\link[=fpa_asymmetric]{fpa_asymmetric()}} is pooled over its mixes, within each \code{group}.
+\code{\link[=fpa_asymmetric]{fpa_asymmetric()}} is pooled over its mixes, within each \code{group}. Counts
+and mixes with fewer than 10 auctions get next to no weight.
 }
 \details{
 This assumes that participation is exogenous: the number of bidders says

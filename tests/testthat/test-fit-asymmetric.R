@@ -180,3 +180,34 @@ test_that("bad arguments are refused", {
     fitted(update(fit, preference = list(a = 0.05)))
   )
 })
+
+test_that("labels name the groups, and mixes may be spelt in any order", {
+  skip_if_not_installed("haven")
+  withr::local_seed(10)
+  data <- three_bidders()
+  data$code <- haven::labelled(1 * (data$kind == "b"), c(a = 0, b = 1))
+  fit <- fpa_asymmetric(bid ~ 1, data, ~auction, ~code, preference = c(a = 0.1))
+  expect_equal(fitted(fit), fitted(update(fit, group = ~kind)))
+  row <- cbind(data[2, ], .mix = "2 b + 1 a")
+  expect_equal(predict(fit, row), fitted(fit)[2])
+  expect_match(
+    capture_messages(predict(fit, data[1:2, ])), "had 3 when", all = FALSE
+  )
+  both <- compare_fits(fit, fpa_iq(bid ~ 1, data, ~auction), at = 0.5)
+  expect_identical(both$group, c("a", "b", NA))
+})
+
+test_that("tiny mixes do not sway a pool, or crowd a plot", {
+  withr::local_seed(11)
+  data <- simulate_auctions(460, c(rep(2, 400), rep(3:8, 10)))
+  data$kind <- ifelse(data$bidders == 2, c(TRUE, FALSE), runif(1130) < 0.5)
+  data$bid[data$bidders > 2] <- 10 + data$bid[data$bidders > 2]
+  fit <- quietly(fpa_asymmetric(bid ~ 1, data, ~auction, ~kind))
+  expect_equal(
+    estimates(value_quantile, pool_bidders(fit), 0.5),
+    estimates(value_quantile, fit, 0.5)[1:2], tolerance = 0.01
+  )
+  expect_message(plot(fit), "Showing the 12 mixes")
+  expect_message(pool_bidders(quietly(update(fit, subset = .bidders > 2))),
+                 "rests on thin groups")
+})

@@ -176,3 +176,13 @@ test_that("what the data cannot answer is refused", {
   expect_true(all(is.na(counterfactual(highway_fit())$auctioneer_surplus)))
   expect_message(counterfactual(highway_fit(trim = 0.01)), "nearest cost")
 })
+
+test_that("a spike does not stand for a trimmed tail, and outliers are noted", {
+  withr::local_seed(31)
+  bids <- c(0.5 * runif(1959), 0.52, 100 * 1:40)
+  fit <- fpa_iq(bids, bidders = 2, trim = c(0, 0.02))
+  expect_gt(max(fitted(fit), na.rm = TRUE), 30)
+  expect_lt(quietly(counterfactual(fit))$bidder_surplus, 0.45)
+  notes <- capture_messages(optimal_reserve(update(fit, trim = 0)))
+  expect_match(notes, "Do not rely", all = FALSE)
+})
