@@ -114,7 +114,7 @@ test_that("intervals follow the seed, and a band is wider", {
 
 test_that("a bid whose rival is left out goes too, and is reported", {
   pairs$bid[3] <- NA
-  expect_message(fit <- fit_pairs(pairs), "1 row whose rival was left out")
+  expect_message(fit <- fit_pairs(pairs), "1 row in auctions that lack a rival")
   expect_equal(which(is.na(fitted(fit))), 3:4)
   expect_equal(nobs(fit), 3998)
   interval <- function(fit) {
