@@ -13,7 +13,8 @@ source("tools/setup.R")
 install_missing(declared("Suggests"))
 Sys.setenv(NOT_CRAN = "true")
 
-# A library with iqauction compiled with these extra flags.
+# Installs iqauction with these extra flags, and returns the symbols that it
+# needs, which show whether they took effect.
 build <- function(flags = "") {
   makevars <- tempfile()
   writeLines(paste(c("CXX17FLAGS +=", "LDFLAGS +="), flags), makevars)
@@ -21,7 +22,8 @@ build <- function(flags = "") {
   on.exit(Sys.unsetenv("R_MAKEVARS_USER"))
   library <- tempfile("library")
   install_iqauction(library, "--no-test-load")
-  library
+  binary <- file.path(library, "iqauction", "libs", "iqauction.so")
+  toString(system2("nm", c("-Du", binary), stdout = TRUE))
 }
 
 # R's own binary, since a sanitizer must not be loaded into its shell wrapper.
@@ -40,17 +42,18 @@ preload <- function(...) {
 
 steps <- list(
   address = function() {
-    build(paste(
+    symbols <- build(paste(
       "-O1 -fsanitize=address,undefined,float-cast-overflow",
       "-fno-sanitize-recover=all -D_GLIBCXX_ASSERTIONS"
     ))
+    stopifnot(grepl("__asan_report", symbols), grepl("__ubsan", symbols))
     # R itself frees little before it exits.
     run("tests.R", env = c(
       preload("asan", "stdc++"), "ASAN_OPTIONS=detect_leaks=0"
     ))
   },
   threads = function() {
-    build("-O1 -fsanitize=thread")
+    stopifnot(grepl("__tsan_write", build("-O1 -fsanitize=thread")))
     run("numbers.R", tempfile(), env = c(
       preload("tsan"), "TSAN_OPTIONS=halt_on_error=1"
     ))
@@ -61,7 +64,7 @@ steps <- list(
   },
   serial = function() {
     answers <- lapply(c("", "-DIQAUCTION_NO_THREADS"), function(flags) {
-      build(flags)
+      stopifnot(grepl("start_thread", build(flags)) == (flags == ""))
       file <- tempfile()
       stopifnot(run("numbers.R", file))
       readRDS(file)
