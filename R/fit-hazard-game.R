@@ -94,7 +94,7 @@ takes_bidders <- function(strategy) {
 # `strategy` as a function of two vectors. `types` are typical ones.
 group_strategy <- function(strategy, bidders, types, call) {
   takes <- names(formals(args(strategy)))
-  arguments <- alist(type = type, ratio = ratio)
+  arguments <- rlang::syms(c(type = "type", ratio = "ratio"))
   names(arguments)[!names(arguments) %in% takes] <- ""
   arguments$bidders <- if (takes_bidders(strategy)) bidders
   own <- function(type, ratio) do.call(strategy, arguments)

@@ -1,4 +1,5 @@
-# Time, memory and accuracy beside other packages, on simulated bids.
+# Time, memory and accuracy beside other packages, on simulated bids. Give
+# "speed" or "accuracy" for just that part.
 
 source("bench/common.R")
 install_missing(any_version(
@@ -12,5 +13,7 @@ verdict <- function(ratio) {
   ifelse(ratio > 1, paste0("**", text, "**"), text)
 }
 
-source("bench/peers-speed.R")
-source("bench/peers-accuracy.R")
+parts <- commandArgs(trailingOnly = TRUE)
+for (part in if (length(parts) > 0) parts else c("speed", "accuracy")) {
+  source(paste0("bench/peers-", part, ".R"))
+}

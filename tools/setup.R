@@ -58,7 +58,9 @@ writable_library <- function() {
   .libPaths()[1]
 }
 
-install_missing <- function(wanted) {
+# A package that is not `required` may fail to install, as CRAN's latest can on
+# an older R.
+install_missing <- function(wanted, required = TRUE) {
   if (length(lacking(wanted)) > 0 && can_use_apt()) {
     message("Installing from Debian: ", toString(lacking(wanted)))
     apt_install(paste0("r-cran-", tolower(lacking(wanted))))
@@ -73,7 +75,8 @@ install_missing <- function(wanted) {
     utils::install.packages(lacking(wanted), writable_library(), Ncpus = 2)
   }
   if (length(lacking(wanted)) > 0) {
-    stop("Could not install ", toString(lacking(wanted)), ".", call. = FALSE)
+    problem <- paste0("Could not install ", toString(lacking(wanted)), ".")
+    if (required) stop(problem, call. = FALSE) else message(problem)
   }
 }
 

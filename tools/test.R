@@ -5,7 +5,10 @@
 
 source("tools/setup.R")
 suggested <- declared("Suggests")
-install_missing(suggested[!names(suggested) %in% c("knitr", "rmarkdown")])
+install_missing(suggested[c("testthat", "withr")])
+# Tests that compare with another package are skipped without it.
+others <- suggested[!names(suggested) %in% c("knitr", "rmarkdown")]
+install_missing(others, required = FALSE)
 install_iqauction(tempfile("library"))
 
 source("tools/harden/tests.R")

@@ -52,7 +52,7 @@ contract_samples <- function(type = "sale", n_auctions = 120) {
 
 contract_fits <- function(type = "sale", n_auctions = 120) {
   Map(
-    function(fitter, data) quietly(fitter(data)),
+    function(fitter, data) suppressMessages(fitter(data)),
     contract_fitters(type), contract_samples(type, n_auctions)
   )
 }

@@ -104,7 +104,7 @@ uses <- c(
 # "" for a sound answer, and else the first line of the refusal.
 try_use <- function(use, fit) {
   tryCatch(
-    if (isTRUE(quietly(use(fit)))) "" else "UNSOUND",
+    if (isTRUE(suppressMessages(use(fit)))) "" else "UNSOUND",
     rlang_error = function(error) {
       text <- gsub("\\s+", " ", error$message[[1]])
       sub(class(fit)[1], "<fitter>", text, fixed = TRUE)

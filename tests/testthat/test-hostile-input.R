@@ -48,7 +48,7 @@ readings <- list(
 attempt <- function(code) {
   tryCatch(
     withCallingHandlers(
-      quietly(code),
+      suppressMessages(code),
       rlang_warning = function(warning) invokeRestart("muffleWarning")
     ),
     rlang_error = function(error) NULL, condition = conditionMessage
