@@ -41,8 +41,7 @@ curve_rows.aqr_curve <- function(curve, bids, x, smoothing) {
   far <- logical(length(bids))
   levels <- length(model$levels)
   size <- ceiling(2e6 / levels)
-  for (first in seq(1, length(bids), by = size)) {
-    rows <- first:min(first + size - 1, length(bids))
+  for (rows in in_runs(seq_along(bids), size)) {
     paths <- aqr_quantiles(model, x[rows, , drop = FALSE])
     found <- cpp_match_paths(paths$bid, paths$value, model$levels, bids[rows])
     far[rows] <- is_far(bids[rows], paths$bid[1, ], paths$bid[levels, ])

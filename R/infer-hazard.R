@@ -63,6 +63,7 @@ hazard_influence <- function(path, n) {
   width <- c(0, diff(log(path$rank[-1])))
   decay <- c(0, cumsum(path$rate * width))
   point_at <- function(level) {
+    poll()
     point <- path_at_level(path, level)
     cell <- path_cells(path, point$cell)
     point$height <- decay[point$cell + 1] - cell$rate * log(cell$to / level) +
@@ -70,7 +71,10 @@ hazard_influence <- function(path, n) {
     point$ratio[cell$first] <- 0
     point
   }
-  knots <- point_at(seq_len(n) / n)
+  runs <- lapply(in_runs(seq_len(n) / n, 1e5), point_at)
+  knots <- lapply(c(ratio = "ratio", height = "height"), function(name) {
+    unlist(lapply(runs, `[[`, name))
+  })
   function(level) {
     point <- point_at(level)
     before <- seq_len(max(ceiling((level - rank_fuzz) * n) - 1, 0))

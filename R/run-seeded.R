@@ -10,11 +10,11 @@ run_seeded <- function(reps, work, label, size = 10, local = FALSE,
   if (workers > 1) {
     size <- ceiling(reps / (4 * workers))
   }
-  runs <- unname(split(seeds, (seq_len(reps) - 1) %/% size))
+  runs <- in_runs(seeds, size)
   cli::cli_progress_bar(label, total = reps)
   results <- vector("list", length(runs))
   needs <- if (workers > 1) worker_needs(functions)
-  for (wave in split(seq_along(runs), (seq_along(runs) - 1) %/% workers)) {
+  for (wave in in_runs(seq_along(runs), workers)) {
     results[wave] <- if (workers > 1) {
       future::value(lapply(runs[wave], send_run, work, needs))
     } else {
@@ -23,6 +23,12 @@ run_seeded <- function(reps, work, label, size = 10, local = FALSE,
     cli::cli_progress_update(sum(lengths(runs[wave])))
   }
   results
+}
+
+# R looks for an interrupt only every so many calls, which can be seconds apart
+# if each works on millions of numbers.
+poll <- function() {
+  Sys.sleep(0)
 }
 
 # A plan can only have been set if the package is loaded.

@@ -96,6 +96,7 @@ solve_bid_curve <- function(mesh, rivals, first_bid) {
     x <- step / half[panel] - 1
     bids <- 0
     for (power in rev(seq_len(ncol(coef)))) {
+      poll()
       bids <- bids * x + coef[, power][panel]
     }
     bids + multiple[panel] * decay(step, low[panel])

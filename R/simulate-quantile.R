@@ -1,6 +1,7 @@
 # Calls the user's quantile function at `probs` and refuses an answer that no
 # quantile function could give. Infinite values pass only if `finite` is FALSE.
 call_quantile <- function(quantile, probs, call, finite = TRUE) {
+  poll()
   hint <- "It must be vectorised; {.fn Vectorize} can make it so."
   values <- withCallingHandlers(quantile(probs), error = function(error) {
     cli::cli_abort(
@@ -43,6 +44,7 @@ call_quantile <- function(quantile, probs, call, finite = TRUE) {
 # so a fall counts only if it is visible beside the value and the `typical` one.
 check_quantile_rises <- function(values, probs, typical, call) {
   sorted <- order(probs)
+  poll()
   values <- values[sorted]
   slack <- 1e-9 * (abs(values[-1]) + typical)
   falls <- which(diff(values) < -slack)

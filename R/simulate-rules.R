@@ -14,6 +14,7 @@ ruled_bids <- function(ranks, value, bidders, quantile, rules, call) {
   }
   bid <- numeric(length(ranks))
   for (rows in split(seq_along(ranks), bidders)) {
+    poll()
     rivals <- (bidders[rows[1]] - 1) / (1 - rules$crra)
     bid[rows] <- equilibrium_bids(ranks[rows], rivals, faced, rules$type, call)
   }

@@ -20,3 +20,10 @@ mid_ranks <- function(x) {
   (findInterval(x, sorted) + findInterval(x, sorted, left.open = TRUE)) /
     (2 * length(x))
 }
+
+# `x` as a list of runs of `size`.
+in_runs <- function(x, size) {
+  lapply(seq(1, length(x), by = size), function(first) {
+    x[first:min(first + size - 1, length(x))]
+  })
+}
