@@ -161,7 +161,9 @@ replicate_source.fpa_iq <- function(fit, plan) {
   }
   groups <- Map(
     function(bid, unit, curve) {
+      poll()
       order <- order(bid)
+      poll()
       list(
         bid = bid[order], unit = unit[order],
         auction = sample_model(curve$auction), trim = fit$trim

@@ -12,12 +12,15 @@ resampling_units <- function(sample) {
   # An auction that spans groups starts in the first, whatever its rows' order.
   first <- order(group)
   first <- first[!duplicated(label[first])]
+  poll()
   first <- first[order(group[first], label[first])]
+  poll()
   number <- integer(max(label))
   empty <- sample$empty %||% integer(nrow(sample$keys))
   number[label[first]] <- seq_along(first) + c(0L, cumsum(empty))[group[first]]
   unit <- rep(NA_integer_, length(sample$bid))
   unit[rows] <- number[label]
+  poll()
   list(
     unit = unit, size = tabulate(group[first], nrow(sample$keys)) + empty,
     empty = empty,

@@ -91,7 +91,9 @@ solve_bid_curve <- function(mesh, rivals, first_bid) {
   }
 
   function(ranks) {
+    poll()
     panel <- findInterval(ranks, low)
+    poll()
     step <- ranks - low[panel]
     x <- step / half[panel] - 1
     bids <- 0

@@ -9,6 +9,7 @@ call_quantile <- function(quantile, probs, call, finite = TRUE) {
       parent = error, call = call
     )
   })
+  poll()
   # Nothing but NA has type logical, and is better reported as missing.
   if (!is.numeric(values) && !(is.logical(values) && all(is.na(values)))) {
     cli::cli_abort(
@@ -46,6 +47,7 @@ check_quantile_rises <- function(values, probs, typical, call) {
   sorted <- order(probs)
   poll()
   values <- values[sorted]
+  poll()
   slack <- 1e-9 * (abs(values[-1]) + typical)
   falls <- which(diff(values) < -slack)
   if (length(falls) > 0) {

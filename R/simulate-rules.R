@@ -12,6 +12,7 @@ ruled_bids <- function(ranks, value, bidders, quantile, rules, call) {
   } else {
     function(probs) sign * pmax(sign * quantile(probs), sign * reserve)
   }
+  poll()
   bid <- numeric(length(ranks))
   for (rows in split(seq_along(ranks), bidders)) {
     poll()
