@@ -38,6 +38,7 @@ rare_rows <- function(degree) {
 robust_fit <- function(x, y) {
   residual <- y
   for (round in 1:6) {
+    poll()
     size <- abs(residual)
     scale <- stats::median(size[size > 0])
     root <- sqrt(pmin(1, 2 * scale / size))

@@ -139,24 +139,26 @@ void AugmentedRegression::hold_steady(Derivatives& at) const {
   }
 }
 
-bool AugmentedRegression::solve(double level, std::vector<double>& coef) const {
-  if (descend(loss_at(level, 0), 15, 1e-9, coef)) return true;
+bool AugmentedRegression::solve(double level, std::vector<double>& coef,
+                                const std::function<void()>& poll) const {
+  if (descend(loss_at(level, 0), 15, 1e-9, coef, poll)) return true;
   bool converged = false;
   for (const double blur : {1e-1, 1e-2, 1e-3, 3e-4, 1e-4, 3e-5, 1e-5}) {
-    converged = descend(loss_at(level, blur), 300, 1e-6, coef);
+    converged = descend(loss_at(level, blur), 300, 1e-6, coef, poll);
   }
   return converged;
 }
 
 bool AugmentedRegression::descend(const CheckLoss& loss, int rounds,
-                                  double tolerance,
-                                  std::vector<double>& coef) const {
+                                  double tolerance, std::vector<double>& coef,
+                                  const std::function<void()>& poll) const {
   // Damping is on the scale of the Hessian of residuals of order one.
   constexpr double kLeast = 1e-6;
   const double scale = settings_.bandwidth * loss.moment(0);
   Derivatives at = evaluate(loss, coef);
   double damping = kLeast;
   for (int round = 0; round < rounds && damping < 1e14; ++round) {
+    poll();
     hold_steady(at);
     std::vector<double> step = at.gradient;
     if (!solve_positive(damped(at, loss, damping), step)) {
@@ -204,19 +206,24 @@ AugmentedRegression::Path AugmentedRegression::solve_path(
                      std::lower_bound(levels.begin(), levels.end(), 0.5) -
                      levels.begin()));
   Path path{std::vector<std::vector<double>>(count), std::vector<int>(count)};
-  const auto solve_at = [&](std::size_t i, std::vector<double> coef) {
-    path.converged[i] = static_cast<int>(solve(levels[i], coef));
+  const auto solve_at = [&](std::size_t i, std::vector<double> coef,
+                            std::size_t worker) {
+    // Only the calling thread may poll.
+    const auto poll = [&] {
+      if (worker == 0) workers.poll();
+    };
+    path.converged[i] = static_cast<int>(solve(levels[i], coef, poll));
     path.coef[i] = std::move(coef);
   };
-  solve_at(middle, start);
+  solve_at(middle, start, 0);
   for (std::size_t away = 1; away <= std::max(middle, count - 1 - middle);
        ++away) {
-    parallel_for(2, workers, [&](std::size_t side, std::size_t) {
+    parallel_for(2, workers, [&](std::size_t side, std::size_t worker) {
       if (side == 0 ? away > middle : middle + away >= count) return;
       const std::size_t i = side == 0 ? middle - away : middle + away;
       const std::size_t from = side == 0 ? i + 1 : i - 1;
       const double step = (levels[i] - levels[from]) / settings_.bandwidth;
-      solve_at(i, recentred(path.coef[from], step));
+      solve_at(i, recentred(path.coef[from], step), worker);
     });
     workers.poll();
   }

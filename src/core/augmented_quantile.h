@@ -2,6 +2,7 @@
 #define IQAUCTION_CORE_AUGMENTED_QUANTILE_H_
 
 #include <cstddef>
+#include <functional>
 #include <vector>
 
 #include "check_loss.h"
@@ -42,8 +43,9 @@ class AugmentedRegression {
 
   // Minimizes the loss from `coef` by damped Newton steps, and returns whether
   // they converged. If they stall at a kink, it follows the minima of ever less
-  // blurred losses, down to a blur of 1e-5.
-  bool solve(double level, std::vector<double>& coef) const;
+  // blurred losses, down to a blur of 1e-5. It calls `poll` at each step.
+  bool solve(double level, std::vector<double>& coef,
+             const std::function<void()>& poll) const;
 
   struct Path {
     std::vector<std::vector<double>> coef;
@@ -57,7 +59,8 @@ class AugmentedRegression {
 
  private:
   bool descend(const CheckLoss& loss, int rounds, double tolerance,
-               std::vector<double>& coef) const;
+               std::vector<double>& coef,
+               const std::function<void()>& poll) const;
   void hold_steady(Derivatives& at) const;
   std::vector<double> damped(const Derivatives& at, const CheckLoss& loss,
                              double damping) const;
