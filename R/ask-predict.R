@@ -43,21 +43,32 @@ predict.auction_fit <- function(object, newdata = NULL, smooth = FALSE,
   }
   call <- environment()
   smoothing <- smoothing_request(object, smooth, bw, kernel, call)
-  newdata <- check_newdata(newdata, call)
-  new <- new_bids(object, newdata, call)
-  value <- if (is_conditional(object)) {
-    x <- conditional_design(object$sample, newdata, call)
-    conditional_values(object, new$bid, new$group, x, smoothing, TRUE)$value
+  new_results(object, check_newdata(newdata, call), smoothing, call)$.value
+}
+
+# The columns that augment() adds to `newdata`.
+new_results <- function(fit, newdata, smoothing, call) {
+  new <- new_bids(fit, newdata, call)
+  if (is_conditional(fit)) {
+    x <- conditional_design(fit$sample, newdata, call)
+    group <- attr(x, "group") %||% new$group
+    own <- conditional_values(fit, new$bid, group, x, smoothing, new = TRUE)
+    note_extrapolation(fit, x, which(!is.na(own$value)))
   } else {
-    shifted_values(object, new, smoothing)
+    own <- list(value = shifted_values(fit, new, smoothing))
   }
-  if (anyNA(value)) {
+  lost <- is.na(own$value)
+  if (any(lost)) {
     inform(paste(
-      count_of(sum(is.na(value)), "prediction"), "left NA, for missing input,",
+      count_of(sum(lost), "prediction"), "left NA, for missing input,",
       "a group that was not fitted, or a bid outside the fitted range."
     ))
   }
-  value
+  results <- list(
+    .value = own$value, .markup = markup_of(fit, new$bid, own$value)
+  )
+  results$.rank <- if (is_conditional(fit)) replace(own$rank, lost, NA)
+  results
 }
 
 shifted_values <- function(fit, new, smoothing) {
@@ -92,6 +103,11 @@ new_bids <- function(fit, newdata, call) {
       call = call
     )
   }
+  bid <- eval_bids(expr, newdata, user_env(call), call, "newdata")
+  # A pair's groups come with its design rows.
+  if (isTRUE(sample$paired)) {
+    return(list(bid = bid))
+  }
   if (has_mixes(fit)) {
     newdata <- with_new_mixes(sample, newdata, call)
   }
@@ -99,10 +115,7 @@ new_bids <- function(fit, newdata, call) {
   for (name in setdiff(by, names(new_by_columns(sample, newdata, call)))) {
     stop_absent(name, newdata, "newdata", call)
   }
-  input <- list(
-    data = newdata,
-    bid = eval_bids(expr, newdata, user_env(call), call, "newdata")
-  )
+  input <- list(data = newdata, bid = bid)
   bidders <- rep_len(new_bidders(sample, input, call), nrow(newdata))
   group <- rep(NA_integer_, nrow(newdata))
   shift <- rep(NA_real_, nrow(newdata))
@@ -111,7 +124,7 @@ new_bids <- function(fit, newdata, call) {
     group[target$rows[own]] <- target$group
     shift[target$rows[own]] <- target$shift[own]
   }
-  list(bid = input$bid, group = group, shift = shift)
+  list(bid = bid, group = group, shift = shift)
 }
 
 # `newdata` with the `.mix` and `.bidders` of each row.

@@ -29,6 +29,11 @@ with_body <- function(curve) {
 reshape_curve.density_curve <- function(shape, steps) {
   curve <- with_body(NextMethod())
   curve$window <- shape$window
+  if (is_rescaled(curve)) {
+    rule <- mass_rule(curve)
+    mass <- sum(rule$weight * body_density(curve, rule$at))
+    curve$window$mass <- log(diff(ends(curve$body$rank)) / max(mass, 1e-300))
+  }
   curve
 }
 
@@ -92,6 +97,18 @@ mass_correction <- function(curve) {
   }
   gap <- function(c) log(sum(mass * exp(c * taper)) / target)
   stats::uniroot(gap, c(-1, 1), extendInt = "upX", tol = 1e-10)$root
+}
+
+# Whether that correction scales the whole density. It then belongs in the
+# standard error: under a wide window, it can be most of the noise.
+is_rescaled <- function(curve) {
+  has_body(curve) && !curve$window$fixed && !curve$window$debiased
+}
+
+# A rough quadrature, which is enough to show how the mass varies.
+mass_rule <- function(curve) {
+  breaks <- unique(sort(clamp(c(curve$ends, curve$window$at), curve$ends)))
+  list(at = breaks[-1] - diff(breaks) / 2, weight = diff(breaks))
 }
 
 # The exact mass of the plain kernel estimate where the taper is zero.

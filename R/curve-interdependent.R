@@ -85,40 +85,6 @@ curve_rows.tying_curve <- function(curve, bids, x, smoothing) {
   )
 }
 
-#' @export
-augment.fpa_interdependent <- function(x, ...) {
-  rows <- NextMethod()
-  rows$.signal <- signal_rank(rows$.rank, x$sign)
-  rows
-}
-
-#' @export
-predict.fpa_interdependent <- function(object, newdata = NULL, smooth = FALSE,
-                                       bw = NULL, kernel = NULL, ...) {
-  if (is.null(newdata)) {
-    return(NextMethod())
-  }
-  check_no_dots(...)
-  call <- environment()
-  smoothing_request(object, smooth, bw, kernel, call)
-  newdata <- check_newdata(newdata, call)
-  sample <- object$sample
-  for (name in intersect(all.vars(sample$bid_expr), names(sample$data))) {
-    if (!name %in% names(newdata)) stop_absent(name, newdata, "newdata", call)
-  }
-  bids <- eval_bids(sample$bid_expr, newdata, user_env(call), call, "newdata")
-  z <- conditional_design(sample, newdata, call)
-  own <- conditional_values(object, bids, attr(z, "group"), z, NULL, new = TRUE)
-  note_extrapolation(object, z, which(!is.na(own$value)))
-  if (anyNA(own$value)) {
-    inform(paste(
-      count_of(sum(is.na(own$value)), "prediction"), "left NA, for missing",
-      "input or a bid well outside the equilibrium's range."
-    ))
-  }
-  own$value
-}
-
 # nolint end
 
 # A step is right to first order only, and its square would swamp the error of

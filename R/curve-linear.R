@@ -77,11 +77,23 @@ density_linear <- function(curve, pilot, x) {
   if (has_body(curve)) {
     grid <- list(rank = pilot$rank, value = core_quantile(curve, pilot$rank))
     grid$value <- cummax(grid$value)
-    weights <- density_weights(
-      grid, curve$smoother, density_windows(curve, x),
-      degree = 1L + curve$window$debiased, ends(curve$body$rank),
-      height = pmax(body_density(curve, curve$ends), 0)
-    )$weights
+    levels <- ends(curve$body$rank)
+    height <- pmax(body_density(curve, curve$ends), 0)
+    weights_at <- function(x) {
+      density_weights(
+        grid, curve$smoother, density_windows(curve, x),
+        degree = 1L + curve$window$debiased, levels, height
+      )$weights
+    }
+    weights <- weights_at(x)
+    if (is_rescaled(curve)) {
+      rule <- mass_rule(curve)
+      mass <- weights_at(rule$at) %*% rule$weight +
+        rank_weights(grid, curve$smoother, levels) %*% (c(-1, 1) * height)
+      factor <- exp(curve$window$mass)
+      share <- factor * body_density(curve, x) / diff(levels)
+      weights <- factor * (weights - mass %*% t(share))
+    }
   }
   list(weights = weights, extra = zero, chernoff = zero, reach = zero + 1)
 }

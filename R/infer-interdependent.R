@@ -9,12 +9,6 @@ resample_step <- function(fit, rows) {
   drop(excess %*% fit$influence)
 }
 
-# Every auction is in both bidders' groups, so they form one stratum.
-unstratified <- function(plan) {
-  plan[c("size", "draws")] <- lapply(plan[c("size", "draws")], sum)
-  plan
-}
-
 # nolint start: object_name_linter, object_length_linter.
 
 #' @export
@@ -24,7 +18,7 @@ refit.fpa_interdependent <- function(fit, bids) {
 
 #' @export
 replicate_source.fpa_interdependent <- function(fit, plan) {
-  source <- replicate_source.default(fit, unstratified(plan))
+  source <- replicate_source.default(fit, plan)
   source$local <- TRUE
   source
 }
@@ -106,7 +100,7 @@ game_table <- function(fit, probs, request) {
   }
   centre <- centre_fit(fit)
   middle <- terms(centre)
-  plan <- unstratified(resample_plan(resampling_units(fit$sample)))
+  plan <- resample_plan(resampling_units(fit$sample))
   resample <- resampler(fit$sample, plan)
   source <- list(draw = function(seeds) lapply(seeds, resample), local = TRUE)
   draws <- deviations(replicate_statistic(

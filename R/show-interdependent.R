@@ -1,4 +1,4 @@
-# What the printout and plots of an interdependent-value fit add.
+# What the printout, rows and plots of an interdependent-value fit add.
 
 # nolint start: object_name_linter.
 
@@ -29,6 +29,13 @@ own_notes.fpa_interdependent <- function(fit) {
     ),
     game_doubts(fit)
   )
+}
+
+#' @export
+augment.fpa_interdependent <- function(x, ...) {
+  rows <- NextMethod()
+  rows$.signal <- signal_rank(rows$.rank, x$sign)
+  rows
 }
 
 #' @export

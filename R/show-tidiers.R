@@ -13,6 +13,9 @@ generics::glance
 #' The input rows with their values and markups
 #'
 #' @param x A fit, such as one from [fpa_iq()].
+#' @param newdata A data frame of other bids, as for
+#'   [predict()][fitted.auction_fit], or `NULL` for the fitted ones. It gets
+#'   `.value`, `.markup` and any `.rank`.
 #' @inheritParams value_quantile
 #' @return A data frame with the input's rows and columns, in order. Bids that
 #'   came as a vector or matrix get a row each, with the columns `bid` and, for
@@ -35,10 +38,22 @@ generics::glance
 #' head(augment(fit))
 #' @export
 augment.auction_fit <- function(x, smooth = FALSE, bw = NULL,
-                                kernel = NULL, ...) {
+                                kernel = NULL, newdata = NULL, ...) {
   check_no_dots(...)
-  smoothing <- smoothing_request(x, smooth, bw, kernel, environment())
-  sample <- x$sample
+  call <- environment()
+  smoothing <- smoothing_request(x, smooth, bw, kernel, call)
+  if (is.null(newdata)) {
+    rows <- input_rows(x$sample)
+    added <- bid_results(x, smoothing)
+  } else {
+    rows <- check_newdata(newdata, call)
+    added <- new_results(x, rows, smoothing, call)
+  }
+  rows[names(added)] <- added
+  rows
+}
+
+input_rows <- function(sample) {
   rows <- sample$data %||% list2DF(nrow = length(sample$bid))
   if (is.null(sample$bid_expr)) {
     own <- list(
@@ -48,8 +63,6 @@ augment.auction_fit <- function(x, smooth = FALSE, bw = NULL,
       rows[[name]] <- own[[name]]
     }
   }
-  added <- bid_results(x, smoothing)
-  rows[names(added)] <- added
   rows
 }
 

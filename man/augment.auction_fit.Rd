@@ -4,7 +4,7 @@
 \alias{augment.auction_fit}
 \title{The input rows with their values and markups}
 \usage{
-\method{augment}{auction_fit}(x, smooth = FALSE, bw = NULL, kernel = NULL, ...)
+\method{augment}{auction_fit}(x, smooth = FALSE, bw = NULL, kernel = NULL, newdata = NULL, ...)
 }
 \arguments{
 \item{x}{A fit, such as one from \code{\link[=fpa_iq]{fpa_iq()}}.}
@@ -17,6 +17,10 @@ is \code{"plugin"}, unless the fit itself was made with \code{"paper"}.}
 
 \item{kernel}{\code{"triweight"}, \code{"epanechnikov"} or \code{"biweight"}. \code{NULL} is the
 fit's own, or else the triweight.}
+
+\item{newdata}{A data frame of other bids, as for
+\link[=fitted.auction_fit]{predict()}, or \code{NULL} for the fitted ones. It gets
+\code{.value}, \code{.markup} and any \code{.rank}.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
 }

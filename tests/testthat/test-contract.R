@@ -68,6 +68,13 @@ uses <- c(
       gap <- predict(fit, fit$sample$data) - fitted(fit)
       max(abs(gap), na.rm = TRUE) < 1e-8
     },
+    augment.newdata = function(fit) {
+      new <- augment(fit, newdata = fit$sample$data)
+      added <- setdiff(names(new), names(fit$sample$data))
+      gap <- as.matrix(new[added] - augment(fit)[added])
+      all(c(".value", ".markup") %in% added) &&
+        max(abs(gap), na.rm = TRUE) < 1e-6
+    },
     print = function(fit) grepl(value_word(fit), printed(fit)),
     summary = function(fit) grepl("Markup rate", printed(summary(fit))),
     summary.level = function(fit) {

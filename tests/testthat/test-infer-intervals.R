@@ -43,6 +43,21 @@ test_that("default intervals and bands cover", {
   expect_lt(max(abs(rowMeans(hits) - 0.9)), 0.08)
 })
 
+test_that("the density's error counts its rescaling to a mass of one", {
+  skip_on_cran()
+  withr::local_seed(11)
+  at <- 1 + c(0.3, 0.5)
+  draw <- function() fpa_iq(1 + runif(2000) * 2 / 3, bidders = 3)
+  spread <- apply(replicate(150, value_density(draw(), at)$estimate), 1, sd)
+  for (interval in c("asymptotic", "bootstrap")) {
+    se <- replicate(15, value_density(
+      draw(), at,
+      level = 0.9, interval = interval, reps = 39
+    )$std.error)
+    expect_relative_error(rowMeans(se), spread, 0.25)
+  }
+})
+
 test_that("errors are clustered by auction", {
   withr::local_seed(3)
   bids <- uniform_bids(3000, 4)
