@@ -82,10 +82,10 @@ inline Workers interruptible(int threads) {
 // `f(i)` for each i below `count`, polling for an interrupt now and then.
 template <typename Function>
 Rcpp::NumericVector map_polled(std::size_t count, Function f) {
-  constexpr std::size_t kPollEvery = 1024;
+  constexpr std::size_t kCallsPerPoll = 1024;
   Rcpp::NumericVector out(static_cast<R_xlen_t>(count));
   for (std::size_t i = 0; i < count; ++i) {
-    if (i % kPollEvery == kPollEvery - 1) Rcpp::checkUserInterrupt();
+    if (i % kCallsPerPoll == kCallsPerPoll - 1) Rcpp::checkUserInterrupt();
     out[static_cast<R_xlen_t>(i)] = f(i);
   }
   return out;

@@ -1,5 +1,3 @@
-#include <limits>
-
 #include "bind.h"
 #include "core/best_response.h"
 
@@ -11,14 +9,14 @@ namespace {
 // and the shares to `trim`. `chances` feeds the minorant.
 template <typename Chances>
 Rcpp::List response_steps(const Rcpp::List& own, Chances chances) {
-  constexpr double kInfinity = std::numeric_limits<double>::infinity();
   const iq::Span<double> sorted = iq::field(own, "sorted");
   if (sorted.size() == 0) Rcpp::stop("Expected at least one bid.");
   const double factor = iq::scalar(own, "factor");
   const iq::Kept kept = iq::kept_bids(sorted, iq::as_trim(own["trim"]));
   iq::PaymentMinorant minorant(
-      kept.first > 0 ? sorted[kept.first] * factor : -kInfinity,
-      kept.last < sorted.size() ? sorted[kept.last - 1] * factor : kInfinity);
+      kept.first > 0 ? sorted[kept.first] * factor : -iq::kInfinity,
+      kept.last < sorted.size() ? sorted[kept.last - 1] * factor
+                                : iq::kInfinity);
   chances(minorant);
   return iq::wrap_steps(minorant.steps(sorted, kept, factor));
 }

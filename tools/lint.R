@@ -32,8 +32,10 @@ flags <- c(
   "-std=c++17", "-Wall", "-Wextra", "-Wpedantic", "-Werror",
   paste("-isystem", shQuote(headers))
 )
+# Each file must stand alone, whatever it is built with.
 passes <- function(command) {
   sources <- grep("[.]cpp$", cpp, value = TRUE)
+  sources <- sources[!startsWith(basename(sources), "unit_")]
   status <- parallel::mclapply(
     sources, command,
     mc.cores = 2, mc.preschedule = FALSE

@@ -4,7 +4,8 @@
 #   Rscript tools/precompute.R           rewrite the vignettes and figures
 #   Rscript tools/precompute.R --check   fail if any of their text would change
 #
-# IQAUCTION_CALTRANS and IQAUCTION_TIMBER name the data files.
+# IQAUCTION_CALTRANS and IQAUCTION_TIMBER name the data files. Rewriting needs
+# pngquant.
 
 source("tools/setup.R")
 check <- identical(commandArgs(trailingOnly = TRUE), "--check")
@@ -43,4 +44,12 @@ for (source in dir(vignettes, "[.]Rmd[.]orig$", full.names = TRUE)) {
     )
   }
   message(basename(shipped), " is up to date.")
+}
+
+# A palette halves the figures, which keeps the package under 5 MB.
+if (!check) {
+  figures <- dir("figures", "[.]png$", full.names = TRUE)
+  if (system2("pngquant", c("--force", "--nofs", "--ext=.png", figures)) != 0) {
+    stop("The figures were not compressed. Install pngquant.", call. = FALSE)
+  }
 }

@@ -3,12 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <limits>
 
 namespace iqauction {
 namespace {
-
-constexpr std::size_t kPollEvery = 1 << 20;
 
 // The rise of a distribution to the `power`, where a `share` of it is new.
 Rise rise_of(double share, double power) {
@@ -91,7 +88,7 @@ void independent_chances(const std::vector<Rivals>& rivals,
   for (std::size_t step = 1;; ++step) {
     if (step % kPollEvery == 0) workers.poll();
     std::size_t next = rivals.size();
-    double score = std::numeric_limits<double>::infinity();
+    double score = kInfinity;
     for (std::size_t g = 0; g < rivals.size(); ++g) {
       if (seen[g] == rivals[g].sorted.size()) continue;
       const double own = rivals[g].sorted[seen[g]] * rivals[g].factor;

@@ -2,15 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numeric>
 
 #include "linear_algebra.h"
 
 namespace iqauction {
 namespace {
-
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 // (exp(power * x) - 1) / power, and its limit x.
 double box_cox(double x, double power) {

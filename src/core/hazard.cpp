@@ -6,7 +6,6 @@
 namespace iqauction {
 namespace {
 
-constexpr std::size_t kPollEvery = 1 << 20;
 // Below this, four terms of a series are exact to the last bit.
 constexpr double kSmall = 1e-4;
 

@@ -6,6 +6,9 @@
 
 namespace iqauction {
 
+// How many cheap steps of a loop go between two polls.
+constexpr std::size_t kPollEvery = 1 << 20;
+
 // How long work is run. `poll` is only ever called on the calling thread, and
 // stops the work by throwing.
 struct Workers {

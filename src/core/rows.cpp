@@ -147,8 +147,8 @@ void map_sparse(Span<double> map, std::size_t size, Span<double> vectors,
 
 void highest_others(Span<double> score, Span<int> label, double* out) {
   struct Top {
-    double first = -std::numeric_limits<double>::infinity();
-    double second = -std::numeric_limits<double>::infinity();
+    double first = -kInfinity;
+    double second = -kInfinity;
   };
   const auto counts = [&](std::size_t i) {
     return label[i] >= 1 && !std::isnan(score[i]);

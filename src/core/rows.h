@@ -2,7 +2,6 @@
 #define IQAUCTION_CORE_ROWS_H_
 
 #include <cstddef>
-#include <limits>
 #include <vector>
 
 #include "span.h"
@@ -13,8 +12,8 @@
 namespace iqauction {
 
 struct Extent {
-  double low = std::numeric_limits<double>::infinity();
-  double high = -std::numeric_limits<double>::infinity();
+  double low = kInfinity;
+  double high = -kInfinity;
   std::size_t missing = 0;
 };
 

@@ -21,7 +21,6 @@ constexpr std::size_t kMaxBuckets = 2048;  // More would thrash the cache.
 constexpr std::size_t kMinBucket = 2048;
 constexpr std::size_t kMinSlice = 100000;   // Items that repay a thread.
 constexpr std::size_t kMaxSlice = 1 << 23;  // Items between two polls.
-constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 // An integer that is ordered as the number is. Adding zero turns -0 into +0.
 std::uint64_t key(double x) {
@@ -33,9 +32,9 @@ std::uint64_t key(double x) {
 }
 
 // Cuts the keys from `low` to `high` into at most `most` cells of one width.
-class Cells {
+class KeyCells {
  public:
-  Cells(std::uint64_t low, std::uint64_t high, std::size_t most)
+  KeyCells(std::uint64_t low, std::uint64_t high, std::size_t most)
       : low_(low), high_(high) {
     while (((high - low) >> shift_) >= most) ++shift_;
     count_ = ((high - low) >> shift_) + 1;
@@ -103,7 +102,7 @@ void sort_cached(double* items, double* spare, std::size_t size) {
   const Span<double> x(items, size);
   const KeyRange range = key_range(x);
   if (range.low >= range.high) return;
-  const Cells cells(range.low, range.high, std::min(2 * size, kMaxCells));
+  const KeyCells cells(range.low, range.high, std::min(2 * size, kMaxCells));
 
   std::vector<std::uint32_t> next(cells.count());
   for (const double item : x) ++next[cells.of(item)];
@@ -152,12 +151,12 @@ std::vector<std::size_t> deal(Span<double> x, double* out,
   };
 
   const KeyRange range = bulk_range(x);
-  const Cells cells(range.low, range.high, std::min(n / 16, kMaxCells));
+  const KeyCells cells(range.low, range.high, std::min(n / 16, kMaxCells));
 
   std::vector<std::vector<std::uint32_t>> counts(slices);
   parallel_for(slices, workers, [&](std::size_t s, std::size_t) {
     counts[s].resize(cells.count());
-    const Cells local = cells;
+    const KeyCells local = cells;
     std::uint32_t* const count = counts[s].data();
     for (const double item : slice(s)) ++count[local.nearest(item)];
   });
@@ -185,7 +184,7 @@ std::vector<std::size_t> deal(Span<double> x, double* out,
   }
 
   parallel_for(slices, workers, [&](std::size_t s, std::size_t) {
-    const Cells local = cells;
+    const KeyCells local = cells;
     double** const cursor = cursors[s].data();
     const std::uint16_t* const bucket = bucket_of.data();
     for (const double item : slice(s)) {

@@ -2,9 +2,12 @@
 #define IQAUCTION_CORE_SPAN_H_
 
 #include <cstddef>
+#include <limits>
 #include <vector>
 
 namespace iqauction {
+
+constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
 // A read-only view of an array that someone else owns.
 template <typename T>
