@@ -65,6 +65,14 @@ cpp_split <- function(x, label, groups) {
     .Call(`_iqauction_cpp_split`, x, label, groups)
 }
 
+cpp_index_strings <- function(x) {
+    .Call(`_iqauction_cpp_index_strings`, x)
+}
+
+cpp_cross_labels <- function(first, second, limit) {
+    .Call(`_iqauction_cpp_cross_labels`, first, second, limit)
+}
+
 cpp_highest_rival <- function(score, auction) {
     .Call(`_iqauction_cpp_highest_rival`, score, auction)
 }
@@ -79,6 +87,10 @@ cpp_solve_game <- function(strategy, sorted, lower, tolerance) {
 
 cpp_mirror <- function(x) {
     .Call(`_iqauction_cpp_mirror`, x)
+}
+
+cpp_even_levels <- function(n) {
+    .Call(`_iqauction_cpp_even_levels`, n)
 }
 
 cpp_draw_counts <- function(plan, seed) {

@@ -2,11 +2,9 @@
 # its `path`, which curve-hazard-path.R describes. With a `cost` function the
 # path holds marginal costs, and the rest holds types.
 
-# `sorted` and `path` face as in a sale.
+# `path` faces as in a sale.
 hazard_curve <- function(sorted, path, auction, fit) {
-  face <- function(x) if (markup_sign(auction) > 0) x else cpp_mirror(x)
-  sorted <- face(sorted)
-  value <- face(path$value)
+  value <- if (markup_sign(auction) > 0) path$value else cpp_mirror(path$value)
   path$value <- NULL
   kept <- cpp_kept_bids(sorted, fit$trim)
   own <- function(x) some_rows(x, kept[1]:kept[2])
@@ -17,8 +15,10 @@ hazard_curve <- function(sorted, path, auction, fit) {
     sketch = cpp_sketch(sorted, kept[1], kept[2]), cost = fit[["cost"]]
   )
   steps$value <- cost_types(steps$cost, steps$value)
-  curve <- step_curve(steps, auction, fit$support, "hazard_curve")
-  path$rank <- path$rank %||% (0:curve$n / curve$n)
+  levels <- cpp_even_levels(steps$n)
+  share <- some_rows(levels, kept[1]:(kept[2] + 1))
+  curve <- step_curve(steps, auction, fit$support, "hazard_curve", share)
+  path$rank <- path$rank %||% levels
   curve$path <- path
   curve
 }

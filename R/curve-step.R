@@ -23,12 +23,16 @@ debias_curve <- function(curve) UseMethod("debias_curve")
 # after `edge[i]` up to `edge[i + 1]`, of `n` in all, which run from `bid_low`
 # to `bid_high`. `raw` is `value` before clipping to `support`. `sketch` has
 # evenly spaced order statistics, from which bid quantiles are read.
-step_curve <- function(steps, auction, support, class = NULL) {
+step_curve <- function(steps, auction, support, class = NULL,
+                       share = steps$edge / steps$n) {
   curve <- c(steps, list(
-    rank = value_rank(auction, steps$edge / steps$n), raw = steps$value,
+    rank = value_rank(auction, share), raw = steps$value,
     auction = auction, support = support
   ))
-  curve$value <- clamp(steps$value, support)
+  extent <- cpp_extent(steps$value)
+  if (extent[1] < support[1] || extent[2] > support[2]) {
+    curve$value <- clamp(steps$value, support)
+  }
   class(curve) <- c(class, "step_curve")
   curve
 }

@@ -93,7 +93,10 @@ fpa_asymmetric <- function(x, data = NULL, auction = NULL, group = NULL,
     rivalry = list(group = group, least = min_auctions, whole = affiliated)
   )
   if (!is.null(group)) {
-    fit$sample$keys$mix <- as.character(fit$sample$keys$mix)
+    keys <- fit$sample$keys
+    keys$mix <- as.character(keys$mix)
+    keys$group <- fit$sample$mixes$groups[as.integer(keys$group)]
+    fit$sample$keys <- keys
   }
   fit <- with_preference(fit, preference, call)
   bids <- own_bids(fit$sample)
@@ -138,7 +141,8 @@ with_preference <- function(fit, preference, call) {
       "Put {.code log(bid)} on the formula's left.", call
     )
   }
-  for (row in which(sample$bid <= 0 & !is.na(row_groups(sample)))) {
+  low <- if (cpp_extent(sample$bid)[1] <= 0) which(sample$bid <= 0)
+  for (row in low[!is.na(sample$group[low])]) {
     cli::cli_abort(
       c(
         "With a {.arg preference}, bids must be positive.",

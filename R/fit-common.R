@@ -101,7 +101,7 @@ finish_fit <- function(fit, call, curves = refit(fit, own_bids(fit$sample))) {
 }
 
 check_curve <- function(curve, call) {
-  if (!all(is.finite(curve$raw))) {
+  if (!is.finite(min(curve$raw)) || !is.finite(max(curve$raw))) {
     cli::cli_abort(
       "The bids are too large to compute with. Divide them by a constant.",
       call = call

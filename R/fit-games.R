@@ -20,8 +20,8 @@ game_curves <- function(fit, bids, solve, from_below = fit$type == "sale") {
     }
     auction <- auction_model(if (from_below) "sale" else "procurement", bidders)
     auction$markup_sign <- type_sign(fit$type)
-    sorted <- cpp_sort(if (from_below) bids else -bids, thread_count(NULL))
-    path <- solve(sorted, bidders)
+    sorted <- cpp_sort(bids, thread_count(NULL))
+    path <- solve(if (from_below) sorted else cpp_mirror(sorted), bidders)
     if (!is.null(path$failure)) {
       return(path)
     }

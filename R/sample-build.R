@@ -32,7 +32,9 @@ auction_sample <- function(x, data, auction, bidders, homogenize, by, subset,
   design <- c(list(label, if (rules$counted) count), by_values)
   out <- leave_out(out, "design", unique(unlist(lapply(design, which_missing))))
   out <- leave_out(out, "mix", which_missing(mixes$row))
-  out <- leave_out(out, "single", which(count == 1L))
+  if (min(count, 2L, na.rm = TRUE) < 2) {
+    out <- leave_out(out, "single", which(count == 1L))
+  }
   check_bid_values(input, all_rows(out), call)
 
   specs <- Filter(rlang::is_formula, list(
@@ -53,7 +55,7 @@ auction_sample <- function(x, data, auction, bidders, homogenize, by, subset,
   sample$conditional <- homogenize == "none"
   sample$pooled <- rules$rivals == "unknown" || !rules$counted
   sample$specs <- lapply(specs, `[[`, 2)
-  sample$mixes <- mixes[setdiff(names(mixes), c("columns", "group"))]
+  sample$mixes <- mixes[setdiff(names(mixes), c("columns", "group", "kind"))]
   if (reserved) {
     sample$reserve <- read_reserve(input, rules, all_rows(out), frame, call)
   }
@@ -158,7 +160,7 @@ report_varying <- function(sample, by) {
 }
 
 which_missing <- function(x) {
-  if (anyNA(x)) which(is.na(x))
+  if (anyNA(if (is.factor(x)) unclass(x) else x)) which(is.na(x))
 }
 
 all_rows <- function(out) {

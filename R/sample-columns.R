@@ -186,14 +186,12 @@ as_number_column <- function(x, name, call) {
 label_rows <- function(columns) {
   label <- label_column(columns[[1]])
   for (column in columns[-1]) {
-    other <- label_column(column)
-    most <- as.double(max(label, 0L, na.rm = TRUE))
-    both <- if (most * max(other, 0L, na.rm = TRUE) < 2e9) {
-      label + as.integer(most) * (other - 1L)
-    } else {
-      complex(real = label, imaginary = other)
-    }
-    label <- label_column(both)
+    other <- if (is.factor(column)) column else label_column(column)
+    label <- cpp_cross_labels(label, other, min(2 * length(label), 1e9)) %||%
+      label_column(
+        cpp_cross_labels(label, other, 2e9) %||%
+          complex(real = label, imaginary = as.integer(other))
+      )
   }
   label
 }
@@ -212,9 +210,18 @@ label_column <- function(x) {
       }
     }
   }
-  label <- match(x, unique(x))
-  label[is.na(x)] <- NA
-  label
+  found <- index_values(x)
+  label <- match(found$distinct, unique(found$distinct))
+  replace(label, is.na(found$distinct), NA)[found$index]
+}
+
+# `x` is `distinct[index]`, where `distinct` has next to no repeats.
+index_values <- function(x) {
+  if (is.character(x)) {
+    return(cpp_index_strings(x))
+  }
+  distinct <- unique(x)
+  list(distinct = distinct, index = match(x, distinct))
 }
 
 # The fit's own `~column` argument `arg`, if `newdata` has those columns.

@@ -15,14 +15,19 @@ group_column <- function(input, group, call, source = "data") {
   )
   # Stata's and SPSS's value labels name the groups, if all have one.
   labels <- attr(input$data[[names(column)]], "labels", exact = TRUE)
-  named <- names(labels)[match(column[[1]], labels)]
+  named <- if (!is.null(labels)) names(labels)[match(column[[1]], labels)]
+  if (is.null(named)) {
+    return(column[[1]])
+  }
   if (identical(is.na(named), is.na(column[[1]]))) named else column[[1]]
 }
 
-# The `counts` and `row` of the mixes. Like bidder counts they come from all
-# rows. One unknown group leaves its whole auction's mix unknown.
+# The `counts` and `row` of the mixes; and `kind`, which is `group` as a factor
+# whose levels stand for `groups`. Like bidder counts, mixes come from all rows.
+# One unknown group leaves its whole auction's mix unknown.
 auction_mixes <- function(group, label, call) {
-  levels <- sort(unique(group), method = "radix")
+  found <- index_values(group)
+  levels <- sort(unique(found$distinct), method = "radix")
   auctions <- max(label, 0L, na.rm = TRUE)
   if (length(levels) > 100 || auctions * as.double(length(levels)) > 2e9) {
     cli::cli_abort(
@@ -31,12 +36,14 @@ auction_mixes <- function(group, label, call) {
       call = call
     )
   }
-  cell <- label + auctions * (match(group, levels) - 1L)
-  counts <- matrix(tabulate(cell, auctions * length(levels)), auctions)
+  kind <- match(found$distinct, levels)[found$index]
+  cell <- cpp_cross_labels(label, kind, 2e9)
+  counts <- tabulate(cell, auctions * length(levels))
+  dim(counts) <- c(auctions, length(levels))
   mix <- label_rows(c(list(integer(auctions)), lapply(
     seq_along(levels), function(g) counts[, g]
   )))
-  mix[label[which_missing(group)]] <- NA
+  mix[label[which_missing(kind)]] <- NA
   present <- which(tabulate(mix) > 0)
   counts <- counts[match(present, mix), , drop = FALSE]
   order <- do.call(order, c(list(rowSums(counts)), asplit(-counts, 2)))
@@ -47,10 +54,10 @@ auction_mixes <- function(group, label, call) {
     paste(paste(counts[m, ], kinds)[counts[m, ] > 0], collapse = " + ")
   }, character(1))
   row <- match(mix, present[order])[label]
-  list(
-    counts = counts,
-    row = structure(row, levels = rownames(counts), class = "factor")
-  )
+  levels(row) <- rownames(counts)
+  levels(kind) <- colnames(counts)
+  class(row) <- class(kind) <- "factor"
+  list(counts = counts, row = row, kind = kind, groups = levels)
 }
 
 # The names of `mixes` for `mix`, whose groups may be listed in any order.
@@ -82,7 +89,7 @@ sample_mixes <- function(input, label, by, rivalry, call) {
   mixes <- auction_mixes(group, label, call)
   c(
     rivalry[c("least", "whole")], mixes,
-    list(columns = list(mix = mixes$row, group = group))
+    list(columns = list(mix = mixes$row, group = mixes$kind))
   )
 }
 

@@ -205,6 +205,28 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_index_strings
+Rcpp::List cpp_index_strings(SEXP x);
+RcppExport SEXP _iqauction_cpp_index_strings(SEXP xSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_index_strings(x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_cross_labels
+SEXP cpp_cross_labels(SEXP first, SEXP second, int limit);
+RcppExport SEXP _iqauction_cpp_cross_labels(SEXP firstSEXP, SEXP secondSEXP, SEXP limitSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type first(firstSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type second(secondSEXP);
+    Rcpp::traits::input_parameter< int >::type limit(limitSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_cross_labels(first, second, limit));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_highest_rival
 Rcpp::NumericVector cpp_highest_rival(SEXP score, SEXP auction);
 RcppExport SEXP _iqauction_cpp_highest_rival(SEXP scoreSEXP, SEXP auctionSEXP) {
@@ -248,6 +270,16 @@ BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_mirror(x));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_even_levels
+Rcpp::NumericVector cpp_even_levels(int n);
+RcppExport SEXP _iqauction_cpp_even_levels(SEXP nSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< int >::type n(nSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_even_levels(n));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -496,10 +528,13 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_row_effects", (DL_FUNC) &_iqauction_cpp_row_effects, 2},
     {"_iqauction_cpp_column_sums", (DL_FUNC) &_iqauction_cpp_column_sums, 2},
     {"_iqauction_cpp_split", (DL_FUNC) &_iqauction_cpp_split, 3},
+    {"_iqauction_cpp_index_strings", (DL_FUNC) &_iqauction_cpp_index_strings, 1},
+    {"_iqauction_cpp_cross_labels", (DL_FUNC) &_iqauction_cpp_cross_labels, 3},
     {"_iqauction_cpp_highest_rival", (DL_FUNC) &_iqauction_cpp_highest_rival, 2},
     {"_iqauction_cpp_closed_form_types", (DL_FUNC) &_iqauction_cpp_closed_form_types, 3},
     {"_iqauction_cpp_solve_game", (DL_FUNC) &_iqauction_cpp_solve_game, 4},
     {"_iqauction_cpp_mirror", (DL_FUNC) &_iqauction_cpp_mirror, 1},
+    {"_iqauction_cpp_even_levels", (DL_FUNC) &_iqauction_cpp_even_levels, 1},
     {"_iqauction_cpp_draw_counts", (DL_FUNC) &_iqauction_cpp_draw_counts, 2},
     {"_iqauction_cpp_resample_steps", (DL_FUNC) &_iqauction_cpp_resample_steps, 4},
     {"_iqauction_cpp_uniforms", (DL_FUNC) &_iqauction_cpp_uniforms, 2},

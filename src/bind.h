@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/integrated_quantile.h"
+#include "core/pages.h"
 #include "core/parallel.h"
 #include "core/span.h"
 
@@ -27,6 +28,13 @@ inline Span<double> numbers(SEXP x) {
 inline Span<int> labels(SEXP x) {
   if (TYPEOF(x) != INTSXP) Rcpp::stop("Expected an integer vector.");
   return {INTEGER_RO(x), size_of(x)};
+}
+
+// A vector that the caller must fill.
+inline Rcpp::NumericVector unfilled(std::size_t size) {
+  Rcpp::NumericVector out = Rcpp::no_init(static_cast<R_xlen_t>(size));
+  prefer_large_pages(out.begin(), size);
+  return out;
 }
 
 inline Span<double> field(const Rcpp::List& list, const char* name) {

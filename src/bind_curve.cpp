@@ -31,7 +31,7 @@ Rcpp::NumericVector cpp_interpolate(SEXP x, SEXP y, SEXP at) {
   if (Rf_xlength(x) == 0 || Rf_xlength(x) != Rf_xlength(y)) {
     Rcpp::stop("Expected points to interpolate.");
   }
-  Rcpp::NumericVector out = Rcpp::no_init(Rf_xlength(at));
+  Rcpp::NumericVector out = iq::unfilled(iq::size_of(at));
   iq::interpolate(iq::numbers(x), iq::numbers(y), iq::numbers(at), out.begin());
   return out;
 }

@@ -1,4 +1,6 @@
+#include <algorithm>
 #include <memory>
+#include <unordered_map>
 
 #include "bind.h"
 #include "core/rows.h"
@@ -108,14 +110,14 @@ Rcpp::List cpp_split(SEXP x, SEXP label, int groups) {
   check_same_size(x, label);
   const iq::Span<double> items = iq::numbers(x);
   const iq::Span<int> group = iq::labels(label);
-  std::vector<R_xlen_t> size(static_cast<size_t>(groups));
+  std::vector<size_t> size(static_cast<size_t>(groups));
   for (const int g : group) {
     if (g >= 1) ++size.at(static_cast<size_t>(g) - 1);
   }
   Rcpp::List out(groups);
   std::vector<double*> next;
   for (int g = 0; g < groups; ++g) {
-    Rcpp::NumericVector part = Rcpp::no_init(size[next.size()]);
+    Rcpp::NumericVector part = iq::unfilled(size[next.size()]);
     next.push_back(part.begin());
     out[g] = part;
   }
@@ -125,10 +127,56 @@ Rcpp::List cpp_split(SEXP x, SEXP label, int groups) {
   return out;
 }
 
+// The `distinct` strings in order of appearance, and the `index` of each string
+// among them. Strings are told apart by their addresses, so one text in two
+// encodings counts twice.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_index_strings(SEXP x) {
+  if (TYPEOF(x) != STRSXP) Rcpp::stop("Expected a character vector.");
+  const iq::Span<SEXP> strings(STRING_PTR_RO(x), iq::size_of(x));
+  std::unordered_map<SEXP, int> seen;
+  Rcpp::IntegerVector index = Rcpp::no_init(Rf_xlength(x));
+  int* const out = index.begin();
+  for (size_t i = 0; i < strings.size(); ++i) {
+    if (i % iq::kPollEvery == iq::kPollEvery - 1) Rcpp::checkUserInterrupt();
+    const int next = static_cast<int>(seen.size()) + 1;
+    out[i] = seen.try_emplace(strings[i], next).first->second;
+  }
+  const Rcpp::Shield<SEXP> distinct(
+      Rf_allocVector(STRSXP, static_cast<R_xlen_t>(seen.size())));
+  for (const auto& [text, place] : seen) {
+    SET_STRING_ELT(distinct, place - 1, text);
+  }
+  return Rcpp::List::create(Rcpp::Named("distinct") = SEXP{distinct},
+                            Rcpp::Named("index") = index);
+}
+
+// first + max(first) * (second - 1), or NULL if that could pass `limit`.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_cross_labels(SEXP first, SEXP second, int limit) {
+  check_same_size(first, second);
+  const iq::Span<int> a = iq::labels(first);
+  const iq::Span<int> b = iq::labels(second);
+  const auto highest = [](iq::Span<int> label) {
+    int most = 0;
+    for (const int item : label) most = std::max(most, item);
+    return most;
+  };
+  const int most = highest(a);
+  if (static_cast<double>(most) * highest(b) > limit) return R_NilValue;
+  Rcpp::IntegerVector crossed = Rcpp::no_init(Rf_xlength(first));
+  int* const out = crossed.begin();
+  const int missing = NA_INTEGER;
+  for (size_t i = 0; i < a.size(); ++i) {
+    out[i] = a[i] < 1 || b[i] < 1 ? missing : a[i] + most * (b[i] - 1);
+  }
+  return crossed;
+}
+
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_highest_rival(SEXP score, SEXP auction) {
   check_same_size(score, auction);
-  Rcpp::NumericVector out = Rcpp::no_init(Rf_xlength(score));
+  Rcpp::NumericVector out = iq::unfilled(iq::size_of(score));
   iq::highest_others(iq::numbers(score), iq::labels(auction), out.begin());
   return out;
 }

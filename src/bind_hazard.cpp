@@ -14,7 +14,7 @@ iq::Span<double> some_bids(SEXP sorted) {
 }
 
 Rcpp::NumericVector bid_types(iq::Span<double> bids, const double* type) {
-  Rcpp::NumericVector out = Rcpp::no_init(static_cast<R_xlen_t>(bids.size()));
+  Rcpp::NumericVector out = iq::unfilled(bids.size());
   iq::types_of_bids(bids, type, out.begin());
   return out;
 }
@@ -25,7 +25,7 @@ Rcpp::NumericVector bid_types(iq::Span<double> bids, const double* type) {
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_closed_form_types(SEXP sorted, double rate, double cara) {
   const iq::Span<double> bids = some_bids(sorted);
-  Rcpp::NumericVector type = Rcpp::no_init(Rf_xlength(sorted) + 1);
+  Rcpp::NumericVector type = iq::unfilled(bids.size() + 1);
   iq::closed_form_types(bids, rate, cara, type.begin(), iq::interruptible(1));
   return Rcpp::List::create(Named("type") = type,
                             Named("value") = bid_types(bids, type.begin() + 1));
@@ -65,8 +65,18 @@ Rcpp::List cpp_solve_game(const Rcpp::Function& strategy, SEXP sorted,
 // -rev(x), in one pass.
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_mirror(SEXP x) {
-  Rcpp::NumericVector out = Rcpp::no_init(Rf_xlength(x));
+  Rcpp::NumericVector out = iq::unfilled(iq::size_of(x));
   double* end = out.end();
   for (const double item : iq::numbers(x)) *--end = -item;
+  return out;
+}
+
+// 0:n / n, in one pass.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_even_levels(int n) {
+  if (n < 1) Rcpp::stop("Expected at least one step.");
+  Rcpp::NumericVector out = iq::unfilled(static_cast<size_t>(n) + 1);
+  double step = 0;
+  for (double& level : out) level = step++ / n;
   return out;
 }

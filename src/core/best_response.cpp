@@ -9,8 +9,13 @@ namespace {
 
 // The rise of a distribution to the `power`, where a `share` of it is new.
 Rise rise_of(double share, double power) {
-  const double gained =
-      power == 1 ? share : -std::expm1(power * std::log1p(-share));
+  double gained = share;
+  if (power <= 16 && power == static_cast<int>(power)) {
+    // A few risk-neutral rivals, one at a time, which needs no logarithm.
+    for (int k = 1; k < power; ++k) gained += share * (1 - gained);
+  } else {
+    gained = -std::expm1(power * std::log1p(-share));
+  }
   return {1 - gained, gained};
 }
 

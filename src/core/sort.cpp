@@ -4,12 +4,9 @@
 #include <cstdint>
 #include <cstring>
 #include <limits>
-#include <memory>
 #include <vector>
 
-#ifdef __linux__
-#include <sys/mman.h>
-#endif
+#include "pages.h"
 
 namespace iqauction {
 namespace {
@@ -128,18 +125,6 @@ void sort_cached(double* items, double* spare, std::size_t size) {
   insert_into({spare, size}, items);
 }
 
-// Asks for large pages, where the system gives them only on request. Faults on
-// small ones are over a quarter of the time that 1e7 items take.
-void prefer_large_pages([[maybe_unused]] void* start,
-                        [[maybe_unused]] std::size_t bytes) {
-#ifdef MADV_HUGEPAGE
-  constexpr std::size_t kPage = std::size_t{1} << 21U;
-  if (bytes >= 16 * kPage && std::align(kPage, 1, start, bytes) != nullptr) {
-    madvise(start, bytes / kPage * kPage, MADV_HUGEPAGE);  // Only a hint.
-  }
-#endif
-}
-
 // Deals `x` into `out` as ordered buckets of similar size, and returns their
 // edges. An exact histogram over fine cells decides where buckets end.
 std::vector<std::size_t> deal(Span<double> x, double* out,
@@ -201,7 +186,7 @@ void sort_into(Span<double> x, double* out, const Workers& workers) {
   Workers crew = workers;
   crew.threads = std::min(workers.threads, x.size() / kMinSlice + 1);
   if (x.size() > kMinBucket) {
-    prefer_large_pages(out, x.size() * sizeof(double));
+    prefer_large_pages(out, x.size());
     edges = deal(x, out, crew);
   } else {
     std::copy(x.begin(), x.end(), out);

@@ -25,6 +25,33 @@ test_that("a bid's step is the one that findInterval() gives", {
   }
 })
 
+test_that("even levels are 0:n / n, to the bit", {
+  for (n in c(1, 7, 49, 1e6)) expect_identical(cpp_even_levels(n), 0:n / n)
+})
+
+test_that("strings are labelled as match() would, in any encoding", {
+  accented <- "caf\u00e9"
+  x <- c("b", NA, accented, "NA", iconv(accented, "UTF-8", "latin1"), "b", "")
+  expect_identical(label_column(x), c(1L, NA, 3L, 4L, 3L, 1L, 5L))
+  expect_identical(label_column(character()), integer())
+  expect_identical(label_column(as.character(c(9, 2, 9))), c(1L, 2L, 1L))
+})
+
+test_that("rows share a label only if they share every column", {
+  withr::local_seed(6)
+  for (most in c(3, 500, 1e5)) {
+    draw <- function() sample(c(NA, most, sample(most, 3)), 1e5, TRUE)
+    columns <- list(draw(), factor(draw(), 1:most), draw())
+    text <- do.call(paste, columns)
+    text[grepl("NA", text)] <- NA
+    label <- label_rows(columns)
+    expect_identical(is.na(label), is.na(text))
+    expect_identical(match(label, label), match(text, text))
+  }
+  wide <- list(1:1e5, factor(1e5:1))
+  expect_identical(label_rows(wide), 1:1e5)
+})
+
 test_that("products by column are matrix products, at any width", {
   withr::local_seed(2)
   for (width in c(0, 1, 8, 19)) {
