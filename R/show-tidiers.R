@@ -81,6 +81,8 @@ input_rows <- function(sample) {
 #' @param probs,parm A numeric vector of levels between 0 and 1.
 #' @param conf.int `TRUE` to add intervals.
 #' @param conf.level,level The confidence level, a number between 0 and 1.
+#' @param component `"quantile"`, or `"coef"` for the table of `coef()` from a
+#'   fit by [fpa_aqr()] or [fpa_interdependent()].
 #' @param ... For `tidy()`, `quantile()` and `confint()`, more arguments to
 #'   [value_quantile()]. For `update()`, the arguments to change; a formula may
 #'   use `.` for the old side, as in [update.formula()]. Otherwise unused.
@@ -109,25 +111,37 @@ input_rows <- function(sample) {
 tidy.auction_fit <- function(x, probs = c(0.25, 0.5, 0.75),
                              conf.int = FALSE, # nolint: object_name_linter.
                              conf.level = 0.95, # nolint: object_name_linter.
-                             level = if (conf.int) conf.level, ...) {
+                             level = if (conf.int) conf.level,
+                             component = c("quantile", "coef"), ...) {
   check_flag(conf.int)
+  quantiles <- rlang::arg_match(component) == "quantile"
   dots <- list(...)
   # modelsummary passes its own settings, and needs standard errors.
   errors_only <- is.null(level) && "vcov" %in% names(dots)
-  dots <- dots[!is_foreign(rlang::names2(dots), names(formals(value_quantile)))]
-  table <- rlang::inject(value_quantile(
-    x, probs, level = if (errors_only) conf.level else level, !!!dots
-  ))
+  known <- names(formals(value_quantile))
+  dots <- dots[
+    !is_foreign(rlang::names2(dots), known) | rlang::names2(dots) == "of"
+  ]
+  level <- if (errors_only) conf.level else level
+  table <- do.call(
+    if (quantiles) "value_quantile" else "coef",
+    c(alist(x, probs, level = level), dots)
+  )
   if (errors_only) {
     table[c("conf.low", "conf.high")] <- NULL
   }
-  term <- paste0(
-    value_word(x), " ", percent(table$prob), " (", row_labels(table, x), ")"
-  )
-  if (!counts_bidders(x)) {
+  table$term <- if (quantiles) value_word(x) else table$term
+  cbind(term = term_labels(table, x), table[names(table) != "term"])
+}
+
+# "cost 50% (3 bidders)", less the parts that do not apply.
+term_labels <- function(table, fit) {
+  level <- ifelse(is.na(table$prob), "", paste0(" ", percent(table$prob)))
+  term <- paste0(table$term, level, " (", row_labels(table, fit), ")")
+  if (!counts_bidders(fit)) {
     term <- sub(" [(]any bidders[)]|any bidders, |, any bidders", "", term)
   }
-  cbind(term = term, table)
+  sub(" [(]group = NA[)]$", "", term)
 }
 
 # Names that are not `known`, nor close enough to one to be a slip.
@@ -152,7 +166,8 @@ confint.auction_fit <- function(object, parm = probs, level = 0.95,
 
 # The group, and any row of `newdata`, that each row of a result is about.
 row_labels <- function(table, fit) {
-  labels <- group_labels(table[names(fit$sample$keys)])
+  keys <- intersect(names(fit$sample$keys), names(table))
+  labels <- group_labels(table[keys])
   if (is.null(table$.row)) labels else paste0("row ", table$.row, ", ", labels)
 }
 

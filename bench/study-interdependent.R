@@ -152,16 +152,20 @@ if (wanted("errors")) {
 }
 
 if (wanted("coverage")) {
+  use_two_workers()
   set.seed(3)
   publish("interdependent-coverage", do.call(rbind, lapply(
     names(designs), function(name) {
       design <- designs[[name]]
-      covered <- replicate(50, {
-        fit <- fit_design(design, draw(design, 2000))
-        table <- coef(fit, probs, level = 0.95, reps = 199)[1:20, ]
-        table$conf.low <= truth(design) & truth(design) <= table$conf.high
-      })
-      share <- 100 * rowMeans(covered)
+      study <- monte_carlo(
+        function() fit_design(design, draw(design, 2000)), function(fit) {
+          suppressWarnings(
+            coef(fit, probs, level = 0.95, reps = 199)[1:20, ],
+            classes = "iqauction_warning_model"
+          )
+        }, truth(design), 250
+      )
+      share <- 100 * study$coverage
       table_row(
         design = name, `gamma, mean` = mean(share[1:18]),
         `gamma, by signal and bidder` = span(share[1:18], "%.0f"),

@@ -15,6 +15,7 @@
   conf.int = FALSE,
   conf.level = 0.95,
   level = if (conf.int) conf.level,
+  component = c("quantile", "coef"),
   ...
 )
 
@@ -36,6 +37,9 @@
 \item{conf.int}{\code{TRUE} to add intervals.}
 
 \item{conf.level, level}{The confidence level, a number between 0 and 1.}
+
+\item{component}{\code{"quantile"}, or \code{"coef"} for the table of \code{coef()} from a
+fit by \code{\link[=fpa_aqr]{fpa_aqr()}} or \code{\link[=fpa_interdependent]{fpa_interdependent()}}.}
 
 \item{...}{For \code{tidy()}, \code{quantile()} and \code{confint()}, more arguments to
 \code{\link[=value_quantile]{value_quantile()}}. For \code{update()}, the arguments to change; a formula may

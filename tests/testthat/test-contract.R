@@ -81,6 +81,11 @@ uses <- c(
       any(is.finite(summary(fit, level = 0.9, reps = 4)$table$conf.low))
     },
     tidy = function(fit) !anyDuplicated(tidy(fit)$term),
+    tidy.coef = function(fit) {
+      table <- tidy(fit, 2:3 / 5, component = "coef")
+      !anyDuplicated(table$term) && !any(grepl("NA", table$term)) &&
+        identical(table$estimate, coef(fit, 2:3 / 5)$estimate)
+    },
     glance = function(fit) identical(glance(fit)$nobs, nobs(fit)),
     confint = function(fit) ncol(confint(fit, reps = 4)) == 2,
     update = function(fit) identical(fitted(update(fit)), fitted(fit)),
