@@ -67,7 +67,8 @@
 #' @param data A data frame with a row per bid. For a matrix of bids it has a
 #'   row per auction.
 #' @param auction A one-sided formula for the columns that identify an auction,
-#'   such as `~id` or `~year + sale`, or a vector with an entry per bid.
+#'   such as `~id` or `~year + sale`, or a vector with an entry per bid. A name
+#'   that is wholly blank counts as missing.
 #' @param bidders The number of bidders: a whole number from 2, a one-sided
 #'   formula such as `~n`, or a vector with an entry per bid. The default is the
 #'   number of rows in each auction, counted before any is left out. Each count

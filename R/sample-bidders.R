@@ -4,10 +4,16 @@ auction_labels <- function(input, auction, call, source = "data") {
   if (is.null(auction)) {
     return(input[["auction"]])
   }
-  label_rows(resolve_columns(
+  columns <- resolve_columns(
     auction, "auction", input$data, length(input$bid), call,
     id = TRUE, source = source
-  ))
+  )
+  label <- label_rows(columns)
+  # Files give a missing name as a blank. One blank part of a name is no gap.
+  if (all(vapply(columns, function(x) is.character(x) || is.factor(x), NA))) {
+    label[Reduce(`&`, lapply(columns, `==`, ""))] <- NA
+  }
+  label
 }
 
 # One count for all rows, or one a row. Rows are counted before any is left

@@ -24,10 +24,11 @@ group_column <- function(input, group, call, source = "data") {
 
 # The `counts` and `row` of the mixes; and `kind`, which is `group` as a factor
 # whose levels stand for `groups`. Like bidder counts, mixes come from all rows.
-# One unknown group leaves its whole auction's mix unknown.
+# One missing or blank group leaves its whole auction's mix unknown.
 auction_mixes <- function(group, label, call) {
   found <- index_values(group)
   levels <- sort(unique(found$distinct), method = "radix")
+  levels <- levels[as.character(levels) != ""]
   auctions <- max(label, 0L, na.rm = TRUE)
   if (length(levels) > 100 || auctions * as.double(length(levels)) > 2e9) {
     cli::cli_abort(

@@ -32,7 +32,8 @@ per auction, padded with \code{NA}. \code{log(bid) ~ x} homogenizes multiplicati
 row per auction.}
 
 \item{auction}{A one-sided formula for the columns that identify an auction,
-such as \code{~id} or \code{~year + sale}, or a vector with an entry per bid.}
+such as \code{~id} or \code{~year + sale}, or a vector with an entry per bid. A name
+that is wholly blank counts as missing.}
 
 \item{group}{A one-sided formula for the column that gives each bidder's
 kind, such as \code{~size}, or a vector with an entry per bid (per column, for a

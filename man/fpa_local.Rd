@@ -29,7 +29,8 @@ fpa_local(
 row per auction.}
 
 \item{auction}{A one-sided formula for the columns that identify an auction,
-such as \code{~id} or \code{~year + sale}, or a vector with an entry per bid.}
+such as \code{~id} or \code{~year + sale}, or a vector with an entry per bid. A name
+that is wholly blank counts as missing.}
 
 \item{bidders}{The number of bidders: a whole number from 2, a one-sided
 formula such as \code{~n}, or a vector with an entry per bid. The default is the

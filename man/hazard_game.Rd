@@ -35,7 +35,8 @@ if it takes vectors.}
 row per auction.}
 
 \item{auction}{A one-sided formula for the columns that identify an auction,
-such as \code{~id} or \code{~year + sale}, or a vector with an entry per bid.}
+such as \code{~id} or \code{~year + sale}, or a vector with an entry per bid. A name
+that is wholly blank counts as missing.}
 
 \item{bidders}{The number of bidders, as in \code{\link[=fpa_iq]{fpa_iq()}}. With neither this nor
 \code{auction}, bids are not split by it, and \code{bidders} is \code{NA} in all results.}

@@ -156,6 +156,10 @@ test_that("mixes that can't be fitted are left out, and counted", {
     update(fit, affiliated = TRUE)
   })
   expect_equal(which(!is.na(fitted(fit))), 5:90)
+  data$kind[1] <- ""
+  expect_identical(fitted(quietly(update(fit))), fitted(fit))
+  data$kind <- factor(data$kind)
+  expect_identical(fitted(quietly(update(fit))), fitted(fit))
 })
 
 test_that("bad arguments are refused", {

@@ -79,3 +79,16 @@ test_that("doubtful designs draw a warning", {
   expect_equal(fitted(fit), paper_values(data$bid, 3))
   expect_silent(fpa_iq(bid ~ 1, data, ~auction, bidders = 6))
 })
+
+test_that("rows with a blank auction do not form one of their own", {
+  withr::local_seed(5)
+  data <- transform(simulate_auctions(20, 3), name = paste(auction), lot = "")
+  expect_silent(fpa_iq(bid ~ 1, data, ~ name + lot))
+  data$name[1:6] <- ""
+  for (auction in c(~name, ~ factor(name), ~ name + lot)) {
+    expect_message(
+      fit <- fpa_iq(bid ~ 1, data, auction), "6 rows with a missing auction"
+    )
+    expect_equal(fitted(fit)[-(1:6)], paper_values(data$bid[-(1:6)], 3))
+  }
+})
