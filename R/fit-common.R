@@ -60,6 +60,10 @@ begin_fit <- function(class, method, call, subset, frame, ...,
     given("x"), given("data"), given("auction"), given("bidders"),
     scheme, given("by"), subset, rules, frame
   )
+  # do.call() puts the whole fitter where its name would be.
+  if (is.function(call[[1]])) {
+    call[[1]] <- rlang::call2("::", quote(iqauction), as.symbol(class))
+  }
   fit <- c(
     list(
       format_version = format_version, method = method,

@@ -138,6 +138,7 @@ test_that("a saved fit is small and gives the same answers", {
     do.call(fpa_iq, list(formula, quote(highway), ~project))
   }
   fit <- make()
+  expect_identical(fit$call[[1]], quote(iqauction::fpa_iq))
   saved <- serialize(fit, NULL)
   expect_lt(length(saved), 3 * length(serialize(highway, NULL)))
   expect_identical(

@@ -1,7 +1,6 @@
 # Runs all tests on the installed package, and exits with their verdict.
 
 Sys.setenv(NOT_CRAN = "true")
-options(cli.progress_show_after = Inf)
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",
   package = "iqauction", load_package = "installed", reporter = "summary",
