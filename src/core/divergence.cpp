@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "linear_algebra.h"
+#include "span.h"
 
 namespace iqauction {
 namespace {
