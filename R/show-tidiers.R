@@ -205,6 +205,14 @@ glance.auction_fit <- function(x, ...) {
   result
 }
 
+# modelsummary rounds only the statistics whose names it knows.
+#' @exportS3Method modelsummary::glance_custom
+glance_custom.auction_fit <- function(x, ...) { # nolint: object_name_linter.
+  figures <- glance(x)
+  rough <- intersect(c("median_markup_rate", "divergence"), names(figures))
+  signif(figures[rough], 3)
+}
+
 #' @rdname tidy.auction_fit
 #' @importFrom stats nobs
 #' @export

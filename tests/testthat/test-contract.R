@@ -199,4 +199,8 @@ test_that("broom and modelsummary read every fit", {
     table$fpa_iq[table$term == median$term],
     sprintf(c("%.3f", "(%.3f)"), c(median$estimate, median$std.error))
   )
+  expect_equal(
+    as.double(table$fpa_iq[table$term == "median_markup_rate"]),
+    signif(glance(fits$fpa_iq)$median_markup_rate, 3)
+  )
 })

@@ -51,7 +51,7 @@ test_that("tidiers and standard methods agree with the accessors", {
 test_that("update() changes the formula or any argument", {
   fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), highway, ~project)
   expect_identical(
-    fitted(update(fit, . ~ . - log(days), type = "procurement")),
+    fitted(quietly(update(fit, . ~ . - log(days), type = "procurement"))),
     fitted(highway_fit(log(bid) ~ log(estimate)))
   )
   expect_identical(update(fit, trim = 0.1, evaluate = FALSE)$trim, 0.1)
