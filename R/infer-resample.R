@@ -175,16 +175,22 @@ regression_centre <- function(sample, m) {
   colSums(record$group_mean * size) / sum(size)
 }
 
-# From a subsample's deviations to the full sample's. The step estimator's error
-# has a cube-root part and a root-n part, which grow at their own rates.
+# From a subsample's deviations to the full sample's.
 subsample_scale <- function(probe, share, sampling) {
   slow <- 0
   if (!is.null(sampling)) {
     noise <- group_noise(sampling, probe)
     slow <- probe_variance(probe, probe$curve, noise)$share
   }
-  growth <- (1 - share) * (slow * share^(-2 / 3) + (1 - slow) / share)
-  rep_len(1 / sqrt(growth), 2 * length(probe$x))
+  rep_len(1 / sqrt(subsample_growth(share, slow)), 2 * length(probe$x))
+}
+
+# The variance among subsamples over that of the full sample's estimate, of
+# which the part `slow` is cube-root error and the rest root-n error. Each part
+# grows at its own rate, less what subsamples have in common by overlapping: for
+# the root-n part that is `share`, and for Chernoff's about 1 - sqrt(1 - share).
+subsample_growth <- function(share, slow) {
+  slow * sqrt(1 - share) * share^(-2 / 3) + (1 - slow) * (1 - share) / share
 }
 
 # `deviation` has the columns of the estimates, then of the debiased ones.

@@ -74,7 +74,7 @@ design_rows <- function(name) {
     sprintf("%.4f (%.4f)", rmse[["smooth"]], rmse[["step"]])
   }, character(1))
   study <- monte_carlo(
-    function() draw(2000), quantiles(level = 0.95, reps = 99), truth, 400
+    function() draw(2000), quantiles(level = 0.95, reps = 99), truth, 1000
   )
   cover <- tapply(100 * study$coverage, study$estimator, function(x) {
     sprintf("%.1f (%s)", mean(x), span(x, "%.1f"))

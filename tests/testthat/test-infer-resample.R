@@ -64,3 +64,26 @@ test_that("the seed fixes the result, whatever the number of threads", {
   expect_identical(run(1), run(2))
   expect_false(identical(run(2), run(2, seed = 2)))
 })
+
+test_that("overlapping subsamples vary as much as the rescaling assumes", {
+  withr::local_seed(2)
+  # Chernoff's limit: where Brownian motion less a parabola peaks.
+  t <- seq(-3.5, 3.5, by = 0.02)
+  noise <- function() cumsum(rnorm(length(t), sd = sqrt(0.02)))
+  for (share in c(0.2, 0.5)) {
+    peaks <- replicate(4000, {
+      full <- noise()
+      part <- function() full + sqrt((1 - share) / share) * noise()
+      t[max.col(rbind(full - t^2, part() - t^2, part() - t^2), "first")]
+    })
+    expect_relative_error(
+      var(peaks[2, ] - peaks[3, ]) / 2 / var(peaks[1, ]),
+      subsample_growth(share, slow = 1), 0.08
+    )
+  }
+  x <- rnorm(200)
+  means <- replicate(5000, mean(sample(x, 60)))
+  expect_relative_error(
+    var(means) / (var(x) / 200), subsample_growth(0.3, slow = 0), 0.08
+  )
+})
