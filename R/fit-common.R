@@ -96,11 +96,7 @@ finish_fit <- function(fit, call, curves = refit(fit, own_bids(fit$sample))) {
   for (curve in fit$curves) {
     check_curve(curve, call)
   }
-  asked <- c("subset", "no_bid")
-  notes <- c(left_out_note(fit, skip = asked), support_notes(fit))
-  if (length(notes) > 0) {
-    inform(notes)
-  }
+  announce_fit(fit)
   fit
 }
 

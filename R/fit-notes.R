@@ -4,10 +4,17 @@ thin_group <- 100
 
 fit_notes <- function(fit) {
   c(
-    left_out_note(fit), trim_note(fit), support_notes(fit),
-    reserve_note(fit), collinear_note(fit), thin_note(fit), ties_note(fit),
-    extreme_note(fit), own_notes(fit)
+    sample_notes(fit), trim_note(fit), support_notes(fit), thin_note(fit),
+    ties_note(fit), extreme_note(fit), own_notes(fit)
   )
+}
+
+# Says what can't wait until the fit is printed.
+announce_fit <- function(fit) {
+  notes <- c(sample_notes(fit, brief = TRUE), support_notes(fit))
+  if (length(notes) > 0) {
+    inform(notes)
+  }
 }
 
 # What only this estimator has to say.
@@ -15,14 +22,6 @@ own_notes <- function(fit) UseMethod("own_notes")
 
 #' @export
 own_notes.default <- function(fit) NULL
-
-left_out_note <- function(fit, skip = NULL) {
-  counts <- fit$sample$left_out
-  counts <- counts[setdiff(names(counts), skip)]
-  if (length(counts) > 0) {
-    paste0("Left out ", describe_left_out(counts), ".")
-  }
-}
 
 trim_note <- function(fit) {
   low <- sum(per_group(fit, function(curve) curve$edge[1]))
@@ -57,19 +56,6 @@ support_notes <- function(fit) {
       "Some bids lie outside `support`, which no equilibrium allows."
     }
   )
-}
-
-collinear_note <- function(fit) {
-  record <- fit$sample$homogenization
-  aliased <- unique(unlist(lapply(record$regressions, function(regression) {
-    names(which(is.na(regression$coef)))
-  })))
-  if (length(aliased) > 0) {
-    paste0(
-      "No slope for ", some_of(paste0("`", aliased, "`")), ": constant or ",
-      "collinear", if (record$scheme != "pooled") " for some bidder count", "."
-    )
-  }
 }
 
 thin_note <- function(fit) {

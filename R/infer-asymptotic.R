@@ -60,19 +60,6 @@ group_noise <- function(sampling, target) {
   list(pilot = pilot, pairs = pairs, lever = shift_lever(sampling, target))
 }
 
-# To first order, an error in the slopes shifts a group's bids by its product
-# with the distance from the group's mean covariates to the auction asked about.
-shift_lever <- function(sampling, target) {
-  record <- sampling$record
-  if (is.null(record)) {
-    return(matrix(0, max(1, length(target$rows)), 1))
-  }
-  m <- record$model[target$group]
-  scores <- sampling$scores[[m]]
-  x <- target$covariates %||% rbind(scores$centre)
-  sweep(x, 2, record$group_mean[target$group, ]) %*% scores$root
-}
-
 # The variance of each answer of a probe from `curve`, with its ingredients.
 probe_variance <- function(probe, curve, noise) {
   known <- unique(probe$x[!is.na(probe$x)])

@@ -49,33 +49,6 @@ comparison_sets <- function(fit, units, across, call) {
   sets
 }
 
-# The targets of `groups`, all on the scale of the sample's average auction.
-common_targets <- function(fit, groups, call) {
-  targets <- fit_targets(fit, NULL, call)[groups]
-  record <- fit$sample$homogenization
-  if (length(unique(record$model[groups])) < 2) {
-    return(targets)
-  }
-  design <- design_matrix(record$frame, record$contrasts)
-  design$x <- rbind(colMeans(design$x))
-  design$offset <- if (!is.null(design$offset)) mean(design$offset)
-  lapply(targets, function(target) {
-    target$shift <- new_shift(record, design, target$group)
-    target$covariates <- design$x
-    if (is.na(target$shift)) {
-      cli::cli_abort(
-        c(
-          "The groups can't be put on one scale, since some covariate has no
-           slope with {name_groups(fit, target$group)}.",
-          i = "Refit with {.code homogenize = \"pooled\"}."
-        ),
-        call = call
-      )
-    }
-    target
-  })
-}
-
 # The ranks that all groups have, away from extreme and trimmed bids.
 shared_ranks <- function(groups) {
   ranks <- vapply(groups, function(group) ends(group$pilot$rank), numeric(2))

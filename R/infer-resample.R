@@ -40,9 +40,7 @@ resampler <- function(sample, plan) {
   function(seed) {
     counts <- cpp_draw_counts(plan, seed)
     excess <- counts * weight - 1
-    slopes <- lapply(scores, function(score) {
-      cpp_column_sums(score$effect, excess[score$units])
-    })
+    slopes <- slope_changes(scores, excess)
     drawn <- rep.int(seq_along(counts), counts)
     rows <- by_unit[sequence(length[drawn], start[drawn])]
     list(
@@ -52,30 +50,6 @@ resampler <- function(sample, plan) {
       excess = excess,
       empty = tabulate(stratum[drawn[length[drawn] == 0]], length(plan$size))
     )
-  }
-}
-
-# A function that moves the homogenized `bids` of the input `rows` by a change
-# in `slopes`. Rows that repeat the covariates of the first in their `unit`, as
-# most do, share its work.
-rehomogenizer <- function(sample, scores, unit) {
-  if (is.null(scores)) {
-    return(function(bids, rows, slopes) bids)
-  }
-  designs <- list()
-  place <- integer(length(unit))
-  for (score in scores) {
-    first <- match(unit[score$rows], unit[score$rows])
-    differs <- which(rowSums(score$x != score$x[first, , drop = FALSE]) > 0)
-    first[differs] <- differs
-    kept <- first == seq_along(first)
-    place[score$rows] <- max(place) + cumsum(kept)[first]
-    designs <- c(designs, list(score$x[kept, , drop = FALSE]))
-  }
-  function(bids, rows, slopes) {
-    shift <- -unlist(Map(cpp_row_effects, designs, slopes))
-    at <- place[rows]
-    if (sample$logged) bids * exp(shift)[at] else bids + shift[at]
   }
 }
 
@@ -155,24 +129,6 @@ replicate_measure <- function(probe, sample) {
     own <- answer(probe$curve, steps)
     c(own, if (plain) own else answer(probe$centre, centre))
   }
-}
-
-# A function from a replicate's change in slopes to the change in the covariate
-# effect of each row of `target`.
-covariate_drift <- function(target, sample) {
-  if (is.null(target$covariates)) {
-    return(function(slopes) NULL)
-  }
-  record <- sample$homogenization
-  m <- record$model[target$group]
-  x <- sweep(target$covariates, 2, regression_centre(sample, m))
-  function(slopes) drop(x %*% slopes[[m]])
-}
-
-regression_centre <- function(sample, m) {
-  record <- sample$homogenization
-  size <- tabulate(sample$group, nrow(sample$keys)) * (record$model == m)
-  colSums(record$group_mean * size) / sum(size)
 }
 
 # From a subsample's deviations to the full sample's.

@@ -14,7 +14,6 @@ print.auction_fit <- function(x, ...) {
 }
 
 fit_header <- function(fit) {
-  record <- fit$sample$homogenization
   size <- count_of(stats::nobs(fit), bid_word(fit))
   if (!is.null(fit$sample$auction) && counts_bidders(fit)) {
     size <- paste(size, "in", count_of(count_auctions(fit), "auction"))
@@ -22,14 +21,7 @@ fit_header <- function(fit) {
   setting <- fit$setting %||% paste("first-price", setting_word(fit))
   c(
     paste0(fit$method, " fit, ", setting, ": ", size),
-    if (!is.null(record)) {
-      paste0(
-        "Homogenized ",
-        if (fit$sample$logged) "multiplicatively" else "additively",
-        if (record$scheme == "pooled") " (pooled)" else " (by bidder count)",
-        " on ", some_of(names(record$frame), 4)
-      )
-    },
+    homogenization_header(fit),
     if (!is.null(fit$sample$design)) {
       paste0(
         "Conditional on ", some_of(names(fit$sample$design$frame), 4),
