@@ -82,13 +82,19 @@ plugin_aqr_bandwidth <- function(problem, auction) {
 }
 
 # The core's coefficients `theta` at the sample ranks `levels`, and which of
-# them `converged`.
+# them `converged`. Here and below, `bandwidth` is one number or one per level.
 aqr_path <- function(problem, levels, bandwidth) {
-  problem$bandwidth <- bandwidth
+  runs <- rle(rep_len(bandwidth, length(levels)))
   rest <- ncol(problem$x) * problem$degree - 1
-  start <- c(problem$start, 3 * bandwidth, numeric(rest))
-  path <- cpp_augmented_path(problem, levels, start, thread_count(NULL))
-  list(theta = path$coef, converged = path$converged == 1)
+  paths <- Map(function(levels, bandwidth) {
+    problem$bandwidth <- bandwidth
+    start <- c(problem$start, 3 * bandwidth, numeric(rest))
+    cpp_augmented_path(problem, levels, start, thread_count(NULL))
+  }, split(levels, rep(seq_along(runs$values), runs$lengths)), runs$values)
+  list(
+    theta = do.call(cbind, lapply(paths, `[[`, "coef")),
+    converged = unlist(lapply(paths, `[[`, "converged"), use.names = FALSE) == 1
+  )
 }
 
 # The coefficients of the quantiles of `y`, and of their slope in the level,
@@ -98,25 +104,26 @@ aqr_coefficients <- function(problem, theta, bandwidth, offset = TRUE) {
   bid <- problem$back %*% theta[own, , drop = FALSE]
   bid[1, ] <- bid[1, ] + offset * problem$offset
   slope <- problem$back %*% theta[length(own) + own, , drop = FALSE]
-  list(bid = bid, slope = slope / bandwidth)
+  list(bid = bid, slope = slope / rep(bandwidth, each = nrow(slope)))
 }
 
 # Each unit's part in the error of those coefficients: matrices with a row for
 # each of the sorted `unit`s, and a column for each coefficient at each level.
 aqr_effects <- function(problem, theta, levels, bandwidth, unit) {
-  problem$bandwidth <- bandwidth
+  bandwidth <- rep_len(bandwidth, length(levels))
   size <- nrow(theta)
   columns <- ncol(problem$x)
   free <- c(rep(TRUE, columns), rep(problem$steady == 0, problem$degree))
   unit <- match(unit, sort(unique(unit)))
   parts <- lapply(seq_along(levels), function(i) {
+    problem$bandwidth <- bandwidth[i]
     at <- cpp_augmented_scores(problem, levels[i], theta[, i])
     hessian <- matrix(at$hessian, size)[free, free, drop = FALSE]
     # The ridge bounds the error where no bid pins a coefficient down.
     ridge <- 1e-7 * (diag(hessian) + stats::median(diag(hessian)) + 1)
     inverse <- matrix(0, size, size)
     inverse[free, free] <- solve(hessian + diag(ridge, sum(free)), tol = 0)
-    coef <- aqr_coefficients(problem, inverse, bandwidth, offset = FALSE)
+    coef <- aqr_coefficients(problem, inverse, bandwidth[i], offset = FALSE)
     cpp_unit_effects(problem$x, at$scores, unit, lapply(coef, `-`))
   })
   lapply(c(bid = "bid", slope = "slope"), function(name) {

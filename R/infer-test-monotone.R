@@ -7,13 +7,15 @@
 #'
 #' A group's statistic is the largest gap between the two, in units of the local
 #' markup and times \eqn{\sqrt n}{sqrt(n)}, over the middle 90% of ranks. Its
-#' null distribution comes from simulating the equilibrium of the fitted,
-#' monotone values. The overall statistic is the largest of the groups', each
-#' divided by its mean under the null.
+#' null distribution comes from simulating the equilibrium of smooth, strictly
+#' increasing values fitted to the bids. The overall statistic is the largest of
+#' the groups', each in standard deviations above its mean under the null.
 #'
 #' The test rejects when bids have gaps or clusters that no bidder would choose.
-#' Heavily rounded bids have both. Passing it does not show that the model is
-#' right, only that some distribution of values explains the bids.
+#' Heavily rounded bids have both. It also rejects somewhat too often if many
+#' bidders have exactly the same value, which the null rules out. Passing it
+#' does not show that the model is right, only that some distribution of values
+#' explains the bids.
 #'
 #' @param fit A fit, such as one from [fpa_iq()].
 #' @param reps The number of simulated samples, a whole number up to a million.
@@ -47,31 +49,63 @@ test_monotone <- function(fit, reps = 499, ...) {
   draws <- matrix(unlist(draws), length(nulls))
 
   p_value <- function(draws, statistic) {
-    (1 + sum(draws >= statistic * (1 - 1e-9))) / (reps + 1)
+    (1 + sum(draws >= statistic - 1e-9 * abs(statistic))) / (reps + 1)
   }
   details <- fit$sample$keys
   details$statistic <- observed["gap", ]
-  details$prob <- observed["prob", ]
+  details$prob <- mapply(function(curve, share) {
+    value_rank(curve$auction, share)
+  }, fit$curves, observed["share", ], USE.NAMES = FALSE)
   details$p.value <- mapply(p_value, asplit(draws, 1), details$statistic)
   details$p.adjusted <- stats::p.adjust(details$p.value, "holm")
-  scale <- pmax(rowMeans(cbind(draws, details$statistic)), 1e-12)
-  statistic <- max(details$statistic / scale)
+  overall <- overall_gaps(cbind(details$statistic, draws), lengths(bids))
   new_auction_test(
     method = "Test that the inverse bid function is monotone",
-    statistic = c("largest relative gap" = statistic),
-    p.value = p_value(row_maxima(t(draws / scale)), statistic),
+    statistic = c("largest relative gap" = overall[1]),
+    p.value = p_value(overall[-1], overall[1]),
     details = details, data.name = deparse1(substitute(fit))
   )
 }
 
-# The equilibrium of the monotone fit to a group's bids.
+# The largest standardized gap in each column of `gaps`, which has a row for
+# each group. Thin groups have longer tails, and would drown out the others if
+# scaled by their means. The thinnest have hardly any gaps, and so no spread.
+overall_gaps <- function(gaps, sizes) {
+  gaps <- gaps - rowMeans(gaps)
+  spread <- sqrt(rowMeans(gaps^2))
+  row_maxima(t(gaps / pmax(spread, spread[which.max(sizes)], 1e-12)))
+}
+
+# The equilibrium of smooth, strictly increasing values fitted to a group's
+# bids. The minorant's own steps would not do: gaps are widest where values are
+# flat, so that real bids would seldom match those simulated from steps.
 monotone_null <- function(bids, curve) {
   kept <- ends(curve$edge) / curve$n
   middle <- kept[1] + c(0.05, 0.95) * diff(kept)
+  curve$auction <- as_all_bids(curve$auction)
+  pilot <- pilot_curve(core_steps(minorant_steps(bids, curve)))
+  # Steps far finer than the minorant's are as good as none.
+  rank <- seq(pilot$rank[1], last(pilot$rank), length.out = 200 * curve$n^0.34)
+  # The gaps do not depend on the level of the bids, so any will do.
+  first <- ends(pilot$value - pilot$lever * pilot$slope)
+  steps <- list(
+    auction = curve$auction, rank = rank, bid_low = first[1],
+    bid_high = first[2],
+    raw = interpolate(pilot$rank, pilot$value, rank[-1] - diff(rank) / 2)
+  )
   c(
-    step_equilibrium(core_steps(minorant_steps(bids, curve))),
+    step_equilibrium(steps),
     list(n = curve$n, trim = c(middle[1], 1 - middle[2]))
   )
+}
+
+# The rules under which all bids would be distributed as the observed ones are.
+# Its ranks have no stretch that winners fail to reach.
+as_all_bids <- function(auction) {
+  auction$rivals <- auction$rivals / auction$power
+  auction$screened <- auction$screened^auction$power
+  auction$power <- 1
+  auction
 }
 
 null_gaps <- function(nulls) {
@@ -87,7 +121,7 @@ null_gaps <- function(nulls) {
   }
 }
 
-# The widest gap between V_n and its minorant, and the level at which it lies.
+# The widest gap between V_n and its minorant, and the share of bids below it.
 minorant_gap <- function(sorted, null) {
   model <- sample_model(null$auction)
   steps <- cpp_integrated_quantile(sorted, model, null$trim, 1L)
@@ -103,6 +137,5 @@ minorant_gap <- function(sorted, null) {
   gap <- sqrt(steps$n) * gap / rep.int(pmax(markup, least), size)
   # V_n means nothing between equal bids.
   gap[c(diff(sorted[count[-1]]) == 0, TRUE)] <- 0
-  share <- count[which.max(gap) + 1] / steps$n
-  c(gap = max(gap), prob = value_rank(null$auction, share))
+  c(gap = max(gap), share = count[which.max(gap) + 1] / steps$n)
 }

@@ -5,13 +5,16 @@
 #' same at every level. This tests that.
 #'
 #' The statistic is the largest standardized distance of a bid coefficient from
-#' its mean over `probs`, in any group. Errors are clustered by auction. Groups
-#' with fewer than 10 auctions, and terms that are collinear or rare, take no
-#' part.
+#' its mean over `probs`, in any group. It is a score test: the coefficients
+#' are one Newton step from a fit with constant slopes, where their errors can
+#' be judged even in small groups. Errors are clustered by auction. Groups with
+#' fewer than 10 auctions, and terms that are collinear or rare, take no part.
 #'
 #' @param fit A fit from [fpa_aqr()]. Use `log(bid)` in it to test
 #'   multiplicative homogenization, and `bid` to test additive.
 #' @param probs A numeric vector of at least two levels, within the fitted ones.
+#'   With `observed = "winning"` they are levels of the winning bids, since few
+#'   winners have the low ranks of all bidders.
 #' @return An object of class `htest`. Its element `details` is a data frame
 #'   with the `statistic` and `p.value` of each term in each group, and Holm's
 #'   `p.adjusted`.
@@ -32,10 +35,10 @@ test_constant_slopes <- function(fit, probs = seq(0.1, 0.9, by = 0.2)) {
   if (length(probs) < 2) {
     stop_argument(probs, "at least two levels", "probs", call)
   }
-  mix <- level_weights(fit$levels, probs)
+  units <- split_groups(resampling_units(fit$sample)$unit, fit$sample)
   parts <- Map(
-    slope_contrasts, fit_targets(fit, NULL, call), with_effects(fit)$effects,
-    list(mix)
+    slope_contrasts, fit_targets(fit, NULL, call), aqr_problems(fit),
+    fit$bandwidth, units, list(sort(probs))
   )
   parts <- Filter(Negate(is.null), parts)
   if (length(parts) == 0) {
@@ -54,22 +57,21 @@ test_constant_slopes <- function(fit, probs = seq(0.1, 0.9, by = 0.2)) {
 }
 
 # A group's slopes less their means over the levels, as sup_test() takes them.
-slope_contrasts <- function(target, effects, mix) {
+slope_contrasts <- function(target, problem, bandwidth, unit, probs) {
   model <- target$curve$model
   tested <- setdiff(seq_along(model$centre), c(model$aliased, model$steady))
-  if (length(tested) == 0 || length(effects$units) < least_units) {
+  if (length(tested) == 0 || length(unique(unit)) < least_units) {
     return(NULL)
   }
-  coef <- chosen_coefficients(list(bid = c(model$bid)), model, "bid", mix)
-  error <- chosen_coefficients(effects, model, "bid", mix)
+  scores <- residual_scores(problem, probs, bandwidth)
+  scores <- scores - rowMeans(scores)
+  # If covariates only shift the bids, a step is the regression of the scores.
+  weights <- problem$x %*% solve(crossprod(problem$x), t(problem$back), tol = 0)
   contrast <- function(terms) {
-    parts <- lapply(terms, function(term) {
-      own <- seq(term + 1, ncol(coef), by = nrow(model$bid))
-      both <- rbind(coef[, own], error[, own])
-      both - rowMeans(both)
-    })
-    both <- do.call(cbind, parts)
-    list(difference = both[1, ], covariance = crossprod(both[-1, ]))
+    effects <- do.call(cbind, lapply(terms, function(term) {
+      rowsum(weights[, term + 1] * scores, unit)
+    }))
+    list(difference = colSums(effects), covariance = crossprod(effects))
   }
   details <- target_frame(target, "term", names(model$centre)[tested])
   each <- vapply(tested, function(term) {
@@ -77,4 +79,15 @@ slope_contrasts <- function(target, effects, mix) {
   }, numeric(2))
   details[c("statistic", "p.value")] <- list(each[1, ], each[2, ])
   list(details = details, all = contrast(tested))
+}
+
+# Each bid's pull on the quantiles at `probs` of the residuals from constant
+# slopes: a row for each bid, and a column for each level.
+residual_scores <- function(problem, probs, bandwidth) {
+  rows <- seq_along(problem$y)
+  plain <- aqr_problem(
+    problem$residual, matrix(0, length(rows), 0), problem$degree, problem$power
+  )
+  theta <- aqr_path(plain, probs, bandwidth)$theta
+  aqr_effects(plain, theta, probs, bandwidth, rows)$bid
 }

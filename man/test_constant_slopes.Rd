@@ -10,7 +10,9 @@ test_constant_slopes(fit, probs = seq(0.1, 0.9, by = 0.2))
 \item{fit}{A fit from \code{\link[=fpa_aqr]{fpa_aqr()}}. Use \code{log(bid)} in it to test
 multiplicative homogenization, and \code{bid} to test additive.}
 
-\item{probs}{A numeric vector of at least two levels, within the fitted ones.}
+\item{probs}{A numeric vector of at least two levels, within the fitted ones.
+With \code{observed = "winning"} they are levels of the winning bids, since few
+winners have the low ranks of all bidders.}
 }
 \value{
 An object of class \code{htest}. Its element \code{details} is a data frame
@@ -24,9 +26,10 @@ same at every level. This tests that.
 }
 \details{
 The statistic is the largest standardized distance of a bid coefficient from
-its mean over \code{probs}, in any group. Errors are clustered by auction. Groups
-with fewer than 10 auctions, and terms that are collinear or rare, take no
-part.
+its mean over \code{probs}, in any group. It is a score test: the coefficients
+are one Newton step from a fit with constant slopes, where their errors can
+be judged even in small groups. Errors are clustered by auction. Groups with
+fewer than 10 auctions, and terms that are collinear or rare, take no part.
 }
 \examples{
 # Costs in the simulated data scale with the estimate.

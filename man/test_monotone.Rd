@@ -28,13 +28,15 @@ would put it.
 \details{
 A group's statistic is the largest gap between the two, in units of the local
 markup and times \eqn{\sqrt n}{sqrt(n)}, over the middle 90\% of ranks. Its
-null distribution comes from simulating the equilibrium of the fitted,
-monotone values. The overall statistic is the largest of the groups', each
-divided by its mean under the null.
+null distribution comes from simulating the equilibrium of smooth, strictly
+increasing values fitted to the bids. The overall statistic is the largest of
+the groups', each in standard deviations above its mean under the null.
 
 The test rejects when bids have gaps or clusters that no bidder would choose.
-Heavily rounded bids have both. Passing it does not show that the model is
-right, only that some distribution of values explains the bids.
+Heavily rounded bids have both. It also rejects somewhat too often if many
+bidders have exactly the same value, which the null rules out. Passing it
+does not show that the model is right, only that some distribution of values
+explains the bids.
 }
 \examples{
 set.seed(1)
