@@ -21,8 +21,9 @@ ask <- function(fit, name, points, smoothing, newdata, call, request = NULL) {
   rows <- sum(pmax(lengths(lapply(targets, `[[`, "rows")), 1))
   check_answers(length(points), rows, request, call)
   targets <- lapply(targets, function(target) {
+    target$curve$unseen <- target_weak_share(fit, target, unseen_winners)
     target$curve <- shape_curve(target$curve, smoothing, name)
-    target
+    with_reach(fit, target, name, points)
   })
   parts <- lapply(targets, function(target) {
     result <- target_frame(target, question$point, points)
@@ -33,6 +34,7 @@ ask <- function(fit, name, points, smoothing, newdata, call, request = NULL) {
     limits <- intervals(fit, targets, name, points, request, call)
     parts <- Map(cbind, parts, limits)
   }
+  note_unreached(fit, targets, parts, request)
   note_unanswered(unlist(lapply(parts, `[[`, "estimate")), fit, targets)
   blanks <- lapply(lost, function(target) {
     blank <- target_frame(target, question$point, points)
@@ -44,6 +46,21 @@ ask <- function(fit, name, points, smoothing, newdata, call, request = NULL) {
   bind_targets(if (shared) parts else c(parts, blanks)[order(group)])
 }
 
+note_unreached <- function(fit, targets, parts, request) {
+  count <- unlist(Map(function(target, part) {
+    sum(target$unreached & !is.na(part$estimate))
+  }, targets, parts))
+  if (sum(count) > 0) {
+    share <- vapply(targets[count > 0], `[[`, numeric(1), "weak")
+    inform(paste0(
+      if (is.null(request)) "Do not rely on " else "No interval for ",
+      count_of(sum(count), "estimate"), " among ", weak_types(fit, share),
+      ". Those types won fewer than ", least_winners, " auctions, and only ",
+      "winning bids are seen."
+    ))
+  }
+}
+
 note_unanswered <- function(estimate, fit, targets) {
   if (!anyNA(estimate)) {
     return(invisible())
@@ -52,6 +69,10 @@ note_unanswered <- function(estimate, fit, targets) {
   causes <- c(
     if (length(trim_causes(fit)) > 0) "in a tail that was trimmed",
     if (!is.null(fit$sample$reserve)) "beyond the reserve, where nobody bids",
+    if (inherits(targets[[1]]$curve, "density_curve") &&
+          fit$observed == "winning") {
+      "beyond the weakest winners"
+    },
     if (inherits(targets[[1]]$curve, "ms_density")) {
       "where the slope of the quantile comes out negative"
     },

@@ -7,6 +7,9 @@ curve_density <- function(curve, at) UseMethod("curve_density")
 
 #' @export
 density_curve.step_curve <- function(curve, options) {
+  # The weakest winner stands for all the types below it, which are no atom.
+  curve$unseen <- curve$unseen %||% weak_share(curve, unseen_winners)
+  curve <- without_weakest(curve, curve$unseen)
   curve <- with_body(plugin_curve(curve, options$power))
   curve$window <- value_bandwidth(curve, options$bw)
   curve$window$debiased <- FALSE
@@ -27,7 +30,8 @@ with_body <- function(curve) {
 
 #' @export
 reshape_curve.density_curve <- function(shape, steps) {
-  curve <- with_body(NextMethod())
+  steps <- without_weakest(steps, shape$unseen)
+  curve <- with_body(reshape_curve.smooth_curve(shape, steps))
   curve$window <- shape$window
   if (is_rescaled(curve)) {
     rule <- mass_rule(curve)

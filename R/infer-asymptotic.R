@@ -46,8 +46,9 @@ group_noise <- function(sampling, target) {
   pilot <- target$curve$pilot %||% pilot_curve(core_steps(target$curve))
   n <- target$curve$n
   pairs <- diag(diff(c(0, pilot$share, 1))) / n
-  if (!is.null(sampling$unit)) {
-    unit <- sampling$unit[[g]]
+  unit <- sampling$unit[[g]]
+  # Auctions of one row cluster nothing, whether or not they have names.
+  if (anyDuplicated(unit) > 0) {
     cell <- findInterval(mid_ranks(sampling$bids[[g]]), pilot$share) + 1L
     order <- order(unit)
     pairs <- cpp_cell_pairs(cell[order], unit[order], nrow(pairs))

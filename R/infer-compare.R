@@ -21,10 +21,13 @@ mean_values <- function(group, probs, shared) {
   count <- sort(unique(c(floor(place), ceiling(place))))
   sorted <- cpp_sort(group$bids, thread_count(NULL))
   sorted <- clamp(sorted, bid_range(curve$core))
+  middle <- sorted[ceiling(curve$n / 2)]
+  # V_n is linear in the rank of the type, and not in that of a winning bid.
   integral <- interpolate(
-    count, integrated_values(sorted, curve$auction, count), place
+    value_rank(curve$auction, count / curve$n),
+    integrated_values(sorted - middle, curve$auction, count), level
   )
-  estimate <- (integral[-1] - integral[1]) / (probs - start)
+  estimate <- middle + (integral[-1] - integral[1]) / (probs - start)
   below <- outer(pilot$rank, level, pmin)
   weights <- diff(below[, -1, drop = FALSE] - below[, 1]) /
     rep(probs - start, each = pilot_cells)

@@ -13,7 +13,8 @@
 #' for all counts within each `by` group. They need no smoothing, and are
 #' combined by continuously updated GMM, with errors clustered by auction. The
 #' interval holds the values whose criterion is within a chi-squared quantile of
-#' the least. The fit's own `crra` and estimator play no part.
+#' the least. The fit's own `crra` and estimator play no part. With winning
+#' bids only, the ranks are those that [test_equal_values()] compares.
 #'
 #' @param fit A fit with at least two bidder counts, such as one from
 #'   [fpa_iq()], and with no reserve price.

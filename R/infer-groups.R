@@ -21,10 +21,11 @@ compared_groups <- function(fit, across, call) {
     target$curve <- plugin_curve(steps)
     c(target, group_noise(sampling, target))
   })
-  list(
-    sets = split(groups, rep(seq_along(sets), lengths(sets))),
-    shared = shared_ranks(groups)
-  )
+  sets <- split(groups, rep(seq_along(sets), lengths(sets)))
+  if (fit$observed == "winning") {
+    sets <- overlapping_sets(fit, sets, call)
+  }
+  list(sets = sets, shared = shared_ranks(unlist(sets, recursive = FALSE)))
 }
 
 # The groups to compare with each other, as a list of sets.
@@ -49,8 +50,57 @@ comparison_sets <- function(fit, units, across, call) {
   sets
 }
 
-# The ranks that all groups have, away from extreme and trimmed bids.
+# The ranks that all groups have, away from extreme and trimmed bids and from
+# types that seldom win.
 shared_ranks <- function(groups) {
-  ranks <- vapply(groups, function(group) ends(group$pilot$rank), numeric(2))
+  ranks <- vapply(groups, usable_ranks, numeric(2))
   c(max(ranks[1, ]), min(ranks[2, ]))
+}
+
+usable_ranks <- function(group) {
+  reached <- abs(group$curve$auction$anchor - c(weak_share(group$curve), 1))
+  clamp(ends(group$pilot$rank), sort(reached))
+}
+
+# The winners among many bidders are all strong types, so one small group of
+# them could leave the rest no ranks to share. This keeps the groups that put
+# the most winners into the comparison, not counting the largest of each set.
+overlapping_sets <- function(fit, sets, call) {
+  groups <- unlist(sets, recursive = FALSE, use.names = FALSE)
+  set <- rep(seq_along(sets), lengths(sets))
+  anchor <- groups[[1]]$curve$auction$anchor
+  spans <- vapply(groups, function(group) {
+    sort(abs(usable_ranks(group) - anchor))
+  }, numeric(2))
+  power <- vapply(groups, function(group) group$curve$auction$power, 1)
+  size <- vapply(groups, function(group) group$curve$n, 1)
+  winners_from <- function(start) {
+    within <- function(end) size * (end^power - start^power)
+    able <- spans[1, ] <= start & within(spans[2, ]) >= least_winners
+    winners <- within(min(spans[2, able], 1))
+    able <- able & winners >= least_winners
+    winners * (able & tabulate(set[able], length(sets))[set] > 1)
+  }
+  choices <- lapply(sort(spans[1, ]), winners_from)
+  worth <- vapply(choices, function(x) sum(x) - sum(tapply(x, set, max)), 1)
+  kept <- choices[[which.max(worth)]] > 0
+  if (!any(kept)) {
+    cli::cli_abort(
+      c(
+        "There is nothing to compare: the winners of no two groups cover the
+         same ranks.",
+        i = "Each needs {least_winners} winning bids among those ranks, and as
+             many among weaker types."
+      ),
+      call = call
+    )
+  }
+  if (!all(kept)) {
+    inform(paste0(
+      "Left out of the comparison, with too few winners at the ranks that the ",
+      "others share: ",
+      name_groups(fit, vapply(groups[!kept], `[[`, 1L, "group")), "."
+    ))
+  }
+  split(groups[kept], set[kept])
 }

@@ -121,6 +121,7 @@ new_probe <- function(target, name, points, centre) {
   } else if (name == "density") {
     probe$x <- clamp(probe$x, density_ends(target$curve))
   }
+  probe$estimate[target$unreached] <- NA
   probe$x[is.na(probe$estimate)] <- NA
   probe
 }

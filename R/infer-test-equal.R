@@ -21,6 +21,11 @@
 #' covariates of all bids. Groups with fewer than 10 auctions are left out, with
 #' a message.
 #'
+#' With winning bids only, groups are compared over the ranks at which each has
+#' at least 10 weaker winners, and the default `probs` are spread over those. A
+#' group that would narrow them at more loss than it brings is left out, with a
+#' message.
+#'
 #' @param fit A fit, such as one from [fpa_iq()].
 #' @param probs A numeric vector of levels strictly between 0 and 1.
 #' @param across A one-sided formula or strings naming what to compare across:
@@ -48,12 +53,17 @@ test_equal_values <- function(fit, probs = 1:9 / 10, across = NULL,
   check_no_dots(...)
   call <- environment()
   check_fit(fit)
+  by_default <- missing(probs)
   check_probs(probs)
   check_limit(length(probs) * length(fit$curves), 2000, "quantiles", call)
   method <- rlang::arg_match(method)
   across <- check_across(across, names(fit$sample$keys), call)
   compared <- compared_groups(fit, across, call)
-  probs <- testable_levels(probs, compared$shared, call)
+  winning <- fit$observed == "winning"
+  if (by_default && winning) {
+    probs <- compared$shared[1] + probs * diff(compared$shared)
+  }
+  probs <- testable_levels(probs, compared$shared, winning, call)
 
   stacked <- function(measure) {
     record <- fit$sample$homogenization
@@ -98,7 +108,7 @@ check_across <- function(across, keys, call) {
   names
 }
 
-testable_levels <- function(probs, shared, call) {
+testable_levels <- function(probs, shared, winning, call) {
   probs <- sort(unique(probs))
   inside <- probs > shared[1] & probs < shared[2]
   if (!any(inside) || any(probs %in% 0:1)) {
@@ -110,7 +120,8 @@ testable_levels <- function(probs, shared, call) {
   }
   if (!all(inside)) {
     inform(paste0(
-      "Left out the levels among trimmed or extreme bids: ",
+      "Left out the levels among trimmed or extreme bids",
+      if (winning) ", or types that seldom win", ": ",
       some_of(probs[!inside]), "."
     ))
   }

@@ -1,0 +1,83 @@
+# How far down the types a record of winning bids reaches. With N bidders, a
+# share d^N of the winners are among the weakest share d of the types, so even a
+# long record says little about those.
+
+# The fewest auctions that must fall among weaker types for a rank to get an
+# interval, or to take part in a test.
+least_winners <- 10
+
+# The types that win no more auctions than this count as unseen.
+unseen_winners <- 2
+
+sees_winners <- function(curve) {
+  isTRUE(curve$auction$power > 1)
+}
+
+# The number of auctions behind a curve of winning bids, failed ones included.
+count_lots <- function(curve) {
+  auction <- curve$auction
+  (curve$size %||% curve$n) / (1 - auction$screened^auction$power)
+}
+
+# The share of weakest types who are the best in just `count` of the auctions.
+weak_share <- function(curve, count = least_winners) {
+  if (!sees_winners(curve)) {
+    return(0)
+  }
+  min(count / count_lots(curve), 1)^(1 / curve$auction$power)
+}
+
+# The same for a target. A pool reaches as far as the best of its groups.
+target_weak_share <- function(fit, target, count = least_winners) {
+  pool <- Find(function(pool) target$group %in% pool, fit$pools)
+  curves <- c(list(target$curve), fit$curves[pool])
+  min(vapply(curves, weak_share, numeric(1), count))
+}
+
+# Adds to a target its `weak` share for the question `name`, and whether each
+# answer at `points` is `unreached`, by lying among those types.
+with_reach <- function(fit, target, name, points) {
+  curve <- target$curve
+  if (!sees_winners(curve)) {
+    return(target)
+  }
+  # A pooled bid function still reads the bids of its own group.
+  own <- name %in% c("bid", "markup")
+  target$weak <- if (own) weak_share(curve) else target_weak_share(fit, target)
+  level <- homogenized_points(target, questions[[name]], points)
+  if (questions[[name]]$input != "level") {
+    level[!is.na(level)] <- curve_cdf(curve, level[!is.na(level)])
+  }
+  target$unreached <- !is.na(level) &
+    abs(level - curve$auction$anchor) < target$weak - rank_fuzz
+  target
+}
+
+# Shares of types, as in "38%" or "20% to 38%".
+share_span <- function(share) {
+  shown <- ifelse(share < 0.1, signif(share, 2), round(share, 2))
+  paste(unique(percent(range(shown))), collapse = " to ")
+}
+
+weak_types <- function(fit, share) {
+  side <- if (fit$type == "sale") "lowest" else "highest"
+  paste0("the ", side, " ", share_span(share), " of ", value_word(fit), "s")
+}
+
+# `curve` without the weakest `share` of types, as if they had been trimmed.
+without_weakest <- function(curve, share) {
+  distance <- abs(curve$rank - curve$auction$anchor)
+  keep <- which(pmax(distance[-1], distance[-length(distance)]) > share + 1e-9)
+  if (share <= min(distance) || length(keep) < 2 ||
+        curve$bid_low[keep[1]] >= curve$bid_high[last(keep)]) {
+    return(curve)
+  }
+  curve <- some_steps(curve, keep)
+  side <- ends(seq_along(curve$rank))[curve$auction$anchor + 1]
+  curve$rank[side] <- abs(curve$auction$anchor - share)
+  curve$edge[side] <- clamp(
+    round(sample_rank(curve$auction, curve$rank[side]) * curve$n, 6),
+    ends(curve$edge)
+  )
+  curve
+}
