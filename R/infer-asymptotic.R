@@ -28,9 +28,11 @@ asymptotic_spreads.iq_curve <- function(fit, probes, units, request) {
 # What the errors of all groups are computed from.
 sampling_error <- function(fit, units) {
   sample <- fit$sample
+  # Auctions of one row cluster nothing, whether or not they have names.
+  clustered <- sum(units$size - units$empty) < sum(!is.na(units$unit))
   list(
     bids = split_groups(homogenized_bids(sample), sample),
-    unit = if (!is.null(sample$auction) && !is_conditional(fit)) {
+    unit = if (clustered && !is_conditional(fit)) {
       split_groups(units$unit, sample)
     },
     record = sample$homogenization,
@@ -46,9 +48,8 @@ group_noise <- function(sampling, target) {
   pilot <- target$curve$pilot %||% pilot_curve(core_steps(target$curve))
   n <- target$curve$n
   pairs <- diag(diff(c(0, pilot$share, 1))) / n
-  unit <- sampling$unit[[g]]
-  # Auctions of one row cluster nothing, whether or not they have names.
-  if (anyDuplicated(unit) > 0) {
+  if (!is.null(sampling$unit)) {
+    unit <- sampling$unit[[g]]
     cell <- findInterval(mid_ranks(sampling$bids[[g]]), pilot$share) + 1L
     order <- order(unit)
     pairs <- cpp_cell_pairs(cell[order], unit[order], nrow(pairs))

@@ -25,29 +25,30 @@ policy_cases <- function(fit, n_bidders, newdata, smooth, call) {
       call = call
     )
   }
-  if (any(fit$trim > 0)) {
-    inform(paste0(
-      "Types in the tails that `trim` removed are given the nearest ",
-      value_word(fit), "s that were kept."
-    ))
-  }
   bids <- split_groups(homogenized_bids(fit$sample), fit$sample)
   targets <- fit_targets(fit, newdata, call)
   if (length(targets) == 0) {
     cli::cli_abort("No row of {.arg newdata} has an estimate.", call = call)
   }
+  targets <- lapply(targets, function(target) {
+    target$unseen <- target_weak_share(fit, target, unseen_winners)
+    with_doubts(fit, target, bids[[target$group]])
+  })
+  note_misfit(fit, targets, bids)
   if (!is.null(n_bidders)) {
     targets <- distinct_targets(fit, targets)
   }
+  note_trimmed_types(fit, targets)
   note_heavy_tails(fit, targets)
   unlist(recursive = FALSE, lapply(targets, function(target) {
     if (inherits(target$curve, "iq_curve")) {
-      shape <- plugin_curve(target$curve)
+      shape <- plugin_curve(without_weakest(target$curve, target$unseen))
       target$narrow <- debias_curve(shape)$smoother
       target$wide <- reserve_smoother(shape)
     }
     target$market <- as_market(
-      target$curve, bids[[target$group]], if (smooth) target$wide
+      target$curve, bids[[target$group]], if (smooth) target$wide,
+      target$unseen
     )
     grid <- expand.grid(
       count = as.integer(n_bidders %||% target$keys$bidders),
@@ -65,7 +66,7 @@ note_heavy_tails <- function(fit, targets) {
     curve <- target$curve
     inner <- curve_quantile(curve, kept_ranks(curve, c(0.025, 0.975)))
     excess <- stats::weighted.mean(
-      abs(curve$value - clamp(curve$value, inner)), diff(curve$rank)
+      abs(curve$value - clamp(curve$value, inner)), diff(curve$edge)
     )
     if (excess > 0.1 * diff(inner)) target$group
   })))
@@ -149,7 +150,9 @@ policy_draws <- function(fit, cases, measure, reps, own = FALSE) {
     markets <- lapply(cases[first], function(case) {
       curve <- target_curve(curves, case)
       smoother <- if (own) case$wide else case$narrow
-      if (!is.null(curve)) as_market(curve, parts[[case$group]], smoother)
+      if (!is.null(curve)) {
+        as_market(curve, parts[[case$group]], smoother, case$unseen)
+      }
     })
     Map(function(case, drift, market) {
       if (is.null(market)) {
@@ -178,12 +181,17 @@ policy_draws <- function(fit, cases, measure, reps, own = FALSE) {
 }
 
 # `table` with limits for its `columns`, which are those of `draws$centre`.
-with_limits <- function(table, draws, columns, request) {
+# `doubts` are from case_doubts().
+with_limits <- function(table, draws, columns, request, doubts) {
   size <- nrow(table)
   for (name in columns) {
     j <- match(name, colnames(draws$centre))
     deviation <- draws$deviation[, (j - 1) * size + seq_len(size), drop = FALSE]
     half <- half_widths(deviation, list(seq_len(size)), request)
+    if (!is.null(doubts)) {
+      half <- pmax(half, doubts$least[, j]) + doubts$margin[, j]
+      half[doubts$unknown[, j]] <- NA
+    }
     bounds <- switch(name,
       prob_award = c(0, 1),
       bidder_surplus = c(0, Inf),
@@ -208,10 +216,12 @@ policy_table <- function(fit, cases, point, measure, request,
       as.data.frame(measure(case$market, case))
     )
   })
+  doubts <- lapply(cases, case_doubts, measure)
+  note_doubts(fit, cases, doubts, request)
   if (!is.null(request)) {
-    tables <- Map(function(table, draws) {
-      with_limits(table, draws, colnames(draws$centre), request)
-    }, tables, policy_draws(fit, cases, measure, request$reps))
+    tables <- Map(function(table, draws, doubts) {
+      with_limits(table, draws, colnames(draws$centre), request, doubts)
+    }, tables, policy_draws(fit, cases, measure, request$reps), doubts)
   }
   tables
 }

@@ -6,8 +6,8 @@
 # `entry` says which types a reserve price keeps out. A smoothed market has fine
 # steps along the smooth curve, and keeps the estimator's own as `raw`.
 
-as_market <- function(curve, bids, smoother = NULL) {
-  steps <- whole_steps(curve, bids)
+as_market <- function(curve, bids, smoother = NULL, unseen = 0, steep = NULL) {
+  steps <- whole_steps(curve, bids, unseen, steep)
   # Each step is a vertical line in the plot of ranks against values.
   entry <- list(
     value = rep(steps$value, each = 2),
@@ -17,7 +17,8 @@ as_market <- function(curve, bids, smoother = NULL) {
   if (is.null(smoother)) {
     return(raw)
   }
-  entry <- smooth_entry(entry, with_smoother(curve, smoother))
+  smooth <- with_smoother(without_weakest(curve, unseen), smoother)
+  entry <- ramp_entry(smooth_entry(entry, smooth), smooth)
   wide <- which(diff(entry$rank) > 0)
   steps <- list(
     rank = c(entry$rank[1], entry$rank[wide + 1]),
@@ -38,12 +39,12 @@ faced_market <- function(steps, entry, auction) {
   c(faced(steps), list(sign = sign, auction = auction, entry = faced(entry)))
 }
 
-# Steps for all the types that bid. Tails that a kernel estimator trimmed are
-# filled in from the integrated quantile; those that `trim` removed are held at
-# the nearest values.
-whole_steps <- function(curve, bids) {
+# Steps for all the types that bid. Tails that a kernel estimator trimmed come
+# from the integrated quantile, and any others from fill_tails().
+whole_steps <- function(curve, bids, unseen, steep) {
   rank <- curve$rank
   value <- curve$value
+  outer_bids <- bid_range(curve)
   if (!is.null(curve$untrimmed)) {
     tails <- minorant_steps(bids, curve, curve$untrimmed)
     fill <- clamp(tails$value, curve$support)
@@ -51,22 +52,16 @@ whole_steps <- function(curve, bids) {
     high <- which(tails$rank[-1] > last(rank))
     rank <- c(tails$rank[low], rank, tails$rank[high + 1])
     value <- c(pmin(fill[low], value[1]), value, pmax(fill[high], last(value)))
+    outer_bids <- bid_range(tails)
   }
-  whole <- value_rank(curve$auction, 0:1)
-  side <- 2 - curve$auction$anchor
-  if (abs(ends(rank)[side] - whole[side]) > rank_fuzz) {
-    value <- level_end(value, rank, side)
-  }
-  rank[ends(seq_along(rank))] <- whole
-  list(rank = rank, value = value)
-}
-
-# The last step spikes, and must not stand for a whole tail. So the steps in the
-# 2% of ranks at that `side` take their mean.
-level_end <- function(value, rank, side) {
-  near <- abs(rank - ends(rank)[side]) < 0.02 * diff(ends(rank))
-  near <- which(near[-1] | near[-length(near)])
-  replace(value, near, stats::weighted.mean(value[near], diff(rank)[near]))
+  anchor <- curve$auction$anchor
+  sign <- markup_sign(curve$auction)
+  face <- if (sign > 0) identity else rev
+  steps <- list(distance = face(abs(rank - anchor)), value = sign * face(value))
+  steps <- fill_tails(steps, sign * face(outer_bids)[1], curve, unseen, steep)
+  list(
+    rank = face(abs(anchor - steps$distance)), value = sign * face(steps$value)
+  )
 }
 
 smooth_entry <- function(entry, curve) {
@@ -76,17 +71,35 @@ smooth_entry <- function(entry, curve) {
   rank[1201] <- core[2]
   value <- interpolate(knots, core_quantile(curve, knots), rank)
   # The first and last points stay, in case the ends were trimmed.
-  low <- c(1, which(entry$rank < core[1]))
-  high <- c(which(entry$rank > core[2]), length(entry$rank))
+  low <- c(1, which(entry$rank < core[1] + rank_fuzz))
+  high <- c(which(entry$rank > core[2] - rank_fuzz), length(entry$rank))
   below <- entry$value[low] < curve$core$value[1]
   above <- entry$value[high] > last(curve$core$value)
   list(
-    rank = c(entry$rank[low], rank, entry$rank[high]),
+    rank = c(
+      pmin(entry$rank[low], core[1]), rank, pmax(entry$rank[high], core[2])
+    ),
     value = c(
       ifelse(below, entry$value[low], value[1]), value,
       ifelse(above, entry$value[high], last(value))
     )
   )
+}
+
+# Weak types that were filled in rise straight to the smooth curve. Any jump
+# among them would pass for a best reserve.
+ramp_entry <- function(entry, curve) {
+  anchor <- curve$auction$anchor
+  distance <- abs(entry$rank - anchor)
+  from <- min(abs(ends(curve$rank) - anchor))
+  filled <- which(distance < from + rank_fuzz)
+  if (from > min(distance) + rank_fuzz) {
+    line <- if (anchor == 0) ends(filled) else rev(ends(filled))
+    entry$value[filled] <- interpolate(
+      distance[line], entry$value[line], distance[filled]
+    )
+  }
+  entry
 }
 
 # A reserve price's effect rests on the density, which needs a wider window than

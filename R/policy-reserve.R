@@ -18,9 +18,17 @@ optimal_reserve <- function(fit, outside_value = NULL, n_bidders = NULL,
   tables <- policy_table(fit, cases, "reserve", measure, request)
   tables <- Map(cbind, tables, corner = lapply(cases, `[[`, "corner"))
   if (!is.null(request)) {
-    tables <- Map(cbind, tables, reserve_limits(fit, cases, measure, request))
+    limits <- reserve_limits(fit, cases, measure, outside, request)
+    tables <- Map(cbind, tables, limits)
   }
   result <- bind_targets(tables)
+  hidden <- vapply(cases, beyond_known, logical(2))
+  if (any(hidden)) {
+    inform(paste0(
+      "Do not rely on the best reserve in ", count_of(sum(hidden), "row"),
+      ". It lies among ", hidden_types(fit, cases, hidden), "."
+    ))
+  }
   rare <- vapply(cases, function(case) {
     kept_out(case$market, to_market(case$points, case)) > 0.95
   }, NA)
@@ -39,9 +47,19 @@ optimal_reserve <- function(fit, outside_value = NULL, n_bidders = NULL,
   result
 }
 
+# Whether each end of the types hides some, among whom a case's reserve lies.
+beyond_known <- function(case) {
+  out <- kept_out(case$market, to_market(last(case$points), case))
+  hides_types(case) & c(out < case$known[1], out > case$known[2] - 0.02)
+}
+
+hides_types <- function(case) {
+  abs(case$known - c(case$curve$auction$screened, 1)) > 1e-9
+}
+
 # The span of the reserves on a grid at which the surplus could be at its peak:
 # its slope could be zero, and it is not clearly below that at the estimate.
-reserve_limits <- function(fit, cases, measure, request) {
+reserve_limits <- function(fit, cases, measure, outside, request) {
   size <- 81
   grids <- lapply(cases, function(case) {
     case$points <- c(reserve_grid(case, size), case$points)
@@ -67,6 +85,13 @@ reserve_limits <- function(fit, cases, measure, request) {
     grid <- case$points
     reach <- c(possible - 0.5, possible + 0.5 + crossing[possible])
     span <- range(interpolate(inner, grid[inner], reach), last(grid))
+    # Among hidden types, all that is sure is that no best reserve is laxer than
+    # the outside value.
+    open <- beyond_known(case) | hides_types(case) &
+      c(1 %in% possible, size %in% possible && case$known[2] <= 0.95)
+    laxest <- max(to_market(outside, case), least_reserve(case$market))
+    beyond <- c(from_market(laxest, case), grid[1], case$market$sign * Inf)
+    span <- range(span, beyond[open[c(1, 1, 2)]])
     if (all(is.na(half))) {
       span <- c(NA_real_, NA_real_)
     }
@@ -75,11 +100,12 @@ reserve_limits <- function(fit, cases, measure, request) {
 }
 
 # Reserves from the laxest that binds to one that keeps out 95% of those who bid
-# now, in a case's own units.
+# now, in a case's own units. They stay among the types that are known.
 reserve_grid <- function(case, size) {
   entry <- case$market$entry
   start <- entry$distance[1]
-  distance <- start + (1 - start) * seq(0, 0.95, length.out = size)
+  span <- clamp(start + (1 - start) * c(0, 0.95), case$known)
+  distance <- seq(span[1], span[2], length.out = size)
   reserve <- interpolate(entry$distance, entry$value, distance)
   from_market(pmax(reserve, least_reserve(case$market)), case)
 }

@@ -116,11 +116,34 @@ Risk-averse bidders keep the fit's \code{crra}. Integrals are exact over the ste
 of the fit. The distribution of values, and so who takes part, is assumed not
 to change with the rules.
 
-Types in a tail that \code{trim} removed get the nearest value that was kept;
-at the strong end, the mean of the nearest 2\%. A message says if a few
-extreme values drive the results. Tails that a kernel estimator lost are
-filled in as \code{\link[=fpa_iq]{fpa_iq()}} would.
+A message says if a few extreme values drive the results.
 }
+\section{Types that the bids do not show}{
+
+These are the types that \code{trim} removed and, with winning bids only, those
+too weak to have won. A message gives their share. Weak ones are put on a
+straight line, at the level that explains the weakest bid that is known.
+Strong ones get the mean of the nearest 2\%. Tails that a kernel estimator
+lost are filled in as \code{\link[=fpa_iq]{fpa_iq()}} would.
+
+Each result is computed again with flat tails, and with tails three times as
+steep as the nearest known values. Its interval is widened by the larger
+change. If that exceeds about two standard deviations of the values over the
+root of the number of auctions, a message names the result and it gets no
+interval. Nor does a reserve among types that won fewer than 10 auctions.
+Where the best reserve may lie among hidden types, its interval runs to the
+outside value at the weak end, and has no limit at the strong one.
+}
+
+\section{Check of fit}{
+
+Under the observed rules, the model's mean payment should be the mean winning
+bid. A message gives both, and the likely cause, if they differ beyond
+sampling error and by a tenth of the payment or half the standard deviation
+of the winning bids. Without \code{auction}, and in \code{\link[=fpa_aqr]{fpa_aqr()}} and \code{\link[=fpa_local]{fpa_local()}},
+the winning bids are those that the distribution of bids implies.
+}
+
 \section{Intervals}{
 
 They come from a bootstrap of auctions, and always use the smoothed

@@ -33,7 +33,8 @@ The conditions are that mean values over four ranges of ranks are the same
 for all counts within each \code{by} group. They need no smoothing, and are
 combined by continuously updated GMM, with errors clustered by auction. The
 interval holds the values whose criterion is within a chi-squared quantile of
-the least. The fit's own \code{crra} and estimator play no part.
+the least. The fit's own \code{crra} and estimator play no part. With winning
+bids only, the ranks are those that \code{\link[=test_equal_values]{test_equal_values()}} compares.
 }
 \examples{
 set.seed(1)

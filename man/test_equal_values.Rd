@@ -53,6 +53,11 @@ cluster by auction and allow for the error in homogenization. If each
 bidder count has its own regression, the groups are compared at the mean
 covariates of all bids. Groups with fewer than 10 auctions are left out, with
 a message.
+
+With winning bids only, groups are compared over the ranks at which each has
+at least 10 weaker winners, and the default \code{probs} are spread over those. A
+group that would narrow them at more loss than it brings is left out, with a
+message.
 }
 \examples{
 fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,

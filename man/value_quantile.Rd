@@ -129,6 +129,12 @@ Levels and values give \code{NA} in a tail that was trimmed, or beyond a reserve
 price. The exception is the density of a trimmed kernel estimator with a
 fixed bandwidth, which is the plain one of its paper.
 
+With winning bids only, the weakest types are seldom seen: 500 auctions with
+six bidders have about 10 winners among the weakest 52\%. Estimates among
+types that won fewer than 10 auctions get a message and no interval. The
+density is \code{NA} beyond the two weakest winners, and integrates to the share
+of the other types.
+
 Hazard-rate games need no smoothing; see \code{\link[=third_price]{third_price()}}.
 }
 

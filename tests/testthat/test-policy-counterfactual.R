@@ -124,8 +124,8 @@ test_that("newdata puts reserves and outcomes on an auction's own scale", {
     fit <- highway_fit(formula, data)
     move <- function(a) value_quantile(fit, a, newdata = new)$estimate
     old <- function(a) value_quantile(fit, a)$estimate
-    here <- counterfactual(fit, move(0.5), 3, move(0.9), new)
-    there <- counterfactual(fit, old(0.5), 3, old(0.9))
+    here <- quietly(counterfactual(fit, move(0.5), 3, move(0.9), new))
+    there <- quietly(counterfactual(fit, old(0.5), 3, old(0.9)))
     scale <- (move(0.9) - move(0.5)) / (old(0.9) - old(0.5))
     expect_equal(here$prob_award, there$prob_award)
     expect_equal(here$gain, scale * there$gain)
@@ -134,8 +134,8 @@ test_that("newdata puts reserves and outcomes on an auction's own scale", {
       move(0.9) * here$prob_award - scale * there$auctioneer_surplus
     )
     expect_equal(
-      optimal_reserve(fit, move(0.9), newdata = new)$gain,
-      scale * optimal_reserve(fit, old(0.9))$gain
+      quietly(optimal_reserve(fit, move(0.9), newdata = new))$gain,
+      scale * quietly(optimal_reserve(fit, old(0.9)))$gain
     )
   }
 })

@@ -1,0 +1,152 @@
+# A check of fit: under the rules that were in force, the model should pay what
+# was paid. Both are means over the auctions that had a winner.
+
+# Says so if the two are far apart in the `targets` together, or else in any.
+note_misfit <- function(fit, targets, bids) {
+  # A third price is not the winning bid.
+  if (!is.null(fit$cara)) {
+    return(invisible())
+  }
+  sample <- fit$sample
+  labels <- if (!is.null(sample$auction)) split_groups(sample$auction, sample)
+  table <- do.call(rbind, lapply(targets, function(target) {
+    g <- target$group
+    compare_payments(fit, target, bids[[g]], labels[[g]])
+  }))
+  table <- table[is.finite(rowSums(table)), , drop = FALSE]
+  if (nrow(table) == 0) {
+    return(invisible())
+  }
+  each <- is_misfit(table, nrow(table))
+  total <- total_payments(table)
+  where <- if (any(each) && !all(each)) {
+    name_groups(fit, unique(table[each, "group"]))
+  }
+  if (all(each) || is_misfit(total, 1)) {
+    inform(misfit_note(fit, total, sprintf(", above all with %s", where)))
+  } else if (any(each)) {
+    total <- total_payments(table[each, , drop = FALSE])
+    inform(misfit_note(fit, total, paste(" with", where)))
+  }
+}
+
+# The `model`'s payment; the `observed` one, with its `error` and the `sd` and
+# `count` of the winning bids; and the one that `independent` bids would imply.
+compare_payments <- function(fit, target, bids, label) {
+  curve <- target$curve
+  market <- as_market(curve, bids, unseen = target$unseen)
+  sign <- market$sign
+  outcome <- step_outcomes(market, curve$auction, least_reserve(market), 0)
+  model <- sign * outcome[[1, "payment"]] / outcome[[1, "prob_award"]]
+  count <- auctions_behind(curve)
+  # No auction has the covariates of a conditional curve, so its bids stand in.
+  if (is_conditional(fit)) {
+    bids <- bid_quantile(curve, value_rank(curve$auction, (1:500 - 0.5) / 500))
+  }
+  implied <- paid <- implied_winners(sign * bids, curve$auction)
+  best <- if (!is_conditional(fit)) best_bids(sign * bids, label, curve$auction)
+  if (length(best) >= min(count / 2, least_units)) {
+    count <- length(best)
+    paid <- list(bid = best, weight = rep(1 / count, count))
+  }
+  # The model need not follow trimmed bids, and so may be anywhere between their
+  # mean and that with them at the nearest kept ones.
+  kept <- sort(sign * bid_range(curve))
+  kept <- ifelse(target$trimmed > 0, kept, c(-Inf, Inf))
+  nearest <- function(x) {
+    means <- c(sum(x$weight * x$bid), sum(x$weight * clamp(x$bid, kept)))
+    clamp(model, sort(sign * means))
+  }
+  inner <- clamp(paid$bid, kept)
+  sd <- sqrt(sum(paid$weight * (inner - sum(paid$weight * inner))^2))
+  c(
+    group = target$group, model = model, observed = nearest(paid),
+    independent = nearest(implied), count = count, sd = sd,
+    # Pooled values bring the errors of the other groups with them.
+    error = sd / sqrt(count) * if (isTRUE(curve$pooled)) 2 else 1,
+    positive = bid_range(curve)[1] > 0,
+    clipped = sum(count_clipped(curve)) / count_kept(curve)
+  )
+}
+
+# Each of the `faced` bids with its chance of being the winner's.
+implied_winners <- function(faced, auction) {
+  n <- length(faced)
+  share <- abs(auction$anchor - 0:n / n)
+  below <- all_below(auction, abs(value_rank(auction, share) - auction$anchor))
+  list(
+    bid = cpp_sort(faced, thread_count(NULL)), weight = prop.table(diff(below))
+  )
+}
+
+# The best of the `faced` bids in each auction that has all its rows.
+best_bids <- function(faced, label, auction) {
+  if (is.null(label) || auction$power > 1) {
+    return(NULL)
+  }
+  size <- tabulate(label)
+  fewest <- if (has_estimated_rules(auction)) 1 else auction$bidders
+  cpp_group_ranges(faced, label, length(size))[size >= fewest, 2]
+}
+
+total_payments <- function(table) {
+  weight <- prop.table(table[, "count"])
+  total <- crossprod(weight, table)
+  total[, "sd"] <- sqrt(sum(weight * table[, "sd"]^2))
+  total[, "error"] <- sqrt(sum((weight * table[, "error"])^2))
+  total[, "count"] <- sum(table[, "count"])
+  total
+}
+
+# Far means beyond sampling error, in any of `tries` comparisons, and large: a
+# tenth of the payment, or half the spread of the winning bids. Bids of very
+# different sizes inflate their own standard error. So less evidence will do
+# for a gap of a third, and none is needed once most values are clipped.
+is_misfit <- function(table, tries) {
+  x <- as.data.frame(table)
+  gap <- abs(x$model - x$observed)
+  relative <- gap / abs(x$observed)
+  error <- x$error * stats::qt(1 - 5e-4 / tries, pmax(x$count - 1, 1))
+  x$count >= least_units & gap > 0 & (
+    (gap > error & (relative > 0.1 | gap > x$sd / 2)) |
+      (gap > error / 2 & relative > 1 / 3 & x$positive > 0.999) |
+      (relative > 0.1 & x$clipped > 0.5)
+  )
+}
+
+misfit_note <- function(fit, total, where) {
+  shown <- amount(total[, c("model", "observed")])
+  paste0(
+    "The model does not fit", where, ". Under the observed rules its mean ",
+    "payment is ", shown[1], ", but the mean winning bid is ", shown[2],
+    if (!is.null(fit$sample$homogenization)) ", both homogenized", ". ",
+    misfit_cause(fit, total)
+  )
+}
+
+misfit_cause <- function(fit, total) {
+  word <- value_word(fit)
+  gap <- abs(total[, "model"] - total[, c("independent", "observed")])
+  if (gap[1] < gap[2] / 2) {
+    paste(
+      "Bids in one auction are not independent, which points to differences",
+      "between auctions that need a covariate. See `test_independence()`."
+    )
+  } else if (total[, "clipped"] > 0.2) {
+    paste0(
+      share_span(total[, "clipped"]), " of the ", word, "s are clipped to ",
+      "`support`, which points to auctions of very different sizes. Add a ",
+      "covariate for size, as in `log(bid) ~ log(estimate)`."
+    )
+  } else if (inherits(fit, "pooled_fit")) {
+    paste0(
+      "That points to bidder counts that do not share one ", word,
+      " distribution. See `test_equal_values()`."
+    )
+  } else {
+    paste(
+      "These bids are far from any equilibrium, which points to extreme bids,",
+      "a missing covariate or wrong bidder counts. See `test_monotone()`."
+    )
+  }
+}
