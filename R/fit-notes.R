@@ -4,16 +4,23 @@ thin_group <- 100
 
 fit_notes <- function(fit) {
   c(
-    sample_notes(fit), trim_note(fit), support_notes(fit), thin_note(fit),
-    ties_note(fit), extreme_note(fit), own_notes(fit)
+    sample_notes(fit), trim_note(fit), trimmed_types_note(fit),
+    support_notes(fit), clipping_note(fit), thin_note(fit), ties_note(fit),
+    extreme_note(fit), own_notes(fit)
   )
 }
 
 # Says what can't wait until the fit is printed.
 announce_fit <- function(fit) {
-  notes <- c(sample_notes(fit, brief = TRUE), support_notes(fit))
+  notes <- c(
+    sample_notes(fit, brief = TRUE),
+    if (any(fit$trim > 0)) trimmed_types_note(fit), support_notes(fit)
+  )
   if (length(notes) > 0) {
     inform(notes)
+  }
+  for (note in clipping_note(fit)) {
+    cli::cli_warn(literal(note), class = "iqauction_warning_clipped")
   }
 }
 
@@ -33,6 +40,37 @@ trim_note <- function(fit) {
       "Trimmed ", some_of(tails), " ", causes, ". The others keep their ranks."
     )
   }
+}
+
+# Weak types seldom win, so a few winning bids stand for many of them.
+trimmed_types_note <- function(fit) {
+  if (!identical(fit$observed, "winning") || length(trim_causes(fit)) == 0) {
+    return(NULL)
+  }
+  lost <- vapply(fit$curves, function(curve) {
+    rank <- function(share) value_rank(curve$auction, share)
+    abs(rank(ends(curve$edge) / curve$n) - rank(0:1))
+  }, numeric(2))
+  tails <- which(rowSums(lost) > 0)
+  if (length(tails) == 0) {
+    return(NULL)
+  }
+  shares <- lapply(tails, function(i) unique(rough_percent(range(lost[i, ]))))
+  most <- col(lost)[which.max(lost)]
+  paste0(
+    "Only winning bids are seen, so ",
+    if (identical(fit$boundary, "trim")) "trimming" else "`trim`",
+    " removes a different share of types than of bids: ",
+    some_of(paste(
+      c("the lowest", "the highest")[tails],
+      vapply(shares, paste, character(1), collapse = " to ")
+    )),
+    " of ", value_word(fit), "s",
+    if (any(lengths(shares) > 1)) {
+      paste(", and the most with", name_groups(fit, most))
+    },
+    "."
+  )
 }
 
 trim_causes <- function(fit) {
@@ -55,6 +93,50 @@ support_notes <- function(fit) {
     if (any(clamp(bids, fit$support) != bids) && is.null(fit$setting)) {
       "Some bids lie outside `support`, which no equilibrium allows."
     }
+  )
+}
+
+# Clipping a tail is routine. Clipping most of a fit, or of a group too large
+# for that to be chance, means that no values in `support` explain the bids.
+clipping_note <- function(fit) {
+  size <- per_group(fit, count_kept)
+  clipped <- per_group(fit, function(curve) sum(count_clipped(curve)))
+  overall <- sum(clipped) > sum(size) / 2 && sum(size) >= 20
+  groups <- which(clipped > size / 2 & (overall | size >= 50))
+  if (length(groups) == 0) {
+    return(NULL)
+  }
+  counted <- if (overall) seq_along(size) else groups
+  paste0(
+    "Most ", value_word(fit), "s",
+    if (!overall) paste(" with", name_groups(fit, groups)),
+    " (", rough_percent(sum(clipped[counted]) / sum(size[counted])),
+    ") are clipped to `support`, so the model does not fit these ",
+    bid_word(fit), "s and the markups mean little. ",
+    clipping_cause(fit, groups)
+  )
+}
+
+clipping_cause <- function(fit, groups) {
+  found <- group_extremes(fit, groups)
+  cured <- vapply(found, function(own) {
+    !is.null(own$clean) &&
+      sum(count_clipped(own$clean)) < count_kept(own$clean) / 10
+  }, NA)
+  if (all(cured)) {
+    rows <- sort(unlist(lapply(found, `[[`, "rows")))
+    return(paste0(
+      "The cause is ", count_of(length(rows), "extreme bid"),
+      if (length(rows) > most_named) ", among them" else ", in", " ",
+      name_rows(fit$sample, utils::head(rows, most_named)), "."
+    ))
+  }
+  size <- if (fit$type == "sale") "lot size" else "project size"
+  paste0(
+    "Usually auctions differ in scale, and ", size, " needs a covariate",
+    if (has_covariates(fit)) " that captures it",
+    ", as in `log(bid) ~ log(estimate)`.",
+    if (!is.null(fit$call$support)) " Check `support` too."
   )
 }
 
@@ -82,45 +164,29 @@ ties_note <- function(fit) {
   }
 }
 
-# Extreme bids matter when, without them, the mean moves by a tenth of the
-# larger of itself and the spread of the others.
-extreme_note <- function(fit) {
-  pull <- per_group(fit, function(curve) {
-    core <- core_steps(curve)
-    scale <- max(abs(step_mean(core)), diff(range(core$bid_low, core$bid_high)))
-    abs(step_mean(curve) - step_mean(core)) / scale
-  })
-  driven <- !is.na(pull) & pull > 0.1
-  if (!any(driven)) {
-    return(NULL)
-  }
-  extreme <- per_group(fit, function(curve) {
-    count_kept(curve) - count_kept(core_steps(curve))
-  })
-  share <- max((extreme / per_group(fit, function(curve) curve$n))[driven])
-  worst <- fit$curves[[which.max(pull)]]
-  paste0(
-    "A few extreme bids drive the mean ", value_word(fit), " with ",
-    name_groups(fit, driven), ". ",
-    if (sum(driven) == 1) {
-      "It is "
-    } else {
-      paste("With", name_groups(fit, which.max(pull)), "it is ")
-    },
-    amount(step_mean(worst)),
-    ", but ", amount(step_mean(core_steps(worst))), " without ",
-    count_of(extreme[which.max(pull)], "bid"), ". Read the medians, or refit ",
-    "with `trim = ", max(fit$trim) + ceiling(100 * share) / 100, "`."
-  )
-}
-
 name_groups <- function(fit, which) {
   keys <- fit$sample$keys[which, , drop = FALSE]
   if (!counts_bidders(fit) && ncol(keys) == 1) {
     return("these data")
   }
   if (identical(names(keys), "bidders")) {
-    return(paste(some_of(bidder_labels(keys$bidders), 10), "bidders"))
+    return(name_counts(keys$bidders))
   }
   some_of(paste0("(", group_labels(keys), ")"))
+}
+
+# A few bidder counts one by one, more as runs, and scattered ones by number.
+name_counts <- function(counts) {
+  if (length(counts) <= 6) {
+    return(paste(some_of(bidder_labels(counts), Inf), "bidders"))
+  }
+  counts <- sort(counts)
+  runs <- split(counts, cumsum(c(1, diff(counts) > 1)))
+  items <- unlist(lapply(runs, function(run) {
+    if (length(run) > 2) paste(ends(run), collapse = " to ") else run
+  }))
+  if (length(items) <= 8) {
+    return(paste(some_of(items, Inf), "bidders"))
+  }
+  paste(length(counts), "counts from", counts[1], "to", last(counts), "bidders")
 }

@@ -52,3 +52,8 @@ thousands_mark <- function() {
 percent <- function(probs) {
   paste0(signif(100 * probs, 7), "%", recycle0 = TRUE)
 }
+
+# Shares to two significant digits, and never 100% unless they are.
+rough_percent <- function(share) {
+  percent(ifelse(share < 1, pmin(signif(share, 2), 0.99), 1))
+}

@@ -15,7 +15,7 @@ test_that("print() fits a screen and flags thin groups and extreme bids", {
   expect_false(grepl("extreme|Thin", printed(fpa_iq(bids, bidders = 3))))
   expect_match(printed(fpa_iq(round(bids, 1), bidders = 3)), "heavily tied")
   wild <- fpa_iq(c(bids, 1e4), bidders = 3)
-  expect_match(printed(wild), "extreme bids.*without 1 bid.*`trim = 0.01`")
+  expect_match(printed(wild), "extreme bids.*without 1 bid.*row 1001")
   expect_false(grepl("extreme", printed(update(wild, trim = 0.01))))
 })
 
