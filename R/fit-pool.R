@@ -4,7 +4,9 @@
 #' At each level, a count's weight is inversely proportional to the variance of
 #' its estimate. Many bidders and many bids both earn weight. A fit from
 #' [fpa_asymmetric()] is pooled over its mixes, within each `group`. Counts
-#' and mixes with fewer than 10 auctions get next to no weight.
+#' and mixes with fewer than 10 auctions' worth of untrimmed bids are biased,
+#' and get next to no weight unless there is no other. A note then says which
+#' auctions the pool rests on.
 #'
 #' This assumes that participation is exogenous: the number of bidders says
 #' nothing about their values, given the covariates. For symmetric bidders,
@@ -45,6 +47,7 @@ pool_bidders <- function(fit) {
     ))
   }
   fit$pools <- key_sets(keys, rival_keys(fit))
+  fit$few <- has_few_auctions(fit)
   fit <- with_precision(fit, fit$curves)
   if (has_mixes(fit)) {
     # Weights from a mix's own values would favour those with small markups.
@@ -57,40 +60,29 @@ pool_bidders <- function(fit) {
   fit$curves <- pool_curves(fit$curves, fit)
   fit[c("nonmonotone", "divergence")] <- NULL
   class(fit) <- c("pooled_fit", class(fit))
-  for (note in thin_pool_note(fit)) inform(trimws(note))
+  for (note in pool_notes(fit)) inform(note)
   fit
 }
 
 # A group with few auctions is biased, and many such groups do not average that
 # out. They count only where the others say nothing.
+has_few_auctions <- function(fit) {
+  per_group(fit, count_kept) / bids_per_auction(fit) < least_units
+}
+
+bids_per_auction <- function(fit) {
+  if (fit$observed == "all") group_counts(fit$sample) else 1
+}
+
 with_precision <- function(fit, curves) {
-  size <- per_group(fit, count_kept)
-  auctions <- size / if (fit$observed == "all") group_counts(fit$sample) else 1
   fit$precision <- vector("list", length(curves))
   for (pool in fit$pools) {
     fit$precision[pool] <- Map(function(own, few) {
       own$sd <- own$sd * if (few) 1e4 else 1
       own
-    }, pool_precision(curves[pool]), auctions[pool] < least_units)
+    }, pool_precision(curves[pool]), fit$few[pool])
   }
   fit
-}
-
-pooled_word <- function(fit) {
-  if (has_mixes(fit)) "mixes" else "bidder counts"
-}
-
-thin_pool_note <- function(fit) {
-  size <- per_group(fit, count_kept)
-  thin <- vapply(fit$pools, function(pool) {
-    sum(size[pool] * (size[pool] < thin_group)) > sum(size[pool]) / 2
-  }, NA)
-  if (any(thin)) {
-    paste0(
-      " The pool rests on thin groups. Their bias can be as large as its ",
-      "standard error, so intervals are too narrow."
-    )
-  }
 }
 
 # A thin group can look precise by chance. Bid for bid, it is taken to be no
@@ -115,32 +107,68 @@ quantile_precision <- function(curve) {
   list(rank = rank, sd = sqrt(variance + linear$extra), core = ends(pilot$rank))
 }
 
-pool_curves <- function(curves, fit) {
+# `curves` with the steps of their pools, which `attach` gives them. Groups that
+# are `skipped` are read only where the others say nothing.
+pool_curves <- function(curves, fit, skipped = NULL, attach = with_steps) {
   for (pool in fit$pools) {
     pool <- pool[!vapply(curves[pool], is.null, NA)]
     if (length(pool) > 0) {
-      steps <- mean_steps(curves[pool], fit$precision[pool])
-      curves[pool] <- lapply(curves[pool], with_steps, steps)
+      steps <- mean_steps(curves[pool], fit$precision[pool], pool %in% skipped)
+      curves[pool] <- lapply(curves[pool], attach, steps)
     }
   }
   curves
 }
 
 # The weighted mean of step functions, made monotone where the weights shift.
-mean_steps <- function(curves, precision) {
-  rank <- sort(unique(unlist(lapply(curves, `[[`, "rank"))))
+mean_steps <- function(curves, precision, skipped) {
+  covered <- covered_ranks(curves[!skipped], precision[!skipped])
+  uncovered <- function(rank) rank <= covered[1] | rank >= covered[2]
+  ranks <- lapply(curves, `[[`, "rank")
+  spare <- c(unlist(ranks[skipped]), if (any(skipped)) covered)
+  spare <- spare[is.finite(spare) & uncovered(spare)]
+  rank <- sort(unique(c(unlist(ranks[!skipped]), spare)))
   middle <- rank[-1] - diff(rank) / 2
-  columns <- function(f) matrix(mapply(f, curves, precision), length(middle))
-  value <- columns(function(curve, own) curve$raw[step_at(curve, middle)])
-  sd <- columns(function(curve, own) interpolate(own$rank, own$sd, middle))
-  known <- columns(function(curve, own) !outside_ranks(curve, middle))
+  unit <- min(vapply(precision, function(own) min(own$sd), numeric(1)))
+  sums <- function(at, groups, core) {
+    weighted_sums(curves[groups], precision[groups], middle[at], unit, core)
+  }
+  total <- sums(TRUE, !skipped, core = TRUE)
+  at <- which(uncovered(middle))
+  total[at, ] <- total[at, ] + sums(at, skipped, core = TRUE)
   # Extreme bids count only at ranks where every group has them.
-  core <- known &
-    columns(function(curve, own) middle > own$core[1] & middle < own$core[2])
-  weight <- (core | (known & rowSums(core) == 0)) * (min(sd) / sd)^2
-  mean <- rowSums(weight * value) / rowSums(weight)
+  at <- which(total[, 2] == 0)
+  total[at, ] <- sums(at, TRUE, core = FALSE)
+  mean <- total[, 1] / total[, 2]
   mean <- interpolate(middle[!is.nan(mean)], mean[!is.nan(mean)], middle)
   list(rank = rank, value = (cummax(mean) + rev(cummin(rev(mean)))) / 2)
+}
+
+# A span of ranks over which one of `curves` or another has ordinary bids.
+covered_ranks <- function(curves, precision) {
+  spans <- vapply(seq_along(curves), function(g) {
+    clamp(ends(curves[[g]]$rank), precision[[g]]$core)
+  }, numeric(2))
+  overlap <- length(curves) > 0 && max(spans[1, ]) < min(spans[2, ])
+  if (overlap) range(spans) else c(Inf, -Inf)
+}
+
+# The sums of weighted values and of weights at the ranks `at`, as two columns.
+# With `core`, a group has no weight among its extreme bids.
+weighted_sums <- function(curves, precision, at, unit, core) {
+  value <- weight <- numeric(length(at))
+  for (g in seq_along(if (length(at) > 0) curves)) {
+    curve <- curves[[g]]
+    own <- precision[[g]]
+    known <- !outside_ranks(curve, at)
+    if (core) {
+      known <- known & at > own$core[1] & at < own$core[2]
+    }
+    share <- known * (unit / interpolate(own$rank, own$sd, at))^2
+    value <- value + share * curve$raw[step_at(curve, at)]
+    weight <- weight + share
+  }
+  cbind(value, weight, deparse.level = 0)
 }
 
 # `curve` with other steps, over its own ranks and bids.
@@ -166,18 +194,30 @@ with_steps <- function(curve, steps) {
   pooled
 }
 
+# Few of a resample's curves are asked for, so each waits until it is.
+defer_steps <- function(curve, steps) {
+  structure(list(own = curve, deferred = steps), class = "deferred_pool")
+}
+
 # nolint start: object_name_linter.
 
 #' @export
-refit.pooled_fit <- function(fit, bids) pool_curves(NextMethod(), fit)
+refit.pooled_fit <- function(fit, bids) {
+  attach <- if (is.null(bids$excess)) with_steps else defer_steps
+  pool_curves(NextMethod(), fit, which(as.logical(fit$few)), attach)
+}
 
 #' @export
-own_notes.pooled_fit <- function(fit) {
-  paste0(
-    "All ", pooled_word(fit), " share one ", value_word(fit), " distribution",
-    if (has_mixes(fit)) " for each group", ". This assumes that participation ",
-    "is exogenous.", thin_pool_note(fit)
-  )
+condition_curve.deferred_pool <- function(curve, x) with_steps(curve$own, x)
+
+#' @export
+curve_values.deferred_pool <- function(curve, bids, ranks) {
+  curve_values(with_steps(curve$own, curve$deferred), bids, ranks)
+}
+
+#' @export
+curve_markup.deferred_pool <- function(curve, bids, values) {
+  curve_markup(curve$own, bids, values)
 }
 
 # nolint end

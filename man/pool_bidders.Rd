@@ -21,7 +21,9 @@ Averages the quantile functions of the bidder counts, within each \code{by} grou
 At each level, a count's weight is inversely proportional to the variance of
 its estimate. Many bidders and many bids both earn weight. A fit from
 \code{\link[=fpa_asymmetric]{fpa_asymmetric()}} is pooled over its mixes, within each \code{group}. Counts
-and mixes with fewer than 10 auctions get next to no weight.
+and mixes with fewer than 10 auctions' worth of untrimmed bids are biased,
+and get next to no weight unless there is no other. A note then says which
+auctions the pool rests on.
 }
 \details{
 This assumes that participation is exogenous: the number of bidders says

@@ -1,0 +1,89 @@
+# What a pool assumes, and which auctions it rests on.
+
+#' @export
+own_notes.pooled_fit <- function(fit) { # nolint: object_name_linter.
+  c(
+    paste0(
+      "All ", pooled_word(fit), " share one ", value_word(fit), " distribution",
+      if (has_mixes(fit)) " for each group", ". This assumes that ",
+      "participation is exogenous."
+    ),
+    pool_notes(fit)
+  )
+}
+
+pooled_word <- function(fit) {
+  if (has_mixes(fit)) "mixes" else "bidder counts"
+}
+
+pool_notes <- function(fit) {
+  few <- fit$few %||% has_few_auctions(fit)
+  # Where every group is thin, none gives way to another.
+  weak <- unlist(Filter(function(pool) all(few[pool]), fit$pools))
+  idle <- setdiff(which(few), weak)
+  c(
+    if (length(idle) > 0) idle_note(fit, idle),
+    if (length(weak) > 0) {
+      weak_note(fit, weak)
+    } else {
+      thin_pool_note(fit, idle)
+    }
+  )
+}
+
+idle_note <- function(fit, idle) {
+  used <- setdiff(seq_along(fit$curves), idle)
+  size <- count_group_auctions(fit, used)
+  rest <- count_group_auctions(fit, seq_along(fit$curves)) - size
+  paste0(
+    "The pool rests on the ", count_of(size, "auction"),
+    if (ncol(fit$sample$keys) > 1 && length(used) > 4) {
+      paste(" in", length(used), "of its", length(fit$curves), "groups")
+    } else {
+      paste(" with", name_groups(fit, used))
+    },
+    ". ",
+    if (rest > 0) {
+      paste("The other", big(rest), if (rest == 1) "gets" else "get")
+    } else {
+      "Their other bids get"
+    },
+    " next to no weight: estimates from under ", least_units,
+    " auctions' worth of bids are biased."
+  )
+}
+
+weak_note <- function(fit, weak) {
+  whole <- length(weak) == length(fit$curves)
+  paste0(
+    "The pool rests on thin groups",
+    if (!whole) paste(" for", name_groups(fit, weak)), ". It uses all ",
+    if (!whole) "their ", count_of(count_group_auctions(fit, weak), "auction"),
+    ", but none of ", if (whole) "its " else "those ", pooled_word(fit),
+    " has ", least_units, " auctions' worth of bids. Averaging does not ",
+    "remove their bias, and intervals are missing or too narrow."
+  )
+}
+
+thin_pool_note <- function(fit, idle) {
+  size <- replace(per_group(fit, count_kept), idle, 0)
+  thin <- vapply(fit$pools, function(pool) {
+    sum(size[pool] * (size[pool] < thin_group)) > sum(size[pool]) / 2
+  }, NA)
+  if (any(thin)) {
+    paste(
+      "The pool rests on thin groups. Their bias can be as large as its",
+      "standard error, so intervals are too narrow."
+    )
+  }
+}
+
+# The auctions with a bid in any of `groups`.
+count_group_auctions <- function(fit, groups) {
+  sample <- fit$sample
+  if (!is.null(sample$auction)) {
+    return(length(unique(sample$auction[sample$group %in% groups])))
+  }
+  size <- per_group(fit, function(curve) curve$n) / bids_per_auction(fit)
+  round(sum(size[groups]))
+}
