@@ -16,6 +16,8 @@
 #' @return A data frame of class `auction_comparison`, with a column `fit` and
 #'   then those of [value_quantile()] or its relative. It prints with the fits
 #'   side by side. `plot()` returns a ggplot object with a panel for each group.
+#'   Of many groups, both show those with the most bids and say so;
+#'   `as.data.frame()` has them all.
 #' @examples
 #' set.seed(1)
 #' bids <- simulate_auctions(500, bidders = 4)$bid
@@ -59,6 +61,10 @@ compare_fits <- function(..., what = c("quantile", "cdf", "density", "bid"),
   structure(
     bind_unlike(unname(tables)),
     class = c("auction_comparison", "data.frame"),
+    sizes = cbind(
+      fits[[1]]$sample$keys,
+      .size = per_group(fits[[1]], count_bids)
+    ),
     axes = axes[switch(what, quantile = c(3, 1), cdf = c(1, 4),
                        density = c(1, 5), bid = 1:2)]
   )
@@ -105,13 +111,36 @@ comparison_labels <- function(x) {
   setdiff(names(x)[seq_len(match("estimate", names(x)) - 1)], "fit")
 }
 
+# The rows of a comparison in its `most` largest groups, and a `caption` if
+# there are others. A group that the first fit lacks, such as a pool, is kept.
+largest_compared <- function(x, most) {
+  table <- as.data.frame(x)
+  keys <- table[utils::head(comparison_labels(table), -1)]
+  label <- do.call(paste, c(list(character(nrow(table))), unname(keys)))
+  first <- which(!duplicated(label))
+  if (length(first) <= most) {
+    return(list(table = table))
+  }
+  sizes <- attr(x, "sizes") %||% data.frame(.size = 1)
+  size <- sizes$.size[match_groups(keys[first, , drop = FALSE], sizes)]
+  shown <- first[largest(replace(size, is.na(size), Inf), most)]
+  list(
+    table = table[label %in% label[shown], ],
+    caption = showing(most, length(first), if (most == 1) "group" else "groups")
+  )
+}
+
 #' @rdname compare_fits
 #' @export
 print.auction_comparison <- function(x, ...) {
   if (!all(c("fit", "estimate") %in% names(x)) || nrow(x) == 0) {
     return(NextMethod())
   }
-  table <- as.data.frame(x)
+  rows <- unique(as.data.frame(x)[comparison_labels(x)])
+  each <- length(unique(rows[[ncol(rows)]]))
+  most <- if (nrow(rows) > 120) max(60 %/% each, 1) else Inf
+  shown <- largest_compared(x, most)
+  table <- shown$table
   cells <- amount(c(table$estimate, table$conf.low, table$conf.high))
   cells <- matrix(cells, nrow(table))
   if (ncol(cells) == 3) {
@@ -125,6 +154,9 @@ print.auction_comparison <- function(x, ...) {
     wide[[fit]] <- cells[own[match(unique(key), key[own])]]
   }
   print(wide, row.names = FALSE, na.print = "")
+  if (!is.null(shown$caption)) {
+    print_header(paste(shown$caption, "`as.data.frame()` has them all."))
+  }
   invisible(x)
 }
 
@@ -132,7 +164,8 @@ print.auction_comparison <- function(x, ...) {
 #' @export
 autoplot.auction_comparison <- function(object, ...) {
   check_no_dots(...)
-  table <- as.data.frame(object)
+  shown <- largest_compared(object, 12)
+  table <- shown$table
   labels <- comparison_labels(table)
   keys <- table[labels[-length(labels)]]
   panel <- group_labels(stats::setNames(keys, sub("^[.]", "", names(keys))))
@@ -147,10 +180,10 @@ autoplot.auction_comparison <- function(object, ...) {
       band_layer(table[!is.na(table$conf.low), ], FALSE, "fit")
     }) +
     ggplot2::geom_line(linewidth = 0.6) +
-    ggplot2::facet_wrap(".panel") +
+    panel_facets(".panel") +
     line_scales(nlevels(table$fit), "Fit") +
     axis_scales() +
-    ggplot2::labs(x = axes[1], y = axes[2]) +
+    ggplot2::labs(x = axes[1], y = axes[2], caption = shown$caption) +
     plot_theme()
 }
 

@@ -1,11 +1,12 @@
 # Plots of things other than the distribution and the bid function.
 
-plot_reserve <- function(fit, outside_value, request, call) {
-  table <- gain_table(fit, outside_value, request, call)
-  band <- if (!is.null(request)) table[!is.na(table$conf.low), ]
+plot_reserve <- function(fit, outside_value, request, call, banded) {
+  table <- asked_rows(gain_table(fit, outside_value, request, call), fit)
+  band <- if (banded) table[which(!is.na(table$conf.low)), ]
   # Strict reserves lose so much that they would hide any gain.
   top <- max(table$gain, table$conf.high, na.rm = TRUE)
-  floor <- max(min(table$gain), min(-2 * top, stats::median(table$gain)))
+  worst <- min(table$gain)
+  floor <- max(worst, min(-2 * top, stats::median(table$gain), worst / 1000))
   who <- if (fit$type == "sale") "seller" else "buyer"
   group_plot(table, fit, "reserve", "gain", band) +
     ggplot2::geom_hline(yintercept = 0, colour = "grey50", linewidth = 0.3) +
@@ -28,7 +29,7 @@ plot_weights <- function(fit, call) {
 plot_minorant <- function(fit, call) {
   check_textbook(fit, "This plot", call)
   check_unconditional(fit, "This plot", call)
-  table <- minorant_table(fit)
+  table <- asked_rows(minorant_table(fit), fit)
   labels <- group_labels(table[names(fit$sample$keys)])
   lines <- c("Sample", "Greatest convex minorant")
   long <- data.frame(
@@ -41,7 +42,7 @@ plot_minorant <- function(fit, call) {
     colour = .data$line, linetype = .data$line
   )) +
     ggplot2::geom_line(linewidth = 0.5) +
-    ggplot2::facet_wrap("group", scales = "free_y") +
+    panel_facets("group", scales = "free_y") +
     line_scales(2, NULL) +
     axis_scales() +
     ggplot2::labs(
@@ -60,7 +61,7 @@ plot_coef <- function(fit, request, call) {
     fit,
     level = request$level, uniform = isTRUE(request$uniform)
   )
-  table <- table[!is.na(table$estimate), ]
+  table <- asked_rows(table[!is.na(table$estimate), ], fit)
   table$term <- factor(table$term, unique(table$term))
   labels <- group_labels(table[names(fit$sample$keys)])
   table$group <- factor(labels, unique(labels))

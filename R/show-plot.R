@@ -6,10 +6,11 @@ ggplot2::autoplot
 #'
 #' Draws one line for each bidder count, and one panel for each `by` group, on
 #' the homogenized scale. Colours are safe for colour-blind readers, and line
-#' types tell the lines apart in grey.
+#' types tell the lines apart in grey. More than eight bidder counts get a
+#' colour bar instead.
 #'
 #' With `level`, each group gets its own panel, with intervals shaded between
-#' the ranks of 5% and 95%.
+#' the ranks of 5% and 95%. Groups with fewer than 10 auctions have none.
 #'
 #' When extreme values would flatten the rest, the plot zooms in and its caption
 #' says so. Add [ggplot2::coord_cartesian()] to set other limits.
@@ -29,6 +30,8 @@ ggplot2::autoplot
 #' @param ... For `plot()`, the arguments of `autoplot()`. Otherwise it must be
 #'   empty.
 #' @param outside_value For `"reserve"`, a number as in [optimal_reserve()].
+#' @param panels The most panels to draw. Beyond it, those with the most bids
+#'   are shown, and the caption says so. `"coef"` draws at most eight groups.
 #' @inheritParams value_quantile
 #' @return A ggplot object.
 #' @examples
@@ -47,7 +50,7 @@ autoplot.auction_fit <- function(object,
                                  smooth = FALSE, level = NULL,
                                  interval = "auto", reps = 999, uniform = FALSE,
                                  bw = NULL, kernel = NULL, outside_value = NULL,
-                                 ...) {
+                                 ..., panels = 12) {
   check_no_dots(...)
   call <- environment()
   which <- rlang::arg_match(which)
@@ -55,37 +58,80 @@ autoplot.auction_fit <- function(object,
   smooth <- smooth || which == "density"
   smoothing <- smoothing_request(object, smooth, bw, kernel, call)
   request <- interval_request(level, interval, reps, uniform, call)
-  if (which %in% c("minorant", "weights")) {
-    if (!is.null(request)) {
-      cli::cli_abort("This plot has no intervals.")
-    }
-    draw <- if (which == "weights") plot_weights else plot_minorant
-    return(draw(object, call))
+  check_count(panels, min = 1, max = 1e6, call = call)
+  if (which %in% c("minorant", "weights") && !is.null(request)) {
+    cli::cli_abort("This plot has no intervals.")
   }
-  if (which == "coef") {
-    return(plot_coef(object, request, call) + band_title(request))
+  fit <- plotted_groups(object, which, panels, !is.null(request))
+  able <- if (!is.null(request)) has_intervals(fit)[plotted_curves(fit, which)]
+  if (!any(able) && which == "reserve") {
+    request <- NULL
   }
-  if (which == "reserve") {
-    plot <- plot_reserve(object, outside_value, request, call)
-    return(plot + band_title(request))
-  }
-  table <- function(name, size, request = NULL) {
-    plot_table(object, name, size, smoothing, request, call)
-  }
-  name <- if (which == "inverse_bid") "bid" else which
-  band <- if (!is.null(request)) table(name, 101, request)
   plot <- switch(which,
-    inverse_bid = plot_inverse_bid(object, smoothing, band),
-    markup = plot_markup(object, smoothing, band),
-    plot_distribution(object, which, table(name, 401), band)
+    weights = plot_weights(fit, call),
+    minorant = plot_minorant(fit, call),
+    coef = plot_coef(fit, request, call),
+    reserve = plot_reserve(fit, outside_value, request, call, !is.null(able)),
+    plot_question(fit, which, smoothing, request, call)
   )
-  plot + band_title(request)
+  add_caption(plot + (if (any(able)) band_title(request)), c(
+    fit$caption,
+    if (!all(able)) {
+      paste("Groups with fewer than", least_units, "auctions get no intervals.")
+    }
+  ))
 }
 
 #' @rdname autoplot.auction_fit
 #' @export
 plot.auction_fit <- function(x, ...) {
   autoplot(x, ...)
+}
+
+# `fit` with the groups that the plot `which` has room for.
+plotted_groups <- function(fit, which, panels, banded) {
+  keys <- names(fit$sample$keys)
+  if (which == "coef") {
+    return(with_panels(fit, keys, length(line_colours), banded, "groups"))
+  }
+  if (which != "minorant") {
+    keys <- panel_keys(fit, banded)
+  }
+  if (is_shared(fit, which)) {
+    keys <- setdiff(keys, rival_keys(fit))
+  }
+  mixes <- has_mixes(fit) && identical(keys, rival_keys(fit))
+  noun <- if (mixes) "mixes" else "groups"
+  fit <- with_panels(fit, keys, panels, banded, noun)
+  if (mixes && !is.null(fit$caption)) {
+    inform(fit$caption)
+  }
+  fit
+}
+
+# Whether the plot `which` has one curve for each pool.
+is_shared <- function(fit, which) {
+  !is.null(fit$leaders) && which %in% c("quantile", "cdf", "density")
+}
+
+plotted_curves <- function(fit, which) {
+  groups <- fit$asked %||% seq_along(fit$curves)
+  if (is_shared(fit, which)) intersect(groups, fit$leaders) else groups
+}
+
+plot_question <- function(fit, which, smoothing, request, call) {
+  name <- if (which == "inverse_bid") "bid" else which
+  delayedAssign("values", asked_rows(bid_value_table(fit, smoothing), fit))
+  table <- function(size, request = NULL) {
+    all <- plot_table(fit, name, size, values, smoothing, request, call)
+    asked_rows(all, fit)
+  }
+  band <- if (!is.null(request)) table(101, request)
+  switch(which,
+    inverse_bid = plot_inverse_bid(fit, values, band),
+    markup = plot_markup(fit, values, band),
+    plot_distribution(fit, which, table(401), band)
+  )
 }
 
 # "Homogenized cost", or just "Cost" if there were no covariates.
@@ -96,8 +142,7 @@ axis_title <- function(fit, noun = value_word(fit)) {
   ))
 }
 
-plot_inverse_bid <- function(fit, smoothing, band) {
-  table <- bid_value_table(fit, smoothing)
+plot_inverse_bid <- function(fit, table, band) {
   if (!is.null(band)) {
     band <- transform(band, bid = band$estimate, value = band$at)
   }
@@ -107,8 +152,7 @@ plot_inverse_bid <- function(fit, smoothing, band) {
     ggplot2::labs(x = axis_title(fit, bid_word(fit)), y = axis_title(fit))
 }
 
-plot_markup <- function(fit, smoothing, band) {
-  table <- bid_value_table(fit, smoothing)
+plot_markup <- function(fit, table, band) {
   if (!is.null(band)) {
     band$markup <- band$estimate
   }
@@ -127,21 +171,21 @@ plot_distribution <- function(fit, which, table, band) {
         ggplot2::labs(x = "Quantile level", y = axis_title(fit))
     )
   }
-  plot + ggplot2::labs(
+  plot + (if (which == "density") zoom_density(table)) + ggplot2::labs(
     x = axis_title(fit),
     y = if (which == "cdf") "Cumulative probability" else "Density"
   )
 }
 
-# The answers to a question on a grid of `size` points. Intervals keep to the
-# ranks from 5% to 95%, since none is reliable at the spiking end.
-plot_table <- function(fit, name, size, smoothing, request, call) {
+# The answers to a question at `size` points that span `values`. Intervals keep
+# to the ranks from 5% to 95%, since none is reliable at the spiking end.
+plot_table <- function(fit, name, size, values, smoothing, request, call) {
   by_level <- questions[[name]]$input == "level"
   inner <- c(0.05, 0.95)
   limits <- if (by_level) {
     if (is.null(request)) c(0, 1) else inner
   } else {
-    view_limits(bid_value_table(fit, smoothing), "value")
+    view_limits(values, "value")
   }
   points <- seq(limits[1], limits[2], length.out = size)
   answer <- function(name, request = NULL) {

@@ -3,11 +3,12 @@ print.auction_fit <- function(x, ...) {
   check_fit(x)
   most <- 10
   print_header(fit_header(x))
-  table <- group_overview(x, seq_len(min(most, length(x$curves))))
+  table <- group_overview(x, largest(per_group(x, count_bids), most))
   cat("\n")
   print(table, row.names = FALSE)
   if (length(x$curves) > most) {
-    cat(" ... and", count_of(length(x$curves) - most, "more group"), "\n")
+    rest <- count_of(length(x$curves) - most, "more group")
+    cat(" ... and ", rest, ", none larger\n", sep = "")
   }
   print_notes(fit_notes(x))
   invisible(x)

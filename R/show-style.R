@@ -20,6 +20,10 @@ line_types <- c("solid", "42", "11", "4111", "81", "22", "6121", "13")
 line_scales <- function(count, title, dashed = TRUE) {
   few <- count <= length(line_colours)
   colours <- if (few) line_colours else grDevices::hcl.colors(count + 1)
+  if (!few && !dashed) {
+    # Each line has its own panel, so colour has nothing to tell.
+    colours <- rep(line_colours[1], count)
+  }
   types <- if (few && dashed) line_types else rep("solid", count)
   list(
     ggplot2::scale_colour_manual(
@@ -35,46 +39,82 @@ line_scales <- function(count, title, dashed = TRUE) {
 # if `across`, gives every count its own panel. If bidders differ, each kind has
 # a line, and each mix a panel.
 group_plot <- function(table, fit, x, y, band = NULL, across = FALSE) {
-  shown <- commonest_mixes(fit, table$mix)
-  table <- table[shown(table), ]
-  band <- if (!is.null(band)) band[shown(band), ]
+  table <- asked_rows(table, fit)
+  band <- asked_rows(band, fit)
   keys <- unique(table[names(fit$sample$keys)])
-  kinds <- has_mixes(fit) || isTRUE(fit$sample$paired)
-  line <- if (kinds) "group" else "bidders"
-  alone <- !is.null(band) && !kinds
-  panel <- setdiff(names(keys), if (!alone || !counts_bidders(fit)) line)
+  line <- line_key(fit)
+  alone <- !is.null(band) && line == "bidders"
+  panel <- panel_keys(fit, !is.null(band))
   lines <- unique(bidder_labels(sort(keys[[line]], na.last = TRUE)))
+  graded <- line == "bidders" && !alone && length(lines) > length(line_colours)
   prepare <- function(table) {
     if (length(panel) > 0) {
       order <- do.call(order, c(unname(keys[panel]), method = "radix"))
       levels <- unique(group_labels(keys[panel])[order])
       table$.panel <- factor(group_labels(table[panel]), levels)
     }
-    table[[line]] <- factor(bidder_labels(table[[line]]), lines)
+    if (!graded) {
+      table[[line]] <- factor(bidder_labels(table[[line]]), lines)
+    }
     table
   }
   ggplot2::ggplot(prepare(table), ggplot2::aes(
     .data[[x]], .data[[y]],
-    colour = .data[[line]], linetype = .data[[line]]
+    colour = .data[[line]], group = .data[[line]]
   )) +
+    (if (!graded) ggplot2::aes(linetype = .data[[line]])) +
     (if (NROW(band) > 0) band_layer(prepare(band), across, line)) +
     ggplot2::geom_line(
-      linewidth = 0.6, show.legend = !alone && counts_bidders(fit)
+      linewidth = if (graded) 0.4 else 0.6,
+      show.legend = !alone && counts_bidders(fit)
     ) +
-    (if (length(panel) > 0) ggplot2::facet_wrap(".panel")) +
-    line_scales(length(lines), capitalize(line), !alone) +
+    (if (length(panel) > 0) panel_facets(".panel")) +
+    (if (graded) {
+      count_scale(range(keys$bidders))
+    } else {
+      line_scales(length(lines), capitalize(line), !alone)
+    }) +
     axis_scales() +
     plot_theme()
 }
 
-# A function that picks the rows of a table whose mix gets a panel.
-commonest_mixes <- function(fit, mixes, most = 12) {
-  if (!has_mixes(fit) || length(unique(mixes)) <= most) {
-    return(function(table) rep(TRUE, nrow(table)))
+line_key <- function(fit) {
+  if (has_mixes(fit) || isTRUE(fit$sample$paired)) "group" else "bidders"
+}
+
+panel_keys <- function(fit, banded) {
+  line <- line_key(fit)
+  alone <- banded && line == "bidders" && counts_bidders(fit)
+  setdiff(names(fit$sample$keys), if (!alone) line)
+}
+
+panel_facets <- function(column, ...) {
+  labeller <- ggplot2::as_labeller(short_titles)
+  ggplot2::facet_wrap(column, labeller = labeller, ...)
+}
+
+# Narrow panels would cut a long title. It breaks between its parts, and a value
+# that is a word does without its column's name.
+short_titles <- function(titles) {
+  titles <- as.character(titles)
+  if (length(titles) <= 6 || max(nchar(titles)) <= 16) {
+    return(titles)
   }
-  inform(paste("Showing the", most, "mixes with the most bids."))
-  size <- tapply(per_group(fit, count_bids), fit$sample$keys$mix, sum)
-  function(table) table$mix %in% names(sort(-size))[seq_len(most)]
+  titles <- gsub(", ", "\n", titles, fixed = TRUE)
+  gsub("[^\n]+ = (?!TRUE|FALSE)(?=[[:alpha:]]{3})", "", titles, perl = TRUE)
+}
+
+# A colour bar for bidder counts. It changes fastest among small counts, as
+# bids do.
+count_scale <- function(limits) {
+  stops <- exp(seq(log(limits[1]), log(limits[2]), length.out = 9))
+  ggplot2::scale_colour_gradientn(
+    "Bidders",
+    colours = grDevices::hcl.colors(10)[1:9],
+    values = (stops - stops[1]) / diff(ends(stops)),
+    breaks = function(x) unique(round(pretty(x))),
+    guide = ggplot2::guide_colourbar(barwidth = 1)
+  )
 }
 
 band_layer <- function(band, across, fill) {
@@ -130,6 +170,18 @@ zoom <- function(table, x = NULL, y = NULL) {
   if (any(cut)) {
     list(
       ggplot2::coord_cartesian(limits$x, limits$y, default = TRUE),
+      ggplot2::labs(caption = "The most extreme estimates are off the scale.")
+    )
+  }
+}
+
+# Cuts off spikes of a density that hold little of its mass.
+zoom_density <- function(table) {
+  height <- sort(pmax(table$estimate, 0))
+  top <- 3 * height[which(cumsum(height) >= 0.9 * sum(height))[1]]
+  if (isTRUE(max(height, 0) > top && top > 0)) {
+    list(
+      ggplot2::coord_cartesian(ylim = c(0, top), default = TRUE),
       ggplot2::labs(caption = "The most extreme estimates are off the scale.")
     )
   }

@@ -2,7 +2,9 @@
 #'
 #' The mean, standard deviation and median of bids, values (costs, in
 #' procurement) and markups in each group and over all of them, laid out as Luo
-#' and Wan's Table 3.
+#' and Wan's Table 3. Groups too many for the width of the console get a row
+#' each instead, with means and medians, and beyond 25 only the 20 largest are
+#' printed. `as.data.frame()` always gives everything.
 #'
 #' Apart from the first, the variables are on the homogenized scale. The markup
 #' is the value less the bid in a sale, and the bid less the cost in
@@ -95,74 +97,4 @@ summary_table <- function(fit, smoothing) {
 #' @export
 as.data.frame.summary.auction_fit <- function(x, ...) {
   x$table
-}
-
-#' @export
-print.summary.auction_fit <- function(x, ...) {
-  labels <- c(
-    bid = capitalize(x$bid_word),
-    homogenized = if (x$homogenized) "Homogenized",
-    value = capitalize(x$word), markup = "Markup", markup_rate = "Markup rate"
-  )
-  table <- x$table
-  # Mixes are too many for a page, so each kind of bidder stands for its own.
-  brief <- anyNA(table$mix[!is.na(table$group)])
-  table <- table[!brief | is.na(table$mix %||% NA), names(table) != "mix"]
-  first <- table[table$variable == "bid", ]
-  thousands <- clamp(floor((log10(abs(last(first$median))) - 2) / 3), c(0, 3))
-  blocks <- lapply(names(labels), function(name) {
-    summary_block(table[table$variable == name, ], labels[[name]], thousands)
-  })
-  keys <- first[seq_len(match("variable", names(first)) - 1)]
-  by <- lapply(keys[-1], function(x) ifelse(is.na(x), "", as.character(x)))
-  by[[paste0(labels[["bid"]], "s")]] <- big(first$n)
-  cells <- do.call(rbind, c(by, blocks))
-  heads <- c(bidder_labels(keys$bidders[-nrow(keys)]), "All")
-  dimnames(cells) <- list(rownames(cells), Bidders = heads)
-  if (!x$counted) {
-    dimnames(cells) <- list(rownames(cells), sub("any", "", heads))
-  }
-  # With one group the total would only repeat it.
-  shown <- if (ncol(cells) == 2) 1 else seq_len(ncol(cells))
-  print_header(x$header)
-  cat("\n")
-  print(cells[, shown, drop = FALSE], quote = FALSE, right = TRUE)
-  cat("\n")
-  legend <- summary_legend(x, thousands, brief)
-  writeLines(strwrap(legend, getOption("width")))
-  print_notes(x$notes)
-  invisible(x)
-}
-
-summary_legend <- function(x, thousands, brief) {
-  unit <- c("thousands", "millions", "billions")[thousands]
-  sentences <- c(
-    "Means, with standard deviations in parentheses.",
-    if (thousands > 0) paste0("Amounts are in ", unit, "."),
-    if (x$homogenized) {
-      paste0(capitalize(x$word), "s and markups are homogenized.")
-    },
-    paste0("The markup rate is the markup over the ", x$bid_word, "."),
-    if (brief) "`as.data.frame()` gives each mix too.",
-    if (!is.null(x$level)) {
-      paste("Lower and upper are", percent(x$level), "limits for the mean.")
-    }
-  )
-  paste(sentences, collapse = " ")
-}
-
-summary_block <- function(rows, label, thousands) {
-  numbers <- rbind(rows$mean, rows$sd, rows$conf.low, rows$conf.high)
-  labels <- c(label, "", "  lower", "  upper")
-  shown <- seq_len(if (all(is.na(rows$conf.low))) 2 else 4)
-  numbers <- rbind(numbers[shown, , drop = FALSE], rows$median)
-  text <- if (rows$variable[1] == "markup_rate") {
-    amount(numbers, 3, mark = "")
-  } else {
-    amount(numbers / 1000^thousands, mark = "")
-  }
-  block <- matrix(text, ncol = nrow(rows))
-  block[2, ] <- paste0("(", block[2, ], ")")
-  rownames(block) <- c(labels[shown], "  median")
-  block
 }

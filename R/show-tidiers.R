@@ -1,7 +1,3 @@
-#' @importFrom generics augment
-#' @export
-generics::augment
-
 #' @importFrom generics tidy
 #' @export
 generics::tidy
@@ -9,62 +5,6 @@ generics::tidy
 #' @importFrom generics glance
 #' @export
 generics::glance
-
-#' The input rows with their values and markups
-#'
-#' @param x A fit, such as one from [fpa_iq()].
-#' @param newdata A data frame of other bids, as for
-#'   [predict()][fitted.auction_fit], or `NULL` for the fitted ones. It gets
-#'   `.value`, `.markup` and any `.rank`.
-#' @inheritParams value_quantile
-#' @return A data frame with the input's rows and columns, in order. Bids that
-#'   came as a vector or matrix get a row each, with the columns `bid` and, for
-#'   a matrix, `auction`. It adds:
-#'
-#' * `.bidders`, the number of bidders in the auction;
-#' * `.homogenized`, the homogenized bid;
-#' * `.value_homogenized`, the value (the cost, in procurement) on that scale;
-#' * `.value`, the value in the bid's own units, as from
-#'   [fitted()][fitted.auction_fit];
-#' * `.markup`, in the bid's own units: the value less the bid in a sale, and
-#'   the bid less the cost in procurement.
-#'
-#' Fits from [fpa_aqr()] and [fpa_local()] also add `.rank`, the bid's rank
-#' given its covariates. Of the five above, the last four are `NA` in rows that
-#' were left out, and the last three in rows that were trimmed.
-#' @examples
-#' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
-#'               auction = ~project, type = "procurement")
-#' head(augment(fit))
-#' @export
-augment.auction_fit <- function(x, smooth = FALSE, bw = NULL,
-                                kernel = NULL, newdata = NULL, ...) {
-  check_no_dots(...)
-  call <- environment()
-  smoothing <- smoothing_request(x, smooth, bw, kernel, call)
-  if (is.null(newdata)) {
-    rows <- input_rows(x$sample)
-    added <- bid_results(x, smoothing)
-  } else {
-    rows <- check_newdata(newdata, call)
-    added <- new_results(x, rows, smoothing, call)
-  }
-  rows[names(added)] <- added
-  rows
-}
-
-input_rows <- function(sample) {
-  rows <- sample$data %||% list2DF(nrow = length(sample$bid))
-  if (is.null(sample$bid_expr)) {
-    own <- list(
-      auction = if (!is.null(sample$layout)) sample$auction, bid = sample$bid
-    )
-    for (name in setdiff(names(own), names(rows))) {
-      rows[[name]] <- own[[name]]
-    }
-  }
-  rows
-}
 
 #' Quantiles and headline figures of a fit
 #'
@@ -158,10 +98,12 @@ confint.auction_fit <- function(object, parm = probs, level = 0.95,
   check_probs(parm)
   check_numbers(level)
   table <- tidy(object, parm, level = level, ...)
+  tails <- 100 * c((1 - level) / 2, 1 - (1 - level) / 2)
+  tails <- format(tails, trim = TRUE, scientific = FALSE, digits = 3)
   matrix(
     c(table$conf.low, table$conf.high),
     ncol = 2,
-    dimnames = list(table$term, paste(50 * (1 + c(-1, 1) * level), "%"))
+    dimnames = list(table$term, paste(tails, "%"))
   )
 }
 

@@ -17,7 +17,8 @@
   bw = NULL,
   kernel = NULL,
   outside_value = NULL,
-  ...
+  ...,
+  panels = 12
 )
 
 \method{plot}{auction_fit}(x, ...)
@@ -63,6 +64,9 @@ fit's own, or else the triweight.}
 
 \item{...}{For \code{plot()}, the arguments of \code{autoplot()}. Otherwise it must be
 empty.}
+
+\item{panels}{The most panels to draw. Beyond it, those with the most bids
+are shown, and the caption says so. \code{"coef"} draws at most eight groups.}
 }
 \value{
 A ggplot object.
@@ -70,11 +74,12 @@ A ggplot object.
 \description{
 Draws one line for each bidder count, and one panel for each \code{by} group, on
 the homogenized scale. Colours are safe for colour-blind readers, and line
-types tell the lines apart in grey.
+types tell the lines apart in grey. More than eight bidder counts get a
+colour bar instead.
 }
 \details{
 With \code{level}, each group gets its own panel, with intervals shaded between
-the ranks of 5\% and 95\%.
+the ranks of 5\% and 95\%. Groups with fewer than 10 auctions have none.
 
 When extreme values would flatten the rest, the plot zooms in and its caption
 says so. Add \code{\link[ggplot2:coord_cartesian]{ggplot2::coord_cartesian()}} to set other limits.

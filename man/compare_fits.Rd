@@ -52,6 +52,8 @@ intervals.}
 A data frame of class \code{auction_comparison}, with a column \code{fit} and
 then those of \code{\link[=value_quantile]{value_quantile()}} or its relative. It prints with the fits
 side by side. \code{plot()} returns a ggplot object with a panel for each group.
+Of many groups, both show those with the most bids and say so;
+\code{as.data.frame()} has them all.
 }
 \description{
 Puts the same question to each fit, and gives the answers as one table or one

@@ -46,7 +46,9 @@ of the correlation within auctions, or is \code{NULL}.
 \description{
 The mean, standard deviation and median of bids, values (costs, in
 procurement) and markups in each group and over all of them, laid out as Luo
-and Wan's Table 3.
+and Wan's Table 3. Groups too many for the width of the console get a row
+each instead, with means and medians, and beyond 25 only the 20 largest are
+printed. \code{as.data.frame()} always gives everything.
 }
 \details{
 Apart from the first, the variables are on the homogenized scale. The markup
