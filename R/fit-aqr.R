@@ -25,8 +25,9 @@
 #' `.rank`.
 #'
 #' Intervals resample auctions, and take one Newton step from the fit. They are
-#' centred on a fit with 0.6 times the bandwidth. [test_constant_slopes()] tests
-#' whether homogenization would have done.
+#' centred on a fit with 0.6 times the bandwidth, or less among the weakest
+#' winning bids. [test_constant_slopes()] tests whether homogenization would
+#' have done.
 #'
 #' @section Sieves and factors:
 #' Terms such as `splines::bs(x, df = 5)` and their interactions make the model

@@ -38,13 +38,24 @@ replicate_source.fpa_aqr <- function(fit, plan) {
 
 #' @export
 centre_fit.fpa_aqr <- function(fit) {
-  fit$bandwidth <- 0.6 * fit$bandwidth
+  fit$bandwidth <- Map(centre_bandwidth, fit$curves, fit$bandwidth)
   problems <- aqr_problems(fit)
   fit$curves <- aqr_curves(fit, problems)
   with_effects(fit, problems)
 }
 
 # nolint end
+
+# Towards the weakest winner, the quantiles of winning bids fall away as a root
+# of the level, which no polynomial follows. Windows there stop short of it.
+centre_bandwidth <- function(curve, bandwidth) {
+  if (sees_winners(curve)) {
+    auction <- curve$auction
+    weaker <- abs(curve$model$levels - auction$anchor)^auction$power
+    bandwidth <- pmin(bandwidth, pmax(weaker, least_winners / curve$n))
+  }
+  0.6 * bandwidth
+}
 
 #' Coefficients of an augmented quantile regression
 #'
@@ -60,7 +71,8 @@ centre_fit.fpa_aqr <- function(fit) {
 #' @inheritParams value_quantile
 #' @return A data frame with `bidders`, any `by` columns, `prob`, `term` and
 #'   `estimate`, which is `NA` for a collinear term. With `level` it also has
-#'   `std.error`, `conf.low` and `conf.high`, clustered by auction.
+#'   `std.error`, `conf.low` and `conf.high`, clustered by auction. With winning
+#'   bids they are `NA` among the weakest types, who win fewer than 10 auctions.
 #' @seealso `plot(fit, "coef")` draws them.
 #' @examples
 #' fit <- fpa_aqr(bid ~ estimate, data = highway, auction = ~project,
@@ -81,7 +93,10 @@ coef.fpa_aqr <- function(object, probs = NULL, of = c("value", "bid", "slope"),
   mix <- level_weights(object$levels, probs)
   centre <- if (!is.null(request)) centre_fit(object)
   own <- if (!is.null(request)) with_effects(object)
-  bind_targets(lapply(fit_targets(object, NULL, call), function(target) {
+  targets <- lapply(fit_targets(object, NULL, call), function(target) {
+    with_reach(object, target, "quantile", rep(probs, each = terms))
+  })
+  tables <- lapply(targets, function(target) {
     g <- target$group
     model <- target$curve$model
     terms <- c("(Intercept)", names(model$centre))
@@ -94,12 +109,19 @@ coef.fpa_aqr <- function(object, probs = NULL, of = c("value", "bid", "slope"),
       return(table)
     }
     middle <- c(pick(lapply(centre$curves[[g]]$model[c("bid", "slope")], c)))
-    half <- effect_widths(pick(centre$effects[[g]]), table$term, request)
-    table$std.error <- effect_sd(pick(own$effects[[g]])) + 0 * table$estimate
+    errors <- function(fit) {
+      effects <- pick(fit$effects[[g]])
+      effects[, target$unreached] <- NA
+      effects
+    }
+    half <- effect_widths(errors(centre), table$term, request)
+    table$std.error <- effect_sd(errors(own)) + 0 * table$estimate
     table$conf.low <- pmin(middle - half, table$estimate)
     table$conf.high <- pmax(middle + half, table$estimate)
     table
-  }))
+  })
+  note_unreached(object, targets, tables, request)
+  bind_targets(tables)
 }
 
 fitted_levels <- function(probs, fit, call) {

@@ -35,7 +35,8 @@ each term.}
 \value{
 A data frame with \code{bidders}, any \code{by} columns, \code{prob}, \code{term} and
 \code{estimate}, which is \code{NA} for a collinear term. With \code{level} it also has
-\code{std.error}, \code{conf.low} and \code{conf.high}, clustered by auction.
+\code{std.error}, \code{conf.low} and \code{conf.high}, clustered by auction. With winning
+bids they are \code{NA} among the weakest types, who win fewer than 10 auctions.
 }
 \description{
 Coefficients of an augmented quantile regression

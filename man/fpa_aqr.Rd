@@ -106,8 +106,9 @@ between the fitted levels. \link[=augment.auction_fit]{augment()} adds each bid'
 \code{.rank}.
 
 Intervals resample auctions, and take one Newton step from the fit. They are
-centred on a fit with 0.6 times the bandwidth. \code{\link[=test_constant_slopes]{test_constant_slopes()}} tests
-whether homogenization would have done.
+centred on a fit with 0.6 times the bandwidth, or less among the weakest
+winning bids. \code{\link[=test_constant_slopes]{test_constant_slopes()}} tests whether homogenization would
+have done.
 }
 
 \section{Sieves and factors}{

@@ -68,3 +68,30 @@ test_that("the slope test has uniform p-values with winners or few auctions", {
   data <- sloped_auctions(600, observed = "winning")
   expect_lt(p_value(bid ~ x, data, bidders = 3, observed = "winning"), 0.001)
 })
+
+test_that("quantile regression covers among weak winners, or says nothing", {
+  withr::local_seed(5)
+  # Winners have these shares of the winning bids on their weak side.
+  weaker <- c(0.002, 0.04, 0.1, 0.5)
+  for (type in types) {
+    probs <- abs((type != "sale") - weaker^(1 / 6))
+    covered <- replicate(25, {
+      data <- scaled_winners(1500, 6, type)
+      data$bid <- data$bid / exp(0.3 * data$x) + data$x
+      fit <- fpa_aqr(bid ~ x, data, bidders = 6, type = type,
+                     observed = "winning", probs = probs, bw = 0.3)
+      table <- quietly(coef(fit, probs, level = 0.95))
+      truth <- c(rbind(10 + probs, 1))
+      table$conf.low <= truth & truth <= table$conf.high
+    })
+    expect_true(all(is.na(covered[1:2, ])))
+    expect_gte(min(rowMeans(covered[-(1:2), ])), 0.8)
+  }
+  data <- scaled_winners(200, 6, "sale")
+  fit <- fpa_aqr(log(bid) ~ x, data, bidders = 6, observed = "winning")
+  expect_message(
+    band <- coef(fit, c(0.3, 0.8, 0.9), level = 0.9, uniform = TRUE),
+    "No interval for 2 estimates among the lowest 61%"
+  )
+  expect_identical(is.na(band$conf.low), band$prob == 0.3)
+})
