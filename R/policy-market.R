@@ -42,6 +42,9 @@ faced_market <- function(steps, entry, auction) {
 # Steps for all the types that bid. Tails that a kernel estimator trimmed come
 # from the integrated quantile, and any others from fill_tails().
 whole_steps <- function(curve, bids, unseen, steep) {
+  if (inherits(curve, "ms_curve")) {
+    curve <- clear_of_ends(curve)
+  }
   rank <- curve$rank
   value <- curve$value
   outer_bids <- bid_range(curve)
@@ -62,6 +65,18 @@ whole_steps <- function(curve, bids, unseen, steep) {
   list(
     rank = face(abs(anchor - steps$distance)), value = sign * face(steps$value)
   )
+}
+
+# Within a bandwidth of the extreme bids, an uncorrected kernel density is up to
+# half too low and the markups twice too high. Those steps count as lost.
+clear_of_ends <- function(curve) {
+  clear <- ends(curve$sorted) + c(1, -1) * curve$bandwidth
+  keep <- which(curve$bid_low >= clear[1] & curve$bid_high <= clear[2])
+  if (length(keep) < 2) {
+    return(curve)
+  }
+  curve$untrimmed <- ends(curve$edge)
+  some_steps(curve, keep)
 }
 
 smooth_entry <- function(entry, curve) {
