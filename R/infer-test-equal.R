@@ -61,7 +61,7 @@ test_equal_values <- function(fit, probs = 1:9 / 10, across = NULL,
   compared <- compared_groups(fit, across, call)
   winning <- fit$observed == "winning"
   if (by_default && winning) {
-    probs <- compared$shared[1] + probs * diff(compared$shared)
+    probs <- spread_levels(compared$shared)
   }
   probs <- testable_levels(probs, compared$shared, winning, call)
 
@@ -106,6 +106,12 @@ check_across <- function(across, keys, call) {
     )
   }
   names
+}
+
+# Levels about a tenth apart, and at least three, inside the `shared` ranks.
+spread_levels <- function(shared) {
+  gaps <- max(round(10 * diff(shared)), 4)
+  shared[1] + diff(shared) * seq_len(gaps - 1) / gaps
 }
 
 testable_levels <- function(probs, shared, winning, call) {

@@ -57,3 +57,12 @@ test_that("the check is quiet where the model is right", {
     ), 0)
   }
 })
+
+test_that("the ends of fpa_ms() do not inflate surplus or markups", {
+  withr::local_seed(4)
+  fit <- fpa_ms(100 + 2 / 3 * runif(6000), bidders = 3)
+  # Three bidders with uniform values keep 1/4, and shade by 1/6 on average.
+  expect_equal(counterfactual(fit)$bidder_surplus, 1 / 4, tolerance = 0.03)
+  row <- summary(fit, level = 0.95, reps = 39)$table[4, ]
+  expect_true(row$conf.low < 1 / 6 && 1 / 6 < row$conf.high)
+})
