@@ -64,20 +64,21 @@ weak_types <- function(fit, share) {
   paste0("the ", side, " ", share_span(share), " of ", value_word(fit), "s")
 }
 
-# `curve` without the weakest `share` of types, as if they had been trimmed.
+# `curve` without the weakest `share` of types, as if they had been trimmed. It
+# stays whole if that would leave too few bids to smooth.
 without_weakest <- function(curve, share) {
-  distance <- abs(curve$rank - curve$auction$anchor)
+  auction <- curve$auction
+  distance <- abs(curve$rank - auction$anchor)
   keep <- which(pmax(distance[-1], distance[-length(distance)]) > share + 1e-9)
-  if (share <= min(distance) || length(keep) < 2 ||
-        curve$bid_low[keep[1]] >= curve$bid_high[last(keep)]) {
+  if (share <= min(distance) || length(keep) < 2) {
     return(curve)
   }
-  curve <- some_steps(curve, keep)
-  side <- ends(seq_along(curve$rank))[curve$auction$anchor + 1]
-  curve$rank[side] <- abs(curve$auction$anchor - share)
-  curve$edge[side] <- clamp(
-    round(sample_rank(curve$auction, curve$rank[side]) * curve$n, 6),
-    ends(curve$edge)
-  )
-  curve
+  cut <- some_steps(curve, keep)
+  side <- ends(seq_along(cut$rank))[auction$anchor + 1]
+  cut$rank[side] <- abs(auction$anchor - share)
+  edge <- round(sample_rank(auction, cut$rank[side]) * cut$n, 6)
+  cut$edge[side] <- clamp(edge, ends(cut$edge))
+  position <- cut$sketch$position
+  left <- cut$sketch$bid[position > cut$edge[1] & position <= last(cut$edge)]
+  if (length(unique(left)) < 4) curve else cut
 }

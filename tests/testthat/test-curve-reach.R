@@ -137,3 +137,9 @@ test_that("one failed auction does not pin down the chance of an award", {
   expect_true(is.na(table$prob_award.low[1]))
   expect_lt(table$prob_award.low[2], 1 - 5 / 500)
 })
+
+test_that("a handful of winners still gets a counterfactual", {
+  fit <- quietly(fpa_iq(c(10, 11, 15), bidders = 3, observed = "winning"))
+  payment <- quietly(counterfactual(fit))$payment
+  expect_true(payment > 10 && payment < 15)
+})
