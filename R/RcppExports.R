@@ -93,6 +93,22 @@ cpp_even_levels <- function(n) {
     .Call(`_iqauction_cpp_even_levels`, n)
 }
 
+cpp_indicator_sums <- function(ones, columns, weight) {
+    .Call(`_iqauction_cpp_indicator_sums`, ones, columns, weight)
+}
+
+cpp_indicator_gram <- function(ones, columns) {
+    .Call(`_iqauction_cpp_indicator_gram`, ones, columns)
+}
+
+cpp_solve_gram <- function(gram, right, slack) {
+    .Call(`_iqauction_cpp_solve_gram`, gram, right, slack)
+}
+
+cpp_count_linked_sets <- function(first, second) {
+    .Call(`_iqauction_cpp_count_linked_sets`, first, second)
+}
+
 cpp_draw_counts <- function(plan, seed) {
     .Call(`_iqauction_cpp_draw_counts`, plan, seed)
 }

@@ -10,11 +10,12 @@
 #' @param object A fit, such as one from [fpa_iq()].
 #' @param newdata A data frame of bids with the columns that the fit used, or
 #'   `NULL` for the fitted bids. If the fit was given a vector or matrix, the
-#'   bids go in a column `bid`. A column `.bidders` can give the bidder counts,
+#'   bids go in a column `bid`; other wide tables can be in their own shape.
+#'   A column `.bidders` can give the bidder counts,
 #'   and `.mix` the mixes. Otherwise they are counted from its rows.
 #' @inheritParams value_quantile
 #' @return A numeric vector with an entry per input row, in input order and in
-#'   the bid's own units; a matrix if the bids came as one. It is `NA` for rows
+#'   the bid's own units; a matrix for a wide table. It is `NA` for rows
 #'   that were left out or trimmed, and for new bids outside the fitted range or
 #'   in a group that was not fitted.
 #' @seealso [augment()][augment.auction_fit] for markups too.
@@ -43,7 +44,30 @@ predict.auction_fit <- function(object, newdata = NULL, smooth = FALSE,
   }
   call <- environment()
   smoothing <- smoothing_request(object, smooth, bw, kernel, call)
-  new_results(object, check_newdata(newdata, call), smoothing, call)$.value
+  new <- long_newdata(object$sample, check_newdata(newdata, call), call)
+  value <- new_results(object, new$data, smoothing, call)$.value
+  as_input_shape(value, new$layout)
+}
+
+# `data`, which is `newdata` with a row per bid, and its `layout` if it is wide.
+long_newdata <- function(sample, newdata, call) {
+  expr <- sample$wide_expr
+  if (is.null(expr) || "bid" %in% setdiff(names(newdata), all.vars(expr))) {
+    return(list(data = newdata))
+  }
+  env <- scope_env(sample$scopes[["bid"]], user_env(call))
+  bids <- eval_bids(expr, newdata, env, call, "newdata")
+  input <- lengthen(list(bid = bids, data = newdata), FALSE, call)
+  input$data$bid <- input$bid
+  if (is.null(sample$specs$bidders) && length(sample$bidders) > 1) {
+    count <- if (is.null(sample$reserve)) {
+      seen_bidders(input$auction, NULL)
+    } else {
+      max(sample$keys$bidders)
+    }
+    input$data$.bidders <- input$data[[".bidders"]] %||% count
+  }
+  input
 }
 
 # The columns that augment() adds to `newdata`.
@@ -103,7 +127,8 @@ new_bids <- function(fit, newdata, call) {
       call = call
     )
   }
-  bid <- eval_bids(expr, newdata, user_env(call), call, "newdata")
+  env <- scope_env(sample$scopes[["bid"]], user_env(call))
+  bid <- eval_bids(expr, newdata, env, call, "newdata")
   # A pair's groups come with its design rows.
   if (isTRUE(sample$paired)) {
     return(list(bid = bid))
@@ -140,8 +165,10 @@ with_new_mixes <- function(sample, newdata, call) {
   }
   if (is.null(columns$mix)) {
     input <- list(data = newdata, bid = columns$group)
-    label <- new_auctions(sample, input, auction, call)
-    columns$mix <- auction_mixes(columns$group, label, call)$row
+    new <- new_auctions(sample, input, auction, call)
+    counted <- replace(new$label, new$again, NA)
+    mix <- auction_mixes(columns$group, counted, call)$row
+    columns$mix <- mix[match(new$label, counted, incomparables = NA)]
   }
   newdata$.mix <- fitted_spelling(columns$mix, sample$mixes)
   newdata$.bidders <- sample$keys$bidders[match(newdata$.mix, sample$keys$mix)]
@@ -167,20 +194,27 @@ new_bidders <- function(sample, input, call) {
       call = call
     )
   }
-  label <- if (is.null(stated)) new_auctions(sample, input, auction, call)
-  count_bidders(input, stated, label, call, "newdata")
+  if (is.null(stated)) {
+    return(new_auctions(sample, input, auction, call)$bidders)
+  }
+  count <- stated_bidders(input, stated, call, "newdata")
+  checked_bidders(count, input, stated, NULL, NULL, call)
 }
 
-# The auction of each new row. Its bidders are counted from those rows, which is
-# a trap if they are only some of a fitted auction's.
+# The auction `label` of each new row, its `bidders`, and the rows that repeat a
+# firm `again`. Bidders are counted from those rows, which is a trap if they are
+# only some of a fitted auction's.
 new_auctions <- function(sample, input, auction, call) {
   label <- auction_labels(input, auction, call, "newdata")
+  firm <- new_spec(sample, "firm", input$data, call)
+  seats <- firm_seats(input, firm, label, call, "newdata")
+  bidders <- seen_bidders(label, seats)
   columns <- all.vars(auction)
   if (all(columns %in% names(sample$data))) {
     key <- function(data) do.call(paste, unname(data[columns]))
     fitted <- rep_len(sample$bidders, length(sample$bid))
     fitted <- fitted[match(key(input$data), key(sample$data))]
-    row <- which(tabulate(label)[label] < fitted)[1]
+    row <- which(bidders < fitted)[1]
     if (!is.na(row)) {
       inform(paste0(
         "Bidders are counted from the rows of `newdata`, but the auction of ",
@@ -189,5 +223,6 @@ new_auctions <- function(sample, input, auction, call) {
       ))
     }
   }
-  label
+  again <- which(duplicated(seats, incomparables = NA))
+  list(label = label, bidders = bidders, again = again)
 }

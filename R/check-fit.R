@@ -1,7 +1,7 @@
 # Whether a fit can be opened, and whether a use of it is valid.
 
 # The layout of a saved fit. Raise it, and migrate, when that layout changes.
-format_version <- 1L
+format_version <- 2L
 
 # Refuses `what` unless the fit is of symmetric, independent bidders in
 # first-price auctions. For any other, `obstacle` says what it is not a fit of.

@@ -35,14 +35,14 @@ group_targets <- function(fit, newdata, call) {
   }
   newdata <- check_newdata(newdata, call)
   record <- sample$homogenization
-  design <- if (!is.null(record)) new_design(record, newdata, call)
+  design <- if (!is.null(record)) new_design(sample, newdata, call)
   by <- new_by_columns(sample, newdata, call)
   targets <- lapply(targets, function(target) {
     target$rows <- which(matches_keys(by, target$keys, nrow(newdata)))
     target$shift <- numeric(length(target$rows))
     if (!is.null(design)) {
-      target$shift <- new_shift(record, design, target$group)[target$rows]
-      target$covariates <- design$x[target$rows, , drop = FALSE]
+      target$covariates <- some_rows(design, target$rows)
+      target$shift <- new_shift(record, target$covariates, target$group)
     }
     target
   })

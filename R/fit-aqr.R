@@ -67,7 +67,7 @@ fpa_aqr <- function(x, data = NULL, auction = NULL, bidders = NULL,
                     type = c("sale", "procurement"), by = NULL, subset = NULL,
                     support = NULL, observed = c("all", "winning"), crra = 0,
                     bw = "plugin", kernel = "epanechnikov", degree = 2,
-                    probs = 0:100 / 100, sieve = NULL, ...) {
+                    probs = 0:100 / 100, sieve = NULL, ..., firm = NULL) {
   check_no_dots(...)
   call <- environment()
   check_count(degree, 1, 3)
@@ -87,11 +87,14 @@ fpa_aqr <- function(x, data = NULL, auction = NULL, bidders = NULL,
     cli::cli_abort("{.code .df} needs {.arg sieve}, the sizes to try.")
   }
   fit <- if (is.null(sieve)) begin() else best_sieve(sieve, begin, call)
-  problems <- aqr_problems(fit, call)
-  fit$bandwidth <- unlist(Map(function(problem, auction) {
-    if (is.numeric(bw)) bw else plugin_aqr_bandwidth(problem, auction)
-  }, problems, group_auctions(fit, NULL)))
-  fit <- finish_fit(fit, call, aqr_curves(fit, problems))
+  fit <- finish_fit(fit, call, function(fit) {
+    problems <- aqr_problems(fit, call)
+    fit$bandwidth <- unlist(Map(function(problem, auction) {
+      if (is.numeric(bw)) bw else plugin_aqr_bandwidth(problem, auction)
+    }, problems, group_auctions(fit, NULL)))
+    fit$curves <- aqr_curves(fit, problems)
+    fit
+  })
   fit$convergence <- bind_targets(lapply(
     fit_targets(fit, NULL, call), function(target) {
       converged <- target$curve$model$converged
@@ -164,14 +167,14 @@ aqr_problems <- function(fit, call = NULL) {
     nrow(problem$x) - 2 * (ncol(problem$x) + fit$degree * sum(!problem$steady))
   }, numeric(1))
   if (any(spare < 0)) {
-    cli::cli_abort(
+    stop_groups(
       c(
         "There are too few bids for this many coefficients, with
          {name_groups(fit, spare < 0)}.",
         i = "Use a smaller model or {.arg degree}, or leave those groups out
              with {.arg subset}."
       ),
-      call = call
+      which(spare < 0), call
     )
   }
   problems

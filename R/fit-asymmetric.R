@@ -77,7 +77,7 @@ fpa_asymmetric <- function(x, data = NULL, auction = NULL, group = NULL,
                            homogenize = c("pooled", "by_bidders"), by = NULL,
                            subset = NULL, trim = 0, support = NULL, crra = 0,
                            preference = NULL, affiliated = FALSE,
-                           bw = "plugin", min_auctions = 2, ...) {
+                           bw = "plugin", min_auctions = 2, ..., firm = NULL) {
   check_no_dots(...)
   call <- environment()
   check_flag(affiliated)
@@ -90,7 +90,7 @@ fpa_asymmetric <- function(x, data = NULL, auction = NULL, group = NULL,
     rlang::enquo(subset), call,
     kernel = "triweight", affiliated = affiliated,
     obstacle = "symmetric bidders with independent values",
-    rivalry = list(group = group, least = min_auctions, whole = affiliated)
+    rivalry = list(least = min_auctions, whole = affiliated)
   )
   if (!is.null(group)) {
     keys <- fit$sample$keys
@@ -98,15 +98,18 @@ fpa_asymmetric <- function(x, data = NULL, auction = NULL, group = NULL,
     keys$group <- fit$sample$mixes$groups[as.integer(keys$group)]
     fit$sample$keys <- keys
   }
-  fit <- with_preference(fit, preference, call)
-  bids <- own_bids(fit$sample)
-  if (affiliated) {
-    bids$contests <- contests(fit, bids)
-    fit$bandwidth <- vapply(bids$contests, function(x) {
-      if (is.numeric(bw)) bw else plugin_score_bandwidth(x)
-    }, numeric(1))
-  }
-  finish_fit(fit, call, refit(fit, bids))
+  finish_fit(fit, call, function(fit) {
+    fit <- with_preference(fit, preference, call)
+    bids <- own_bids(fit$sample)
+    if (affiliated) {
+      bids$contests <- contests(fit, bids)
+      fit$bandwidth <- vapply(bids$contests, function(x) {
+        if (is.numeric(bw)) bw else plugin_score_bandwidth(x)
+      }, numeric(1))
+    }
+    fit$curves <- refit(fit, bids)
+    fit
+  })
 }
 
 check_rivalry <- function(group, preference, affiliated, bw, call) {

@@ -17,7 +17,7 @@ resolve_support <- function(support, type, sample, call) {
   if (is.null(support)) {
     additive <- !is.null(sample$homogenization) && !sample$logged
     floored <- type == "procurement" && !additive &&
-      min(some_rows(sample$bid, used_rows(sample))) > 0
+      min(some_rows(sample$bid, used_rows(sample))) >= 0
     return(c(if (floored) 0 else -Inf, Inf))
   }
   if (!is.numeric(support) || length(support) != 2 ||
@@ -43,13 +43,16 @@ begin_fit <- function(class, method, call, subset, frame, ...,
     rlang::arg_match0(given(name) %||% values, values, name, frame)
   }
   thread_count(frame)
+  specs <- c("auction", "bidders", "firm", "by", "reserve", "group")
+  specs <- lapply(stats::setNames(nm = specs), given)
   rules <- check_rules(list(
     type = choice("type", c("sale", "procurement")),
     observed = choice("observed", c("all", "winning")),
     rivals = choice("rivals", c("known", "unknown")),
-    crra = given("crra") %||% 0, reserve = given("reserve"), counted = counted,
-    rivalry = rivalry
+    crra = given("crra") %||% 0, all_awarded = given("all_awarded") %||% FALSE,
+    reserve = specs$reserve, counted = counted, rivalry = rivalry
   ), frame)
+  check_flag(rules$all_awarded, "all_awarded", frame)
   trim <- check_trim(given("trim"), frame)
   scheme <- if (conditional) {
     "none"
@@ -57,8 +60,7 @@ begin_fit <- function(class, method, call, subset, frame, ...,
     choice("homogenize", c("pooled", "by_bidders"))
   }
   sample <- auction_sample(
-    given("x"), given("data"), given("auction"), given("bidders"),
-    scheme, given("by"), subset, rules, frame
+    given("x"), given("data"), specs, scheme, subset, rules, frame
   )
   # do.call() puts the whole fitter where its name would be.
   if (is.function(call[[1]])) {
@@ -90,29 +92,70 @@ own_bids <- function(sample) {
   )
 }
 
-finish_fit <- function(fit, call, curves = refit(fit, own_bids(fit$sample))) {
-  check_participation(fit, call)
-  fit$curves <- curves
-  for (curve in fit$curves) {
-    check_curve(curve, call)
+# The fit with its curves. `estimate(fit)` adds them, and whatever else depends
+# on the groups. If it calls stop_groups() on thin ones, they are left out and
+# it starts again.
+finish_fit <- function(fit, call, estimate = with_curves) {
+  result <- rlang::try_fetch(
+    {
+      check_participation(fit, call)
+      check_curves(estimate(fit), call)
+    },
+    iqauction_error_groups = function(error) {
+      spare <- spare_groups(fit, error$groups)
+      if (length(spare) > 0) spare else rlang::zap()
+    }
+  )
+  if (!inherits(result, "auction_fit")) {
+    sample <- fit$sample
+    sample$unfitted <- rbind(sample$unfitted, take_rows(sample$keys, result))
+    fit$sample <- without_groups(sample, result, "thin", call)
+    return(finish_fit(fit, call, estimate))
   }
-  announce_fit(fit)
+  result <- with_warnings(result)
+  announce_fit(result)
+  result
+}
+
+with_curves <- function(fit) {
+  fit$curves <- refit(fit, own_bids(fit$sample))
   fit
 }
 
-check_curve <- function(curve, call) {
-  if (!is.finite(min(curve$raw)) || !is.finite(max(curve$raw))) {
+# An error that is about the fit's `groups` alone.
+stop_groups <- function(message, groups, call, env = caller_env()) {
+  cli::cli_abort(
+    message,
+    class = "iqauction_error_groups", groups = groups, call = call, .envir = env
+  )
+}
+
+# Those of the `failed` groups that a fit can do without: the thin ones, and
+# those with under a tenth of the bids. One must be left.
+spare_groups <- function(fit, failed) {
+  size <- tabulate(row_groups(fit$sample), nrow(fit$sample$keys))
+  if (length(failed) < length(size)) {
+    failed[size[failed] < max(thin_group, sum(size) / 10)]
+  }
+}
+
+check_curves <- function(fit, call) {
+  largest <- per_group(fit, function(curve) max(-min(curve$raw), curve$raw))
+  if (!all(is.finite(largest))) {
     cli::cli_abort(
       "The bids are too large to compute with. Divide them by a constant.",
       call = call
     )
   }
-  if (diff(bid_range(curve)) == 0) {
-    cli::cli_abort(
-      "{.arg trim} leaves no two different bids in a group of {big(curve$n)}.",
-      call = call
+  flat <- which(per_group(fit, function(curve) diff(bid_range(curve))) == 0)
+  if (length(flat) > 0) {
+    stop_groups(
+      "{.arg trim} leaves no two different bids in a group of
+       {big(fit$curves[[flat[1]]]$n)}.",
+      flat, call
     )
   }
+  fit
 }
 
 # do.call() and update() put formulas and functions into a call, and with them

@@ -50,7 +50,8 @@ fpa_gpv <- function(x, data = NULL, auction = NULL, bidders = NULL,
                     subset = NULL, trim = 0, support = NULL,
                     observed = c("all", "winning"), reserve = NULL, crra = 0,
                     bw = "plugin", kernel = "triweight",
-                    boundary = c("trim", "correct"), ...) {
+                    boundary = c("trim", "correct"),
+                    ..., firm = NULL, all_awarded = FALSE) {
   check_no_dots(...)
   call <- environment()
   fit <- begin_fit(
@@ -58,14 +59,14 @@ fpa_gpv <- function(x, data = NULL, auction = NULL, bidders = NULL,
     call,
     boundary = rlang::arg_match(boundary), smooth_cdf = FALSE
   )
-  fit <- with_bandwidths(fit, bw, kernel, fit$boundary == "trim", call)
-  curves <- gpv_curves(fit, own_bids(fit$sample))
-  check_widths(curves, fit, call)
-  fit <- finish_fit(fit, call, curves)
+  fit <- finish_fit(fit, call, function(fit) {
+    fit <- with_bandwidths(fit, bw, kernel, fit$boundary == "trim", call)
+    with_kernel_curves(fit, gpv_curves, call)
+  })
   fit$nonmonotone <- bind_targets(Map(function(curve, g) {
     stretches <- falling_stretches(curve)
     cbind(take_rows(fit$sample$keys, rep(g, nrow(stretches))), stretches)
-  }, curves, seq_along(curves)))
+  }, fit$curves, seq_along(fit$curves)))
   fit
 }
 

@@ -50,14 +50,14 @@ hazard_game <- function(x, strategy, data = NULL, auction = NULL,
                         bidders = NULL, type = c("sale", "procurement"),
                         homogenize = c("pooled", "by_bidders"), by = NULL,
                         subset = NULL, trim = 0, support = NULL, lower = NULL,
-                        tolerance = 1e-5, ...) {
+                        tolerance = 1e-5, ..., firm = NULL) {
   check_no_dots(...)
   call <- environment()
   rlang::check_required(strategy)
   check_strategy(strategy, call)
   check_solver_settings(lower, tolerance, call)
   counted <- !is.null(auction %||% bidders) || takes_bidders(strategy) ||
-    (!missing(x) && is.matrix(x))
+    (!missing(x) && is_wide(x))
   fit <- begin_game(
     "hazard_game", "a given strategy", match.call(), rlang::enquo(subset), call,
     strategy = pack_function(strategy), lower = as.double(lower %||% NA),
@@ -65,11 +65,14 @@ hazard_game <- function(x, strategy, data = NULL, auction = NULL,
   )
   # Types need not be on the scale of the bids, nor positive.
   fit$support <- as.double(support %||% c(-Inf, Inf))
-  curves <- solved_curves(fit, own_bids(fit$sample), tolerance, call)
-  for (g in seq_along(curves)) {
-    check_solution(curves[[g]], fit, g, tolerance, call)
-  }
-  finish_fit(fit, call, curves)
+  finish_fit(fit, call, function(fit) {
+    fit$curves <- solved_curves(fit, own_bids(fit$sample), tolerance, call)
+    failed <- !vapply(fit$curves, function(x) is.null(x$failure), NA)
+    for (g in order(!failed)) {
+      check_solution(fit, g, which(failed), tolerance, call)
+    }
+    fit
+  })
 }
 
 check_strategy <- function(strategy, call) {
@@ -125,7 +128,9 @@ refit.hazard_game <- function(fit, bids) { # nolint: object_name_linter.
   without_failures(solved_curves(fit, bids, Inf, NULL))
 }
 
-check_solution <- function(curve, fit, g, tolerance, call) {
+# For group `g`, where those in `failed` have no solution.
+check_solution <- function(fit, g, failed, tolerance, call) {
+  curve <- fit$curves[[g]]
   sale <- fit$type == "sale"
   where <- function(level) {
     paste0(
@@ -136,12 +141,12 @@ check_solution <- function(curve, fit, g, tolerance, call) {
     )
   }
   if (!is.null(curve$failure)) {
-    cli::cli_abort(
+    stop_groups(
       c(
         paste0("Can't solve the game ", where(curve$level), "."),
         x = failure_cause(curve, sale, fit$lower)
       ),
-      call = call
+      failed, call
     )
   }
   if (curve$path$error > tolerance) {

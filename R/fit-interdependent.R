@@ -105,11 +105,11 @@ fpa_interdependent <- function(x, data = NULL, auction = NULL,
   fit$sample <- pair_sample(fit$sample, bidder, call)
   fit$support <- c(-Inf, Inf)
   fit <- estimate_game(fit, sort(unique(degree)), call)
-  curves <- tying_curves(fit)
-  if (any(vapply(curves, is.null, NA))) {
+  fit$curves <- tying_curves(fit)
+  if (any(vapply(fit$curves, is.null, NA))) {
     stop_no_equilibrium(fit, call)
   }
-  finish_fit(fit, call, curves)
+  finish_fit(fit, call, identity)
 }
 
 # The level at which a test of the model counts as a clear rejection.

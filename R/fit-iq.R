@@ -33,6 +33,21 @@
 #' * `"by_bidders"` fits and centres within each bidder count, as the paper
 #'   does. Each count then has the scale of its own average auction.
 #'
+#' The right side of the formula means what it means in [lm()], and always has
+#' an intercept. Fixed effects can follow a bar, as in
+#' `log(bid) ~ log(size) | year + county`, with `year^county` for combinations.
+#' These, and other factors with many levels, go to a sparse solver, so
+#' thousands of levels are quick. They are not free: with under about 50 bids a
+#' coefficient, the noise in the coefficients biases the markups, and a note
+#' says so. A factor that is nested in auctions or in bidder counts draws a
+#' warning. Groups that no level links each keep the scale of their own average
+#' auction, and can't be compared or pooled.
+#'
+#' A fit keeps copies of the formula's own functions, up to a megabyte each, and
+#' treats summaries such as `mean(size)` as constants. A term that can't be
+#' computed for `newdata` as it was for the fit, such as `rank(size)`, is
+#' refused there.
+#'
 #' @section Other records and rules:
 #' * With `observed = "winning"` there is one row per auction, its winning bid,
 #'   as in Dutch auctions and award-only records. Weak types rarely win, so
@@ -40,11 +55,14 @@
 #' * With a binding `reserve`, `bidders` counts potential bidders, and defaults
 #'   to the most rows in any auction. Auctions with one bid are used. Give an
 #'   auction with no bid a row with a missing bid: if there is no such auction,
-#'   they are taken to be unrecorded, and allowed for. Quantiles and
+#'   they are taken to be unrecorded, and allowed for, unless `all_awarded`.
+#'   Winning bids can't show how many are unrecorded, so they need those rows or
+#'   `all_awarded`, unless they stay clear of the reserve. Quantiles and
 #'   probabilities are those of all potential bidders, and `NA` beyond the
 #'   reserve, where nobody bids. With covariates, the reserve must be a column
 #'   that they determine exactly, as in `log(bid) ~ log(appraisal)` with
-#'   `reserve = ~appraisal`; the slopes are then those of the reserve.
+#'   `reserve = ~appraisal`; the slopes are then those of the reserve. A
+#'   warning names any covariate that moves the bids in another way.
 #' * With `crra`, bidders have utility \eqn{x^{1-\eta}}{x^(1 - crra)}, which
 #'   divides \eqn{I - 1} by \eqn{1 - \eta}{1 - crra}. See [estimate_crra()].
 #' * With `rivals = "unknown"`, bidders know only how often each number of
@@ -52,20 +70,37 @@
 #'   group, whose `bidders` is `NA`. This needs all bids and no reserve.
 #'
 #' @section Rows that are left out:
-#' Rows with a missing bid, covariate, auction, bidder count or `by` value,
-#' auctions with one bidder, and groups with no two different bids get `NA`
-#' values. One message of class `iqauction_note` counts them, along with values
-#' clipped to `support`. The bidder counts of the other rows do not change.
+#' These get `NA` values: rows with a missing bid, covariate, auction, bidder
+#' count, reserve or `by` value; auctions with one bidder or none; groups with
+#' no two different bids; and groups that can't be fitted, if they have under
+#' 100 bids or a tenth of all. One message of class `iqauction_note` counts
+#' them, along with values clipped to `support`. Rows outside `subset` are not
+#' checked.
+#'
+#' A row that is left out still counts as a bidder, so remove rows that are not
+#' bids, such as an engineer's estimate, from the data. The same goes for a bid
+#' of zero, which is flagged but fitted.
+#'
+#' With `firm`, a firm counts once in an auction. Of its rows in `subset`, the
+#' one with its best bid is used: the highest in a sale and the lowest in
+#' procurement. A row with a missing or blank firm is a bidder of its own.
+#'
+#' With a `reserve`, auctions that drew no bid are left out for the same reasons
+#' as the others. If a column is missing in all of them and nowhere else, their
+#' rows are taken to be mere markers, and they are kept.
 #'
 #' @section Size and threads:
 #' The limit is 500 million bids. Large fits use two threads;
 #' `options(iqauction.threads = 1)` changes that, and never the result.
 #'
-#' @param x A formula, a numeric vector of bids, or a numeric matrix with a row
-#'   per auction, padded with `NA`. `log(bid) ~ x` homogenizes multiplicatively,
-#'   `bid ~ x` additively and `bid ~ 1` not at all.
-#' @param data A data frame with a row per bid. For a matrix of bids it has a
-#'   row per auction.
+#' @param x A formula, a numeric vector of bids, or a wide table. `log(bid) ~ x`
+#'   homogenizes multiplicatively, `bid ~ x` additively and `bid ~ 1` not at
+#'   all. A wide table has a row per auction and a column per bidder, padded
+#'   with `NA`. It is a numeric matrix, a data frame, or the left side of a
+#'   formula, as in `log(cbind(bid1, bid2)) ~ x`. Columns of a data frame that
+#'   other arguments name are not bids.
+#' @param data A data frame with a row per bid. For a wide table it has a row
+#'   per auction, and so have vectors given for other arguments.
 #' @param auction A one-sided formula for the columns that identify an auction,
 #'   such as `~id` or `~year + sale`, or a vector with an entry per bid. A name
 #'   that is wholly blank counts as missing.
@@ -85,7 +120,7 @@
 #'   keep their ranks, and bids tied across a cut are kept.
 #' @param support Two numbers: known bounds on homogenized values, to which
 #'   estimates are clipped. The default is `c(0, Inf)` in procurement with
-#'   positive bids and no additive homogenization, and no bounds otherwise.
+#'   no negative bid and no additive homogenization, and no bounds otherwise.
 #' @param observed `"all"` if every bid is recorded, or `"winning"` if only the
 #'   winner's is. `bidders` is then required.
 #' @param reserve A binding reserve price, or price ceiling in procurement: a
@@ -94,6 +129,11 @@
 #' @param rivals `"known"` if bidders know how many rivals they face, or else
 #'   `"unknown"`.
 #' @param ... Must be empty. It catches misspelt arguments.
+#' @param firm A one-sided formula for the columns that name the bidder, or a
+#'   vector with an entry per bid, so that one firm's rows are not taken for
+#'   rivals; see "Rows that are left out" in [fpa_iq()]. It needs `auction`.
+#' @param all_awarded `TRUE` to say that no auction failed for want of a bid
+#'   that met the `reserve`, where the data have no row for one.
 #'
 #' @return An object of class `c("fpa_iq", "auction_fit")`, which can be saved
 #'   with [saveRDS()]. Read it with [summary()][summary.auction_fit],
@@ -125,7 +165,8 @@ fpa_iq <- function(x, data = NULL, auction = NULL, bidders = NULL,
                    homogenize = c("pooled", "by_bidders"), by = NULL,
                    subset = NULL, trim = 0, support = NULL,
                    observed = c("all", "winning"), reserve = NULL, crra = 0,
-                   rivals = c("known", "unknown"), ...) {
+                   rivals = c("known", "unknown"),
+                   ..., firm = NULL, all_awarded = FALSE) {
   check_no_dots(...)
   fit <- begin_fit(
     "fpa_iq", "Integrated-quantile", match.call(), rlang::enquo(subset),

@@ -8,7 +8,6 @@ with_bandwidths <- function(fit, bw, kernel, trims, call) {
   fit$kernel <- kernel
   fit$bw <- bw
   bids <- own_bids(fit$sample)
-  check_participation(fit, call)
   fit$bandwidth <- unlist(Map(function(bids, auction) {
     check_scale(bids, call)
     x <- smoothing_scale(bids, auction)
@@ -89,7 +88,7 @@ kernel_curves <- function(fit, bids, trims, estimate) {
       ends[2] <- min(ends[2], findInterval(last(x) - h, x))
     }
     if (ends[1] >= ends[2] || x[ends[1]] == x[ends[2]]) {
-      return(list(failure = "width", bandwidth = h))
+      return(list(failure = "width"))
     }
     kept <- ends[1]:ends[2]
     at <- x[kept]
@@ -113,21 +112,25 @@ without_failures <- function(curves) {
   lapply(curves, function(curve) if (is.null(curve$failure)) curve)
 }
 
-check_widths <- function(curves, fit, call) {
-  for (g in seq_along(curves)) {
-    if (identical(curves[[g]]$failure, "width")) {
-      cli::cli_abort(
-        c(
-          "With {name_groups(fit, g)}, no two different bids are left once
-           those within the bandwidth, {amount(curves[[g]]$bandwidth)}, of
-           either end are trimmed.",
-          i = "Use a smaller {.arg bw}, or leave the group out with
-               {.arg subset}."
-        ),
-        call = call
-      )
-    }
+# Adds the curves that `make(fit, bids)` gives, unless trimming leaves nothing.
+with_kernel_curves <- function(fit, make, call) {
+  fit$curves <- make(fit, own_bids(fit$sample))
+  failed <- which(vapply(fit$curves, function(curve) {
+    identical(curve$failure, "width")
+  }, NA))
+  if (length(failed) > 0) {
+    stop_groups(
+      c(
+        "With {name_groups(fit, failed[1])}, no two different bids are left once
+         those within the bandwidth, {amount(fit$bandwidth[failed[1]])}, of
+         either end are trimmed.",
+        i = "Use a smaller {.arg bw}, or leave the group out with
+             {.arg subset}."
+      ),
+      failed, call
+    )
   }
+  fit
 }
 
 empirical_cdf <- function(sorted, at) {

@@ -46,7 +46,7 @@ fpa_local <- function(x, data = NULL, auction = NULL, bidders = NULL,
                       type = c("sale", "procurement"), by = NULL,
                       subset = NULL, trim = 0, support = NULL,
                       observed = c("all", "winning"), crra = 0, bw = "plugin",
-                      kernel = "triweight", degree = 1, ...) {
+                      kernel = "triweight", degree = 1, ..., firm = NULL) {
   check_no_dots(...)
   call <- environment()
   check_count(degree, 0, 1)
@@ -57,14 +57,18 @@ fpa_local <- function(x, data = NULL, auction = NULL, bidders = NULL,
     power = smoothing_options("plugin", kernel, call)$power,
     unanswerable = "too few neighbours (try a larger `bw` in `fpa_local()`)"
   )
-  sample <- fit$sample
-  numeric <- vapply(sample$design$frame, is.numeric, NA)
+  numeric <- vapply(fit$sample$design$frame, is.numeric, NA)
   if (length(numeric) == 0 || !all(numeric)) {
     cli::cli_abort(c(
       "The formula must have covariates, and all must be numeric.",
       i = "Put discrete ones in {.arg by}. With none, use {.fn fpa_iq}."
     ))
   }
+  finish_fit(fit, call, function(fit) with_local_curves(fit, bw, call))
+}
+
+with_local_curves <- function(fit, bw, call) {
+  sample <- fit$sample
   fit$x <- conditional_design(sample)[
     match(seq_along(sample$bid), used_rows(sample)), ,
     drop = FALSE
@@ -76,17 +80,20 @@ fpa_local <- function(x, data = NULL, auction = NULL, bidders = NULL,
     distance <- scale(x, apply(x, 2, stats::median), apply(x, 2, stats::sd))
     x[which.min(rowSums(distance^2, na.rm = TRUE)), , drop = FALSE]
   }))
-  curves <- local_curves(fit, own_bids(sample), defer = FALSE)
-  thin <- vapply(curves, is.null, NA)
-  if (any(thin)) {
-    cli::cli_abort(c(
-      "Even a typical auction has too few neighbours, with
-       {name_groups(fit, thin)}.",
-      i = "Use a larger {.arg bw}, or leave those groups out with
-           {.arg subset}."
-    ))
+  fit$curves <- local_curves(fit, own_bids(sample), defer = FALSE)
+  thin <- which(vapply(fit$curves, is.null, NA))
+  if (length(thin) > 0) {
+    stop_groups(
+      c(
+        "Even a typical auction has too few neighbours, with
+         {name_groups(fit, thin)}.",
+        i = "Use a larger {.arg bw}, or leave those groups out with
+             {.arg subset}."
+      ),
+      thin, call
+    )
   }
-  finish_fit(fit, call, curves)
+  fit
 }
 
 local_window <- function(bw, x, call) {

@@ -37,16 +37,16 @@ fpa_ms <- function(x, data = NULL, auction = NULL, bidders = NULL,
                    homogenize = c("pooled", "by_bidders"), by = NULL,
                    subset = NULL, trim = 0, support = NULL,
                    observed = c("all", "winning"), crra = 0, bw = "plugin",
-                   kernel = "triweight", ...) {
+                   kernel = "triweight", ..., firm = NULL) {
   check_no_dots(...)
   call <- environment()
   fit <- begin_fit(
     "fpa_ms", "Marmer-Shneyerov", match.call(), rlang::enquo(subset), call
   )
-  fit <- with_bandwidths(fit, bw, kernel, trims = TRUE, call)
-  curves <- ms_curves(fit, own_bids(fit$sample))
-  check_widths(curves, fit, call)
-  finish_fit(fit, call, curves)
+  finish_fit(fit, call, function(fit) {
+    fit <- with_bandwidths(fit, bw, kernel, trims = TRUE, call)
+    with_kernel_curves(fit, ms_curves, call)
+  })
 }
 
 ms_curves <- function(fit, bids) {

@@ -20,10 +20,15 @@ group_auctions <- function(fit, bids) {
     auction$reserve <- sample$threshold[g]
     auction$screened <- screened_share(
       auction, sample$entered[rows[first]],
-      empty = if (sample$empty[g] > 0) bids$empty[g]
+      empty = if (records_empty(sample)[g]) bids$empty[g]
     )
     auction
   })
+}
+
+# Whether the auctions of each group that drew no bid are all in the data.
+records_empty <- function(sample) {
+  sample$empty > 0 | isTRUE(sample$recorded)
 }
 
 # The share of types beyond the reserve, by maximum likelihood, from the numbers
@@ -53,17 +58,30 @@ check_participation <- function(fit, call) {
     return(invisible())
   }
   busiest <- vapply(split_groups(sample$entered, sample), max, numeric(1))
-  blind <- sample$empty == 0 & busiest == 1
+  blind <- !records_empty(sample) & busiest == 1
+  if (fit$observed == "winning") {
+    bids <- split_groups(homogenized_bids(sample), sample)
+    blind[blind] <- !as.logical(Map(is_slack, bids, sample$threshold)[blind])
+  }
   if (any(blind)) {
-    cli::cli_abort(
+    stop_groups(
       c(
         "Can't tell how many potential bidders {.arg reserve} keeps out, with
          {name_groups(fit, blind)}: every auction has just one recorded bid.",
-        i = "Add a row with a missing bid for each auction that drew none."
+        i = "Add a row with a missing bid for each auction that drew none. If
+             none did, say so with {.code all_awarded = TRUE}."
       ),
-      call = call
+      which(blind), call
     )
   }
+}
+
+# Winning bids pile up at a reserve that leaves some auctions with no bid. The
+# nearest would then be further from it than from the tenth with a chance of 1
+# in 60,000.
+is_slack <- function(bids, reserve) {
+  distance <- sort(abs(bids - reserve))
+  length(distance) >= 10 && 2 * distance[1] > distance[10]
 }
 
 # How the fit's rules differ from the textbook's, for its header.
@@ -100,6 +118,8 @@ reserve_note <- function(fit) {
     if (is.null(fit$call$bidders)) ", counted as the most in any auction", ". ",
     if (empty > 0) {
       paste0(count_of(empty, "auction"), " drew no bid.")
+    } else if (isTRUE(fit$sample$recorded) || fit$observed == "winning") {
+      "Every auction is taken to have drawn a bid."
     } else {
       "Auctions with no bid are taken to be unrecorded."
     }

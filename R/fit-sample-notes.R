@@ -2,17 +2,101 @@
 
 # `brief` keeps to what is said as soon as the fit is made.
 sample_notes <- function(fit, brief = FALSE) {
-  if (brief) {
-    return(left_out_note(fit, skip = c("subset", "no_bid")))
-  }
-  c(left_out_note(fit), reserve_note(fit), collinear_note(fit))
+  c(
+    left_out_note(fit, skip = if (brief) c("subset", "no_bid")),
+    placeholder_note(fit), if (!brief) unlist(lapply(fit$doubts, `[[`, 1)),
+    short_note(fit), crowded_note(fit),
+    if (!brief) c(reserve_note(fit), collinear_note(fit))
+  )
 }
 
 left_out_note <- function(fit, skip = NULL) {
   counts <- fit$sample$left_out
   counts <- counts[setdiff(names(counts), skip)]
-  if (length(counts) > 0) {
-    paste0("Left out ", describe_left_out(counts), ".")
+  if (length(counts) == 0) {
+    return(NULL)
+  }
+  note <- paste0("Left out ", describe_left_out(counts), ".")
+  keys <- fit$sample$unfitted
+  if (!is.null(keys)) {
+    fit$sample$keys <- take_rows(keys, do.call(order, unname(keys)))
+    groups <- name_groups(fit, seq_len(nrow(keys)))
+    note <- paste0(note, " There is no estimate for ", groups, ".")
+  }
+  if ("repeated" %in% names(counts)) {
+    best <- if (fit$type == "sale") "highest" else "lowest"
+    note <- paste(note, "A firm counts once, with its", best, "bid.")
+  }
+  note
+}
+
+# Files write 0, -1 or -99 where there was no bid. Among bids that are otherwise
+# positive, a few such are suspect.
+suspect_rows <- function(sample) {
+  if (cpp_extent(sample$bid)[1] <= 0) {
+    used <- used_rows(sample)
+    rows <- used[some_rows(sample$bid, used) <= 0]
+    if (all(sample$bid[rows] == 0) || length(rows) <= length(used) / 50) rows
+  }
+}
+
+placeholder_note <- function(fit) {
+  rows <- suspect_rows(fit$sample)
+  if (length(rows) == 0) {
+    return(NULL)
+  }
+  negative <- any(fit$sample$bid[rows] < 0)
+  paste0(
+    count_of(length(rows), bid_word(fit)),
+    if (length(rows) == 1) " is zero" else " are zero",
+    if (negative) " or negative", ", in row", if (length(rows) > 1) "s", " ",
+    some_of(big(unique(input_row(fit$sample, rows)))), ". If that stands for ",
+    "no ", bid_word(fit), ", remove it from the data: it is fitted as one",
+    if (all(negative, fit$type == "procurement", fit$support[1] == -Inf)) {
+      paste0(", and ", value_word(fit), "s have no bound at zero")
+    },
+    "."
+  )
+}
+
+# For each auction in use, its number of `bids` in use and of `bidders`. It is
+# NULL unless all bidders should have a bid.
+auction_sizes <- function(fit) {
+  sample <- fit$sample
+  if (is.null(sample$auction) || !counts_bidders(fit) ||
+        fit$observed == "winning" || !is.null(sample$reserve)) {
+    return(NULL)
+  }
+  used <- used_rows(sample)
+  label <- some_rows(sample$auction, used)
+  bids <- tabulate(label)
+  bidders <- integer(length(bids))
+  bidders[label] <- some_rows(rep_len(sample$bidders, length(sample$bid)), used)
+  list(bids = bids[bids > 0], bidders = bidders[bids > 0])
+}
+
+# "Every auction has", if nine in ten have what `holds` says.
+nearly_every <- function(holds) {
+  if (length(holds) > 0 && mean(holds) >= 0.9) {
+    paste(if (all(holds)) "Every" else "Nearly every", "auction has")
+  }
+}
+
+short_note <- function(fit) {
+  sizes <- if (is.null(fit$doubts$winning)) auction_sizes(fit)
+  lead <- nearly_every(sizes$bids < sizes$bidders)
+  if (!is.null(lead)) {
+    paste(
+      lead, "fewer bids than bidders.",
+      if (is.null(fit$call$bidders)) {
+        paste(
+          "Rows that are left out still count as bidders. Remove any that are",
+          "not bids from the data, or give `bidders`."
+        )
+      } else {
+        "The bids are taken to be a random part of all those made."
+      }
+    )
   }
 }
 
@@ -23,21 +107,42 @@ collinear_note <- function(fit) {
   })))
   if (length(aliased) > 0) {
     paste0(
-      "No slope for ", some_of(paste0("`", aliased, "`")), ": constant or ",
+      "No slope for ", quoted(aliased), ": constant or ",
       "collinear", if (record$scheme != "pooled") " for some bidder count", "."
     )
   }
 }
 
-# The line of the header that says what was taken out of the bids.
+# The errors of the coefficients go into the homogenized bids. With one for
+# every 50 bids, they add some 8% to the mean markup of uniform costs.
+crowded_note <- function(fit) {
+  sample <- fit$sample
+  rank <- sum(unlist(lapply(sample$homogenization$regressions, `[[`, "rank")))
+  bids <- length(used_rows(sample))
+  if (rank > max(bids / 50, 10) && is.null(sample$reserve)) {
+    paste0(
+      "The regression fits ", big(rank), " coefficients to ", big(bids),
+      " bids. Their noise blurs the homogenized bids and biases the markups, ",
+      "which intervals do not allow for."
+    )
+  }
+}
+
+# The line of the header that says what was taken out of the bids. With a
+# reserve, that is only what moves the reserve.
 homogenization_header <- function(fit) {
   record <- fit$sample$homogenization
-  if (!is.null(record)) {
+  shown <- setdiff(names(record$frame), fit$inert)
+  if (length(shown) > 0) {
     paste0(
       "Homogenized ",
       if (fit$sample$logged) "multiplicatively" else "additively",
       if (record$scheme == "pooled") " (pooled)" else " (by bidder count)",
-      " on ", some_of(names(record$frame), 4)
+      " on ", some_of(shown, 4)
     )
   }
+}
+
+quoted <- function(names) {
+  some_of(paste0("`", gsub("`", "", names), "`"))
 }

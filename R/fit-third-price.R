@@ -59,7 +59,7 @@ third_price <- function(x, data = NULL, auction = NULL, bidders = NULL,
                         type = c("sale", "procurement"),
                         homogenize = c("pooled", "by_bidders"), by = NULL,
                         subset = NULL, trim = 0, support = NULL, cara = 0,
-                        ...) {
+                        ..., firm = NULL) {
   check_no_dots(...)
   call <- environment()
   check_cara(cara, call)
@@ -71,21 +71,23 @@ third_price <- function(x, data = NULL, auction = NULL, bidders = NULL,
     cara = as.double(cara)
   )
   fit$setting <- paste("third-price", setting_word(fit))
-  sample <- fit$sample
-  if (any(sample$keys$bidders < 3)) {
-    pairs <- sum(sample$keys$bidders[row_groups(sample)] < 3, na.rm = TRUE)
-    stop_few_bidders(c(
-      paste("There are", count_of(pairs, "bid"), "in auctions with 2 bidders."),
-      i = "Leave them out with {.code subset = .bidders >= 3}."
-    ), call)
-  }
-  if (cara > 0 && sample$logged && has_covariates(fit)) {
+  if (cara > 0 && fit$sample$logged && has_covariates(fit)) {
     stop_unpreserved(
       fit, "with {.arg cara} above 0, bids do not scale with values.",
       "Put the bid itself on the formula's left, or use {.arg by}.", call
     )
   }
-  finish_fit(fit, call)
+  finish_fit(fit, call, function(fit) {
+    pairs <- which(fit$sample$keys$bidders < 3)
+    if (length(pairs) > 0) {
+      bids <- count_of(sum(row_groups(fit$sample) %in% pairs), "bid")
+      stop_few_bidders(c(
+        paste("There are", bids, "in auctions with 2 bidders."),
+        i = "Leave them out with {.code subset = .bidders >= 3}."
+      ), call, pairs)
+    }
+    with_curves(fit)
+  })
 }
 
 check_cara <- function(cara, call) {
@@ -94,9 +96,9 @@ check_cara <- function(cara, call) {
   }
 }
 
-stop_few_bidders <- function(problem, call) {
+stop_few_bidders <- function(problem, call, groups = NULL) {
   reason <- "A third-price auction needs three bids to set its price."
-  cli::cli_abort(c(problem[1], x = reason, problem[-1]), call = call)
+  stop_groups(c(problem[1], x = reason, problem[-1]), groups, call)
 }
 
 #' @export

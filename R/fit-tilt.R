@@ -55,7 +55,7 @@ fpa_tilt <- function(x, data = NULL, auction = NULL, bidders = NULL,
                      subset = NULL, trim = 0, support = NULL,
                      observed = c("all", "winning"), reserve = NULL, crra = 0,
                      bw = "plugin", kernel = "triweight", rho = 0.5,
-                     margin = 0, ...) {
+                     margin = 0, ..., firm = NULL, all_awarded = FALSE) {
   check_no_dots(...)
   call <- environment()
   check_tilt_settings(rho, margin, kernel, call)
@@ -64,14 +64,16 @@ fpa_tilt <- function(x, data = NULL, auction = NULL, bidders = NULL,
     rho = as.double(rho), margin = as.double(margin), boundary = "trim",
     smooth_cdf = TRUE
   )
-  fit <- with_bandwidths(fit, bw, kernel, trims = TRUE, call)
-  curves <- tilt_curves(fit, own_bids(fit$sample))
-  check_widths(curves, fit, call)
-  for (g in which(!vapply(curves, inherits, NA, "step_curve"))) {
-    stop_untilted(curves[[g]], fit, g, call)
-  }
-  fit$divergence <- vapply(curves, `[[`, numeric(1), "divergence")
-  finish_fit(fit, call, curves)
+  finish_fit(fit, call, function(fit) {
+    fit <- with_bandwidths(fit, bw, kernel, trims = TRUE, call)
+    fit <- with_kernel_curves(fit, tilt_curves, call)
+    failed <- which(!vapply(fit$curves, inherits, NA, "step_curve"))
+    if (length(failed) > 0) {
+      stop_untilted(fit, failed, call)
+    }
+    fit$divergence <- per_group(fit, function(curve) curve$divergence)
+    fit
+  })
 }
 
 check_tilt_settings <- function(rho, margin, kernel, call) {
@@ -125,7 +127,8 @@ tilt_curves <- function(fit, bids) {
   })
 }
 
-stop_untilted <- function(curve, fit, g, call) {
+stop_untilted <- function(fit, failed, call) {
+  curve <- fit$curves[[failed[1]]]
   n <- length(curve$sorted)
   gaps <- curve$gaps
   nearest <- gaps[which.min(abs(gaps - n / 2))]
@@ -133,9 +136,10 @@ stop_untilted <- function(curve, fit, g, call) {
   low <- max(gaps[gaps < n / 2], 0)
   high <- n - min(gaps[gaps >= n / 2], n)
   trim <- pmax(fit$trim, ceiling(100 * c(low, high) / n) / 100)
-  cli::cli_abort(
+  stop_groups(
     c(
-      "Found no weights that make values rise, with {name_groups(fit, g)}.",
+      "Found no weights that make values rise, with
+       {name_groups(fit, failed[1])}.",
       x = if (curve$failure == "gap") {
         paste("The gap from", where[1], "to", where[2], "is over a bandwidth.")
       } else {
@@ -147,7 +151,7 @@ stop_untilted <- function(curve, fit, g, call) {
       i = "Try a {.arg bw} above {amount(curve$bandwidth)}, or {.fn fpa_iq},
            which is always monotone."
     ),
-    call = call
+    failed, call
   )
 }
 

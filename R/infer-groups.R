@@ -14,6 +14,7 @@ compared_groups <- function(fit, across, call) {
   }
   units <- resampling_units(fit$sample)
   sets <- comparison_sets(fit, units, across, call)
+  check_one_scale(fit, sets, "Comparing groups", call)
   sampling <- sampling_error(fit, units)
   groups <- lapply(common_targets(fit, unlist(sets), call), function(target) {
     target$bids <- sampling$bids[[target$group]]

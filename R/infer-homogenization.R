@@ -1,42 +1,60 @@
 # The error in homogenization, and how it reaches an estimate.
 
-# For each regression: `rows`, the input rows in it; `x`, their covariates less
-# the mean `centre`; `effect`, each unit's contribution to the error in the
-# slopes, with `units` naming them; and `root`, a square root of their variance.
+# For each regression: `rows`, the input rows in it, and their `design`; the
+# `mean` design row of each group, and the `centre` of those on its scale;
+# `effect`, each unit's contribution to the error in the slopes, with `units`
+# naming them; and `root`, a square root of their variance. With absorbed terms,
+# `absorbed` has what the error in their levels is computed from.
 regression_scores <- function(sample, units) {
-  record <- sample$homogenization
+  record <- current_record(sample$homogenization)
   if (is.null(record)) {
     return(NULL)
   }
   used <- used_rows(sample)
   group <- sample$group[used]
-  x <- design_matrix(record$frame, record$contrasts)$x
-  dimnames(x) <- NULL
+  groups <- nrow(sample$keys)
+  design <- own_design(record)
+  dimnames(design$x) <- NULL
+  columns <- design_columns(record)
+  mean <- design_means(design, columns, group, groups)
+  size <- tabulate(group, groups)
+  centre <- rowsum(mean * size, record$scale) / c(rowsum(size, record$scale))
   bids <- homogenized_bids(sample)[used]
   response <- if (sample$logged) log(bids) else bids
-  groups <- nrow(sample$keys)
   residual <- drop(cpp_centre_within(cbind(response), group, groups)$centred)
-  within <- cpp_centre_within(x, group, groups)$centred
+  # Slopes that come from a reserve price have no error.
+  residual <- residual * is.null(sample$reserve)
   lapply(seq_along(record$regressions), function(m) {
     own <- which(record$model[group] == m)
-    known <- which(!is.na(record$regressions[[m]]$coef))
-    unit <- units$unit[used[own]]
-    ids <- sort(unique(unit))
-    effect <- matrix(0, length(ids), ncol(x))
-    # Slopes that come from a reserve price have no error.
-    if (length(known) > 0 && is.null(sample$reserve)) {
-      centred <- within[own, known, drop = FALSE]
-      spare <- length(ids) - length(known) - sum(record$model == m)
-      effect[, known] <- rowsum(centred * residual[own], unit) %*%
-        inverse_gram(centred) * sqrt(length(ids) / max(spare, 1))
-    }
-    part <- some_rows(x, own)
-    centre <- colMeans(part)
-    list(
-      rows = used[own], x = part - rep(centre, each = length(own)),
-      centre = centre, units = ids, effect = effect, root = gram_root(effect)
+    part <- some_rows(design, own)
+    scores <- unit_scores(
+      partialled_design(part, columns, group[own]), record$regressions[[m]],
+      residual[own], units$unit[used[own]]
     )
+    c(scores, list(
+      rows = used[own], design = part, mean = mean, centre = unname(centre),
+      scale = record$scale
+    ))
   })
+}
+
+unit_scores <- function(problem, regression, residual, unit) {
+  known <- which(!is.na(regression$coef[seq_len(ncol(problem$x))]))
+  ids <- sort(unique(unit))
+  spare <- length(ids) - length(known) - problem$rank - max(problem$group)
+  residual <- residual * sqrt(length(ids) / max(spare, 1))
+  effect <- matrix(0, length(ids), ncol(problem$x))
+  if (length(known) > 0) {
+    x <- problem$x[, known, drop = FALSE]
+    effect[, known] <- rowsum(x * residual, unit) %*% inverse_gram(x)
+  }
+  if (is.null(problem$solver)) {
+    return(list(units = ids, effect = effect, root = gram_root(effect)))
+  }
+  list(units = ids, effect = effect, absorbed = list(
+    solver = problem$solver, through = problem$through, residual = residual,
+    unit = match(unit, ids)
+  ))
 }
 
 inverse_gram <- function(x) {
@@ -52,25 +70,61 @@ gram_root <- function(x) {
   t(qr.R(parts))[order(parts$pivot), , drop = FALSE]
 }
 
-# The change in each regression's coefficients if each unit counts `excess` more
-# times than it does.
+# For each regression, the change in its `coef` and in the `level` of each scale
+# if each unit counts `excess` more times than it does.
 slope_changes <- function(scores, excess) {
   lapply(scores, function(score) {
-    cpp_column_sums(score$effect, excess[score$units])
+    excess <- excess[score$units]
+    coef <- cpp_column_sums(score$effect, excess)
+    part <- score$absorbed
+    if (!is.null(part)) {
+      levels <- absorb(part$solver, part$residual * excess[part$unit])$coef
+      coef <- c(coef, levels - part$through %*% coef)
+    }
+    list(coef = coef, level = drop(score$centre %*% coef))
   })
 }
 
 # To first order, an error in the slopes shifts a group's bids by its product
 # with the distance from the group's mean covariates to the auction asked about.
+# Each row of the result has the norm of that error for a row of `target`. If
+# there is one, its inner product with another target's is their covariance.
 shift_lever <- function(sampling, target) {
   record <- sampling$record
   if (is.null(record)) {
     return(matrix(0, max(1, length(target$rows)), 1))
   }
-  m <- record$model[target$group]
-  scores <- sampling$scores[[m]]
-  x <- target$covariates %||% rbind(scores$centre)
-  sweep(x, 2, record$group_mean[target$group, ]) %*% scores$root
+  g <- target$group
+  scores <- sampling$scores[[record$model[g]]]
+  design <- target$covariates %||%
+    new_design_rows(scores$centre[scores$scale[g], , drop = FALSE])
+  if (is.null(scores$absorbed)) {
+    return(sweep(design$x, 2, scores$mean[g, ]) %*% scores$root)
+  }
+  errors <- function(row) {
+    if (anyNA(target$shift[row])) {
+      return(NA_real_)
+    }
+    own <- design_means(take_rows(design, row), ncol(scores$mean), 1L, 1L)
+    unit_errors(scores, drop(own) - scores$mean[g, ])
+  }
+  if (nrow(design) == 1) {
+    return(rbind(errors(1)))
+  }
+  rows <- cli::cli_progress_along(seq_len(nrow(design)), "Standard errors")
+  cbind(vapply(rows, function(row) sqrt(sum(errors(row)^2)), numeric(1)))
+}
+
+# Each unit's part in the error of the effect of `distance`, a design row with
+# a column for every absorbed level.
+unit_errors <- function(scores, distance) {
+  part <- scores$absorbed
+  solver <- part$solver
+  levels <- distance[ncol(scores$effect) + seq_len(solver$levels)]
+  slopes <- distance[seq_len(ncol(scores$effect))] - levels %*% part$through
+  right <- c(levels, numeric(solver$size - solver$levels))
+  weight <- level_sums(solver, solve_levels(solver, right, 100))
+  drop(scores$effect %*% t(slopes) + rowsum(weight * part$residual, part$unit))
 }
 
 # A function that moves the homogenized `bids` of the input `rows` by a change
@@ -83,15 +137,21 @@ rehomogenizer <- function(sample, scores, unit) {
   designs <- list()
   place <- integer(length(unit))
   for (score in scores) {
+    design <- score$design
+    design$scale <- score$scale[sample$group[score$rows]]
     first <- match(unit[score$rows], unit[score$rows])
-    differs <- which(rowSums(score$x != score$x[first, , drop = FALSE]) > 0)
+    x <- cbind(design$x, design$ones, design$scale)
+    differs <- which(rowSums(x != x[first, , drop = FALSE]) > 0)
     first[differs] <- differs
-    kept <- first == seq_along(first)
-    place[score$rows] <- max(place) + cumsum(kept)[first]
-    designs <- c(designs, list(score$x[kept, , drop = FALSE]))
+    kept <- which(first == seq_along(first))
+    place[score$rows] <- max(place) + match(first, kept)
+    designs <- c(designs, list(take_rows(design, kept)))
   }
+  rm(scores, score, design, x)
   function(bids, rows, slopes) {
-    shift <- -unlist(Map(cpp_row_effects, designs, slopes))
+    shift <- unlist(Map(function(design, change) {
+      change$level[design$scale] - design_product(design, change$coef)
+    }, designs, slopes))
     at <- place[rows]
     if (sample$logged) bids * exp(shift)[at] else bids + shift[at]
   }
@@ -103,16 +163,13 @@ covariate_drift <- function(target, sample) {
   if (is.null(target$covariates)) {
     return(function(slopes) NULL)
   }
-  record <- sample$homogenization
-  m <- record$model[target$group]
-  x <- sweep(target$covariates, 2, regression_centre(sample, m))
-  function(slopes) drop(x %*% slopes[[m]])
-}
-
-regression_centre <- function(sample, m) {
-  record <- sample$homogenization
-  size <- tabulate(sample$group, nrow(sample$keys)) * (record$model == m)
-  colSums(record$group_mean * size) / sum(size)
+  record <- current_record(sample$homogenization)
+  g <- target$group
+  function(slopes) {
+    change <- slopes[[record$model[g]]]
+    design_product(target$covariates, change$coef) -
+      change$level[record$scale[g]]
+  }
 }
 
 # The targets of `groups`, all on the scale of the sample's average auction.
@@ -122,12 +179,15 @@ common_targets <- function(fit, groups, call) {
   if (length(unique(record$model[groups])) < 2) {
     return(targets)
   }
-  design <- design_matrix(record$frame, record$contrasts)
-  design$x <- rbind(colMeans(design$x))
-  design$offset <- if (!is.null(design$offset)) mean(design$offset)
+  all <- own_design(record)
+  columns <- design_columns(record)
+  design <- new_design_rows(
+    design_means(all, columns, rep(1L, nrow(all)), 1L),
+    offset = if (!is.null(all$offset)) mean(all$offset)
+  )
   lapply(targets, function(target) {
     target$shift <- new_shift(record, design, target$group)
-    target$covariates <- design$x
+    target$covariates <- design
     if (is.na(target$shift)) {
       cli::cli_abort(
         c(

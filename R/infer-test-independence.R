@@ -5,10 +5,15 @@
 #' between auctions that bidders see and the covariates miss.
 #'
 #' Bids are ranked within each bidder count, mix and group, so that asymmetry is
-#' not taken for dependence. The estimate is the correlation of those ranks over
-#' all pairs of rival bids. The statistic is their sum of products, standardized
-#' by its mean and variance when bids are shuffled across auctions. It needs at
-#' least 10 auctions with two bids.
+#' not taken for dependence. The test is the F test for adding an effect for
+#' each auction to a regression of those ranks on the groups and covariates, so
+#' it allows for the estimated slopes. Its statistic is the normal score with
+#' the same p-value. It needs at least 10 auctions with two bids.
+#'
+#' The estimate is the correlation between the ranks of two rival bids, from the
+#' same analysis of variance. Ranks in a count with under 10 auctions would
+#' dilute it. So such counts are left out of it, unless they hold most of the
+#' auctions: then all bids are ranked together, less their group's mean.
 #'
 #' @param fit A fit that knows its auctions, such as one from [fpa_iq()] or
 #'   [fpa_asymmetric()].
@@ -26,23 +31,26 @@ test_independence <- function(fit, alternative = c("two.sided", "greater")) {
   check_fit(fit)
   alternative <- rlang::arg_match(alternative)
   check_unconditional(fit, "This test")
-  sums <- rival_products(fit$sample)
-  if (NROW(sums) < least_units) {
+  rivals <- rival_bids(fit$sample)
+  all <- correlation_test(rivals, fit$sample, alternative)
+  if (is.null(all)) {
     cli::cli_abort(c(
       "This test needs at least {least_units} auctions with two or more bids.",
-      i = if (is.null(fit$sample$auction)) "Refit with {.arg auction}."
+      i = if (is.null(fit$sample$auction)) "Refit with {.arg auction}.",
+      i = if (count_units(rivals) >= least_units) {
+        "The covariates and bidder counts leave too few to spare."
+      }
     ))
   }
-  test <- function(rows) correlation_test(sums[rows, ], alternative)
-  counts <- split(seq_len(nrow(sums)), sums$bidders)
-  counts <- counts[lengths(counts) >= least_units]
-  details <- do.call(rbind, lapply(unname(counts), function(rows) {
-    data.frame(bidders = sums$bidders[rows[1]], test(rows))
-  }))
+  details <- do.call(rbind, lapply(
+    unname(split(rivals, rivals$bidders)), function(rivals) {
+      test <- correlation_test(rivals, fit$sample, alternative)
+      if (!is.null(test)) data.frame(bidders = rivals$bidders[1], test)
+    }
+  ))
   details$p.adjusted <- if (!is.null(details)) {
     stats::p.adjust(details$p.value, "holm")
   }
-  all <- test(TRUE)
   new_auction_test(
     method = "Test that bids are independent within auctions",
     statistic = c(z = all$statistic), p.value = all$p.value,
@@ -52,37 +60,54 @@ test_independence <- function(fit, alternative = c("two.sided", "greater")) {
   )
 }
 
-# For each auction with rival bids: its `bidders`, its number of `pairs`, and
-# the sum of the `products` of their standardized ranks, less the mean of that
-# sum under shuffling.
-rival_products <- function(sample) {
+# A row for each bid that has a rival bid, in a market with another such
+# auction. `place` is its position among the rows in use.
+rival_bids <- function(sample) {
   if (is.null(sample$auction) || isTRUE(sample$conditional)) {
     return(NULL)
   }
-  rows <- split_groups(seq_along(sample$bid), sample)
-  bids <- homogenized_bids(sample)
-  parts <- lapply(rows[lengths(rows) > 1], function(rows) {
-    score <- mid_ranks(bids[rows]) - 0.5
-    score <- score / sqrt(mean(score^2))
-    label <- sample$auction[rows]
-    # Two ranks from one group are drawn without replacement.
-    bias <- (tabulate(label)[label] - 1) / (length(rows) - 1)
-    cbind(score, score^2 - bias, 1, rep_len(sample$bidders, length(bids))[rows])
-  })
-  label <- sample$auction[unlist(rows[lengths(rows) > 1])]
-  sums <- unname(rowsum(do.call(rbind, parts), label, reorder = FALSE))
-  sums <- sums[sums[, 3] > 1, , drop = FALSE]
-  data.frame(
-    bidders = as.integer(sums[, 4] / sums[, 3]), pairs = choose(sums[, 3], 2),
-    products = (sums[, 1]^2 - sums[, 2]) / 2
-  )
+  used <- used_rows(sample)
+  own <- function(x) some_rows(x, used)
+  bids <- own(homogenized_bids(sample))
+  group <- own(row_groups(sample))
+  rivals <- list2DF(list(
+    place = seq_along(used), auction = own(sample$auction), group = group,
+    market = sample_markets(sample)[group],
+    bidders = own(rep_len(sample$bidders, length(sample$bid))),
+    bid = if (sample$logged) log(bids) else bids
+  ))
+  rivals <- some_rows(rivals, which(seen_bidders(rivals$auction, NULL) > 1))
+  some_rows(rivals, which(market_sizes(rivals) > 1))
 }
 
-# Products of independent scores are uncorrelated, even within an auction.
-correlation_test <- function(sums, alternative) {
-  z <- sum(sums$products) / sqrt(sum(sums$pairs))
+count_units <- function(rivals) {
+  sum(tabulate(rivals$auction %||% integer()) > 0)
+}
+
+# The number of auctions in each row's market.
+market_sizes <- function(rivals) {
+  first <- !duplicated(rivals$auction)
+  tabulate(rivals$market[first], max(rivals$market, 1L))[rivals$market]
+}
+
+# The `estimate`, `statistic` and `p.value`, or NULL with too few auctions.
+correlation_test <- function(rivals, sample, alternative) {
+  if (count_units(rivals) < least_units) {
+    return(NULL)
+  }
+  score <- stats::ave(rivals$bid, rivals$group, FUN = rank_scores)
+  parts <- variance_parts(rivals, score, sample)
+  df <- parts[c("df_between", "df_within")]
+  if (min(df) < least_units / 2 || sum(parts[c("between", "within")]) < 1e-9) {
+    return(NULL)
+  }
+  ratio <- parts[["between"]] / df[[1]] / (parts[["within"]] / df[[2]])
+  # The smaller tail keeps its precision.
+  lower <- ratio < 1
+  tail <- stats::pf(ratio, df[[1]], df[[2]], lower.tail = lower, log.p = TRUE)
+  z <- stats::qnorm(tail, lower.tail = lower, log.p = TRUE)
   list(
-    estimate = clamp(z / sqrt(sum(sums$pairs)), c(-1, 1)), statistic = z,
+    estimate = rank_correlation(rivals, score, parts, sample), statistic = z,
     p.value = if (alternative == "greater") {
       stats::pnorm(-z)
     } else {
@@ -91,12 +116,77 @@ correlation_test <- function(sums, alternative) {
   )
 }
 
+# Ranks with mean zero and unit variance. Equal bids may differ by the rounding
+# of a regression, which must not rank them.
+rank_scores <- function(x) {
+  x <- round((x - min(x)) / max(diff(range(x)), 1e-300), 12)
+  score <- mid_ranks(x) - 0.5
+  score / sqrt(max(sum(score^2), 1e-300) / max(length(x) - 1, 1))
+}
+
+rank_correlation <- function(rivals, score, parts, sample) {
+  thick <- which(market_sizes(rivals) >= least_units)
+  if (count_units(take_rows(rivals, thick)) < count_units(rivals) / 2) {
+    centred <- rivals$bid - stats::ave(rivals$bid, rivals$group)
+    parts <- variance_parts(rivals, rank_scores(centred), sample)
+  } else if (length(thick) < nrow(rivals)) {
+    own <- variance_parts(take_rows(rivals, thick), score[thick], sample)
+    parts <- if (own[["df_between"]] > 0) own else parts
+  }
+  within <- parts[["within"]] / parts[["df_within"]]
+  shared <- (parts[["between"]] - parts[["df_between"]] * within) /
+    parts[["weight"]]
+  clamp(shared / (shared + within), c(-1, 1))
+}
+
+# The sums of squares of `score` that lie `between` auctions and `within` them,
+# beyond the groups and covariates, and their degrees of freedom. The variance
+# of an effect that an auction's bids share enters the first `weight` times.
+variance_parts <- function(rivals, score, sample) {
+  record <- sample$homogenization
+  design <- if (is.null(record)) {
+    new_design_rows(matrix(0, max(rivals$place), 0))
+  } else {
+    own_design(record)
+  }
+  model <- (record$model %||% rep(1L, nrow(sample$keys)))[rivals$group]
+  parts <- lapply(split(seq_along(score), model), function(rows) {
+    own <- some_rows(rivals, rows)
+    regression_parts(
+      own, score[rows], some_rows(design, own$place), design_columns(record)
+    )
+  })
+  Reduce(`+`, parts)
+}
+
+regression_parts <- function(rivals, score, design, columns) {
+  left <- function(design, columns, group) {
+    problem <- partialled_design(design, columns, group)
+    fit <- least_squares(problem, score)
+    c(sum(fit$residuals^2), length(score) - fit$rank - max(problem$group))
+  }
+  total <- left(design, columns, rivals$group)
+  if (first_varying(rivals$group, rivals$auction) > 0) {
+    design$ones <- cbind(design$ones, columns + rivals$group)
+    columns <- columns + max(rivals$group)
+  }
+  within <- left(design, columns, rivals$auction)
+  between <- total - within
+  size <- seen_bidders(rivals$auction, NULL)
+  markets <- rowsum(cbind(size, 1), rivals$market)
+  slopes <- count_units(rivals) - nrow(markets) - between[2]
+  c(
+    between = max(between[1], 0), within = within[1], df_between = between[2],
+    df_within = within[2],
+    weight = length(score) * (1 - slopes / count_units(rivals)) -
+      sum(markets[, 1] / markets[, 2])
+  )
+}
+
 # The one-sided test for a summary, or NULL if there is none.
 within_correlation <- function(fit) {
-  sums <- if (counts_bidders(fit)) rival_products(fit$sample)
-  if (NROW(sums) >= least_units) {
-    correlation_test(sums, "greater")[c("estimate", "p.value")]
-  }
+  rivals <- if (counts_bidders(fit)) rival_bids(fit$sample)
+  correlation_test(rivals, fit$sample, "greater")[c("estimate", "p.value")]
 }
 
 correlation_note <- function(correlation, fit) {

@@ -4,8 +4,13 @@ auction_labels <- function(input, auction, call, source = "data") {
   if (is.null(auction)) {
     return(input[["auction"]])
   }
+  label <- id_labels(input, auction, "auction", call, source)
+  if (is.null(input$layout)) label else wide_auctions(input, label, call)
+}
+
+id_labels <- function(input, spec, arg, call, source) {
   columns <- resolve_columns(
-    auction, "auction", input$data, length(input$bid), call,
+    spec, arg, input$data, length(input$bid), call,
     id = TRUE, source = source
   )
   label <- label_rows(columns)
@@ -16,28 +21,57 @@ auction_labels <- function(input, auction, call, source = "data") {
   label
 }
 
-# One count for all rows, or one a row. Rows are counted before any is left
-# out: a bidder whose bid is missing still competed.
-count_bidders <- function(input, bidders, label, call, source = "data") {
-  seen <- if (!is.null(label)) tabulate(label)[label]
-  if (is.null(bidders)) {
-    if (is.null(seen)) {
-      cli::cli_abort(
-        c(
-          "The number of bidders is unknown.",
-          i = "Give {.arg auction}, as in {.code auction = ~id}, or
-               {.arg bidders}, as in {.code bidders = 4}."
-        ),
-        call = call
-      )
-    }
-    return(seen)
+# A label that is equal for the rows of one firm in one auction, and NA where
+# the firm is missing or blank. It is NULL without `firm`.
+firm_seats <- function(input, firm, label, call, source = "data") {
+  if (is.null(firm)) {
+    return(NULL)
   }
-  stated <- stated_bidders(input, bidders, call, source)
-  if (!is.null(seen)) {
-    check_stated_bidders(stated, seen, label, input, call)
+  if (is.null(label) || !is.null(input$layout)) {
+    cli::cli_abort(
+      "{.arg firm} needs a row per bid, and {.arg auction} to say which bids
+       met.",
+      call = call
+    )
   }
-  stated
+  label_rows(list(label, id_labels(input, firm, "firm", call, source)))
+}
+
+# The rows of each seat other than its best. That has the highest `score`, among
+# the rows not `outside` the subset if there is one.
+repeated_rows <- function(seats, score, outside) {
+  if (!is.null(seats)) {
+    order <- order(seq_along(seats) %in% outside, -score)
+    sort(order[duplicated(seats[order], incomparables = NA)])
+  }
+}
+
+# The number of bidders that the rows show in each row's auction. Rows are
+# counted before any is left out: a bidder whose bid is missing still competed.
+seen_bidders <- function(label, seats) {
+  counted <- label
+  if (!is.null(seats)) {
+    counted <- label[!duplicated(seats, incomparables = NA)]
+  }
+  tabulate(counted, max(label, 1L, na.rm = TRUE))[label]
+}
+
+# One count for all rows, or one a row, for checked_bidders() to look at.
+count_bidders <- function(input, bidders, label, seats, call, source = "data") {
+  if (!is.null(bidders)) {
+    return(stated_bidders(input, bidders, call, source))
+  }
+  if (is.null(label)) {
+    cli::cli_abort(
+      c(
+        "The number of bidders is unknown.",
+        i = "Give {.arg auction}, as in {.code auction = ~id}, or
+             {.arg bidders}, as in {.code bidders = 4}."
+      ),
+      call = call
+    )
+  }
+  seen_bidders(label, seats)
 }
 
 stated_bidders <- function(input, bidders, call, source) {
@@ -52,29 +86,42 @@ stated_bidders <- function(input, bidders, call, source) {
     check_count(bidders, min = 2, max = 1e6, call = call)
     return(as.integer(bidders))
   }
-  if (is.atomic(bidders) && identical(length(bidders), input$layout$dim[1])) {
-    bidders <- bidders[input[["auction"]]]
-  }
   column <- resolve_columns(
     bidders, "bidders", input$data, length(input$bid), call,
     split = FALSE, source = source
   )
-  name <- sub("^[.]bidders$", "bidders", names(column))
-  count <- as_number_column(column[[1]], name, call)
-  bad <- which(count < 1 | count > 1e6 | count != trunc(count))
-  if (length(bad) > 0) {
+  as_number_column(column[[1]], bidders_name(bidders), call)
+}
+
+bidders_name <- function(bidders) {
+  if (rlang::is_formula(bidders)) expr_name(bidders[[2]]) else "bidders"
+}
+
+# `count` as whole numbers. If `bidders` stated it, it is checked in all rows
+# but those `ignored`.
+checked_bidders <- function(count, input, bidders, label, ignored, call) {
+  if (is.null(bidders)) {
+    return(count)
+  }
+  bad <- which(count < 0 | count > 1e6 | count != trunc(count))
+  for (row in setdiff(bad, ignored)) {
     cli::cli_abort(
       c(
-        "{.code {name}} must count bidders: whole numbers from 1 to a million.",
-        i = "{locate_bid(input, bad[1])} is {count[bad[1]]}."
+        "{.code {bidders_name(bidders)}} must count bidders: whole numbers from
+         0 to a million.",
+        i = "{locate_bid(input, row)} is {count[row]}."
       ),
       call = call
     )
   }
-  as.integer(count)
+  count <- as.integer(replace(count, bad, NA))
+  if (!is.null(label)) {
+    check_stated_bidders(count, replace(label, ignored, NA), input, call)
+  }
+  count
 }
 
-check_stated_bidders <- function(stated, seen, label, input, call) {
+check_stated_bidders <- function(stated, label, input, call) {
   if (length(stated) > 1) {
     row <- first_varying(stated, label)
     if (row > 0) {
@@ -88,7 +135,8 @@ check_stated_bidders <- function(stated, seen, label, input, call) {
       )
     }
   }
-  short <- which(stated < seen)
+  seen <- seen_bidders(label, NULL)
+  short <- which(stated < seen & stated > 0)
   if (length(short) > 0) {
     cli::cli_warn(
       c(

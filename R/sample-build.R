@@ -4,78 +4,82 @@
 # units; so have `auction` (labels, or NULL), `group` (see form_groups()) and
 # `bidders` (unless it is one number). `left_out` counts rows by reason.
 
-left_out_reasons <- c(
-  subset = "outside `subset`",
-  bid = "with a missing bid",
-  no_bid = "with no bid",
-  design = "with a missing auction, bidder count or `by` value",
-  mix = "in auctions with a missing `group`",
-  single = "in auctions with one bidder",
-  covariate = "with a missing covariate",
-  flat = "in groups with no two different bids",
-  incomplete = "in auctions that lack a rival's bid",
-  lonely = "in mixes that lack some group's bids",
-  rare = "in mixes with fewer than `min_auctions` auctions"
-)
-
-auction_sample <- function(x, data, auction, bidders, homogenize, by, subset,
-                           rules, call) {
-  reserved <- !is.null(rules$reserve)
-  input <- read_input(x, data, auction, reserved, call)
-  label <- auction_labels(input, auction, call)
-  by_values <- by_columns(input, by, call)
-  count <- ruled_bidders(input, bidders, label, by_values, rules, call)
-  mixes <- sample_mixes(input, label, by_values, rules$rivalry, call)
+# `specs` has the arguments that name columns: `auction`, `bidders`, `firm`,
+# `by`, `reserve` and `group`.
+auction_sample <- function(x, data, specs, scheme, subset, rules, call) {
+  reserved <- !is.null(specs$reserve)
+  input <- read_input(x, data, specs, reserved, call)
+  specs <- widen_specs(specs, input)
+  label <- auction_labels(input, specs$auction, call)
+  by <- by_columns(input, specs$by, call)
+  seats <- firm_seats(input, specs$firm, label, call)
+  count <- ruled_bidders(input, specs, label, seats, by, rules, call)
 
   out <- list(subset = rows_outside(subset, input, count, call))
-  out <- leave_out(out, "bid", which_missing(input$bid))
-  design <- c(list(label, if (rules$counted) count), by_values)
-  out <- leave_out(out, "design", unique(unlist(lapply(design, which_missing))))
-  out <- leave_out(out, "mix", which_missing(mixes$row))
-  if (min(count, 2L, na.rm = TRUE) < 2) {
-    out <- leave_out(out, "single", which(count == 1L))
+  again <- repeated_rows(seats, type_sign(rules$type) * input$bid, out$subset)
+  count <- checked_bidders(
+    count, input, specs$bidders, label, c(out$subset, again), call
+  )
+  if (rules$observed == "winning") {
+    check_winners(input, label, c(out$subset, again), call)
   }
+  mixes <- sample_mixes(input, specs$group, label, again, by, rules, call)
+  design <- c(list(label, if (rules$counted) count), by)
+  out <- unusable_rows(out, input, count, again, design, mixes$row)
   check_bid_values(input, all_rows(out), call)
 
-  specs <- Filter(rlang::is_formula, list(
-    auction = auction, bidders = bidders, by = by, group = rules$rivalry$group
-  ))
-  terms <- covariate_terms(input, unlist(lapply(specs, all.vars)))
+  formulas <- Filter(rlang::is_formula, specs[names(specs) != "reserve"])
+  terms <- covariate_terms(input, unlist(lapply(formulas, all.vars)), call)
   frame <- NULL
   if (!is.null(terms)) {
-    frame <- covariate_frame(terms, input$data, all_rows(out), call)
-    check_covariate_scales(frame, call)
+    frame <- covariate_frame(terms, input, all_rows(out), call)
+    check_covariate_scales(frame, all_rows(out), call)
     out <- leave_out(out, "covariate", missing_inputs(frame, nrow(frame)))
   }
 
-  sample <- input
-  sample$formula <- bare_formula(input$formula)
+  sample <- with_scopes(input, formulas)
   sample$auction <- label
   sample$bidders <- count
-  sample$conditional <- homogenize == "none"
+  sample$conditional <- scheme == "none"
   sample$pooled <- rules$rivals == "unknown" || !rules$counted
-  sample$specs <- lapply(specs, `[[`, 2)
   sample$mixes <- mixes[setdiff(names(mixes), c("columns", "group", "kind"))]
   if (reserved) {
-    sample$reserve <- read_reserve(input, rules, all_rows(out), frame, call)
+    sample$reserve <- read_reserve(input, specs$reserve, frame, call)
+    out <- leave_out(out, "reserve", which_missing(sample$reserve))
+    check_reserve_bids(sample, rules$type, all_rows(out), call)
+    sample$entered <- count_entered(sample, again)
   }
-  sample <- group_and_homogenize(
-    sample, c(mixes$columns, by_values), frame, environment(terms), homogenize,
-    out, call
-  )
+  sample <- grouped_sample(sample, c(mixes$columns, by), out, call)
+  if (!is.null(frame)) {
+    sample <- with_covariates(sample, frame, scheme, call)
+  }
+  sample <- without_flat_groups(sample, call)
   if (rules$counted) {
-    report_varying(sample, by_values)
+    report_varying(sample, by)
   }
   if (reserved) {
-    sample <- with_participation(sample, by_values, out$subset, call)
+    sample <- with_empty_auctions(sample, by, frame, out, rules, call)
   }
   sample
 }
 
-group_and_homogenize <- function(sample, by, frame, env, scheme, out, call) {
+# `input` with its formula and the `~column` arguments, and no environment.
+with_scopes <- function(input, formulas) {
+  input$specs <- lapply(formulas, `[[`, 2)
+  if (!is.null(input$formula)) {
+    formulas$bid <- input$formula[-3]
+  }
+  input$scopes <- lapply(formulas, function(formula) {
+    formula_scope(formula[[2]], input$data, formula_env(formula))
+  })
+  input$formula <- bare_formula(input$formula)
+  input
+}
+
+grouped_sample <- function(sample, by, out, call) {
   n <- length(sample$bid)
   if (length(all_rows(out)) == n) {
-    stop_nothing_left(out, call)
+    stop_nothing_left(lengths(out), call)
   }
   counts <- if (sample$pooled) 1L else sample$bidders
   grouped <- c(sample, form_groups(counts, by, n, all_rows(out)))
@@ -85,51 +89,48 @@ group_and_homogenize <- function(sample, by, frame, env, scheme, out, call) {
   lost <- unrivalled_rows(grouped)
   if (length(lost) > 0) {
     out[names(lost)] <- Map(c, out[names(lost)], lost)
-    return(group_and_homogenize(sample, by, frame, env, scheme, out, call))
+    return(grouped_sample(sample, by, out, call))
   }
-  if (!is.null(frame) && scheme == "none") {
-    grouped$design <- conditional_model(grouped, frame, env, call)
-  } else if (!is.null(frame)) {
-    grouped$group <- row_groups(grouped)
-    grouped$homogenization <- homogenize_sample(grouped, frame, env, scheme)
-  }
-  flat <- flat_groups(grouped, homogenized_bids(grouped))
-  if (length(flat) == 0) {
-    grouped$left_out <- lengths(out)[lengths(out) > 0]
-    return(grouped)
-  }
-  out$flat <- c(out$flat, which(row_groups(grouped) %in% flat))
-  group_and_homogenize(sample, by, frame, env, scheme, out, call)
+  counts <- c(lengths(out), blank = sample$layout$blank)
+  grouped$left_out <- counts[counts > 0]
+  grouped
 }
 
-conditional_model <- function(sample, frame, env, call) {
-  frame <- settle_factors(some_rows(frame, used_rows(sample)))
-  design <- design_matrix(frame)
-  check_limit(ncol(design$x), 500, "columns in the model", call)
-  terms <- stats::terms(eval(sample$formula), allowDotAsName = TRUE)
-  if (attr(terms, "intercept") == 0) {
-    cli::cli_abort("A model of the quantiles needs its intercept.", call = call)
+# Adds the `homogenization` on the covariates in `frame`, or with the `scheme`
+# "none" their `design`. Either keeps what it takes to compute them again.
+with_covariates <- function(sample, frame, scheme, call) {
+  terms <- attr(frame, "terms")
+  model <- formula_scope(terms[[2]], sample$data, environment(terms))
+  environment(terms) <- globalenv()
+  model$frame <- structure(some_rows(frame, used_rows(sample)), terms = terms)
+  if (scheme == "none") {
+    check_quantile_model(sample, model$frame, call)
+    sample$design <- model
+  } else {
+    sample$homogenization <- c(model, scheme = scheme)
   }
-  if (!is.null(design$offset)) {
-    cli::cli_abort(
-      "A model of the quantiles can't have an {.fn offset}. Make it a term.",
-      call = call
-    )
-  }
-  model <- covariate_model(frame, sample$data, env, design$contrasts)
-  c(model, list(range = apply(design$x, 2, range)))
+  fit_covariates(sample, call)
 }
 
-homogenize_sample <- function(sample, frame, env, scheme) {
+# Fits the model of the covariates to the rows in use.
+fit_covariates <- function(sample, call) {
+  model <- covariate_model(sample)
+  frame <- model$frame <- settle_factors(model$frame)
+  if (sample$conditional) {
+    design <- design_matrix(frame)
+    model$contrasts <- attr(design, "contrasts")
+    model$range <- apply(design$x, 2, range)
+    sample$design <- model
+    return(sample)
+  }
   rows <- used_rows(sample)
-  own <- function(x) some_rows(x, rows)
-  frame <- settle_factors(own(frame))
   counts <- sample$keys$bidders
+  sample$group <- row_groups(sample)
   record <- homogenize_bids(
     frame,
     response = regression_response(sample, rows),
-    group = own(sample$group),
-    model = if (scheme == "pooled") {
+    group = some_rows(sample$group, rows),
+    model = if (model$scheme == "pooled") {
       rep(1L, length(counts))
     } else {
       match(counts, unique(counts))
@@ -139,8 +140,27 @@ homogenize_sample <- function(sample, frame, env, scheme) {
     record$shift <- replace(rep(NA_real_, length(sample$bid)), rows,
                             record$shift)
   }
-  model <- covariate_model(frame, sample$data, env, record$contrasts)
-  c(list(scheme = scheme), record[setdiff(names(record), names(model))], model)
+  sample$homogenization <- c(record, model[!names(model) %in% names(record)])
+  sample
+}
+
+check_quantile_model <- function(sample, frame, call) {
+  # A fixed effect would have to be fitted at every level, like any factor.
+  levels <- vapply(settle_factors(frame), nlevels, integer(1))
+  check_limit(max(levels) - 1, 500, "columns in the model", call)
+  columns <- ncol(design_matrix(take_rows(settle_factors(frame), 1))$x)
+  check_limit(columns, 500, "columns in the model", call)
+  free <- formula_parts(sample$formula[[3]], call)$free
+  terms <- stats::terms(rlang::new_formula(NULL, free), allowDotAsName = TRUE)
+  if (attr(terms, "intercept") == 0) {
+    cli::cli_abort("A model of the quantiles needs its intercept.", call = call)
+  }
+  if (!is.null(attr(terms, "offset"))) {
+    cli::cli_abort(
+      "A model of the quantiles can't have an {.fn offset}. Make it a term.",
+      call = call
+    )
+  }
 }
 
 # A reserve price that scales with the covariates shows their effect exactly.
@@ -149,74 +169,44 @@ regression_response <- function(sample, rows) {
   if (sample$logged) log(response) else response
 }
 
+without_flat_groups <- function(sample, call) {
+  flat <- flat_groups(sample, homogenized_bids(sample))
+  if (length(flat) == 0) sample else without_groups(sample, flat, "flat", call)
+}
+
+# The sample as it would be had the rows of `groups` been left out for `reason`.
+without_groups <- function(sample, groups, reason, call) {
+  kept <- setdiff(seq_len(nrow(sample$keys)), groups)
+  before <- used_rows(sample)
+  sample$group <- match(row_groups(sample), kept)
+  stays <- !is.na(sample$group[before])
+  sample$left_out[reason] <- sum(sample$left_out[reason], !stays, na.rm = TRUE)
+  if (length(kept) == 0) {
+    stop_nothing_left(sample$left_out, call)
+  }
+  sample$keys <- take_rows(sample$keys, kept)
+  sample$empty <- sample$empty[kept]
+  for (name in intersect(c("homogenization", "design"), names(sample))) {
+    sample[[name]]$frame <- take_rows(sample[[name]]$frame, which(stays))
+    sample <- fit_covariates(sample, call)
+  }
+  if (!is.null(sample$threshold)) {
+    sample$threshold <- group_thresholds(sample, call)
+  }
+  lost <- unrivalled_rows(sample)
+  if (length(lost) > 0) {
+    groups <- unique(sample$group[lost[[1]]])
+    return(without_groups(sample, groups, names(lost)[1], call))
+  }
+  without_flat_groups(sample, call)
+}
+
 report_varying <- function(sample, by) {
-  frame <- (sample$homogenization %||% sample$design)$frame
+  frame <- covariate_model(sample)$frame
   if (is.null(sample$auction) || length(by) + length(frame) == 0) {
     return(invisible())
   }
   rows <- used_rows(sample)
   columns <- c(frame, lapply(by, some_rows, rows))
   warn_if_varying(columns, some_rows(sample$auction, rows), rows)
-}
-
-which_missing <- function(x) {
-  if (anyNA(if (is.factor(x)) unclass(x) else x)) which(is.na(x))
-}
-
-all_rows <- function(out) {
-  unlist(out, use.names = FALSE)
-}
-
-# Each row counts under the first reason that applies to it.
-leave_out <- function(out, reason, rows) {
-  if (length(rows) > 0) {
-    out[[reason]] <- rows[!rows %in% all_rows(out)]
-  }
-  out
-}
-
-rows_outside <- function(subset, input, bidders, call) {
-  if (rlang::quo_is_null(subset)) {
-    return(NULL)
-  }
-  rows <- seq_along(input$bid)
-  expr <- rlang::quo_squash(subset)
-  data <- input$data %||% list()
-  data$.bidders <- rep_len(bidders, length(rows))
-  keep <- eval_column(expr, data, rlang::quo_get_env(subset), call)
-  if (is.null(keep)) {
-    return(NULL)
-  }
-  if (!selects_rows(keep, length(rows))) {
-    expected <- "TRUE or FALSE for each bid, or distinct row numbers"
-    stop_argument(keep, expected, "subset", call)
-  }
-  inside <- logical(length(rows))
-  inside[if (is.logical(keep)) rows[keep & !is.na(keep)] else keep] <- TRUE
-  which(!inside)
-}
-
-selects_rows <- function(keep, n) {
-  if (is.logical(keep)) {
-    return(length(keep) %in% c(1, n) && is.null(dim(keep)))
-  }
-  rlang::is_integerish(keep, finite = TRUE) && !is.factor(keep) &&
-    all(abs(keep) <= n, !anyDuplicated(keep), all(keep > 0) || all(keep < 0))
-}
-
-describe_left_out <- function(counts) {
-  some_of(paste(count_of(counts, "row"), left_out_reasons[names(counts)]), Inf)
-}
-
-stop_nothing_left <- function(out, call) {
-  counts <- lengths(out)[lengths(out) > 0]
-  cause <- switch(names(counts)[length(counts)],
-    flat = "All bids are equal within each group, after any homogenization.",
-    single = "Every auction has one bidder, whose bid does not reveal a value.",
-    "There are no rows left to fit."
-  )
-  cli::cli_abort(
-    c(cause, i = "Left out {describe_left_out(counts)}."),
-    call = call
-  )
 }

@@ -123,7 +123,7 @@ resolve_columns <- function(spec, arg, data, n, call, id = FALSE,
                             split = TRUE, source = "data") {
   if (rlang::is_formula(spec, lhs = FALSE)) {
     exprs <- if (split) formula_terms(spec[[2]]) else list(spec[[2]])
-    env <- environment(spec) %||% globalenv()
+    env <- formula_env(spec)
     columns <- lapply(exprs, eval_column, data, env, call, id, source)
     names(columns) <- vapply(exprs, expr_name, character(1))
   } else if (is.atomic(spec) && length(spec) == n) {
@@ -222,12 +222,4 @@ index_values <- function(x) {
   }
   distinct <- unique(x)
   list(distinct = distinct, index = match(x, distinct))
-}
-
-# The fit's own `~column` argument `arg`, if `newdata` has those columns.
-new_spec <- function(sample, arg, newdata, call) {
-  expr <- sample$specs[[arg]]
-  if (!is.null(expr) && all(all.vars(expr) %in% names(newdata))) {
-    rlang::new_formula(NULL, expr, user_env(call))
-  }
 }

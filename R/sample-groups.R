@@ -127,6 +127,16 @@ rival_keys <- function(fit) {
   c("bidders", if (has_mixes(fit)) "mix")
 }
 
+# For each row of `columns`, the row of `keys` that it equals.
+match_keys <- function(columns, keys) {
+  both <- Map(function(known, new) {
+    c(as.character(known), as.character(new))
+  }, keys[names(columns)], columns)
+  label <- label_rows(both)
+  known <- seq_len(nrow(keys))
+  match(label[-known], label[known], incomparables = NA)
+}
+
 matches_keys <- function(columns, keys, n) {
   match <- rep(TRUE, n)
   for (name in names(columns)) {

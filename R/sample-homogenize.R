@@ -1,64 +1,84 @@
 # Homogenization (Haile, Hong and Shum 2003): least squares with an intercept
-# for each group, solved on covariates centred within groups.
+# for each group.
 
 # `frame`, `response` and `group` cover the rows in use. `model` numbers the
-# regression of each group. Returns the fit's record of the regressions, whose
-# `shift` is the centred covariate effect of each row.
+# regression of each group. Returns the fit's record of the `regressions`:
+#
+# * `scale` is equal for groups whose covariate effects can be compared. Those
+#   of one regression can, unless some term is nested in the groups.
+# * `level` has, for each group, the mean effect of all rows on its scale.
+# * `shift` is each row's effect less that level.
+# * `anchor` has one design row from each group.
 homogenize_bids <- function(frame, response, group, model) {
-  design <- design_matrix(frame)
+  absorbed <- absorbed_terms(frame, group)
+  design <- design_matrix(frame, absorbed = absorbed)
+  rownames(design$x) <- NULL
   if (!is.null(design$offset)) {
     response <- response - design$offset
   }
-  within <- cpp_centre_within(design$x, group, length(model))
-  size <- tabulate(group, length(model))
-  shift <- numeric(length(group))
+  anchor <- take_rows(design, match(seq_along(model), group))
+  columns <- ncol(design$x) + sum(lengths(absorbed))
+  effect <- numeric(length(group))
+  scale <- integer(length(model))
   regressions <- vector("list", max(model))
   for (m in seq_along(regressions)) {
     rows <- if (max(model) > 1) which(model[group] == m) else seq_along(group)
     own <- function(x) some_rows(x, rows)
-    regression <- regress_centred(
-      own(within$centred), own(response),
-      removed = colSums(size * (model == m) * within$mean^2)
+    regression <- regress_design(
+      own(design), columns, own(response), own(group), attr(design, "term")
     )
-    names(regression$coef) <- colnames(design$x)
-    part <- list(x = own(design$x), offset = own(design$offset))
-    effect <- covariate_effect(part, regression)
-    regression$level <- mean(effect)
+    effect[rows] <- covariate_effect(own(design), regression)
+    scale[model == m] <- max(scale) +
+      common_scales(take_rows(anchor, which(model == m)), regression)
     regressions[[m]] <- regression
-    shift[rows] <- effect - regression$level
   }
+  level <- cpp_centre_within(cbind(effect), scale[group], max(scale))
   list(
-    model = model, regressions = regressions, group_mean = within$mean,
-    contrasts = design$contrasts, shift = shift
+    model = model, regressions = regressions, absorbed = absorbed,
+    contrasts = attr(design, "contrasts"), anchor = anchor, scale = scale,
+    level = level$mean[scale], shift = c(level$centred)
   )
 }
 
-# Least squares on centred columns `x`, from which centring took the sums of
-# squares `removed`. As in lm(), a collinear column gets an NA coefficient; each
-# column of `null` is a combination of covariates that the data can't price.
-regress_centred <- function(x, y, removed) {
-  left <- diag(crossprod(x))
-  flat <- left <= 1e-14 * (left + removed)
-  if (any(flat)) {
-    x[, flat] <- 0
+# The `coef`, `null` and `rank` of least_squares(). `idle` are the columns of
+# `null` that only say that some term is constant in each group. `term` names
+# that of each column of the design's `x`.
+regress_design <- function(design, columns, response, group, term) {
+  problem <- partialled_design(design, columns, group)
+  fit <- least_squares(problem, response)
+  names(fit$coef) <- c(colnames(design$x), character(columns - length(term)))
+  if (!is.null(problem$solver)) {
+    levels <- rbind(matrix(0, length(term), 2), unpriced_levels(problem$solver))
+    fit$null <- cbind(fit$null, levels)
   }
-  fit <- stats::.lm.fit(x, y - mean(y))
-  known <- seq_len(fit$rank)
-  aliased <- setdiff(seq_len(ncol(x)), known)
-  coef <- rep(NA_real_, ncol(x))
-  coef[fit$pivot[known]] <- fit$coefficients[known]
-  null <- diag(ncol(x))[, fit$pivot[aliased], drop = FALSE]
-  if (length(aliased) > 0 && fit$rank > 0) {
-    null[fit$pivot[known], ] <- -backsolve(
-      fit$qr[known, known, drop = FALSE], fit$qr[known, aliased, drop = FALSE]
-    )
+  fit$idle <- which(!term[fit$aliased] %in% term[!problem$constant])
+  fit[c("coef", "null", "rank", "idle")]
+}
+
+# Labels from 1 for the groups whose design rows are `anchor`. They are equal
+# where no other solution of `regression` would move one against the other.
+common_scales <- function(anchor, regression) {
+  scale <- rep(1L, nrow(anchor))
+  for (j in setdiff(seq_len(ncol(regression$null)), regression$idle)) {
+    move <- null_move(anchor, regression$null[, j])
+    order <- order(move$value)
+    apart <- diff(move$value[order]) > 1e-6 * (max(move$size) + 1e-6)
+    label <- replace(scale, order, cumsum(c(1L, apart)))
+    scale <- label_rows(list(scale, label))
   }
-  list(coef = coef, null = null)
+  match(scale, unique(scale))
+}
+
+# The design times `null`, and the `size` of the terms in that sum.
+null_move <- function(design, null) {
+  value <- design_product(design, null)
+  design$x <- abs(design$x)
+  list(value = value, size = design_product(design, abs(null)))
 }
 
 covariate_effect <- function(design, regression) {
-  coef <- regression$coef
-  effect <- cpp_row_effects(design$x, replace(coef, is.na(coef), 0))
+  coef <- unname(regression$coef)
+  effect <- design_product(design, replace(coef, is.na(coef), 0))
   if (is.null(design$offset)) effect else effect + design$offset
 }
 
@@ -79,18 +99,41 @@ homogenized_bids <- function(sample) {
   apply_shift(sample$bid, if (!is.null(shift)) -shift, sample$logged)
 }
 
+# `record` in today's layout. Format 1 had one scale for each regression.
+current_record <- function(record) {
+  if (is.null(record) || !is.null(record$anchor)) {
+    return(record)
+  }
+  record$anchor <- new_design_rows(record$group_mean)
+  record$scale <- record$model
+  record$level <- vapply(record$regressions, `[[`, 1, "level")[record$model]
+  record
+}
+
 # The covariate effect of each row of `design` in group `g`. It is NA where it
 # rests on a coefficient that the group's regression could not estimate.
-new_shift <- function(homogenization, design, g) {
-  regression <- homogenization$regressions[[homogenization$model[g]]]
-  shift <- covariate_effect(design, regression) - regression$level
-  lost <- is_unpriced(design$x, homogenization$group_mean[g, ], regression$null)
+new_shift <- function(record, design, g) {
+  record <- current_record(record)
+  regression <- record$regressions[[record$model[g]]]
+  shift <- covariate_effect(design, regression) - record$level[g]
+  lost <- unpriced_rows(design, take_rows(record$anchor, g), regression$null)
   replace(shift, which(lost), NA)
 }
 
-# Whether each row of `x` differs from `centre` in a direction in `null`.
+# Whether each row of `design` differs from the one of `anchor` in a direction
+# in `null`.
+unpriced_rows <- function(design, anchor, null) {
+  lost <- logical(nrow(design))
+  for (j in seq_len(ncol(null))) {
+    own <- null_move(design, null[, j])
+    known <- null_move(anchor, null[, j])
+    lost <- lost |
+      abs(own$value - known$value) > 1e-6 * (own$size + known$size + 1e-6)
+  }
+  lost
+}
+
+# The same for a plain matrix `x`, and its row `centre`.
 is_unpriced <- function(x, centre, null) {
-  unpriced <- abs((x - rep(centre, each = nrow(x))) %*% null)
-  size <- (abs(x) + rep(abs(centre), each = nrow(x))) %*% abs(null)
-  rowSums(unpriced > 1e-6 * (size + 1e-6)) > 0
+  unpriced_rows(new_design_rows(x), new_design_rows(rbind(centre)), null)
 }

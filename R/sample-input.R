@@ -1,60 +1,54 @@
-# The three forms of input, each brought to one bid a row.
+# The forms of input, each brought to one bid a row.
 
-# With `keep_empty`, a row of a matrix that has no bid gives one missing bid.
-read_input <- function(x, data, auction, keep_empty, call) {
-  if (!is.null(data) && !is.data.frame(x)) {
+# With `keep_empty`, a wide table's row with no bid gives one missing bid.
+read_input <- function(x, data, specs, keep_empty, call) {
+  if (is.data.frame(x) && rlang::is_formula(data)) {
+    stop_long_table("The formula must come first, and the data second.", call)
+  }
+  if (!is.null(data)) {
     data <- as_plain_data(data, "data", call)
   }
   input <- if (rlang::is_formula(x)) {
     read_formula(x, data, call)
+  } else if (is.data.frame(x)) {
+    read_table(as_plain_data(x, "x", call), data, specs, call)
   } else if (is.atomic(x) && !is.null(x)) {
-    read_numbers(x, data, keep_empty, call)
+    read_numbers(x, data, call)
   } else {
     cli::cli_abort(
-      c(
-        "The first argument must be a formula, a vector or a matrix of bids,
-         not {describe(x)}.",
-        i = if (is.data.frame(x)) "Write {.code bid ~ 1, data = ...}."
-      ),
+      "The first argument must be a formula, or a vector, matrix or data frame
+       of bids, not {describe(x)}.",
       call = call
     )
   }
-  if (is.matrix(x) && !is.null(auction)) {
-    cli::cli_abort(
-      "{.arg auction} is not for a matrix, whose rows are the auctions.",
-      call = call
-    )
+  if (!is.matrix(input$bid)) {
+    return(input)
   }
-  input
+  formulas <- Filter(rlang::is_formula, c(list(input$formula), specs))
+  lengthen(with_outside_columns(input, formulas), keep_empty, call)
 }
 
-read_numbers <- function(x, data, keep_empty, call) {
+read_numbers <- function(x, data, call) {
   check_size(length(x), call)
   if (length(dim(x)) > 2) {
     stop_argument(x, "a vector or a matrix", "x", call)
   }
   bid <- as_number_column(plain_column(x), "x", call)
-  if (!is.null(data) && nrow(data) != NROW(x)) {
+  check_data_rows(data, NROW(x), call)
+  if (is.matrix(x)) {
+    bid <- structure(bid, dim = dim(x), dimnames = dimnames(x))
+    warn_if_stray(bid)
+  }
+  list(bid = bid, bid_name = "bid", data = data, logged = FALSE)
+}
+
+check_data_rows <- function(data, rows, call) {
+  if (!is.null(data) && nrow(data) != rows) {
     cli::cli_abort(
-      "{.arg data} has {big(nrow(data))} rows, but the bids have
-       {big(NROW(x))}.",
+      "{.arg data} has {big(nrow(data))} rows, but the bids have {big(rows)}.",
       call = call
     )
   }
-  input <- list(bid = bid, bid_name = "bid", data = data, logged = FALSE)
-  if (is.matrix(x)) {
-    # Row by row, so that the bids of an auction stay together. A pad is no bid.
-    by_row <- t(matrix(bid, nrow(x)))
-    present <- !is.na(by_row)
-    present[1, keep_empty & colSums(present) == 0] <- TRUE
-    cell <- which(present)
-    check_size(length(cell), call)
-    input$bid <- by_row[cell]
-    input$auction <- (cell - 1L) %/% ncol(x) + 1L
-    input$layout <- list(cell = cell, dim = dim(x), dimnames = dimnames(x))
-    input$data <- data[input$auction, , drop = FALSE]
-  }
-  input
 }
 
 read_formula <- function(formula, data, call) {
@@ -67,32 +61,50 @@ read_formula <- function(formula, data, call) {
   if (!is.null(data)) {
     check_size(nrow(data), call)
   }
-  env <- environment(formula) %||% globalenv()
+  env <- formula_env(formula)
   response <- parse_response(formula[[2]], call)
   bid <- eval_bids(response$expr, data, env, call)
   check_size(length(bid), call)
   if (is.null(data)) {
     found <- gather_variables(formula, NULL, env)
     per_bid <- vapply(found, function(x) {
-      is.atomic(x) && is.null(dim(x)) && length(x) == length(bid)
+      is.atomic(x) && is.null(dim(x)) && length(x) == NROW(bid)
     }, logical(1))
-    data <- list2DF(found[per_bid], nrow = length(bid))
+    data <- list2DF(found[per_bid], nrow = NROW(bid))
   }
-  list(
-    bid = bid, bid_name = expr_name(response$expr), bid_expr = response$expr,
-    data = data, logged = response$logged, formula = formula
+  input <- list(
+    bid = bid, bid_name = "bid", data = data, logged = response$logged,
+    formula = formula
   )
+  if (is.matrix(bid)) {
+    input$wide_expr <- response$expr
+  } else {
+    input$bid_name <- expr_name(response$expr)
+    input$bid_expr <- response$expr
+  }
+  input
 }
 
+formula_env <- function(formula) {
+  environment(formula) %||% globalenv()
+}
+
+# A vector of bids, or a matrix with a column for each bidder.
 eval_bids <- function(expr, data, env, call, source = "data") {
-  # Arithmetic would fail on text with a message that names no row.
-  if (is.call(expr) && all(functions_in(expr) %in% c("/", "*", "I", "("))) {
+  # Arithmetic would fail on text with a message that names no row, and cbind()
+  # would take a factor's codes.
+  plain <- c("/", "*", "I", "(", "cbind")
+  if (is.call(expr) && all(functions_in(expr) %in% plain)) {
     for (name in intersect(all.vars(expr), names(data))) {
       as_number_column(plain_column(data[[name]]), name, call)
     }
   }
-  bid <- eval_column(expr, data, env, call, source = source)
-  bid <- as_number_column(bid, expr_name(expr), call)
+  value <- eval_column(expr, data, env, call, source = source)
+  bid <- as_number_column(value, expr_name(expr), call)
+  if (is.matrix(value) && ncol(value) > 1) {
+    check_data_rows(data, nrow(value), call)
+    return(structure(bid, dim = dim(value), dimnames = dimnames(value)))
+  }
   if (!is.null(data)) {
     check_column_length(bid, expr_name(expr), nrow(data), call)
   }
@@ -106,14 +118,18 @@ parse_response <- function(lhs, call) {
   expr <- if (logged) lhs[[2]] else lhs
   nonlinear <- c(
     "log", "log2", "log10", "log1p", "logb", "exp", "sqrt", "^", "asinh",
-    "rank", "cbind"
+    "rank"
   )
   if (any(functions_in(expr) %in% nonlinear)) {
     cli::cli_abort(
       c(
         "The formula's left side must be the bid or its natural log, not
          {.code {deparse1(lhs)}}.",
-        i = "To work with a ratio, write {.code log(bid / estimate)}."
+        i = if ("cbind" %in% functions_in(expr)) {
+          "For a column per bidder, write {.code log(cbind(bid1, bid2))}."
+        } else {
+          "To work with a ratio, write {.code log(bid / estimate)}."
+        }
       ),
       call = call
     )
@@ -122,7 +138,21 @@ parse_response <- function(lhs, call) {
 }
 
 functions_in <- function(expr) {
-  setdiff(all.names(expr), all.vars(expr))
+  if (!is.call(expr)) {
+    return(character())
+  }
+  parts <- as.list(expr)
+  own <- if (is.symbol(parts[[1]])) as.character(parts[[1]])
+  # `base::log` counts as `log`.
+  if (rlang::is_call(expr, c("::", ":::"))) {
+    own <- as.character(expr[[3]])
+  }
+  unique(c(own, unlist(lapply(parts, functions_in))))
+}
+
+# The row of the input that has the `i`th bid.
+input_row <- function(input, i) {
+  if (is.null(input$layout)) i else input$auction[i]
 }
 
 # Where the `i`th bid stands in the input, for a message.

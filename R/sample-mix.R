@@ -76,8 +76,10 @@ fitted_spelling <- function(mix, mixes) {
 }
 
 # `rules$rivalry` with the mixes, and the `columns` that they add to the keys.
-sample_mixes <- function(input, label, by, rivalry, call) {
-  if (is.null(rivalry$group)) {
+# The rows `again` repeat a firm.
+sample_mixes <- function(input, group, label, again, by, rules, call) {
+  rivalry <- rules$rivalry
+  if (is.null(group)) {
     return(rivalry)
   }
   if ("group" %in% names(by)) {
@@ -86,17 +88,22 @@ sample_mixes <- function(input, label, by, rivalry, call) {
       call = call
     )
   }
-  group <- group_column(input, rivalry$group, call)
-  mixes <- auction_mixes(group, label, call)
-  c(
-    rivalry[c("least", "whole")], mixes,
-    list(columns = list(mix = mixes$row, group = mixes$kind))
-  )
+  group <- group_column(input, group, call)
+  mixes <- auction_mixes(group, replace(label, again, NA), call)
+  c(rivalry, mixes, list(columns = list(mix = mixes$row, group = mixes$kind)))
 }
 
 # Labels that are equal for the groups of bids that meet in the same auctions.
 market_labels <- function(keys) {
   label_rows(keys[setdiff(names(keys), "group")])
+}
+
+# The same for a sample. A `by` column may be called `group` too.
+sample_markets <- function(sample) {
+  if (is.null(sample$mixes$counts)) {
+    return(seq_len(nrow(sample$keys)))
+  }
+  market_labels(sample$keys)
 }
 
 # How many bidders of each group of bids an auction in its market has.
@@ -116,7 +123,8 @@ unrivalled_rows <- function(sample) {
   }
   group <- row_groups(sample)
   if (mixes$whole && anyNA(group)) {
-    broken <- sample$auction %in% sample$auction[is.na(group)] & !is.na(group)
+    seen <- seen_bidders(replace(sample$auction, is.na(group), NA), NULL)
+    broken <- !is.na(seen) & seen < sample$bidders
     if (any(broken)) {
       return(list(incomplete = which(broken)))
     }

@@ -158,7 +158,7 @@ new_pairs <- function(sample, newdata, call) {
       call = call
     )
   }
-  z <- new_design(sample$design, newdata, call)$x[, 1]
+  z <- new_design(sample, newdata, call)$x[, 1]
   check_positive(z, names(sample$design$frame), rows, call)
   list(z = z, bidder = bidder, rival = rival)
 }

@@ -8,6 +8,12 @@
 #' the factor `.bidders`, or `.group` if there is a `by`. Standard errors from
 #' `summary()` of these models treat bids as independent.
 #'
+#' Fixed effects after `|` appear as factors. If they have over 500 levels in
+#' all, they and the intercepts are instead taken out of the other variables:
+#' that model has the same slopes, residuals and standard errors, but can't
+#' predict. A factor before the `|` always gets its coefficients, so a large one
+#' takes as long here as in [lm()].
+#'
 #' @param fit A fit, such as one from [fpa_iq()].
 #' @return A named list of [lm()] fits: one named `"pooled"`, or one for each
 #'   number of bidders with `homogenize = "by_bidders"`. It is empty if the
@@ -41,26 +47,86 @@ regression_lm <- function(m, sample) {
   old <- attr(covariates, "terms")
 
   lhs <- if (is.null(sample$reserve)) sample$bid_expr else quote(.reserve)
+  lhs <- lhs %||% quote(bid)
   lhs <- if (sample$logged) call("log", lhs) else lhs
   front <- list(regression_response(sample, rows))
   names(front) <- expr_name(lhs)
+  if (sum(lengths(record$absorbed[attr(old, "fixed")])) > 500) {
+    return(partialled_lm(front, covariates, record, sample$group[rows], rows))
+  }
   if (sum(record$model == m) > 1) {
     label <- do.call(paste, c(unname(sample$keys), sep = ":"))
     name <- if (ncol(sample$keys) > 1) ".group" else ".bidders"
     front[[name]] <- factor(label[sample$group[rows]], label[record$model == m])
   }
-  rhs <- c(lapply(names(front)[-1], as.symbol), formula_terms(old[[2]], "+"))
-  formula <- call("~", lhs, Reduce(function(a, b) call("+", a, b), rhs))
-  terms <- stats::terms(stats::as.formula(formula, globalenv()))
-  attr(terms, "predvars") <- as.call(c(
-    as.list(attr(terms, "variables"))[seq_len(length(front) + 1)],
-    as.list(attr(old, "predvars"))[-1]
-  ))
+  terms <- with_front(old, c(lhs, rlang::syms(names(front)[-1])))
+  kept <- Filter(Negate(is.character), record$functions)
+  if (length(kept) > 0 || length(record$constants) > 0) {
+    environment(terms) <- scope_env(record, globalenv())
+  }
   frame <- structure(
     c(front, covariates),
     class = "data.frame", row.names = rows, terms = terms
   )
   model <- stats::lm(frame, contrasts = record$contrasts)
-  model$call <- call("lm", formula = formula)
+  model$call <- call("lm", formula = bare_formula(terms))
+  model
+}
+
+# One-sided `terms` after the response and any main effects in `front`.
+with_front <- function(terms, front) {
+  labels <- vapply(front, deparse1, "", backtick = TRUE)
+  old <- attr(terms, "factors")
+  variables <- c(front, term_variables(terms))
+  size <- length(attr(terms, "order"))
+  factors <- matrix(0L, length(variables), length(front) - 1 + size)
+  main <- seq_along(front)[-1]
+  factors[cbind(main, main - 1)] <- 1L
+  factors[-seq_along(front), length(front) - 1 + seq_len(size)] <- old
+  dimnames(factors) <- list(
+    vapply(variables, deparse1, "", backtick = TRUE),
+    c(labels[-1], attr(terms, "term.labels"))
+  )
+  right <- join_calls(c(front[-1], formula_terms(terms[[2]], "+")), "+")
+  structure(
+    call("~", front[[1]], right),
+    variables = as.call(c(quote(list), variables)),
+    predvars = as.call(c(
+      quote(list), front, term_variables(terms, "predvars")
+    )),
+    factors = if (ncol(factors) > 0) factors else integer(),
+    term.labels = as.character(colnames(factors)),
+    order = c(rep(1L, length(front) - 1), attr(terms, "order")),
+    offset = if (!is.null(attr(terms, "offset"))) {
+      attr(terms, "offset") + length(front)
+    },
+    intercept = 1L, response = 1L, class = c("terms", "formula"),
+    .Environment = globalenv()
+  )
+}
+
+# The lm of the `response` on the other columns, once the groups and fixed
+# effects are taken out of both.
+partialled_lm <- function(response, covariates, record, group, rows) {
+  fixed <- attr(attr(covariates, "terms"), "fixed")
+  absorbed <- record$absorbed[intersect(names(record$absorbed), fixed)]
+  design <- design_matrix(covariates, record$contrasts, absorbed)
+  columns <- ncol(design$x) + sum(lengths(absorbed))
+  problem <- partialled_design(design, columns, group)
+  x <- problem$x
+  x[, is_flat(column_squares(x), problem$removed)] <- 0
+  y <- absorb(problem$solver, response[[1]] - (design$offset %||% 0))$residuals
+  data <- stats::setNames(data.frame(y, x, row.names = rows), c(
+    ".response", sprintf(".column%d", seq_len(ncol(x)))
+  ))
+  model <- stats::lm(.response ~ 0 + ., data)
+  environment(model$terms) <- globalenv()
+  if (ncol(x) > 0) {
+    names(model$coefficients) <- colnames(design$x)
+  }
+  model$df.residual <- model$df.residual - problem$rank - max(problem$group)
+  model$call <- call("lm", formula = call(
+    "~", as.symbol(names(response)), attr(covariates, "terms")[[2]]
+  ))
   model
 }

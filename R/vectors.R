@@ -27,3 +27,19 @@ in_runs <- function(x, size) {
     x[first:min(first + size - 1, length(x))]
   })
 }
+
+take_rows <- function(x, rows) {
+  if (is.data.frame(x)) {
+    return(structure(
+      lapply(x, take_rows, rows),
+      class = "data.frame", row.names = .set_row_names(length(rows)),
+      terms = attr(x, "terms")
+    ))
+  }
+  if (is.matrix(x)) x[rows, , drop = FALSE] else x[rows]
+}
+
+# The same for increasing `rows`, with no copy if they are all of them.
+some_rows <- function(x, rows) {
+  if (length(rows) == NROW(x)) x else take_rows(x, rows)
+}

@@ -28,12 +28,13 @@ fit's own, or else the triweight.}
 
 \item{newdata}{A data frame of bids with the columns that the fit used, or
 \code{NULL} for the fitted bids. If the fit was given a vector or matrix, the
-bids go in a column \code{bid}. A column \code{.bidders} can give the bidder counts,
+bids go in a column \code{bid}; other wide tables can be in their own shape.
+A column \code{.bidders} can give the bidder counts,
 and \code{.mix} the mixes. Otherwise they are counted from its rows.}
 }
 \value{
 A numeric vector with an entry per input row, in input order and in
-the bid's own units; a matrix if the bids came as one. It is \code{NA} for rows
+the bid's own units; a matrix for a wide table. It is \code{NA} for rows
 that were left out or trimmed, and for new bids outside the fitted range or
 in a group that was not fitted.
 }

@@ -20,15 +20,16 @@ fpa_aqr(
   degree = 2,
   probs = 0:100/100,
   sieve = NULL,
-  ...
+  ...,
+  firm = NULL
 )
 }
 \arguments{
 \item{x}{A formula whose right side is the model of the quantiles, or bids as
 for \code{\link[=fpa_iq]{fpa_iq()}}.}
 
-\item{data}{A data frame with a row per bid. For a matrix of bids it has a
-row per auction.}
+\item{data}{A data frame with a row per bid. For a wide table it has a row
+per auction, and so have vectors given for other arguments.}
 
 \item{auction}{A one-sided formula for the columns that identify an auction,
 such as \code{~id} or \code{~year + sale}, or a vector with an entry per bid. A name
@@ -50,7 +51,7 @@ in \code{\link[=lm]{lm()}}. It may use the bidder count \code{.bidders}.}
 
 \item{support}{Two numbers: known bounds on homogenized values, to which
 estimates are clipped. The default is \code{c(0, Inf)} in procurement with
-positive bids and no additive homogenization, and no bounds otherwise.}
+no negative bid and no additive homogenization, and no bounds otherwise.}
 
 \item{observed}{\code{"all"} if every bid is recorded, or \code{"winning"} if only the
 winner's is. \code{bidders} is then required.}
@@ -71,6 +72,10 @@ means the same, since the paper's rule is of that kind.}
 \code{NULL}.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
+
+\item{firm}{A one-sided formula for the columns that name the bidder, or a
+vector with an entry per bid, so that one firm's rows are not taken for
+rivals; see "Rows that are left out" in \code{\link[=fpa_iq]{fpa_iq()}}. It needs \code{auction}.}
 }
 \value{
 An object of class \code{c("fpa_aqr", "auction_fit")}; see also

@@ -19,16 +19,21 @@ fpa_iq(
   reserve = NULL,
   crra = 0,
   rivals = c("known", "unknown"),
-  ...
+  ...,
+  firm = NULL,
+  all_awarded = FALSE
 )
 }
 \arguments{
-\item{x}{A formula, a numeric vector of bids, or a numeric matrix with a row
-per auction, padded with \code{NA}. \code{log(bid) ~ x} homogenizes multiplicatively,
-\code{bid ~ x} additively and \code{bid ~ 1} not at all.}
+\item{x}{A formula, a numeric vector of bids, or a wide table. \code{log(bid) ~ x}
+homogenizes multiplicatively, \code{bid ~ x} additively and \code{bid ~ 1} not at
+all. A wide table has a row per auction and a column per bidder, padded
+with \code{NA}. It is a numeric matrix, a data frame, or the left side of a
+formula, as in \code{log(cbind(bid1, bid2)) ~ x}. Columns of a data frame that
+other arguments name are not bids.}
 
-\item{data}{A data frame with a row per bid. For a matrix of bids it has a
-row per auction.}
+\item{data}{A data frame with a row per bid. For a wide table it has a row
+per auction, and so have vectors given for other arguments.}
 
 \item{auction}{A one-sided formula for the columns that identify an auction,
 such as \code{~id} or \code{~year + sale}, or a vector with an entry per bid. A name
@@ -56,7 +61,7 @@ keep their ranks, and bids tied across a cut are kept.}
 
 \item{support}{Two numbers: known bounds on homogenized values, to which
 estimates are clipped. The default is \code{c(0, Inf)} in procurement with
-positive bids and no additive homogenization, and no bounds otherwise.}
+no negative bid and no additive homogenization, and no bounds otherwise.}
 
 \item{observed}{\code{"all"} if every bid is recorded, or \code{"winning"} if only the
 winner's is. \code{bidders} is then required.}
@@ -70,6 +75,13 @@ number, a one-sided formula such as \code{~reserve}, or \code{NULL} for none.}
 \code{"unknown"}.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
+
+\item{firm}{A one-sided formula for the columns that name the bidder, or a
+vector with an entry per bid, so that one firm's rows are not taken for
+rivals; see "Rows that are left out" in \code{\link[=fpa_iq]{fpa_iq()}}. It needs \code{auction}.}
+
+\item{all_awarded}{\code{TRUE} to say that no auction failed for want of a bid
+that met the \code{reserve}, where the data have no row for one.}
 }
 \value{
 An object of class \code{c("fpa_iq", "auction_fit")}, which can be saved
@@ -115,6 +127,21 @@ and centres over all bids. All groups share one scale.
 \item \code{"by_bidders"} fits and centres within each bidder count, as the paper
 does. Each count then has the scale of its own average auction.
 }
+
+The right side of the formula means what it means in \code{\link[=lm]{lm()}}, and always has
+an intercept. Fixed effects can follow a bar, as in
+\code{log(bid) ~ log(size) | year + county}, with \code{year^county} for combinations.
+These, and other factors with many levels, go to a sparse solver, so
+thousands of levels are quick. They are not free: with under about 50 bids a
+coefficient, the noise in the coefficients biases the markups, and a note
+says so. A factor that is nested in auctions or in bidder counts draws a
+warning. Groups that no level links each keep the scale of their own average
+auction, and can't be compared or pooled.
+
+A fit keeps copies of the formula's own functions, up to a megabyte each, and
+treats summaries such as \code{mean(size)} as constants. A term that can't be
+computed for \code{newdata} as it was for the fit, such as \code{rank(size)}, is
+refused there.
 }
 
 \section{Other records and rules}{
@@ -126,11 +153,14 @@ their quantiles are imprecise.
 \item With a binding \code{reserve}, \code{bidders} counts potential bidders, and defaults
 to the most rows in any auction. Auctions with one bid are used. Give an
 auction with no bid a row with a missing bid: if there is no such auction,
-they are taken to be unrecorded, and allowed for. Quantiles and
+they are taken to be unrecorded, and allowed for, unless \code{all_awarded}.
+Winning bids can't show how many are unrecorded, so they need those rows or
+\code{all_awarded}, unless they stay clear of the reserve. Quantiles and
 probabilities are those of all potential bidders, and \code{NA} beyond the
 reserve, where nobody bids. With covariates, the reserve must be a column
 that they determine exactly, as in \code{log(bid) ~ log(appraisal)} with
-\code{reserve = ~appraisal}; the slopes are then those of the reserve.
+\code{reserve = ~appraisal}; the slopes are then those of the reserve. A
+warning names any covariate that moves the bids in another way.
 \item With \code{crra}, bidders have utility \eqn{x^{1-\eta}}{x^(1 - crra)}, which
 divides \eqn{I - 1} by \eqn{1 - \eta}{1 - crra}. See \code{\link[=estimate_crra]{estimate_crra()}}.
 \item With \code{rivals = "unknown"}, bidders know only how often each number of
@@ -141,10 +171,24 @@ group, whose \code{bidders} is \code{NA}. This needs all bids and no reserve.
 
 \section{Rows that are left out}{
 
-Rows with a missing bid, covariate, auction, bidder count or \code{by} value,
-auctions with one bidder, and groups with no two different bids get \code{NA}
-values. One message of class \code{iqauction_note} counts them, along with values
-clipped to \code{support}. The bidder counts of the other rows do not change.
+These get \code{NA} values: rows with a missing bid, covariate, auction, bidder
+count, reserve or \code{by} value; auctions with one bidder or none; groups with
+no two different bids; and groups that can't be fitted, if they have under
+100 bids or a tenth of all. One message of class \code{iqauction_note} counts
+them, along with values clipped to \code{support}. Rows outside \code{subset} are not
+checked.
+
+A row that is left out still counts as a bidder, so remove rows that are not
+bids, such as an engineer's estimate, from the data. The same goes for a bid
+of zero, which is flagged but fitted.
+
+With \code{firm}, a firm counts once in an auction. Of its rows in \code{subset}, the
+one with its best bid is used: the highest in a sale and the lowest in
+procurement. A row with a missing or blank firm is a bidder of its own.
+
+With a \code{reserve}, auctions that drew no bid are left out for the same reasons
+as the others. If a column is missing in all of them and nowhere else, their
+rows are taken to be mere markers, and they are kept.
 }
 
 \section{Size and threads}{

@@ -19,14 +19,15 @@ fpa_local(
   bw = "plugin",
   kernel = "triweight",
   degree = 1,
-  ...
+  ...,
+  firm = NULL
 )
 }
 \arguments{
 \item{x}{A formula with numeric covariates on its right side.}
 
-\item{data}{A data frame with a row per bid. For a matrix of bids it has a
-row per auction.}
+\item{data}{A data frame with a row per bid. For a wide table it has a row
+per auction, and so have vectors given for other arguments.}
 
 \item{auction}{A one-sided formula for the columns that identify an auction,
 such as \code{~id} or \code{~year + sale}, or a vector with an entry per bid. A name
@@ -52,7 +53,7 @@ keep their ranks, and bids tied across a cut are kept.}
 
 \item{support}{Two numbers: known bounds on homogenized values, to which
 estimates are clipped. The default is \code{c(0, Inf)} in procurement with
-positive bids and no additive homogenization, and no bounds otherwise.}
+no negative bid and no additive homogenization, and no bounds otherwise.}
 
 \item{observed}{\code{"all"} if every bid is recorded, or \code{"winning"} if only the
 winner's is. \code{bidders} is then required.}
@@ -68,6 +69,10 @@ default rule.}
 \item{degree}{1 for local linear bid quantiles, or 0 for local constant.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
+
+\item{firm}{A one-sided formula for the columns that name the bidder, or a
+vector with an entry per bid, so that one firm's rows are not taken for
+rivals; see "Rows that are left out" in \code{\link[=fpa_iq]{fpa_iq()}}. It needs \code{auction}.}
 }
 \value{
 An object of class \code{c("fpa_local", "auction_fit")}. Its element

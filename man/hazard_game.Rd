@@ -18,21 +18,25 @@ hazard_game(
   support = NULL,
   lower = NULL,
   tolerance = 1e-05,
-  ...
+  ...,
+  firm = NULL
 )
 }
 \arguments{
-\item{x}{A formula, a numeric vector of bids, or a numeric matrix with a row
-per auction, padded with \code{NA}. \code{log(bid) ~ x} homogenizes multiplicatively,
-\code{bid ~ x} additively and \code{bid ~ 1} not at all.}
+\item{x}{A formula, a numeric vector of bids, or a wide table. \code{log(bid) ~ x}
+homogenizes multiplicatively, \code{bid ~ x} additively and \code{bid ~ 1} not at
+all. A wide table has a row per auction and a column per bidder, padded
+with \code{NA}. It is a numeric matrix, a data frame, or the left side of a
+formula, as in \code{log(cbind(bid1, bid2)) ~ x}. Columns of a data frame that
+other arguments name are not bids.}
 
 \item{strategy}{A function of a type and its ratio that returns the bid, and
 rises in both. Arguments named \code{type} and \code{ratio} may come in any order.
 One named \code{bidders} gets each group's number of bidders. It is much faster
 if it takes vectors.}
 
-\item{data}{A data frame with a row per bid. For a matrix of bids it has a
-row per auction.}
+\item{data}{A data frame with a row per bid. For a wide table it has a row
+per auction, and so have vectors given for other arguments.}
 
 \item{auction}{A one-sided formula for the columns that identify an auction,
 such as \code{~id} or \code{~year + sale}, or a vector with an entry per bid. A name
@@ -70,6 +74,10 @@ of the level, and slowly where the ratio weighs much in the bid.}
 range: a number from \code{1e-9} to 0.1.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
+
+\item{firm}{A one-sided formula for the columns that name the bidder, or a
+vector with an entry per bid, so that one firm's rows are not taken for
+rivals; see "Rows that are left out" in \code{\link[=fpa_iq]{fpa_iq()}}. It needs \code{auction}.}
 }
 \value{
 An object of class \code{c("hazard_game", "auction_fit")}, to be read like

@@ -23,6 +23,12 @@ regressions.
 Each group of bids that is fitted separately has its own intercept, through
 the factor \code{.bidders}, or \code{.group} if there is a \code{by}. Standard errors from
 \code{summary()} of these models treat bids as independent.
+
+Fixed effects after \code{|} appear as factors. If they have over 500 levels in
+all, they and the intercepts are instead taken out of the other variables:
+that model has the same slopes, residuals and standard errors, but can't
+predict. A factor before the \code{|} always gets its coefficients, so a large one
+takes as long here as in \code{\link[=lm]{lm()}}.
 }
 \examples{
 fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,

@@ -25,10 +25,15 @@ between auctions that bidders see and the covariates miss.
 }
 \details{
 Bids are ranked within each bidder count, mix and group, so that asymmetry is
-not taken for dependence. The estimate is the correlation of those ranks over
-all pairs of rival bids. The statistic is their sum of products, standardized
-by its mean and variance when bids are shuffled across auctions. It needs at
-least 10 auctions with two bids.
+not taken for dependence. The test is the F test for adding an effect for
+each auction to a regression of those ranks on the groups and covariates, so
+it allows for the estimated slopes. Its statistic is the normal score with
+the same p-value. It needs at least 10 auctions with two bids.
+
+The estimate is the correlation between the ranks of two rival bids, from the
+same analysis of variance. Ranks in a count with under 10 auctions would
+dilute it. So such counts are left out of it, unless they hold most of the
+auctions: then all bids are ranked together, less their group's mean.
 }
 \examples{
 set.seed(1)

@@ -16,16 +16,20 @@ third_price(
   trim = 0,
   support = NULL,
   cara = 0,
-  ...
+  ...,
+  firm = NULL
 )
 }
 \arguments{
-\item{x}{A formula, a numeric vector of bids, or a numeric matrix with a row
-per auction, padded with \code{NA}. \code{log(bid) ~ x} homogenizes multiplicatively,
-\code{bid ~ x} additively and \code{bid ~ 1} not at all.}
+\item{x}{A formula, a numeric vector of bids, or a wide table. \code{log(bid) ~ x}
+homogenizes multiplicatively, \code{bid ~ x} additively and \code{bid ~ 1} not at
+all. A wide table has a row per auction and a column per bidder, padded
+with \code{NA}. It is a numeric matrix, a data frame, or the left side of a
+formula, as in \code{log(cbind(bid1, bid2)) ~ x}. Columns of a data frame that
+other arguments name are not bids.}
 
-\item{data}{A data frame with a row per bid. For a matrix of bids it has a
-row per auction.}
+\item{data}{A data frame with a row per bid. For a wide table it has a row
+per auction, and so have vectors given for other arguments.}
 
 \item{auction}{A one-sided formula for the columns that identify an auction,
 such as \code{~id} or \code{~year + sale}, or a vector with an entry per bid. A name
@@ -52,11 +56,15 @@ which needs every bid from its start.}
 
 \item{support}{Two numbers: known bounds on homogenized values, to which
 estimates are clipped. The default is \code{c(0, Inf)} in procurement with
-positive bids and no additive homogenization, and no bounds otherwise.}
+no negative bid and no additive homogenization, and no bounds otherwise.}
 
 \item{cara}{The bidders' constant absolute risk aversion, a number from 0.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
+
+\item{firm}{A one-sided formula for the columns that name the bidder, or a
+vector with an entry per bid, so that one firm's rows are not taken for
+rivals; see "Rows that are left out" in \code{\link[=fpa_iq]{fpa_iq()}}. It needs \code{auction}.}
 }
 \value{
 An object of class \code{c("third_price", "auction_fit")}, to be read like

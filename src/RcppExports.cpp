@@ -283,6 +283,52 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_indicator_sums
+std::vector<double> cpp_indicator_sums(SEXP ones, int columns, SEXP weight);
+RcppExport SEXP _iqauction_cpp_indicator_sums(SEXP onesSEXP, SEXP columnsSEXP, SEXP weightSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type ones(onesSEXP);
+    Rcpp::traits::input_parameter< int >::type columns(columnsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weight(weightSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_indicator_sums(ones, columns, weight));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_indicator_gram
+Rcpp::List cpp_indicator_gram(SEXP ones, int columns);
+RcppExport SEXP _iqauction_cpp_indicator_gram(SEXP onesSEXP, SEXP columnsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type ones(onesSEXP);
+    Rcpp::traits::input_parameter< int >::type columns(columnsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_indicator_gram(ones, columns));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_solve_gram
+std::vector<double> cpp_solve_gram(const Rcpp::List& gram, SEXP right, double slack);
+RcppExport SEXP _iqauction_cpp_solve_gram(SEXP gramSEXP, SEXP rightSEXP, SEXP slackSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type gram(gramSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type right(rightSEXP);
+    Rcpp::traits::input_parameter< double >::type slack(slackSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_solve_gram(gram, right, slack));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_count_linked_sets
+int cpp_count_linked_sets(SEXP first, SEXP second);
+RcppExport SEXP _iqauction_cpp_count_linked_sets(SEXP firstSEXP, SEXP secondSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type first(firstSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type second(secondSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_count_linked_sets(first, second));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_draw_counts
 Rcpp::IntegerVector cpp_draw_counts(const Rcpp::List& plan, double seed);
 RcppExport SEXP _iqauction_cpp_draw_counts(SEXP planSEXP, SEXP seedSEXP) {
@@ -535,6 +581,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_solve_game", (DL_FUNC) &_iqauction_cpp_solve_game, 4},
     {"_iqauction_cpp_mirror", (DL_FUNC) &_iqauction_cpp_mirror, 1},
     {"_iqauction_cpp_even_levels", (DL_FUNC) &_iqauction_cpp_even_levels, 1},
+    {"_iqauction_cpp_indicator_sums", (DL_FUNC) &_iqauction_cpp_indicator_sums, 3},
+    {"_iqauction_cpp_indicator_gram", (DL_FUNC) &_iqauction_cpp_indicator_gram, 2},
+    {"_iqauction_cpp_solve_gram", (DL_FUNC) &_iqauction_cpp_solve_gram, 3},
+    {"_iqauction_cpp_count_linked_sets", (DL_FUNC) &_iqauction_cpp_count_linked_sets, 2},
     {"_iqauction_cpp_draw_counts", (DL_FUNC) &_iqauction_cpp_draw_counts, 2},
     {"_iqauction_cpp_resample_steps", (DL_FUNC) &_iqauction_cpp_resample_steps, 4},
     {"_iqauction_cpp_uniforms", (DL_FUNC) &_iqauction_cpp_uniforms, 2},

@@ -3,6 +3,7 @@
 #include "bind_curve.cpp"
 #include "bind_fit.cpp"
 #include "bind_hazard.cpp"
+#include "bind_indicators.cpp"
 #include "bind_infer.cpp"
 #include "bind_interdependent.cpp"
 #include "bind_kernel.cpp"

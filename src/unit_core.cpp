@@ -1,5 +1,5 @@
 // The core, compiled as one, so its files must not share a private name.
-// linear_algebra.cpp stays out, and keeps Eigen to itself.
+// Those that use Eigen are in unit_eigen.cpp.
 
 #include "core/asymmetric_path.cpp"
 #include "core/asymmetric_step.cpp"

@@ -65,3 +65,18 @@ sloped_auctions <- function(n_auctions, type = "sale", bend = 0, ...) {
   data$value <- sloped_value(data$value, data$x, bend)
   data
 }
+
+sized_reserves <- function(type, auctions = 600) {
+  data <- reserve_auctions(auctions, 3, type, out = 0.6)
+  data$size <- rlnorm(auctions, 5)[data$auction]
+  data[c("bid", "reserve")] <- data[c("bid", "reserve")] * data$size
+  data
+}
+
+reserve_cdf <- function(data, type, ...) {
+  fit <- quietly(fpa_iq(
+    log(bid) ~ log(size), data, ~auction, 3, type, reserve = ~reserve, ...
+  ))
+  at <- if (type == "sale") 1.7 else 1.3
+  value_cdf(fit, at, newdata = data.frame(size = 1))$estimate
+}

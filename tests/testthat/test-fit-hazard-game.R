@@ -5,7 +5,8 @@ test_that("the solver matches both closed forms, to its tolerance", {
     truth <- quantile(exact, levels)
     max(abs(quantile(fit, levels) - truth)) / diff(range(truth))
   }
-  for (bids in list(rexp(25), round(rexp(500), 1), 3e6 + 1e6 * runif(300))) {
+  tied <- function() 1 + round(rexp(500), 1)
+  for (bids in list(rexp(25), tied(), 3e6 + 1e6 * runif(300))) {
     linear <- hazard_game(bids, function(type, ratio) type + 0.7 * ratio)
     expect_lt(gap(linear, adverse_selection(bids, 0.3)), 1e-7)
     for (cara in c(0.5, 20) / sd(bids)) {

@@ -4,7 +4,7 @@ test_that("the quantile is the paper's integral, on and between the steps", {
   levels <- c(1:60 / 60, runif(30))
   for (cara in c(0, 0.3, 4)) {
     for (bidders in c(3, 7)) {
-      fit <- third_price(bids, bidders = bidders, cara = cara)
+      fit <- quietly(third_price(bids, bidders = bidders, cara = cara))
       naive <- function(u) naive_types(bids, bidders - 2, cara, u)
       expect_equal(estimates(value_quantile, fit, levels), naive(levels),
                    tolerance = 1e-11)
@@ -121,7 +121,7 @@ test_that("the payment is the mean third-highest bid", {
 
 test_that("what a third-price fit can't do is refused", {
   withr::local_seed(8)
-  data <- simulate_auctions(30, 2:4)
+  data <- simulate_auctions(300, 2:4)
   fit <- third_price(bid ~ 1, data, ~auction, subset = .bidders > 2, cara = 1)
   expect_snapshot(error = TRUE, {
     third_price(data$bid, bidders = 2)

@@ -47,7 +47,7 @@ test_that("one Newton step tracks a new regression on the resample", {
       log(bid) ~ log(estimate) + log(days), highway[bids$rows, ],
       bidders = ~bidders
     )
-    c(bids$slopes[[1]], slopes(again) - slopes(fit))
+    c(bids$slopes[[1]]$coef, slopes(again) - slopes(fit))
   }, numeric(4))
   expect_lt(sd(changes[1:2, ] - changes[3:4, ]), 0.15 * sd(changes[3:4, ]))
 })

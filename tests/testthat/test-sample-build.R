@@ -77,7 +77,9 @@ test_that("doubtful designs draw a warning", {
     "below the number of rows in 40 auctions"
   )
   expect_equal(fitted(fit), paper_values(data$bid, 3))
-  expect_silent(fpa_iq(bid ~ 1, data, ~auction, bidders = 6))
+  expect_message(
+    fpa_iq(bid ~ 1, data, ~auction, bidders = 6), "fewer bids than bidders"
+  )
 })
 
 test_that("rows with a blank auction do not form one of their own", {

@@ -119,7 +119,7 @@ test_that("bad input gets an error that names its cause", {
     fpa_iq(numeric(), bidders = 2)
     fpa_iq(data$bid, bidders = 1)
     fpa_iq(bid ~ 1, data, ~bid)
-    fpa_iq(bid ~ 1, data, bidders = ~x)
+    fpa_iq(bid ~ 1, data, bidders = ~ I(x - 1))
     fpa_iq(bid ~ 1, data, ~id, bidders = ~ I(bid + 1))
     fpa_iq(rep(3, 4), bidders = 2)
     fpa_iq(bid ~ 1, data, ~id, subset = bid > 9)

@@ -1,0 +1,141 @@
+# A binding reserve price, and the auctions that it left with no bid.
+
+# The reserve price of each row.
+read_reserve <- function(input, reserve, frame, call) {
+  n <- length(input$bid)
+  if (!is_number(reserve)) {
+    column <- resolve_columns(
+      reserve, "reserve", input$data, n, call,
+      split = FALSE
+    )
+    return(as_number_column(column[[1]], "reserve", call))
+  }
+  if (!is.null(frame)) {
+    stop_uneven_reserve(call)
+  }
+  rep(as.double(reserve), n)
+}
+
+check_reserve_bids <- function(sample, type, ignored, call) {
+  reserve <- sample$reserve
+  sign <- type_sign(type)
+  sound <- is.finite(reserve) & sign * (sample$bid - reserve) >= 0 &
+    (reserve > 0 | !sample$logged)
+  for (row in setdiff(which(!sound), ignored)) {
+    cli::cli_abort(
+      c(
+        "Every bid must have a {.arg reserve}, and be
+         {if (sign > 0) 'at least' else 'at most'} that.",
+        i = "{locate_bid(sample, row)} has the bid {sample$bid[row]} and the
+             reserve {reserve[row]}."
+      ),
+      call = call
+    )
+  }
+}
+
+stop_uneven_reserve <- function(call, where = NULL) {
+  cli::cli_abort(
+    c(
+      "{.arg reserve} must be the same in all auctions of a group, after
+       homogenization.",
+      x = where,
+      i = "If values scale with it, write {.code log(bid) ~ log(reserve)} and
+           {.code reserve = ~reserve}. If it takes a few values, put it in
+           {.arg by}."
+    ),
+    call = call
+  )
+}
+
+# For each row, the number of firms that bid in its auction. The rows `again`
+# repeat a firm.
+count_entered <- function(sample, again) {
+  label <- sample$auction %||% seq_along(sample$bid)
+  bidding <- replace(!is.na(sample$bid), again, FALSE)
+  tabulate(label[bidding], max(label, 1L, na.rm = TRUE))[label]
+}
+
+# Each group's homogenized reserve.
+group_thresholds <- function(sample, call) {
+  shift <- sample$homogenization$shift
+  reserve <- apply_shift(
+    sample$reserve, if (!is.null(shift)) -shift, sample$logged
+  )
+  range <- cpp_group_ranges(reserve, row_groups(sample), nrow(sample$keys))
+  if (any(range[, 2] - range[, 1] > reserve_slack(sample))) {
+    stop_uneven_reserve(call)
+  }
+  rowMeans(range)
+}
+
+# How far each group's reserves may differ, by rounding.
+reserve_slack <- function(sample) {
+  spread <- cpp_group_ranges(
+    homogenized_bids(sample), row_groups(sample), nrow(sample$keys)
+  )
+  1e-6 * (spread[, 2] - spread[, 1])
+}
+
+# Adds each group's `threshold` and count of `empty` auctions, and whether such
+# auctions are `recorded`. They are left out for the same reasons as the others:
+# otherwise the share that the reserve keeps out would be biased.
+with_empty_auctions <- function(sample, by, frame, out, rules, call) {
+  sample$group <- row_groups(sample)
+  sample$threshold <- group_thresholds(sample, call)
+  n <- length(sample$bid)
+  empty <- intersect(which(sample$entered == 0), out$bid)
+  recorded <- length(empty) > 0
+  # A row that only marks an empty auction may lack what all others have.
+  lacking <- Filter(function(rows) !setequal(rows, empty), c(
+    lapply(frame, function(x) intersect(missing_inputs(list(x), n), empty)),
+    list(intersect(which_missing(sample$reserve), empty))
+  ))
+  if (length(c(out$covariate, out$reserve)) > 0) {
+    lacking <- missing_inputs(c(frame, list(sample$reserve)), n)
+  }
+  lost <- intersect(empty, unlist(lacking))
+  empty <- setdiff(empty, lost)
+  empty <- empty[!duplicated((sample$auction %||% seq_len(n))[empty])]
+
+  columns <- c(list(bidders = rep_len(sample$bidders, n)), by)
+  group <- match_keys(lapply(columns, `[`, empty), sample$keys)
+  check_empty_reserves(sample, frame, empty, group, call)
+  sample$empty <- tabulate(group, nrow(sample$keys))
+  sample$recorded <- recorded || rules$all_awarded
+  counts <- sample$left_out
+  names(counts)[names(counts) == "bid"] <- "no_bid"
+  if (length(lost) > 0) {
+    reason <- if (is.null(frame)) "reserve" else "covariate"
+    counts["no_bid"] <- counts["no_bid"] - length(lost)
+    counts[reason] <- sum(counts[reason], length(lost), na.rm = TRUE)
+  }
+  sample$left_out <- counts[counts > 0]
+  sample
+}
+
+# An auction may have drawn no bid because its reserve was another.
+check_empty_reserves <- function(sample, frame, rows, group, call) {
+  rows <- rows[!is.na(group)]
+  group <- group[!is.na(group)]
+  reserve <- sample$reserve[rows]
+  record <- sample$homogenization
+  if (!is.null(record) && length(rows) > 0) {
+    frame <- take_rows(frame, rows)
+    for (name in names(Filter(is.factor, record$frame))) {
+      frame[[name]] <- as_levels(frame[[name]], record$frame[[name]])
+    }
+    design <- design_matrix(frame, record$contrasts, record$absorbed)
+    for (g in unique(group)) {
+      own <- which(group == g)
+      shift <- new_shift(record, take_rows(design, own), g)
+      reserve[own] <- apply_shift(reserve[own], -shift, sample$logged)
+    }
+  }
+  off <- abs(reserve - sample$threshold[group]) > reserve_slack(sample)[group]
+  for (row in rows[which(off)]) {
+    stop_uneven_reserve(call, paste(
+      locate_bid(sample, row), "has no bid, and another reserve."
+    ))
+  }
+}

@@ -1,0 +1,43 @@
+# Simulated files as users have them.
+
+# Procurement among `bidders`, one number an auction, with costs uniform on
+# [1, 2] times `size`.
+lettings <- function(bidders) {
+  id <- rep(seq_along(bidders), bidders)
+  cost <- 1 + stats::runif(length(id))
+  size <- stats::rlnorm(length(bidders), 5, 0.5)[id]
+  data.frame(
+    id = id, n = bidders[id], size = size, cost = size * cost,
+    bid = size * (cost + (2 - cost) / bidders[id])
+  )
+}
+
+letting_fit <- function(formula, data, ..., fitter = fpa_iq) {
+  suppressMessages(
+    fitter(formula, data, auction = ~id, type = "procurement", ...),
+    "iqauction_note"
+  )
+}
+
+county_lettings <- function(auctions = 400, counties = 60) {
+  data <- lettings(sample(2:4, auctions, TRUE))
+  data$county <- sample(rep_len(seq_len(counties), auctions))[data$id]
+  data$year <- sample(2011:2015, auctions, TRUE)[data$id]
+  data$bid <- data$bid * rlnorm(counties)[data$county] * 1.05^(data$year - 2011)
+  data
+}
+
+formula_data <- function(auctions = 260) {
+  data <- lettings(rep(3, auctions))
+  draw <- function(x) x[data$id]
+  pick <- function(x) draw(sample(x, auctions, TRUE))
+  data$x <- draw(runif(auctions, 1, 3))
+  data$days <- pick(20:200)
+  data$`a b` <- draw(rnorm(auctions))
+  data$flag <- pick(c(TRUE, FALSE))
+  data$text <- pick(c("p", "q", "r"))
+  data$grade <- ordered(pick(1:3))
+  data$gap <- addNA(factor(pick(c("u", "v", NA)), c("u", "v", "unused")))
+  data$county <- factor(draw(rep_len(1:45, auctions)))
+  data
+}
