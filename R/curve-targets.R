@@ -24,7 +24,7 @@ fit_targets <- function(fit, newdata, call) {
 
 group_targets <- function(fit, newdata, call) {
   sample <- fit$sample
-  targets <- lapply(seq_along(fit$curves), function(g) {
+  targets <- lapply(fit$asked %||% seq_along(fit$curves), function(g) {
     list(
       curve = fit$curves[[g]], group = g, logged = sample$logged,
       keys = lapply(sample$keys, `[`, g)

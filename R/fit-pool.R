@@ -47,6 +47,7 @@ pool_bidders <- function(fit) {
     ))
   }
   fit$pools <- key_sets(keys, rival_keys(fit))
+  check_one_scale(fit, fit$pools, "Pooling", environment())
   fit$few <- has_few_auctions(fit)
   fit <- with_precision(fit, fit$curves)
   if (has_mixes(fit)) {

@@ -31,17 +31,21 @@ left_out_note <- function(fit, skip = NULL) {
 }
 
 # Files write 0, -1 or -99 where there was no bid. Among bids that are otherwise
-# positive, a few such are suspect.
-suspect_rows <- function(sample) {
-  if (cpp_extent(sample$bid)[1] <= 0) {
-    used <- used_rows(sample)
-    rows <- used[some_rows(sample$bid, used) <= 0]
-    if (all(sample$bid[rows] == 0) || length(rows) <= length(used) / 50) rows
+# positive, a few such are suspect, and so is any negative one in procurement.
+suspect_rows <- function(fit) {
+  sample <- fit$sample
+  if (cpp_extent(sample$bid)[1] > 0) {
+    return(NULL)
   }
+  used <- used_rows(sample)
+  rows <- used[some_rows(sample$bid, used) <= 0]
+  bids <- sample$bid[rows]
+  odd <- all(bids == round(bids)) || fit$type == "procurement"
+  if (all(bids == 0) || (odd && length(rows) <= length(used) / 50)) rows
 }
 
 placeholder_note <- function(fit) {
-  rows <- suspect_rows(fit$sample)
+  rows <- suspect_rows(fit)
   if (length(rows) == 0) {
     return(NULL)
   }

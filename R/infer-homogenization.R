@@ -21,7 +21,7 @@ regression_scores <- function(sample, units) {
   centre <- rowsum(mean * size, record$scale) / c(rowsum(size, record$scale))
   bids <- homogenized_bids(sample)[used]
   response <- if (sample$logged) log(bids) else bids
-  residual <- drop(cpp_centre_within(cbind(response), group, groups)$centred)
+  residual <- centre_within(response, group)$centred
   # Slopes that come from a reserve price have no error.
   residual <- residual * is.null(sample$reserve)
   lapply(seq_along(record$regressions), function(m) {

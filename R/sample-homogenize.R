@@ -32,11 +32,11 @@ homogenize_bids <- function(frame, response, group, model) {
       common_scales(take_rows(anchor, which(model == m)), regression)
     regressions[[m]] <- regression
   }
-  level <- cpp_centre_within(cbind(effect), scale[group], max(scale))
+  level <- centre_within(effect, scale[group])
   list(
     model = model, regressions = regressions, absorbed = absorbed,
     contrasts = attr(design, "contrasts"), anchor = anchor, scale = scale,
-    level = level$mean[scale], shift = c(level$centred)
+    level = level$mean[scale], shift = level$centred
   )
 }
 

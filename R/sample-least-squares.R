@@ -36,6 +36,13 @@ partialled_design <- function(design, columns, group) {
   problem
 }
 
+# `y` less the `mean` of its `group`. Sums of the raw amounts could overflow.
+centre_within <- function(y, group) {
+  unit <- 2^max(floor(log2(max(-min(y), y))), 0)
+  parts <- cpp_centre_within(cbind(y / unit), group, max(group))
+  lapply(parts, function(x) c(x) * unit)
+}
+
 column_squares <- function(x) {
   vapply(seq_len(ncol(x)), function(j) sum(x[, j]^2), numeric(1))
 }
@@ -95,8 +102,7 @@ absorbed_rank <- function(ones) {
 # each column of `null` is a combination of covariates that the data can't
 # price, and the first are those of the NA coefficients in `aliased`.
 least_squares <- function(problem, y) {
-  group <- problem$group
-  y <- drop(cpp_centre_within(cbind(y), group, max(group))$centred)
+  y <- centre_within(y, problem$group)$centred
   if (is.null(problem$solver)) {
     return(regress_centred(problem$x, y, problem$removed))
   }

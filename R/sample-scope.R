@@ -5,10 +5,11 @@
 # `env`; and its `functions`, each as the name of its package or as a copy.
 # `local` names those that the workspace did not have.
 formula_scope <- function(expr, data, env) {
-  found <- gather_variables(expr, data, env)
-  outside <- !names(found) %in% names(data) &
-    vapply(found, function(x) is.atomic(x) && NROW(x) != NROW(data), NA)
-  names <- union(functions_in(expr), setdiff(all.vars(expr), names(found)))
+  # Only the names of the data matter here.
+  found <- gather_variables(expr, lapply(data, function(x) NULL), env)
+  constants <- Filter(function(x) is.atomic(x) && NROW(x) != NROW(data), found)
+  known <- intersect(variable_names(expr), c(names(data), names(found)))
+  names <- union(functions_in(expr), setdiff(all.vars(expr), known))
   functions <- lapply(stats::setNames(nm = names), function(name) {
     kept_function(get0(name, env, mode = "function"), name)
   })
@@ -17,7 +18,7 @@ formula_scope <- function(expr, data, env) {
     identical(get0(name, env, "function"), get0(name, globalenv(), "function"))
   }, NA)
   list(
-    columns = names(found)[!outside], constants = found[outside],
+    columns = setdiff(known, names(constants)), constants = constants,
     functions = functions, local = names(functions)[!global]
   )
 }

@@ -20,6 +20,12 @@ lints <- list(
 for (found in lints[lengths(lints) > 0]) print(found)
 expect(sum(lengths(lints)) == 0, "lintr")
 
+# Of two definitions with one name, the later file's would win in silence.
+defined <- unlist(lapply(dir("R", full.names = TRUE), function(file) {
+  lapply(parse(file), function(x) if (is.call(x)) deparse(x[[2]]))
+}))
+expect(!anyDuplicated(defined), "no name is defined twice")
+
 cpp <- dir("src", "[.](cpp|h)$", full.names = TRUE, recursive = TRUE)
 cpp <- setdiff(cpp, "src/RcppExports.cpp")
 expect(system2("clang-format", c("-n", "--Werror", cpp)) == 0, "clang-format")

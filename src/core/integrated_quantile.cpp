@@ -19,9 +19,20 @@ std::size_t end_of_tie(Span<double> sorted, std::size_t index) {
       sorted.begin());
 }
 
-// Pools the raw slopes of sorted bids `first` to `last`, which split no tie.
+// The bid from which the first kept one takes its spacing. A trimmed bid may be
+// a gross error, so that spacing is at most the sum of the next twenty.
+double bid_before(Span<double> b, Kept kept) {
+  if (kept.first == 0) return b[0];
+  const std::size_t ahead = end_of_tie(b, kept.first) + 19;
+  if (ahead >= kept.last) return b[kept.first - 1];
+  return std::max(b[kept.first - 1],
+                  b[kept.first] - (b[ahead] - b[kept.first]));
+}
+
+// Pools the raw slopes of sorted bids `first` to `last`, which split no tie and
+// follow the bid `previous`.
 Isotonic pool_slopes(Span<double> b, const Auction& auction, std::size_t first,
-                     std::size_t last) {
+                     std::size_t last, double previous) {
   const auto n = static_cast<double>(b.size());
   const double pivot = auction.anchor * n;
   const double per_rival = 1 / auction.rivals;
@@ -29,7 +40,6 @@ Isotonic pool_slopes(Span<double> b, const Auction& auction, std::size_t first,
   std::array<double, kStretch + 1> x{};
   std::array<double, kStretch + 1> y{};
   Isotonic pooled;
-  double previous = b[first > 0 ? first - 1 : 0];
   for (std::size_t start = first; start < last;) {
     const std::size_t size = std::min(kStretch, last - start);
     const double* const bid = b.begin() + start;
@@ -106,7 +116,9 @@ Steps integrated_quantile(Span<double> sorted, const Auction& auction,
   }
   std::vector<Isotonic> parts(cuts.size() - 1);
   parallel_for(parts.size(), workers, [&](std::size_t i, std::size_t) {
-    parts[i] = pool_slopes(sorted, auction, cuts[i], cuts[i + 1]);
+    const double previous =
+        i > 0 ? sorted[cuts[i] - 1] : bid_before(sorted, kept);
+    parts[i] = pool_slopes(sorted, auction, cuts[i], cuts[i + 1], previous);
   });
   Isotonic whole;
   for (Isotonic& part : parts) {

@@ -52,7 +52,7 @@ test_that("effects nested in `by` groups still let counts be compared", {
 
 test_that("winning bids that are read as all bids draw a warning", {
   withr::local_seed(4)
-  data <- lettings(rep(3, 100))
+  data <- transform(lettings(rep(3, 100)), bid = bid / size)
   data$rank <- ave(data$bid, data$id, FUN = rank)
   advice <- "observed = \"winning\""
   winners <- data[data$rank == 1, ]

@@ -162,3 +162,14 @@ test_that("bad arguments are named", {
   withr::local_options(iqauction.threads = 0)
   expect_error(fpa_iq(bids, bidders = 2), "iqauction.threads")
 })
+
+test_that("a trimmed bid does not spoil the cost of its neighbour", {
+  withr::local_seed(11)
+  bids <- sort(100 + uniform_bids(1000, 3, "procurement"))
+  costs <- function(bids) {
+    fit <- fpa_iq(bids, bidders = 3, type = "procurement", trim = 0.01)
+    fitted(fit)
+  }
+  wrong <- costs(replace(bids, 1:10, 1))
+  expect_lt(abs(mean(wrong - costs(bids), na.rm = TRUE)), 0.01)
+})

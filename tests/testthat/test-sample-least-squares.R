@@ -20,6 +20,7 @@ test_that("fixed effects give what lm() gives on their dummies", {
     )
   }
   expect_match(printed(fit), "No slope for `people`")
+  data$bid <- augment(fit)$.homogenized * data$size
   data$late <- data$year > 2013
   data$cell <- paste(data$state, data$late)
   expect_equal(

@@ -101,7 +101,7 @@ test_that("a resample shifts each bid by its own covariates", {
     "varies within an auction"
   )
   bids <- resampler(fit$sample, resample_plan(resampling_units(fit$sample)))(1)
-  change <- unlist(bids$slopes)[data$bidders - 1] *
+  change <- vapply(bids$slopes, `[[`, 1, "coef")[data$bidders - 1] *
     (data$x - ave(data$x, data$bidders))
   expect_equal(bids$bid, (homogenized_bids(fit$sample) - change)[bids$rows])
 })
