@@ -23,7 +23,10 @@ test_that("it is monotone, within the support, and inverted by the cdf", {
   })
   for (draw in draws) {
     for (type in types) {
-      fit <- quietly(fpa_iq(draw(sample(30:600, 1)), bidders = 2, type = type))
+      fit <- suppressWarnings(
+        quietly(fpa_iq(draw(sample(30:600, 1)), bidders = 2, type = type)),
+        classes = "iqauction_warning_clipped"
+      )
       for (bw in list("plugin", "paper", 0.01, 0.3, 5)) {
         q <- value_quantile(fit, 0:500 / 500, TRUE, bw = bw)$estimate
         expect_gte(min(diff(q) / max(abs(q))), -1e-12)
