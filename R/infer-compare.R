@@ -81,14 +81,15 @@ group_contrasts <- function(set) {
   )
 }
 
-# Each of `contrasts` has a `difference` and its `covariance`. They come from
-# different bids, so they count as independent.
+# Each of `contrasts` has a `difference`, its `covariance`, and its own draws of
+# the statistic, `maxima`, if it is not normal. They come from different bids,
+# so they count as independent.
 sup_test <- function(contrasts) {
   statistic <- max(vapply(contrasts, function(x) {
     max(abs(x$difference) / sqrt(diag(x$covariance)))
   }, numeric(1)))
   below <- vapply(contrasts, function(x) {
-    maxima <- gaussian_maxima(stats::cov2cor(x$covariance))
+    maxima <- x$maxima %||% gaussian_maxima(stats::cov2cor(x$covariance))
     sum(maxima < statistic) / (length(maxima) + 1)
   }, numeric(1))
   list(statistic = statistic, p.value = 1 - prod(below))

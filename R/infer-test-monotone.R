@@ -113,7 +113,12 @@ null_gaps <- function(nulls) {
   one <- function(null) {
     # Sorted uniforms are the partial sums of exponentials, over their total.
     sums <- cumsum(stats::rexp(null$n + 1))
-    rank <- value_rank(null$auction, sums[seq_len(null$n)] / last(sums))
+    share <- sums[seq_len(null$n)] / last(sums)
+    # They count from the weakest type, so that procurement mirrors a sale.
+    if (markup_sign(null$auction) < 0) {
+      share <- 1 - rev(share)
+    }
+    rank <- value_rank(null$auction, share)
     minorant_gap(cummax(equilibrium_at(null, rank)), null)[["gap"]]
   }
   function(seeds) {

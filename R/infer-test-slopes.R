@@ -71,7 +71,10 @@ slope_contrasts <- function(target, problem, bandwidth, unit, probs) {
     effects <- do.call(cbind, lapply(terms, function(term) {
       rowsum(weights[, term + 1] * scores, unit)
     }))
-    list(difference = colSums(effects), covariance = crossprod(effects))
+    list(
+      difference = colSums(effects), covariance = crossprod(effects),
+      maxima = if (nrow(effects) < 100) flipped_maxima(effects)
+    )
   }
   details <- target_frame(target, "term", names(model$centre)[tested])
   each <- vapply(tested, function(term) {
@@ -90,4 +93,14 @@ residual_scores <- function(problem, probs, bandwidth) {
   )
   theta <- aqr_path(plain, probs, bandwidth)$theta
   aqr_effects(plain, theta, probs, bandwidth, rows)$bid
+}
+
+# The largest standardized sum of `effects`, with random signs for their rows.
+# Among few auctions it has much shorter tails than its normal limit.
+flipped_maxima <- function(effects, draws = 10000) {
+  effects <- effects / rep(sqrt(colSums(effects^2)), each = nrow(effects))
+  # The order of the auctions must not matter.
+  effects <- effects[order(rowSums(effects^2)), , drop = FALSE]
+  signs <- matrix(sign(cpp_uniforms(draws * nrow(effects), 1) - 0.5), draws)
+  row_maxima(abs(signs %*% effects))
 }

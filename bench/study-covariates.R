@@ -70,15 +70,27 @@ publish("covariates-coverage", summarize(study, "estimator", function(part) {
   table_row(t(setNames(round(100 * part$coverage), paste("level", levels))))
 }))
 
-shifted <- function(tilt) {
+# With `winning`, the best of three bids alone.
+shifted <- function(tilt, winning = FALSE) {
   function() {
     x <- rep(runif(1000), each = 3)
     bid <- (1 + tilt * x) * runif(3000) + x
-    fpa_aqr(bid ~ x, auction = rep(1:1000, each = 3), probs = 1:9 / 10)
+    data <- data.frame(auction = rep(1:1000, each = 3), x, bid)
+    if (winning) {
+      data <- data[bid == ave(bid, data$auction, FUN = max), ]
+    }
+    fpa_aqr(bid ~ x, data, ~auction, 3, probs = 1:9 / 10,
+            observed = if (winning) "winning" else "all")
   }
 }
 rejects <- function(fit) 1 * (test_constant_slopes(fit)$p.value <= 0.05)
-publish("covariates-test", table_row(
-  `size, of 500` = 100 * monte_carlo(shifted(0), rejects, 0, 500)$bias,
-  `power, of 100` = 100 * monte_carlo(shifted(0.2), rejects, 0, 100)$bias
-), digits = 1)
+rejected <- function(winning) {
+  share <- function(tilt, reps) {
+    100 * monte_carlo(shifted(tilt, winning), rejects, 0, reps)$bias
+  }
+  table_row(
+    bids = if (winning) "winning" else "all",
+    `size, of 500` = share(0, 500), `power, of 100` = share(0.2, 100)
+  )
+}
+publish("covariates-test", rbind(rejected(FALSE), rejected(TRUE)), digits = 1)
