@@ -77,8 +77,7 @@ with_local_curves <- function(fit, bw, call) {
     local_window(bw, x, call)
   }))
   fit$reference <- do.call(rbind, conditional_groups(sample, function(y, x) {
-    distance <- scale(x, apply(x, 2, stats::median), apply(x, 2, stats::sd))
-    x[which.min(rowSums(distance^2, na.rm = TRUE)), , drop = FALSE]
+    central_row(x)
   }))
   fit$curves <- local_curves(fit, own_bids(sample), defer = FALSE)
   thin <- which(vapply(fit$curves, is.null, NA))
@@ -94,6 +93,15 @@ with_local_curves <- function(fit, bw, call) {
     )
   }
   fit
+}
+
+# The row nearest to the medians. Two are often equally near, and the choice
+# between them must not rest on the order of the rows.
+central_row <- function(x) {
+  distance <- scale(x, apply(x, 2, stats::median), apply(x, 2, stats::sd))
+  distance <- rowSums(distance^2, na.rm = TRUE)
+  x <- x[distance <= min(distance) * (1 + 1e-8), , drop = FALSE]
+  x[do.call(order, unname(asplit(x, 2)))[1], , drop = FALSE]
 }
 
 local_window <- function(bw, x, call) {
@@ -200,8 +208,11 @@ moved_bids <- function(bids, distance, weight, logged) {
   coef <- aqr_coefficients(problem, theta, 0.15)$bid
   paths <- tcrossprod(t(coef), cbind(1, distance))
   rank <- cpp_match_paths(paths, paths, levels, y)$level
+  move <- 0
   for (j in seq_len(ncol(distance))) {
-    y <- y - interpolate(levels, coef[j + 1, ], rank) * distance[, j]
+    move <- move - interpolate(levels, coef[j + 1, ], rank) * distance[, j]
   }
-  if (logged) exp(y) else y
+  # An auction's own bids must not move even by rounding, or they could fall on
+  # the next step.
+  apply_shift(bids, move, logged)
 }

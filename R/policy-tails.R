@@ -27,7 +27,10 @@ fill_strong <- function(steps, steep) {
   edge <- steps$distance
   width <- diff(ends(edge))
   near <- which(edge[-1] > last(edge) - 0.02 * width)
-  level <- stats::weighted.mean(steps$value[near], diff(edge)[near])
+  # A lone step must keep its value exactly, or rounding would decide whether
+  # smoothing takes the tail for an extreme one.
+  top <- last(steps$value)
+  level <- top + stats::weighted.mean(steps$value[near] - top, diff(edge)[near])
   slope <- mean_slope(steps, last(edge) - c(0.42, 0.02) * width)
   steps$value[near] <- level
   tail <- seq(last(edge), 1, length.out = if (steep > 0) 21 else 2)

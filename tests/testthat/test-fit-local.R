@@ -79,3 +79,23 @@ test_that("it says when a point has too few neighbours", {
     update(fit, . ~ factor(x > 0.5))
   })
 })
+
+test_that("the reference auction does not depend on the order of the rows", {
+  withr::local_seed(8)
+  data <- sloped_auctions(200, observed = "winning")
+  reference <- function(data) {
+    fpa_local(bid ~ x, data, bidders = 3, observed = "winning")$reference
+  }
+  expect_identical(c(reference(data)), sort(data$x)[100])
+  expect_identical(reference(data[200:1, ]), reference(data))
+})
+
+test_that("a bid's value does not turn on the rounding of its logarithm", {
+  withr::local_seed(9)
+  data <- sized_sales(100, 3)
+  data$x <- round(log(data$size))
+  value <- function(data) {
+    fitted(fpa_local(log(bid) ~ x, data, ~auction, bw = 3))
+  }
+  expect_equal(value(transform(data, bid = 1700 * bid)) / 1700, value(data))
+})
