@@ -149,6 +149,22 @@ cpp_sketch <- function(sorted, first, last) {
     .Call(`_iqauction_cpp_sketch`, sorted, first, last)
 }
 
+cpp_ml_curves <- function(bids, bend, rivals, par) {
+    .Call(`_iqauction_cpp_ml_curves`, bids, bend, rivals, par)
+}
+
+cpp_ml_independent <- function(groups, pooled, threads) {
+    .Call(`_iqauction_cpp_ml_independent`, groups, pooled, threads)
+}
+
+cpp_ml_factor <- function(groups, bend, pooled, threads) {
+    .Call(`_iqauction_cpp_ml_factor`, groups, bend, pooled, threads)
+}
+
+cpp_ml_posterior <- function(factor, par, group, threads) {
+    .Call(`_iqauction_cpp_ml_posterior`, factor, par, group, threads)
+}
+
 cpp_augmented_path <- function(problem, levels, start, threads) {
     .Call(`_iqauction_cpp_augmented_path`, problem, levels, start, threads)
 }

@@ -58,7 +58,7 @@ long_newdata <- function(sample, newdata, call) {
   env <- scope_env(sample$scopes[["bid"]], user_env(call))
   bids <- eval_bids(expr, newdata, env, call, "newdata")
   input <- lengthen(list(bid = bids, data = newdata), FALSE, call)
-  input$data$bid <- input$bid
+  input$data[c("bid", ".auction")] <- input[c("bid", "auction")]
   if (is.null(sample$specs$bidders) && length(sample$bidders) > 1) {
     count <- if (is.null(sample$reserve)) {
       seen_bidders(input$auction, NULL)
@@ -78,6 +78,8 @@ new_results <- function(fit, newdata, smoothing, call) {
     group <- attr(x, "group") %||% new$group
     own <- conditional_values(fit, new$bid, group, x, smoothing, new = TRUE)
     note_extrapolation(fit, x, which(!is.na(own$value)))
+  } else if (isTRUE(fit$heterogeneous)) {
+    own <- new_posterior(fit, new, newdata, call)
   } else {
     own <- list(value = shifted_values(fit, new, smoothing))
   }
@@ -92,7 +94,26 @@ new_results <- function(fit, newdata, smoothing, call) {
     .value = own$value, .markup = markup_of(fit, new$bid, own$value)
   )
   results$.rank <- if (is_conditional(fit)) replace(own$rank, lost, NA)
+  results$.heterogeneity <- own$factor
+  results$.gross <- own$gross
   results
+}
+
+# bid_posterior() for the `new` bids. One with no auction stands alone.
+new_posterior <- function(fit, new, newdata, call) {
+  sample <- fit$sample
+  spec <- new_spec(sample, "auction", newdata, call)
+  input <- list(data = newdata, bid = new$bid, auction = newdata[[".auction"]])
+  label <- auction_labels(input, spec, call, "newdata")
+  if (is.null(label)) {
+    inform("`newdata` names no auctions, so no bid learns from its rivals'.")
+    label <- rep(NA_integer_, nrow(newdata))
+  }
+  label <- ifelse(is.na(label), -seq_along(label), label)
+  bids <- apply_shift(new$bid, -new$shift, sample$logged)
+  own <- bid_posterior(fit, bids, new$group, label)
+  own$value <- apply_shift(own$value, new$shift, sample$logged)
+  own
 }
 
 shifted_values <- function(fit, new, smoothing) {

@@ -50,6 +50,21 @@ check_unconditional <- function(fit, what, call = caller_env()) {
   }
 }
 
+# Refuses `what`, which reads the bids as independent draws on one scale.
+check_independent <- function(fit, what, call = caller_env()) {
+  check_textbook(fit, what, call)
+  check_unconditional(fit, what, call)
+  if (isTRUE(fit$heterogeneous)) {
+    cli::cli_abort(
+      c(
+        "{what} takes bids to be independent, and this fit does not.",
+        i = "To judge its model, see {.code plot(fit, \"fit\")}."
+      ),
+      call = call
+    )
+  }
+}
+
 # A target's curve among the `curves` of a fit or of a resample. A resample may
 # have `deferred` the curve of its reference auction until it is asked for.
 target_curve <- function(curves, target) {

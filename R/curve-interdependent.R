@@ -66,11 +66,7 @@ density_curve.tying_curve <- function(curve, options) curve
 
 #' @export
 curve_density.tying_curve <- function(curve, at) {
-  value <- curve$path$value
-  density <- interpolate(
-    value[-1] - diff(value) / 2, diff(curve$path$level) / diff(value), at
-  )
-  replace(density, at < value[1] | at > last(value), 0)
+  path_density(curve$path, at)
 }
 
 #' @export
@@ -86,12 +82,3 @@ curve_rows.tying_curve <- function(curve, bids, x, smoothing) {
 }
 
 # nolint end
-
-# A step is right to first order only, and its square would swamp the error of
-# a well-determined answer. So answers are linear in it: they take this part of
-# the step, and full_step() scales the change up.
-nudge <- 1e-3
-
-full_step <- function(own, nudged) {
-  own + (nudged - own) / nudge
-}

@@ -51,3 +51,21 @@ curve_values.path_curve <- function(curve, bids, ranks) {
 }
 
 # nolint end
+
+path_density <- function(path, at) {
+  value <- path$value
+  rise <- diff(value)
+  density <- interpolate(
+    (value[-1] - rise / 2)[rise > 0], (diff(path$level) / rise)[rise > 0], at
+  )
+  replace(density, at < value[1] | at > last(value), 0)
+}
+
+# A step is right to first order only, and its square would swamp the error of
+# a well-determined answer. So answers are linear in it: they take this part of
+# the step, and full_step() scales the change up.
+nudge <- 1e-3
+
+full_step <- function(own, nudged) {
+  own + (nudged - own) / nudge
+}

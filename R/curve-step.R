@@ -150,6 +150,9 @@ count_kept <- function(curve) {
 
 # Bids raised to the lower bound of the support, and lowered to the upper one.
 count_clipped <- function(curve) {
+  if (!is.null(curve$clipped)) {
+    return(curve$clipped)
+  }
   low <- findInterval(curve$support[1], curve$raw, left.open = TRUE)
   high <- findInterval(curve$support[2], curve$raw)
   round(abs(curve$edge[c(low, high) + 1] - ends(curve$edge)))

@@ -30,7 +30,8 @@ bid_results <- function(fit, smoothing) {
   if (anyNA(sample$group)) {
     bids[is.na(sample$group)] <- NA
   }
-  homogenized <- pseudo_values(fit, bids, sample$group, smoothing)
+  homogenized <- fit$posterior$value %||%
+    pseudo_values(fit, bids, sample$group, smoothing)
   value <- apply_shift(homogenized, sample$homogenization$shift, sample$logged)
   results <- list(
     .bidders = rep_len(sample$bidders, length(bids)),
@@ -40,6 +41,8 @@ bid_results <- function(fit, smoothing) {
     .markup = markup_of(fit, sample$bid, value)
   )
   results$.mix <- sample$mixes$row
+  results$.heterogeneity <- fit$posterior$factor
+  results$.gross <- fit$posterior$gross
   results
 }
 

@@ -48,6 +48,9 @@ pool_bidders <- function(fit) {
   }
   fit$pools <- key_sets(keys, rival_keys(fit))
   check_one_scale(fit, fit$pools, "Pooling", environment())
+  if (inherits(fit, "fpa_ml")) {
+    return(pool_likelihood(fit, environment()))
+  }
   fit$few <- has_few_auctions(fit)
   fit <- with_precision(fit, fit$curves)
   if (has_mixes(fit)) {

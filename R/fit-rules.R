@@ -87,6 +87,7 @@ is_slack <- function(bids, reserve) {
 # How the fit's rules differ from the textbook's, for its header.
 rules_header <- function(fit) {
   rules <- c(
+    likelihood_header(fit),
     if (identical(fit$observed, "winning")) "winning bids only",
     if (!is.null(fit$sample$reserve)) "a binding reserve",
     if (identical(fit$rivals, "unknown")) "the number of rivals unknown",

@@ -3,8 +3,7 @@
 # `sets` of groups that differ in the keys `across` alone, each with its bids,
 # their integrated-quantile curve and group_noise(); and the ranks they `share`.
 compared_groups <- function(fit, across, call) {
-  check_textbook(fit, "Comparing groups", call)
-  check_unconditional(fit, "Comparing groups", call)
+  check_independent(fit, "Comparing groups", call)
   if (has_estimated_rules(fit$curves[[1]]$auction)) {
     cli::cli_abort(
       "Groups can't be compared this way with a {.arg reserve}, or with

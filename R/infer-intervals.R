@@ -24,6 +24,21 @@ interval_request <- function(level, interval, reps, uniform, call) {
   list(level = level, interval = interval, reps = reps, uniform = uniform)
 }
 
+# `request` for an answer that only a likelihood can give without resampling.
+mean_request <- function(fit, request, call) {
+  valid <- c(if (inherits(fit, "fpa_ml")) "asymptotic", "bootstrap")
+  if (identical(request$interval, "auto")) {
+    request$interval <- valid[1]
+  }
+  if (!is.null(request) && !request$interval %in% valid) {
+    cli::cli_abort(
+      "{.arg interval} must be {.or {.val {c('auto', valid)}}} here.",
+      call = call
+    )
+  }
+  request
+}
+
 check_level <- function(level, call) {
   if (!is_number(level) || level <= 0 || level >= 1) {
     stop_argument(level, "a number between 0 and 1", "level", call)
@@ -87,7 +102,8 @@ intervals <- function(fit, targets, name, points, request, call) {
   request$centre <- centre_fit(fit)
   probes <- lapply(targets, new_probe, name, points, request$centre)
   units <- resampling_units(fit$sample)
-  able <- units$per_group[vapply(targets, `[[`, 1L, "group")] >= least_units
+  groups <- vapply(targets, `[[`, 1L, "group")
+  able <- units_behind(fit, units)[groups] >= least_units
   spreads <- rep(list(list(se = NA_real_, half = NA_real_)), length(probes))
   if (any(able)) {
     method <- switch(request$interval,

@@ -2,6 +2,9 @@
 
 # The columns to add to `table`, which is from summary_table().
 markup_intervals <- function(fit, table, request) {
+  if (inherits(fit, "fpa_ml")) {
+    return(likelihood_markup_intervals(fit, table, request))
+  }
   units <- resampling_units(fit$sample)
   plan <- resample_plan(units)
   sets <- summary_sets(fit)$groups

@@ -198,10 +198,12 @@ correlation_note <- function(correlation, fit) {
     "Rank correlation of bids within auctions: ",
     sprintf("%.2f", round(correlation$estimate, 2) + 0),
     if (p < 0.001) " (p < 0.001)." else sprintf(" (p = %.3f).", p),
-    if (p < 0.01 && !isTRUE(fit$affiliated)) {
+    if (p < 0.01 && !isTRUE(fit$affiliated) && !isTRUE(fit$heterogeneous)) {
       paste(
         " The model assumes none. Unobserved differences between auctions",
-        "may be inflating the markups."
+        "may be inflating the markups;",
+        if (inherits(fit, "fpa_ml")) "`heterogeneity = TRUE`" else "`fpa_ml()`",
+        "allows for them."
       )
     }
   )

@@ -37,8 +37,7 @@
 test_monotone <- function(fit, reps = 499, ...) {
   check_no_dots(...)
   check_fit(fit)
-  check_textbook(fit, "This test")
-  check_unconditional(fit, "This test")
+  check_independent(fit, "This test")
   check_reps(reps, environment())
   bids <- split_groups(homogenized_bids(fit$sample), fit$sample)
   nulls <- Map(monotone_null, bids, fit$curves)

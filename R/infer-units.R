@@ -29,3 +29,13 @@ resampling_units <- function(sample) {
     )
   )
 }
+
+# The number of `units` that each group's estimate rests on. A pooled likelihood
+# uses those of all its groups alike.
+units_behind <- function(fit, units) {
+  count <- units$per_group
+  for (pool in if (isTRUE(fit$one_distribution)) fit$pools) {
+    count[pool] <- sum(count[pool])
+  }
+  count
+}

@@ -25,7 +25,9 @@ policy_cases <- function(fit, n_bidders, newdata, smooth, call) {
       call = call
     )
   }
-  bids <- split_groups(homogenized_bids(fit$sample), fit$sample)
+  bids <- lapply(split_groups(sound_bids(fit), fit$sample), function(x) {
+    if (anyNA(x)) replace(x, is.na(x), stats::median(x, na.rm = TRUE)) else x
+  })
   targets <- fit_targets(fit, newdata, call)
   if (length(targets) == 0) {
     cli::cli_abort("No row of {.arg newdata} has an estimate.", call = call)
@@ -46,10 +48,10 @@ policy_cases <- function(fit, n_bidders, newdata, smooth, call) {
       target$narrow <- debias_curve(shape)$smoother
       target$wide <- reserve_smoother(shape)
     }
-    target$market <- as_market(
+    target$market <- with_mixed_entry(as_market(
       target$curve, bids[[target$group]], if (smooth) target$wide,
       target$unseen
-    )
+    ))
     grid <- expand.grid(
       count = as.integer(n_bidders %||% target$keys$bidders),
       row = seq_len(max(1, length(target$rows)))
@@ -58,6 +60,11 @@ policy_cases <- function(fit, n_bidders, newdata, smooth, call) {
     cases[[1]]$first <- TRUE
     cases
   }))
+}
+
+# The homogenized bids, less any that the fit took for gross errors.
+sound_bids <- function(fit) {
+  replace(homogenized_bids(fit$sample), fit$gross, NA)
 }
 
 # Outcomes are means, which a few huge values can decide.
@@ -74,7 +81,7 @@ note_heavy_tails <- function(fit, targets) {
     inform(paste0(
       "Do not rely on the results with ", name_groups(fit, heavy), ". A few ",
       "extreme ", value_word(fit), "s drive them, and those are the least ",
-      "certain. Refit with a larger `trim`."
+      "certain.", if (!inherits(fit, "fpa_ml")) " Refit with a larger `trim`."
     ))
   }
 }
@@ -83,6 +90,7 @@ new_case <- function(target, count, row, call) {
   case <- target
   case$first <- FALSE
   case$keys$n_bidders <- count
+  case$keys$sees_factor <- target$curve$sees_factor
   case$rules <- rules_for(target$market, count)
   case$rows <- target$rows[row]
   case$shift <- target$shift[row]
@@ -136,11 +144,14 @@ case_reserves <- function(reserve, case, call) {
 # For each case, `measure` on the curves that intervals are centred on, and its
 # `deviation`s over bootstrap resamples, a row each. `own` asks for the smoother
 # of the estimate itself.
-policy_draws <- function(fit, cases, measure, reps, own = FALSE) {
+policy_draws <- function(fit, cases, measure, request, own = FALSE) {
+  if (mean_request(fit, request, NULL)$interval == "asymptotic") {
+    return(likelihood_draws(fit, cases, measure))
+  }
+  reps <- request$reps
   centre <- centre_fit(fit) %||% fit
   sample <- fit$sample
   units <- resampling_units(sample)
-  groups <- unique(vapply(cases, `[[`, integer(1), "group"))
   drifts <- lapply(cases, covariate_drift, sample)
   # The cases of one target are next to each other, and share a market.
   first <- vapply(cases, `[[`, NA, "first")
@@ -169,15 +180,21 @@ policy_draws <- function(fit, cases, measure, reps, own = FALSE) {
     unlist(measure_all(x$curves, x$bids, x$slopes), use.names = FALSE)
   })
   columns <- split(seq_len(ncol(draws)), rep(seq_along(cases), lengths(middle)))
-  few <- units$per_group < least_units
-  if (any(few[groups])) {
-    inform(paste("No intervals with fewer than", least_units, "auctions."))
-  }
+  few <- note_few_units(fit, cases, units)
   Map(function(case, centre, own) {
     deviation <- deviations(draws[, own, drop = FALSE])
     deviation[few[case$group]] <- NA
     list(centre = centre, deviation = deviation)
   }, cases, middle, columns)
+}
+
+# Whether each group has too few auctions for intervals.
+note_few_units <- function(fit, cases, units) {
+  few <- units_behind(fit, units) < least_units
+  if (any(few[vapply(cases, `[[`, integer(1), "group")])) {
+    inform(paste("No intervals with fewer than", least_units, "auctions."))
+  }
+  few
 }
 
 # `table` with limits for its `columns`, which are those of `draws$centre`.
@@ -221,7 +238,7 @@ policy_table <- function(fit, cases, point, measure, request,
   if (!is.null(request)) {
     tables <- Map(function(table, draws, doubts) {
       with_limits(table, draws, colnames(draws$centre), request, doubts)
-    }, tables, policy_draws(fit, cases, measure, request$reps), doubts)
+    }, tables, policy_draws(fit, cases, measure, request), doubts)
   }
   tables
 }

@@ -36,7 +36,7 @@ compare_payments <- function(fit, target, bids, label) {
   curve <- target$curve
   market <- as_market(curve, bids, unseen = target$unseen)
   sign <- market$sign
-  outcome <- step_outcomes(market, curve$auction, least_reserve(market), 0)
+  outcome <- market_outcomes(market, curve$auction, least_reserve(market), 0)
   model <- sign * outcome[[1, "payment"]] / outcome[[1, "prob_award"]]
   count <- auctions_behind(curve)
   # No auction has the covariates of a conditional curve, so its bids stand in.
@@ -127,10 +127,12 @@ misfit_note <- function(fit, total, where) {
 misfit_cause <- function(fit, total) {
   word <- value_word(fit)
   gap <- abs(total[, "model"] - total[, c("independent", "observed")])
-  if (gap[1] < gap[2] / 2) {
+  if (isTRUE(fit$heterogeneous)) {
+    "To see where, use `plot(fit, \"fit\")`."
+  } else if (gap[1] < gap[2] / 2) {
     paste(
       "Bids in one auction are not independent, which points to differences",
-      "between auctions that need a covariate. See `test_independence()`."
+      "between auctions. Add a covariate, or allow for them with `fpa_ml()`."
     )
   } else if (total[, "clipped"] > 0.2) {
     paste0(

@@ -30,6 +30,14 @@
 #' Where the best reserve may lie among hidden types, its interval runs to the
 #' outside value at the weak end, and has no limit at the strong one.
 #'
+#' @section Unobserved heterogeneity:
+#' For a fit from [fpa_ml()] with heterogeneity, outcomes are means over the
+#' unobserved factors, and a column `sees_factor` says what the auctioneer knows.
+#' One who does not see them has one reserve and one outside value for all
+#' auctions with the same covariates. For one who does, both amounts are those
+#' of an auction at the centre, and move with the factor. `counterfactual_bids()`
+#' is about that central auction.
+#'
 #' @section Check of fit:
 #' Under the observed rules, the model's mean payment should be the mean winning
 #' bid. A message gives both, and the likely cause, if they differ beyond
@@ -62,6 +70,11 @@
 #'   smooth already.
 #' @param uniform `TRUE` for intervals that hold jointly over all reserves, or
 #'   all `at`.
+#' @param interval `"auto"` or `"bootstrap"`. They differ for [fpa_ml()], whose
+#'   default intervals need no resamples.
+#' @param sees_factor Whether the auctioneer sees the unobserved heterogeneity
+#'   of a fit from [fpa_ml()]: `TRUE` or `FALSE`. `NULL` is `FALSE`, with a
+#'   message.
 #' @param newdata A data frame of auctions with the formula's covariates. All
 #'   amounts, given and returned, are then on the scale of each of them. With
 #'   `NULL` they are on the homogenized scale.
@@ -98,13 +111,16 @@
 #' @export
 counterfactual <- function(fit, reserve = NULL, n_bidders = NULL,
                            outside_value = NULL, newdata = NULL, level = NULL,
-                           reps = 999, uniform = FALSE, smooth = TRUE, ...) {
+                           reps = 999, uniform = FALSE, smooth = TRUE, ...,
+                           interval = "auto", sees_factor = NULL) {
   check_no_dots(...)
   call <- environment()
-  request <- interval_request(level, "auto", reps, uniform, call)
+  request <- interval_request(level, interval, reps, uniform, call)
+  request <- mean_request(fit, request, call)
   if (!is.null(reserve)) {
     check_numbers(reserve)
   }
+  fit <- with_sight(fit, sees_factor, call)
   cases <- policy_cases(fit, n_bidders, newdata, smooth, call)
   measure <- outcome_measure(check_outside(outside_value, fit, FALSE, call))
   cases <- lapply(cases, function(case) {
@@ -158,10 +174,11 @@ outcome_measure <- function(outside) {
 counterfactual_bids <- function(fit, at = NULL, reserve = NULL,
                                 n_bidders = NULL, newdata = NULL, level = NULL,
                                 reps = 999, uniform = FALSE, smooth = TRUE,
-                                ...) {
+                                ..., interval = "auto") {
   check_no_dots(...)
   call <- environment()
-  request <- interval_request(level, "auto", reps, uniform, call)
+  request <- interval_request(level, interval, reps, uniform, call)
+  request <- mean_request(fit, request, call)
   if (!is.null(reserve) && !(is.numeric(reserve) && isTRUE(!is.na(reserve)))) {
     stop_argument(reserve, "one number", "reserve", call)
   }

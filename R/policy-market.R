@@ -7,6 +7,9 @@
 # steps along the smooth curve, and keeps the estimator's own as `raw`.
 
 as_market <- function(curve, bids, smoother = NULL, unseen = 0, steep = NULL) {
+  if (inherits(curve, "ml_curve")) {
+    return(ml_market(curve))
+  }
   steps <- whole_steps(curve, bids, unseen, steep)
   # Each step is a vertical line in the plot of ranks against values.
   entry <- list(

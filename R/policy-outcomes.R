@@ -43,6 +43,9 @@ rent <- function(auction, distance) {
 # new reserve the raw steps are free of its bias. Their difference there is
 # added in proportion to the chance of an award.
 market_outcomes <- function(market, auction, reserve, outside) {
+  if (!is.null(market$nodes)) {
+    return(mixed_outcomes(market, auction, reserve, outside))
+  }
   if (is.null(market$raw)) {
     return(step_outcomes(market, auction, reserve, outside))
   }
@@ -77,6 +80,7 @@ step_outcomes <- function(market, auction, reserve, outside) {
 
 # The bid of each type `at`, which is NA for those that the reserve keeps out.
 market_bids <- function(market, auction, reserve, at) {
+  market <- market$centre %||% market
   out <- kept_out(market, reserve)
   later <- market$distance > out
   edge <- c(out, market$distance[later])

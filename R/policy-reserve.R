@@ -2,10 +2,13 @@
 #' @export
 optimal_reserve <- function(fit, outside_value = NULL, n_bidders = NULL,
                             newdata = NULL, level = NULL, reps = 999,
-                            smooth = TRUE, ...) {
+                            smooth = TRUE, ..., interval = "auto",
+                            sees_factor = NULL) {
   check_no_dots(...)
   call <- environment()
-  request <- interval_request(level, "auto", reps, FALSE, call)
+  request <- interval_request(level, interval, reps, FALSE, call)
+  request <- mean_request(fit, request, call)
+  fit <- with_sight(fit, sees_factor, call)
   cases <- policy_cases(fit, n_bidders, newdata, smooth, call)
   outside <- check_outside(outside_value, fit, TRUE, call)
   cases <- lapply(cases, function(case) {
@@ -96,7 +99,7 @@ reserve_limits <- function(fit, cases, measure, outside, request) {
       span <- c(NA_real_, NA_real_)
     }
     data.frame(reserve.low = span[1], reserve.high = span[2])
-  }, grids, policy_draws(fit, grids, surplus, request$reps, own = TRUE))
+  }, grids, policy_draws(fit, grids, surplus, request, own = TRUE))
 }
 
 # Reserves from the laxest that binds to one that keeps out 95% of those who bid

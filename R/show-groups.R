@@ -40,7 +40,7 @@ showing <- function(shown, total, noun) {
 }
 
 has_intervals <- function(fit) {
-  resampling_units(fit$sample)$per_group >= least_units
+  units_behind(fit, resampling_units(fit$sample)) >= least_units
 }
 
 # The rows of `table` that are about the groups asked for.

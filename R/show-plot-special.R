@@ -27,8 +27,7 @@ plot_weights <- function(fit, call) {
 }
 
 plot_minorant <- function(fit, call) {
-  check_textbook(fit, "This plot", call)
-  check_unconditional(fit, "This plot", call)
+  check_independent(fit, "This plot", call)
   table <- asked_rows(minorant_table(fit), fit)
   labels <- group_labels(table[names(fit$sample$keys)])
   lines <- c("Sample", "Greatest convex minorant")

@@ -24,6 +24,8 @@
 #' heterogeneity passes for private information, and inflates the markups.
 #'
 #' @param object A fit, such as one from [fpa_iq()].
+#' @param interval `"auto"` or `"bootstrap"`. They differ for [fpa_ml()], whose
+#'   default intervals need no resamples.
 #' @inheritParams value_quantile
 #' @return An object of class `summary.auction_fit`. Its element `table`, which
 #'   `as.data.frame()` also gives, has the columns `bidders` (`NA` for the
@@ -41,11 +43,13 @@
 #' head(as.data.frame(summary(fit)))
 #' @export
 summary.auction_fit <- function(object, smooth = FALSE, level = NULL,
-                                reps = 999, bw = NULL, kernel = NULL, ...) {
+                                reps = 999, bw = NULL, kernel = NULL, ...,
+                                interval = "auto") {
   check_no_dots(...)
   call <- environment()
   smoothing <- smoothing_request(object, smooth, bw, kernel, call)
-  request <- interval_request(level, "auto", reps, FALSE, call)
+  request <- interval_request(level, interval, reps, FALSE, call)
+  request <- mean_request(object, request, call)
   table <- summary_table(object, smoothing)
   if (!is.null(request)) {
     check_unconditional(object, "An interval for mean markups")

@@ -52,6 +52,12 @@
 #' @param observed `"all"`, or `"winning"` for only the strongest bidder's row.
 #' @param rivals `"known"`, or `"unknown"` if bidders know only how often each
 #'   number of bidders occurs. This needs all bids and no reserve.
+#' @param heterogeneity What all bidders in an auction see, and which multiplies
+#'   their values: a function of `n` that draws `n` such factors; one number,
+#'   the standard deviation of a factor whose log is normal with mean zero; or
+#'   `NULL` for none. It can't be combined with a `reserve`.
+#' @param additive `TRUE` to add the factor to the values instead. A number is
+#'   then the standard deviation of a normal factor.
 #'
 #' @return A data frame with a row per bid and these columns:
 #' \describe{
@@ -59,6 +65,8 @@
 #'   \item{`bidders`}{Integer, the number of bidders in the auction.}
 #'   \item{`value`}{The bidder's value, or cost in procurement.}
 #'   \item{`bid`}{The equilibrium bid.}
+#'   \item{`factor`}{With `heterogeneity`, the auction's factor. The value and
+#'   the bid include it.}
 #' }
 #' @seealso [highway], a data set made with this function.
 #' @export
@@ -78,7 +86,8 @@
 #' aggregate(cbind(value, bid) ~ bidders, data = tenders, FUN = mean)
 simulate_auctions <- function(n_auctions, bidders, quantile = stats::qunif,
                               type = "sale", reserve = NULL, crra = 0,
-                              observed = "all", rivals = "known") {
+                              observed = "all", rivals = "known",
+                              heterogeneity = NULL, additive = FALSE) {
   call <- rlang::current_env()
   rlang::check_required(n_auctions)
   rlang::check_required(bidders)
@@ -93,10 +102,16 @@ simulate_auctions <- function(n_auctions, bidders, quantile = stats::qunif,
   if (!is.null(reserve) && !is_number(reserve)) {
     stop_argument(reserve, "one number, or NULL", "reserve", call)
   }
+  draw_factors <- factor_sampler(heterogeneity, additive, reserve, call)
   draws <- draw_values(n_auctions, bidders, quantile, call)
   ranks <- draws$rank
   bid <- ruled_bids(ranks, draws$value, draws$bidders, quantile, rules, call)
   data <- list2DF(c(draws[c("auction", "bidders", "value")], list(bid = bid)))
+  if (!is.null(draw_factors)) {
+    data$factor <- draw_factors(n_auctions)[data$auction]
+    join <- if (additive) `+` else `*`
+    data[c("value", "bid")] <- lapply(data[c("value", "bid")], join, data$factor)
+  }
   if (rules$observed == "all") {
     return(data)
   }

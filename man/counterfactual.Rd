@@ -16,7 +16,9 @@ counterfactual(
   reps = 999,
   uniform = FALSE,
   smooth = TRUE,
-  ...
+  ...,
+  interval = "auto",
+  sees_factor = NULL
 )
 
 counterfactual_bids(
@@ -29,7 +31,8 @@ counterfactual_bids(
   reps = 999,
   uniform = FALSE,
   smooth = TRUE,
-  ...
+  ...,
+  interval = "auto"
 )
 
 optimal_reserve(
@@ -40,7 +43,9 @@ optimal_reserve(
   level = NULL,
   reps = 999,
   smooth = TRUE,
-  ...
+  ...,
+  interval = "auto",
+  sees_factor = NULL
 )
 }
 \arguments{
@@ -76,6 +81,13 @@ alone. With no reserve the two agree. Kernel estimators and \code{\link[=fpa_aqr
 smooth already.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
+
+\item{interval}{\code{"auto"} or \code{"bootstrap"}. They differ for \code{\link[=fpa_ml]{fpa_ml()}}, whose
+default intervals need no resamples.}
+
+\item{sees_factor}{Whether the auctioneer sees the unobserved heterogeneity
+of a fit from \code{\link[=fpa_ml]{fpa_ml()}}: \code{TRUE} or \code{FALSE}. \code{NULL} is \code{FALSE}, with a
+message.}
 
 \item{at}{A numeric vector of values. The default is a grid over the fitted
 ones.}
@@ -133,6 +145,16 @@ root of the number of auctions, a message names the result and it gets no
 interval. Nor does a reserve among types that won fewer than 10 auctions.
 Where the best reserve may lie among hidden types, its interval runs to the
 outside value at the weak end, and has no limit at the strong one.
+}
+
+\section{Unobserved heterogeneity}{
+
+For a fit from \code{\link[=fpa_ml]{fpa_ml()}} with heterogeneity, outcomes are means over the
+unobserved factors, and a column \code{sees_factor} says what the auctioneer knows.
+One who does not see them has one reserve and one outside value for all
+auctions with the same covariates. For one who does, both amounts are those
+of an auction at the centre, and move with the factor. \code{counterfactual_bids()}
+is about that central auction.
 }
 
 \section{Check of fit}{

@@ -12,7 +12,9 @@ simulate_auctions(
   reserve = NULL,
   crra = 0,
   observed = "all",
-  rivals = "known"
+  rivals = "known",
+  heterogeneity = NULL,
+  additive = FALSE
 )
 }
 \arguments{
@@ -39,6 +41,14 @@ beyond it keep their rows, with a missing bid.}
 
 \item{rivals}{\code{"known"}, or \code{"unknown"} if bidders know only how often each
 number of bidders occurs. This needs all bids and no reserve.}
+
+\item{heterogeneity}{What all bidders in an auction see, and which multiplies
+their values: a function of \code{n} that draws \code{n} such factors; one number,
+the standard deviation of a factor whose log is normal with mean zero; or
+\code{NULL} for none. It can't be combined with a \code{reserve}.}
+
+\item{additive}{\code{TRUE} to add the factor to the values instead. A number is
+then the standard deviation of a normal factor.}
 }
 \value{
 A data frame with a row per bid and these columns:
@@ -47,6 +57,8 @@ A data frame with a row per bid and these columns:
 \item{\code{bidders}}{Integer, the number of bidders in the auction.}
 \item{\code{value}}{The bidder's value, or cost in procurement.}
 \item{\code{bid}}{The equilibrium bid.}
+\item{\code{factor}}{With \code{heterogeneity}, the auction's factor. The value and
+the bid include it.}
 }
 }
 \description{

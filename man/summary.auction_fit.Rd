@@ -11,7 +11,8 @@
   reps = 999,
   bw = NULL,
   kernel = NULL,
-  ...
+  ...,
+  interval = "auto"
 )
 }
 \arguments{
@@ -32,6 +33,9 @@ is \code{"plugin"}, unless the fit itself was made with \code{"paper"}.}
 fit's own, or else the triweight.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
+
+\item{interval}{\code{"auto"} or \code{"bootstrap"}. They differ for \code{\link[=fpa_ml]{fpa_ml()}}, whose
+default intervals need no resamples.}
 }
 \value{
 An object of class \code{summary.auction_fit}. Its element \code{table}, which

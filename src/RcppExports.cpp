@@ -453,6 +453,57 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_ml_curves
+Rcpp::List cpp_ml_curves(double bids, double bend, double rivals, SEXP par);
+RcppExport SEXP _iqauction_cpp_ml_curves(SEXP bidsSEXP, SEXP bendSEXP, SEXP rivalsSEXP, SEXP parSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< double >::type bids(bidsSEXP);
+    Rcpp::traits::input_parameter< double >::type bend(bendSEXP);
+    Rcpp::traits::input_parameter< double >::type rivals(rivalsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type par(parSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_ml_curves(bids, bend, rivals, par));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_ml_independent
+Rcpp::List cpp_ml_independent(const Rcpp::List& groups, bool pooled, int threads);
+RcppExport SEXP _iqauction_cpp_ml_independent(SEXP groupsSEXP, SEXP pooledSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< bool >::type pooled(pooledSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_ml_independent(groups, pooled, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_ml_factor
+Rcpp::List cpp_ml_factor(const Rcpp::List& groups, double bend, bool pooled, int threads);
+RcppExport SEXP _iqauction_cpp_ml_factor(SEXP groupsSEXP, SEXP bendSEXP, SEXP pooledSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< double >::type bend(bendSEXP);
+    Rcpp::traits::input_parameter< bool >::type pooled(pooledSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_ml_factor(groups, bend, pooled, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_ml_posterior
+Rcpp::List cpp_ml_posterior(const Rcpp::List& factor, SEXP par, const Rcpp::List& group, int threads);
+RcppExport SEXP _iqauction_cpp_ml_posterior(SEXP factorSEXP, SEXP parSEXP, SEXP groupSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type factor(factorSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type par(parSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type group(groupSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_ml_posterior(factor, par, group, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_augmented_path
 Rcpp::List cpp_augmented_path(const Rcpp::List& problem, SEXP levels, const std::vector<double>& start, int threads);
 RcppExport SEXP _iqauction_cpp_augmented_path(SEXP problemSEXP, SEXP levelsSEXP, SEXP startSEXP, SEXP threadsSEXP) {
@@ -595,6 +646,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_tilt", (DL_FUNC) &_iqauction_cpp_tilt, 3},
     {"_iqauction_cpp_kept_bids", (DL_FUNC) &_iqauction_cpp_kept_bids, 2},
     {"_iqauction_cpp_sketch", (DL_FUNC) &_iqauction_cpp_sketch, 3},
+    {"_iqauction_cpp_ml_curves", (DL_FUNC) &_iqauction_cpp_ml_curves, 4},
+    {"_iqauction_cpp_ml_independent", (DL_FUNC) &_iqauction_cpp_ml_independent, 3},
+    {"_iqauction_cpp_ml_factor", (DL_FUNC) &_iqauction_cpp_ml_factor, 4},
+    {"_iqauction_cpp_ml_posterior", (DL_FUNC) &_iqauction_cpp_ml_posterior, 4},
     {"_iqauction_cpp_augmented_path", (DL_FUNC) &_iqauction_cpp_augmented_path, 4},
     {"_iqauction_cpp_augmented_scores", (DL_FUNC) &_iqauction_cpp_augmented_scores, 3},
     {"_iqauction_cpp_unit_effects", (DL_FUNC) &_iqauction_cpp_unit_effects, 4},

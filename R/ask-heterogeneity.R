@@ -1,0 +1,132 @@
+#' How much auctions differ in ways that the covariates miss
+#'
+#' Describes the unobserved factor of a fit from [fpa_ml()].
+#'
+#' @param fit A fit from [fpa_ml()] that allows for heterogeneity.
+#' @param interval `"auto"` or `"asymptotic"` for intervals from the curvature
+#'   of the likelihood, or `"bootstrap"` to refit on resampled auctions.
+#' @inheritParams value_quantile
+#' @return A data frame with any `by` columns, `term` and `estimate`; and with
+#'   `level`, `std.error`, `conf.low` and `conf.high`. The terms are:
+#'
+#' * `"share"`: the part of the variance of homogenized bids, or of their logs,
+#'   that lies between auctions with the same number of bidders. Gross errors do
+#'   not count.
+#' * `"sd"`: the standard deviation of the factor, or of its log.
+#' * `"spread"`: the standard deviation across auctions of the log of how
+#'   spread out the private parts are. It is 0, with no interval, if the fit
+#'   found no need for that second factor.
+#' @seealso `plot(fit, "heterogeneity")` draws the factor's distribution, and
+#'   [augment()][augment.auction_fit] gives each auction's expected factor.
+#' @examples
+#' fit <- fpa_ml(log(bid) ~ log(estimate), data = highway, auction = ~project,
+#'               type = "procurement")
+#' heterogeneity(fit, level = 0.95)
+#' @export
+heterogeneity <- function(fit, level = NULL, interval = "auto", reps = 999,
+                          ...) {
+  check_no_dots(...)
+  call <- environment()
+  check_fit(fit)
+  check_heterogeneous(fit, call)
+  request <- interval_request(level, interval, reps, FALSE, call)
+  sets <- likelihood_sets(fit)
+  terms <- c("share", "sd", "spread")
+  table <- take_rows(fit$sample$keys, rep(vapply(sets, `[`, 1L, 1), each = 3))
+  table$term <- terms
+  table$bidders <- NULL
+  describe <- function(curves) {
+    c(vapply(sets, function(set) factor_terms_of(curves[set]), numeric(3)))
+  }
+  table$estimate <- describe(fit$curves)
+  if (is.null(request)) {
+    return(table)
+  }
+  method <- choose_interval(fit$curves[[1]], "quantile", request$interval, call)
+  se <- if (method == "bootstrap") {
+    plan <- resample_plan(resampling_units(fit$sample))
+    replicate_sd(deviations(
+      replicate_statistic(fit, plan, request$reps, function(x) describe(x$curves))
+    ))
+  } else {
+    c(vapply(sets, function(set) factor_term_errors(fit, set), numeric(3)))
+  }
+  table$std.error <- replace(se, table$estimate == 0 & table$term == "spread", NA)
+  half <- stats::qnorm((1 + request$level) / 2) * table$std.error
+  table$conf.low <- pmax(table$estimate - half, 0)
+  table$conf.high <- pmin(table$estimate + half, c(1, Inf, Inf))
+  table
+}
+
+check_heterogeneous <- function(fit, call) {
+  if (!isTRUE(fit$heterogeneous)) {
+    cli::cli_abort(
+      c(
+        "This fit does not allow for unobserved heterogeneity.",
+        i = if (is.null(fit$blind)) {
+          "Use {.fn fpa_ml}, with {.code heterogeneity = TRUE}."
+        } else {
+          paste("It can't be identified", fit$blind)
+        }
+      ),
+      call = call
+    )
+  }
+}
+
+# The variance of a group's bids or their logs between auctions and within them,
+# that of the factor, and the spread.
+variance_shares <- function(curve) {
+  nodes <- node_paths(curve)
+  model <- curve$model
+  centre <- markup_sign(curve$auction) * model$origin
+  scaled <- function(path) {
+    ((if (is_multiplied(curve)) log(path$bid) else path$bid) - centre) / model$unit
+  }
+  means <- vapply(nodes$paths, function(path) {
+    path_mean(curve, scaled, nodes = list(paths = list(path), weight = 1))
+  }, numeric(1))
+  squares <- path_mean(curve, function(path) scaled(path)^2, nodes = nodes)
+  points <- factor_points(curve)
+  shared <- sum(points$prob * (points$shift / model$unit)^2)
+  mean_square <- sum(nodes$weight * means^2)
+  factor <- model$factor
+  c(
+    shared + mean_square - sum(nodes$weight * means)^2, squares - mean_square,
+    shared + factor$lift^2, abs(factor$spread)
+  )
+}
+
+# The terms of heterogeneity() from mean variance_shares().
+shares_as_terms <- function(mean, unit) {
+  c(mean[1] / (mean[1] + mean[2]), unit * sqrt(mean[3]), mean[4])
+}
+
+factor_terms_of <- function(curves) {
+  curves <- Filter(Negate(is.null), curves)
+  if (length(curves) == 0) {
+    return(rep(NA_real_, 3))
+  }
+  weight <- prop.table(vapply(curves, count_kept, numeric(1)))
+  mean <- vapply(curves, variance_shares, numeric(4)) %*% weight
+  shares_as_terms(mean, curves[[1]]$model$unit)
+}
+
+factor_term_errors <- function(fit, set) {
+  curves <- fit$curves[set]
+  weight <- prop.table(vapply(curves, count_kept, numeric(1)))
+  found <- lapply(curves, function(curve) {
+    model_errors(curve, TRUE, variance_shares, factor_errors(fit, curve))
+  })
+  mean <- vapply(found, `[[`, numeric(4), "estimate") %*% weight
+  unit <- curves[[1]]$model$unit
+  slopes <- vapply(1:4, function(j) {
+    step <- 1e-6 * (mean[j] + 1e-3)
+    moved <- replace(mean, j, mean[j] + step)
+    (shares_as_terms(moved, unit) - shares_as_terms(mean, unit)) / step
+  }, numeric(3))
+  summed_errors(
+    Map(function(own, weight) weight * slopes %*% own$errors, found, weight),
+    curves
+  )
+}

@@ -1,0 +1,191 @@
+# The curves of the equilibrium likelihood.
+#
+# A `model` has `par`, a level and the coefficients of the log slope of values,
+# which face as in a sale and are in `unit`s from `origin`; and `root`, whose
+# columns are independent errors of one standard deviation in them. The first
+# `shared` columns are the same errors in all groups of a `set`. `bids` and `bend`
+# name the family of curves, as in the core's Shape.
+#
+# With heterogeneity the model has the core's `factor`. Without, the curves are
+# an `average` over priors, and `rough` has the `par` and `root` of the loosest.
+
+# `like` has the `auction`, `support` and number `n` of bids.
+ml_curve <- function(model, like, path = model_paths(model, like$auction)[[1]]) {
+  size <- length(path$level)
+  edge <- sample_rank(like$auction, path$level) * like$n
+  bids <- clamp(path$bid, like$support)
+  # Plots and tables stay within the ranks that bids can speak to.
+  reach <- min(0.5 / like$n, 0.001)
+  shown <- path$level > reach & path$level < 1 - reach
+  steps <- list(
+    n = like$n, edge = edge, value = (path$value[-1] + path$value[-size]) / 2,
+    bid_low = bids[-size], bid_high = bids[-1],
+    sketch = list(position = edge[shown] + 0.5, bid = path$bid[shown])
+  )
+  curve <- step_curve(
+    steps, like$auction, like$support, c("ml_curve", "path_curve")
+  )
+  curve$rank <- path$level
+  curve$path <- path
+  curve$model <- model
+  curve$sees_factor <- like$sees_factor
+  curve
+}
+
+# A path of `level`, `value` and `bid`, in the bids' own units, for each column
+# of `par`.
+model_paths <- function(model, auction, par = model$par) {
+  found <- cpp_ml_curves(model$bids, model$bend, auction$rivals, c(par))
+  if (!is.null(model$average)) {
+    own <- cpp_ml_curves(model$bids, model$bend, auction$rivals, model$par)
+    for (name in c("value", "bid")) {
+      found[[name]] <- model$average[[name]] + (found[[name]] - c(own[[name]]))
+    }
+  }
+  sign <- markup_sign(auction)
+  face <- if (sign > 0) identity else rev
+  amounts <- function(x) {
+    x <- cummax(face(sign * (model$origin + model$unit * x)))
+    if (model$bend == 0) x else exp(x)
+  }
+  level <- face(abs(auction$anchor - found$rank))
+  lapply(seq_len(ncol(found$value)), function(j) {
+    list(
+      level = level, value = amounts(found$value[, j]),
+      bid = amounts(found$bid[, j])
+    )
+  })
+}
+
+# The paths at each node of the spread factor, with their `weight`s. Without
+# that factor there is one.
+node_paths <- function(curve) {
+  model <- curve$model
+  factor <- model$factor
+  if (length(factor$node) < 2) {
+    return(list(paths = list(curve$path), weight = 1))
+  }
+  move <- c(factor$lift, rep(factor$spread, length(model$par) - 1))
+  list(
+    paths = model_paths(model, curve$auction, model$par + move %o% factor$node),
+    weight = factor$weight
+  )
+}
+
+# The points of the factor, as a shift in values or their logs, and their
+# chances.
+factor_points <- function(curve) {
+  factor <- curve$model$factor
+  if (is.null(factor)) {
+    return(list(shift = 0, prob = 1))
+  }
+  cells <- factor$first + factor$step * (seq_along(factor$prob) - 1)
+  # A nudge to the chances moves their mean, which the level has taken over.
+  cells <- cells - sum(factor$prob * cells)
+  list(
+    shift = markup_sign(curve$auction) * factor$unit * cells, prob = factor$prob
+  )
+}
+
+is_multiplied <- function(curve) {
+  curve$model$bend != 0
+}
+
+# The mean of what the factor multiplies amounts by.
+mean_multiplier <- function(curve) {
+  points <- factor_points(curve)
+  if (is_multiplied(curve)) sum(points$prob * exp(points$shift)) else 1
+}
+
+# The mean of `f(path)`, which has a number a level, over the bids that are seen
+# and the nodes of the spread. `among` picks some intervals between the levels.
+path_mean <- function(curve, f, among = TRUE, nodes = node_paths(curve)) {
+  mass <- diff(curve$edge) / curve$n * among
+  sum(nodes$weight * vapply(nodes$paths, function(path) {
+    x <- f(path)
+    sum(mass * (x[-1] + x[-length(x)]) / 2)
+  }, numeric(1)))
+}
+
+# The model's mean markup and markup rate.
+model_markups <- function(curve, among = TRUE) {
+  nodes <- node_paths(curve)
+  markup <- function(path) abs(clamp(path$value, curve$support) - path$bid)
+  rate <- function(path) markup(path) / pmax(path$bid, 1e-300)
+  c(
+    path_mean(curve, markup, among, nodes) * mean_multiplier(curve),
+    path_mean(curve, rate, among, nodes)
+  )
+}
+
+# A curve for each of the model's errors, moved by `nudge` times that error.
+# `errors` are those of the factor.
+nudged_curves <- function(curve, errors = NULL) {
+  model <- curve$model
+  pars <- model$par + nudge * model$root
+  paths <- model_paths(model, curve$auction, pars)
+  lapply(seq_along(paths), function(j) {
+    model$par <- pars[, j]
+    if (j <= NCOL(errors) && !is.null(errors)) {
+      move <- nudge * errors[, j]
+      model$factor$spread <- model$factor$spread + move[1]
+      model$factor$lift <- model$factor$lift + move[2]
+      model$factor$prob <- model$factor$prob + move[-(1:2)]
+    }
+    ml_curve(model, curve, paths[[j]])
+  })
+}
+
+# The curve if all bids, or their logs, were higher by `shift`.
+shifted_curve <- function(curve, shift, logged) {
+  model <- curve$model
+  if (logged && !is_multiplied(curve)) {
+    model[c("origin", "unit")] <- lapply(model[c("origin", "unit")], `*`, exp(shift))
+  } else {
+    model$origin <- model$origin + markup_sign(curve$auction) * shift
+  }
+  ml_curve(model, curve)
+}
+
+# nolint start: object_name_linter.
+
+#' @export
+smooth_curve.ml_curve <- function(curve, options) curve
+
+#' @export
+density_curve.ml_curve <- function(curve, options) curve
+
+#' @export
+curve_density.ml_curve <- function(curve, at) {
+  replace(path_density(curve$path, at), clamp(at, curve$support) != at, 0)
+}
+
+# An average over priors is too sure of itself where the truth is rougher than
+# most of them expect.
+#' @export
+debias_curve.ml_curve <- function(curve) {
+  model <- curve$model
+  if (is.null(model$rough)) {
+    return(curve)
+  }
+  model[c("par", "root")] <- model$rough
+  model[c("average", "rough")] <- NULL
+  ml_curve(model, curve)
+}
+
+#' @export
+reshape_curve.ml_curve <- function(shape, steps) {
+  if (is.null(shape$model$rough)) debias_curve(steps) else steps
+}
+
+# A bid keeps its own size, and gets the markup of its rank. No bid's rank is
+# more extreme than the data's could be.
+#' @export
+curve_values.ml_curve <- function(curve, bids, ranks) {
+  path <- curve$path
+  limits <- value_rank(curve$auction, c(1, curve$n) / (curve$n + 1))
+  inside <- clamp(bids, interpolate(path$level, path$bid, limits))
+  clamp(bids + interpolate(path$bid, path$value - path$bid, inside), curve$support)
+}
+
+# nolint end

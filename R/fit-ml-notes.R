@@ -1,0 +1,133 @@
+# What a user should know about a fit of the equilibrium likelihood.
+
+announce_likelihood <- function(fit) {
+  notes <- c(blind_note(fit), gross_note(fit))
+  if (length(notes) > 0) {
+    inform(notes)
+  }
+  if (!fit$converged) {
+    cli::cli_warn(search_note(fit), class = "iqauction_warning_convergence")
+  }
+  for (note in coarse_note(fit)) {
+    cli::cli_warn(note, class = "iqauction_warning_model")
+  }
+}
+
+#' @export
+own_notes.fpa_ml <- function(fit) { # nolint: object_name_linter.
+  c(
+    if (fit$one_distribution) {
+      paste0(
+        "All bidder counts share one ", value_word(fit), " distribution. ",
+        "This assumes that participation is exogenous."
+      )
+    },
+    blind_note(fit), factor_note(fit), coarse_note(fit), gross_note(fit),
+    tail_note(fit), scatter_note(fit), search_note(fit)
+  )
+}
+
+likelihood_header <- function(fit) {
+  if (isTRUE(fit$heterogeneous)) {
+    way <- if (fit$sample$logged) "multiplicative" else "additive"
+    paste(way, "unobserved heterogeneity")
+  }
+}
+
+blind_note <- function(fit) {
+  if (!is.null(fit$blind)) {
+    paste(
+      "Fitted without unobserved heterogeneity, which can't be identified",
+      fit$blind
+    )
+  }
+}
+
+factor_note <- function(fit) {
+  if (!fit$heterogeneous) {
+    return(NULL)
+  }
+  terms <- vapply(likelihood_sets(fit), function(set) {
+    factor_terms_of(fit$curves[set])
+  }, numeric(3))
+  paste0(
+    "Unobserved differences between auctions make up ",
+    paste(unique(percent(round(range(terms[1, ]), 2))), collapse = " to "),
+    " of the variance of ", if (fit$sample$logged) "log ", "bids",
+    if (any(terms[3, ] > 0)) ", and auctions differ in spread too",
+    ". Quantiles are for an auction at the centre; see `heterogeneity()`."
+  )
+}
+
+# The lattice has a limited number of cells.
+coarse_note <- function(fit) {
+  steps <- unlist(lapply(fit$curves, function(curve) curve$model$factor$step))
+  if (any(steps > 0.4)) {
+    paste(
+      "Auctions differ so much more than rival bids do that the markups are too",
+      "large. Add a covariate for their size, and put `log(bid)` on the left."
+    )
+  }
+}
+
+gross_note <- function(fit) {
+  rows <- fit$gross
+  if (length(rows) == 0) {
+    return(NULL)
+  }
+  bids <- homogenized_bids(fit$sample)
+  if (fit$sample$logged) {
+    bids <- log(bids)
+  }
+  distance <- abs(bids[rows] - stats::median(bids[used_rows(fit$sample)]))
+  worst <- sort(utils::head(rows[order(-distance)], 5))
+  paste0(
+    count_of(length(rows), "bid"),
+    if (length(rows) == 1) " looks like a gross error" else " look like gross errors",
+    if (length(rows) > 5) ", the worst", " in ", name_rows(fit$sample, worst),
+    ". The curves do not rest on ", if (length(rows) == 1) "it" else "them",
+    ", but means of the bids and ", value_word(fit), "s do",
+    if (fit$heterogeneous) ". `augment()` gives each bid's chance in `.gross`", "."
+  )
+}
+
+tail_note <- function(fit) {
+  rates <- vapply(fit$curves, function(curve) {
+    strength <- abs(curve$edge[-1] - diff(curve$edge) / 2 -
+                      curve$auction$anchor * curve$n) / curve$n
+    row <- if (bid_range(curve)[1] > 0) 2 else 1
+    curve$n * c(model_markups(curve, strength > 0.99)[row], model_markups(curve)[row])
+  }, numeric(2))
+  share <- sum(rates[1, ]) / sum(rates[2, ])
+  if (isTRUE(share > 0.15)) {
+    paste0(
+      "The mean markup hangs on the winning tail, where bids are few: the ",
+      "strongest 1% of bidders make up ", percent(round(share, 2)), " of it. ",
+      "Read the medians, and the intervals of `summary(level = 0.95)`."
+    )
+  }
+}
+
+scatter_note <- function(fit) {
+  scatter <- per_group(fit, function(curve) curve$model$dispersion %||% 1)
+  if (any(scatter > 3)) {
+    paste0(
+      "Bids with ", name_groups(fit, scatter > 3), " are far from any ",
+      "equilibrium of this model, as they are if heaped on round numbers",
+      if (fit$one_distribution) " or if the counts differ",
+      ". Intervals are widened for that."
+    )
+  }
+}
+
+search_note <- function(fit) {
+  if (!fit$converged) {
+    failed <- per_group(fit, function(curve) curve$model$converged) == 0
+    return(paste0(
+      "The likelihood did not converge with ", name_groups(fit, failed),
+      ". Look for gross errors, heavy ties and missing covariates."
+    ))
+  }
+  steps <- sum(unlist(lapply(fit$factors, `[[`, "iterations")))
+  paste0("Converged", if (steps > 0) paste(" in", count_of(steps, "step")), ".")
+}

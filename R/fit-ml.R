@@ -1,0 +1,329 @@
+#' Equilibrium likelihood, with unobserved heterogeneity
+#'
+#' Gives the quantile function of values a flexible increasing form, computes
+#' the equilibrium bids that it implies, and fits those to the data by penalized
+#' likelihood. It allows for what bidders see about an auction and the
+#' covariates miss, which other estimators take for private information. There
+#' is nothing to tune.
+#'
+#' @section Model:
+#' A bidder's value (cost, in procurement) is a private part times a factor that
+#' all bidders in the auction see, or the sum of the two if the bid is not in
+#' logs. The private parts are independent of each other and of the factor.
+#' Bidders are symmetric, know how many rivals they face, and meet no binding
+#' reserve. All bidder counts share the factor's distribution, which is a
+#' spline. Each count has its own private part, shrunk towards a common one as
+#' far as the data allow, so thin counts borrow strength.
+#'
+#' A second factor makes the private parts more spread out in some auctions than
+#' in others. It is kept if it raises the likelihood and is not negligible.
+#' A small, estimated share of bids may be gross errors.
+#'
+#' The bids can't tell such a factor from affiliated values, which would make
+#' the markups larger; see [fpa_asymmetric()]. With heterogeneity the method
+#' needs at least 30 auctions with two bids in each `by` group, and those groups
+#' are fitted apart.
+#'
+#' @section Without heterogeneity:
+#' Bids are then independent, and are counted in cells between some of their
+#' order statistics. The estimate averages 48 priors on the shape of the
+#' quantile function by their evidence. Smaller bidder counts also try the shape
+#' of the others. Bids beyond a gap at either end are counted, but their size is
+#' not used. `vignette("methods")` has the details of both cases.
+#'
+#' @section Reading the fit:
+#' With heterogeneity, quantiles, densities and bid functions are those of an
+#' auction at the centre of both factors. [fitted()][fitted.auction_fit] gives
+#' each bid's expected value, given all the bids in its auction. These are
+#' predictions: their mean is sound, but they are less spread out than the
+#' values. A gross error has no markup. [heterogeneity()] describes the factor,
+#' and [pool_bidders()] refits with one private part for all counts.
+#'
+#' Default intervals come from the curvature of the likelihood, and allow for
+#' the estimated slopes. They take no random numbers. `interval = "bootstrap"`
+#' refits on resampled auctions instead. The curves are smooth already, so
+#' `smooth` and `bw` have no effect.
+#'
+#' The printout says whether the fit converged, names bids that look like gross
+#' errors, and says when a mean hangs on the few strongest bidders.
+#'
+#' @inheritParams fpa_iq
+#' @param heterogeneity `TRUE`, `FALSE`, or `"auto"` to allow for unobserved
+#'   heterogeneity whenever the record has rival bids from one auction. Winning
+#'   bids, and bids with no `auction`, have none.
+#' @return An object of class `c("fpa_ml", "auction_fit")`, to be read like one
+#'   from [fpa_iq()]. Its element `converged` is `TRUE` if every search did.
+#' @references
+#' Krasnokutskaya, E. (2011). Identification and estimation of auction models
+#' with unobserved heterogeneity. *Review of Economic Studies*, 78(1), 293-327.
+#' @examples
+#' # Simulated costs, where the estimate leaves out how long a project takes
+#' fit <- fpa_ml(log(bid) ~ log(estimate), data = highway, auction = ~project,
+#'               type = "procurement")
+#' fit
+#' heterogeneity(fit, level = 0.95)
+#'
+#' # A plain vector of independent bids
+#' set.seed(1)
+#' fit <- fpa_ml(0.75 * runif(500), bidders = 4)
+#' value_quantile(fit, c(0.25, 0.5, 0.75), level = 0.95)
+#' @export
+fpa_ml <- function(x, data = NULL, auction = NULL, bidders = NULL,
+                   type = c("sale", "procurement"),
+                   homogenize = c("pooled", "by_bidders"), by = NULL,
+                   subset = NULL, support = NULL,
+                   observed = c("all", "winning"), crra = 0,
+                   heterogeneity = "auto", ..., firm = NULL) {
+  check_no_dots(...)
+  call <- environment()
+  if (!rlang::is_bool(heterogeneity) && !identical(heterogeneity, "auto")) {
+    stop_argument(heterogeneity, 'TRUE, FALSE or "auto"', "heterogeneity", call)
+  }
+  fit <- begin_fit(
+    "fpa_ml", "Equilibrium-likelihood", match.call(), rlang::enquo(subset),
+    call,
+    kernel = "triweight", bandwidth_free = TRUE, one_distribution = FALSE
+  )
+  blind <- blind_record(fit)
+  if (isTRUE(heterogeneity) && !is.null(blind)) {
+    cli::cli_abort(c(
+      paste("Unobserved heterogeneity can't be identified", blind),
+      i = "It needs rival bids, and {.arg auction} to say which they are."
+    ))
+  }
+  fit$heterogeneous <- is.null(blind) && !isFALSE(heterogeneity)
+  fit$blind <- if (!isFALSE(heterogeneity)) blind
+  fit <- finish_fit(fit, call, function(fit) with_likelihood(fit, call))
+  announce_likelihood(fit)
+  fit
+}
+
+# Why the record can't show heterogeneity, or NULL if it can.
+blind_record <- function(fit) {
+  sample <- fit$sample
+  if (fit$observed == "winning") {
+    "from winning bids only."
+  } else if (is.null(sample$auction)) {
+    "without `auction`."
+  } else if (!anyDuplicated(some_rows(sample$auction, used_rows(sample)))) {
+    "from one bid an auction."
+  }
+}
+
+# The sets of groups that are fitted together.
+likelihood_sets <- function(fit) {
+  key_sets(fit$sample$keys, "bidders")
+}
+
+# The fewest auctions with two bids from which heterogeneity is estimated, and
+# the fewest different bids for a fit without it.
+least_contests <- 30
+least_distinct <- 5
+
+check_enough <- function(fit, bids, call) {
+  amounts <- split_groups(bids$bid, bids)
+  auctions <- if (fit$heterogeneous) split_groups(bids$auction, bids)
+  sets <- likelihood_sets(fit)
+  count <- vapply(sets, function(set) {
+    if (!fit$heterogeneous) {
+      return(length(unique(unlist(lapply(amounts[set], utils::head, 1e4)))))
+    }
+    label <- unlist(auctions[set])
+    length(unique(label[unlist(amounts[set]) != unlist(amounts[set])[
+      match(label, label)
+    ]]))
+  }, integer(1))
+  short <- which(count < if (fit$heterogeneous) least_contests else least_distinct)
+  if (length(short) == 0) {
+    return(invisible())
+  }
+  where <- if (length(sets) > 1) {
+    keys <- take_rows(fit$sample$keys[-1], sets[[short[1]]][1])
+    paste(" with", literal(group_labels(keys)))
+  }
+  problem <- if (fit$heterogeneous) {
+    c(
+      paste0(
+        "Too few auctions for unobserved heterogeneity", where, ": ",
+        count[short[1]], " have two different bids, and it takes ",
+        least_contests, "."
+      ),
+      i = "Use {.code heterogeneity = FALSE} to take the bids as independent."
+    )
+  } else {
+    paste0(
+      "Too few bids", where, ": it takes ", least_distinct, " different ones."
+    )
+  }
+  stop_groups(problem, unlist(sets[short]), call)
+}
+
+# Adds the curves, and what they say about each of the fit's own bids.
+with_likelihood <- function(fit, call) {
+  bids <- own_bids(fit$sample)
+  check_enough(fit, bids, call)
+  check_scale(some_rows(bids$bid, used_rows(fit$sample)), call)
+  found <- rlang::try_fetch(
+    likelihood_fits(fit, bids),
+    `std::domain_error` = function(error) {
+      cli::cli_abort(
+        c(
+          "The likelihood can't be computed for these bids.",
+          i = "Look for gross errors or heavy ties, or use {.fn fpa_iq}."
+        ),
+        call = call
+      )
+    }
+  )
+  fit[c("curves", "factors")] <- found[c("curves", "factors")]
+  fit$converged <- all(per_group(fit, function(x) x$model$converged) == 1)
+  if (fit$heterogeneous) {
+    fit$posterior <- bid_posterior(fit, bids$bid, bids$group, bids$auction)
+  }
+  values <- split_groups(
+    fit$posterior$value %||% pseudo_values(fit, bids$bid, bids$group, NULL), bids
+  )
+  fit$curves <- Map(function(curve, values) {
+    curve$clipped <- c(sum(values <= fit$support[1]), sum(values >= fit$support[2]))
+    curve
+  }, fit$curves, values)
+  fit$gross <- gross_rows(fit, bids)
+  fit
+}
+
+# The `curves` of all groups. With heterogeneity, `factors` has a list for each
+# set of groups, with the `errors` of the factor and how the search went.
+likelihood_fits <- function(fit, bids) {
+  amounts <- split_groups(bids$bid, bids)
+  auctions <- if (fit$heterogeneous) split_groups(bids$auction, bids)
+  rules <- group_auctions(fit, bids)
+  curves <- vector("list", length(amounts))
+  factors <- NULL
+  sets <- likelihood_sets(fit)
+  cli::cli_progress_bar("Fitting groups", total = length(sets))
+  for (number in seq_along(sets)) {
+    set <- sets[[number]]
+    set <- set[vapply(amounts[set], function(x) any(x != x[1]), NA)]
+    found <- if (fit$heterogeneous) {
+      factor_models(fit, amounts[set], auctions[set], rules[set])
+    } else {
+      independent_models(fit, amounts[set], rules[set])
+    }
+    curves[set] <- Map(function(model, auction, n) {
+      model$set <- number
+      like <- list(auction = auction, n = n, support = fit$support)
+      ml_curve(model, c(like, sees_factor = fit$sees_factor))
+    }, found$models, rules[set], lengths(amounts[set]))
+    factors <- c(factors, if (fit$heterogeneous) list(found$factor))
+    cli::cli_progress_update()
+  }
+  list(curves = curves, factors = factors)
+}
+
+independent_models <- function(fit, amounts, rules) {
+  sorted <- lapply(amounts, function(x) {
+    cpp_sort(type_sign(fit$type) * x, thread_count(NULL))
+  })
+  largest <- sorted[[which.max(lengths(sorted))]]
+  origin <- largest[ceiling(length(largest) / 2)]
+  unit <- mean(abs(largest - origin))
+  # Errors in the slopes blur the ends of the bids, over about this share.
+  ranks <- unlist(lapply(fit$sample$homogenization$regressions, `[[`, "rank"))
+  blur <- 0.4 * sqrt(sum(ranks) / length(used_rows(fit$sample)))
+  groups <- Map(function(sorted, auction) {
+    list(
+      sorted = (sorted - origin) / unit, rivals = auction$rivals,
+      power = auction$power, margin = blur * length(sorted)
+    )
+  }, sorted, rules)
+  fits <- cpp_ml_independent(groups, fit$one_distribution, thread_count(NULL))
+  list(models = lapply(fits, function(own) {
+    c(own$typical, own[c("rough", "bids", "dispersion", "converged")], list(
+      origin = origin, unit = unit, bend = 0, average = own[c("value", "bid")],
+      shared = if (fit$one_distribution) length(own$typical$par) else 0
+    ))
+  }))
+}
+
+factor_models <- function(fit, amounts, auctions, rules) {
+  found <- cpp_ml_factor(
+    Map(rival_group, list(fit), amounts, auctions, rules),
+    fit$sample$logged * type_sign(fit$type), fit$one_distribution,
+    thread_count(NULL)
+  )
+  factor <- found$factor
+  models <- lapply(found$groups, c, factor[c("origin", "unit", "bend")], list(
+    bids = 0, factor = factor, shared = ncol(found$errors),
+    converged = found$converged
+  ))
+  kept <- c("errors", "log_likelihood", "degrees", "iterations")
+  list(models = models, factor = found[kept])
+}
+
+# A group of bids as the core takes it.
+rival_group <- function(fit, bids, auction, rules) {
+  list(
+    bid = type_sign(fit$type) * if (fit$sample$logged) log(bids) else bids,
+    auction = as.integer(auction), rivals = rules$rivals
+  )
+}
+
+# For homogenized `bids` in the groups `group`: the expected `value` and
+# `factor` of each, and the chance that it is a `gross` error.
+bid_posterior <- function(fit, bids, group, auction) {
+  sign <- type_sign(fit$type)
+  logged <- fit$sample$logged
+  value <- factor <- gross <- rep(NA_real_, length(bids))
+  grouping <- list(group = group, keys = fit$sample$keys)
+  known <- is.finite(bids) & (bids > 0 | !logged)
+  for (rows in split_groups(seq_along(bids), grouping)) {
+    rows <- rows[known[rows]]
+    if (length(rows) > 0) {
+      curve <- fit$curves[[group[rows[1]] %||% 1]]
+      found <- cpp_ml_posterior(
+        curve$model$factor, curve$model$par,
+        rival_group(fit, bids[rows], auction[rows], curve$auction),
+        thread_count(NULL)
+      )
+      value[rows] <- bids[rows] + sign * found$markup * if (logged) bids[rows] else 1
+      factor[rows] <- if (logged) exp(sign * found$factor) else sign * found$factor
+      gross[rows] <- found$gross
+    }
+  }
+  list(value = clamp(value, fit$support), factor = factor, gross = gross)
+}
+
+# The input rows of bids that the model can't explain.
+gross_rows <- function(fit, bids) {
+  if (fit$heterogeneous) {
+    return(which(fit$posterior$gross > 0.5))
+  }
+  sort(unlist(Map(function(curve, rows) {
+    fences <- bid_fences(curve)
+    rows[bids$bid[rows] < fences[1] | bids$bid[rows] > fences[2]]
+  }, fit$curves, split_groups(seq_along(bids$bid), bids))))
+}
+
+# nolint start: object_name_linter.
+
+#' @export
+refit.fpa_ml <- function(fit, bids) {
+  tryCatch(
+    likelihood_fits(fit, bids)$curves,
+    `std::domain_error` = function(error) vector("list", length(fit$curves))
+  )
+}
+
+# nolint end
+
+# `fit` again, with one distribution of values in each of its `pools`.
+pool_likelihood <- function(fit, call) {
+  fit$one_distribution <- TRUE
+  fit <- with_likelihood(fit, call)
+  size <- per_group(fit, count_kept)
+  fit$leaders <- vapply(fit$pools, function(x) x[which.max(size[x])], 1L)
+  # Its own methods come first, since it is no average of the counts' curves.
+  class(fit) <- c("fpa_ml", "pooled_fit", "auction_fit")
+  announce_likelihood(fit)
+  fit
+}

@@ -1,0 +1,146 @@
+# Intervals for the equilibrium likelihood, from its curvature. An answer's
+# error is its change along each of the model's independent errors.
+
+# nolint start: object_name_linter.
+
+#' @export
+interval_methods.ml_curve <- function(curve, name) c("asymptotic", "bootstrap")
+
+#' @export
+asymptotic_spreads.ml_curve <- function(fit, probes, units, request) {
+  sampling <- slope_error(fit, units)
+  lapply(probes, function(probe) {
+    known <- unique(probe$x[!is.na(probe$x)])
+    index <- match(probe$x, known)
+    row <- (seq_along(index) - 1) %/% probe$size + 1
+    lever <- sqrt(rowSums(shift_lever(sampling, probe)^2))[row]
+    spread <- function(curve) {
+      # An answer that is clipped may still be far from its bound.
+      curve$support <- c(-Inf, Inf)
+      found <- model_errors(curve, probe$logged, function(curve) {
+        questions[[probe$name]]$answer(curve, known)
+      })
+      found$shift <- found$on_shift[index] * lever
+      found$se <- sqrt(rowSums(found$errors^2)[index] + found$shift^2)
+      found
+    }
+    own <- spread(probe$curve)
+    wide <- if (identical(probe$centre, probe$curve)) own else spread(probe$centre)
+    z <- critical_values(wide$se, index, probe, request, function(rows) {
+      errors <- wide$errors[index[rows], , drop = FALSE]
+      stats::cov2cor(tcrossprod(cbind(errors, wide$shift[rows])))
+    })
+    list(se = own$se, half = z * pmax(wide$se, own$se))
+  })
+}
+
+# nolint end
+
+# The part of sampling_error() that shift_lever() needs.
+slope_error <- function(fit, units) {
+  list(
+    record = fit$sample$homogenization,
+    scores = regression_scores(fit$sample, units)
+  )
+}
+
+# The `estimate`s that `answer(curve)` gives; their `errors`, a row each; and
+# their change `on_shift`, as all bids or their logs rise by one.
+model_errors <- function(curve, logged, answer, factor_errors = NULL) {
+  own <- c(answer(curve))
+  change <- function(moved, size) {
+    change <- (c(answer(moved)) - own) / size
+    replace(change, is.na(change) & !is.na(own), 0)
+  }
+  errors <- lapply(nudged_curves(curve, factor_errors), change, nudge)
+  spread <- diff(curve_quantile(curve, c(0.25, 0.75)))
+  step <- 1e-5 * if (logged) 1 else max(spread, curve$model$unit)
+  list(
+    estimate = own, errors = matrix(unlist(errors), length(own)),
+    on_shift = change(shifted_curve(curve, step, logged), step)
+  )
+}
+
+factor_errors <- function(fit, curve) {
+  fit$factors[[curve$model$set]]$errors
+}
+
+# The standard errors of weighted sums over groups. `errors` has a matrix for
+# each of the `curves`, with a row for each sum.
+summed_errors <- function(errors, curves) {
+  shared <- list()
+  own <- 0
+  for (g in seq_along(curves)) {
+    model <- curves[[g]]$model
+    common <- seq_len(ncol(errors[[g]])) <= model$shared
+    set <- as.character(model$set)
+    shared[[set]] <- (shared[[set]] %||% 0) + errors[[g]][, common, drop = FALSE]
+    own <- own + rowSums(errors[[g]][, !common, drop = FALSE]^2)
+  }
+  sqrt(own + Reduce(`+`, lapply(shared, function(x) rowSums(x^2))))
+}
+
+# markup_intervals() for a likelihood: the model's mean markups lend their errors
+# to the means of the fitted ones.
+likelihood_markup_intervals <- function(fit, table, request) {
+  sets <- summary_sets(fit)$groups
+  units <- resampling_units(fit$sample)
+  size <- per_group(fit, count_kept)
+  weights <- vapply(sets, function(set) {
+    prop.table(size * seq_along(size) %in% set)
+  }, size)
+  weights <- matrix(weights, length(size))
+  means <- function(curves) {
+    each <- vapply(curves, function(curve) {
+      if (is.null(curve)) c(NA, NA) else model_markups(curve)
+    }, numeric(2))
+    c(replace(each, is.na(each), 0) %*% weights) /
+      c((!is.na(each)) %*% weights)
+  }
+  rough <- lapply(fit$curves, debias_curve)
+  se <- if (request$interval == "bootstrap") {
+    draws <- replicate_statistic(
+      fit, resample_plan(units), request$reps, function(x) means(x$curves)
+    )
+    replicate_sd(deviations(draws))
+  } else {
+    markup_errors(fit, fit$curves, weights, units)
+  }
+  wide <- if (fit$heterogeneous || request$interval == "bootstrap") {
+    se
+  } else {
+    pmax(se, markup_errors(fit, rough, weights, units))
+  }
+  rows <- which(table$variable %in% c("markup", "markup_rate"))
+  mean <- table$mean[rows]
+  # Markups are positive, and err by a factor.
+  centre <- mean * means(rough) / means(fit$curves)
+  reach <- exp(stats::qnorm((1 + request$level) / 2) * wide / centre)
+  found <- data.frame(
+    std.error = se + 0 * mean, conf.low = pmin(centre / reach, mean),
+    conf.high = pmax(centre * reach, mean)
+  )
+  behind <- vapply(sets, function(x) sum(units_behind(fit, units)[x]), 1)
+  found[rep(behind < least_units, each = 2), ] <- NA
+  take_rows(found, match(seq_len(nrow(table)), rows))
+}
+
+# The standard errors of the mean markup and rate under each column of `weights`.
+markup_errors <- function(fit, curves, weights, units) {
+  sampling <- slope_error(fit, units)
+  errors <- Map(function(curve, target) {
+    found <- model_errors(
+      curve, target$logged, model_markups, factor_errors(fit, curve)
+    )
+    lever <- sqrt(sum(shift_lever(sampling, target)^2))
+    weights[target$group, ] %x% cbind(found$errors, found$on_shift * lever)
+  }, curves, fit_targets(fit, NULL, NULL))
+  summed_errors(errors, curves)
+}
+
+# Normal draws with the covariance of `errors`, a column for each of its rows.
+# They come from a fixed stream, so R's generator is left alone.
+normal_draws <- function(errors, draws = 4000) {
+  normal <- matrix(stats::qnorm(cpp_uniforms(draws * ncol(errors), 3)), draws)
+  tcrossprod(normal, errors)
+}

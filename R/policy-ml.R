@@ -1,0 +1,152 @@
+# Counterfactuals for the equilibrium likelihood. With heterogeneity, outcomes
+# are means over the unobserved factors, which the auctioneer may or may not see.
+
+# `fit` with its curves told whether the auctioneer sees the factors.
+with_sight <- function(fit, sees_factor, call) {
+  check_fit(fit, "fit", call)
+  if (!is.null(sees_factor)) {
+    check_flag(sees_factor, call = call)
+    check_heterogeneous(fit, call)
+  }
+  if (!isTRUE(fit$heterogeneous)) {
+    return(fit)
+  }
+  if (is.null(sees_factor)) {
+    inform(paste(
+      "The auctioneer is taken not to see the unobserved factor, so a reserve",
+      "is one amount for all such auctions. For one that moves with the factor,",
+      "use `sees_factor = TRUE`."
+    ))
+  }
+  fit$sees_factor <- isTRUE(sees_factor)
+  fit$curves <- lapply(fit$curves, `[[<-`, "sees_factor", fit$sees_factor)
+  fit
+}
+
+# A market with fine steps along a `path`.
+path_market <- function(path, curve) {
+  size <- length(path$level)
+  rank <- interpolate(seq_len(size), path$level, seq(1, size, by = 0.25))
+  value <- clamp(interpolate(path$level, path$value, rank), curve$support)
+  steps <- list(rank = rank, value = (value[-1] + value[-length(value)]) / 2)
+  faced_market(steps, list(rank = rank, value = value), curve$auction)
+}
+
+# The market at the centre of the factors. With heterogeneity it has `nodes`, a
+# market for each spread with its `weight`, and the faced `shift`s of each with
+# their chances `prob`. If the auctioneer sees the factor, `lift` is how it moves
+# a reserve at each node; and if not, `entry` is for all auctions together.
+ml_market <- function(curve) {
+  market <- path_market(curve$path, curve)
+  factor <- curve$model$factor
+  if (is.null(factor)) {
+    return(market)
+  }
+  nodes <- node_paths(curve)
+  market$centre <- market
+  market$nodes <- lapply(nodes$paths, path_market, curve)
+  market$weight <- nodes$weight
+  market$multiplied <- is_multiplied(curve)
+  facing <- if (market$multiplied) 1 else market$sign
+  if (isTRUE(curve$sees_factor)) {
+    market$lift <- facing * market$sign * factor$unit * factor$lift * factor$node
+    market$multiplier <- mean_multiplier(curve)
+    return(market)
+  }
+  points <- coarse_points(factor_points(curve), market$multiplied)
+  market$shift <- facing * points$shift
+  market$prob <- points$prob
+  market
+}
+
+# Runs of four points of the factor as one, with the same mean effect.
+coarse_points <- function(points, multiplied) {
+  effect <- if (multiplied) exp(points$shift) else points$shift
+  prob <- colSums(matrix(points$prob, 4))
+  mean <- colSums(matrix(points$prob * effect, 4)) / prob
+  kept <- which(prob > 1e-9)
+  list(
+    shift = if (multiplied) log(mean[kept]) else mean[kept],
+    prob = prop.table(prob[kept])
+  )
+}
+
+# `market` with the `entry` of all its auctions together.
+with_mixed_entry <- function(market) {
+  if (is.null(market$shift)) {
+    return(market)
+  }
+  centre <- market$centre$entry
+  ranks <- stats::pnorm(seq(-4, 4, length.out = 201))
+  order <- order(market$sign^market$multiplied * market$shift)
+  below <- cumsum(market$prob[order]) - market$prob[order] / 2
+  value <- apply_shift(
+    interpolate(centre$distance, centre$value, ranks),
+    interpolate(below, market$shift[order], ranks), market$multiplied
+  )
+  distance <- over_factors(market, value, function(node, value, shift) {
+    cbind(kept_out(node, value))
+  })
+  market$entry <- list(value = cummax(value), distance = cummax(c(distance)))
+  market$entry$distance[c(1, length(value))] <- 0:1
+  market
+}
+
+# The mean over the factors of `f(node, amounts, shift)`, a matrix with a row
+# for each of the `amounts` as an auction with that shift has them.
+over_factors <- function(market, amounts, f) {
+  shift <- rep(market$shift, each = length(amounts))
+  own <- apply_shift(rep_len(amounts, length(shift)), -shift, market$multiplied)
+  each <- Map(function(node, weight) {
+    weight * f(node, own, shift)
+  }, market$nodes, market$weight)
+  prob <- rep(market$prob, each = length(amounts))
+  mean <- rowsum(prob * Reduce(`+`, each), rep_len(seq_along(amounts), length(prob)))
+  rownames(mean) <- NULL
+  mean
+}
+
+# step_outcomes() for a market with heterogeneity.
+mixed_outcomes <- function(market, auction, reserve, outside) {
+  multiplied <- market$multiplied
+  if (!is.null(market$lift)) {
+    each <- Map(function(node, weight, lift) {
+      moved <- function(x) apply_shift(x, lift, multiplied)
+      weight * step_outcomes(node, auction, moved(reserve), moved(outside))
+    }, market$nodes, market$weight, market$lift)
+    result <- Reduce(`+`, each)
+    result[, -1] <- result[, -1] * market$multiplier
+    return(result)
+  }
+  distinct <- unique(reserve)
+  check_limit(length(distinct), 1e4, "reserves", NULL)
+  result <- over_factors(market, distinct, function(node, reserve, shift) {
+    own <- step_outcomes(node, auction, reserve, 0)
+    if (multiplied) {
+      own[, -1] <- own[, -1] * exp(shift)
+    } else {
+      own[, "payment"] <- own[, "payment"] + shift * own[, "prob_award"]
+    }
+    own
+  })
+  result[, "auctioneer_surplus"] <- result[, "payment"] -
+    outside * result[, "prob_award"]
+  result[match(reserve, distinct), , drop = FALSE]
+}
+
+# policy_draws(), from the curvature of the likelihood.
+likelihood_draws <- function(fit, cases, measure) {
+  units <- resampling_units(fit$sample)
+  sampling <- slope_error(fit, units)
+  few <- note_few_units(fit, cases, units)
+  lapply(cli::cli_progress_along(cases, "Standard errors"), function(i) {
+    case <- cases[[i]]
+    curve <- debias_curve(case$curve)
+    answer <- function(curve) measure(ml_market(curve), case)
+    found <- model_errors(curve, case$logged, answer, factor_errors(fit, curve))
+    lever <- sqrt(sum(shift_lever(sampling, case)^2))
+    deviation <- normal_draws(cbind(found$errors, found$on_shift * lever))
+    deviation[few[case$group]] <- NA
+    list(centre = answer(curve), deviation = deviation)
+  })
+}

@@ -1,0 +1,117 @@
+#include "bind.h"
+#include "core/ml.h"
+
+namespace iq = iqauction;
+namespace ml = iqauction::ml;
+
+namespace {
+
+using Rcpp::Named;
+
+Rcpp::NumericMatrix as_columns(const std::vector<double>& x, size_t rows) {
+  return {static_cast<int>(rows), static_cast<int>(x.size() / rows), x.begin()};
+}
+
+Rcpp::List wrap_estimate(const ml::Estimate& estimate) {
+  return Rcpp::List::create(
+      Named("par") = estimate.par,
+      Named("root") = as_columns(estimate.root, estimate.par.size()));
+}
+
+ml::RivalBids as_rival_bids(const Rcpp::List& group) {
+  const ml::RivalBids bids{iq::field(group, "bid"),
+                           iq::labels(group["auction"]),
+                           iq::scalar(group, "rivals")};
+  if (bids.bid.size() != bids.auction.size() || bids.bid.size() == 0) {
+    Rcpp::stop("Expected bids, and an auction for each.");
+  }
+  return bids;
+}
+
+Rcpp::List wrap_factor(const ml::Factor& f) {
+  return Rcpp::List::create(Named("origin") = f.origin, Named("unit") = f.unit,
+                            Named("bend") = f.bend, Named("first") = f.first,
+                            Named("step") = f.step, Named("prob") = f.prob,
+                            Named("gross") = f.gross,
+                            Named("spread") = f.spread, Named("lift") = f.lift,
+                            Named("node") = f.node, Named("weight") = f.weight);
+}
+
+ml::Factor as_factor(const Rcpp::List& f) {
+  const auto copy = [&f](const char* name) {
+    return Rcpp::as<std::vector<double>>(f[name]);
+  };
+  return {iq::scalar(f, "origin"), iq::scalar(f, "unit"),
+          iq::scalar(f, "bend"),   iq::scalar(f, "first"),
+          iq::scalar(f, "step"),   copy("prob"),
+          iq::scalar(f, "gross"),  iq::scalar(f, "spread"),
+          iq::scalar(f, "lift"),   copy("node"),
+          copy("weight")};
+}
+
+}  // namespace
+
+// The ranks, and the values and bids there for each column of `par`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_ml_curves(double bids, double bend, double rivals, SEXP par) {
+  const std::vector<double> rank = ml::curve_ranks({bids, bend});
+  const ml::Curves curves =
+      ml::equilibrium_curves({bids, bend}, rivals, iq::numbers(par));
+  return Rcpp::List::create(
+      Named("rank") = rank,
+      Named("value") = as_columns(curves.value, rank.size()),
+      Named("bid") = as_columns(curves.bid, rank.size()));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_ml_independent(const Rcpp::List& groups, bool pooled,
+                              int threads) {
+  std::vector<ml::IndependentBids> bids;
+  for (const Rcpp::List group : groups) {
+    bids.push_back({iq::field(group, "sorted"), iq::scalar(group, "rivals"),
+                    iq::scalar(group, "power"), iq::scalar(group, "margin")});
+  }
+  Rcpp::List out(groups.size());
+  R_xlen_t g = 0;
+  for (const ml::IndependentFit& fit :
+       ml::fit_independent(bids, pooled, iq::interruptible(threads))) {
+    out[g++] = Rcpp::List::create(Named("bids") = fit.bids,
+                                  Named("value") = fit.curves.value,
+                                  Named("bid") = fit.curves.bid,
+                                  Named("typical") = wrap_estimate(fit.typical),
+                                  Named("rough") = wrap_estimate(fit.rough),
+                                  Named("dispersion") = fit.dispersion,
+                                  Named("converged") = fit.converged);
+  }
+  return out;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_ml_factor(const Rcpp::List& groups, double bend, bool pooled,
+                         int threads) {
+  std::vector<ml::RivalBids> bids;
+  for (const Rcpp::List group : groups) bids.push_back(as_rival_bids(group));
+  const ml::FactorFit fit =
+      ml::fit_factor(bids, bend, pooled, iq::interruptible(threads));
+  Rcpp::List estimates(groups.size());
+  R_xlen_t g = 0;
+  for (const ml::Estimate& own : fit.groups)
+    estimates[g++] = wrap_estimate(own);
+  return Rcpp::List::create(
+      Named("factor") = wrap_factor(fit.factor), Named("groups") = estimates,
+      Named("errors") = as_columns(fit.errors, fit.errors.size() / fit.shared),
+      Named("log_likelihood") = fit.log_likelihood,
+      Named("degrees") = fit.degrees, Named("iterations") = fit.iterations,
+      Named("converged") = fit.converged);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_ml_posterior(const Rcpp::List& factor, SEXP par,
+                            const Rcpp::List& group, int threads) {
+  const ml::Posterior found =
+      ml::posterior(as_factor(factor), iq::numbers(par), as_rival_bids(group),
+                    iq::interruptible(threads));
+  return Rcpp::List::create(Named("markup") = found.markup,
+                            Named("gross") = found.gross,
+                            Named("factor") = found.factor);
+}
