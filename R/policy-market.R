@@ -87,7 +87,9 @@ smooth_entry <- function(entry, curve) {
   knots <- seq(core[1], core[2], length.out = 401)
   rank <- seq(core[1], core[2], length.out = 1201)
   rank[1201] <- core[2]
-  value <- interpolate(knots, core_quantile(curve, knots), rank)
+  # Debiasing can overshoot at an end of a small sample. Sorting moves that to
+  # where it belongs; a running maximum would hand it to all stronger types.
+  value <- interpolate(knots, sort(core_quantile(curve, knots)), rank)
   # The first and last points stay, in case the ends were trimmed.
   low <- c(1, which(entry$rank < core[1] + rank_fuzz))
   high <- c(which(entry$rank > core[2] - rank_fuzz), length(entry$rank))

@@ -72,3 +72,19 @@ test_that("no question was refused by every fit", {
   skip_on_cran()
   expect_setequal(answered$questions, names(questions))
 })
+
+test_that("an overshoot among a few weak winners does not set who enters", {
+  # In this sample's mirror, the debiased curve starts too high and then falls.
+  withr::local_seed(901)
+  case <- change_case(changes = "reflect", new_case(fitters$fpa_local, list(
+    type = "procurement", observed = "winning", reserve = FALSE, crra = 0,
+    trim = TRUE, by = TRUE, covariates = "additive"
+  )))
+  fit <- fit_case(case)
+  awarded <- function(smooth) {
+    new <- new_auctions(case)[1, ]
+    table <- counterfactual(fit, case$at[2], newdata = new, smooth = smooth)
+    table$prob_award
+  }
+  expect_lt(max(abs(quietly(awarded(TRUE) - awarded(FALSE)))), 0.1)
+})
