@@ -7,7 +7,8 @@
 # name the family of curves, as in the core's Shape.
 #
 # With heterogeneity the model has the core's `factor`. Without, the curves are
-# an `average` over priors, and `rough` has the `par` and `root` of the loosest.
+# an `average` over priors. `rough` has the `par` under a loose prior, and its
+# `root` if that is another.
 
 # `like` has the `auction`, `support` and number `n` of bids.
 ml_curve <- function(model, like, path = model_paths(model, like$auction)[[1]]) {
@@ -160,15 +161,14 @@ curve_density.ml_curve <- function(curve, at) {
   replace(path_density(curve$path, at), clamp(at, curve$support) != at, 0)
 }
 
-# An average over priors is too sure of itself where the truth is rougher than
-# most of them expect.
+# An estimate is too sure of itself where the truth is rougher than it expects.
 #' @export
 debias_curve.ml_curve <- function(curve) {
   model <- curve$model
   if (is.null(model$rough)) {
     return(curve)
   }
-  model[c("par", "root")] <- model$rough
+  model[names(model$rough)] <- model$rough
   model[c("average", "rough")] <- NULL
   ml_curve(model, curve)
 }

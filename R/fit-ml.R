@@ -256,8 +256,10 @@ factor_models <- function(fit, amounts, auctions, rules) {
     bids = 0, factor = factor, shared = ncol(found$errors),
     converged = found$converged
   ))
-  kept <- c("errors", "log_likelihood", "degrees", "iterations")
-  list(models = models, factor = found[kept])
+  models <- Map(function(model, par) {
+    c(model, list(rough = list(par = par)))
+  }, models, found$rough)
+  list(models = models, factor = found[c("errors", "log_likelihood", "iterations")])
 }
 
 # A group of bids as the core takes it.

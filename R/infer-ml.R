@@ -25,7 +25,7 @@ asymptotic_spreads.ml_curve <- function(fit, probes, units, request) {
       found
     }
     own <- spread(probe$curve)
-    wide <- if (identical(probe$centre, probe$curve)) own else spread(probe$centre)
+    wide <- if (fit$heterogeneous) own else spread(probe$centre)
     z <- critical_values(wide$se, index, probe, request, function(rows) {
       errors <- wide$errors[index[rows], , drop = FALSE]
       stats::cov2cor(tcrossprod(cbind(errors, wide$shift[rows])))

@@ -100,9 +100,8 @@ Rcpp::List cpp_ml_factor(const Rcpp::List& groups, double bend, bool pooled,
   return Rcpp::List::create(
       Named("factor") = wrap_factor(fit.factor), Named("groups") = estimates,
       Named("errors") = as_columns(fit.errors, fit.errors.size() / fit.shared),
-      Named("log_likelihood") = fit.log_likelihood,
-      Named("degrees") = fit.degrees, Named("iterations") = fit.iterations,
-      Named("converged") = fit.converged);
+      Named("log_likelihood") = fit.log_likelihood, Named("rough") = fit.rough,
+      Named("iterations") = fit.iterations, Named("converged") = fit.converged);
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -99,13 +99,14 @@ struct Factor {
 
 // The first `shared` columns of the groups' roots stand for the same errors.
 // So do those of `errors`, whose rows are the spread, the lift, and `prob`.
+// `rough` has each group's parameters with less bias, to centre intervals on.
 struct FactorFit {
   Factor factor;
   std::vector<Estimate> groups;
+  std::vector<std::vector<double>> rough;
   std::vector<double> errors;
   std::size_t shared = 0;
   double log_likelihood = 0;
-  double degrees = 0;
   int iterations = 0;
   bool converged = false;
 };

@@ -50,11 +50,12 @@ Family spline_family() {
   for (Index i = 0; i <= kIntervals; ++i) {
     const double t = kWidth * static_cast<double>(i) - kEnd;
     family.rank[i] = (below(t) - below(-kEnd)) / (below(kEnd) - below(-kEnd));
-    if (i < kIntervals) middle[i] = t + kWidth / 2;
+    if (i < kIntervals) middle[i] = std::asinh(t + kWidth / 2);
   }
   family.rank[kIntervals] = 1;
   family.width = Vector::Constant(kIntervals, kWidth);
-  family.terms = b_splines(middle, -kSplineEnd, kSplineEnd, kSegments);
+  const double end = std::asinh(kSplineEnd);
+  family.terms = b_splines(middle, -end, end, kSegments);
   family.centre = kIntervals / 2;
   return family;
 }

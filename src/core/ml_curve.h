@@ -30,7 +30,9 @@ struct Family {
 constexpr Index kLeadingTerms = 4;
 Index count_cosines(double bids);
 
-constexpr Index kSegments = 12;
+// The spline is even in the inverse hyperbolic sine of the normal score, so it
+// is finest where most bids are. It is constant beyond `kSplineEnd`.
+constexpr Index kSegments = 19;
 constexpr Index kSplineTerms = kSegments + 3;
 constexpr double kSplineEnd = 3;
 

@@ -12,7 +12,7 @@ constexpr Index kFactorTerms = kOwn - kScale;
 template <std::size_t Size>
 void add_scaled(const double* row, double weight,
                 std::array<double, Size>& sum) {
-#pragma GCC unroll 20
+#pragma GCC unroll 24
   for (std::size_t j = 0; j < Size; ++j) sum[j] += weight * row[j];
 }
 

@@ -131,7 +131,8 @@ Layout make_layout(const Survey& survey, bool local) {
   layout.shared(0, 0) = 1;
   for (Index j = 0; j < kSplineTerms; ++j) {
     const double t =
-        kSplineEnd * (2.0 * static_cast<double>(j - 1) / kSegments - 1);
+        std::sinh(std::asinh(kSplineEnd) *
+                  (2.0 * static_cast<double>(j - 1) / kSegments - 1));
     layout.shared.row(1 + j).segment(1, 3) << 1, t, t * t;
   }
   layout.shared.block(1, kRough, kSplineTerms, kSplineTerms - 2) =
@@ -189,7 +190,7 @@ Prior make_prior(const Layout& layout, const Survey& survey) {
     }
     prior.ridges.push_back(ridge);
   };
-  learn(kRough, kSplineTerms - 2, 1, 10, 30);
+  learn(kRough, kSplineTerms - 2, 1, 10, 100);
   learn(kScale + kShift + 2, kFactorSegments + 1, 1, 3, 30);
   if (local > 0) {
     learn(shared, 1, groups, 1, 10);
@@ -225,34 +226,40 @@ Vector first_guess(const Layout& layout, const Prior& prior,
   return par;
 }
 
-// Moves the factor's mean into the levels, and spells out the errors.
+// Moves the factor's mean into the levels, and spells out the errors. The
+// learned smoothness suits the estimate, but hides its bias. So the errors are
+// those under a looser prior on the shape, and `rough` is a Newton step to the
+// fit under it.
 FactorFit report(FactorLikelihood& likelihood, const Layout& layout,
                  const Prior& prior, const Optimum& best, std::size_t groups) {
-  const ArrowInverse inverse(likelihood.outer_product(), prior.precision);
+  Vector loose = prior.precision;
+  loose.segment(kRough, kSplineTerms - 2) /= 10;
+  const ArrowInverse inverse(likelihood.outer_product(), loose);
+  const Vector step = inverse.times(
+      (prior.precision - loose).cwiseProduct(best.par - prior.mean));
   FactorFit fit;
   fit.factor = likelihood.factor();
   fit.log_likelihood = best.log_likelihood;
-  fit.degrees =
-      (1 - prior.precision.array() * inverse.diagonal().array()).sum();
   fit.converged = best.converged;
   fit.shared = static_cast<std::size_t>(layout.shared.cols());
 
-  const Matrix shared = layout.shared * inverse.shared_root();
-  Matrix moved = Matrix(likelihood.factor_scores()) *
-                 Matrix(shared.bottomRows(kOwn - kScale));
+  // The derivatives of the factor's chances, and of its mean.
+  Matrix on_prob = Matrix::Zero(layout.spline.rows(), kOwn);
+  on_prob.rightCols(kOwn - kScale) = likelihood.factor_scores();
+  Matrix placed = Matrix::Identity(kSpread, kOwn);
   double mean = 0;
-  Eigen::RowVectorXd drift = Eigen::RowVectorXd::Zero(shared.cols());
-  for (Index m = 0; m < moved.rows(); ++m) {
+  for (Index m = 0; m < on_prob.rows(); ++m) {
     const double prob = fit.factor.prob[static_cast<std::size_t>(m)];
     const double y =
         fit.factor.first + fit.factor.step * static_cast<double>(m);
-    moved.row(m) *= prob;
+    on_prob.row(m) *= prob;
     mean += prob * y;
-    drift += y * moved.row(m);
+    placed.row(0) += y * on_prob.row(m);
   }
   fit.factor.first -= mean;
-  Matrix errors(2 + moved.rows(), shared.cols());
-  errors << shared.middleRows(kSpread, 2), moved;
+  const Matrix shared = layout.shared * inverse.shared_root();
+  Matrix errors(2 + on_prob.rows(), shared.cols());
+  errors << shared.middleRows(kSpread, 2), Matrix(on_prob * shared);
   fit.errors = as_numbers(errors);
 
   const Index local = layout.local.cols();
@@ -266,9 +273,9 @@ FactorFit report(FactorLikelihood& likelihood, const Layout& layout,
           layout.local * Matrix(inverse.pull(g) * inverse.shared_root());
       root.rightCols(local) = layout.local * inverse.local_root(g);
     }
-    root.row(0).head(shared.cols()) += drift;
-    fit.groups.push_back(
-        {as_numbers(par), as_numbers(Matrix(root.topRows(kSpread)))});
+    fit.groups.push_back({as_numbers(par), as_numbers(Matrix(placed * root))});
+    fit.rough.push_back(
+        as_numbers(Vector(par + placed.lazyProduct(layout.own(step, g)))));
   }
   return fit;
 }
