@@ -59,15 +59,27 @@ factor_note <- function(fit) {
   )
 }
 
-# The lattice has a limited number of cells.
+# The lattice has a limited number of cells, and rounding can hide the winning
+# end of the bids.
 coarse_note <- function(fit) {
-  steps <- unlist(lapply(fit$curves, function(curve) curve$model$factor$step))
-  if (any(steps > 0.4)) {
-    paste(
-      "Auctions differ so much more than rival bids do that the markups are too",
-      "large. Add a covariate for their size, and put `log(bid)` on the left."
-    )
+  most <- function(name) {
+    max(0, unlist(lapply(fit$curves, function(x) x$model$factor[[name]])))
   }
+  c(
+    if (most("step") > 0.4) {
+      paste(
+        "Auctions differ so much more than rival bids do that the markups are",
+        "unreliable. Add a covariate for their size, and put `log(bid)` on the",
+        "left."
+      )
+    },
+    if (most("rounding") > 1) {
+      paste(
+        "Over a quarter of all pairs of rival bids are tied. Rounding that",
+        "coarse hides the markups, so these are unreliable."
+      )
+    }
+  )
 }
 
 gross_note <- function(fit) {

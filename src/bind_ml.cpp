@@ -34,7 +34,8 @@ Rcpp::List wrap_factor(const ml::Factor& f) {
                             Named("step") = f.step, Named("prob") = f.prob,
                             Named("gross") = f.gross,
                             Named("spread") = f.spread, Named("lift") = f.lift,
-                            Named("node") = f.node, Named("weight") = f.weight);
+                            Named("node") = f.node, Named("weight") = f.weight,
+                            Named("rounding") = f.rounding);
 }
 
 ml::Factor as_factor(const Rcpp::List& f) {
@@ -46,7 +47,7 @@ ml::Factor as_factor(const Rcpp::List& f) {
           iq::scalar(f, "step"),   copy("prob"),
           iq::scalar(f, "gross"),  iq::scalar(f, "spread"),
           iq::scalar(f, "lift"),   copy("node"),
-          copy("weight")};
+          copy("weight"),          iq::scalar(f, "rounding")};
 }
 
 }  // namespace

@@ -49,6 +49,8 @@ Survey::Survey(const std::vector<RivalBids>& groups, double bend) {
   std::vector<std::vector<double>> middles;
   std::vector<double> all;
   double noise = 0;
+  double pairs = 0;
+  double tied_pairs = 0;
   for (const RivalBids& group : groups) {
     std::vector<std::size_t> start;
     const std::vector<std::size_t> order = order_by_auction(group, start);
@@ -70,12 +72,19 @@ Survey::Survey(const std::vector<RivalBids>& groups, double bend) {
       middles.back().push_back(bid(size / 2) / 2 + bid((size - 1) / 2) / 2);
       all.push_back(middles.back().back());
       noise += 1 / count;
+      pairs += count * (count - 1) / 2;
+      for (std::size_t i = 1, run = 0; i < size; ++i) {
+        run = bid(i) == bid(i - 1) ? run + 1 : 0;
+        tied_pairs += static_cast<double>(run);
+      }
     }
   }
   factor.unit = robust_sd(within);
   if (!(factor.unit > 0)) throw std::domain_error("Rival bids never differ.");
   factor.origin = quantile_of(all, 0.5);
   factor.bend = bend * factor.unit;
+  // Two normal bids that are rounded to this width tie about this often.
+  factor.rounding = 2 * std::sqrt(std::acos(-1.0)) * tied_pairs / pairs;
 
   // A group with a few auctions says little about its own centre.
   std::vector<double> apart;

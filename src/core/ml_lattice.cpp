@@ -19,11 +19,11 @@ double triangle_below(double x) {
 // derivatives in those two bids. A bid and the factor are each rounded, which
 // blurs their difference by a triangle.
 template <typename Add>
-void for_each_share(const Curve& curve, const Lattice& lattice, double step,
-                    Add add) {
+void for_each_share(const Curve& curve, const Lattice& lattice, double top,
+                    double step, Add add) {
   for (Index i = 0; i + 1 < curve.bid.size(); ++i) {
-    const double a = (lattice.top - curve.bid[i + 1]) / step;
-    const double b = std::max((lattice.top - curve.bid[i]) / step, a + 1e-5);
+    const double a = (top - curve.bid[i + 1]) / step;
+    const double b = std::max((top - curve.bid[i]) / step, a + 1e-5);
     if (!(b > -1 && a < lattice.cells)) continue;
     const int first = static_cast<int>(std::max(std::floor(a), 0.0));
     const int last =
@@ -35,6 +35,21 @@ void for_each_share(const Curve& curve, const Lattice& lattice, double step,
       add(i, r, share, (share - triangle(b - r)) * per,
           (triangle(a - r) - share) * per);
     }
+  }
+}
+
+// The same for bids that the bidders rounded too, which blurs them by a box.
+template <typename Add>
+void for_each_share(const Curve& curve, const Lattice& lattice,
+                    const Factor& factor, Add add) {
+  const int points = static_cast<int>(factor.rounding / factor.step + 1.5);
+  const double part = 1.0 / points;
+  for (int k = 0; k < points; ++k) {
+    const double top = lattice.top + factor.rounding * ((k + 0.5) * part - 0.5);
+    for_each_share(curve, lattice, top, factor.step,
+                   [&](Index i, int r, double share, double low, double high) {
+                     add(i, r, part * share, part * low, part * high);
+                   });
   }
 }
 
@@ -97,7 +112,7 @@ Lattice::Lattice(const RivalBids& bids, const Factor& factor, double middle)
 std::vector<double> binned(const Vector& mass, const Curve& curve,
                            const Lattice& lattice, const Factor& factor) {
   std::vector<double> out(static_cast<std::size_t>(lattice.cells));
-  for_each_share(curve, lattice, factor.step,
+  for_each_share(curve, lattice, factor,
                  [&](Index i, int r, double share, double, double) {
                    out[static_cast<std::size_t>(r)] += mass[i] * share;
                  });
@@ -110,15 +125,16 @@ void Law::fill(const Family& family, const Curve& curve, const Lattice& lattice,
     return std::clamp((lattice.top - bid) / factor.step, 0.0,
                       lattice.cells - 1.0);
   };
-  first = static_cast<int>(cell_of(curve.bid.maxCoeff()));
-  const int last = std::min(static_cast<int>(cell_of(curve.bid.minCoeff())) + 2,
-                            lattice.cells - 1);
+  first = static_cast<int>(cell_of(curve.bid.maxCoeff() + factor.rounding));
+  const int last = std::min(
+      static_cast<int>(cell_of(curve.bid.minCoeff() - factor.rounding)) + 2,
+      lattice.cells - 1);
   const Index terms = curve.dbid.cols();
   const auto cells = static_cast<std::size_t>(lattice.cells);
   sound.assign(cells, 0);
   score.setZero(last - first + 1, terms + 1);
   for_each_share(
-      curve, lattice, factor.step,
+      curve, lattice, factor,
       [&](Index i, int r, double share, double on_low, double on_high) {
         const double mass =
             (1 - factor.gross) * (family.rank[i + 1] - family.rank[i]);
