@@ -41,3 +41,23 @@ formula_data <- function(auctions = 260) {
   data$county <- factor(draw(rep_len(1:45, auctions)))
   data
 }
+
+# Auctions of 2 to 5 bidders whose private parts are uniform on [100, 200].
+shared_auctions <- function(auctions, type = "procurement", sd = 0.2, ...) {
+  simulate_auctions(
+    auctions, 2:5, function(u) 100 + 100 * u, type,
+    heterogeneity = sd, ...
+  )
+}
+
+ml_fit <- function(data, formula = log(bid) ~ 1, type = "procurement", ...) {
+  suppressMessages(
+    fpa_ml(formula, data, auction = ~auction, type = type, ...), "iqauction_note"
+  )
+}
+
+# The fitted mean markup over the true one, among `rows`.
+markup_ratio <- function(fit, data, rows = TRUE) {
+  markups <- abs(cbind(fitted(fit), data$value) - data$bid)[rows, ]
+  mean(markups[, 1]) / mean(markups[, 2])
+}

@@ -29,3 +29,16 @@ test_that("the timber fit warns of its outliers, and trimming cures them", {
   expect_false(grepl("extreme", printed(trimmed)))
   expect_equal(value_quantile(trimmed, 1:3 / 4)$estimate, step)
 })
+
+test_that("heterogeneity halves the Caltrans markups, and no cost is zero", {
+  fit <- quietly(fpa_ml(
+    log(bid) ~ log(estimate) + log(days),
+    caltrans_bids(real_file("IQAUCTION_CALTRANS")), ~project,
+    type = "procurement", subset = .bidders %in% 2:7
+  ))
+  # Another implementation gave these, with bootstrap errors of 0.008 and 0.02.
+  expect_lt(abs(last(summary(fit)$table$mean) - 0.113), 0.016)
+  expect_lt(abs(heterogeneity(fit)$estimate[1] - 0.6), 0.04)
+  expect_gt(min(fitted(fit), na.rm = TRUE), 0)
+  expect_true(fit$converged)
+})

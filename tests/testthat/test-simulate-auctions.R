@@ -84,3 +84,18 @@ test_that("bad quantile functions are refused", {
   refused(qcauchy, "diverges")
   refused(function(u) round(u, 6), "did not converge")
 })
+
+test_that("a shared factor scales or shifts values and bids alike", {
+  draw <- function(...) {
+    withr::with_seed(1, simulate_auctions(2000, 2:3, function(u) 1 + u, ...))
+  }
+  plain <- draw()[c("value", "bid")]
+  scaled <- draw(heterogeneity = 0.3)
+  expect_equal(scaled[c("value", "bid")], plain * scaled$factor)
+  expect_equal(sd(log(scaled$factor)), 0.3, tolerance = 0.05)
+  shifted <- draw(heterogeneity = function(n) -seq_len(n), additive = TRUE)
+  expect_equal(shifted[c("value", "bid")], plain - shifted$auction)
+  expect_error(draw(heterogeneity = rnorm), "finite, positive")
+  expect_error(draw(heterogeneity = -1), "`heterogeneity` must be")
+  expect_error(draw(heterogeneity = 1, reserve = 1.2), "can't be combined")
+})
