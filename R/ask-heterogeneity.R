@@ -35,23 +35,23 @@ heterogeneity <- function(fit, level = NULL, interval = "auto", reps = 999,
   table <- take_rows(fit$sample$keys, rep(vapply(sets, `[`, 1L, 1), each = 3))
   table$term <- terms
   table$bidders <- NULL
-  describe <- function(curves) {
+  estimates <- function(curves) {
     c(vapply(sets, function(set) factor_terms_of(curves[set]), numeric(3)))
   }
-  table$estimate <- describe(fit$curves)
+  table$estimate <- estimates(fit$curves)
   if (is.null(request)) {
     return(table)
   }
   method <- choose_interval(fit$curves[[1]], "quantile", request$interval, call)
   se <- if (method == "bootstrap") {
     plan <- resample_plan(resampling_units(fit$sample))
-    replicate_sd(deviations(
-      replicate_statistic(fit, plan, request$reps, function(x) describe(x$curves))
-    ))
+    statistic <- function(replicate) estimates(replicate$curves)
+    replicate_sd(deviations(replicate_statistic(fit, plan, reps, statistic)))
   } else {
     c(vapply(sets, function(set) factor_term_errors(fit, set), numeric(3)))
   }
-  table$std.error <- replace(se, table$estimate == 0 & table$term == "spread", NA)
+  unused <- table$term == "spread" & table$estimate == 0
+  table$std.error <- replace(se, unused, NA)
   half <- stats::qnorm((1 + request$level) / 2) * table$std.error
   table$conf.low <- pmax(table$estimate - half, 0)
   table$conf.high <- pmin(table$estimate + half, c(1, Inf, Inf))
@@ -81,7 +81,8 @@ variance_shares <- function(curve) {
   model <- curve$model
   centre <- markup_sign(curve$auction) * model$origin
   scaled <- function(path) {
-    ((if (is_multiplied(curve)) log(path$bid) else path$bid) - centre) / model$unit
+    bids <- if (is_multiplied(curve)) log(path$bid) else path$bid
+    (bids - centre) / model$unit
   }
   means <- vapply(nodes$paths, function(path) {
     path_mean(curve, scaled, nodes = list(paths = list(path), weight = 1))

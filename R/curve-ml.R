@@ -3,15 +3,16 @@
 # A `model` has `par`, a level and the coefficients of the log slope of values,
 # which face as in a sale and are in `unit`s from `origin`; and `root`, whose
 # columns are independent errors of one standard deviation in them. The first
-# `shared` columns are the same errors in all groups of a `set`. `bids` and `bend`
-# name the family of curves, as in the core's Shape.
+# `shared` columns are the same errors in all groups of a `set`. `bids` and
+# `bend` name the family of curves, as in the core's Shape.
 #
 # With heterogeneity the model has the core's `factor`. Without, the curves are
 # an `average` over priors. `rough` has the `par` under a loose prior, and its
 # `root` if that is another.
 
 # `like` has the `auction`, `support` and number `n` of bids.
-ml_curve <- function(model, like, path = model_paths(model, like$auction)[[1]]) {
+ml_curve <- function(model, like,
+                     path = model_paths(model, like$auction)[[1]]) {
   size <- length(path$level)
   edge <- sample_rank(like$auction, path$level) * like$n
   bids <- clamp(path$bid, like$support)
@@ -141,7 +142,8 @@ nudged_curves <- function(curve, errors = NULL) {
 shifted_curve <- function(curve, shift, logged) {
   model <- curve$model
   if (logged && !is_multiplied(curve)) {
-    model[c("origin", "unit")] <- lapply(model[c("origin", "unit")], `*`, exp(shift))
+    model$origin <- model$origin * exp(shift)
+    model$unit <- model$unit * exp(shift)
   } else {
     model$origin <- model$origin + markup_sign(curve$auction) * shift
   }
@@ -185,7 +187,8 @@ curve_values.ml_curve <- function(curve, bids, ranks) {
   path <- curve$path
   limits <- value_rank(curve$auction, c(1, curve$n) / (curve$n + 1))
   inside <- clamp(bids, interpolate(path$level, path$bid, limits))
-  clamp(bids + interpolate(path$bid, path$value - path$bid, inside), curve$support)
+  markup <- interpolate(path$bid, path$value - path$bid, inside)
+  clamp(bids + markup, curve$support)
 }
 
 # nolint end

@@ -93,13 +93,14 @@ gross_note <- function(fit) {
   }
   distance <- abs(bids[rows] - stats::median(bids[used_rows(fit$sample)]))
   worst <- sort(utils::head(rows[order(-distance)], 5))
+  one <- length(rows) == 1
   paste0(
     count_of(length(rows), "bid"),
-    if (length(rows) == 1) " looks like a gross error" else " look like gross errors",
+    if (one) " looks like a gross error" else " look like gross errors",
     if (length(rows) > 5) ", the worst", " in ", name_rows(fit$sample, worst),
-    ". The curves do not rest on ", if (length(rows) == 1) "it" else "them",
-    ", but means of the bids and ", value_word(fit), "s do",
-    if (fit$heterogeneous) ". `augment()` gives each bid's chance in `.gross`", "."
+    ". The curves do not rest on ", if (one) "it" else "them",
+    ", but means of the bids and ", value_word(fit), "s do.",
+    if (fit$heterogeneous) " `augment()` gives each bid's chance in `.gross`."
   )
 }
 
@@ -108,7 +109,8 @@ tail_note <- function(fit) {
     strength <- abs(curve$edge[-1] - diff(curve$edge) / 2 -
                       curve$auction$anchor * curve$n) / curve$n
     row <- if (bid_range(curve)[1] > 0) 2 else 1
-    curve$n * c(model_markups(curve, strength > 0.99)[row], model_markups(curve)[row])
+    tail <- model_markups(curve, strength > 0.99)
+    curve$n * c(tail[row], model_markups(curve)[row])
   }, numeric(2))
   share <- sum(rates[1, ]) / sum(rates[2, ])
   if (isTRUE(share > 0.15)) {

@@ -125,15 +125,14 @@ check_enough <- function(fit, bids, call) {
   auctions <- if (fit$heterogeneous) split_groups(bids$auction, bids)
   sets <- likelihood_sets(fit)
   count <- vapply(sets, function(set) {
-    if (!fit$heterogeneous) {
-      return(length(unique(unlist(lapply(amounts[set], utils::head, 1e4)))))
-    }
+    own <- unlist(amounts[set])
     label <- unlist(auctions[set])
-    length(unique(label[unlist(amounts[set]) != unlist(amounts[set])[
-      match(label, label)
-    ]]))
+    length(unique(
+      if (fit$heterogeneous) label[own != own[match(label, label)]] else own
+    ))
   }, integer(1))
-  short <- which(count < if (fit$heterogeneous) least_contests else least_distinct)
+  least <- if (fit$heterogeneous) least_contests else least_distinct
+  short <- which(count < least)
   if (length(short) == 0) {
     return(invisible())
   }
@@ -145,15 +144,12 @@ check_enough <- function(fit, bids, call) {
     c(
       paste0(
         "Too few auctions for unobserved heterogeneity", where, ": ",
-        count[short[1]], " have two different bids, and it takes ",
-        least_contests, "."
+        count[short[1]], " have two different bids, and it takes ", least, "."
       ),
       i = "Use {.code heterogeneity = FALSE} to take the bids as independent."
     )
   } else {
-    paste0(
-      "Too few bids", where, ": it takes ", least_distinct, " different ones."
-    )
+    paste0("Too few bids", where, ": it takes ", least, " different ones.")
   }
   stop_groups(problem, unlist(sets[short]), call)
 }
@@ -180,130 +176,15 @@ with_likelihood <- function(fit, call) {
   if (fit$heterogeneous) {
     fit$posterior <- bid_posterior(fit, bids$bid, bids$group, bids$auction)
   }
-  values <- split_groups(
-    fit$posterior$value %||% pseudo_values(fit, bids$bid, bids$group, NULL), bids
-  )
+  values <- fit$posterior$value %||%
+    pseudo_values(fit, bids$bid, bids$group, NULL)
   fit$curves <- Map(function(curve, values) {
-    curve$clipped <- c(sum(values <= fit$support[1]), sum(values >= fit$support[2]))
+    bounds <- fit$support
+    curve$clipped <- c(sum(values <= bounds[1]), sum(values >= bounds[2]))
     curve
-  }, fit$curves, values)
+  }, fit$curves, split_groups(values, bids))
   fit$gross <- gross_rows(fit, bids)
   fit
-}
-
-# The `curves` of all groups. With heterogeneity, `factors` has a list for each
-# set of groups, with the `errors` of the factor and how the search went.
-likelihood_fits <- function(fit, bids) {
-  amounts <- split_groups(bids$bid, bids)
-  auctions <- if (fit$heterogeneous) split_groups(bids$auction, bids)
-  rules <- group_auctions(fit, bids)
-  curves <- vector("list", length(amounts))
-  factors <- NULL
-  sets <- likelihood_sets(fit)
-  cli::cli_progress_bar("Fitting groups", total = length(sets))
-  for (number in seq_along(sets)) {
-    set <- sets[[number]]
-    set <- set[vapply(amounts[set], function(x) any(x != x[1]), NA)]
-    found <- if (fit$heterogeneous) {
-      factor_models(fit, amounts[set], auctions[set], rules[set])
-    } else {
-      independent_models(fit, amounts[set], rules[set])
-    }
-    curves[set] <- Map(function(model, auction, n) {
-      model$set <- number
-      like <- list(auction = auction, n = n, support = fit$support)
-      ml_curve(model, c(like, sees_factor = fit$sees_factor))
-    }, found$models, rules[set], lengths(amounts[set]))
-    factors <- c(factors, if (fit$heterogeneous) list(found$factor))
-    cli::cli_progress_update()
-  }
-  list(curves = curves, factors = factors)
-}
-
-independent_models <- function(fit, amounts, rules) {
-  sorted <- lapply(amounts, function(x) {
-    cpp_sort(type_sign(fit$type) * x, thread_count(NULL))
-  })
-  largest <- sorted[[which.max(lengths(sorted))]]
-  origin <- largest[ceiling(length(largest) / 2)]
-  unit <- mean(abs(largest - origin))
-  # Errors in the slopes blur the ends of the bids, over about this share.
-  ranks <- unlist(lapply(fit$sample$homogenization$regressions, `[[`, "rank"))
-  blur <- 0.4 * sqrt(sum(ranks) / length(used_rows(fit$sample)))
-  groups <- Map(function(sorted, auction) {
-    list(
-      sorted = (sorted - origin) / unit, rivals = auction$rivals,
-      power = auction$power, margin = blur * length(sorted)
-    )
-  }, sorted, rules)
-  fits <- cpp_ml_independent(groups, fit$one_distribution, thread_count(NULL))
-  list(models = lapply(fits, function(own) {
-    c(own$typical, own[c("rough", "bids", "dispersion", "converged")], list(
-      origin = origin, unit = unit, bend = 0, average = own[c("value", "bid")],
-      shared = if (fit$one_distribution) length(own$typical$par) else 0
-    ))
-  }))
-}
-
-factor_models <- function(fit, amounts, auctions, rules) {
-  found <- cpp_ml_factor(
-    Map(rival_group, list(fit), amounts, auctions, rules),
-    fit$sample$logged * type_sign(fit$type), fit$one_distribution,
-    thread_count(NULL)
-  )
-  factor <- found$factor
-  models <- lapply(found$groups, c, factor[c("origin", "unit", "bend")], list(
-    bids = 0, factor = factor, shared = ncol(found$errors),
-    converged = found$converged
-  ))
-  models <- Map(function(model, par) {
-    c(model, list(rough = list(par = par)))
-  }, models, found$rough)
-  list(models = models, factor = found[c("errors", "log_likelihood", "iterations")])
-}
-
-# A group of bids as the core takes it.
-rival_group <- function(fit, bids, auction, rules) {
-  list(
-    bid = type_sign(fit$type) * if (fit$sample$logged) log(bids) else bids,
-    auction = as.integer(auction), rivals = rules$rivals
-  )
-}
-
-# For homogenized `bids` in the groups `group`: the expected `value` and
-# `factor` of each, and the chance that it is a `gross` error.
-bid_posterior <- function(fit, bids, group, auction) {
-  sign <- type_sign(fit$type)
-  logged <- fit$sample$logged
-  value <- factor <- gross <- rep(NA_real_, length(bids))
-  grouping <- list(group = group, keys = fit$sample$keys)
-  known <- is.finite(bids) & (bids > 0 | !logged)
-  for (rows in split_groups(seq_along(bids), grouping)) {
-    rows <- rows[known[rows]]
-    if (length(rows) > 0) {
-      curve <- fit$curves[[group[rows[1]] %||% 1]]
-      found <- cpp_ml_posterior(
-        curve$model$factor, curve$model$par,
-        rival_group(fit, bids[rows], auction[rows], curve$auction),
-        thread_count(NULL)
-      )
-      value[rows] <- bids[rows] + sign * found$markup * if (logged) bids[rows] else 1
-      factor[rows] <- if (logged) exp(sign * found$factor) else sign * found$factor
-      gross[rows] <- found$gross
-    }
-  }
-  list(value = clamp(value, fit$support), factor = factor, gross = gross)
-}
-
-# The input rows of bids that the model can't explain.
-gross_rows <- function(fit, bids) {
-  if (fit$heterogeneous) {
-    return(which(fit$posterior$gross > 0.5))
-  }
-  sort(unlist(Map(function(curve, rows) {
-    fences <- bid_fences(curve)
-    rows[bids$bid[rows] < fences[1] | bids$bid[rows] > fences[2]]
-  }, fit$curves, split_groups(seq_along(bids$bid), bids))))
 }
 
 # nolint start: object_name_linter.

@@ -74,14 +74,14 @@ summed_errors <- function(errors, curves) {
     model <- curves[[g]]$model
     common <- seq_len(ncol(errors[[g]])) <= model$shared
     set <- as.character(model$set)
-    shared[[set]] <- (shared[[set]] %||% 0) + errors[[g]][, common, drop = FALSE]
+    shared[[set]] <- errors[[g]][, common, drop = FALSE] + shared[[set]] %||% 0
     own <- own + rowSums(errors[[g]][, !common, drop = FALSE]^2)
   }
   sqrt(own + Reduce(`+`, lapply(shared, function(x) rowSums(x^2))))
 }
 
-# markup_intervals() for a likelihood: the model's mean markups lend their errors
-# to the means of the fitted ones.
+# markup_intervals() for a likelihood: the model's mean markups lend their
+# errors to the means of the fitted ones.
 likelihood_markup_intervals <- function(fit, table, request) {
   sets <- summary_sets(fit)$groups
   units <- resampling_units(fit$sample)
@@ -125,7 +125,7 @@ likelihood_markup_intervals <- function(fit, table, request) {
   take_rows(found, match(seq_len(nrow(table)), rows))
 }
 
-# The standard errors of the mean markup and rate under each column of `weights`.
+# Standard errors of the mean markup and rate under each column of `weights`.
 markup_errors <- function(fit, curves, weights, units) {
   sampling <- slope_error(fit, units)
   errors <- Map(function(curve, target) {

@@ -32,11 +32,11 @@
 #'
 #' @section Unobserved heterogeneity:
 #' For a fit from [fpa_ml()] with heterogeneity, outcomes are means over the
-#' unobserved factors, and a column `sees_factor` says what the auctioneer knows.
-#' One who does not see them has one reserve and one outside value for all
-#' auctions with the same covariates. For one who does, both amounts are those
-#' of an auction at the centre, and move with the factor. `counterfactual_bids()`
-#' is about that central auction.
+#' unobserved factors, and a column `sees_factor` says what the auctioneer
+#' knows. One who does not see them has one reserve and one outside value for
+#' all auctions with the same covariates. For one who does, both amounts are
+#' those of an auction at the centre, and move with the factor.
+#' `counterfactual_bids()` is about that central auction.
 #'
 #' @section Check of fit:
 #' Under the observed rules, the model's mean payment should be the mean winning

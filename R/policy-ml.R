@@ -1,5 +1,5 @@
 # Counterfactuals for the equilibrium likelihood. With heterogeneity, outcomes
-# are means over the unobserved factors, which the auctioneer may or may not see.
+# are means over the unobserved factors, which the auctioneer may not see.
 
 # `fit` with its curves told whether the auctioneer sees the factors.
 with_sight <- function(fit, sees_factor, call) {
@@ -14,8 +14,8 @@ with_sight <- function(fit, sees_factor, call) {
   if (is.null(sees_factor)) {
     inform(paste(
       "The auctioneer is taken not to see the unobserved factor, so a reserve",
-      "is one amount for all such auctions. For one that moves with the factor,",
-      "use `sees_factor = TRUE`."
+      "is one amount for all such auctions. For one that moves with the",
+      "factor, use `sees_factor = TRUE`."
     ))
   }
   fit$sees_factor <- isTRUE(sees_factor)
@@ -34,8 +34,8 @@ path_market <- function(path, curve) {
 
 # The market at the centre of the factors. With heterogeneity it has `nodes`, a
 # market for each spread with its `weight`, and the faced `shift`s of each with
-# their chances `prob`. If the auctioneer sees the factor, `lift` is how it moves
-# a reserve at each node; and if not, `entry` is for all auctions together.
+# their chances `prob`. If the auctioneer sees the factor, `lift` is how it
+# moves a reserve at each node; if not, `entry` is for all auctions together.
 ml_market <- function(curve) {
   market <- path_market(curve$path, curve)
   factor <- curve$model$factor
@@ -49,7 +49,8 @@ ml_market <- function(curve) {
   market$multiplied <- is_multiplied(curve)
   facing <- if (market$multiplied) 1 else market$sign
   if (isTRUE(curve$sees_factor)) {
-    market$lift <- facing * market$sign * factor$unit * factor$lift * factor$node
+    lift <- market$sign * factor$unit * factor$lift
+    market$lift <- facing * lift * factor$node
     market$multiplier <- mean_multiplier(curve)
     return(market)
   }
@@ -101,7 +102,8 @@ over_factors <- function(market, amounts, f) {
     weight * f(node, own, shift)
   }, market$nodes, market$weight)
   prob <- rep(market$prob, each = length(amounts))
-  mean <- rowsum(prob * Reduce(`+`, each), rep_len(seq_along(amounts), length(prob)))
+  place <- rep_len(seq_along(amounts), length(prob))
+  mean <- rowsum(prob * Reduce(`+`, each), place)
   rownames(mean) <- NULL
   mean
 }

@@ -110,7 +110,8 @@ simulate_auctions <- function(n_auctions, bidders, quantile = stats::qunif,
   if (!is.null(draw_factors)) {
     data$factor <- draw_factors(n_auctions)[data$auction]
     join <- if (additive) `+` else `*`
-    data[c("value", "bid")] <- lapply(data[c("value", "bid")], join, data$factor)
+    data$value <- join(data$value, data$factor)
+    data$bid <- join(data$bid, data$factor)
   }
   if (rules$observed == "all") {
     return(data)

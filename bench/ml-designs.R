@@ -38,7 +38,8 @@ factor_design <- function(law, factor, type, share, spread = 0, slope = 0) {
   })
   bids <- Map(function(bidders, node) {
     rank <- stats::pnorm(seq(-5, 5, length.out = 401))
-    exact <- iqauction:::equilibrium_bids(rank, bidders - 1, values[[node]], type)
+    own <- values[[node]]
+    exact <- iqauction:::equilibrium_bids(rank, bidders - 1, own, type)
     curve <- stats::splinefun(stats::qnorm(rank), exact)
     function(u) curve(pmin(pmax(stats::qnorm(u), -5), 5))
   }, cells$bidders, cells$node)
@@ -67,7 +68,7 @@ factor_design <- function(law, factor, type, share, spread = 0, slope = 0) {
     }
     x <- stats::rnorm(n)
     scale <- 1000 * exp(sd * factor_laws[[factor]](n) + slope * x)[auction]
-    data.frame(auction, x = x[auction], bid = bid * scale, value = value * scale)
+    data.frame(auction, x = x[auction], cbind(bid, value) * scale)
   }
   list(
     draw = draw, type = type, quantile = function(u) 1000 * quantile(u),
@@ -81,6 +82,7 @@ factor_design <- function(law, factor, type, share, spread = 0, slope = 0) {
 # The mean markup rate of all bids, and of the winning ones.
 fitted_rates <- function(fit, data, type) {
   rate <- abs(fitted(fit) / data$bid - 1)
-  best <- stats::ave(data$bid, data$auction, FUN = if (type == "sale") max else min)
+  winning <- if (type == "sale") max else min
+  best <- stats::ave(data$bid, data$auction, FUN = winning)
   c(mean = mean(rate), winner = mean(rate[data$bid == best]))
 }

@@ -2,15 +2,15 @@
 
 source("bench/common.R")
 
-simulated <- function(auctions, bidders, ...) {
+simulated <- function(auctions, bidders) {
   sprintf(
-    "set.seed(1); data <- simulate_auctions(%d, %s, function(u) qlnorm(u, 5, 0.25),
-       'procurement', %s)
+    "set.seed(1); law <- function(u) qlnorm(u, 5, 0.25)
+     data <- simulate_auctions(%d, %s, law, 'procurement', heterogeneity = 0.2)
      arguments <- list(log(bid) ~ 1, data, ~auction, type = 'procurement')",
-    auctions, bidders, paste(...)
+    auctions, bidders
   )
 }
-shared <- "heterogeneity = 0.2"
+
 setups <- list(
   Caltrans = "data <- caltrans_bids(Sys.getenv('IQAUCTION_CALTRANS'))
     arguments <- list(log(bid) ~ log(estimate) + log(days), data, ~project,
@@ -18,10 +18,10 @@ setups <- list(
   timber = "data <- read.csv(Sys.getenv('IQAUCTION_TIMBER'))
     arguments <- list(log(actual_bid) ~ log(adv_value) + log(hhi) +
       log(volume_total_1) | year + forest, data, ~auctionid)",
-  `85 bidder counts` = simulated(420, "6:90", shared),
-  `2 to 7 bidders` = simulated(2222, "2:7", shared),
-  `2 to 7 bidders` = simulated(22222, "2:7", shared),
-  `2 to 7 bidders` = simulated(222222, "2:7", shared)
+  `85 bidder counts` = simulated(420, "6:90"),
+  `2 to 7 bidders` = simulated(2222, "2:7"),
+  `2 to 7 bidders` = simulated(22222, "2:7"),
+  `2 to 7 bidders` = simulated(222222, "2:7")
 )
 
 publish("speed-ml", do.call(rbind, Map(function(name, setup) {

@@ -52,7 +52,7 @@ study_heterogeneity <- function() {
       `winner's` = rms(all[, "winner"]),
       `share (points)` = if (spread == 0) rms(all[, "share"]) else NA,
       `fpa_iq()'s mean markup` = rms(all[, "plain"]),
-      `gap between the two` = if (all(cells$share == 0)) rms(all[, "apart"]) else NA,
+      `gap between them` = if (label == "none") rms(all[, "apart"]) else NA,
       `% not converged` = mean(all[, "failed"])
     )
   }
@@ -64,9 +64,10 @@ study_heterogeneity <- function() {
   ))
 }
 
-independent_laws <- c(lapply(value_laws, `[[`, "quantile"), private_laws[5:8], list(
+independent_laws <- c(
+  lapply(value_laws, `[[`, "quantile"), private_laws[6:8],
   kinked = function(u) pmax(u, 3 * u - 1.2)
-))
+)
 
 # Mean squared errors of `estimators`, which give quantiles and values.
 independent_errors <- function(cell, estimators, samples) {
@@ -142,7 +143,7 @@ study_peer <- function() {
 # Whether intervals for quantiles and the mean markup rate cover, and their
 # widths in percent. The bids have a covariate.
 coverage_of <- function(cell, samples, probs, ...) {
-  design <- factor_design(cell$law, cell$factor, cell$type, cell$share, slope = 0.5)
+  design <- factor_design(cell$law, cell$factor, cell$type, cell$share, 0, 0.5)
   t(replicate(samples, {
     data <- design$draw(600)
     fit <- quiet(fpa_ml(log(bid) ~ x, data, ~auction, type = cell$type, ...))
@@ -153,7 +154,8 @@ coverage_of <- function(cell, samples, probs, ...) {
     100 * c(
       mean(q$conf.low <= truth & truth <= q$conf.high),
       mean((q$conf.high - q$conf.low) / truth),
-      m$conf.low <= rate && rate <= m$conf.high, (m$conf.high - m$conf.low) / rate
+      m$conf.low <= rate && rate <= m$conf.high,
+      (m$conf.high - m$conf.low) / rate
     )
   }))
 }
@@ -163,10 +165,11 @@ study_coverage <- function() {
   cells <- factor_cells(names(private_laws)[5:8], names(factor_laws)[1:4])
   humps <- factor_cells("two_humps", c("flat", "student"))
   valley <- c(0.5, 0.55, 0.6)
-  row <- function(label, cells, samples, probs = c(0.1, 0.3, 0.5, 0.7, 0.9), ...) {
-    all <- over_cells(cells, function(cell) coverage_of(cell, samples, probs, ...))
+  row <- function(label, cells, samples, probs = seq(0.1, 0.9, 0.2), ...) {
+    all <- over_cells(cells, function(x) coverage_of(x, samples, probs, ...))
     stats::setNames(data.frame(label, nrow(all), t(colMeans(all))), c(
-      "design", "samples", "quantiles", "their width", "mean markup", "its width"
+      "design", "samples", "quantiles", "their width", "mean markup",
+      "its width"
     ))
   }
   none <- function(cells) transform(cells, share = 0)

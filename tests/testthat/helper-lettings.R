@@ -52,7 +52,8 @@ shared_auctions <- function(auctions, type = "procurement", sd = 0.2, ...) {
 
 ml_fit <- function(data, formula = log(bid) ~ 1, type = "procurement", ...) {
   suppressMessages(
-    fpa_ml(formula, data, auction = ~auction, type = type, ...), "iqauction_note"
+    fpa_ml(formula, data, auction = ~auction, type = type, ...),
+    "iqauction_note"
   )
 }
 

@@ -14,7 +14,8 @@ test_that("log-normal values give the simulator's bids", {
     inner <- abs(found$rank - 0.5) < 0.49
     rank <- abs((type != "sale") - found$rank[inner])
     law <- function(u) qlnorm(u, 0, 0.3)
-    expect_equal(exp(0.3 * sign * found$value[inner]), law(rank), tolerance = 1e-3)
+    values <- exp(0.3 * sign * found$value[inner])
+    expect_equal(values, law(rank), tolerance = 1e-3)
     expect_equal(
       exp(0.3 * sign * found$bid[inner]), equilibrium_bids(rank, 3, law, type),
       tolerance = 1e-3
@@ -30,7 +31,8 @@ test_that("a fitted curve's answers agree with each other", {
     values <- own(value_quantile(fit, 1:999 / 1000))
     expect_false(is.unsorted(values))
     expect_equal(own(value_cdf(fit, values)), 1:999 / 1000)
-    expect_equal(area(values, own(value_density(fit, values))), 1, tolerance = 0.01)
+    density <- own(value_density(fit, values))
+    expect_equal(area(values, density), 1, tolerance = 0.01)
     quantile <- function(u) own(value_quantile(fit, u))
     u <- 1:2000 / 2000 - 1 / 4000
     bid <- weighted.mean(quantile(0.3 + 0.7 * u), 1 - u)

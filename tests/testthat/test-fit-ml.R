@@ -66,7 +66,7 @@ test_that("gross errors are named, and they and rounding do little harm", {
   wrong$bid[rows] <- wrong$bid[rows] * c(100, 0.01)
   for (heterogeneity in c(TRUE, FALSE)) {
     fit <- ml_fit(wrong, heterogeneity = heterogeneity)
-    expect_match(printed(fit), "gross errors.* rows 12, ")
+    expect_match(printed(fit), "gross errors in rows 12, 400, 1500 and 2222")
     same <- ml_fit(data, heterogeneity = heterogeneity)
     expect_relative_error(quantile(fit), quantile(same), 0.05)
   }
@@ -87,7 +87,8 @@ test_that("independent bids give less error than the smoothed steps", {
     errors <- replicate(12, {
       bids <- simulate_auctions(100, 4, law, type)$bid
       fits <- quietly(list(
-        fpa_ml(bids, bidders = 4, type = type), fpa_iq(bids, bidders = 4, type = type)
+        fpa_ml(bids, bidders = 4, type = type),
+        fpa_iq(bids, bidders = 4, type = type)
       ))
       vapply(fits, function(fit) {
         mean((quantile(fit, 1:19 / 20, smooth = TRUE) - law(1:19 / 20))^2)
@@ -140,7 +141,8 @@ test_that("`by` groups have factors of their own, and `support` clips", {
   data$auction <- cumsum(c(TRUE, diff(data$auction) != 0))
   data$region <- cut(data$auction, c(0, 300, 600, 605), c("a", "b", "c"))
   expect_message(
-    fit <- fpa_ml(log(bid) ~ 1, data, ~auction, type = "procurement", by = ~region),
+    fit <- fpa_ml(log(bid) ~ 1, data, ~auction, NULL, "procurement",
+                  by = ~region),
     "thin groups"
   )
   found <- heterogeneity(fit)
@@ -171,8 +173,9 @@ test_that("results do not depend on threads, and leave R's generator alone", {
 
 test_that("a long winning tail is pointed out", {
   withr::local_seed(11)
-  data <- simulate_auctions(1500, 3, function(u) (1 - u)^-0.7, heterogeneity = 0.2)
-  expect_match(printed(ml_fit(data, type = "sale")), "hangs on the winning tail")
+  pareto <- function(u) (1 - u)^-0.7
+  data <- simulate_auctions(1500, 3, pareto, heterogeneity = 0.2)
+  expect_match(printed(ml_fit(data, type = "sale")), "hangs on the winning")
   expect_no_match(printed(ml_fit(shared_auctions(200))), "winning tail")
 })
 

@@ -7,7 +7,9 @@ test_that("errors from the curvature match those of the bootstrap", {
   data$bid <- data$bid * exp(data$x)
   fit <- ml_fit(data, log(bid) ~ x)
   errors <- function(interval) {
-    ask <- function(f, ...) f(fit, ..., level = 0.9, interval = interval, reps = 30)
+    ask <- function(f, ...) {
+      f(fit, ..., level = 0.9, interval = interval, reps = 30)
+    }
     policy <- ask(counterfactual, 150, sees_factor = FALSE)
     c(
       ask(value_quantile, 0.5, newdata = data.frame(x = c(0, 3)))$std.error,

@@ -8,22 +8,25 @@ second_prices <- function(values, reserve, type) {
 
 test_that("payments are those of the true auctions, seen or unseen", {
   withr::local_seed(1)
+  forms <- list(
+    list(formula = log(bid) ~ 1, sd = 0.2, join = `*`, additive = FALSE),
+    list(formula = bid ~ 1, sd = 25, join = `+`, additive = TRUE)
+  )
   for (type in types) {
-    for (additive in c(FALSE, TRUE)) {
-      data <- shared_auctions(2000, type, if (additive) 25 else 0.2, additive = additive)
-      fit <- ml_fit(data, if (additive) bid ~ 1 else log(bid) ~ 1, type)
-      fit <- quietly(pool_bidders(fit))
-      join <- if (additive) `+` else `*`
+    for (form in forms) {
+      data <- shared_auctions(2000, type, form$sd, additive = form$additive)
+      fit <- quietly(pool_bidders(ml_fit(data, form$formula, type)))
       factor <- sample(data$factor, 1e5, TRUE)
-      values <- join(matrix(runif(2e5, 100, 200), 1e5), factor)
-      for (sees in c(TRUE, FALSE)) {
-        found <- counterfactual(fit, 150, 2, 0, sees_factor = sees)
-        expect_identical(found$sees_factor, sees)
-        centre <- mean(if (additive) data$factor else log(data$factor))
-        moves <- if (additive) factor - centre else factor / exp(centre)
-        reserve <- if (sees) join(150, moves) else 150
-        expect_equal(found$payment, second_prices(values, reserve, type), tolerance = 0.03)
-      }
+      values <- form$join(matrix(runif(2e5, 100, 200), 1e5), factor)
+      found <- rbind(
+        counterfactual(fit, 150, 2, 0, sees_factor = TRUE),
+        counterfactual(fit, 150, 2, 0, sees_factor = FALSE)
+      )
+      expect_identical(found$sees_factor, c(TRUE, FALSE))
+      expect_relative_error(found$payment, c(
+        second_prices(values, form$join(150, factor), type),
+        second_prices(values, 150, type)
+      ), 0.03)
     }
   }
 })
@@ -54,5 +57,8 @@ test_that("without heterogeneity there is nothing to see", {
   expect_true(found$payment.low < 5 / 12 && 5 / 12 < found$payment.high)
   expect_null(found$sees_factor)
   expect_error(counterfactual(fit, sees_factor = TRUE), "does not allow")
-  expect_error(counterfactual(highway_fit(), level = 0.9, interval = "asymptotic"), "`interval` must")
+  expect_error(
+    counterfactual(highway_fit(), level = 0.9, interval = "asymptotic"),
+    "`interval` must"
+  )
 })
