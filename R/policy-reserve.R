@@ -81,7 +81,10 @@ reserve_limits <- function(fit, cases, measure, outside, request) {
     rising <- (centre > half)[inner] & inner < size
     falling <- (centre < -half)[inner] & inner > 1
     # At the true peak, this loss has half the z statistic that the slope has.
-    lower <- (centre < -0.75 * half)[-inner]
+    # That fails in a quantile regression, whose estimate is the peak of a much
+    # smoother curve than this one.
+    slack <- if (inherits(fit, "fpa_aqr")) 1 else 0.75
+    lower <- (centre < -slack * half)[-inner]
     # A clear rise next to a clear fall has a peak between them.
     crossing <- c(rising[-size] & falling[-1], FALSE)
     possible <- which(((!rising & !falling) | crossing) & !lower)
