@@ -62,7 +62,8 @@
 #' less bias and has that version's width. It is not symmetric about `estimate`,
 #' and is wider than `std.error`, which belongs to `estimate`, would suggest.
 #' `std.error` takes the bandwidth as given, so it runs a little low for a
-#' density with a plug-in one. Report the interval.
+#' density with a plug-in one. Report the interval. That of the density of
+#' [fpa_ms()] is built for its reciprocal, and can have no upper limit.
 #'
 #' Groups with fewer than 10 auctions, and ranks among extreme bids, get no
 #' interval. No interval should be trusted in the last few percent of ranks at

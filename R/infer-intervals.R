@@ -160,6 +160,10 @@ interval_limits <- function(probe, spread, name) {
     middle <- answer_known(question, centre, probe$x)
     low <- middle - spread$half
     high <- middle + spread$half
+    if (is_reciprocal(probe)) {
+      low <- 1 / (1 / middle + spread$half)
+      high <- 1 / pmax(1 / middle - spread$half, 0)
+    }
   }
   bounds <- answer_bounds(name, probe)
   limits <- list(
@@ -175,6 +179,12 @@ interval_limits <- function(probe, spread, name) {
     )
   }
   list2DF(limits)
+}
+
+# Marmer and Shneyerov's density is one over an estimated slope. The slope is
+# what is close to normal, so the half-width is its own.
+is_reciprocal <- function(probe) {
+  inherits(probe$curve, "ms_density")
 }
 
 # The cdf, where all of a trimmed tail counts as possible.

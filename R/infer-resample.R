@@ -127,7 +127,11 @@ replicate_measure <- function(probe, sample) {
       rescale_answer(value, shift, probe$logged, question$output)
     }
     own <- answer(probe$curve, steps)
-    c(own, if (plain) own else answer(probe$centre, centre))
+    middle <- if (plain) own else answer(probe$centre, centre)
+    if (is_reciprocal(probe)) {
+      middle <- ifelse(middle > 0, 1 / middle, NA)
+    }
+    c(own, middle)
   }
 }
 

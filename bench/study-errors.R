@@ -61,18 +61,6 @@ density <- score(regression, function(fit) {
   ask(value_density, fit, value(levels), newdata = middle)
 }, 1 / slope(levels))
 
-# The best reserve is where the virtual value equals the seller's own.
-outside <- 0.55
-best <- uniroot(function(a) value(a) - (1 - a) * slope(a) - outside, 0:1)$root
-reserve <- score(regression, function(fit) {
-  found <- ask(optimal_reserve, fit, outside, newdata = middle)
-  data.frame(
-    estimate = found$reserve, std.error = NA_real_,
-    conf.low = found$reserve.low, conf.high = found$reserve.high
-  )
-}, value(best))
-
 publish("errors", rbind(rows, cbind(
-  estimator = c("fpa_aqr, density", "fpa_aqr, best reserve"),
-  law = "Gimenes and Guerre's", rbind(density, reserve)
+  estimator = "fpa_aqr, density", law = "Gimenes and Guerre's", density
 )))

@@ -150,11 +150,11 @@ outside value at the weak end, and has no limit at the strong one.
 \section{Unobserved heterogeneity}{
 
 For a fit from \code{\link[=fpa_ml]{fpa_ml()}} with heterogeneity, outcomes are means over the
-unobserved factors, and a column \code{sees_factor} says what the auctioneer knows.
-One who does not see them has one reserve and one outside value for all
-auctions with the same covariates. For one who does, both amounts are those
-of an auction at the centre, and move with the factor. \code{counterfactual_bids()}
-is about that central auction.
+unobserved factors, and a column \code{sees_factor} says what the auctioneer
+knows. One who does not see them has one reserve and one outside value for
+all auctions with the same covariates. For one who does, both amounts are
+those of an auction at the centre, and move with the factor.
+\code{counterfactual_bids()} is about that central auction.
 }
 
 \section{Check of fit}{

@@ -87,3 +87,10 @@ test_that("overlapping subsamples vary as much as the rescaling assumes", {
     var(means) / (var(x) / 200), subsample_growth(0.3, slow = 0), 0.08
   )
 })
+
+test_that("the interval for the density of fpa_ms() is positive, and covers", {
+  withr::local_seed(12)
+  fit <- fpa_ms(100 + 2 / 3 * runif(3000), bidders = 3)
+  table <- value_density(fit, 100.5, level = 0.95, reps = 99)
+  expect_true(table$conf.low > 0 && table$conf.low < 1 && table$conf.high > 1)
+})
