@@ -55,7 +55,7 @@ compare_payments <- function(fit, target, bids, label) {
   kept <- ifelse(target$trimmed > 0, kept, c(-Inf, Inf))
   nearest <- function(x) {
     means <- c(sum(x$weight * x$bid), sum(x$weight * clamp(x$bid, kept)))
-    clamp(model, sort(sign * means))
+    if (anyNA(means)) NA else clamp(model, sort(sign * means))
   }
   inner <- clamp(paid$bid, kept)
   sd <- sqrt(sum(paid$weight * (inner - sum(paid$weight * inner))^2))
