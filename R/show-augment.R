@@ -7,7 +7,7 @@ generics::augment
 #' @param x A fit, such as one from [fpa_iq()].
 #' @param newdata A data frame of other bids, as for
 #'   [predict()][fitted.auction_fit], or `NULL` for the fitted ones. It gets
-#'   `.value`, `.markup` and any `.rank`.
+#'   `.value`, `.markup` and any `.rank`, `.heterogeneity` and `.gross`.
 #' @param data The data frame that was fitted, with any other columns, to add
 #'   the results to. Its rows must be the same, in the same order. `newdata`
 #'   takes precedence.
@@ -24,9 +24,18 @@ generics::augment
 #' * `.markup`, in the bid's own units: the value less the bid in a sale, and
 #'   the bid less the cost in procurement.
 #'
-#' Fits from [fpa_aqr()] and [fpa_local()] also add `.rank`, the bid's rank
-#' given its covariates. Of the five above, the last four are `NA` in rows that
-#' were left out, and the last three in rows that were trimmed.
+#' The last four are `NA` in rows that were left out, and the last three in rows
+#' that were trimmed. Fits from [fpa_aqr()] and [fpa_local()] also add `.rank`,
+#' the bid's rank given its covariates.
+#'
+#' For a fit from [fpa_ml()] with heterogeneity, values are expectations given
+#' all the auction's bids. They include the unobserved factor, as `.homogenized`
+#' does. Such a fit also adds:
+#'
+#' * `.heterogeneity`, the auction's expected factor. With `log(bid)` it is a
+#'   multiplier, the exponential of the expected log, and its centre is 1. With
+#'   `bid` it is an amount, and its centre is 0.
+#' * `.gross`, the chance that the bid is a gross error, which has no markup.
 #' @examples
 #' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
 #'               auction = ~project, type = "procurement")
@@ -116,7 +125,8 @@ input_rows <- function(sample) {
 #' `residuals()` gives each bid less its fitted value or cost, in the shape of
 #' `fitted()`. In a first-price auction this is the markup in procurement, and
 #' minus the markup in a sale. It is no measure of fit, since the model explains
-#' every bid exactly. The regressions in [homogenization()] have their own.
+#' every bid exactly; for [fpa_ml()], see `plot(fit, "fit")`. The regressions in
+#' [homogenization()] have their own.
 #' @importFrom stats residuals
 #' @export
 residuals.auction_fit <- function(object, smooth = FALSE, bw = NULL,

@@ -65,6 +65,7 @@ compare_fits <- function(..., what = c("quantile", "cdf", "density", "bid"),
       fits[[1]]$sample$keys,
       .size = per_group(fits[[1]], count_bids)
     ),
+    centred = names(Filter(function(fit) isTRUE(fit$heterogeneous), fits)),
     axes = axes[switch(what, quantile = c(3, 1), cdf = c(1, 4),
                        density = c(1, 5), bid = 1:2)]
   )
@@ -109,6 +110,14 @@ named_fits <- function(fits, call) {
 # The columns that say what a row of a comparison is about.
 comparison_labels <- function(x) {
   setdiff(names(x)[seq_len(match("estimate", names(x)) - 1)], "fit")
+}
+
+# A fit with heterogeneity describes one kind of auction, and the others all.
+centre_caption <- function(x) {
+  fits <- intersect(attr(x, "centred"), x$fit)
+  if (length(fits) > 0) {
+    paste0(toString(fits), ": for ", at_centre)
+  }
 }
 
 # The rows of a comparison in its `most` largest groups, and a `caption` if
@@ -157,6 +166,7 @@ print.auction_comparison <- function(x, ...) {
   if (!is.null(shown$caption)) {
     print_header(paste(shown$caption, "`as.data.frame()` has them all."))
   }
+  print_header(centre_caption(x))
   invisible(x)
 }
 
@@ -172,7 +182,7 @@ autoplot.auction_comparison <- function(object, ...) {
   table$.panel <- factor(panel, unique(panel))
   axes <- attr(object, "axes")
   table <- table[!is.na(table$estimate), ]
-  ggplot2::ggplot(table, ggplot2::aes(
+  plot <- ggplot2::ggplot(table, ggplot2::aes(
     .data[[last(labels)]], .data$estimate,
     colour = .data$fit, linetype = .data$fit
   )) +
@@ -185,6 +195,7 @@ autoplot.auction_comparison <- function(object, ...) {
     axis_scales() +
     ggplot2::labs(x = axes[1], y = axes[2], caption = shown$caption) +
     plot_theme()
+  add_caption(plot, centre_caption(object))
 }
 
 #' @rdname compare_fits

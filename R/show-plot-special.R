@@ -1,6 +1,9 @@
 # Plots of things other than the distribution and the bid function.
 
 plot_reserve <- function(fit, outside_value, request, call, banded) {
+  if (inherits(fit, "fpa_ml")) {
+    request <- mean_request(fit, request, call)
+  }
   table <- asked_rows(gain_table(fit, outside_value, request, call), fit)
   band <- if (banded) table[which(!is.na(table$conf.low)), ]
   # Strict reserves lose so much that they would hide any gain.
@@ -13,8 +16,21 @@ plot_reserve <- function(fit, outside_value, request, call, banded) {
     ggplot2::coord_cartesian(ylim = c(floor, top), default = TRUE) +
     ggplot2::labs(
       x = axis_title(fit, if (who == "seller") "reserve" else "price ceiling"),
-      y = paste0("Gain in the ", who, "'s surplus")
+      y = paste0("Gain in the ", who, "'s surplus"),
+      caption = sight_caption(fit, who)
     )
+}
+
+sight_caption <- function(fit, who) {
+  if (isTRUE(fit$sees_factor)) {
+    paste0(
+      "The ", who, " sees the unobserved factor.\nThe ",
+      if (who == "seller") "reserve" else "ceiling",
+      " moves with it, and is shown at its centre."
+    )
+  } else if (isTRUE(fit$heterogeneous)) {
+    paste("The", who, "does not see the unobserved factor.")
+  }
 }
 
 plot_weights <- function(fit, call) {

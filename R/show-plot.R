@@ -15,6 +15,20 @@ ggplot2::autoplot
 #' When extreme values would flatten the rest, the plot zooms in and its caption
 #' says so. Add [ggplot2::coord_cartesian()] to set other limits.
 #'
+#' With unobserved heterogeneity, curves are for an auction at the centre of the
+#' factor, and the caption says so.
+#'
+#' @section Judging a likelihood:
+#' `"fit"` draws each bidder count's homogenized bids as a histogram, and the
+#' model's density in the same bins as a line. With `log(bid)` on the left, both
+#' are in logs. Bids that the fit took for gross errors are left out.
+#'
+#' If the record has rival bids, a second panel does the same for the gap
+#' between an auction's two best. A factor that they share cancels from that
+#' gap, so it checks the private part, which decides the markups. Fitted gaps
+#' that are too wide point to markups that are too large, as when heterogeneity
+#' is ignored.
+#'
 #' @param object,x A fit, such as one from [fpa_iq()].
 #' @param which A string, the plot to draw:
 #'   * `"inverse_bid"`: values against bids, with the 45-degree line.
@@ -27,9 +41,16 @@ ggplot2::autoplot
 #'   * `"weights"`: the weights of a fit from [fpa_tilt()].
 #'   * `"coef"`: the value coefficients of a fit from [fpa_aqr()], or the slope
 #'     functions and weights of one from [fpa_interdependent()].
+#'   * `"heterogeneity"`: the density of the unobserved factor of a fit from
+#'     [fpa_ml()], over a histogram of the auctions' expected factors. Those are
+#'     predictions, and so are less spread out.
+#'   * `"fit"`: the bids that a fit from [fpa_ml()] implies, against the
+#'     observed ones; see "Judging a likelihood".
 #' @param ... For `plot()`, the arguments of `autoplot()`. Otherwise it must be
 #'   empty.
 #' @param outside_value For `"reserve"`, a number as in [optimal_reserve()].
+#' @param sees_factor For `"reserve"`, whether the auctioneer sees the
+#'   unobserved heterogeneity, as in [optimal_reserve()].
 #' @param panels The most panels to draw. Beyond it, those with the most bids
 #'   are shown, and the caption says so. `"coef"` draws at most eight groups.
 #' @inheritParams value_quantile
@@ -40,17 +61,24 @@ ggplot2::autoplot
 #' plot(fit)
 #' plot(fit, "density", level = 0.95)
 #' plot(fit, "quantile", smooth = TRUE) + ggplot2::ggtitle("Simulated costs")
+#'
+#' # Simulated sales that differ in a way that only the bidders see
+#' set.seed(1)
+#' sales <- simulate_auctions(600, 3:4, function(u) 1 + u, heterogeneity = 0.2)
+#' fit <- fpa_ml(log(bid) ~ 1, sales, ~auction)
+#' plot(fit, "heterogeneity")
+#' plot(fit, "fit")
 #' @export
 autoplot.auction_fit <- function(object,
                                  which = c(
                                    "inverse_bid", "quantile", "cdf", "density",
                                    "markup", "reserve", "minorant", "weights",
-                                   "coef"
+                                   "coef", "heterogeneity", "fit"
                                  ),
                                  smooth = FALSE, level = NULL,
                                  interval = "auto", reps = 999, uniform = FALSE,
                                  bw = NULL, kernel = NULL, outside_value = NULL,
-                                 ..., panels = 12) {
+                                 ..., panels = 12, sees_factor = NULL) {
   check_no_dots(...)
   call <- environment()
   which <- rlang::arg_match(which)
@@ -59,8 +87,9 @@ autoplot.auction_fit <- function(object,
   smoothing <- smoothing_request(object, smooth, bw, kernel, call)
   request <- interval_request(level, interval, reps, uniform, call)
   check_count(panels, min = 1, max = 1e6, call = call)
-  if (which %in% c("minorant", "weights") && !is.null(request)) {
-    cli::cli_abort("This plot has no intervals.")
+  check_plot(object, which, request, call)
+  if (which == "reserve") {
+    object <- with_sight(object, sees_factor, call)
   }
   fit <- plotted_groups(object, which, panels, !is.null(request))
   able <- if (!is.null(request)) has_intervals(fit)[plotted_curves(fit, which)]
@@ -71,6 +100,8 @@ autoplot.auction_fit <- function(object,
     weights = plot_weights(fit, call),
     minorant = plot_minorant(fit, call),
     coef = plot_coef(fit, request, call),
+    heterogeneity = plot_heterogeneity(fit),
+    fit = plot_fit(fit),
     reserve = plot_reserve(fit, outside_value, request, call, !is.null(able)),
     plot_question(fit, which, smoothing, request, call)
   )
@@ -88,11 +119,26 @@ plot.auction_fit <- function(x, ...) {
   autoplot(x, ...)
 }
 
+check_plot <- function(fit, which, request, call) {
+  switch(which,
+    heterogeneity = check_heterogeneous(fit, call),
+    fit = check_likelihood(fit, call)
+  )
+  bare <- c("minorant", "weights", "heterogeneity", "fit")
+  if (which %in% bare && !is.null(request)) {
+    cli::cli_abort("This plot has no intervals.", call = call)
+  }
+}
+
 # `fit` with the groups that the plot `which` has room for.
 plotted_groups <- function(fit, which, panels, banded) {
   keys <- names(fit$sample$keys)
   if (which == "coef") {
     return(with_panels(fit, keys, length(line_colours), banded, "groups"))
+  }
+  if (which == "fit") {
+    most <- max(panels %/% (1 + shows_gaps(fit)), 1)
+    return(with_panels(fit, keys, most, noun = "groups"))
   }
   if (which != "minorant") {
     keys <- panel_keys(fit, banded)
@@ -127,12 +173,15 @@ plot_question <- function(fit, which, smoothing, request, call) {
     asked_rows(all, fit)
   }
   band <- if (!is.null(request)) table(101, request)
-  switch(which,
+  plot <- switch(which,
     inverse_bid = plot_inverse_bid(fit, values, band),
     markup = plot_markup(fit, values, band),
     plot_distribution(fit, which, table(401), band)
   )
+  add_caption(plot, if (isTRUE(fit$heterogeneous)) paste("For", at_centre))
 }
+
+at_centre <- "an auction at the centre of the unobserved factor."
 
 # "Homogenized cost", or just "Cost" if there were no covariates.
 axis_title <- function(fit, noun = value_word(fit)) {

@@ -22,6 +22,7 @@
 #' in one auction; see [test_independence()]. A clearly positive one points to
 #' something that bidders see and the covariates miss. Such unobserved
 #' heterogeneity passes for private information, and inflates the markups.
+#' [fpa_ml()] allows for it.
 #'
 #' @param object A fit, such as one from [fpa_iq()].
 #' @param interval `"auto"` or `"bootstrap"`. They differ for [fpa_ml()], whose

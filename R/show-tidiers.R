@@ -35,8 +35,10 @@ generics::glance
 #' * `confint()`: a matrix with a row per group and level, and two columns.
 #' * `glance()`: a data frame with one row and the columns `method`, `type`,
 #'   `nobs`, `n_auctions` (`NA` if unknown), `n_groups`, `n_left_out`,
-#'   `n_trimmed`, `n_clipped` and `median_markup_rate`; and for [fpa_tilt()],
-#'   the total `divergence`.
+#'   `n_trimmed`, `n_clipped` and `median_markup_rate`. [fpa_tilt()] adds the
+#'   total `divergence`. [fpa_ml()] adds `converged`, and `heterogeneity_share`,
+#'   the share of [heterogeneity()]: its mean over bids if there are `by`
+#'   groups, and `NA` if the fit allows for none.
 #' * `nobs()`: a whole number.
 #' * `update()`: a fit.
 #' @examples
@@ -145,15 +147,29 @@ glance.auction_fit <- function(x, ...) {
     median_markup_rate = last(rates$median)
   )
   result$divergence <- if (!is.null(x$divergence)) sum(x$divergence)
+  if (inherits(x, "fpa_ml")) {
+    result$heterogeneity_share <- overall_share(x)
+    result$converged <- x$converged
+  }
   result
+}
+
+overall_share <- function(fit) {
+  if (!fit$heterogeneous) {
+    return(NA_real_)
+  }
+  size <- per_group(fit, count_bids)
+  size <- vapply(likelihood_sets(fit), function(set) sum(size[set]), numeric(1))
+  table <- heterogeneity(fit)
+  stats::weighted.mean(table$estimate[table$term == "share"], size)
 }
 
 # modelsummary rounds only the statistics whose names it knows.
 #' @exportS3Method modelsummary::glance_custom
 glance_custom.auction_fit <- function(x, ...) { # nolint: object_name_linter.
   figures <- glance(x)
-  rough <- intersect(c("median_markup_rate", "divergence"), names(figures))
-  signif(figures[rough], 3)
+  rough <- c("median_markup_rate", "divergence", "heterogeneity_share")
+  signif(figures[intersect(rough, names(figures))], 3)
 }
 
 #' @rdname tidy.auction_fit

@@ -28,7 +28,7 @@ fit's own, or else the triweight.}
 
 \item{newdata}{A data frame of other bids, as for
 \link[=fitted.auction_fit]{predict()}, or \code{NULL} for the fitted ones. It gets
-\code{.value}, \code{.markup} and any \code{.rank}.}
+\code{.value}, \code{.markup} and any \code{.rank}, \code{.heterogeneity} and \code{.gross}.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
 
@@ -50,9 +50,19 @@ a matrix, \code{auction}. It adds:
 the bid less the cost in procurement.
 }
 
-Fits from \code{\link[=fpa_aqr]{fpa_aqr()}} and \code{\link[=fpa_local]{fpa_local()}} also add \code{.rank}, the bid's rank
-given its covariates. Of the five above, the last four are \code{NA} in rows that
-were left out, and the last three in rows that were trimmed.
+The last four are \code{NA} in rows that were left out, and the last three in rows
+that were trimmed. Fits from \code{\link[=fpa_aqr]{fpa_aqr()}} and \code{\link[=fpa_local]{fpa_local()}} also add \code{.rank},
+the bid's rank given its covariates.
+
+For a fit from \code{\link[=fpa_ml]{fpa_ml()}} with heterogeneity, values are expectations given
+all the auction's bids. They include the unobserved factor, as \code{.homogenized}
+does. Such a fit also adds:
+\itemize{
+\item \code{.heterogeneity}, the auction's expected factor. With \code{log(bid)} it is a
+multiplier, the exponential of the expected log, and its centre is 1. With
+\code{bid} it is an amount, and its centre is 0.
+\item \code{.gross}, the chance that the bid is a gross error, which has no markup.
+}
 }
 \description{
 The input rows with their values and markups

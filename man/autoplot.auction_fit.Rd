@@ -8,7 +8,7 @@
 \method{autoplot}{auction_fit}(
   object,
   which = c("inverse_bid", "quantile", "cdf", "density", "markup", "reserve", "minorant",
-    "weights", "coef"),
+    "weights", "coef", "heterogeneity", "fit"),
   smooth = FALSE,
   level = NULL,
   interval = "auto",
@@ -18,7 +18,8 @@
   kernel = NULL,
   outside_value = NULL,
   ...,
-  panels = 12
+  panels = 12,
+  sees_factor = NULL
 )
 
 \method{plot}{auction_fit}(x, ...)
@@ -38,6 +39,11 @@ evidence against equilibrium bidding.
 \item \code{"weights"}: the weights of a fit from \code{\link[=fpa_tilt]{fpa_tilt()}}.
 \item \code{"coef"}: the value coefficients of a fit from \code{\link[=fpa_aqr]{fpa_aqr()}}, or the slope
 functions and weights of one from \code{\link[=fpa_interdependent]{fpa_interdependent()}}.
+\item \code{"heterogeneity"}: the density of the unobserved factor of a fit from
+\code{\link[=fpa_ml]{fpa_ml()}}, over a histogram of the auctions' expected factors. Those are
+predictions, and so are less spread out.
+\item \code{"fit"}: the bids that a fit from \code{\link[=fpa_ml]{fpa_ml()}} implies, against the
+observed ones; see "Judging a likelihood".
 }}
 
 \item{smooth}{\code{TRUE} for the kernel-smoothed estimate, \code{FALSE} for the
@@ -67,6 +73,9 @@ empty.}
 
 \item{panels}{The most panels to draw. Beyond it, those with the most bids
 are shown, and the caption says so. \code{"coef"} draws at most eight groups.}
+
+\item{sees_factor}{For \code{"reserve"}, whether the auctioneer sees the
+unobserved heterogeneity, as in \code{\link[=optimal_reserve]{optimal_reserve()}}.}
 }
 \value{
 A ggplot object.
@@ -83,11 +92,33 @@ the ranks of 5\% and 95\%. Groups with fewer than 10 auctions have none.
 
 When extreme values would flatten the rest, the plot zooms in and its caption
 says so. Add \code{\link[ggplot2:coord_cartesian]{ggplot2::coord_cartesian()}} to set other limits.
+
+With unobserved heterogeneity, curves are for an auction at the centre of the
+factor, and the caption says so.
 }
+\section{Judging a likelihood}{
+
+\code{"fit"} draws each bidder count's homogenized bids as a histogram, and the
+model's density in the same bins as a line. With \code{log(bid)} on the left, both
+are in logs. Bids that the fit took for gross errors are left out.
+
+If the record has rival bids, a second panel does the same for the gap
+between an auction's two best. A factor that they share cancels from that
+gap, so it checks the private part, which decides the markups. Fitted gaps
+that are too wide point to markups that are too large, as when heterogeneity
+is ignored.
+}
+
 \examples{
 fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
               auction = ~project, type = "procurement")
 plot(fit)
 plot(fit, "density", level = 0.95)
 plot(fit, "quantile", smooth = TRUE) + ggplot2::ggtitle("Simulated costs")
+
+# Leave out a covariate, and let the unobserved factor stand in for it
+fit <- fpa_ml(log(bid) ~ log(estimate), data = highway, auction = ~project,
+              type = "procurement")
+plot(fit, "heterogeneity")
+plot(fit, "fit")
 }

@@ -52,7 +52,8 @@ the bid itself where that quantile would mean bidding at a loss.
 \code{residuals()} gives each bid less its fitted value or cost, in the shape of
 \code{fitted()}. In a first-price auction this is the markup in procurement, and
 minus the markup in a sale. It is no measure of fit, since the model explains
-every bid exactly. The regressions in \code{\link[=homogenization]{homogenization()}} have their own.
+every bid exactly; for \code{\link[=fpa_ml]{fpa_ml()}}, see \code{plot(fit, "fit")}. The regressions in
+\code{\link[=homogenization]{homogenization()}} have their own.
 }
 
 \examples{

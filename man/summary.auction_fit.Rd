@@ -74,6 +74,7 @@ auctions are known, the summary gives the rank correlation between two bids
 in one auction; see \code{\link[=test_independence]{test_independence()}}. A clearly positive one points to
 something that bidders see and the covariates miss. Such unobserved
 heterogeneity passes for private information, and inflates the markups.
+\code{\link[=fpa_ml]{fpa_ml()}} allows for it.
 }
 
 \examples{

@@ -56,8 +56,10 @@ matrix with a row per group.
 \item \code{confint()}: a matrix with a row per group and level, and two columns.
 \item \code{glance()}: a data frame with one row and the columns \code{method}, \code{type},
 \code{nobs}, \code{n_auctions} (\code{NA} if unknown), \code{n_groups}, \code{n_left_out},
-\code{n_trimmed}, \code{n_clipped} and \code{median_markup_rate}; and for \code{\link[=fpa_tilt]{fpa_tilt()}},
-the total \code{divergence}.
+\code{n_trimmed}, \code{n_clipped} and \code{median_markup_rate}. \code{\link[=fpa_tilt]{fpa_tilt()}} adds the
+total \code{divergence}. \code{\link[=fpa_ml]{fpa_ml()}} adds \code{converged}, and \code{heterogeneity_share},
+the share of \code{\link[=heterogeneity]{heterogeneity()}}: its mean over bids if there are \code{by}
+groups, and \code{NA} if the fit allows for none.
 \item \code{nobs()}: a whole number.
 \item \code{update()}: a fit.
 }

@@ -1,0 +1,139 @@
+# Simulated auctions with private parts uniform on [2, 3].
+factor_auctions <- function(n_auctions, type, logged = TRUE, bidders = 3) {
+  simulate_auctions(
+    n_auctions, bidders, function(u) 2 + u, type,
+    heterogeneity = 0.2, additive = !logged
+  )
+}
+
+factor_fit <- function(data, type, logged = TRUE, ...) {
+  formula <- if (logged) log(bid) ~ 1 else bid ~ 1
+  suppressMessages(fpa_ml(formula, data, ~auction, type = type, ...))
+}
+
+# The largest distance between the observed and fitted distribution functions.
+misfit <- function(fit, check) {
+  table <- plot(fit, "fit")$data
+  table <- table[table$check == check, ]
+  excess <- (table$observed - table$fitted) * (table$high - table$low)
+  max(abs(unlist(tapply(excess, table$group, cumsum))))
+}
+
+test_that("fitted gaps and bids match closed forms", {
+  for (type in types) {
+    # Bids at even ranks of the uniform law on [1, 2].
+    bids <- 1 + ppoints(2000)
+    curve <- quietly(fpa_ml(bids, bidders = 4, type = type))$curves[[1]]
+    at <- c(0.1, 0.3, 0.6)
+    expect_equal(fitted_bid_cdf(curve, 1 + at, FALSE), at, tolerance = 0.005)
+    expect_equal(fitted_bid_cdf(curve, log1p(at), TRUE), at, tolerance = 0.005)
+    expect_equal(
+      fitted_gap_cdf(curve, at, c(2, 4, 4), FALSE),
+      1 - (1 - at)^2 / 3 - 2 * (1 - at)^4 / 3,
+      tolerance = 0.005
+    )
+  }
+  gaps <- best_gaps(c(1, 9, 4, 5, 7, 7, 2), c(3, 3, 3, 1, 2, 2, 2))
+  expect_identical(gaps, list(gap = c(0, 5), size = c(3, 3)))
+})
+
+test_that("the plot of fit passes the true model and exposes a wrong one", {
+  withr::local_seed(1)
+  for (type in types) {
+    for (logged in c(TRUE, FALSE)) {
+      data <- factor_auctions(1000, type, logged)
+      fit <- factor_fit(data, type, logged)
+      expect_lt(misfit(fit, "bid"), 0.04)
+      expect_lt(misfit(fit, "gap"), 0.04)
+      wrong <- factor_fit(data, type, logged, heterogeneity = FALSE)
+      expect_lt(misfit(wrong, "bid"), 0.04)
+      expect_gt(misfit(wrong, "gap"), 0.08)
+    }
+  }
+})
+
+test_that("the plot of fit allows for spread, lost bids, winners and pools", {
+  withr::local_seed(2)
+  for (type in types) {
+    data <- simulate_auctions(2000, 4:5, function(u) u - 0.5, type)
+    spread <- exp(0.4 * (rbinom(2000, 4, 0.5) - 2))[data$auction]
+    mixed <- transform(data, bid = 20 + bid * spread + rnorm(2000)[auction])
+    mixed$bid[runif(nrow(mixed)) < 0.2] <- NA
+    fit <- factor_fit(mixed, type, FALSE)
+    expect_gt(heterogeneity(fit)$estimate[3], 0.2)
+    expect_lt(max(misfit(fit, "bid"), misfit(fit, "gap")), 0.05)
+
+    won <- simulate_auctions(2000, 2:3, qlnorm, type, observed = "winning")
+    fit <- factor_fit(won, type, bidders = ~bidders, observed = "winning")
+    expect_identical(unique(plot(fit, "fit")$data$check), "bid")
+    expect_lt(misfit(fit, "bid"), 0.04)
+    expect_lt(misfit(quietly(pool_bidders(fit)), "bid"), 0.05)
+  }
+})
+
+test_that("the plotted factor is the simulated one, in each `by` group", {
+  withr::local_seed(3)
+  for (type in types) {
+    data <- simulate_auctions(1600, 4, function(u) 2 + u, type)
+    data$region <- c("north", "south")[data$auction %% 2 + 1]
+    # Skewed, so that a reflection would show.
+    shift <- (rgamma(1600, 4) - 4)[data$auction] / 2
+    data$bid <- data$bid * exp(shift * ifelse(data$region == "north", 0.2, 0.4))
+    fit <- factor_fit(data, type, by = ~region)
+    table <- plot(fit, "heterogeneity")$data
+    parts <- split(table, table$.panel)
+    expect_named(parts, c("region = north", "region = south"))
+    for (i in 1:2) {
+      at <- log(parts[[i]]$at)
+      truth <- dgamma(4 + at / (0.1 * i), 4) / (0.1 * i)
+      expect_equal(area(at, parts[[i]]$fitted), 0.99, tolerance = 0.01)
+      expect_lt(area(at, abs(parts[[i]]$fitted - truth)), 0.15)
+    }
+    shares <- heterogeneity(fit)$estimate[c(1, 4)]
+    expect_equal(glance(fit)$heterogeneity_share, mean(shares))
+    expect_match(
+      plot(fit, "heterogeneity", panels = 1)$labels$caption, "Showing the 1"
+    )
+  }
+})
+
+test_that("a likelihood's displays draw, say what they show, and use no seed", {
+  withr::local_pdf(NULL)
+  withr::local_seed(4)
+  data <- factor_auctions(240, "sale", bidders = 2:9)
+  data$bid[1] <- 1e4
+  fit <- factor_fit(data, "sale")
+  plain <- factor_fit(data, "sale", heterogeneity = FALSE)
+  seed <- .Random.seed
+  for (which in c("fit", "heterogeneity")) {
+    expect_silent(print(plot(fit, which)))
+    expect_error(plot(fit, which, level = 0.9), "no intervals")
+    expect_error(plot(highway_fit(), which), "fpa_ml")
+  }
+  expect_identical(.Random.seed, seed)
+  expect_match(plot(fit, "fit")$labels$caption, "6 groups.*1 gross error")
+  expect_match(plot(fit)$labels$caption, "centre of the unobserved")
+  expect_false(any(grepl("centre", plot(plain)$labels$caption)))
+
+  both <- compare_fits(with = fit, without = plain, at = 0.5)
+  expect_match(printed(both), "with: for an auction at the centre")
+  expect_match(plot(both)$labels$caption, "^with: for")
+  expect_identical(
+    glance(plain)[c("heterogeneity_share", "converged")],
+    data.frame(heterogeneity_share = NA_real_, converged = TRUE)
+  )
+})
+
+test_that("the plot of reserves follows `sees_factor`", {
+  withr::local_seed(5)
+  fit <- factor_fit(factor_auctions(200, "sale"), "sale")
+  for (sees in c(TRUE, FALSE)) {
+    plot <- quietly(plot(fit, "reserve", outside_value = 2, sees_factor = sees))
+    expected <- quietly(
+      counterfactual(fit, plot$data$reserve, NULL, 2, sees_factor = sees)
+    )
+    expect_equal(plot$data$gain, expected$gain)
+    expect_match(plot$labels$caption, if (sees) "sees" else "does not see")
+  }
+  expect_error(plot(highway_fit(), "reserve", sees_factor = TRUE), "not allow")
+})
