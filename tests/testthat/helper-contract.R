@@ -11,6 +11,9 @@ contract_fitters <- function(type = "sale") {
   list(
     fpa_iq = plain("fpa_iq"),
     pooled_fit = function(data) pool_bidders(plain("fpa_iq")(data)),
+    fpa_ml = plain("fpa_ml"),
+    independent_ml = plain("fpa_ml", heterogeneity = FALSE),
+    pooled_ml = function(data) pool_bidders(plain("fpa_ml")(data)),
     fpa_gpv = plain("fpa_gpv"), fpa_ms = plain("fpa_ms"),
     fpa_tilt = plain("fpa_tilt"), fpa_aqr = plain("fpa_aqr", probs = 0:10 / 10),
     fpa_local = plain("fpa_local"),

@@ -89,6 +89,9 @@ uses <- c(
     glance = function(fit) identical(glance(fit)$nobs, nobs(fit)),
     confint = function(fit) ncol(confint(fit, reps = 4)) == 2,
     update = function(fit) identical(fitted(update(fit)), fitted(fit)),
+    heterogeneity = function(fit) {
+      all(is.finite(heterogeneity(fit, level = 0.9)$conf.low[1:2]))
+    },
     homogenization = function(fit) is.list(homogenization(fit)),
     compare_fits = function(fit) nrow(compare_fits(fit, fit, at = 0.5)) > 1,
     coef = function(fit) is.data.frame(coef(fit)),

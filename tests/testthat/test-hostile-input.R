@@ -41,6 +41,8 @@ readings <- list(
     printed(summary(fit))
     summary(fit)$table
   },
+  fit = function(fit) plot(fit, "fit")$data,
+  factor = function(fit) plot(fit, "heterogeneity")$data,
   policy = function(fit) counterfactual(fit, outside_value = 1)[-(1:3)]
 )
 

@@ -12,9 +12,14 @@ holds_environment <- function(fit) {
 test_that("fits saved by each release give the same answers", {
   files <- dir(test_path("fixtures"), "^fits-v", full.names = TRUE)
   expect_length(files, format_version)
-  for (file in files) {
-    saved <- readRDS(file)
-    expect_setequal(names(saved$fits), names(contract_fits(n_auctions = 80)))
+  fitters <- names(contract_fitters())
+  for (version in seq_len(format_version)) {
+    saved <- readRDS(test_path("fixtures", paste0("fits-v", version, ".rds")))
+    # An older release had only some of today's fitters.
+    expect_length(setdiff(names(saved$fits), fitters), 0)
+    if (version == format_version) {
+      expect_setequal(names(saved$fits), fitters)
+    }
     for (name in names(saved$fits)) {
       expect_equal(standard_answers(saved$fits[[name]]), saved$answers[[name]],
                    tolerance = 1e-6, label = name)
