@@ -116,9 +116,10 @@ plot(fit)
 plot(fit, "density", level = 0.95)
 plot(fit, "quantile", smooth = TRUE) + ggplot2::ggtitle("Simulated costs")
 
-# Leave out a covariate, and let the unobserved factor stand in for it
-fit <- fpa_ml(log(bid) ~ log(estimate), data = highway, auction = ~project,
-              type = "procurement")
+# Simulated sales that differ in a way that only the bidders see
+set.seed(1)
+sales <- simulate_auctions(600, 3:4, function(u) 1 + u, heterogeneity = 0.2)
+fit <- fpa_ml(log(bid) ~ 1, sales, ~auction)
 plot(fit, "heterogeneity")
 plot(fit, "fit")
 }
