@@ -1,6 +1,8 @@
 #' @section Where to start:
 #' * Fit: [fpa_iq()], or the kernel estimators [fpa_gpv()], [fpa_ms()] and
 #'   [fpa_tilt()]; then [compare_fits()] or [pool_bidders()].
+#' * Auctions that differ in ways that the covariates miss: [fpa_ml()] and
+#'   [heterogeneity()].
 #' * Covariates that do more than shift or scale: [fpa_aqr()], [fpa_local()] and
 #'   [test_constant_slopes()].
 #' * Bidders who differ: [fpa_asymmetric()] and [fpa_interdependent()].

@@ -27,7 +27,10 @@ run <- function(program, ...) {
 run("R", "CMD", "build", shQuote(checkout))
 tarball <- dir(pattern = "[.]tar[.]gz$")
 run("R", "CMD", "check", "--as-cran", "--no-manual", tarball)
-if (!"Status: OK" %in% readLines("iqauction.Rcheck/00check.log")) {
+log <- readLines("iqauction.Rcheck/00check.log")
+# Debugging symbols make the compiled library large, which CRAN accepts.
+large <- "* checking installed package size ... NOTE" %in% log
+if (!(if (large) "Status: 1 NOTE" else "Status: OK") %in% log) {
   stop("R CMD check has something to say.", call. = FALSE)
 }
 

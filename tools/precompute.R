@@ -46,7 +46,7 @@ for (source in dir(vignettes, "[.]Rmd[.]orig$", full.names = TRUE)) {
   message(basename(shipped), " is up to date.")
 }
 
-# A palette halves the figures, which keeps the package under 5 MB.
+# A palette halves the figures, which keeps the package small.
 if (!check) {
   figures <- dir("figures", "[.]png$", full.names = TRUE)
   if (system2("pngquant", c("--force", "--nofs", "--ext=.png", figures)) != 0) {

@@ -16,5 +16,7 @@ saveRDS(file = commandArgs(trailingOnly = TRUE), list(
   value_quantile(fit, smooth = TRUE, level = 0.9, interval = "bootstrap",
                  reps = 40),
   value_quantile(fit, level = 0.9, interval = "subsample", reps = 40),
+  fitted(fpa_ml(I(bid + x) ~ 1, sales, ~auction)),
+  fitted(pool_bidders(fpa_ml(bid ~ 1, sales, ~auction, heterogeneity = FALSE))),
   coef(fpa_aqr(I(bid + x) ~ x, sales, ~auction, probs = 0:20 / 20))
 ))

@@ -26,6 +26,7 @@ invisible(suppressMessages({
   fit <- fpa_iq(runif(60), bidders = 3)
   value_quantile(fit, level = 0.9, interval = "subsample", reps = 2)
   value_quantile(fit, level = 0.9, uniform = TRUE)
+  fpa_iq(log(bid) ~ log(days) | work, highway[1:300, ], ~project)
   simulate_asymmetric(3, c(a = 1, b = 2))
   lapply(helpers$contract_fits("procurement", 80), helpers$standard_answers)
 }))
