@@ -26,7 +26,7 @@
 #'
 #' @section Without heterogeneity:
 #' Bids are then independent, and are counted in cells between some of their
-#' order statistics. The estimate averages 48 priors on the shape of the
+#' order statistics. The estimate averages 72 priors on the shape of the
 #' quantile function by their evidence. Smaller bidder counts also try the shape
 #' of the others. Bids beyond a gap at either end are counted, but their size is
 #' not used. `vignette("methods")` has the details of both cases.

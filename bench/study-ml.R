@@ -104,7 +104,7 @@ independent_cells <- function(sizes) {
 }
 
 study_independent <- function() {
-  set.seed(1402)
+  set.seed(1412)
   estimators <- list(ours(fpa_ml), ours(fpa_iq, smooth = TRUE))
   cells <- over_cells(independent_cells(c(100, 500, 5000)), function(cell) {
     errors <- independent_errors(cell, estimators, 40)
@@ -142,11 +142,14 @@ study_peer <- function() {
 
 # Whether intervals for quantiles and the mean markup rate cover, and their
 # widths in percent. The bids have a covariate.
-coverage_of <- function(cell, samples, probs, ...) {
+coverage_of <- function(cell, samples, probs, heterogeneity) {
   design <- factor_design(cell$law, cell$factor, cell$type, cell$share, 0, 0.5)
   t(replicate(samples, {
     data <- design$draw(600)
-    fit <- quiet(fpa_ml(log(bid) ~ x, data, ~auction, type = cell$type, ...))
+    fit <- quiet(fpa_ml(
+      log(bid) ~ x, data, ~auction,
+      type = cell$type, heterogeneity = heterogeneity
+    ))
     q <- value_quantile(fit, probs, newdata = data.frame(x = 1), level = 0.95)
     truth <- design$quantile(q$prob) * exp(0.5)
     m <- utils::tail(as.data.frame(summary(fit, level = 0.95)), 1)
@@ -165,8 +168,11 @@ study_coverage <- function() {
   cells <- factor_cells(names(private_laws)[5:8], names(factor_laws)[1:4])
   humps <- factor_cells("two_humps", c("flat", "student"))
   valley <- c(0.5, 0.55, 0.6)
-  row <- function(label, cells, samples, probs = seq(0.1, 0.9, 0.2), ...) {
-    all <- over_cells(cells, function(x) coverage_of(x, samples, probs, ...))
+  row <- function(label, cells, samples, probs = seq(0.1, 0.9, 0.2),
+                  heterogeneity = TRUE) {
+    all <- over_cells(cells, function(cell) {
+      coverage_of(cell, samples, probs, heterogeneity)
+    })
     stats::setNames(data.frame(label, nrow(all), t(colMeans(all))), c(
       "design", "samples", "quantiles", "their width", "mean markup",
       "its width"

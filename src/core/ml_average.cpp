@@ -36,7 +36,8 @@ std::vector<Belief> shape_beliefs(Index cosines) {
   std::vector<Belief> beliefs;
   for (const Normal high :
        {Normal{0, 0, 1}, Normal{-2, 0.5, 0.25}, Normal{-0.7, 0.35, 1}}) {
-    for (const Normal low : {Normal{0, 0, 1}, Normal{-0.25, 0.6, 1}}) {
+    for (const Normal low :
+         {Normal{0, 0, 1}, Normal{-0.7, 0.2, 1}, Normal{-0.25, 0.6, 1}}) {
       for (const Body body :
            {Body{0, 0, 1}, Body{1.5, 0, 1}, Body{1, 0.15, 2}, Body{1, 0.45, 2},
             Body{1, 1.2, 2}, Body{1, 0.15, 6}, Body{1, 0.45, 6},
