@@ -19,8 +19,11 @@
 #' @seealso `plot(fit, "heterogeneity")` draws the factor's distribution, and
 #'   [augment()][augment.auction_fit] gives each auction's expected factor.
 #' @examples
-#' fit <- fpa_ml(log(bid) ~ log(estimate), data = highway, auction = ~project,
-#'               type = "procurement")
+#' # Simulated costs, which share a factor that the data do not record
+#' set.seed(1)
+#' tenders <- simulate_auctions(500, 2:5, function(u) 1 + u, "procurement",
+#'                              heterogeneity = 0.2)
+#' fit <- fpa_ml(log(bid) ~ 1, tenders, ~auction, type = "procurement")
 #' heterogeneity(fit, level = 0.95)
 #' @export
 heterogeneity <- function(fit, level = NULL, interval = "auto", reps = 999,

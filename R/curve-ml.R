@@ -6,9 +6,9 @@
 # `shared` columns are the same errors in all groups of a `set`. `bids` and
 # `bend` name the family of curves, as in the core's Shape.
 #
-# With heterogeneity the model has the core's `factor`. Without, the curves are
-# an `average` over priors. `rough` has the `par` under a loose prior, and its
-# `root` if that is another.
+# With heterogeneity the model has the core's `factor`, and the `total` of bids
+# in its set. Without, the curves are an `average` over priors. `rough` has the
+# `par` under a loose prior, and its `root` if that is another.
 
 # `like` has the `auction`, `support` and number `n` of bids.
 ml_curve <- function(model, like,
@@ -60,18 +60,24 @@ model_paths <- function(model, auction, par = model$par) {
 }
 
 # The paths at each node of the spread factor, with their `weight`s. Without
-# that factor there is one.
+# that factor there is one. Types so strong that not one bid is expected of them
+# get the last value that has one: a mean must not rest on extrapolation.
 node_paths <- function(curve) {
   model <- curve$model
   factor <- model$factor
-  if (length(factor$node) < 2) {
+  if (is.null(factor)) {
     return(list(paths = list(curve$path), weight = 1))
   }
   move <- c(factor$lift, rep(factor$spread, length(model$par) - 1))
-  list(
-    paths = model_paths(model, curve$auction, model$par + move %o% factor$node),
-    weight = factor$weight
-  )
+  paths <- model_paths(model, curve$auction, model$par + move %o% factor$node)
+  paths <- Map(function(path, weight) {
+    unseen <- min(1 / (weight * model$total), 0.01)
+    limits <- c(unseen, 1 - unseen)
+    limits[curve$auction$anchor + 1] <- curve$auction$anchor
+    path$value <- clamp(path$value, interpolate(path$level, path$value, limits))
+    path
+  }, paths, factor$weight)
+  list(paths = paths, weight = factor$weight)
 }
 
 # The points of the factor, as a shift in values or their logs, and their
@@ -118,6 +124,16 @@ model_markups <- function(curve, among = TRUE) {
     path_mean(curve, markup, among, nodes) * mean_multiplier(curve),
     path_mean(curve, rate, among, nodes)
   )
+}
+
+# The part of model_markups()[which] that the strongest 1% of bids make up.
+tail_share <- function(curves, which) {
+  sums <- rowSums(vapply(curves, function(curve) {
+    share <- (curve$edge[-1] - diff(curve$edge) / 2) / curve$n
+    tail <- model_markups(curve, abs(share - curve$auction$anchor) > 0.99)
+    curve$n * c(tail[which], model_markups(curve)[which])
+  }, numeric(2)))
+  sums[1] / max(sums[2], 1e-300)
 }
 
 # A curve for each of the model's errors, moved by `nudge` times that error.

@@ -32,9 +32,11 @@ resolve_support <- function(support, type, sample, call) {
 # arguments that fitters share from the fitter's `frame`; one that the fitter
 # lacks takes its default. A `conditional` fitter models the covariates itself.
 # Unless bidders are `counted`, their number is NA. `rivalry` is for fitters
-# that match each bid with its rivals; see sample-mix.R.
+# that match each bid with its rivals; see sample-mix.R. A `robust` fitter
+# keeps gross errors from swaying the slopes.
 begin_fit <- function(class, method, call, subset, frame, ...,
-                      conditional = FALSE, counted = TRUE, rivalry = NULL) {
+                      conditional = FALSE, counted = TRUE, rivalry = NULL,
+                      robust = FALSE) {
   if (eval(quote(missing(x)), frame)) {
     cli::cli_abort("The first argument, the bids, is missing.", call = frame)
   }
@@ -50,7 +52,8 @@ begin_fit <- function(class, method, call, subset, frame, ...,
     observed = choice("observed", c("all", "winning")),
     rivals = choice("rivals", c("known", "unknown")),
     crra = given("crra") %||% 0, all_awarded = given("all_awarded") %||% FALSE,
-    reserve = specs$reserve, counted = counted, rivalry = rivalry
+    reserve = specs$reserve, counted = counted, rivalry = rivalry,
+    robust = robust
   ), frame)
   check_flag(rules$all_awarded, "all_awarded", frame)
   trim <- check_trim(given("trim"), frame)

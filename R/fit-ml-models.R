@@ -63,7 +63,7 @@ factor_models <- function(fit, amounts, auctions, rules) {
   factor <- found$factor
   models <- lapply(found$groups, c, factor[c("origin", "unit", "bend")], list(
     bids = 0, factor = factor, shared = ncol(found$errors),
-    converged = found$converged
+    converged = found$converged, total = sum(lengths(amounts))
   ))
   models <- Map(function(model, par) {
     c(model, list(rough = list(par = par)))

@@ -105,14 +105,8 @@ gross_note <- function(fit) {
 }
 
 tail_note <- function(fit) {
-  rates <- vapply(fit$curves, function(curve) {
-    strength <- abs(curve$edge[-1] - diff(curve$edge) / 2 -
-                      curve$auction$anchor * curve$n) / curve$n
-    row <- if (bid_range(curve)[1] > 0) 2 else 1
-    tail <- model_markups(curve, strength > 0.99)
-    curve$n * c(tail[row], model_markups(curve)[row])
-  }, numeric(2))
-  share <- sum(rates[1, ]) / sum(rates[2, ])
+  positive <- all(per_group(fit, function(curve) bid_range(curve)[1]) > 0)
+  share <- tail_share(fit$curves, if (positive) 2 else 1)
   if (isTRUE(share > 0.15)) {
     paste0(
       "The mean markup hangs on the winning tail, where bids are few: the ",

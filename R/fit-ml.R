@@ -17,7 +17,9 @@
 #'
 #' A second factor makes the private parts more spread out in some auctions than
 #' in others. It is kept if it raises the likelihood and is not negligible.
-#' A small, estimated share of bids may be gross errors.
+#' A small, estimated share of bids may be gross errors. So that they do not
+#' sway homogenization either, its residuals are capped at eight robust standard
+#' deviations.
 #'
 #' The bids can't tell such a factor from affiliated values, which would make
 #' the markups larger; see [fpa_asymmetric()]. With heterogeneity the method
@@ -39,6 +41,11 @@
 #' values. A gross error has no markup. [heterogeneity()] describes the factor,
 #' and [pool_bidders()] refits with one private part for all counts.
 #'
+#' In a sale, a long upper tail of bids implies a far longer one of values, and
+#' that can decide the mean markup and the bidders' surplus. A message then says
+#' so. `support` can state a bound, which holds for the private part and for
+#' each bid's value.
+#'
 #' Default intervals come from the curvature of the likelihood, and allow for
 #' the estimated slopes. They take no random numbers. `interval = "bootstrap"`
 #' refits on resampled auctions instead. The curves are smooth already, so
@@ -57,14 +64,17 @@
 #' Krasnokutskaya, E. (2011). Identification and estimation of auction models
 #' with unobserved heterogeneity. *Review of Economic Studies*, 78(1), 293-327.
 #' @examples
-#' # Simulated costs, where the estimate leaves out how long a project takes
-#' fit <- fpa_ml(log(bid) ~ log(estimate), data = highway, auction = ~project,
-#'               type = "procurement")
+#' # Simulated costs, which share a factor that the data do not record
+#' set.seed(1)
+#' tenders <- simulate_auctions(500, 2:5, function(u) 1 + u, "procurement",
+#'                              heterogeneity = 0.2)
+#' fit <- fpa_ml(log(bid) ~ 1, tenders, ~auction, type = "procurement")
 #' fit
-#' heterogeneity(fit, level = 0.95)
+#' c(true = mean(tenders$bid - tenders$value),
+#'   fitted = mean(tenders$bid - fitted(fit)))
+#' plot(fit, "fit")
 #'
 #' # A plain vector of independent bids
-#' set.seed(1)
 #' fit <- fpa_ml(0.75 * runif(500), bidders = 4)
 #' value_quantile(fit, c(0.25, 0.5, 0.75), level = 0.95)
 #' @export
@@ -82,7 +92,8 @@ fpa_ml <- function(x, data = NULL, auction = NULL, bidders = NULL,
   fit <- begin_fit(
     "fpa_ml", "Equilibrium-likelihood", match.call(), rlang::enquo(subset),
     call,
-    kernel = "triweight", bandwidth_free = TRUE, one_distribution = FALSE
+    kernel = "triweight", bandwidth_free = TRUE, one_distribution = FALSE,
+    robust = TRUE
   )
   blind <- blind_record(fit)
   if (isTRUE(heterogeneity) && !is.null(blind)) {

@@ -20,7 +20,7 @@ regression_scores <- function(sample, units) {
   size <- tabulate(group, groups)
   centre <- rowsum(mean * size, record$scale) / c(rowsum(size, record$scale))
   bids <- homogenized_bids(sample)[used]
-  response <- if (sample$logged) log(bids) else bids
+  response <- as_regressed(if (sample$logged) log(bids) else bids, record)
   residual <- centre_within(response, group)$centred
   # Slopes that come from a reserve price have no error.
   residual <- residual * is.null(sample$reserve)

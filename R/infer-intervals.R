@@ -2,7 +2,8 @@
 #
 # A method reports, for each target, the `spread` on the homogenized scale: the
 # standard error `se` of the estimate, and the half-width `half` of the interval
-# around the debiased estimate.
+# around the debiased estimate. With `own_half`, the interval also spans that
+# much around the estimate itself.
 
 interval_request <- function(level, interval, reps, uniform, call) {
   interval <- rlang::arg_match(
@@ -164,6 +165,14 @@ interval_limits <- function(probe, spread, name) {
       low <- 1 / (1 / middle + spread$half)
       high <- 1 / pmax(1 / middle - spread$half, 0)
     }
+  }
+  if (!is.null(spread$own_half)) {
+    own <- lapply(c(-1, 1), function(side) {
+      offset <- side * spread$own_half
+      if (name == "cdf") cdf(probe$curve, offset) else probe$estimate + offset
+    })
+    low <- pmin(low, own[[1]])
+    high <- pmax(high, own[[2]])
   }
   bounds <- answer_bounds(name, probe)
   limits <- list(

@@ -30,7 +30,7 @@ asymptotic_spreads.ml_curve <- function(fit, probes, units, request) {
       errors <- wide$errors[index[rows], , drop = FALSE]
       stats::cov2cor(tcrossprod(cbind(errors, wide$shift[rows])))
     })
-    list(se = own$se, half = z * pmax(wide$se, own$se))
+    list(se = own$se, half = z * wide$se, own_half = z * own$se)
   })
 }
 
@@ -109,16 +109,19 @@ likelihood_markup_intervals <- function(fit, table, request) {
   wide <- if (fit$heterogeneous || request$interval == "bootstrap") {
     se
   } else {
-    pmax(se, markup_errors(fit, rough, weights, units))
+    markup_errors(fit, rough, weights, units)
   }
   rows <- which(table$variable %in% c("markup", "markup_rate"))
   mean <- table$mean[rows]
   # Markups are positive, and err by a factor.
   centre <- mean * means(rough) / means(fit$curves)
-  reach <- exp(stats::qnorm((1 + request$level) / 2) * wide / centre)
+  limit <- function(side, outer) {
+    z <- side * stats::qnorm((1 + request$level) / 2)
+    outer(centre * exp(z * wide / centre), mean * exp(z * se / mean))
+  }
   found <- data.frame(
-    std.error = se + 0 * mean, conf.low = pmin(centre / reach, mean),
-    conf.high = pmax(centre * reach, mean)
+    std.error = se + 0 * mean, conf.low = limit(-1, pmin),
+    conf.high = limit(1, pmax)
   )
   behind <- vapply(sets, function(x) sum(units_behind(fit, units)[x]), 1)
   found[rep(behind < least_units, each = 2), ] <- NA

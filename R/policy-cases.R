@@ -71,6 +71,9 @@ sound_bids <- function(fit) {
 note_heavy_tails <- function(fit, targets) {
   heavy <- unique(unlist(lapply(targets, function(target) {
     curve <- target$curve
+    if (inherits(curve, "ml_curve")) {
+      return(if (tail_share(list(curve), 1) > 0.25) target$group)
+    }
     inner <- curve_quantile(curve, kept_ranks(curve, c(0.025, 0.975)))
     excess <- stats::weighted.mean(
       abs(curve$value - clamp(curve$value, inner)), diff(curve$edge)
@@ -81,7 +84,11 @@ note_heavy_tails <- function(fit, targets) {
     inform(paste0(
       "Do not rely on the results with ", name_groups(fit, heavy), ". A few ",
       "extreme ", value_word(fit), "s drive them, and those are the least ",
-      "certain.", if (!inherits(fit, "fpa_ml")) " Refit with a larger `trim`."
+      "certain. ", if (inherits(fit, "fpa_ml")) {
+        "The bidders' surplus is the worst hit. Bound them with `support`."
+      } else {
+        "Refit with a larger `trim`."
+      }
     ))
   }
 }

@@ -54,20 +54,23 @@ ml_market <- function(curve) {
     market$multiplier <- mean_multiplier(curve)
     return(market)
   }
-  points <- coarse_points(factor_points(curve), market$multiplied)
+  points <- coarse_points(curve)
   market$shift <- facing * points$shift
   market$prob <- points$prob
   market
 }
 
-# Runs of four points of the factor as one, with the same mean effect.
-coarse_points <- function(points, multiplied) {
-  effect <- if (multiplied) exp(points$shift) else points$shift
-  prob <- colSums(matrix(points$prob, 4))
-  mean <- colSums(matrix(points$prob * effect, 4)) / prob
+# Runs of points of the factor as one, with the same mean effect. The winning
+# bid of many bidders varies so little that it needs every point.
+coarse_points <- function(curve) {
+  points <- factor_points(curve)
+  run <- if (curve$auction$bidders > 10) 1 else 4
+  effect <- if (is_multiplied(curve)) exp(points$shift) else points$shift
+  prob <- colSums(matrix(points$prob, run))
+  mean <- colSums(matrix(points$prob * effect, run)) / prob
   kept <- which(prob > 1e-9)
   list(
-    shift = if (multiplied) log(mean[kept]) else mean[kept],
+    shift = if (is_multiplied(curve)) log(mean[kept]) else mean[kept],
     prob = prop.table(prob[kept])
   )
 }

@@ -119,5 +119,8 @@ best_reserve <- function(market, auction, outside) {
   if (surplus(reserve) <= 0 && outside >= bounds[1]) {
     return(list(reserve = max(outside, bounds[2]), corner = TRUE))
   }
-  list(reserve = reserve, corner = reserve %in% bounds)
+  # With heterogeneity, values have no end for a reserve to stop at.
+  idle <- !is.null(market$nodes) &&
+    market_outcomes(market, auction, reserve, outside)[[1]] > 1 - 1e-6
+  list(reserve = reserve, corner = reserve %in% bounds || idle)
 }

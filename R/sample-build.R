@@ -41,6 +41,7 @@ auction_sample <- function(x, data, specs, scheme, subset, rules, call) {
   sample$auction <- label
   sample$bidders <- count
   sample$conditional <- scheme == "none"
+  sample$robust <- rules$robust
   sample$pooled <- rules$rivals == "unknown" || !rules$counted
   sample$mixes <- mixes[setdiff(names(mixes), c("columns", "group", "kind"))]
   if (reserved) {
@@ -126,7 +127,8 @@ fit_covariates <- function(sample, call) {
   rows <- used_rows(sample)
   counts <- sample$keys$bidders
   sample$group <- row_groups(sample)
-  record <- homogenize_bids(
+  homogenize <- if (sample$robust) homogenize_robustly else homogenize_bids
+  record <- homogenize(
     frame,
     response = regression_response(sample, rows),
     group = some_rows(sample$group, rows),

@@ -40,6 +40,34 @@ homogenize_bids <- function(frame, response, group, model) {
   )
 }
 
+# The same with residuals capped, which is Huber's regression. The cap is so
+# wide that it seldom binds without gross errors. `excess` has what it took off
+# the responses in the places `capped`.
+homogenize_robustly <- function(frame, response, group, model) {
+  excess <- numeric(length(response))
+  cap <- Inf
+  for (round in 1:50) {
+    record <- homogenize_bids(frame, response - excess, group, model)
+    residual <- response - record$shift
+    residual <- residual - stats::ave(residual, group, FUN = stats::median)
+    size <- abs(residual)
+    least <- 8 * 1.4826 * stats::median(size[size > 0])
+    # A gross error throws other bids off too, so the cap comes down by stages.
+    cap <- max(least, min(cap, max(size)) / 10, na.rm = TRUE)
+    change <- residual - clamp(residual, c(-cap, cap)) - excess
+    if (!isTRUE(max(abs(change)) > cap / 100) || round == 50) {
+      break
+    }
+    excess <- excess + change
+  }
+  c(record, list(capped = which(excess != 0), excess = excess[excess != 0]))
+}
+
+# The `responses` of the rows in use as the regressions of `record` took them.
+as_regressed <- function(responses, record) {
+  replace(responses, record$capped, responses[record$capped] - record$excess)
+}
+
 # The `coef`, `null` and `rank` of least_squares(). `idle` are the columns of
 # `null` that only say that some term is constant in each group. `term` names
 # that of each column of the design's `x`.

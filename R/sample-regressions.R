@@ -6,7 +6,8 @@
 #'
 #' Each group of bids that is fitted separately has its own intercept, through
 #' the factor `.bidders`, or `.group` if there is a `by`. Standard errors from
-#' `summary()` of these models treat bids as independent.
+#' `summary()` of these models treat bids as independent. For [fpa_ml()], the
+#' response of a gross error is capped.
 #'
 #' Fixed effects after `|` appear as factors. If they have over 500 levels in
 #' all, they and the intercepts are instead taken out of the other variables:
@@ -49,7 +50,7 @@ regression_lm <- function(m, sample) {
   lhs <- if (is.null(sample$reserve)) sample$bid_expr else quote(.reserve)
   lhs <- lhs %||% quote(bid)
   lhs <- if (sample$logged) call("log", lhs) else lhs
-  front <- list(regression_response(sample, rows))
+  front <- list(as_regressed(regression_response(sample, used), record)[own])
   names(front) <- expr_name(lhs)
   if (sum(lengths(record$absorbed[attr(old, "fixed")])) > 500) {
     return(partialled_lm(front, covariates, record, sample$group[rows], rows))

@@ -56,7 +56,7 @@ augment.auction_fit <- function(x, smooth = FALSE, bw = NULL,
     rows <- input_rows(with_data(x$sample, data, call))
     added <- bid_results(x, smoothing)
   } else {
-    rows <- check_newdata(newdata, call)
+    rows <- long_newdata(x$sample, check_newdata(newdata, call), call)$data
     added <- new_results(x, rows, smoothing, call)
   }
   rows[names(added)] <- added

@@ -94,7 +94,9 @@ far as the data allow, so thin counts borrow strength.
 
 A second factor makes the private parts more spread out in some auctions than
 in others. It is kept if it raises the likelihood and is not negligible.
-A small, estimated share of bids may be gross errors.
+A small, estimated share of bids may be gross errors. So that they do not
+sway homogenization either, its residuals are capped at eight robust standard
+deviations.
 
 The bids can't tell such a factor from affiliated values, which would make
 the markups larger; see \code{\link[=fpa_asymmetric]{fpa_asymmetric()}}. With heterogeneity the method
@@ -105,7 +107,7 @@ are fitted apart.
 \section{Without heterogeneity}{
 
 Bids are then independent, and are counted in cells between some of their
-order statistics. The estimate averages 48 priors on the shape of the
+order statistics. The estimate averages 72 priors on the shape of the
 quantile function by their evidence. Smaller bidder counts also try the shape
 of the others. Bids beyond a gap at either end are counted, but their size is
 not used. \code{vignette("methods")} has the details of both cases.
@@ -120,6 +122,11 @@ predictions: their mean is sound, but they are less spread out than the
 values. A gross error has no markup. \code{\link[=heterogeneity]{heterogeneity()}} describes the factor,
 and \code{\link[=pool_bidders]{pool_bidders()}} refits with one private part for all counts.
 
+In a sale, a long upper tail of bids implies a far longer one of values, and
+that can decide the mean markup and the bidders' surplus. A message then says
+so. \code{support} can state a bound, which holds for the private part and for
+each bid's value.
+
 Default intervals come from the curvature of the likelihood, and allow for
 the estimated slopes. They take no random numbers. \code{interval = "bootstrap"}
 refits on resampled auctions instead. The curves are smooth already, so
@@ -130,14 +137,17 @@ errors, and says when a mean hangs on the few strongest bidders.
 }
 
 \examples{
-# Simulated costs, where the estimate leaves out how long a project takes
-fit <- fpa_ml(log(bid) ~ log(estimate), data = highway, auction = ~project,
-              type = "procurement")
+# Simulated costs, which share a factor that the data do not record
+set.seed(1)
+tenders <- simulate_auctions(500, 2:5, function(u) 1 + u, "procurement",
+                             heterogeneity = 0.2)
+fit <- fpa_ml(log(bid) ~ 1, tenders, ~auction, type = "procurement")
 fit
-heterogeneity(fit, level = 0.95)
+c(true = mean(tenders$bid - tenders$value),
+  fitted = mean(tenders$bid - fitted(fit)))
+plot(fit, "fit")
 
 # A plain vector of independent bids
-set.seed(1)
 fit <- fpa_ml(0.75 * runif(500), bidders = 4)
 value_quantile(fit, c(0.25, 0.5, 0.75), level = 0.95)
 }

@@ -36,8 +36,11 @@ found no need for that second factor.
 Describes the unobserved factor of a fit from \code{\link[=fpa_ml]{fpa_ml()}}.
 }
 \examples{
-fit <- fpa_ml(log(bid) ~ log(estimate), data = highway, auction = ~project,
-              type = "procurement")
+# Simulated costs, which share a factor that the data do not record
+set.seed(1)
+tenders <- simulate_auctions(500, 2:5, function(u) 1 + u, "procurement",
+                             heterogeneity = 0.2)
+fit <- fpa_ml(log(bid) ~ 1, tenders, ~auction, type = "procurement")
 heterogeneity(fit, level = 0.95)
 }
 \seealso{

@@ -22,7 +22,8 @@ regressions.
 \details{
 Each group of bids that is fitted separately has its own intercept, through
 the factor \code{.bidders}, or \code{.group} if there is a \code{by}. Standard errors from
-\code{summary()} of these models treat bids as independent.
+\code{summary()} of these models treat bids as independent. For \code{\link[=fpa_ml]{fpa_ml()}}, the
+response of a gross error is capped.
 
 Fixed effects after \code{|} appear as factors. If they have over 500 levels in
 all, they and the intercepts are instead taken out of the other variables:

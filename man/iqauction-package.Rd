@@ -6,13 +6,15 @@
 \alias{iqauction-package}
 \title{iqauction: Recover Bidders' Values and Costs from Auction Bids}
 \description{
-Estimates the private values or costs behind the bids in first-price sales and procurement auctions with the tuning-free integrated-quantile method of Luo and Wan (2018, Journal of Business and Economic Statistics 36, 173-180), and with the related kernel and quantile regression methods. Bids are conditioned on covariates and on the number of bidders. Gives quantiles, densities, bid functions and markups with confidence intervals, tests of the model, and the outcomes of other reserve prices and numbers of bidders. Also covers asymmetric bidders, affiliated and interdependent values, third-price auctions and adverse selection.
+Estimates the private values or costs behind the bids in first-price sales and procurement auctions with the tuning-free integrated-quantile method of Luo and Wan (2018, Journal of Business and Economic Statistics 36, 173-180), and with the related kernel and quantile regression methods. Bids are conditioned on covariates and on the number of bidders, and an equilibrium likelihood allows for unobserved auction heterogeneity. Gives quantiles, densities, bid functions and markups with confidence intervals, tests of the model, and the outcomes of other reserve prices and numbers of bidders. Also covers asymmetric bidders, affiliated and interdependent values, third-price auctions and adverse selection.
 }
 \section{Where to start}{
 
 \itemize{
 \item Fit: \code{\link[=fpa_iq]{fpa_iq()}}, or the kernel estimators \code{\link[=fpa_gpv]{fpa_gpv()}}, \code{\link[=fpa_ms]{fpa_ms()}} and
 \code{\link[=fpa_tilt]{fpa_tilt()}}; then \code{\link[=compare_fits]{compare_fits()}} or \code{\link[=pool_bidders]{pool_bidders()}}.
+\item Auctions that differ in ways that the covariates miss: \code{\link[=fpa_ml]{fpa_ml()}} and
+\code{\link[=heterogeneity]{heterogeneity()}}.
 \item Covariates that do more than shift or scale: \code{\link[=fpa_aqr]{fpa_aqr()}}, \code{\link[=fpa_local]{fpa_local()}} and
 \code{\link[=test_constant_slopes]{test_constant_slopes()}}.
 \item Bidders who differ: \code{\link[=fpa_asymmetric]{fpa_asymmetric()}} and \code{\link[=fpa_interdependent]{fpa_interdependent()}}.

@@ -194,3 +194,21 @@ test_that("what it can't do is refused", {
     test_monotone(fit)
   })
 })
+
+test_that("a gross error does not sway the slopes", {
+  withr::local_seed(13)
+  data <- shared_auctions(300, "sale", 20, additive = TRUE)
+  data$x <- rlnorm(300, 0, 2)[data$auction]
+  data$bid <- data$bid + 500 * data$x
+  slope <- function(fit) coef(homogenization(fit)$pooled)[["x"]]
+  clean <- ml_fit(data, bid ~ x, "sale")
+  expect_equal(slope(clean), coef(lm(bid ~ factor(bidders) + x, data))[["x"]])
+  data$bid[7] <- 1e12
+  fit <- ml_fit(data, bid ~ x, "sale")
+  expect_equal(slope(fit), slope(clean), tolerance = 1e-3)
+  expect_identical(which(augment(fit)$.gross > 0.5), 7L)
+  expect_equal(
+    value_quantile(fit, level = 0.9), value_quantile(clean, level = 0.9),
+    tolerance = 0.05
+  )
+})
