@@ -99,7 +99,8 @@ new_results <- function(fit, newdata, smoothing, call) {
   results
 }
 
-# bid_posterior() for the `new` bids. One with no auction stands alone.
+# bid_posterior() for the `new` bids. One with no auction stands alone, and so
+# does one that repeats a firm.
 new_posterior <- function(fit, new, newdata, call) {
   sample <- fit$sample
   spec <- new_spec(sample, "auction", newdata, call)
@@ -109,6 +110,9 @@ new_posterior <- function(fit, new, newdata, call) {
     inform("`newdata` names no auctions, so no bid learns from its rivals'.")
     label <- rep(NA_integer_, nrow(newdata))
   }
+  firm <- if (!is.null(spec)) new_spec(sample, "firm", newdata, call)
+  seats <- firm_seats(input, firm, label, call, "newdata")
+  label[repeated_rows(seats, new$bid, fit$type, NULL)] <- NA
   label <- ifelse(is.na(label), -seq_along(label), label)
   bids <- apply_shift(new$bid, -new$shift, sample$logged)
   own <- bid_posterior(fit, bids, new$group, label)

@@ -1,5 +1,14 @@
 # What a likelihood says about each bid.
 
+# The input rows that repeat a rival's bid, at an amount that no other auction
+# has. Rounding would not do that.
+copied_rows <- function(sample) {
+  used <- used_rows(sample)
+  amount <- label_column(sample$bid[used])
+  again <- duplicated(label_rows(list(sample$auction[used], amount)))
+  used[again & tabulate(amount[!again])[amount] == 1]
+}
+
 # For homogenized `bids` in the groups `group`: the expected `value` and
 # `factor` of each, and the chance that it is a `gross` error.
 bid_posterior <- function(fit, bids, group, auction) {

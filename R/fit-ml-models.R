@@ -3,6 +3,10 @@
 # The `curves` of all groups. With heterogeneity, `factors` has a list for each
 # set of groups, with the `errors` of the factor and how the search went.
 likelihood_fits <- function(fit, bids) {
+  sizes <- tabulate(row_groups(bids), nrow(bids$keys))
+  if (length(fit$copies) > 0) {
+    bids$group <- replace(row_groups(bids), bids$rows %in% fit$copies, NA)
+  }
   amounts <- split_groups(bids$bid, bids)
   auctions <- if (fit$heterogeneous) split_groups(bids$auction, bids)
   rules <- group_auctions(fit, bids)
@@ -12,6 +16,7 @@ likelihood_fits <- function(fit, bids) {
   cli::cli_progress_bar("Fitting groups", total = length(sets))
   for (number in seq_along(sets)) {
     set <- sets[[number]]
+    # A resample can leave a thin group with nothing to fit.
     set <- set[vapply(amounts[set], function(x) any(x != x[1]), NA)]
     found <- if (fit$heterogeneous) {
       factor_models(fit, amounts[set], auctions[set], rules[set])
@@ -22,7 +27,7 @@ likelihood_fits <- function(fit, bids) {
       model$set <- number
       like <- list(auction = auction, n = n, support = fit$support)
       ml_curve(model, c(like, sees_factor = fit$sees_factor))
-    }, found$models, rules[set], lengths(amounts[set]))
+    }, found$models, rules[set], sizes[set])
     factors <- c(factors, if (fit$heterogeneous) list(found$factor))
     cli::cli_progress_update()
   }

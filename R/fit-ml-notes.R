@@ -1,7 +1,9 @@
 # What a user should know about a fit of the equilibrium likelihood.
 
 announce_likelihood <- function(fit) {
-  notes <- c(blind_note(fit), gross_note(fit))
+  notes <- c(
+    blind_note(fit), copies_note(fit), gross_note(fit), outside_note(fit)
+  )
   if (length(notes) > 0) {
     inform(notes)
   }
@@ -22,8 +24,9 @@ own_notes.fpa_ml <- function(fit) { # nolint: object_name_linter.
         "This assumes that participation is exogenous."
       )
     },
-    blind_note(fit), factor_note(fit), coarse_note(fit), gross_note(fit),
-    tail_note(fit), scatter_note(fit), search_note(fit)
+    blind_note(fit), factor_note(fit), coarse_note(fit), copies_note(fit),
+    gross_note(fit), outside_note(fit), tail_note(fit), scatter_note(fit),
+    search_note(fit)
   )
 }
 
@@ -73,13 +76,36 @@ coarse_note <- function(fit) {
         "left."
       )
     },
-    if (most("rounding") > 1) {
+    if (most("rounding") > 0.63) {
       paste(
-        "Over a quarter of all pairs of rival bids are tied. Rounding that",
-        "coarse hides the markups, so these are unreliable."
+        "Over an eighth of all pairs of rival bids are tied. Rounding that",
+        "coarse can put the markups off by a fifth or more, which intervals do",
+        "not allow for."
       )
     }
   )
+}
+
+copies_note <- function(fit) {
+  rows <- fit$copies
+  if (length(rows) > 0) {
+    paste0(
+      "Exact ties between rivals that rounding does not explain count as one ",
+      "bid. There ", if (length(rows) == 1) "is " else "are ", big(length(rows)),
+      ", first in ", name_rows(fit$sample, rows[1]), ". They may be repeated ",
+      "rows (see `firm`), or bids that were agreed."
+    )
+  }
+}
+
+outside_note <- function(fit) {
+  bids <- some_rows(homogenized_bids(fit$sample), used_rows(fit$sample))
+  if (any(clamp(range(bids), fit$support) != range(bids))) {
+    paste0(
+      "Some bids lie outside `support`, which no equilibrium allows.",
+      if (fit$heterogeneous) " It bounds the whole value, factor included."
+    )
+  }
 }
 
 gross_note <- function(fit) {
@@ -98,10 +124,26 @@ gross_note <- function(fit) {
     count_of(length(rows), "bid"),
     if (one) " looks like a gross error" else " look like gross errors",
     if (length(rows) > 5) ", the worst", " in ", name_rows(fit$sample, worst),
+    whole_auctions(fit$sample, rows),
     ". The curves do not rest on ", if (one) "it" else "them",
     ", but means of the bids and ", value_word(fit), "s do.",
     if (fit$heterogeneous) " `augment()` gives each bid's chance in `.gross`."
   )
+}
+
+whole_auctions <- function(sample, rows) {
+  label <- sample$auction
+  if (!is.null(label)) {
+    flagged <- tabulate(label[rows], max(label, na.rm = TRUE))
+    size <- tabulate(label[used_rows(sample)], length(flagged))
+    count <- sum(flagged == size & size > 1)
+    if (count > 0) {
+      paste0(
+        ". They include all bids of ", count_of(count, "auction"),
+        ", whose size may need a covariate"
+      )
+    }
+  }
 }
 
 tail_note <- function(fit) {

@@ -43,8 +43,11 @@
 #'
 #' In a sale, a long upper tail of bids implies a far longer one of values, and
 #' that can decide the mean markup and the bidders' surplus. A message then says
-#' so. `support` can state a bound, which holds for the private part and for
-#' each bid's value.
+#' so. `support` can state a bound. It is on the whole value, factor included;
+#' counterfactuals apply it at the centre of the factor.
+#'
+#' Ties between rivals are put down to rounding, and allowed for, if the same
+#' amount occurs in other auctions. Otherwise the tied bids count as one.
 #'
 #' Default intervals come from the curvature of the likelihood, and allow for
 #' the estimated slopes. They take no random numbers. `interval = "bootstrap"`
@@ -160,7 +163,7 @@ check_enough <- function(fit, bids, call) {
       i = "Use {.code heterogeneity = FALSE} to take the bids as independent."
     )
   } else {
-    paste0("Too few bids", where, ": it takes ", least, " different ones.")
+    paste0("Too few different bids", where, ": it takes ", least, ".")
   }
   stop_groups(problem, unlist(sets[short]), call)
 }
@@ -169,6 +172,7 @@ check_enough <- function(fit, bids, call) {
 with_likelihood <- function(fit, call) {
   bids <- own_bids(fit$sample)
   check_enough(fit, bids, call)
+  fit$copies <- if (fit$heterogeneous) copied_rows(fit$sample)
   check_scale(some_rows(bids$bid, used_rows(fit$sample)), call)
   found <- rlang::try_fetch(
     likelihood_fits(fit, bids),

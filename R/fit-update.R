@@ -34,9 +34,9 @@ update.auction_fit <- function(object, ..., evaluate = TRUE) {
   if (evaluate) eval(call, formula_home(object, env)) else call
 }
 
-# As update.formula(), which would parse the terms' labels again, on each side of
-# a `|` in turn. If `new` has none, the fixed effects stay as long as it builds
-# on the old right side.
+# As update.formula(), which would parse the terms' labels again, on each side
+# of a `|` in turn. If `new` has none, the fixed effects stay as long as it
+# builds on the old right side.
 updated_formula <- function(old, new) {
   before <- formula_parts(old[[3]], NULL)
   after <- formula_parts(new[[length(new)]], NULL)

@@ -22,11 +22,16 @@ note_misfit <- function(fit, targets, bids) {
   where <- if (any(each) && !all(each)) {
     name_groups(fit, unique(table[each, "group"]))
   }
-  if (all(each) || is_misfit(total, 1)) {
+  if (is_misfit(total, 1)) {
     inform(misfit_note(fit, total, sprintf(", above all with %s", where)))
   } else if (any(each)) {
-    total <- total_payments(table[each, , drop = FALSE])
-    inform(misfit_note(fit, total, paste(" with", where)))
+    # Gaps of opposite sign would cancel in a mean.
+    gap <- each * abs(table[, "model"] - table[, "observed"])
+    worst <- table[which.max(gap), , drop = FALSE]
+    inform(misfit_note(fit, worst, paste0(
+      if (sum(each) > 1) paste(" in", sum(each), "groups, and worst"), " with ",
+      name_groups(fit, worst[, "group"])
+    )))
   }
 }
 

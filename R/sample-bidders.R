@@ -37,11 +37,12 @@ firm_seats <- function(input, firm, label, call, source = "data") {
   label_rows(list(label, id_labels(input, firm, "firm", call, source)))
 }
 
-# The rows of each seat other than its best. That has the highest `score`, among
-# the rows not `outside` the subset if there is one.
-repeated_rows <- function(seats, score, outside) {
+# The rows of each seat other than the one with its best bid. Rows `outside` the
+# subset come last, and before them zeros, which may stand for no bid.
+repeated_rows <- function(seats, bid, type, outside) {
   if (!is.null(seats)) {
-    order <- order(seq_along(seats) %in% outside, -score)
+    outside <- seq_along(seats) %in% outside
+    order <- order(outside, bid == 0, -type_sign(type) * bid)
     sort(order[duplicated(seats[order], incomparables = NA)])
   }
 }

@@ -16,7 +16,7 @@ auction_sample <- function(x, data, specs, scheme, subset, rules, call) {
   count <- ruled_bidders(input, specs, label, seats, by, rules, call)
 
   out <- list(subset = rows_outside(subset, input, count, call))
-  again <- repeated_rows(seats, type_sign(rules$type) * input$bid, out$subset)
+  again <- repeated_rows(seats, input$bid, rules$type, out$subset)
   count <- checked_bidders(
     count, input, specs$bidders, label, c(out$subset, again), call
   )

@@ -113,6 +113,15 @@ with_summaries <- function(expr, columns, data, env) {
 }
 
 match_column <- function(x, fitted, name, call) {
+  times <- c("Date", "POSIXct", "difftime")
+  if (!identical(intersect(class(x), times), intersect(class(fitted), times)) ||
+        !identical(attr(x, "units"), attr(fitted, "units"))) {
+    cli::cli_abort(
+      "{.code {name}} in {.arg newdata} must have the class and units that it
+       had in the fit: {.cls {class(fitted)}}.",
+      call = call
+    )
+  }
   if (!is.factor(fitted)) {
     if (is.character(x) || is.factor(x) || is.logical(x)) {
       x <- as_number_column(x, name, call)
@@ -134,5 +143,13 @@ match_column <- function(x, fitted, name, call) {
 }
 
 as_levels <- function(x, fitted) {
-  factor(x, levels(fitted), exclude = NULL, ordered = is.ordered(fitted))
+  known <- levels(fitted)
+  x <- as.character(x)
+  # The same number reads as 100000 or as 1e+05, by its type.
+  other <- which(!x %in% known)
+  numbers <- suppressWarnings(lapply(list(x[other], known), as.double))
+  x[other] <- known[match(numbers[[1]], numbers[[2]], incomparables = NA)]
+  level <- match(x, known)
+  level[other[is.na(x[other])]] <- NA
+  structure(level, levels = known, class = class(fitted))
 }

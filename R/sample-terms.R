@@ -11,7 +11,7 @@ covariate_terms <- function(input, reserved, call) {
   env <- formula_env(input$formula)
   parts <- formula_parts(input$formula[[3]], call)
   effects <- lapply(fixed_effects(parts$fixed, call), function(variables) {
-    lapply(variables, function(x) call("factor", x))
+    lapply(variables, as_factor_call, input$data, env, call)
   })
   reserved <- c(reserved, all.vars(input$formula[[2]]), all.vars(parts$fixed))
   columns <- setdiff(names(input$data), c(reserved, "", NA))
@@ -66,6 +66,19 @@ fixed_effects <- function(fixed, call) {
     while (rlang::is_call(x, c("factor", "as.factor", "("), n = 1)) x <- x[[2]]
     x
   }))
+}
+
+# factor() tells numbers apart by their first 15 digits.
+as_factor_call <- function(x, data, env, call) {
+  value <- eval_column(x, data, env, call)
+  if (is.double(value) && any(abs(unclass(value)) >= 1e15, na.rm = TRUE)) {
+    cli::cli_abort(
+      "The fixed effect {.code {deparse1(x)}} has numbers of over 15 digits,
+       which can't all be told apart. Read that column as text.",
+      call = call
+    )
+  }
+  call("factor", x)
 }
 
 check_fixed_effect <- function(x, call) {

@@ -64,8 +64,25 @@ warn_if_stray <- function(bids) {
   }
 }
 
-# The columns of `bids` that look like something else: by their names, because
-# they number the rows, or because they lie wholly apart from the others.
+other_columns <- paste0(
+  "^(id|auction|project|year|n|bidders|size|days)$|[._]id$|^(n|num)[._]?bid|",
+  "estimate|reserve|apprais|^(mean|avg|average|total)"
+)
+
+# Whether each column nearly always repeats another, as a winning bid does. If
+# all of them do, the bids are just tied.
+repeats_others <- function(bids) {
+  bids <- utils::head(bids, 200)
+  found <- vapply(seq_len(min(ncol(bids), 200)), function(j) {
+    known <- !is.na(bids[, j])
+    again <- rowSums(bids[, -j, drop = FALSE] == bids[, j], na.rm = TRUE) > 0
+    sum(known) >= 10 && mean(again[known]) > 0.98
+  }, NA)
+  seq_len(ncol(bids)) %in% which(found & sum(found) < min(ncol(bids), 3))
+}
+
+# The columns of `bids` that look like something else: by their names, or
+# because they number the rows, repeat others or lie wholly apart from them.
 stray_columns <- function(bids) {
   if (NCOL(bids) < 2) {
     return(character())
@@ -80,7 +97,7 @@ stray_columns <- function(bids) {
   called <- grepl("^(bid|price|offer)[^a-z]*$", names, ignore.case = TRUE)
   stray <- (numbering & !all(numbering)) |
     (!called & any(called) & !grepl("bid([^d]|$)", names, ignore.case = TRUE)) |
-    grepl("^(id|auction|project|year|n|bidders)$|[._]id$", tolower(names))
+    grepl(other_columns, tolower(names)) | repeats_others(bids)
   rest <- which(!stray & long)
   apart <- vapply(rest, function(j) {
     others <- setdiff(rest, j)

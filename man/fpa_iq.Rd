@@ -184,7 +184,8 @@ of zero, which is flagged but fitted.
 
 With \code{firm}, a firm counts once in an auction. Of its rows in \code{subset}, the
 one with its best bid is used: the highest in a sale and the lowest in
-procurement. A row with a missing or blank firm is a bidder of its own.
+procurement, other than zero. A row with a missing or blank firm is a bidder
+of its own.
 
 With a \code{reserve}, auctions that drew no bid are left out for the same reasons
 as the others. If a column is missing in all of them and nowhere else, their

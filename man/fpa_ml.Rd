@@ -124,8 +124,11 @@ and \code{\link[=pool_bidders]{pool_bidders()}} refits with one private part for
 
 In a sale, a long upper tail of bids implies a far longer one of values, and
 that can decide the mean markup and the bidders' surplus. A message then says
-so. \code{support} can state a bound, which holds for the private part and for
-each bid's value.
+so. \code{support} can state a bound. It is on the whole value, factor included;
+counterfactuals apply it at the centre of the factor.
+
+Ties between rivals are put down to rounding, and allowed for, if the same
+amount occurs in other auctions. Otherwise the tied bids count as one.
 
 Default intervals come from the curvature of the likelihood, and allow for
 the estimated slopes. They take no random numbers. \code{interval = "bootstrap"}

@@ -95,7 +95,7 @@ struct Factor {
   double lift = 0;
   std::vector<double> node;
   std::vector<double> weight;
-  double rounding = 0;  // The width to which bids seem to be rounded.
+  double rounding = 0;  // The width over which rounding blurs the bids.
 };
 
 // The first `shared` columns of the groups' roots stand for the same errors.

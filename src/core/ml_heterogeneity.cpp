@@ -41,6 +41,8 @@ struct Survey {
 
   Factor factor;
   double sd = 0;
+  double reach = 0;  // How far the most unusual auctions are from the centre.
+  double tick = 0;   // The width to which bids seem to be rounded.
   std::vector<double> centre;
 };
 
@@ -84,7 +86,8 @@ Survey::Survey(const std::vector<RivalBids>& groups, double bend) {
   factor.origin = quantile_of(all, 0.5);
   factor.bend = bend * factor.unit;
   // Two normal bids that are rounded to this width tie about this often.
-  factor.rounding = 2 * std::sqrt(std::acos(-1.0)) * tied_pairs / pairs;
+  tick = 2 * std::sqrt(std::acos(-1.0)) * tied_pairs / pairs;
+  factor.rounding = std::sqrt(2.0) * tick;
 
   // A group with a few auctions says little about its own centre.
   std::vector<double> apart;
@@ -105,6 +108,7 @@ Survey::Survey(const std::vector<RivalBids>& groups, double bend) {
   const double room = 1 + spread / 2;
   const double low = std::max(quantile_of(apart, 0.0005), -most) - room;
   const double high = std::min(quantile_of(apart, 0.9995), most) + room;
+  reach = std::max(-low, high) - room;
   factor.step = std::max(1.0 / 8, (high - low) / 1600);
   factor.first = std::floor(low / factor.step) * factor.step;
   const double runs = std::ceil((high - factor.first) / factor.step / kLanes);
@@ -216,6 +220,8 @@ Vector first_guess(const Layout& layout, const Prior& prior,
                    const std::vector<Lattice>& lattices) {
   Vector par = prior.mean;
   par[kGross + kShift] = -4.5;
+  // From a narrow start, a few far auctions would stay gross errors for good.
+  par[kScale + kShift] = std::log(std::max(survey.sd, survey.reach / 4));
   const Vector coef = Vector::Constant(kSplineTerms, par[1]);
   std::vector<double> level;
   double auctions = 0;
@@ -244,8 +250,9 @@ FactorFit report(FactorLikelihood& likelihood, const Layout& layout,
   Vector loose = prior.precision;
   loose.segment(kRough, kSplineTerms - 2) /= 10;
   const ArrowInverse inverse(likelihood.outer_product(), loose);
-  const Vector step = inverse.times(
+  Vector step = inverse.times(
       (prior.precision - loose).cwiseProduct(best.par - prior.mean));
+  step /= std::max(1.0, likelihood.reach(step));
   FactorFit fit;
   fit.factor = likelihood.factor();
   fit.log_likelihood = best.log_likelihood;
@@ -299,6 +306,8 @@ FactorFit fit_factor(const std::vector<RivalBids>& groups, double bend,
   std::vector<Rivalry> rivalries;
   for (std::size_t g = 0; g < groups.size(); ++g) {
     lattices.emplace_back(groups[g], survey.factor, survey.centre[g]);
+    lattices.back().dither(survey.tick / survey.factor.step,
+                           survey.factor.step);
     rivalries.emplace_back(family, groups[g].rivals);
     workers.poll();
   }

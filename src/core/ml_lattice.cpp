@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "random.h"
+
 namespace iqauction::ml {
 namespace {
 
@@ -38,7 +40,8 @@ void for_each_share(const Curve& curve, const Lattice& lattice, double top,
   }
 }
 
-// The same for bids that the bidders rounded too, which blurs them by a box.
+// The same for bids that the bidders rounded too. That and the dither blur them
+// about as a box does.
 template <typename Add>
 void for_each_share(const Curve& curve, const Lattice& lattice,
                     const Factor& factor, Add add) {
@@ -107,6 +110,21 @@ Lattice::Lattice(const RivalBids& bids, const Factor& factor, double middle)
     }
   }
   start.push_back(offset.size());
+}
+
+void Lattice::dither(double width, double step) {
+  const auto room = static_cast<int>(std::lround(width / 2));
+  Random random(1);
+  for (int& own : offset) {
+    own +=
+        room + static_cast<int>(std::lround(width * (random.uniform() - 0.5)));
+  }
+  for (std::size_t a = 0; a < auctions(); ++a) {
+    std::sort(offset.data() + start[a], offset.data() + start[a + 1]);
+  }
+  row.clear();
+  top += room * step;
+  cells += 2 * room;
 }
 
 std::vector<double> binned(const Vector& mass, const Curve& curve,

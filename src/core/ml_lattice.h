@@ -24,6 +24,10 @@ struct Lattice {
   // Gross errors centre on `middle`, and all far beyond it are alike.
   Lattice(const RivalBids& bids, const Factor& factor, double middle);
 
+  // Spreads each bid at random over `width` cells, the same way every time. A
+  // curve could otherwise put spikes on the round numbers.
+  void dither(double width, double step);
+
   std::size_t auctions() const { return start.size() - 1; }
 
   std::vector<std::size_t> start;

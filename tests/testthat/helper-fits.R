@@ -80,3 +80,12 @@ reserve_cdf <- function(data, type, ...) {
   at <- if (type == "sale") 1.7 else 1.3
   value_cdf(fit, at, newdata = data.frame(size = 1))$estimate
 }
+
+fit_winners <- function(data, ...) {
+  quietly(fpa_iq(bid ~ 1, data, bidders = ~n, observed = "winning", ...))
+}
+
+misfit_notes <- function(fit, ask = counterfactual, ...) {
+  notes <- testthat::capture_messages(ask(quietly(fit), ...))
+  gsub("\\s+", " ", grep("does not fit", notes, value = TRUE))
+}

@@ -8,10 +8,6 @@ uniform_winners <- function(size, counts, type = "sale", from = 100, crra = 0) {
   data.frame(id = seq_along(n), n, bid)
 }
 
-fit_winners <- function(data, ...) {
-  quietly(fpa_iq(bid ~ 1, data, bidders = ~n, observed = "winning", ...))
-}
-
 test_that("tests on winners ignore the level of the bids, and their names", {
   withr::local_seed(1)
   for (type in c("sale", "procurement")) {

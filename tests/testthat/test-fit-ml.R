@@ -212,3 +212,42 @@ test_that("a gross error does not sway the slopes", {
     tolerance = 0.05
   )
 })
+
+test_that("ties that are not rounding count once, and are reported", {
+  withr::local_seed(14)
+  data <- shared_auctions(800)
+  tied <- data$auction <= 120
+  data$bid[tied] <- ave(data$bid, data$auction)[tied]
+  fit <- ml_fit(data)
+  expect_equal(markup_ratio(fit, data, !tied), 1, tolerance = 0.06)
+  expect_match(printed(fit), "There are 300, first in row 2")
+})
+
+test_that("round bids with no heterogeneity get no spikes", {
+  withr::local_seed(15)
+  data <- simulate_auctions(600, 3, function(u) 1 + u, "procurement")
+  data$bid <- round(data$bid, 1)
+  # Seven amounts can't show where the bids end, but they keep costs in range.
+  expect_warning(fit <- ml_fit(data), "off by a fifth")
+  found <- counterfactual(fit, level = 0.95, sees_factor = TRUE)
+  expect_equal(found$bidder_surplus, 0.25, tolerance = 0.3)
+  expect_gt(min(fitted(fit)), 0.7)
+})
+
+test_that("rare large auctions are heterogeneity, and no gross errors", {
+  withr::local_seed(16)
+  rare <- function(n) rlnorm(n, 0, 0.1) * ifelse(runif(n) < 0.05, 10, 1)
+  data <- shared_auctions(500, sd = rare)
+  fit <- ml_fit(data)
+  expect_lt(sum(augment(fit)$.gross), 3)
+  expect_equal(markup_ratio(fit, data), 1, tolerance = 0.1)
+})
+
+test_that("predictions on the fit's own rows allow for repeated firms", {
+  withr::local_seed(17)
+  data <- shared_auctions(100)
+  data$firm <- sequence(tabulate(data$auction))
+  data <- rbind(data, transform(data[1:5, ], bid = 1.3 * bid))
+  fit <- ml_fit(data, firm = ~firm)
+  expect_equal(predict(fit, data)[1:350], fitted(fit)[1:350])
+})

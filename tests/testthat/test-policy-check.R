@@ -1,8 +1,3 @@
-misfit_notes <- function(fit, ask = counterfactual, ...) {
-  notes <- capture_messages(ask(quietly(fit), ...))
-  gsub("\\s+", " ", grep("does not fit", notes, value = TRUE))
-}
-
 test_that("a missing covariate shows in the payment, with both figures", {
   data <- highway[ave(highway$bid, highway$project, FUN = length) > 1, ]
   fit <- quietly(fpa_iq(bid ~ 1, data, ~project, type = "procurement"))

@@ -82,6 +82,9 @@ test_that("`firm` goes with missing names, `subset` and a reserve", {
   expect_identical(which(is.na(rows$.value)), 2L)
   fit <- quietly(fpa_iq(bid ~ 1, data, ~id, firm = ~firm, subset = bid < 9))
   expect_identical(which(is.na(fitted(fit))), 1L)
+  data$bid[2] <- 0
+  fit <- quietly(fpa_iq(bid ~ 1, data, ~id, NULL, "procurement", firm = ~firm))
+  expect_identical(which(is.na(fitted(fit))), 2L)
   expect_error(fpa_iq(bid ~ 1, data, bidders = 4, firm = ~firm), "`auction`")
 
   withr::local_seed(6)

@@ -54,3 +54,16 @@ test_that("summaries of the data keep their fitted values", {
   expect_error(median_at(fit, size = 300), "depends on the other rows")
   expect_equal(predict(fit, data), fitted(fit))
 })
+
+test_that("new columns must mean what the fitted ones meant", {
+  withr::local_seed(4)
+  data <- lettings(rep(3, 100))
+  data$day <- as.Date("2020-01-01") + data$id
+  data$code <- 100000L * (1L + data$id %% 2L)
+  fit <- letting_fit(log(bid) ~ log(size) + day | code, data)
+  at <- function(day, code) median_at(fit, size = 99, day = day, code = code)
+  expect_equal(at(data$day[1], 1e5), at(data$day[1], 100000L))
+  expect_error(at(as.POSIXct(data$day[1]), 1e5), "class and units")
+  data$code <- 2e15 + data$id %% 2
+  expect_error(letting_fit(bid ~ 1 | code, data), "over 15 digits")
+})

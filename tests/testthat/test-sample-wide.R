@@ -65,6 +65,8 @@ test_that("columns that are not bids are not taken for them", {
   expect_warning(fpa_iq(as.matrix(wide[-(2:3)])), "Column `id`")
   expect_warning(fpa_iq(unname(as.matrix(wide[-(2:3)]))), "Column `1`")
   expect_warning(fpa_iq(unname(as.matrix(wide[-c(1, 3)]))), "Column `1`")
+  both <- transform(wide[4:7], winning_bid = pmin(bid1, bid2))
+  expect_error(fpa_iq(both), "Column `winning_bid`")
   text <- transform(wide[4:5], bid2 = factor(replace(bid2, 3, "n/a")))
   wide$size[7] <- 0
   expect_snapshot(error = TRUE, {
