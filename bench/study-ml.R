@@ -103,6 +103,13 @@ independent_cells <- function(sizes) {
   cells
 }
 
+ratios <- c("inner", "all", "value")
+
+mean_ratios <- function(cells) {
+  means <- function(part) data.frame(lapply(part[ratios], geometric_mean))
+  rbind(summarize(cells, "n", means), cbind(n = "all", means(cells)))
+}
+
 study_independent <- function() {
   set.seed(1412)
   estimators <- list(ours(fpa_ml), ours(fpa_iq, smooth = TRUE))
@@ -110,11 +117,7 @@ study_independent <- function() {
     errors <- independent_errors(cell, estimators, 40)
     cbind(cell, t(errors[, 1] / errors[, 2]))
   })
-  ratios <- c("inner", "all", "value")
-  means <- function(part) data.frame(lapply(part[ratios], geometric_mean))
-  publish("ml-independent", rbind(
-    summarize(cells, "n", means), cbind(n = "all", means(cells))
-  ))
+  publish("ml-independent", mean_ratios(cells))
   publish("ml-losses", cells[apply(cells[ratios], 1, max) > 1, ])
 }
 
@@ -128,16 +131,13 @@ study_peer <- function() {
       values = values[rank(bids)]
     )
   }
-  cells <- transform(independent_cells(100), type = "sale")
+  cells <- transform(independent_cells(c(100, 1000)), type = "sale")
   cells <- over_cells(cells, function(cell) {
-    errors <- independent_errors(cell, list(ours(fpa_ml), peer), 10)
+    samples <- if (cell$n == 100) 10 else 3
+    errors <- independent_errors(cell, list(ours(fpa_ml), peer), samples)
     cbind(cell, t(errors[, 1] / errors[, 2]))
   })
-  publish("ml-peer", table_row(
-    error = c("inner quantiles", "all quantiles", "each bid's value"),
-    `geometric mean` = vapply(cells[5:7], geometric_mean, 1),
-    `over the laws` = vapply(cells[5:7], span, "")
-  ))
+  publish("ml-peer", mean_ratios(cells))
 }
 
 # Whether intervals for quantiles and the mean markup rate cover, and their
