@@ -222,7 +222,7 @@ Vector first_guess(const Layout& layout, const Prior& prior,
   par[kGross + kShift] = -4.5;
   // From a narrow start, a few far auctions would stay gross errors for good.
   par[kScale + kShift] = std::log(std::max(survey.sd, survey.reach / 4));
-  const Vector coef = Vector::Constant(kSplineTerms, par[1]);
+  const Vector coef = Vector::Constant(kSplineTerms, prior.mean[1]);
   std::vector<double> level;
   double auctions = 0;
   Curve curve;
