@@ -91,9 +91,9 @@ copies_note <- function(fit) {
   if (length(rows) > 0) {
     paste0(
       "Exact ties between rivals that rounding does not explain count as one ",
-      "bid. There ", if (length(rows) == 1) "is " else "are ", big(length(rows)),
-      ", first in ", name_rows(fit$sample, rows[1]), ". They may be repeated ",
-      "rows (see `firm`), or bids that were agreed."
+      "bid. There ", if (length(rows) == 1) "is " else "are ",
+      big(length(rows)), ", first in ", name_rows(fit$sample, rows[1]),
+      ". They may be repeated rows (see `firm`), or bids that were agreed."
     )
   }
 }

@@ -22,7 +22,7 @@ expect(sum(lengths(lints)) == 0, "lintr")
 
 # Of two definitions with one name, the later file's would win in silence.
 defined <- unlist(lapply(dir("R", full.names = TRUE), function(file) {
-  lapply(parse(file), function(x) if (is.call(x)) deparse(x[[2]]))
+  lapply(parse(file), function(x) if (inherits(x, "<-")) deparse(x[[2]]))
 }))
 expect(!anyDuplicated(defined), "no name is defined twice")
 
