@@ -112,7 +112,7 @@ is_rescaled <- function(curve) {
 # A rough quadrature, which is enough to show how the mass varies.
 mass_rule <- function(curve) {
   breaks <- unique(sort(clamp(c(curve$ends, curve$window$at), curve$ends)))
-  list(at = breaks[-1] - diff(breaks) / 2, weight = diff(breaks))
+  list(at = midpoints(breaks), weight = diff(breaks))
 }
 
 # The exact mass of the plain kernel estimate where the taper is zero.

@@ -17,7 +17,7 @@ linearize <- function(curve, pilot, name, x, logged) {
   } else {
     quantile_linear(curve, pilot, inner)
   }
-  cell_rank <- pilot$rank[-1] - diff(pilot$rank) / 2
+  cell_rank <- midpoints(pilot$rank)
   level_of <- function(x) if (logged) x else rep(1, length(x))
   value <- pilot$value + curve_quantile(curve, pilot$rank[pilot_cells / 2]) -
     pilot$value[pilot_cells / 2]

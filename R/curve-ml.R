@@ -129,7 +129,7 @@ model_markups <- function(curve, among = TRUE) {
 # The part of model_markups()[which] that the strongest 1% of bids make up.
 tail_share <- function(curves, which) {
   sums <- rowSums(vapply(curves, function(curve) {
-    share <- (curve$edge[-1] - diff(curve$edge) / 2) / curve$n
+    share <- midpoints(curve$edge) / curve$n
     tail <- model_markups(curve, abs(share - curve$auction$anchor) > 0.99)
     curve$n * c(tail[which], model_markups(curve)[which])
   }, numeric(2)))

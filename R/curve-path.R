@@ -11,7 +11,7 @@ path_curve <- function(levels, bid, value, like) {
   bids <- interpolate(levels, path$bid, rank)
   steps <- list(
     n = like$n, edge = edge,
-    value = interpolate(levels, path$value, rank[-1] - diff(rank) / 2),
+    value = interpolate(levels, path$value, midpoints(rank)),
     bid_low = bids[-401], bid_high = bids[-1],
     sketch = list(position = edge + 0.5, bid = bids)
   )

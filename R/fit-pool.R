@@ -132,7 +132,7 @@ mean_steps <- function(curves, precision, skipped) {
   spare <- c(unlist(ranks[skipped]), if (any(skipped)) covered)
   spare <- spare[is.finite(spare) & uncovered(spare)]
   rank <- sort(unique(c(unlist(ranks[!skipped]), spare)))
-  middle <- rank[-1] - diff(rank) / 2
+  middle <- midpoints(rank)
   unit <- min(vapply(precision, function(own) min(own$sd), numeric(1)))
   sums <- function(at, groups, core) {
     weighted_sums(curves[groups], precision[groups], middle[at], unit, core)

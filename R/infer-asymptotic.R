@@ -30,14 +30,12 @@ sampling_error <- function(fit, units) {
   sample <- fit$sample
   # Auctions of one row cluster nothing, whether or not they have names.
   clustered <- sum(units$size - units$empty) < sum(!is.na(units$unit))
-  list(
+  c(slope_error(fit, units), list(
     bids = split_groups(homogenized_bids(sample), sample),
     unit = if (clustered && !is_conditional(fit)) {
       split_groups(units$unit, sample)
-    },
-    record = sample$homogenization,
-    scores = regression_scores(sample, units)
-  )
+    }
+  ))
 }
 
 # For the group of `target`: its `pilot`; `pairs`, such that t(f) pairs f is the

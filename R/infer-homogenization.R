@@ -1,5 +1,13 @@
 # The error in homogenization, and how it reaches an estimate.
 
+# The part of sampling_error() that shift_lever() needs.
+slope_error <- function(fit, units) {
+  list(
+    record = fit$sample$homogenization,
+    scores = regression_scores(fit$sample, units)
+  )
+}
+
 # For each regression: `rows`, the input rows in it, and their `design`; the
 # `mean` design row of each group, and the `centre` of those on its scale;
 # `effect`, each unit's contribution to the error in the slopes, with `units`

@@ -36,14 +36,6 @@ asymptotic_spreads.ml_curve <- function(fit, probes, units, request) {
 
 # nolint end
 
-# The part of sampling_error() that shift_lever() needs.
-slope_error <- function(fit, units) {
-  list(
-    record = fit$sample$homogenization,
-    scores = regression_scores(fit$sample, units)
-  )
-}
-
 # The `estimate`s that `answer(curve)` gives; their `errors`, a row each; and
 # their change `on_shift`, as all bids or their logs rise by one.
 model_errors <- function(curve, logged, answer, factor_errors = NULL) {
@@ -59,6 +51,14 @@ model_errors <- function(curve, logged, answer, factor_errors = NULL) {
     estimate = own, errors = matrix(unlist(errors), length(own)),
     on_shift = change(shifted_curve(curve, step, logged), step)
   )
+}
+
+# The errors of `answer(curve)` for `target`: a column for each of the model's,
+# and a last one for the slopes.
+answer_errors <- function(fit, curve, target, sampling, answer) {
+  found <- model_errors(curve, target$logged, answer, factor_errors(fit, curve))
+  lever <- sqrt(sum(shift_lever(sampling, target)^2))
+  cbind(found$errors, found$on_shift * lever)
 }
 
 factor_errors <- function(fit, curve) {
@@ -132,11 +132,8 @@ likelihood_markup_intervals <- function(fit, table, request) {
 markup_errors <- function(fit, curves, weights, units) {
   sampling <- slope_error(fit, units)
   errors <- Map(function(curve, target) {
-    found <- model_errors(
-      curve, target$logged, model_markups, factor_errors(fit, curve)
-    )
-    lever <- sqrt(sum(shift_lever(sampling, target)^2))
-    weights[target$group, ] %x% cbind(found$errors, found$on_shift * lever)
+    weights[target$group, ] %x%
+      answer_errors(fit, curve, target, sampling, model_markups)
   }, curves, fit_targets(fit, NULL, NULL))
   summed_errors(errors, curves)
 }

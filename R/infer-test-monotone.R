@@ -90,7 +90,7 @@ monotone_null <- function(bids, curve) {
   steps <- list(
     auction = curve$auction, rank = rank, bid_low = first[1],
     bid_high = first[2],
-    raw = interpolate(pilot$rank, pilot$value, rank[-1] - diff(rank) / 2)
+    raw = interpolate(pilot$rank, pilot$value, midpoints(rank))
   )
   c(
     step_equilibrium(steps),

@@ -148,9 +148,7 @@ likelihood_draws <- function(fit, cases, measure) {
     case <- cases[[i]]
     curve <- debias_curve(case$curve)
     answer <- function(curve) measure(ml_market(curve), case)
-    found <- model_errors(curve, case$logged, answer, factor_errors(fit, curve))
-    lever <- sqrt(sum(shift_lever(sampling, case)^2))
-    deviation <- normal_draws(cbind(found$errors, found$on_shift * lever))
+    deviation <- normal_draws(answer_errors(fit, curve, case, sampling, answer))
     deviation[few[case$group]] <- NA
     list(centre = answer(curve), deviation = deviation)
   })

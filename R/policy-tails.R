@@ -74,10 +74,6 @@ fill_weak <- function(steps, bid, from, curve, steep) {
   )
 }
 
-midpoints <- function(x) {
-  x[-1] - diff(x) / 2
-}
-
 # The slope between the mean values of the two halves of the distances `span`.
 mean_slope <- function(steps, span) {
   area <- cumsum(c(0, (steps$value - steps$value[1]) * diff(steps$distance)))

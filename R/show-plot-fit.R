@@ -121,7 +121,7 @@ histogram <- function(x, probs, from = NULL) {
   count <- tabulate(findInterval(x, breaks, rightmost.closed = TRUE), size)
   data.frame(
     low = breaks[-(size + 1)], high = breaks[-1],
-    at = breaks[-1] - diff(breaks) / 2,
+    at = midpoints(breaks),
     observed = count / max(length(x), 1) / diff(breaks)
   )
 }

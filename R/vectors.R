@@ -8,6 +8,10 @@ ends <- function(x) {
   x[c(1, length(x))]
 }
 
+midpoints <- function(x) {
+  x[-1] - diff(x) / 2
+}
+
 clamp <- function(x, bounds) {
   if (bounds[1] > -Inf) {
     x <- pmax.int(x, bounds[1])
