@@ -5,10 +5,11 @@
 #include <cstddef>
 #include <vector>
 
-#include "core/integrated_quantile.h"
-#include "core/pages.h"
-#include "core/parallel.h"
-#include "core/span.h"
+#include "core/base/pages.h"
+#include "core/base/parallel.h"
+#include "core/base/span.h"
+#include "core/equilibrium/rules.h"
+#include "core/estimate/integrated_quantile.h"
 
 // Conversions that the bindings share.
 
@@ -60,6 +61,22 @@ inline Auction as_auction(const Rcpp::List& auction) {
           scalar(auction, "anchor"),
           {beliefs.begin(), beliefs.end()},
           scalar(auction, "fewest")};
+}
+
+// The list's element `name`, or NULL.
+inline SEXP optional_field(const Rcpp::List& list, const char* name) {
+  return list.containsElementNamed(name) ? SEXP{list[name]} : R_NilValue;
+}
+
+// From auction_model() in R.
+inline Rules as_rules(const Rcpp::List& auction) {
+  Rules rules{as_auction(auction), scalar(auction, "bidders"),
+              scalar(auction, "crra"), scalar(auction, "power"),
+              scalar(auction, "screened")};
+  if (optional_field(auction, "reserve") != R_NilValue) {
+    rules.reserve = scalar(auction, "reserve");
+  }
+  return rules;
 }
 
 inline Trim as_trim(SEXP trim) {

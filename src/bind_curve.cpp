@@ -1,6 +1,7 @@
 #include "bind.h"
-#include "core/density.h"
-#include "core/smooth_quantile.h"
+#include "core/base/search.h"
+#include "core/curve/density.h"
+#include "core/curve/smooth_quantile.h"
 
 namespace iq = iqauction;
 

@@ -3,8 +3,8 @@
 #include <unordered_map>
 
 #include "bind.h"
-#include "core/rows.h"
-#include "core/sort.h"
+#include "core/base/rows.h"
+#include "core/base/sort.h"
 
 namespace iq = iqauction;
 

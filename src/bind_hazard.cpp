@@ -1,6 +1,6 @@
 #include "bind.h"
-#include "core/hazard.h"
-#include "core/hazard_solver.h"
+#include "core/estimate/hazard/hazard.h"
+#include "core/estimate/hazard/hazard_solver.h"
 
 namespace iq = iqauction;
 using Rcpp::Named;

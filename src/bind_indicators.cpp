@@ -1,5 +1,5 @@
 #include "bind.h"
-#include "core/indicators.h"
+#include "core/base/indicators.h"
 
 namespace iq = iqauction;
 

@@ -1,9 +1,9 @@
 #include <cstdint>
 
 #include "bind.h"
-#include "core/influence.h"
-#include "core/random.h"
-#include "core/resample.h"
+#include "core/base/random.h"
+#include "core/curve/influence.h"
+#include "core/infer/resample.h"
 
 namespace iq = iqauction;
 

@@ -1,5 +1,5 @@
 #include "bind.h"
-#include "core/interdependent.h"
+#include "core/equilibrium/interdependent.h"
 
 namespace iq = iqauction;
 

@@ -1,6 +1,6 @@
 #include "bind.h"
-#include "core/bid_density.h"
-#include "core/tilt.h"
+#include "core/estimate/bid_density.h"
+#include "core/estimate/tilt/tilt.h"
 
 namespace iq = iqauction;
 

@@ -1,5 +1,5 @@
 #include "bind.h"
-#include "core/ml.h"
+#include "core/estimate/ml/ml.h"
 
 namespace iq = iqauction;
 namespace ml = iqauction::ml;

@@ -1,9 +1,9 @@
 #include <algorithm>
 
 #include "bind.h"
-#include "core/augmented_quantile.h"
-#include "core/rows.h"
-#include "core/smooth_quantile.h"
+#include "core/base/rows.h"
+#include "core/base/search.h"
+#include "core/estimate/aqr/augmented_quantile.h"
 
 namespace iq = iqauction;
 

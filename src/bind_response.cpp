@@ -1,5 +1,5 @@
 #include "bind.h"
-#include "core/best_response.h"
+#include "core/estimate/best_response.h"
 
 namespace iq = iqauction;
 

@@ -1,5 +1,5 @@
 #include "bind.h"
-#include "core/asymmetric_path.h"
+#include "core/equilibrium/asymmetric_path.h"
 
 namespace iq = iqauction;
 

@@ -30,12 +30,24 @@ cpp <- dir("src", "[.](cpp|h)$", full.names = TRUE, recursive = TRUE)
 cpp <- setdiff(cpp, "src/RcppExports.cpp")
 expect(system2("clang-format", c("-n", "--Werror", cpp)) == 0, "clang-format")
 
+# The core's folders in the order of the flow. None includes from a later one,
+# or from R.
+flow <- c("base", "equilibrium", "curve", "estimate", "infer")
+stage <- function(path) match(sub("^.*?core/([^/]+)/.*", "\\1", path), flow)
+backwards <- unlist(lapply(cpp[startsWith(cpp, "src/core/")], function(file) {
+  lines <- grep('^#include ("|<R)', readLines(file), value = TRUE)
+  allowed <- (stage(lines) <= stage(file)) %in% TRUE
+  sprintf("%s: %s", file, lines[!allowed])
+}))
+writeLines(as.character(backwards))
+expect(length(backwards) == 0, "the core's includes follow the flow")
+
 headers <- c(
   R.home("include"),
   file.path(find.package(names(declared("LinkingTo"))), "include")
 )
 flags <- c(
-  "-std=c++17", "-Wall", "-Wextra", "-Wpedantic", "-Werror",
+  "-std=c++17", "-Wall", "-Wextra", "-Wpedantic", "-Werror", "-Isrc",
   paste("-isystem", shQuote(headers))
 )
 # Each file must stand alone, whatever it is built with.

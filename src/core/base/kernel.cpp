@@ -1,0 +1,83 @@
+#include "core/base/kernel.h"
+
+#include <algorithm>
+#include <stdexcept>
+
+namespace iqauction {
+
+Polynomial Polynomial::one() {
+  Polynomial result;
+  result.coef_[0] = 1;
+  result.terms_ = 1;
+  return result;
+}
+
+Polynomial Polynomial::derivative() const {
+  Polynomial result;
+  for (std::size_t i = 1; i < terms_; ++i) {
+    result.coef_[i - 1] = coef_[i] * static_cast<double>(i);
+    result.terms_ = i;
+  }
+  return result;
+}
+
+Polynomial Polynomial::integral() const {
+  Polynomial result;
+  result.add(*this, 1, 1);
+  for (std::size_t i = 1; i < result.terms_; ++i) {
+    result.coef_[i] /= static_cast<double>(i);
+  }
+  return result;
+}
+
+Polynomial& Polynomial::add(const Polynomial& other, double factor,
+                            std::size_t power) {
+  if (other.terms_ + power > kTerms) {
+    throw std::length_error("The polynomial's degree is too high.");
+  }
+  terms_ = std::max(terms_, other.terms_ + power);
+  for (std::size_t i = 0; i < other.terms_; ++i) {
+    coef_[i + power] += factor * other.coef_[i];
+  }
+  return *this;
+}
+
+Kernel::Kernel(int power) {
+  Polynomial bump = Polynomial::one();
+  for (int i = 0; i < power; ++i) bump.add(Polynomial(bump), -1, 2);
+  shape_.add(bump, 0.5 / bump.integral()(1), 0);
+  for (std::size_t j = 0; j < kMoments; ++j) {
+    moments_[j] = Polynomial().add(shape_, 1, j).integral();
+  }
+}
+
+Polynomial Kernel::local_fit(std::size_t degree, double from, double to) const {
+  std::array<double, kMoments> moment{};
+  for (std::size_t j = 0; j <= 2 * degree; ++j) {
+    moment.at(j) = moments_[j](to) - moments_[j](from);
+  }
+  // The normal equations are positive definite, so need no pivoting.
+  const std::size_t size = degree + 1;
+  std::array<std::array<double, 3>, 3> matrix{};
+  std::array<double, 3> right{1, 0, 0};
+  for (std::size_t i = 0; i < size; ++i) {
+    for (std::size_t j = 0; j < size; ++j) matrix[i][j] = moment[i + j];
+  }
+  for (std::size_t pivot = 0; pivot < size; ++pivot) {
+    for (std::size_t i = 0; i < size; ++i) {
+      if (i == pivot) continue;
+      const double factor = matrix[i][pivot] / matrix[pivot][pivot];
+      for (std::size_t j = 0; j < size; ++j) {
+        matrix[i][j] -= factor * matrix[pivot][j];
+      }
+      right[i] -= factor * right[pivot];
+    }
+  }
+  Polynomial weights;
+  for (std::size_t i = 0; i < size; ++i) {
+    weights.add(shape_, right[i] / matrix[i][i], i);
+  }
+  return weights;
+}
+
+}  // namespace iqauction

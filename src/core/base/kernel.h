@@ -1,0 +1,60 @@
+#ifndef IQAUCTION_CORE_BASE_KERNEL_H_
+#define IQAUCTION_CORE_BASE_KERNEL_H_
+
+#include <array>
+#include <cstddef>
+
+namespace iqauction {
+
+// A polynomial of low degree, by its coefficients from the constant up.
+class Polynomial {
+ public:
+  static constexpr std::size_t kTerms = 16;
+
+  double operator()(double t) const {
+    double sum = 0;
+    for (std::size_t i = terms_; i-- > 0;) sum = sum * t + coef_[i];
+    return sum;
+  }
+  double operator[](std::size_t power) const { return coef_[power]; }
+  Polynomial derivative() const;
+  Polynomial integral() const;
+
+  // Adds factor * t^power * other.
+  Polynomial& add(const Polynomial& other, double factor, std::size_t power);
+
+  static Polynomial one();
+
+ private:
+  std::array<double, kTerms> coef_{};
+  std::size_t terms_ = 0;
+};
+
+// The density proportional to (1 - t^2)^power on [-1, 1]: Epanechnikov's for
+// power 1, the biweight for 2 and the triweight for 3.
+class Kernel {
+ public:
+  explicit Kernel(int power);
+
+  // The density, valid on [-1, 1] only.
+  const Polynomial& shape() const { return shape_; }
+
+  // Its integral from -1.
+  Polynomial cdf() const {
+    return shape_.integral().add(Polynomial::one(), 0.5, 0);
+  }
+
+  // The weights that a kernel-weighted polynomial fit of `degree` (at most 2)
+  // over [from, to], a part of [-1, 1], gives to the data for its value at 0.
+  Polynomial local_fit(std::size_t degree, double from, double to) const;
+
+ private:
+  static constexpr std::size_t kMoments = 5;
+
+  Polynomial shape_;
+  std::array<Polynomial, kMoments> moments_;  // Integrals of t^j shape(t).
+};
+
+}  // namespace iqauction
+
+#endif  // IQAUCTION_CORE_BASE_KERNEL_H_

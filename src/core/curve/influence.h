@@ -1,0 +1,37 @@
+#ifndef IQAUCTION_CORE_CURVE_INFLUENCE_H_
+#define IQAUCTION_CORE_CURVE_INFLUENCE_H_
+
+#include <cstddef>
+#include <vector>
+
+#include "core/base/span.h"
+
+// Sampling error of estimates that are linear, to first order, in the value
+// quantile function. Increasing levels `rank` cut the bids into rank.size() + 1
+// cells: those between the levels, and one beyond each end.
+
+namespace iqauction {
+
+// The truth at each level.
+struct Levels {
+  Span<double> rank;
+  Span<double> share;    // The share of observed bids below it.
+  Span<double> spacing;  // The slope of the bid in that share.
+  Span<double> lever;    // The markup over the slope of the bid in the rank.
+};
+
+// Writes the influence of a bid in each cell on the estimate that puts
+// `weight` on the mean value quantile between each pair of levels. The
+// influences have mean zero; their variance is returned, and is n times the
+// estimate's variance when n bids are independent.
+double influence(const Levels& at, Span<double> weight, double* out);
+
+// A `cells` by `cells` matrix that counts the ordered pairs of bids in one
+// auction, a bid with itself included, by the cells that they fall in. `cell`
+// runs from 1, and the bids of an auction are next to each other in `unit`.
+std::vector<double> cell_pairs(Span<int> cell, Span<int> unit,
+                               std::size_t cells);
+
+}  // namespace iqauction
+
+#endif  // IQAUCTION_CORE_CURVE_INFLUENCE_H_

@@ -1,0 +1,66 @@
+#ifndef IQAUCTION_CORE_ESTIMATE_ML_CELLS_H_
+#define IQAUCTION_CORE_ESTIMATE_ML_CELLS_H_
+
+#include <vector>
+
+#include "core/estimate/ml/scoring.h"
+
+// The likelihood of independent bids, as counts in cells between some of them.
+
+namespace iqauction::ml {
+
+// `count` has the bids below, between and above the `edge`s, whose mid-ranks
+// are `rank`. Stray bids at either end are counted, but are no edge.
+struct Cells {
+  explicit Cells(const IndependentBids& bids);
+
+  Vector edge;
+  Vector rank;
+  Vector count;
+  double bids;
+  double rivals;
+  double power;
+  double dispersion = 1;
+};
+
+// The parameters are two logits, of the chances below the first and the last
+// edge of the first group, and the coefficients of the family's terms. Those
+// edges fix the curve's level and scale, so it has no constant term. No step
+// can then put that group's bids outside the support.
+class CellLikelihood : public Likelihood {
+ public:
+  // Both must outlive this.
+  CellLikelihood(const Family& family, const std::vector<Cells>& groups);
+
+  double evaluate(const Vector& par, Vector& gradient) override;
+  Arrow information() override;
+  double reach(const Vector& step) const override;
+
+  // These are about the point that was last evaluated.
+  double pearson(std::size_t group) const;
+  double level() const { return groups_[0].edge[0] - scale() * low_; }
+  double scale() const { return span_ / (high_ - low_); }
+  const Curve& unscaled(std::size_t group) const { return curves_[group]; }
+  // The derivatives of the level and the log of the scale.
+  Matrix placement() const;
+
+ private:
+  double pin(const Vector& par, Index which, Vector& derivative) const;
+  bool fill_cells(std::size_t group);
+
+  const Family& family_;
+  const std::vector<Cells>& groups_;
+  double span_;
+  std::vector<Rivalry> rivalries_;
+  std::vector<Curve> curves_;
+  std::vector<Vector> prob_;
+  std::vector<Matrix> dprob_;  // A column for each cell.
+  double low_ = 0;
+  double high_ = 1;
+  Vector dlow_;
+  Vector dhigh_;
+};
+
+}  // namespace iqauction::ml
+
+#endif  // IQAUCTION_CORE_ESTIMATE_ML_CELLS_H_

@@ -1,0 +1,76 @@
+#ifndef IQAUCTION_CORE_ESTIMATE_ML_CURVE_H_
+#define IQAUCTION_CORE_ESTIMATE_ML_CURVE_H_
+
+#include <Eigen/Core>
+#include <vector>
+
+#include "core/estimate/ml/ml.h"
+
+// The family of quantile functions, and the map from values to bids.
+
+namespace iqauction::ml {
+
+using Eigen::Index;
+using Vector = Eigen::VectorXd;
+using Matrix = Eigen::MatrixXd;
+using Rows =
+    Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+
+// Between two of the `rank`s, a curve rises by `width` times the exponential of
+// `terms` times its coefficients. Its level is its height at the rank `centre`.
+struct Family {
+  Vector rank;
+  Vector width;
+  Rows terms;
+  Index centre = 0;
+  double bend = 0;
+};
+
+// The cosine terms follow 1, log a, log(1 - a) and a - 1/2.
+constexpr Index kLeadingTerms = 4;
+Index count_cosines(double bids);
+
+// The spline is even in the inverse hyperbolic sine of the normal score, so it
+// is finest where most bids are. It is constant beyond `kSplineEnd`.
+constexpr Index kSegments = 19;
+constexpr Index kSplineTerms = kSegments + 3;
+constexpr double kSplineEnd = 3;
+
+Family make_family(const Shape& shape);
+
+// Cubic B-splines on `segments` equal parts of [low, high], constant outside.
+Rows b_splines(const Vector& x, double low, double high, Index segments);
+
+// Values are linear between ranks, so a bid is exactly this mix of the bid at
+// the rank before and the values at both.
+struct Rivalry {
+  Rivalry(const Family& family, double rivals);
+  Vector on_bid;
+  Vector on_before;
+  Vector on_after;
+};
+
+// The derivatives are in the coefficients. Those in the level are all 1.
+struct Curve {
+  Vector value;
+  Vector bid;
+  Rows dvalue;
+  Rows dbid;
+};
+
+// Returns false if the curve overflows.
+bool solve_curve(const Family& family, const Rivalry& rivalry, double level,
+                 const Vector& coef, bool derivatives, Curve& curve);
+
+template <typename Dense>
+std::vector<double> as_numbers(const Dense& x) {
+  return {x.data(), x.data() + x.size()};
+}
+
+inline Eigen::Map<const Vector> as_vector(Span<double> x) {
+  return {x.begin(), static_cast<Index>(x.size())};
+}
+
+}  // namespace iqauction::ml
+
+#endif  // IQAUCTION_CORE_ESTIMATE_ML_CURVE_H_

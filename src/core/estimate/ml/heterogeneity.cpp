@@ -1,0 +1,360 @@
+// Bids with unobserved heterogeneity: the lattice, the priors and the start
+// that the data suggest, and the choice between one factor and two.
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <stdexcept>
+
+#include "core/estimate/ml/factor.h"
+
+namespace iqauction::ml {
+namespace {
+
+constexpr double kLeastSpread = 0.05;
+
+double quantile_of(std::vector<double> x, double level) {
+  const auto at =
+      x.begin() + std::lround(level * static_cast<double>(x.size() - 1));
+  std::nth_element(x.begin(), at, x.end());
+  return *at;
+}
+
+// The standard deviation that normal errors of these `sizes` would have, gross
+// ones aside.
+double robust_sd(std::vector<double> sizes) {
+  std::sort(sizes.begin(), sizes.end());
+  const auto positive = std::upper_bound(sizes.begin(), sizes.end(), 0.0);
+  if (positive == sizes.end()) return 0;
+  const double most = 10 * positive[(sizes.end() - positive) / 2];
+  double mean = 0;
+  for (const double size : sizes) {
+    mean += std::min(size, most) / static_cast<double>(sizes.size());
+  }
+  return mean * std::sqrt(std::acos(-1.0) / 2);
+}
+
+// The `factor`'s units and lattice; and in those units, a first guess at its
+// `sd` and each group's typical bid.
+struct Survey {
+  Survey(const std::vector<RivalBids>& groups, double bend);
+
+  Factor factor;
+  double sd = 0;
+  double reach = 0;  // How far the most unusual auctions are from the centre.
+  double tick = 0;   // The width to which bids seem to be rounded.
+  std::vector<double> centre;
+};
+
+Survey::Survey(const std::vector<RivalBids>& groups, double bend) {
+  std::vector<double> within;
+  std::vector<std::vector<double>> middles;
+  std::vector<double> all;
+  double noise = 0;
+  double pairs = 0;
+  double tied_pairs = 0;
+  for (const RivalBids& group : groups) {
+    std::vector<std::size_t> start;
+    const std::vector<std::size_t> order = order_by_auction(group, start);
+    middles.emplace_back();
+    for (std::size_t a = 0; a + 1 < start.size(); ++a) {
+      const std::size_t size = start[a + 1] - start[a];
+      const auto count = static_cast<double>(size);
+      const auto bid = [&](std::size_t i) {
+        return group.bid[order[start[a] + i]];
+      };
+      double mean = 0;
+      for (std::size_t i = 0; i < size; ++i) mean += bid(i) / count;
+      for (std::size_t i = 0; i < size && size > 1; ++i) {
+        const bool tied = bid(0) == bid(size - 1);
+        within.push_back(tied ? 0
+                              : std::abs(bid(i) - mean) *
+                                    std::sqrt(count / (count - 1)));
+      }
+      middles.back().push_back(bid(size / 2) / 2 + bid((size - 1) / 2) / 2);
+      all.push_back(middles.back().back());
+      noise += 1 / count;
+      pairs += count * (count - 1) / 2;
+      for (std::size_t i = 1, run = 0; i < size; ++i) {
+        run = bid(i) == bid(i - 1) ? run + 1 : 0;
+        tied_pairs += static_cast<double>(run);
+      }
+    }
+  }
+  factor.unit = robust_sd(within);
+  if (!(factor.unit > 0)) throw std::domain_error("Rival bids never differ.");
+  factor.origin = quantile_of(all, 0.5);
+  factor.bend = bend * factor.unit;
+  // Two normal bids that are rounded to this width tie about this often.
+  tick = 2 * std::sqrt(std::acos(-1.0)) * tied_pairs / pairs;
+  factor.rounding = std::sqrt(2.0) * tick;
+
+  // A group with a few auctions says little about its own centre.
+  std::vector<double> apart;
+  std::vector<double> sizes;
+  for (const std::vector<double>& own : middles) {
+    const double middle =
+        own.size() < 10 ? factor.origin : quantile_of(own, 0.5);
+    centre.push_back((middle - factor.origin) / factor.unit);
+    for (const double x : own) {
+      apart.push_back((x - middle) / factor.unit);
+      sizes.push_back(std::abs(apart.back()));
+    }
+  }
+  const double spread = robust_sd(sizes);
+  sd = std::sqrt(std::max(
+      spread * spread - noise / static_cast<double>(all.size()), 1.0 / 16));
+  const double most = std::max(10 * spread, 60.0);
+  const double room = 1 + spread / 2;
+  const double low = std::max(quantile_of(apart, 0.0005), -most) - room;
+  const double high = std::min(quantile_of(apart, 0.9995), most) + room;
+  reach = std::max(-low, high) - room;
+  factor.step = std::max(1.0 / 8, (high - low) / 1600);
+  factor.first = std::floor(low / factor.step) * factor.step;
+  const double runs = std::ceil((high - factor.first) / factor.step / kLanes);
+  factor.prob.resize(static_cast<std::size_t>(runs) * kLanes);
+  factor.node = {0};
+  factor.weight = {1};
+}
+
+// Columns whose coefficients are the differences of this `order` of a spline's
+// `size` coefficients, so that a ridge on them penalizes roughness.
+Matrix difference_basis(Index size, int order) {
+  Matrix difference = Matrix::Identity(size, size);
+  for (int i = 0; i < order; ++i) {
+    const Index rows = difference.rows() - 1;
+    difference = Matrix(difference.bottomRows(rows) - difference.topRows(rows));
+  }
+  const Matrix root =
+      ArrowInverse({difference * difference.transpose(), {}, {}},
+                   Vector::Zero(difference.rows()))
+          .shared_root();
+  return Matrix(difference.transpose() * root) * root.transpose();
+}
+
+// The shared parameters are the level; a constant, a line and a parabola in the
+// log slope, and its second differences; and those from kSpread on. A group
+// adds a level, a constant and first differences.
+constexpr Index kRough = 4;
+constexpr Index kShift = 1;  // From the place in a group's own parameters.
+
+Layout make_layout(const Survey& survey, bool local) {
+  Layout layout;
+  layout.shared = Matrix::Zero(kOwn, kOwn + kShift);
+  layout.shared(0, 0) = 1;
+  for (Index j = 0; j < kSplineTerms; ++j) {
+    const double t =
+        std::sinh(std::asinh(kSplineEnd) *
+                  (2.0 * static_cast<double>(j - 1) / kSegments - 1));
+    layout.shared.row(1 + j).segment(1, 3) << 1, t, t * t;
+  }
+  layout.shared.block(1, kRough, kSplineTerms, kSplineTerms - 2) =
+      difference_basis(kSplineTerms, 2);
+  layout.shared.bottomRightCorner(kOwn - kSpread, kOwn - kSpread).setIdentity();
+  layout.local = Matrix::Zero(kOwn, local ? kSpread : 0);
+  if (local) {
+    layout.local(0, 0) = 1;
+    layout.local.block(1, 1, kSplineTerms, 1).setOnes();
+    layout.local.block(1, 2, kSplineTerms, kSplineTerms - 1) =
+        difference_basis(kSplineTerms, 1);
+  }
+  const Factor& factor = survey.factor;
+  Vector along(static_cast<Index>(factor.prob.size()));
+  for (Index m = 0; m < along.size(); ++m) {
+    along[m] =
+        std::asinh((factor.first + factor.step * static_cast<double>(m)) /
+                   (2 * survey.sd));
+  }
+  constexpr Index kTerms = kFactorSegments + 3;
+  Matrix terms(kTerms, kTerms - 1);
+  terms << Vector::LinSpaced(kTerms, -1, 1), difference_basis(kTerms, 2);
+  layout.spline = Matrix(b_splines(along, along[0], along[along.size() - 1],
+                                   kFactorSegments)) *
+                  terms;
+  return layout;
+}
+
+Prior make_prior(const Layout& layout, const Survey& survey) {
+  const Index shared = layout.shared.cols();
+  const Index local = layout.local.cols();
+  const auto groups = static_cast<Index>(survey.centre.size());
+  Prior prior{Vector::Zero(shared + local * groups), {}, {}};
+  prior.precision = prior.mean;
+  const auto fix = [&prior](Index i, double mean, double sd) {
+    prior.mean[i] = mean;
+    prior.precision[i] = 1 / (sd * sd);
+  };
+  // Normal values, a little wider than the bids.
+  fix(0, 0, 100);
+  fix(1, std::log(1.3), 10);
+  fix(2, 0, 0.5);
+  fix(3, 0, 0.25);
+  fix(kSpread + kShift, 0, 1);
+  fix(kLift + kShift, 0, 1);
+  fix(kGross + kShift, -7, 2);
+  fix(kScale + kShift, std::log(survey.sd), 2);
+  fix(kScale + kShift + 1, 0, 10);
+  const auto learn = [&](Index first, Index size, Index copies, double start,
+                         double usual) {
+    Ridge ridge{{}, usual};
+    for (Index i = 0; i < size * copies; ++i) {
+      ridge.members.push_back(first + i / size * local + i % size);
+      prior.precision[ridge.members.back()] = start;
+    }
+    prior.ridges.push_back(ridge);
+  };
+  learn(kRough, kSplineTerms - 2, 1, 10, 100);
+  learn(kScale + kShift + 2, kFactorSegments + 1, 1, 3, 30);
+  if (local > 0) {
+    learn(shared, 1, groups, 1, 10);
+    learn(shared + 1, 1, groups, 100, 1000);
+    learn(shared + 2, local - 2, groups, 100, 1000);
+  }
+  return prior;
+}
+
+// The priors' means, with levels at which the median bids are the typical ones.
+Vector first_guess(const Layout& layout, const Prior& prior,
+                   const Survey& survey, const Family& family,
+                   const std::vector<Rivalry>& rivalries,
+                   const std::vector<Lattice>& lattices) {
+  Vector par = prior.mean;
+  par[kGross + kShift] = -4.5;
+  // From a narrow start, a few far auctions would stay gross errors for good.
+  par[kScale + kShift] = std::log(std::max(survey.sd, survey.reach / 4));
+  const Vector coef = Vector::Constant(kSplineTerms, prior.mean[1]);
+  std::vector<double> level;
+  double auctions = 0;
+  Curve curve;
+  for (std::size_t g = 0; g < lattices.size(); ++g) {
+    solve_curve(family, rivalries[g], 0, coef, false, curve);
+    level.push_back(survey.centre[g] - curve.bid[family.centre]);
+    const auto size = static_cast<double>(lattices[g].auctions());
+    auctions += size;
+    par[0] += (level[g] - par[0]) * size / auctions;
+  }
+  for (std::size_t g = 0; g < lattices.size() && layout.local.cols() > 0; ++g) {
+    if (lattices[g].auctions() < 10) continue;
+    par[layout.shared.cols() + layout.local.cols() * static_cast<Index>(g)] =
+        level[g] - par[0];
+  }
+  return par;
+}
+
+// Moves the factor's mean into the levels, and spells out the errors. The
+// learned smoothness suits the estimate, but hides its bias. So the errors are
+// those under a looser prior on the shape, and `rough` is a Newton step to the
+// fit under it.
+FactorFit report(FactorLikelihood& likelihood, const Layout& layout,
+                 const Prior& prior, const Optimum& best, std::size_t groups) {
+  Vector loose = prior.precision;
+  loose.segment(kRough, kSplineTerms - 2) /= 10;
+  const ArrowInverse inverse(likelihood.outer_product(), loose);
+  Vector step = inverse.times(
+      (prior.precision - loose).cwiseProduct(best.par - prior.mean));
+  step /= std::max(1.0, likelihood.reach(step));
+  FactorFit fit;
+  fit.factor = likelihood.factor();
+  fit.log_likelihood = best.log_likelihood;
+  fit.converged = best.converged;
+  fit.shared = static_cast<std::size_t>(layout.shared.cols());
+
+  // The derivatives of the factor's chances, and of its mean.
+  Matrix on_prob = Matrix::Zero(layout.spline.rows(), kOwn);
+  on_prob.rightCols(kOwn - kScale) = likelihood.factor_scores();
+  Matrix placed = Matrix::Identity(kSpread, kOwn);
+  double mean = 0;
+  for (Index m = 0; m < on_prob.rows(); ++m) {
+    const double prob = fit.factor.prob[static_cast<std::size_t>(m)];
+    const double y =
+        fit.factor.first + fit.factor.step * static_cast<double>(m);
+    on_prob.row(m) *= prob;
+    mean += prob * y;
+    placed.row(0) += y * on_prob.row(m);
+  }
+  fit.factor.first -= mean;
+  const Matrix shared = layout.shared * inverse.shared_root();
+  Matrix errors(2 + on_prob.rows(), shared.cols());
+  errors << shared.middleRows(kSpread, 2), Matrix(on_prob * shared);
+  fit.errors = as_numbers(errors);
+
+  const Index local = layout.local.cols();
+  for (std::size_t g = 0; g < groups; ++g) {
+    Vector par = layout.own(best.par, g).head(kSpread);
+    par[0] += mean;
+    Matrix root(kOwn, shared.cols() + local);
+    root.leftCols(shared.cols()) = shared;
+    if (local > 0) {
+      root.leftCols(shared.cols()) +=
+          layout.local * Matrix(inverse.pull(g) * inverse.shared_root());
+      root.rightCols(local) = layout.local * inverse.local_root(g);
+    }
+    fit.groups.push_back({as_numbers(par), as_numbers(Matrix(placed * root))});
+    fit.rough.push_back(
+        as_numbers(Vector(par + placed.lazyProduct(layout.own(step, g)))));
+  }
+  return fit;
+}
+
+}  // namespace
+
+FactorFit fit_factor(const std::vector<RivalBids>& groups, double bend,
+                     bool pooled, const Workers& workers) {
+  const Survey survey(groups, bend);
+  const Family family = make_family({0, survey.factor.bend});
+  std::vector<Lattice> lattices;
+  std::vector<Rivalry> rivalries;
+  for (std::size_t g = 0; g < groups.size(); ++g) {
+    lattices.emplace_back(groups[g], survey.factor, survey.centre[g]);
+    lattices.back().dither(survey.tick / survey.factor.step,
+                           survey.factor.step);
+    rivalries.emplace_back(family, groups[g].rivals);
+    workers.poll();
+  }
+  const Layout layout = make_layout(survey, !pooled && groups.size() > 1);
+  int iterations = 0;
+  const auto fit = [&](const Factor& factor, double spread) {
+    FactorLikelihood likelihood(layout, lattices, rivalries, family, factor,
+                                workers);
+    Prior prior = make_prior(layout, survey);
+    Vector start =
+        first_guess(layout, prior, survey, family, rivalries, lattices);
+    start[kSpread + kShift] = spread;
+    Search search;
+    search.iterations = 300;
+    search.memory = 10;
+    search.damping = 1;
+    search.abandon = [spread](int iteration, const Vector& par) {
+      return spread > 0 && iteration > 4 &&
+             std::abs(par[kSpread + kShift]) < kLeastSpread;
+    };
+    const Optimum best = maximize(likelihood, prior, start, search);
+    iterations += best.iterations;
+    if (!std::isfinite(best.posterior)) {
+      throw std::domain_error("No curve fits these bids.");
+    }
+    return report(likelihood, layout, prior, best, groups.size());
+  };
+
+  // Auctions that differ in spread would pass for a long winning tail.
+  Factor wider = survey.factor;
+  wider.node = {-2, -1, 0, 1, 2};
+  wider.weight = {1.0 / 16, 4.0 / 16, 6.0 / 16, 4.0 / 16, 1.0 / 16};
+  FactorFit best = fit(wider, 0.3);
+  const double spread = std::abs(best.factor.spread);
+  const auto shared = static_cast<Index>(best.shared);
+  const Eigen::Map<const Matrix> errors(
+      best.errors.data(), static_cast<Index>(best.errors.size()) / shared,
+      shared);
+  // A spread of many standard errors needs no comparison.
+  if (spread < std::max(kLeastSpread, 8 * errors.row(0).norm())) {
+    const FactorFit plain = fit(survey.factor, 0);
+    if (spread < kLeastSpread || plain.log_likelihood >= best.log_likelihood) {
+      best = plain;
+    }
+  }
+  best.iterations = iterations;
+  return best;
+}
+
+}  // namespace iqauction::ml

@@ -1,0 +1,31 @@
+#ifndef IQAUCTION_CORE_INFER_RESAMPLE_H_
+#define IQAUCTION_CORE_INFER_RESAMPLE_H_
+
+#include <cstdint>
+#include <vector>
+
+#include "core/base/span.h"
+
+namespace iqauction {
+
+// How to resample units (auctions), which are numbered stratum by stratum.
+struct ResamplePlan {
+  Span<int> size;   // Units in each stratum.
+  Span<int> draws;  // Units to draw from it: at most `size`.
+  bool replace;
+};
+
+// Sets `counts` to the number of times that each unit is drawn. A byte is
+// enough: the chance of 256 draws of one unit is below 1e-500.
+void draw_counts(const ResamplePlan& plan, std::uint64_t seed,
+                 std::vector<std::uint8_t>& counts);
+
+// The resample of `sorted` bids, whose units are numbered from 1 in `unit`. It
+// is still sorted, and lives in `buffer`.
+Span<double> repeat_bids(Span<double> sorted, Span<int> unit,
+                         const std::vector<std::uint8_t>& counts,
+                         std::vector<double>& buffer);
+
+}  // namespace iqauction
+
+#endif  // IQAUCTION_CORE_INFER_RESAMPLE_H_
