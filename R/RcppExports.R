@@ -9,24 +9,60 @@ cpp_step_values <- function(lowest, highs, values, bids) {
     .Call(`_iqauction_cpp_step_values`, lowest, highs, values, bids)
 }
 
-cpp_smooth_quantile <- function(steps, smoother, levels) {
-    .Call(`_iqauction_cpp_smooth_quantile`, steps, smoother, levels)
+cpp_answer <- function(curve, name, points) {
+    .Call(`_iqauction_cpp_answer`, curve, name, points)
 }
 
-cpp_smooth_cdf <- function(steps, smoother, values) {
-    .Call(`_iqauction_cpp_smooth_cdf`, steps, smoother, values)
+cpp_core_steps <- function(curve, fences) {
+    .Call(`_iqauction_cpp_core_steps`, curve, fences)
+}
+
+cpp_without_weakest <- function(curve, share) {
+    .Call(`_iqauction_cpp_without_weakest`, curve, share)
+}
+
+cpp_pilot <- function(curve) {
+    .Call(`_iqauction_cpp_pilot`, curve)
+}
+
+cpp_plugin_smoother <- function(core, pilot, power) {
+    .Call(`_iqauction_cpp_plugin_smoother`, core, pilot, power)
+}
+
+cpp_fixed_smoother <- function(core, bandwidth) {
+    .Call(`_iqauction_cpp_fixed_smoother`, core, bandwidth)
+}
+
+cpp_reserve_bandwidths <- function(smoother, n) {
+    .Call(`_iqauction_cpp_reserve_bandwidths`, smoother, n)
 }
 
 cpp_rank_weights <- function(rank, windows, power, debiased) {
     .Call(`_iqauction_cpp_rank_weights`, rank, windows, power, debiased)
 }
 
-cpp_density <- function(steps, support, windows, power, debiased) {
-    .Call(`_iqauction_cpp_density`, steps, support, windows, power, debiased)
+cpp_density_ends <- function(curve) {
+    .Call(`_iqauction_cpp_density_ends`, curve)
 }
 
-cpp_density_weights <- function(rank, value, windows, power, degree) {
-    .Call(`_iqauction_cpp_density_weights`, rank, value, windows, power, degree)
+cpp_density_bandwidths <- function(curve, debiased) {
+    .Call(`_iqauction_cpp_density_bandwidths`, curve, debiased)
+}
+
+cpp_density_mass <- function(curve, exact) {
+    .Call(`_iqauction_cpp_density_mass`, curve, exact)
+}
+
+cpp_density_weights <- function(curve, rank, at) {
+    .Call(`_iqauction_cpp_density_weights`, curve, rank, at)
+}
+
+cpp_pool_steps <- function(curves, precision) {
+    .Call(`_iqauction_cpp_pool_steps`, curves, precision)
+}
+
+cpp_with_pooled_steps <- function(curve, pool) {
+    .Call(`_iqauction_cpp_with_pooled_steps`, curve, pool)
 }
 
 cpp_integrated_quantile <- function(bids, auction, trim, threads) {
@@ -109,14 +145,6 @@ cpp_count_linked_sets <- function(first, second) {
     .Call(`_iqauction_cpp_count_linked_sets`, first, second)
 }
 
-cpp_draw_counts <- function(plan, seed) {
-    .Call(`_iqauction_cpp_draw_counts`, plan, seed)
-}
-
-cpp_resample_steps <- function(plan, groups, seeds, threads) {
-    .Call(`_iqauction_cpp_resample_steps`, plan, groups, seeds, threads)
-}
-
 cpp_uniforms <- function(count, seed) {
     .Call(`_iqauction_cpp_uniforms`, count, seed)
 }
@@ -165,6 +193,34 @@ cpp_ml_posterior <- function(factor, par, group, threads) {
     .Call(`_iqauction_cpp_ml_posterior`, factor, par, group, threads)
 }
 
+cpp_market <- function(curve, smoother, unseen, steep) {
+    .Call(`_iqauction_cpp_market`, curve, smoother, unseen, steep)
+}
+
+cpp_types_along <- function(points, auction) {
+    .Call(`_iqauction_cpp_types_along`, points, auction)
+}
+
+cpp_kept_out <- function(entry, reserves) {
+    .Call(`_iqauction_cpp_kept_out`, entry, reserves)
+}
+
+cpp_all_below <- function(auction, distances) {
+    .Call(`_iqauction_cpp_all_below`, auction, distances)
+}
+
+cpp_policy <- function(market, policy, drift) {
+    .Call(`_iqauction_cpp_policy`, market, policy, drift)
+}
+
+cpp_best_reserve <- function(market, bidders, outside) {
+    .Call(`_iqauction_cpp_best_reserve`, market, bidders, outside)
+}
+
+cpp_screened_share <- function(auction, auctions, entered, empty) {
+    .Call(`_iqauction_cpp_screened_share`, auction, auctions, entered, empty)
+}
+
 cpp_augmented_path <- function(problem, levels, start, threads) {
     .Call(`_iqauction_cpp_augmented_path`, problem, levels, start, threads)
 }
@@ -181,16 +237,24 @@ cpp_match_paths <- function(from, to, levels, at) {
     .Call(`_iqauction_cpp_match_paths`, from, to, levels, at)
 }
 
+cpp_draw_counts <- function(plan, seed) {
+    .Call(`_iqauction_cpp_draw_counts`, plan, seed)
+}
+
+cpp_resample <- function(design, seed) {
+    .Call(`_iqauction_cpp_resample`, design, seed)
+}
+
+cpp_replicates <- function(design, fit, probes, seeds, threads) {
+    .Call(`_iqauction_cpp_replicates`, design, fit, probes, seeds, threads)
+}
+
 cpp_independent_response <- function(own, groups, counts) {
     .Call(`_iqauction_cpp_independent_response`, own, groups, counts)
 }
 
-cpp_affiliated_response <- function(own, contests, normal, bandwidth, power) {
-    .Call(`_iqauction_cpp_affiliated_response`, own, contests, normal, bandwidth, power)
-}
-
-cpp_normal_scores <- function(x, sorted) {
-    .Call(`_iqauction_cpp_normal_scores`, x, sorted)
+cpp_affiliated_response <- function(own, contests, bandwidth, power) {
+    .Call(`_iqauction_cpp_affiliated_response`, own, contests, bandwidth, power)
 }
 
 cpp_asymmetric_path <- function(values, counts, first, spacing, clock, damping) {

@@ -38,17 +38,14 @@ heterogeneity <- function(fit, level = NULL, interval = "auto", reps = 999,
   table <- take_rows(fit$sample$keys, rep(vapply(sets, `[`, 1L, 1), each = 3))
   table$term <- terms
   table$bidders <- NULL
-  estimates <- function(curves) {
-    c(vapply(sets, function(set) factor_terms_of(curves[set]), numeric(3)))
-  }
-  table$estimate <- estimates(fit$curves)
+  table$estimate <- set_terms(fit, sets)
   if (is.null(request)) {
     return(table)
   }
   method <- choose_interval(fit$curves[[1]], "quantile", request$interval, call)
   se <- if (method == "bootstrap") {
     plan <- resample_plan(resampling_units(fit$sample))
-    statistic <- function(replicate) estimates(replicate$curves)
+    statistic <- with_arguments(set_terms, sets)
     replicate_sd(deviations(replicate_statistic(fit, plan, reps, statistic)))
   } else {
     c(vapply(sets, function(set) factor_term_errors(fit, set), numeric(3)))
@@ -59,6 +56,11 @@ heterogeneity <- function(fit, level = NULL, interval = "auto", reps = 999,
   table$conf.low <- pmax(table$estimate - half, 0)
   table$conf.high <- pmin(table$estimate + half, c(1, Inf, Inf))
   table
+}
+
+# The terms of each of the `sets` of groups in a fit or a replicate.
+set_terms <- function(fit, sets) {
+  c(vapply(sets, function(set) factor_terms_of(fit$curves[set]), numeric(3)))
 }
 
 check_heterogeneous <- function(fit, call) {

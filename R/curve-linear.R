@@ -66,6 +66,15 @@ quantile_linear <- function(curve, pilot, level) {
   )
 }
 
+# The weights of the quantile `smoother` at each `level` on the pilot's cells.
+rank_weights <- function(pilot, smoother, level) {
+  centre <- clamp(level, ends(smoother$knot))
+  h <- interpolate(smoother$knot, smoother$bandwidth, centre)
+  cpp_rank_weights(
+    pilot$rank, cbind(level, centre, h), smoother$power, smoother$debiased
+  )
+}
+
 kernel_roughness <- function(power, debiased) {
   weights <- cpp_rank_weights(0:200 / 100, cbind(1, 1, 1), power, debiased)
   100 * sum(weights^2)
@@ -73,29 +82,10 @@ kernel_roughness <- function(power, debiased) {
 
 density_linear <- function(curve, pilot, x) {
   zero <- numeric(length(x))
-  weights <- matrix(0, pilot_cells, length(x))
-  if (has_body(curve)) {
-    grid <- list(rank = pilot$rank, value = core_quantile(curve, pilot$rank))
-    grid$value <- cummax(grid$value)
-    levels <- ends(curve$body$rank)
-    height <- pmax(body_density(curve, curve$ends), 0)
-    weights_at <- function(x) {
-      density_weights(
-        grid, curve$smoother, density_windows(curve, x),
-        degree = 1L + curve$window$debiased, levels, height
-      )$weights
-    }
-    weights <- weights_at(x)
-    if (is_rescaled(curve)) {
-      rule <- mass_rule(curve)
-      mass <- weights_at(rule$at) %*% rule$weight +
-        rank_weights(grid, curve$smoother, levels) %*% (c(-1, 1) * height)
-      factor <- exp(curve$window$mass)
-      share <- factor * body_density(curve, x) / diff(levels)
-      weights <- factor * (weights - mass %*% t(share))
-    }
-  }
-  list(weights = weights, extra = zero, chernoff = zero, reach = zero + 1)
+  list(
+    weights = cpp_density_weights(curve, pilot$rank, as.double(x)),
+    extra = zero, chernoff = zero, reach = zero + 1
+  )
 }
 
 # The bid at a value moves as B - (B' / Q') Q does, and the markup as Q - B.

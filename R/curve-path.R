@@ -25,26 +25,6 @@ path_curve <- function(levels, bid, value, like) {
 # nolint start: object_name_linter.
 
 #' @export
-curve_quantile.path_curve <- function(curve, probs) {
-  value <- interpolate(curve$path$level, curve$path$value, probs)
-  replace(clamp(value, curve$support), outside_ranks(curve, probs), NA)
-}
-
-#' @export
-curve_cdf.path_curve <- function(curve, at) {
-  path <- curve$path
-  level <- interpolate(path$value, path$level, at)
-  level[at < curve$support[1]] <- path$level[1]
-  level[at >= curve$support[2]] <- last(path$level)
-  replace(level, in_trimmed_tail(curve, at, ends(path$value)), NA)
-}
-
-#' @export
-curve_bid.path_curve <- function(curve, at) {
-  curve_bid.smooth_curve(curve, at)
-}
-
-#' @export
 curve_values.path_curve <- function(curve, bids, ranks) {
   path <- curve$path
   at_least_bid(interpolate(path$bid, path$value, bids), bids, curve)

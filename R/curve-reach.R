@@ -67,18 +67,5 @@ weak_types <- function(fit, share) {
 # `curve` without the weakest `share` of types, as if they had been trimmed. It
 # stays whole if that would leave too few bids to smooth.
 without_weakest <- function(curve, share) {
-  auction <- curve$auction
-  distance <- abs(curve$rank - auction$anchor)
-  keep <- which(pmax(distance[-1], distance[-length(distance)]) > share + 1e-9)
-  if (share <= min(distance) || length(keep) < 2) {
-    return(curve)
-  }
-  cut <- some_steps(curve, keep)
-  side <- ends(seq_along(cut$rank))[auction$anchor + 1]
-  cut$rank[side] <- abs(auction$anchor - share)
-  edge <- round(sample_rank(auction, cut$rank[side]) * cut$n, 6)
-  cut$edge[side] <- clamp(edge, ends(cut$edge))
-  position <- cut$sketch$position
-  left <- cut$sketch$bid[position > cut$edge[1] & position <= last(cut$edge)]
-  if (length(unique(left)) < 4) curve else cut
+  with_fields(curve, cpp_without_weakest(curve, share))
 }

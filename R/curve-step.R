@@ -62,14 +62,12 @@ step_at <- function(curve, probs) {
 
 #' @export
 curve_quantile.step_curve <- function(curve, probs) {
-  value <- curve$value[step_at(curve, probs)]
-  replace(value, outside_ranks(curve, probs), NA)
+  cpp_answer(curve, "quantile", as.double(probs))
 }
 
 #' @export
 curve_cdf.step_curve <- function(curve, at) {
-  level <- curve$rank[findInterval(at, curve$value) + 1]
-  replace(level, in_trimmed_tail(curve, at, ends(curve$value)), NA)
+  cpp_answer(curve, "cdf", as.double(at))
 }
 
 # Whether `at` lies beyond the fitted `range` on a side where trimming or a
@@ -82,28 +80,16 @@ in_trimmed_tail <- function(curve, at, range) {
   (at < range[1] & curve$rank[1] > 0) | (at > range[2] & last(curve$rank) < 1)
 }
 
-# The most aggressive bid made by a type no stronger than `at`.
 #' @export
 curve_bid.step_curve <- function(curve, at) {
-  bid <- if (curve$auction$anchor == 0) {
-    c(Inf, curve$bid_high)[findInterval(at, curve$value) + 1]
-  } else {
-    c(curve$bid_low, -Inf)[findInterval(at, curve$value, left.open = TRUE) + 1]
-  }
-  bid <- without_loss(bid, at, curve$auction)
-  replace(bid, in_trimmed_tail(curve, at, ends(curve$value)), NA)
-}
-
-# Nobody bids at a loss: a type too weak to win bids its own value.
-without_loss <- function(bid, value, auction) {
-  sign <- markup_sign(auction)
-  sign * pmin(sign * bid, sign * value)
+  cpp_answer(curve, "bid", as.double(at))
 }
 
 # Smoothing or pooling can carry a value past its own bid, where the markup is
 # tiny. It then stops at the bid.
 at_least_bid <- function(value, bids, curve) {
-  clamp(-without_loss(-value, -bids, curve$auction), curve$support)
+  sign <- markup_sign(curve$auction)
+  clamp(sign * pmax.int(sign * value, sign * bids), curve$support)
 }
 
 #' @export
@@ -162,16 +148,6 @@ step_mean <- function(curve) {
   stats::weighted.mean(curve$value, diff(curve$edge))
 }
 
-# The run of steps `keep` as a curve of its own.
-some_steps <- function(curve, keep) {
-  for (name in c("value", "raw", "bid_low", "bid_high")) {
-    curve[[name]] <- curve[[name]][keep]
-  }
-  curve$edge <- curve$edge[c(keep, last(keep) + 1)]
-  curve$rank <- curve$rank[c(keep, last(keep) + 1)]
-  curve
-}
-
 # Bids beyond these are extreme: further from the middle 90% of bids than three
 # times its width.
 bid_fences <- function(curve) {
@@ -181,10 +157,5 @@ bid_fences <- function(curve) {
 
 # The curve without the steps that hold extreme bids.
 core_steps <- function(curve, fences = bid_fences(curve)) {
-  keep <- which(curve$bid_low >= fences[1] & curve$bid_high <= fences[2])
-  if (length(keep) %in% c(0, 1, length(curve$value)) ||
-        curve$bid_low[keep[1]] == curve$bid_high[last(keep)]) {
-    return(curve)
-  }
-  some_steps(curve, keep)
+  with_fields(curve, cpp_core_steps(curve, fences))
 }

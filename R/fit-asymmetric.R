@@ -100,14 +100,14 @@ fpa_asymmetric <- function(x, data = NULL, auction = NULL, group = NULL,
   }
   finish_fit(fit, call, function(fit) {
     fit <- with_preference(fit, preference, call)
-    bids <- own_bids(fit$sample)
     if (affiliated) {
-      bids$contests <- contests(fit, bids)
-      fit$bandwidth <- vapply(bids$contests, function(x) {
-        if (is.numeric(bw)) bw else plugin_score_bandwidth(x)
-      }, numeric(1))
+      given <- if (is.numeric(bw)) bw else NA_real_
+      fit$bandwidth <- rep(given, nrow(fit$sample$keys))
     }
-    fit$curves <- refit(fit, bids)
+    fit <- with_curves(fit)
+    if (affiliated) {
+      fit$bandwidth <- per_group(fit, function(curve) curve$bandwidth)
+    }
     fit
   })
 }
@@ -166,38 +166,53 @@ faced_groups <- function(fit, bids) {
   Map(function(bids, factor) {
     list(
       sorted = cpp_sort(if (sale) bids else -bids, thread_count(NULL)),
-      factor = factor, trim = if (sale) fit$trim else rev(fit$trim)
+      factor = factor, trim = fit$trim, sale = sale
     )
   }, split_groups(bids$bid, bids), fit$factor)
 }
 
+# For each group, the `group`s that its bidders meet, and the `count` of each,
+# over 1 - crra.
+rival_groups <- function(fit) {
+  market <- market_labels(fit$sample$keys)
+  members <- split(seq_along(market), market)[as.character(market)]
+  count <- group_counts(fit$sample)
+  lapply(seq_along(market), function(g) {
+    group <- members[[g]]
+    faced <- (count[group] - (group == g)) * (1 / (1 - fit$crra))
+    list(group = group[faced > 0], count = unname(faced[faced > 0]))
+  })
+}
+
+# The `score` of each group's bids, and that of their highest `rival`s.
+contests <- function(fit, bids) {
+  group <- bids$group %||% rep(1L, length(bids$bid))
+  score <- type_sign(fit$type) * bids$bid * fit$factor[group]
+  rival <- cpp_highest_rival(score, bids$auction)
+  Map(list, score = split_groups(score, bids), rival = split_groups(rival, bids))
+}
+
 # nolint start: object_name_linter.
 
+# An affiliated group whose `bandwidth` is NA gets the plug-in one.
 #' @export
 refit.fpa_asymmetric <- function(fit, bids) {
-  keys <- fit$sample$keys
   groups <- faced_groups(fit, bids)
-  met <- if (fit$affiliated) bids$contests %||% contests(fit, bids)
-  market <- market_labels(keys)
-  count <- group_counts(fit$sample)
+  met <- if (fit$affiliated) contests(fit, bids)
   empty <- vapply(groups, function(group) length(group$sorted) == 0, NA)
-  power <- 1 / (1 - fit$crra)
-  lapply(seq_along(groups), function(g) {
-    faced <- (count - (seq_along(count) == g)) * (market == market[g])
-    if (any(empty[market == market[g]])) {
+  Map(function(g, rivals, bidders) {
+    if (any(empty[c(g, rivals$group)])) {
       return(NULL)
     }
     steps <- if (fit$affiliated) {
       cpp_affiliated_response(
-        groups[[g]], met[[g]], met[[g]]$normal, fit$bandwidth[g], power
+        groups[[g]], met[[g]], fit$bandwidth[g], 1 / (1 - fit$crra)
       )
     } else {
-      cpp_independent_response(
-        groups[[g]], groups[faced > 0], power * faced[faced > 0]
-      )
+      cpp_independent_response(groups[[g]], groups[rivals$group], rivals$count)
     }
-    mix_curve(steps, auction_model(fit$type, keys$bidders[g], fit$crra), fit)
-  })
+    mix_curve(steps, auction_model(fit$type, bidders, fit$crra), fit)
+  }, seq_along(groups), rival_groups(fit), fit$sample$keys$bidders)
 }
 
 #' @export

@@ -194,40 +194,6 @@ refit.fpa_iq <- function(fit, bids) {
   )
 }
 
-# Without covariates a resample of sorted bids is sorted, so threads can refit
-# it with no sort and no call to R.
-#' @export
-replicate_source.fpa_iq <- function(fit, plan) {
-  if (!is.null(fit$sample$homogenization) ||
-        has_estimated_rules(fit$curves[[1]]$auction)) {
-    return(NextMethod())
-  }
-  groups <- Map(
-    function(bid, unit, curve) {
-      poll()
-      order <- order(bid)
-      poll()
-      list(
-        bid = bid[order], unit = unit[order],
-        auction = sample_model(curve$auction), trim = fit$trim
-      )
-    },
-    split_groups(fit$sample$bid, fit$sample),
-    split_groups(plan$unit, fit$sample), fit$curves
-  )
-  draw <- function(seeds) {
-    fits <- cpp_resample_steps(plan, groups, seeds, thread_count(NULL))
-    lapply(fits, function(steps) {
-      list(curves = lapply(seq_along(groups), function(g) {
-        if (!is.null(steps[[g]])) {
-          iq_curve(steps[[g]], fit$curves[[g]]$auction, fit)
-        }
-      }))
-    })
-  }
-  list(draw = draw, local = TRUE)
-}
-
 # nolint end
 
 iq_curve <- function(steps, auction, fit) {

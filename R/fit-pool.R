@@ -111,90 +111,37 @@ quantile_precision <- function(curve) {
   list(rank = rank, sd = sqrt(variance + linear$extra), core = ends(pilot$rank))
 }
 
-# `curves` with the steps of their pools, which `attach` gives them. Groups that
-# are `skipped` are read only where the others say nothing.
-pool_curves <- function(curves, fit, skipped = NULL, attach = with_steps) {
+# `curves` with the steps of their pools, which `attach` gives them.
+pool_curves <- function(curves, fit, attach = with_steps,
+                        precision = fit$precision) {
   for (pool in fit$pools) {
     pool <- pool[!vapply(curves[pool], is.null, NA)]
     if (length(pool) > 0) {
-      steps <- mean_steps(curves[pool], fit$precision[pool], pool %in% skipped)
+      steps <- cpp_pool_steps(curves[pool], precision[pool])
       curves[pool] <- lapply(curves[pool], attach, steps)
     }
   }
   curves
 }
 
-# The weighted mean of step functions, made monotone where the weights shift.
-mean_steps <- function(curves, precision, skipped) {
-  covered <- covered_ranks(curves[!skipped], precision[!skipped])
-  uncovered <- function(rank) rank <= covered[1] | rank >= covered[2]
-  ranks <- lapply(curves, `[[`, "rank")
-  spare <- c(unlist(ranks[skipped]), if (any(skipped)) covered)
-  spare <- spare[is.finite(spare) & uncovered(spare)]
-  rank <- sort(unique(c(unlist(ranks[!skipped]), spare)))
-  middle <- midpoints(rank)
-  unit <- min(vapply(precision, function(own) min(own$sd), numeric(1)))
-  sums <- function(at, groups, core) {
-    weighted_sums(curves[groups], precision[groups], middle[at], unit, core)
-  }
-  total <- sums(TRUE, !skipped, core = TRUE)
-  at <- which(uncovered(middle))
-  total[at, ] <- total[at, ] + sums(at, skipped, core = TRUE)
-  # Extreme bids count only at ranks where every group has them.
-  at <- which(total[, 2] == 0)
-  total[at, ] <- sums(at, TRUE, core = FALSE)
-  mean <- total[, 1] / total[, 2]
-  mean <- interpolate(middle[!is.nan(mean)], mean[!is.nan(mean)], middle)
-  list(rank = rank, value = (cummax(mean) + rev(cummin(rev(mean)))) / 2)
-}
-
-# A span of ranks over which one of `curves` or another has ordinary bids.
-covered_ranks <- function(curves, precision) {
-  spans <- vapply(seq_along(curves), function(g) {
-    clamp(ends(curves[[g]]$rank), precision[[g]]$core)
-  }, numeric(2))
-  overlap <- length(curves) > 0 && max(spans[1, ]) < min(spans[2, ])
-  if (overlap) range(spans) else c(Inf, -Inf)
-}
-
-# The sums of weighted values and of weights at the ranks `at`, as two columns.
-# With `core`, a group has no weight among its extreme bids.
-weighted_sums <- function(curves, precision, at, unit, core) {
-  value <- weight <- numeric(length(at))
-  for (g in seq_along(if (length(at) > 0) curves)) {
-    curve <- curves[[g]]
-    own <- precision[[g]]
-    known <- !outside_ranks(curve, at)
-    if (core) {
-      known <- known & at > own$core[1] & at < own$core[2]
-    }
-    share <- known * (unit / interpolate(own$rank, own$sd, at))^2
-    value <- value + share * curve$raw[step_at(curve, at)]
-    weight <- weight + share
-  }
-  cbind(value, weight, deparse.level = 0)
+# The precisions for a resample, in which groups with few auctions are `spare`:
+# they are read only where the others say nothing.
+resample_precision <- function(fit) {
+  few <- rep_len(fit$few %||% FALSE, length(fit$precision))
+  Map(c, fit$precision, spare = few)
 }
 
 # `curve` with other steps, over its own ranks and bids.
 with_steps <- function(curve, steps) {
-  kept <- ends(curve$rank)
-  rank <- c(kept[1], steps$rank[steps$rank > kept[1] & steps$rank < kept[2]])
-  edge <- round(sample_rank(curve$auction, rank[-1]) * curve$n, 6)
-  edge <- c(curve$edge[1], clamp(edge, ends(curve$edge)), last(curve$edge))
-  sketch <- curve$sketch
-  bid <- function(position) interpolate(sketch$position, sketch$bid, position)
-  pooled <- step_curve(
-    list(
-      n = curve$n, edge = edge, sketch = sketch,
-      value = steps$value[findInterval(rank, steps$rank, all.inside = TRUE)],
-      bid_low = bid(edge[-length(edge)] + 1), bid_high = bid(edge[-1])
-    ),
-    curve$auction, curve$support,
-    intersect(class(curve), c("mix_curve", "iq_curve"))
+  pooled <- c(
+    cpp_with_pooled_steps(curve, steps),
+    curve[c("n", "sketch", "auction", "support")],
+    pooled = TRUE, resampled = TRUE
   )
-  pooled$rank <- c(rank, kept[2])
   pooled$untrimmed <- curve$untrimmed
-  pooled$pooled <- pooled$resampled <- TRUE
+  class(pooled) <- intersect(
+    class(curve), c("mix_curve", "iq_curve", "step_curve")
+  )
   pooled
 }
 
@@ -208,7 +155,7 @@ defer_steps <- function(curve, steps) {
 #' @export
 refit.pooled_fit <- function(fit, bids) {
   attach <- if (is.null(bids$excess)) with_steps else defer_steps
-  pool_curves(NextMethod(), fit, which(as.logical(fit$few)), attach)
+  pool_curves(NextMethod(), fit, attach, resample_precision(fit))
 }
 
 #' @export

@@ -4,6 +4,7 @@ group_auctions <- function(fit, bids) {
   sample <- fit$sample
   needs_rows <- sample$pooled || !is.null(sample$reserve)
   own <- if (needs_rows) split_groups(seq_along(bids$bid), bids)
+  recorded <- if (needs_rows) records_empty(sample)
   lapply(seq_len(nrow(sample$keys)), function(g) {
     bidders <- sample$keys$bidders[g]
     power <- if (fit$observed == "winning") bidders else 1
@@ -18,9 +19,9 @@ group_auctions <- function(fit, bids) {
     }
     first <- !duplicated(bids$auction[own[[g]]] %||% seq_along(rows))
     auction$reserve <- sample$threshold[g]
-    auction$screened <- screened_share(
-      auction, sample$entered[rows[first]],
-      empty = if (records_empty(sample)[g]) bids$empty[g]
+    auction$screened <- cpp_screened_share(
+      auction, sum(first), sum(sample$entered[rows[first]]),
+      empty = if (recorded[g]) bids$empty[g] %||% 0 else NA
     )
     auction
   })
@@ -29,27 +30,6 @@ group_auctions <- function(fit, bids) {
 # Whether the auctions of each group that drew no bid are all in the data.
 records_empty <- function(sample) {
   sample$empty > 0 | isTRUE(sample$recorded)
-}
-
-# The share of types beyond the reserve, by maximum likelihood, from the numbers
-# of bids `entered` and the number of auctions with none (NULL if unrecorded).
-screened_share <- function(auction, entered, empty) {
-  bidders <- auction$bidders
-  most <- 1 - 1e-9
-  if (auction$power > 1) {
-    return((sum(empty) / (length(entered) + sum(empty)))^(1 / bidders))
-  }
-  if (!is.null(empty)) {
-    return(max(1 - sum(entered) / (bidders * (length(entered) + empty)), 0))
-  }
-  # The binomial's mean, given that it is not zero.
-  excess <- function(share) {
-    bidders * (1 - share) / (1 - share^bidders) - mean(entered)
-  }
-  if (excess(0) <= 0 || excess(most) >= 0) {
-    return(if (excess(0) <= 0) 0 else most)
-  }
-  stats::uniroot(excess, c(0, most), tol = 1e-12)$root
 }
 
 check_participation <- function(fit, call) {

@@ -20,7 +20,7 @@ mean_values <- function(group, probs, shared) {
   place <- sample_rank(curve$auction, level) * curve$n
   count <- sort(unique(c(floor(place), ceiling(place))))
   sorted <- cpp_sort(group$bids, thread_count(NULL))
-  sorted <- clamp(sorted, bid_range(curve$core))
+  sorted <- clamp(sorted, bid_range(core_steps(curve)))
   middle <- sorted[ceiling(curve$n / 2)]
   # V_n is linear in the rank of the type, and not in that of a winning bid.
   integral <- interpolate(

@@ -78,21 +78,6 @@ gram_root <- function(x) {
   t(qr.R(parts))[order(parts$pivot), , drop = FALSE]
 }
 
-# For each regression, the change in its `coef` and in the `level` of each scale
-# if each unit counts `excess` more times than it does.
-slope_changes <- function(scores, excess) {
-  lapply(scores, function(score) {
-    excess <- excess[score$units]
-    coef <- cpp_column_sums(score$effect, excess)
-    part <- score$absorbed
-    if (!is.null(part)) {
-      levels <- absorb(part$solver, part$residual * excess[part$unit])$coef
-      coef <- c(coef, levels - part$through %*% coef)
-    }
-    list(coef = coef, level = drop(score$centre %*% coef))
-  })
-}
-
 # To first order, an error in the slopes shifts a group's bids by its product
 # with the distance from the group's mean covariates to the auction asked about.
 # Each row of the result has the norm of that error for a row of `target`. If
@@ -133,51 +118,6 @@ unit_errors <- function(scores, distance) {
   right <- c(levels, numeric(solver$size - solver$levels))
   weight <- level_sums(solver, solve_levels(solver, right, 100))
   drop(scores$effect %*% t(slopes) + rowsum(weight * part$residual, part$unit))
-}
-
-# A function that moves the homogenized `bids` of the input `rows` by a change
-# in `slopes`. Rows that repeat the covariates of the first in their `unit`, as
-# most do, share its work.
-rehomogenizer <- function(sample, scores, unit) {
-  if (is.null(scores)) {
-    return(function(bids, rows, slopes) bids)
-  }
-  designs <- list()
-  place <- integer(length(unit))
-  for (score in scores) {
-    design <- score$design
-    design$scale <- score$scale[sample$group[score$rows]]
-    first <- match(unit[score$rows], unit[score$rows])
-    x <- cbind(design$x, design$ones, design$scale)
-    differs <- which(rowSums(x != x[first, , drop = FALSE]) > 0)
-    first[differs] <- differs
-    kept <- which(first == seq_along(first))
-    place[score$rows] <- max(place) + match(first, kept)
-    designs <- c(designs, list(take_rows(design, kept)))
-  }
-  rm(scores, score, design, x)
-  function(bids, rows, slopes) {
-    shift <- unlist(Map(function(design, change) {
-      change$level[design$scale] - design_product(design, change$coef)
-    }, designs, slopes))
-    at <- place[rows]
-    if (sample$logged) bids * exp(shift)[at] else bids + shift[at]
-  }
-}
-
-# A function from a replicate's change in slopes to the change in the covariate
-# effect of each row of `target`.
-covariate_drift <- function(target, sample) {
-  if (is.null(target$covariates)) {
-    return(function(slopes) NULL)
-  }
-  record <- current_record(sample$homogenization)
-  g <- target$group
-  function(slopes) {
-    change <- slopes[[record$model[g]]]
-    design_product(target$covariates, change$coef) -
-      change$level[record$scale[g]]
-  }
 }
 
 # The targets of `groups`, all on the scale of the sample's average auction.

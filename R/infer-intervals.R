@@ -161,7 +161,7 @@ interval_limits <- function(probe, spread, name) {
     middle <- answer_known(question, centre, probe$x)
     low <- middle - spread$half
     high <- middle + spread$half
-    if (is_reciprocal(probe)) {
+    if (is_reciprocal(probe$curve)) {
       low <- 1 / (1 / middle + spread$half)
       high <- 1 / pmax(1 / middle - spread$half, 0)
     }
@@ -192,8 +192,8 @@ interval_limits <- function(probe, spread, name) {
 
 # Marmer and Shneyerov's density is one over an estimated slope. The slope is
 # what is close to normal, so the half-width is its own.
-is_reciprocal <- function(probe) {
-  inherits(probe$curve, "ms_density")
+is_reciprocal <- function(curve) {
+  inherits(curve, "ms_density")
 }
 
 # The cdf, where all of a trimmed tail counts as possible.

@@ -8,17 +8,21 @@ markup_intervals <- function(fit, table, request) {
   units <- resampling_units(fit$sample)
   plan <- resample_plan(units)
   sets <- summary_sets(fit)$groups
+  steady <- inherits(fit, "fpa_ms")
+  probes <- lapply(seq_along(fit$curves), function(g) {
+    list(group = g, steady = steady)
+  })
+  class(probes) <- "markup_probes"
   # The means of the fit itself, then those on which intervals are centred.
-  means <- function(curves, bids) {
-    own <- mean_markups(curves, bids, sets)
-    steady <- steady_curves(fit, curves, bids)
-    c(own, if (is.null(steady)) own else mean_markups(steady, bids, sets))
+  means <- function(sums) {
+    sums <- matrix(sums, ncol = length(probes))
+    centred <- if (steady) 4:6 else 1:3
+    c(mean_markups(sums, 1:3, sets), mean_markups(sums, centred, sets))
   }
-  draws <- replicate_statistic(
-    fit, plan, request$reps, function(x) means(x$curves, x$bids),
-    source = replicate_source.default(fit, plan)
-  )
-  estimate <- means(fit$curves, own_bids(fit$sample))
+  draws <- t(apply(replicate_probes(fit, plan, request$reps, probes), 1, means))
+  estimate <- means(unlist(measure_probes(
+    probes, list(curves = fit$curves, bids = own_bids(fit$sample))
+  )))
   error <- sweep(draws, 2, estimate)
   rows <- which(table$variable %in% c("markup", "markup_rate"))
   own <- seq_along(rows)
@@ -39,31 +43,41 @@ markup_intervals <- function(fit, table, request) {
   take_rows(found, match(seq_len(nrow(table)), rows))
 }
 
+# nolint start: object_name_linter.
+
 # Marmer and Shneyerov's markups are too high near the extreme bids, which a
-# mean takes in. The integrated quantile's are not. NULL for any other fit.
-steady_curves <- function(fit, curves, bids) {
-  if (!inherits(fit, "fpa_ms")) {
-    return(NULL)
-  }
-  Map(function(curve, bid) {
-    if (!is.null(curve)) {
-      steps <- minorant_steps(bid, curve)
-      steps$value <- clamp(steps$value, fit$support)
-      steps
+# mean takes in. So a `steady` probe has the integrated quantile's too.
+#' @export
+measure_probes.markup_probes <- function(probes, replicate) {
+  bids <- split_groups(replicate$bids$bid, replicate$bids)
+  lapply(probes, function(probe) {
+    curve <- replicate$curves[[probe$group]]
+    bid <- bids[[probe$group]]
+    if (is.null(curve)) {
+      return(numeric(3 + 3 * probe$steady))
     }
-  }, curves, split_groups(bids$bid, bids))
+    c(markup_sums(curve, bid), if (probe$steady) {
+      steps <- minorant_steps(bid, curve)
+      steps$value <- clamp(steps$value, curve$support)
+      markup_sums(steps, bid)
+    })
+  })
 }
 
-# The mean markup and markup rate of each of the `sets` of groups in turn.
-mean_markups <- function(curves, bids, sets) {
-  sums <- mapply(function(curve, bid) {
-    if (is.null(curve)) {
-      return(c(0, 0, 0))
-    }
-    markup <- curve_markup(curve, bid, curve_values(curve, bid, ranks = NULL))
-    kept <- !is.na(markup)
-    c(sum(markup[kept]), sum((markup / bid)[kept]), sum(kept))
-  }, curves, split_groups(bids$bid, bids))
-  sums <- vapply(sets, function(x) rowSums(sums[, x, drop = FALSE]), numeric(3))
+# nolint end
+
+# As in the C++ MarkupProbe.
+markup_sums <- function(curve, bid) {
+  markup <- curve_markup(curve, bid, curve_values(curve, bid, ranks = NULL))
+  kept <- !is.na(markup)
+  c(sum(markup[kept]), sum((markup / bid)[kept]), sum(kept))
+}
+
+# The mean markup and markup rate of each of the `sets` of groups in turn, from
+# the `rows` of `sums`, which has a column for each group.
+mean_markups <- function(sums, rows, sets) {
+  sums <- vapply(sets, function(x) {
+    rowSums(sums[rows, x, drop = FALSE])
+  }, numeric(3))
   c(sums[1:2, ] / rep(sums[3, ], each = 2))
 }

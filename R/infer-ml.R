@@ -90,17 +90,11 @@ likelihood_markup_intervals <- function(fit, table, request) {
     prop.table(size * seq_along(size) %in% set)
   }, size)
   weights <- matrix(weights, length(size))
-  means <- function(curves) {
-    each <- vapply(curves, function(curve) {
-      if (is.null(curve)) c(NA, NA) else model_markups(curve)
-    }, numeric(2))
-    c(replace(each, is.na(each), 0) %*% weights) /
-      c((!is.na(each)) %*% weights)
-  }
   rough <- lapply(fit$curves, debias_curve)
   se <- if (request$interval == "bootstrap") {
     draws <- replicate_statistic(
-      fit, resample_plan(units), request$reps, function(x) means(x$curves)
+      fit, resample_plan(units), request$reps,
+      with_arguments(weighted_markups, weights)
     )
     replicate_sd(deviations(draws))
   } else {
@@ -114,7 +108,8 @@ likelihood_markup_intervals <- function(fit, table, request) {
   rows <- which(table$variable %in% c("markup", "markup_rate"))
   mean <- table$mean[rows]
   # Markups are positive, and err by a factor.
-  centre <- mean * means(rough) / means(fit$curves)
+  centre <- mean * weighted_markups(list(curves = rough), weights) /
+    weighted_markups(fit, weights)
   limit <- function(side, outer) {
     z <- side * stats::qnorm((1 + request$level) / 2)
     outer(centre * exp(z * wide / centre), mean * exp(z * se / mean))
@@ -126,6 +121,15 @@ likelihood_markup_intervals <- function(fit, table, request) {
   behind <- vapply(sets, function(x) sum(units_behind(fit, units)[x]), 1)
   found[rep(behind < least_units, each = 2), ] <- NA
   take_rows(found, match(seq_len(nrow(table)), rows))
+}
+
+# The mean markups of the `curves` of a fit or a replicate, under each column of
+# `weights`.
+weighted_markups <- function(fit, weights) {
+  each <- vapply(fit$curves, function(curve) {
+    if (is.null(curve)) c(NA, NA) else model_markups(curve)
+  }, numeric(2))
+  c(replace(each, is.na(each), 0) %*% weights) / c((!is.na(each)) %*% weights)
 }
 
 # Standard errors of the mean markup and rate under each column of `weights`.

@@ -1,6 +1,5 @@
 # The path that all counterfactuals share. A case is one group, one row of
-# `newdata` and one number of bidders; a policy question is a function
-# `measure(market, case)` that returns a matrix on the homogenized scale.
+# `newdata` and one number of bidders, and with_policy() gives it its question.
 
 policy_cases <- function(fit, n_bidders, newdata, smooth, call) {
   check_fit(fit, "fit", call)
@@ -98,7 +97,6 @@ new_case <- function(target, count, row, call) {
   case$first <- FALSE
   case$keys$n_bidders <- count
   case$keys$sees_factor <- target$curve$sees_factor
-  case$rules <- rules_for(target$market, count)
   case$rows <- target$rows[row]
   case$shift <- target$shift[row]
   case$covariates <- target$covariates[row, , drop = FALSE]
@@ -109,6 +107,16 @@ new_case <- function(target, count, row, call) {
       call = call
     )
   }
+  case
+}
+
+# `...` are for new_policy().
+with_policy <- function(case, points, ...) {
+  case$policy <- new_policy(
+    points, ...,
+    bidders = case$keys$n_bidders, logged = case$logged,
+    shift = case$shift %||% 0
+  )
   case
 }
 
@@ -139,113 +147,11 @@ case_reserves <- function(reserve, case, call) {
       call = call
     )
   }
-  if (case$rules$rivals == 0 && any(faced == -Inf)) {
+  if (isTRUE(case$keys$n_bidders == 1) && any(faced == -Inf)) {
     cli::cli_abort(
       "With one bidder, {.arg reserve} must be given, and be finite.",
       call = call
     )
   }
   reserve
-}
-
-# For each case, `measure` on the curves that intervals are centred on, and its
-# `deviation`s over bootstrap resamples, a row each. `own` asks for the smoother
-# of the estimate itself.
-policy_draws <- function(fit, cases, measure, request, own = FALSE) {
-  if (mean_request(fit, request, NULL)$interval == "asymptotic") {
-    return(likelihood_draws(fit, cases, measure))
-  }
-  reps <- request$reps
-  centre <- centre_fit(fit) %||% fit
-  sample <- fit$sample
-  units <- resampling_units(sample)
-  drifts <- lapply(cases, covariate_drift, sample)
-  # The cases of one target are next to each other, and share a market.
-  first <- vapply(cases, `[[`, NA, "first")
-  measure_all <- function(curves, bids, slopes) {
-    # Only the markets of kernel estimators read the bids.
-    delayedAssign("parts", if (!is.null(bids)) split_groups(bids$bid, bids))
-    markets <- lapply(cases[first], function(case) {
-      curve <- target_curve(curves, case)
-      smoother <- if (own) case$wide else case$narrow
-      if (!is.null(curve)) {
-        as_market(curve, parts[[case$group]], smoother, case$unseen)
-      }
-    })
-    Map(function(case, drift, market) {
-      if (is.null(market)) {
-        return(NA * measure(case$market, case))
-      }
-      if (!is.null(slopes) && !is.null(case$covariates)) {
-        case$shift <- case$shift + drift(slopes)
-      }
-      measure(market, case)
-    }, cases, drifts, markets[cumsum(first)])
-  }
-  middle <- measure_all(centre$curves, own_bids(sample), NULL)
-  draws <- replicate_statistic(centre, resample_plan(units), reps, function(x) {
-    unlist(measure_all(x$curves, x$bids, x$slopes), use.names = FALSE)
-  })
-  columns <- split(seq_len(ncol(draws)), rep(seq_along(cases), lengths(middle)))
-  few <- note_few_units(fit, cases, units)
-  Map(function(case, centre, own) {
-    deviation <- deviations(draws[, own, drop = FALSE])
-    deviation[few[case$group]] <- NA
-    list(centre = centre, deviation = deviation)
-  }, cases, middle, columns)
-}
-
-# Whether each group has too few auctions for intervals.
-note_few_units <- function(fit, cases, units) {
-  few <- units_behind(fit, units) < least_units
-  if (any(few[vapply(cases, `[[`, integer(1), "group")])) {
-    inform(paste("No intervals with fewer than", least_units, "auctions."))
-  }
-  few
-}
-
-# `table` with limits for its `columns`, which are those of `draws$centre`.
-# `doubts` are from case_doubts().
-with_limits <- function(table, draws, columns, request, doubts) {
-  size <- nrow(table)
-  for (name in columns) {
-    j <- match(name, colnames(draws$centre))
-    deviation <- draws$deviation[, (j - 1) * size + seq_len(size), drop = FALSE]
-    half <- half_widths(deviation, list(seq_len(size)), request)
-    if (!is.null(doubts)) {
-      half <- pmax(half, doubts$least[, j]) + doubts$margin[, j]
-      half[doubts$unknown[, j]] <- NA
-    }
-    bounds <- switch(name,
-      prob_award = c(0, 1),
-      bidder_surplus = c(0, Inf),
-      c(-Inf, Inf)
-    )
-    low <- clamp(draws$centre[, j] - half, bounds)
-    high <- clamp(draws$centre[, j] + half, bounds)
-    table[[paste0(name, ".low")]] <- pmin(low, table[[name]])
-    table[[paste0(name, ".high")]] <- pmax(high, table[[name]])
-  }
-  table
-}
-
-# A data frame of `measure` over all cases, at the points `case$points` that go
-# in the column `point`.
-policy_table <- function(fit, cases, point, measure, request,
-                         call = caller_env()) {
-  check_answers(length(cases[[1]]$points), length(cases), request, call)
-  tables <- lapply(cases, function(case) {
-    cbind(
-      target_frame(case, point, case$points),
-      as.data.frame(measure(case$market, case))
-    )
-  })
-  doubts <- lapply(cases, case_doubts, measure)
-  note_doubts(fit, cases, doubts, request)
-  if (!is.null(request)) {
-    tables <- Map(function(table, draws, doubts) {
-      with_limits(table, draws, colnames(draws$centre), request, doubts)
-    }, tables, policy_draws(fit, cases, measure, request), doubts)
-  }
-  tables
 }

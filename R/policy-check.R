@@ -41,8 +41,8 @@ compare_payments <- function(fit, target, bids, label) {
   curve <- target$curve
   market <- as_market(curve, bids, unseen = target$unseen)
   sign <- market$sign
-  outcome <- market_outcomes(market, curve$auction, least_reserve(market), 0)
-  model <- sign * outcome[[1, "payment"]] / outcome[[1, "prob_award"]]
+  outcome <- answer_policy(market, new_policy(sign * least_reserve(market)))
+  model <- outcome[[1, "payment"]] / outcome[[1, "prob_award"]]
   count <- auctions_behind(curve)
   # No auction has the covariates of a conditional curve, so its bids stand in.
   if (is_conditional(fit)) {
@@ -78,7 +78,8 @@ compare_payments <- function(fit, target, bids, label) {
 implied_winners <- function(faced, auction) {
   n <- length(faced)
   share <- abs(auction$anchor - 0:n / n)
-  below <- all_below(auction, abs(value_rank(auction, share) - auction$anchor))
+  distance <- abs(value_rank(auction, share) - auction$anchor)
+  below <- cpp_all_below(auction, distance)
   list(
     bid = cpp_sort(faced, thread_count(NULL)), weight = prop.table(diff(below))
   )

@@ -122,11 +122,11 @@ counterfactual <- function(fit, reserve = NULL, n_bidders = NULL,
   }
   fit <- with_sight(fit, sees_factor, call)
   cases <- policy_cases(fit, n_bidders, newdata, smooth, call)
-  measure <- outcome_measure(check_outside(outside_value, fit, FALSE, call))
+  outside <- check_outside(outside_value, fit, FALSE, call)
   cases <- lapply(cases, function(case) {
-    c(case, list(points = case_reserves(reserve, case, call)))
+    with_policy(case, case_reserves(reserve, case, call), outside = outside)
   })
-  bind_targets(policy_table(fit, cases, "reserve", measure, request))
+  bind_targets(policy_table(fit, cases, "reserve", request))
 }
 
 check_outside <- function(outside_value, fit, required, call) {
@@ -146,29 +146,6 @@ check_outside <- function(outside_value, fit, required, call) {
   outside_value
 }
 
-outcome_measure <- function(outside) {
-  force(outside)
-  function(market, case) {
-    least <- least_reserve(market)
-    reserve <- pmax(c(to_market(case$points, case), least), least)
-    rules <- rules_for(market, case$keys$n_bidders)
-    result <- market_outcomes(market, rules, reserve, to_market(outside, case))
-    surplus <- result[, "auctioneer_surplus"]
-    # One bidder with no reserve pays nothing that can be compared with.
-    base <- if (is.finite(last(surplus))) last(surplus) else NA
-    result <- take_rows(cbind(result, gain = surplus - base), -length(reserve))
-    result[, "payment"] <- market$sign * result[, "payment"]
-    shift <- case$shift %||% 0
-    if (case$logged) {
-      result[, -1] <- result[, -1] * exp(shift)
-    } else {
-      result[, 2] <- result[, "payment"] + shift * result[, "prob_award"]
-    }
-    rownames(result) <- NULL
-    result
-  }
-}
-
 #' @rdname counterfactual
 #' @export
 counterfactual_bids <- function(fit, at = NULL, reserve = NULL,
@@ -186,16 +163,9 @@ counterfactual_bids <- function(fit, at = NULL, reserve = NULL,
   at <- at %||% value_grid(fit, newdata, call)
   check_numbers(at)
   cases <- lapply(cases, function(case) {
-    c(case, list(points = at, reserve = case_reserves(reserve, case, call)))
+    reserve <- case_reserves(reserve, case, call)
+    with_policy(case, at, "estimate", reserve = reserve)
   })
-  measure <- function(market, case) {
-    bids <- market_bids(
-      market, rules_for(market, case$keys$n_bidders),
-      max(to_market(case$reserve, case), least_reserve(market)),
-      to_market(case$points, case)
-    )
-    cbind(estimate = from_market(bids, case))
-  }
-  result <- bind_targets(policy_table(fit, cases, "at", measure, request))
+  result <- bind_targets(policy_table(fit, cases, "at", request))
   stats::setNames(result, sub("^estimate[.]", "conf.", names(result)))
 }

@@ -1,4 +1,4 @@
-# How far a counterfactual rests on the tails that policy-tails.R fills in.
+# How far a counterfactual rests on the tails that its market fills in.
 
 # Adds to a target the shares of the weakest and the strongest types that were
 # `trimmed`, the distances between which types are `known`, and `rivals`: the
@@ -24,18 +24,18 @@ with_doubts <- function(fit, target, bids) {
   target
 }
 
-# For each entry of `measure`: `margin`, how far it moves if the tails are flat
+# For each of a case's answers: `margin`, how far it moves if the tails are flat
 # or three times as steep; `least`, the half-width that a count of failed
 # auctions too small to resample calls for; and whether it is `unknown`, because
 # the tails matter more than sampling error commonly does.
-case_doubts <- function(case, measure) {
+case_doubts <- function(case) {
   if (is.null(case$rivals)) {
     return(NULL)
   }
   raw <- case$market$raw %||% case$market
-  own <- measure(raw, case)
+  own <- answer_policy(raw, case$policy)
   gap <- function(market) {
-    gap <- abs(measure(market, case) - own)
+    gap <- abs(answer_policy(market, case$policy) - own)
     replace(gap, is.na(gap), 0)
   }
   margin <- pmax(gap(case$rivals[[1]]), gap(case$rivals[[2]]))
@@ -44,8 +44,8 @@ case_doubts <- function(case, measure) {
   noise <- ifelse(chance, 1, value_spread(case)) /
     sqrt(auctions_behind(case$curve))
   unknown <- margin + least * chance > noise
-  unknown[among_rare_winners(case, case$points), ] <- TRUE
-  unknown <- unknown | any(among_rare_winners(case, case$reserve))
+  unknown[among_rare_winners(case, case$policy$points), ] <- TRUE
+  unknown <- unknown | any(among_rare_winners(case, case$policy$reserve))
   list(margin = margin, least = least, unknown = unknown & !is.na(own))
 }
 
@@ -79,7 +79,7 @@ auctions_behind <- function(curve) {
 
 # Whether each of `amounts` may fall among types that have too few winners.
 among_rare_winners <- function(case, amounts) {
-  if (is.null(amounts)) {
+  if (anyNA(amounts)) {
     return(FALSE)
   }
   faced <- to_market(amounts, case)

@@ -28,8 +28,8 @@ path_market <- function(path, curve) {
   size <- length(path$level)
   rank <- interpolate(seq_len(size), path$level, seq(1, size, by = 0.25))
   value <- clamp(interpolate(path$level, path$value, rank), curve$support)
-  steps <- list(rank = rank, value = (value[-1] + value[-length(value)]) / 2)
-  faced_market(steps, list(rank = rank, value = value), curve$auction)
+  types <- cpp_types_along(list(rank = rank, value = value), curve$auction)
+  with_rules(types, curve$auction)
 }
 
 # The market at the centre of the factors. With heterogeneity it has `nodes`, a
@@ -88,66 +88,24 @@ with_mixed_entry <- function(market) {
     interpolate(centre$distance, centre$value, ranks),
     interpolate(below, market$shift[order], ranks), market$multiplied
   )
-  distance <- over_factors(market, value, function(node, value, shift) {
-    cbind(kept_out(node, value))
-  })
+  shift <- rep(market$shift, each = length(value))
+  own <- apply_shift(rep_len(value, length(shift)), -shift, market$multiplied)
+  each <- vapply(market$nodes, kept_out, own, own) %*% market$weight
+  distance <- matrix(each, length(value)) %*% market$prob
   market$entry <- list(value = cummax(value), distance = cummax(c(distance)))
   market$entry$distance[c(1, length(value))] <- 0:1
   market
 }
 
-# The mean over the factors of `f(node, amounts, shift)`, a matrix with a row
-# for each of the `amounts` as an auction with that shift has them.
-over_factors <- function(market, amounts, f) {
-  shift <- rep(market$shift, each = length(amounts))
-  own <- apply_shift(rep_len(amounts, length(shift)), -shift, market$multiplied)
-  each <- Map(function(node, weight) {
-    weight * f(node, own, shift)
-  }, market$nodes, market$weight)
-  prob <- rep(market$prob, each = length(amounts))
-  place <- rep_len(seq_along(amounts), length(prob))
-  mean <- rowsum(prob * Reduce(`+`, each), place)
-  rownames(mean) <- NULL
-  mean
-}
-
-# step_outcomes() for a market with heterogeneity.
-mixed_outcomes <- function(market, auction, reserve, outside) {
-  multiplied <- market$multiplied
-  if (!is.null(market$lift)) {
-    each <- Map(function(node, weight, lift) {
-      moved <- function(x) apply_shift(x, lift, multiplied)
-      weight * step_outcomes(node, auction, moved(reserve), moved(outside))
-    }, market$nodes, market$weight, market$lift)
-    result <- Reduce(`+`, each)
-    result[, -1] <- result[, -1] * market$multiplier
-    return(result)
-  }
-  distinct <- unique(reserve)
-  check_limit(length(distinct), 1e4, "reserves", NULL)
-  result <- over_factors(market, distinct, function(node, reserve, shift) {
-    own <- step_outcomes(node, auction, reserve, 0)
-    if (multiplied) {
-      own[, -1] <- own[, -1] * exp(shift)
-    } else {
-      own[, "payment"] <- own[, "payment"] + shift * own[, "prob_award"]
-    }
-    own
-  })
-  result[, "auctioneer_surplus"] <- result[, "payment"] -
-    outside * result[, "prob_award"]
-  result[match(reserve, distinct), , drop = FALSE]
-}
-
 # policy_draws(), from the curvature of the likelihood.
-likelihood_draws <- function(fit, cases, measure) {
+likelihood_draws <- function(fit, cases) {
   units <- resampling_units(fit$sample)
   sampling <- slope_error(fit, units)
   few <- note_few_units(fit, cases, units)
   lapply(cli::cli_progress_along(cases, "Standard errors"), function(i) {
     case <- cases[[i]]
     curve <- debias_curve(case$curve)
-    answer <- function(curve) measure(ml_market(curve), case)
+    answer <- function(curve) answer_policy(ml_market(curve), case$policy)
     deviation <- normal_draws(answer_errors(fit, curve, case, sampling, answer))
     deviation[few[case$group]] <- NA
     list(centre = answer(curve), deviation = deviation)

@@ -12,16 +12,22 @@ optimal_reserve <- function(fit, outside_value = NULL, n_bidders = NULL,
   cases <- policy_cases(fit, n_bidders, newdata, smooth, call)
   outside <- check_outside(outside_value, fit, TRUE, call)
   cases <- lapply(cases, function(case) {
-    best <- best_reserve(case$market, case$rules, to_market(outside, case))
+    best <- cpp_best_reserve(
+      case$market, case$keys$n_bidders, to_market(outside, case)
+    )
     # Rounding on the way to the auction's scale must not keep a step out.
     nudged <- best$reserve - 1e-13 * abs(best$reserve) * !is.null(case$shift)
-    c(case, list(points = from_market(nudged, case), corner = best$corner))
+    case$corner <- best$corner
+    with_policy(case, from_market(nudged, case), outside = outside)
   })
-  measure <- outcome_measure(outside)
-  tables <- policy_table(fit, cases, "reserve", measure, request)
+  # One set of resamples serves the outcomes and the reserve itself.
+  grids <- if (!is.null(request)) lapply(cases, peak_case)
+  delayedAssign("draws", policy_draws(fit, c(cases, grids), request))
+  own <- seq_along(cases)
+  tables <- policy_table(fit, cases, "reserve", request, draws = draws[own])
   tables <- Map(cbind, tables, corner = lapply(cases, `[[`, "corner"))
   if (!is.null(request)) {
-    limits <- reserve_limits(fit, cases, measure, outside, request)
+    limits <- Map(reserve_limits, grids, draws[-own], list(fit), list(request))
     tables <- Map(cbind, tables, limits)
   }
   result <- bind_targets(tables)
@@ -33,7 +39,7 @@ optimal_reserve <- function(fit, outside_value = NULL, n_bidders = NULL,
     ))
   }
   rare <- vapply(cases, function(case) {
-    kept_out(case$market, to_market(case$points, case)) > 0.95
+    kept_out(case$market, to_market(case$policy$points, case)) > 0.95
   }, NA)
   if (any(rare & !vapply(cases, `[[`, NA, "corner"))) {
     inform(paste(
@@ -52,7 +58,7 @@ optimal_reserve <- function(fit, outside_value = NULL, n_bidders = NULL,
 
 # Whether each end of the types hides some, among whom a case's reserve lies.
 beyond_known <- function(case) {
-  out <- kept_out(case$market, to_market(last(case$points), case))
+  out <- kept_out(case$market, to_market(last(case$policy$points), case))
   hides_types(case) & c(out < case$known[1], out > case$known[2] - 0.02)
 }
 
@@ -60,49 +66,54 @@ hides_types <- function(case) {
   abs(case$known - c(case$curve$auction$screened, 1)) > 1e-9
 }
 
-# The span of the reserves on a grid at which the surplus could be at its peak:
-# its slope could be zero, and it is not clearly below that at the estimate.
-reserve_limits <- function(fit, cases, measure, outside, request) {
-  size <- 81
-  grids <- lapply(cases, function(case) {
-    case$points <- c(reserve_grid(case, size), case$points)
-    case
-  })
-  surplus <- function(market, case) {
-    measure(market, case)[, "auctioneer_surplus", drop = FALSE]
-  }
+# A case that asks for the surplus on a grid of reserves and then at its best
+# one, with the smoother of the estimate itself.
+peak_case <- function(case) {
+  case$narrow <- case$wide
+  points <- c(reserve_grid(case, 81), case$policy$points)
+  with_policy(case, points, "auctioneer_surplus", case$policy$outside)
+}
+
+# The span of the reserves on that grid at which the surplus could be at its
+# peak: its slope could be zero, and it is not clearly below the estimate's.
+reserve_limits <- function(case, draws, fit, request) {
+  size <- length(case$policy$points) - 1
   inner <- seq_len(size)
-  steps <- diff(diag(size + 1))
-  slopes <- steps[pmin(inner, size - 1), ] + steps[pmax(inner - 1, 1), ]
-  contrast <- cbind(t(slopes), rbind(diag(size), -1))
-  Map(function(case, draws) {
-    centre <- drop(crossprod(contrast, draws$centre))
-    half <- half_widths(draws$deviation %*% contrast, NULL, request)
-    rising <- (centre > half)[inner] & inner < size
-    falling <- (centre < -half)[inner] & inner > 1
-    # At the true peak, this loss has half the z statistic that the slope has.
-    # That fails in a quantile regression, whose estimate is the peak of a much
-    # smoother curve than this one.
-    slack <- if (inherits(fit, "fpa_aqr")) 1 else 0.75
-    lower <- (centre < -slack * half)[-inner]
-    # A clear rise next to a clear fall has a peak between them.
-    crossing <- c(rising[-size] & falling[-1], FALSE)
-    possible <- which(((!rising & !falling) | crossing) & !lower)
-    grid <- case$points
-    reach <- c(possible - 0.5, possible + 0.5 + crossing[possible])
-    span <- range(interpolate(inner, grid[inner], reach), last(grid))
-    # Among hidden types, all that is sure is that no best reserve is laxer than
-    # the outside value.
-    open <- beyond_known(case) | hides_types(case) &
-      c(1 %in% possible, size %in% possible && case$known[2] <= 0.95)
-    laxest <- max(to_market(outside, case), least_reserve(case$market))
-    beyond <- c(from_market(laxest, case), grid[1], case$market$sign * Inf)
-    span <- range(span, beyond[open[c(1, 1, 2)]])
-    if (all(is.na(half))) {
-      span <- c(NA_real_, NA_real_)
-    }
-    data.frame(reserve.low = span[1], reserve.high = span[2])
-  }, grids, policy_draws(fit, grids, surplus, request, own = TRUE))
+  contrast <- function(x) {
+    at <- function(columns) x[, columns, drop = FALSE]
+    left <- pmax(inner - 1, 1)
+    right <- pmin(inner, size - 1)
+    cbind(
+      at(right + 1) - at(right) + (at(left + 1) - at(left)),
+      at(inner) - x[, size + 1]
+    )
+  }
+  centre <- drop(contrast(t(draws$centre)))
+  half <- half_widths(contrast(draws$deviation), NULL, request)
+  rising <- (centre > half)[inner] & inner < size
+  falling <- (centre < -half)[inner] & inner > 1
+  # At the true peak, this loss has half the z statistic that the slope has.
+  # That fails in a quantile regression, whose estimate is the peak of a much
+  # smoother curve than this one.
+  slack <- if (inherits(fit, "fpa_aqr")) 1 else 0.75
+  lower <- (centre < -slack * half)[-inner]
+  # A clear rise next to a clear fall has a peak between them.
+  crossing <- c(rising[-size] & falling[-1], FALSE)
+  possible <- which(((!rising & !falling) | crossing) & !lower)
+  grid <- case$policy$points
+  reach <- c(possible - 0.5, possible + 0.5 + crossing[possible])
+  span <- range(interpolate(inner, grid[inner], reach), last(grid))
+  # Among hidden types, all that is sure is that no best reserve is laxer than
+  # the outside value.
+  open <- beyond_known(case) | hides_types(case) &
+    c(1 %in% possible, size %in% possible && case$known[2] <= 0.95)
+  laxest <- max(to_market(case$policy$outside, case), least_reserve(case$market))
+  beyond <- c(from_market(laxest, case), grid[1], case$market$sign * Inf)
+  span <- range(span, beyond[open[c(1, 1, 2)]])
+  if (all(is.na(half))) {
+    span <- c(NA_real_, NA_real_)
+  }
+  data.frame(reserve.low = span[1], reserve.high = span[2])
 }
 
 # Reserves from the laxest that binds to one that keeps out 95% of those who bid
@@ -118,11 +129,10 @@ reserve_grid <- function(case, size) {
 
 # The gain from each reserve on a grid, for a plot.
 gain_table <- function(fit, outside_value, request, call) {
-  outcomes <- outcome_measure(check_outside(outside_value, fit, TRUE, call))
+  outside <- check_outside(outside_value, fit, TRUE, call)
   cases <- lapply(policy_cases(fit, NULL, NULL, TRUE, call), function(case) {
-    c(case, list(points = reserve_grid(case, 81)))
+    with_policy(case, reserve_grid(case, 81), "gain", outside)
   })
-  gain <- function(market, case) outcomes(market, case)[, "gain", drop = FALSE]
-  table <- bind_targets(policy_table(fit, cases, "reserve", gain, request))
+  table <- bind_targets(policy_table(fit, cases, "reserve", request))
   stats::setNames(table, sub("^gain[.]", "conf.", names(table)))
 }

@@ -25,6 +25,15 @@ run_seeded <- function(reps, work, label, size = 10, local = FALSE,
   results
 }
 
+# `function(x) f(x, ...)`, which holds on to those values alone. A plain closure
+# would take its maker's whole frame along to other workers.
+with_arguments <- function(f, ...) {
+  held <- list2env(list(f = f, arguments = list(...)), parent = baseenv())
+  rlang::new_function(
+    alist(x = ), quote(do.call(f, c(list(x), arguments), quote = TRUE)), held
+  )
+}
+
 # R looks for an interrupt only every so many calls, which can be seconds apart
 # if each works on millions of numbers.
 poll <- function() {

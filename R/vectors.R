@@ -47,3 +47,9 @@ take_rows <- function(x, rows) {
 some_rows <- function(x, rows) {
   if (length(rows) == NROW(x)) x else take_rows(x, rows)
 }
+
+# `x` with other `fields`.
+with_fields <- function(x, fields) {
+  x[names(fields)] <- fields
+  x
+}

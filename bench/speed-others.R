@@ -1,5 +1,4 @@
-# The kernel estimators in large samples, and the bootstrap on real bids.
-# IQAUCTION_TIMBER names the timber file.
+# The kernel estimators in large samples.
 
 source("bench/common.R")
 set.seed(1)
@@ -26,20 +25,3 @@ publish("speed-tilt", do.call(rbind, lapply(c(2e5, 2e6), function(n) {
     seconds = time, `peak bytes a bid` = round(extra_peak(setup, work) / n)
   )
 })))
-
-timber <- read.csv(Sys.getenv("IQAUCTION_TIMBER"))
-model <- log(actual_bid) ~ log(adv_value) + log(hhi) + log(volume_total_1) +
-  factor(year) + factor(forest)
-seconds <- function(code) system.time(suppressMessages(code))[["elapsed"]]
-smoothed <- function(fit) {
-  value_quantile(fit, smooth = TRUE, level = 0.95, interval = "bootstrap")
-}
-reserves <- seq(1e6, 8e6, length.out = 30)
-publish("speed-timber", table_row(
-  fit = seconds(fit <- fpa_iq(model, timber, ~auctionid, trim = c(0, 0.05))),
-  `smoothed quantiles` = seconds(smoothed(fit)),
-  `the same, pooled` = seconds(smoothed(pool_bidders(fit))),
-  `band for revenue at 30 reserves` = seconds(
-    counterfactual(fit, reserves, level = 0.95, uniform = TRUE)
-  )
-), digits = 1)

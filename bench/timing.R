@@ -15,11 +15,12 @@ race <- function(contenders, rounds = 7) {
 # Runs `work` in a new R process that has run `setup`. Both are R code as text.
 # Returns the `bytes` by which the first run raises the peak resident memory,
 # and the median `seconds` of the runs that start within `patience` seconds of
-# it. Linux only.
-run_alone <- function(setup, work, patience = 0) {
+# it. iqauction comes from `library`, or the usual one. Linux only.
+run_alone <- function(setup, work, patience = 0, library = NULL) {
   script <- tempfile(fileext = ".R")
   writeLines(c(
-    "suppressMessages(library(iqauction))", setup, "invisible(gc())",
+    sprintf("library(iqauction, lib.loc = %s)", deparse1(library)), setup,
+    "invisible(gc())",
     "kb <- function(key) as.double(gsub('\\\\D', '', grep(key,",
     "  readLines('/proc/self/status'), value = TRUE)))",
     "now <- function() as.double(Sys.time())",

@@ -36,27 +36,81 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_smooth_quantile
-Rcpp::NumericVector cpp_smooth_quantile(const Rcpp::List& steps, const Rcpp::List& smoother, SEXP levels);
-RcppExport SEXP _iqauction_cpp_smooth_quantile(SEXP stepsSEXP, SEXP smootherSEXP, SEXP levelsSEXP) {
+// cpp_answer
+Rcpp::NumericVector cpp_answer(const Rcpp::List& curve, const std::string& name, SEXP points);
+RcppExport SEXP _iqauction_cpp_answer(SEXP curveSEXP, SEXP nameSEXP, SEXP pointsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type steps(stepsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type smoother(smootherSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type levels(levelsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_smooth_quantile(steps, smoother, levels));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type curve(curveSEXP);
+    Rcpp::traits::input_parameter< const std::string& >::type name(nameSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type points(pointsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_answer(curve, name, points));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_smooth_cdf
-Rcpp::NumericVector cpp_smooth_cdf(const Rcpp::List& steps, const Rcpp::List& smoother, SEXP values);
-RcppExport SEXP _iqauction_cpp_smooth_cdf(SEXP stepsSEXP, SEXP smootherSEXP, SEXP valuesSEXP) {
+// cpp_core_steps
+Rcpp::List cpp_core_steps(const Rcpp::List& curve, SEXP fences);
+RcppExport SEXP _iqauction_cpp_core_steps(SEXP curveSEXP, SEXP fencesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type steps(stepsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type curve(curveSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type fences(fencesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_core_steps(curve, fences));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_without_weakest
+Rcpp::List cpp_without_weakest(const Rcpp::List& curve, double share);
+RcppExport SEXP _iqauction_cpp_without_weakest(SEXP curveSEXP, SEXP shareSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type curve(curveSEXP);
+    Rcpp::traits::input_parameter< double >::type share(shareSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_without_weakest(curve, share));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_pilot
+Rcpp::List cpp_pilot(const Rcpp::List& curve);
+RcppExport SEXP _iqauction_cpp_pilot(SEXP curveSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type curve(curveSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pilot(curve));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_plugin_smoother
+Rcpp::List cpp_plugin_smoother(const Rcpp::List& core, const Rcpp::List& pilot, int power);
+RcppExport SEXP _iqauction_cpp_plugin_smoother(SEXP coreSEXP, SEXP pilotSEXP, SEXP powerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type core(coreSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type pilot(pilotSEXP);
+    Rcpp::traits::input_parameter< int >::type power(powerSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_plugin_smoother(core, pilot, power));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_fixed_smoother
+Rcpp::List cpp_fixed_smoother(const Rcpp::List& core, double bandwidth);
+RcppExport SEXP _iqauction_cpp_fixed_smoother(SEXP coreSEXP, SEXP bandwidthSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type core(coreSEXP);
+    Rcpp::traits::input_parameter< double >::type bandwidth(bandwidthSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_fixed_smoother(core, bandwidth));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_reserve_bandwidths
+Rcpp::NumericVector cpp_reserve_bandwidths(const Rcpp::List& smoother, double n);
+RcppExport SEXP _iqauction_cpp_reserve_bandwidths(SEXP smootherSEXP, SEXP nSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type smoother(smootherSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type values(valuesSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_smooth_cdf(steps, smoother, values));
+    Rcpp::traits::input_parameter< double >::type n(nSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_reserve_bandwidths(smoother, n));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -73,31 +127,69 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_density
-Rcpp::NumericVector cpp_density(const Rcpp::List& steps, const Rcpp::NumericVector& support, const Rcpp::NumericMatrix& windows, int power, bool debiased);
-RcppExport SEXP _iqauction_cpp_density(SEXP stepsSEXP, SEXP supportSEXP, SEXP windowsSEXP, SEXP powerSEXP, SEXP debiasedSEXP) {
+// cpp_density_ends
+std::vector<double> cpp_density_ends(const Rcpp::List& curve);
+RcppExport SEXP _iqauction_cpp_density_ends(SEXP curveSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type steps(stepsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type support(supportSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type windows(windowsSEXP);
-    Rcpp::traits::input_parameter< int >::type power(powerSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type curve(curveSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_density_ends(curve));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_density_bandwidths
+Rcpp::List cpp_density_bandwidths(const Rcpp::List& curve, bool debiased);
+RcppExport SEXP _iqauction_cpp_density_bandwidths(SEXP curveSEXP, SEXP debiasedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type curve(curveSEXP);
     Rcpp::traits::input_parameter< bool >::type debiased(debiasedSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_density(steps, support, windows, power, debiased));
+    rcpp_result_gen = Rcpp::wrap(cpp_density_bandwidths(curve, debiased));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_density_mass
+double cpp_density_mass(const Rcpp::List& curve, bool exact);
+RcppExport SEXP _iqauction_cpp_density_mass(SEXP curveSEXP, SEXP exactSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type curve(curveSEXP);
+    Rcpp::traits::input_parameter< bool >::type exact(exactSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_density_mass(curve, exact));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_density_weights
-Rcpp::List cpp_density_weights(SEXP rank, SEXP value, const Rcpp::NumericMatrix& windows, int power, int degree);
-RcppExport SEXP _iqauction_cpp_density_weights(SEXP rankSEXP, SEXP valueSEXP, SEXP windowsSEXP, SEXP powerSEXP, SEXP degreeSEXP) {
+Rcpp::NumericMatrix cpp_density_weights(const Rcpp::List& curve, SEXP rank, SEXP at);
+RcppExport SEXP _iqauction_cpp_density_weights(SEXP curveSEXP, SEXP rankSEXP, SEXP atSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type curve(curveSEXP);
     Rcpp::traits::input_parameter< SEXP >::type rank(rankSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type value(valueSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type windows(windowsSEXP);
-    Rcpp::traits::input_parameter< int >::type power(powerSEXP);
-    Rcpp::traits::input_parameter< int >::type degree(degreeSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_density_weights(rank, value, windows, power, degree));
+    Rcpp::traits::input_parameter< SEXP >::type at(atSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_density_weights(curve, rank, at));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_pool_steps
+Rcpp::List cpp_pool_steps(const Rcpp::List& curves, const Rcpp::List& precision);
+RcppExport SEXP _iqauction_cpp_pool_steps(SEXP curvesSEXP, SEXP precisionSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type curves(curvesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type precision(precisionSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pool_steps(curves, precision));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_with_pooled_steps
+Rcpp::List cpp_with_pooled_steps(const Rcpp::List& curve, const Rcpp::List& pool);
+RcppExport SEXP _iqauction_cpp_with_pooled_steps(SEXP curveSEXP, SEXP poolSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type curve(curveSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type pool(poolSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_with_pooled_steps(curve, pool));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -329,30 +421,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_draw_counts
-Rcpp::IntegerVector cpp_draw_counts(const Rcpp::List& plan, double seed);
-RcppExport SEXP _iqauction_cpp_draw_counts(SEXP planSEXP, SEXP seedSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_draw_counts(plan, seed));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_resample_steps
-Rcpp::List cpp_resample_steps(const Rcpp::List& plan, const Rcpp::List& groups, SEXP seeds, int threads);
-RcppExport SEXP _iqauction_cpp_resample_steps(SEXP planSEXP, SEXP groupsSEXP, SEXP seedsSEXP, SEXP threadsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type groups(groupsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type seeds(seedsSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_resample_steps(plan, groups, seeds, threads));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_uniforms
 Rcpp::NumericVector cpp_uniforms(int count, double seed);
 RcppExport SEXP _iqauction_cpp_uniforms(SEXP countSEXP, SEXP seedSEXP) {
@@ -504,6 +572,89 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_market
+Rcpp::List cpp_market(const Rcpp::List& curve, SEXP smoother, double unseen, double steep);
+RcppExport SEXP _iqauction_cpp_market(SEXP curveSEXP, SEXP smootherSEXP, SEXP unseenSEXP, SEXP steepSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type curve(curveSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type smoother(smootherSEXP);
+    Rcpp::traits::input_parameter< double >::type unseen(unseenSEXP);
+    Rcpp::traits::input_parameter< double >::type steep(steepSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_market(curve, smoother, unseen, steep));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_types_along
+Rcpp::List cpp_types_along(const Rcpp::List& points, const Rcpp::List& auction);
+RcppExport SEXP _iqauction_cpp_types_along(SEXP pointsSEXP, SEXP auctionSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type auction(auctionSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_types_along(points, auction));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_kept_out
+Rcpp::NumericVector cpp_kept_out(const Rcpp::List& entry, SEXP reserves);
+RcppExport SEXP _iqauction_cpp_kept_out(SEXP entrySEXP, SEXP reservesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type entry(entrySEXP);
+    Rcpp::traits::input_parameter< SEXP >::type reserves(reservesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_kept_out(entry, reserves));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_all_below
+Rcpp::NumericVector cpp_all_below(const Rcpp::List& auction, SEXP distances);
+RcppExport SEXP _iqauction_cpp_all_below(SEXP auctionSEXP, SEXP distancesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type auction(auctionSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type distances(distancesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_all_below(auction, distances));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_policy
+Rcpp::NumericMatrix cpp_policy(const Rcpp::List& market, const Rcpp::List& policy, double drift);
+RcppExport SEXP _iqauction_cpp_policy(SEXP marketSEXP, SEXP policySEXP, SEXP driftSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type market(marketSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type policy(policySEXP);
+    Rcpp::traits::input_parameter< double >::type drift(driftSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_policy(market, policy, drift));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_best_reserve
+Rcpp::List cpp_best_reserve(const Rcpp::List& market, double bidders, double outside);
+RcppExport SEXP _iqauction_cpp_best_reserve(SEXP marketSEXP, SEXP biddersSEXP, SEXP outsideSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type market(marketSEXP);
+    Rcpp::traits::input_parameter< double >::type bidders(biddersSEXP);
+    Rcpp::traits::input_parameter< double >::type outside(outsideSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_best_reserve(market, bidders, outside));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_screened_share
+double cpp_screened_share(const Rcpp::List& auction, double auctions, double entered, double empty);
+RcppExport SEXP _iqauction_cpp_screened_share(SEXP auctionSEXP, SEXP auctionsSEXP, SEXP enteredSEXP, SEXP emptySEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type auction(auctionSEXP);
+    Rcpp::traits::input_parameter< double >::type auctions(auctionsSEXP);
+    Rcpp::traits::input_parameter< double >::type entered(enteredSEXP);
+    Rcpp::traits::input_parameter< double >::type empty(emptySEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_screened_share(auction, auctions, entered, empty));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_augmented_path
 Rcpp::List cpp_augmented_path(const Rcpp::List& problem, SEXP levels, const std::vector<double>& start, int threads);
 RcppExport SEXP _iqauction_cpp_augmented_path(SEXP problemSEXP, SEXP levelsSEXP, SEXP startSEXP, SEXP threadsSEXP) {
@@ -555,6 +706,42 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_draw_counts
+Rcpp::IntegerVector cpp_draw_counts(const Rcpp::List& plan, double seed);
+RcppExport SEXP _iqauction_cpp_draw_counts(SEXP planSEXP, SEXP seedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_draw_counts(plan, seed));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_resample
+Rcpp::List cpp_resample(const Rcpp::List& design, double seed);
+RcppExport SEXP _iqauction_cpp_resample(SEXP designSEXP, SEXP seedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_resample(design, seed));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_replicates
+Rcpp::NumericMatrix cpp_replicates(const Rcpp::List& design, const Rcpp::List& fit, const Rcpp::List& probes, SEXP seeds, int threads);
+RcppExport SEXP _iqauction_cpp_replicates(SEXP designSEXP, SEXP fitSEXP, SEXP probesSEXP, SEXP seedsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type fit(fitSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type probes(probesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type seeds(seedsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_replicates(design, fit, probes, seeds, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_independent_response
 Rcpp::List cpp_independent_response(const Rcpp::List& own, const Rcpp::List& groups, SEXP counts);
 RcppExport SEXP _iqauction_cpp_independent_response(SEXP ownSEXP, SEXP groupsSEXP, SEXP countsSEXP) {
@@ -568,27 +755,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_affiliated_response
-Rcpp::List cpp_affiliated_response(const Rcpp::List& own, const Rcpp::List& contests, SEXP normal, double bandwidth, double power);
-RcppExport SEXP _iqauction_cpp_affiliated_response(SEXP ownSEXP, SEXP contestsSEXP, SEXP normalSEXP, SEXP bandwidthSEXP, SEXP powerSEXP) {
+Rcpp::List cpp_affiliated_response(const Rcpp::List& own, const Rcpp::List& contests, double bandwidth, double power);
+RcppExport SEXP _iqauction_cpp_affiliated_response(SEXP ownSEXP, SEXP contestsSEXP, SEXP bandwidthSEXP, SEXP powerSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type own(ownSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type contests(contestsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type normal(normalSEXP);
     Rcpp::traits::input_parameter< double >::type bandwidth(bandwidthSEXP);
     Rcpp::traits::input_parameter< double >::type power(powerSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_affiliated_response(own, contests, normal, bandwidth, power));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_normal_scores
-Rcpp::NumericVector cpp_normal_scores(SEXP x, SEXP sorted);
-RcppExport SEXP _iqauction_cpp_normal_scores(SEXP xSEXP, SEXP sortedSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type sorted(sortedSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_normal_scores(x, sorted));
+    rcpp_result_gen = Rcpp::wrap(cpp_affiliated_response(own, contests, bandwidth, power));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -611,11 +786,20 @@ END_RCPP
 static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_interpolate", (DL_FUNC) &_iqauction_cpp_interpolate, 3},
     {"_iqauction_cpp_step_values", (DL_FUNC) &_iqauction_cpp_step_values, 4},
-    {"_iqauction_cpp_smooth_quantile", (DL_FUNC) &_iqauction_cpp_smooth_quantile, 3},
-    {"_iqauction_cpp_smooth_cdf", (DL_FUNC) &_iqauction_cpp_smooth_cdf, 3},
+    {"_iqauction_cpp_answer", (DL_FUNC) &_iqauction_cpp_answer, 3},
+    {"_iqauction_cpp_core_steps", (DL_FUNC) &_iqauction_cpp_core_steps, 2},
+    {"_iqauction_cpp_without_weakest", (DL_FUNC) &_iqauction_cpp_without_weakest, 2},
+    {"_iqauction_cpp_pilot", (DL_FUNC) &_iqauction_cpp_pilot, 1},
+    {"_iqauction_cpp_plugin_smoother", (DL_FUNC) &_iqauction_cpp_plugin_smoother, 3},
+    {"_iqauction_cpp_fixed_smoother", (DL_FUNC) &_iqauction_cpp_fixed_smoother, 2},
+    {"_iqauction_cpp_reserve_bandwidths", (DL_FUNC) &_iqauction_cpp_reserve_bandwidths, 2},
     {"_iqauction_cpp_rank_weights", (DL_FUNC) &_iqauction_cpp_rank_weights, 4},
-    {"_iqauction_cpp_density", (DL_FUNC) &_iqauction_cpp_density, 5},
-    {"_iqauction_cpp_density_weights", (DL_FUNC) &_iqauction_cpp_density_weights, 5},
+    {"_iqauction_cpp_density_ends", (DL_FUNC) &_iqauction_cpp_density_ends, 1},
+    {"_iqauction_cpp_density_bandwidths", (DL_FUNC) &_iqauction_cpp_density_bandwidths, 2},
+    {"_iqauction_cpp_density_mass", (DL_FUNC) &_iqauction_cpp_density_mass, 2},
+    {"_iqauction_cpp_density_weights", (DL_FUNC) &_iqauction_cpp_density_weights, 3},
+    {"_iqauction_cpp_pool_steps", (DL_FUNC) &_iqauction_cpp_pool_steps, 2},
+    {"_iqauction_cpp_with_pooled_steps", (DL_FUNC) &_iqauction_cpp_with_pooled_steps, 2},
     {"_iqauction_cpp_integrated_quantile", (DL_FUNC) &_iqauction_cpp_integrated_quantile, 4},
     {"_iqauction_cpp_sort", (DL_FUNC) &_iqauction_cpp_sort, 2},
     {"_iqauction_cpp_extent", (DL_FUNC) &_iqauction_cpp_extent, 1},
@@ -636,8 +820,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_indicator_gram", (DL_FUNC) &_iqauction_cpp_indicator_gram, 2},
     {"_iqauction_cpp_solve_gram", (DL_FUNC) &_iqauction_cpp_solve_gram, 3},
     {"_iqauction_cpp_count_linked_sets", (DL_FUNC) &_iqauction_cpp_count_linked_sets, 2},
-    {"_iqauction_cpp_draw_counts", (DL_FUNC) &_iqauction_cpp_draw_counts, 2},
-    {"_iqauction_cpp_resample_steps", (DL_FUNC) &_iqauction_cpp_resample_steps, 4},
     {"_iqauction_cpp_uniforms", (DL_FUNC) &_iqauction_cpp_uniforms, 2},
     {"_iqauction_cpp_influence", (DL_FUNC) &_iqauction_cpp_influence, 2},
     {"_iqauction_cpp_cell_pairs", (DL_FUNC) &_iqauction_cpp_cell_pairs, 3},
@@ -650,13 +832,22 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_ml_independent", (DL_FUNC) &_iqauction_cpp_ml_independent, 3},
     {"_iqauction_cpp_ml_factor", (DL_FUNC) &_iqauction_cpp_ml_factor, 4},
     {"_iqauction_cpp_ml_posterior", (DL_FUNC) &_iqauction_cpp_ml_posterior, 4},
+    {"_iqauction_cpp_market", (DL_FUNC) &_iqauction_cpp_market, 4},
+    {"_iqauction_cpp_types_along", (DL_FUNC) &_iqauction_cpp_types_along, 2},
+    {"_iqauction_cpp_kept_out", (DL_FUNC) &_iqauction_cpp_kept_out, 2},
+    {"_iqauction_cpp_all_below", (DL_FUNC) &_iqauction_cpp_all_below, 2},
+    {"_iqauction_cpp_policy", (DL_FUNC) &_iqauction_cpp_policy, 3},
+    {"_iqauction_cpp_best_reserve", (DL_FUNC) &_iqauction_cpp_best_reserve, 3},
+    {"_iqauction_cpp_screened_share", (DL_FUNC) &_iqauction_cpp_screened_share, 4},
     {"_iqauction_cpp_augmented_path", (DL_FUNC) &_iqauction_cpp_augmented_path, 4},
     {"_iqauction_cpp_augmented_scores", (DL_FUNC) &_iqauction_cpp_augmented_scores, 3},
     {"_iqauction_cpp_unit_effects", (DL_FUNC) &_iqauction_cpp_unit_effects, 4},
     {"_iqauction_cpp_match_paths", (DL_FUNC) &_iqauction_cpp_match_paths, 4},
+    {"_iqauction_cpp_draw_counts", (DL_FUNC) &_iqauction_cpp_draw_counts, 2},
+    {"_iqauction_cpp_resample", (DL_FUNC) &_iqauction_cpp_resample, 2},
+    {"_iqauction_cpp_replicates", (DL_FUNC) &_iqauction_cpp_replicates, 5},
     {"_iqauction_cpp_independent_response", (DL_FUNC) &_iqauction_cpp_independent_response, 3},
-    {"_iqauction_cpp_affiliated_response", (DL_FUNC) &_iqauction_cpp_affiliated_response, 5},
-    {"_iqauction_cpp_normal_scores", (DL_FUNC) &_iqauction_cpp_normal_scores, 2},
+    {"_iqauction_cpp_affiliated_response", (DL_FUNC) &_iqauction_cpp_affiliated_response, 4},
     {"_iqauction_cpp_asymmetric_path", (DL_FUNC) &_iqauction_cpp_asymmetric_path, 6},
     {NULL, NULL, 0}
 };

@@ -2,9 +2,13 @@
 #define IQAUCTION_BIND_H_
 
 #include <Rcpp/Lightest>
+#include <cmath>
 #include <cstddef>
+#include <initializer_list>
+#include <utility>
 #include <vector>
 
+#include "core/base/indicators.h"
 #include "core/base/pages.h"
 #include "core/base/parallel.h"
 #include "core/base/span.h"
@@ -68,6 +72,43 @@ inline SEXP optional_field(const Rcpp::List& list, const char* name) {
   return list.containsElementNamed(name) ? SEXP{list[name]} : R_NilValue;
 }
 
+inline bool flag(const Rcpp::List& list, const char* name) {
+  SEXP x = optional_field(list, name);
+  return x != R_NilValue && Rf_asLogical(x) == 1;
+}
+
+inline Interval as_interval(SEXP x) {
+  if (numbers(x).size() != 2) Rcpp::stop("Expected two bounds.");
+  return ends(numbers(x));
+}
+
+// `convert` of each item of a list of lists.
+template <typename Convert>
+auto each_item(const Rcpp::List& items, Convert convert) {
+  std::vector<decltype(convert(items))> out;
+  out.reserve(size_of(items));
+  for (R_xlen_t i = 0; i < items.size(); ++i) {
+    out.push_back(convert(Rcpp::List(SEXP{items[i]})));
+  }
+  return out;
+}
+
+// The core's missing number as R's.
+inline double or_na(double x) { return std::isnan(x) ? NA_REAL : x; }
+
+inline Rcpp::List named(
+    std::initializer_list<std::pair<const char*, Span<double>>> fields) {
+  Rcpp::List out(static_cast<R_xlen_t>(fields.size()));
+  Rcpp::CharacterVector names(out.size());
+  R_xlen_t i = 0;
+  for (const auto& [name, items] : fields) {
+    names[i] = name;
+    out[i++] = Rcpp::NumericVector(items.begin(), items.end());
+  }
+  out.names() = names;
+  return out;
+}
+
 // From auction_model() in R.
 inline Rules as_rules(const Rcpp::List& auction) {
   Rules rules{as_auction(auction), scalar(auction, "bidders"),
@@ -77,6 +118,13 @@ inline Rules as_rules(const Rcpp::List& auction) {
     rules.reserve = scalar(auction, "reserve");
   }
   return rules;
+}
+
+// From cpp_indicator_gram().
+inline Gram as_gram(const Rcpp::List& gram) {
+  return {Rcpp::as<std::vector<int>>(gram["start"]),
+          Rcpp::as<std::vector<int>>(gram["row"]),
+          Rcpp::as<std::vector<double>>(gram["count"])};
 }
 
 inline Trim as_trim(SEXP trim) {

@@ -1,28 +1,51 @@
-#include "bind.h"
+#include "bind_curve.h"
+
 #include "core/base/search.h"
-#include "core/curve/density.h"
-#include "core/curve/smooth_quantile.h"
+#include "core/curve/bandwidth.h"
+#include "core/curve/density_bandwidth.h"
+#include "core/curve/density_linear.h"
+#include "core/estimate/pool.h"
 
 namespace iq = iqauction;
 
 namespace {
 
-iq::StepFunction as_steps(const Rcpp::List& steps) {
-  const iq::StepFunction result{iq::field(steps, "rank"),
-                                iq::field(steps, "value")};
-  if (result.value.size() == 0 ||
-      result.rank.size() != result.value.size() + 1) {
-    Rcpp::stop("Expected one more rank than values.");
-  }
-  return result;
+// The fields of a curve that have an entry for each step, or for each edge.
+Rcpp::List wrap_step_fields(const iq::Curve& curve) {
+  return iq::named({{"edge", curve.edge},
+                    {"rank", curve.rank},
+                    {"value", curve.value},
+                    {"raw", curve.raw},
+                    {"bid_low", curve.bid_low},
+                    {"bid_high", curve.bid_high}});
 }
 
-iq::SmoothQuantile as_smooth(const Rcpp::List& steps,
-                             const Rcpp::List& smoother) {
-  return {as_steps(steps), iq::field(smoother, "knot"),
-          iq::field(smoother, "bandwidth"),
-          iq::Kernel(Rcpp::as<int>(smoother["power"])),
-          Rcpp::as<bool>(smoother["debiased"])};
+// Those of `part`, or none if it is the whole `curve`.
+Rcpp::List changed_steps(const iq::Curve& part, const iq::Curve& curve) {
+  const bool whole =
+      part.size() == curve.size() && part.rank.begin() == curve.rank.begin();
+  return whole ? Rcpp::List() : wrap_step_fields(part);
+}
+
+iq::Pilot as_pilot(const Rcpp::List& pilot) {
+  const auto levels = [&](const char* name) {
+    iq::Column column = iq::viewed(pilot, name);
+    if (column.size() != iq::kPilotCells + 1) Rcpp::stop("Expected a pilot.");
+    return column;
+  };
+  return {levels("rank"),  levels("slope"), levels("value"),
+          levels("share"), levels("lever"), levels("spacing")};
+}
+
+Rcpp::List wrap_smoother(const iq::Smoother& smoother) {
+  return iq::named(
+      {{"knot", smoother.knot}, {"bandwidth", smoother.bandwidth}});
+}
+
+// A smooth curve's density, under its `window` if it has one yet.
+iq::DensityCurve as_density(const Rcpp::List& curve) {
+  return {{iq::as_curve(curve), iq::as_smoother(curve["smoother"])},
+          iq::as_shaping(curve).density.value_or(iq::DensityPlan())};
 }
 
 }  // namespace
@@ -55,21 +78,55 @@ Rcpp::NumericVector cpp_step_values(double lowest, SEXP highs, SEXP values,
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector cpp_smooth_quantile(const Rcpp::List& steps,
-                                        const Rcpp::List& smoother,
-                                        SEXP levels) {
-  const iq::SmoothQuantile quantile = as_smooth(steps, smoother);
-  const iq::Span<double> at = iq::numbers(levels);
-  return iq::map_polled(at.size(), [&](size_t i) { return quantile(at[i]); });
+Rcpp::NumericVector cpp_answer(const Rcpp::List& curve, const std::string& name,
+                               SEXP points) {
+  const iq::ShapedCurve shaped(iq::as_curve(curve), iq::as_shaping(curve));
+  const iq::Question question = iq::as_question(name);
+  const iq::Span<double> x = iq::numbers(points);
+  return iq::map_polled(x.size(), [&](size_t i) {
+    return iq::or_na(shaped.answer(question, x[i]));
+  });
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector cpp_smooth_cdf(const Rcpp::List& steps,
-                                   const Rcpp::List& smoother, SEXP values) {
-  const iq::SmoothQuantile quantile = as_smooth(steps, smoother);
-  const iq::Span<double> at = iq::numbers(values);
-  return iq::map_polled(at.size(),
-                        [&](size_t i) { return quantile.level_of(at[i]); });
+Rcpp::List cpp_core_steps(const Rcpp::List& curve, SEXP fences) {
+  const iq::Curve whole = iq::as_curve(curve);
+  return changed_steps(iq::core_steps(whole, iq::as_interval(fences)), whole);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_without_weakest(const Rcpp::List& curve, double share) {
+  const iq::Curve whole = iq::as_curve(curve);
+  return changed_steps(iq::without_weakest(whole, share), whole);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_pilot(const Rcpp::List& curve) {
+  const iq::Pilot pilot = iq::fit_pilot(iq::as_curve(curve));
+  return iq::named({{"rank", pilot.rank},
+                    {"slope", pilot.slope},
+                    {"value", pilot.value},
+                    {"share", pilot.share},
+                    {"lever", pilot.lever},
+                    {"spacing", pilot.spacing}});
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_plugin_smoother(const Rcpp::List& core, const Rcpp::List& pilot,
+                               int power) {
+  return wrap_smoother(
+      iq::plugin_smoother(iq::as_curve(core), as_pilot(pilot), power));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_fixed_smoother(const Rcpp::List& core, double bandwidth) {
+  return wrap_smoother(iq::fixed_smoother(iq::as_curve(core), bandwidth));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_reserve_bandwidths(const Rcpp::List& smoother,
+                                           double n) {
+  return Rcpp::wrap(iq::reserve_bandwidths(iq::as_smoother(smoother), n));
 }
 
 // A column for each row of `windows` (level, centre, bandwidth): its weights
@@ -88,49 +145,66 @@ Rcpp::NumericMatrix cpp_rank_weights(SEXP rank,
   return out;
 }
 
-// The density at each row of `windows` (value, bandwidth): non-negative, or
-// else the local quadratic estimate, which has less bias.
+// The ends of the continuous part of a smooth curve's values, if it has one.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector cpp_density(const Rcpp::List& steps,
-                                const Rcpp::NumericVector& support,
-                                const Rcpp::NumericMatrix& windows, int power,
-                                bool debiased) {
-  const iq::StepFunction quantile = as_steps(steps);
-  const iq::Kernel kernel(power);
-  const iq::Interval ends{support[0], support[1]};
-  const iq::Span<double> at = iq::column(windows, 0);
-  const iq::Span<double> bandwidth = iq::column(windows, 1);
-  return iq::map_polled(at.size(), [&](size_t i) {
-    if (debiased && at[i] >= ends.low && at[i] <= ends.high) {
-      return iq::ValueWindow(kernel, 2, ends, at[i], bandwidth[i])
-          .apply(quantile);
-    }
-    return iq::positive_density(quantile, kernel, ends, at[i], bandwidth[i]);
-  });
+std::vector<double> cpp_density_ends(const Rcpp::List& curve) {
+  const iq::DensityCurve density = as_density(curve);
+  if (!density.body()) return {};
+  return {density.support().low, density.support().high};
 }
 
-// What the density estimate at each row of `windows` (value, bandwidth) comes
-// to if the quantile function is linear between (rank, value); its weights on
-// the quantiles there; and the kernel's weight at the two ends of the support.
+// The bandwidths for a smooth curve's density, or from those, for intervals.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_density_weights(SEXP rank, SEXP value,
-                               const Rcpp::NumericMatrix& windows, int power,
-                               int degree) {
-  const iq::Kernel kernel(power);
-  const iq::Span<double> quantile = iq::numbers(value);
-  const iq::Interval ends{quantile[0], quantile.back()};
-  Rcpp::NumericVector expected(windows.nrow());
-  Rcpp::NumericMatrix weights(Rf_length(rank) - 1, windows.nrow());
-  Rcpp::NumericMatrix at_ends(2, windows.nrow());
-  for (int j = 0; j < windows.nrow(); ++j) {
-    const iq::ValueWindow window(kernel, static_cast<size_t>(degree), ends,
-                                 windows(j, 0), windows(j, 1));
-    expected[j] = window.linearize(iq::numbers(rank), quantile,
-                                   iq::column_start(weights, j));
-    at_ends(0, j) = window.weight(ends.low);
-    at_ends(1, j) = window.weight(ends.high);
+Rcpp::List cpp_density_bandwidths(const Rcpp::List& curve, bool debiased) {
+  const iq::DensityCurve density = as_density(curve);
+  const iq::Pilot pilot = as_pilot(curve["pilot"]);
+  if (debiased && density.plan().at.empty()) Rcpp::stop("Expected a density.");
+  const iq::DensityPlan plan =
+      debiased
+          ? iq::debiased_density_plan(density.smooth(), pilot, density.plan())
+          : iq::plugin_density_plan(density.smooth(), pilot);
+  return iq::named({{"at", plan.at}, {"bandwidth", plan.bandwidth}});
+}
+
+// The correction to a density's mass: `exact`, or as a resample makes it.
+// [[Rcpp::export(rng = false)]]
+double cpp_density_mass(const Rcpp::List& curve, bool exact) {
+  iq::DensityCurve density = as_density(curve);
+  if (exact) return density.exact_mass();
+  density.rescale();
+  return density.plan().mass;
+}
+
+// A column for each of `at`: the density's weights on the quantiles between
+// the levels `rank`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_density_weights(const Rcpp::List& curve, SEXP rank,
+                                        SEXP at) {
+  Rcpp::NumericMatrix out(Rf_length(rank) - 1, Rf_length(at));
+  iq::density_weights(as_density(curve), iq::numbers(rank), iq::numbers(at),
+                      out.begin());
+  return out;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_pool_steps(const Rcpp::List& curves,
+                          const Rcpp::List& precision) {
+  if (curves.size() == 0 || curves.size() != precision.size()) {
+    Rcpp::stop("Expected a precision for each curve.");
   }
-  return Rcpp::List::create(Rcpp::Named("expected") = expected,
-                            Rcpp::Named("weights") = weights,
-                            Rcpp::Named("at_ends") = at_ends);
+  const auto steps = iq::each_item(curves, iq::as_curve);
+  const auto errors = iq::each_item(precision, iq::as_precision);
+  std::vector<iq::PoolMember> members;
+  members.reserve(steps.size());
+  for (size_t g = 0; g < steps.size(); ++g)
+    members.push_back({&steps[g], &errors[g]});
+  const iq::PooledSteps pool = iq::pool_steps(members);
+  return iq::named({{"rank", pool.rank}, {"value", pool.value}});
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_with_pooled_steps(const Rcpp::List& curve,
+                                 const Rcpp::List& pool) {
+  return wrap_step_fields(iq::with_pooled_steps(
+      iq::as_curve(curve), iq::field(pool, "rank"), iq::field(pool, "value")));
 }

@@ -27,13 +27,10 @@ Rcpp::List cpp_indicator_gram(SEXP ones, int columns) {
                             Rcpp::Named("count") = gram.count);
 }
 
-// `gram` is from cpp_indicator_gram().
 // [[Rcpp::export(rng = false)]]
 std::vector<double> cpp_solve_gram(const Rcpp::List& gram, SEXP right,
                                    double slack) {
-  const iq::Gram matrix{Rcpp::as<std::vector<int>>(gram["start"]),
-                        Rcpp::as<std::vector<int>>(gram["row"]),
-                        Rcpp::as<std::vector<double>>(gram["count"])};
+  const iq::Gram matrix = iq::as_gram(gram);
   if (matrix.start.size() != iq::size_of(right) + 1) {
     Rcpp::stop("Expected a number a column.");
   }

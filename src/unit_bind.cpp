@@ -8,6 +8,8 @@
 #include "bind_interdependent.cpp"
 #include "bind_kernel.cpp"
 #include "bind_ml.cpp"
+#include "bind_policy.cpp"
 #include "bind_regression.cpp"
+#include "bind_replicate.cpp"
 #include "bind_response.cpp"
 #include "bind_simulate.cpp"

@@ -2,6 +2,7 @@
 
 #include "core/base/indicators.cpp"
 #include "core/base/linear_algebra.cpp"
+#include "core/base/penalized.cpp"
 #include "core/estimate/ml/average.cpp"
 #include "core/estimate/ml/cells.cpp"
 #include "core/estimate/ml/curve.cpp"

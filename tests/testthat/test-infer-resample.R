@@ -19,23 +19,6 @@ test_that("each unit is equally likely to be drawn", {
   }
 })
 
-test_that("the threaded path equals a plain refit of the resample", {
-  withr::local_seed(2)
-  for (type in types) {
-    data <- simulate_auctions(900, 2:4, type = type)
-    data$bid <- round(data$bid, 3)
-    fit <- quietly(fpa_iq(bid ~ 1, data, ~auction, type = type, trim = 0.02))
-    for (share in list(NULL, 0.3)) {
-      plan <- resample_plan(resampling_units(fit$sample), share)
-      curves <- function(source) lapply(source$draw(c(1, 2, 3)), `[[`, "curves")
-      expect_identical(
-        curves(replicate_source(fit, plan)),
-        curves(replicate_source.default(fit, plan))
-      )
-    }
-  }
-})
-
 test_that("one Newton step tracks a new regression on the resample", {
   fit <- highway_fit()
   plan <- resample_plan(resampling_units(fit$sample))

@@ -85,13 +85,6 @@ test_that("rows with no group or no score are passed over", {
   expect_identical(cpp_highest_rival(x, label), c(5, 4, 9, 5, NA, 5, 2))
 })
 
-test_that("tied bids share the normal score of their mid-rank", {
-  expect_equal(
-    cpp_normal_scores(c(0, 2, 2, 2.5, 3, 4), c(1, 2, 2, 3)),
-    qnorm(c(0.5, 2.5, 2.5, 3.5, 4, 4.5) / 5)
-  )
-})
-
 test_that("a resample shifts each bid by its own covariates", {
   withr::local_seed(4)
   data <- simulate_auctions(60, 2:3)

@@ -49,6 +49,7 @@ Kernel::Kernel(int power) {
   for (std::size_t j = 0; j < kMoments; ++j) {
     moments_[j] = Polynomial().add(shape_, 1, j).integral();
   }
+  parabola_ = local_fit(2, -1, 1);
 }
 
 Polynomial Kernel::local_fit(std::size_t degree, double from, double to) const {

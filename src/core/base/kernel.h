@@ -48,10 +48,14 @@ class Kernel {
   // over [from, to], a part of [-1, 1], gives to the data for its value at 0.
   Polynomial local_fit(std::size_t degree, double from, double to) const;
 
+  // Those of a parabola over the whole window.
+  const Polynomial& parabola() const { return parabola_; }
+
  private:
   static constexpr std::size_t kMoments = 5;
 
   Polynomial shape_;
+  Polynomial parabola_;
   std::array<Polynomial, kMoments> moments_;  // Integrals of t^j shape(t).
 };
 

@@ -33,6 +33,12 @@ void interpolate(Span<double> x, Span<double> y, Span<double> at, double* out) {
   }
 }
 
+double interpolate_last(Span<double> x, Span<double> y, double at) {
+  double out = 0;
+  interpolate(x, y, {&at, 1}, &out);
+  return out;
+}
+
 std::vector<double> even_grid(double from, double to, std::size_t count) {
   std::vector<double> grid(count + 1, to);
   const double step = (to - from) / static_cast<double>(count);

@@ -41,8 +41,10 @@ inline std::size_t first_reaching(Span<double> x, double at) {
 // Linear interpolation through (x, y), constant beyond the ends of `x`.
 double interpolate(Span<double> x, Span<double> y, double at);
 
-// The same at many points, and fastest if they are in order. Where `x` ties, a
-// point on it gets the last `y`. A NaN stays one.
+// The same, but where `x` ties, a point on it gets the last `y`.
+double interpolate_last(Span<double> x, Span<double> y, double at);
+
+// That at many points, and fastest if they are in order. A NaN stays one.
 void interpolate(Span<double> x, Span<double> y, Span<double> at, double* out);
 
 // `count` even steps from `from` to `to`, with both ends.

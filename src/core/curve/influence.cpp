@@ -1,38 +1,65 @@
 #include "core/curve/influence.h"
 
+#include <algorithm>
 #include <cstddef>
 
 namespace iqauction {
+namespace {
+
+// Calls `visit(cell, influence, share)` for the cells that `weight` reaches,
+// from the top down. Those above them have none, and those below that of the
+// lowest.
+//
+// Over a cell, Q = B + lever B' has the mean (B0 + B1) / 2 + (lever0 + lever1)
+// (B1 - B0) / (2 width). And one more bid below a level lowers the bid quantile
+// there in proportion to the spacing.
+template <typename Visit>
+void visit_influences(const Levels& at, std::size_t first, Span<double> weight,
+                      Visit visit) {
+  double own = 0;
+  double from_above = 0;
+  for (std::size_t m = first + weight.size(); m > first; --m) {
+    const double flat = weight[m - 1 - first];
+    const double rise =
+        flat * (at.lever[m - 1] + at.lever[m]) / (at.rank[m] - at.rank[m - 1]);
+    own -= (flat + rise + from_above) / 2 * at.spacing[m];
+    from_above = flat - rise;
+    visit(m, own, at.share[m] - at.share[m - 1]);
+  }
+  visit(first, own - from_above / 2 * at.spacing[first], at.share[first]);
+}
+
+}  // namespace
 
 double influence(const Levels& at, Span<double> weight, double* out) {
   const std::size_t levels = at.rank.size();
-  const auto share = [&](std::size_t cell) {
-    return (cell < levels ? at.share[cell] : 1) -
-           (cell > 0 ? at.share[cell - 1] : 0);
-  };
-  // Over a cell, Q = B + lever B' has the mean (B0 + B1) / 2 + (lever0 +
-  // lever1) (B1 - B0) / (2 width). And one more bid below a level lowers the
-  // bid quantile there in proportion to the spacing.
-  const auto on_rise = [&](std::size_t i) {
-    return weight[i] * (at.lever[i] + at.lever[i + 1]) /
-           (at.rank[i + 1] - at.rank[i]);
-  };
   double mean = 0;
-  double from_above = 0;
   out[levels] = 0;
-  for (std::size_t m = levels; m-- > 0;) {
-    const double rise = m > 0 ? on_rise(m - 1) : 0;
-    const double flat = m > 0 ? weight[m - 1] : 0;
-    out[m] = out[m + 1] - (flat + rise + from_above) / 2 * at.spacing[m];
-    from_above = flat - rise;
-    mean += share(m) * out[m];
-  }
+  visit_influences(at, 0, weight,
+                   [&](std::size_t cell, double own, double share) {
+                     out[cell] = own;
+                     mean += share * own;
+                   });
   double variance = 0;
   for (std::size_t cell = 0; cell <= levels; ++cell) {
     out[cell] -= mean;
-    variance += share(cell) * out[cell] * out[cell];
+    const double share = (cell < levels ? at.share[cell] : 1) -
+                         (cell > 0 ? at.share[cell - 1] : 0);
+    variance += share * out[cell] * out[cell];
   }
   return variance;
+}
+
+double influence_variance(const Levels& at, std::size_t first,
+                          Span<double> weight) {
+  double mean = 0;
+  double square = 0;
+  visit_influences(at, first, weight,
+                   [&](std::size_t, double own, double share) {
+                     mean += share * own;
+                     square += share * own * own;
+                   });
+  return std::max(square - mean * mean, 0.0);
 }
 
 std::vector<double> cell_pairs(Span<int> cell, Span<int> unit,

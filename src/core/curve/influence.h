@@ -26,6 +26,11 @@ struct Levels {
 // estimate's variance when n bids are independent.
 double influence(const Levels& at, Span<double> weight, double* out);
 
+// That variance alone, for weights on the intervals from `first` on, and none
+// on any others.
+double influence_variance(const Levels& at, std::size_t first,
+                          Span<double> weight);
+
 // A `cells` by `cells` matrix that counts the ordered pairs of bids in one
 // auction, a bid with itself included, by the cells that they fall in. `cell`
 // runs from 1, and the bids of an auction are next to each other in `unit`.

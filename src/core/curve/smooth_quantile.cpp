@@ -26,7 +26,7 @@ RankWindow::RankWindow(const Kernel& kernel, double level, double centre,
   weights.add(kernel.shape(), (1 - share) * (1 - 2 * d), 0);
   if (debiased) {
     // The parabola that also has the right slope at the centre.
-    weights.add(kernel.local_fit(2, -1, 1), share * (1 - curved), 0);
+    weights.add(kernel.parabola(), share * (1 - curved), 0);
     weights.add(kernel.shape().derivative(), share * side_ * (curved / 2 - d),
                 0);
   }
@@ -64,6 +64,17 @@ void RankWindow::spread(Span<double> rank, double* weights) const {
     weights[i - 1] = next - below;
     below = next;
   }
+}
+
+std::size_t RankWindow::spread_near(Span<double> rank,
+                                    std::vector<double>& weights) const {
+  const Span<double> inner = rank.part(1, rank.size() - 1);
+  const std::size_t first = count_below(inner, centre_ - bandwidth_);
+  const std::size_t last =
+      std::max(first, count_below(inner, centre_ + bandwidth_));
+  weights.resize(last - first + 1);
+  spread(rank.part(first, last + 2), weights.data());
+  return first;
 }
 
 RankWindow SmoothQuantile::window(double level) const {

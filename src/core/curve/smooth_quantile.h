@@ -2,6 +2,7 @@
 #define IQAUCTION_CORE_CURVE_SMOOTH_QUANTILE_H_
 
 #include <cstddef>
+#include <vector>
 
 #include "core/base/kernel.h"
 #include "core/base/span.h"
@@ -31,6 +32,10 @@ class RankWindow {
 
   // Writes the weight of each interval between neighbours in `rank`.
   void spread(Span<double> rank, double* weights) const;
+
+  // The same for just the intervals in reach. Returns the first of them.
+  std::size_t spread_near(Span<double> rank,
+                          std::vector<double>& weights) const;
 
  private:
   double weight_below(double rank) const;

@@ -6,6 +6,7 @@
 
 #include "core/base/parallel.h"
 #include "core/base/span.h"
+#include "core/curve/curve.h"
 #include "core/equilibrium/auction.h"
 
 namespace iqauction {
@@ -20,24 +21,6 @@ struct Trim {
 struct Kept {
   std::size_t first;
   std::size_t last;
-};
-
-// Up to 1,025 evenly spaced order statistics of the kept bids, the first and
-// the last included, with their positions from 1.
-struct Sketch {
-  std::vector<double> position;
-  std::vector<double> bid;
-};
-
-// A step function. Step i holds sorted bids edge[i] up to edge[i + 1], which
-// run from bid_low[i] to bid_high[i] and share value[i].
-struct Steps {
-  std::vector<double> edge;
-  std::vector<double> value;
-  std::vector<double> bid_low;
-  std::vector<double> bid_high;
-  std::size_t bids = 0;  // Trimmed ones included.
-  Sketch sketch;
 };
 
 // The bids that trimming keeps. A run of equal bids that straddles a cut is

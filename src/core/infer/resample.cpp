@@ -31,7 +31,20 @@ void draw_counts(const ResamplePlan& plan, std::uint64_t seed,
   }
 }
 
-Span<double> repeat_bids(Span<double> sorted, Span<int> unit,
+void excess_counts(const ResamplePlan& plan,
+                   const std::vector<std::uint8_t>& counts,
+                   std::vector<double>& excess) {
+  excess.resize(counts.size());
+  std::size_t unit = 0;
+  for (std::size_t s = 0; s < plan.size.size(); ++s) {
+    const double weight =
+        static_cast<double>(plan.size[s]) / std::max(plan.draws[s], 1);
+    for (int i = 0; i < plan.size[s]; ++i, ++unit)
+      excess[unit] = counts[unit] * weight - 1;
+  }
+}
+
+Span<double> repeat_bids(Span<double> bids, Span<int> unit,
                          const std::vector<std::uint8_t>& counts,
                          std::vector<double>& buffer) {
   // Each bid is written four times and the cursor moves on by its count, which
@@ -40,17 +53,17 @@ Span<double> repeat_bids(Span<double> sorted, Span<int> unit,
   constexpr std::size_t kWritten = 4;
   std::array<std::uint8_t, kChunk> times{};
   std::size_t size = 0;
-  for (std::size_t first = 0; first < sorted.size(); first += kChunk) {
-    const std::size_t length = std::min(kChunk, sorted.size() - first);
+  for (std::size_t first = 0; first < bids.size(); first += kChunk) {
+    const std::size_t length = std::min(kChunk, bids.size() - first);
     std::size_t total = size + kWritten;
     for (std::size_t i = 0; i < length; ++i) {
       times[i] = counts[static_cast<std::size_t>(unit[first + i]) - 1];
       total += times[i];
     }
-    if (buffer.size() < total) buffer.resize(std::max(total, sorted.size()));
+    if (buffer.size() < total) buffer.resize(std::max(total, bids.size()));
     double* const out = buffer.data();
     for (std::size_t i = 0; i < length; ++i) {
-      const double bid = sorted[first + i];
+      const double bid = bids[first + i];
       const std::size_t count = times[i];
       out[size] = out[size + 1] = out[size + 2] = out[size + 3] = bid;
       if (count > kWritten) std::fill_n(out + size, count, bid);

@@ -20,9 +20,15 @@ struct ResamplePlan {
 void draw_counts(const ResamplePlan& plan, std::uint64_t seed,
                  std::vector<std::uint8_t>& counts);
 
-// The resample of `sorted` bids, whose units are numbered from 1 in `unit`. It
-// is still sorted, and lives in `buffer`.
-Span<double> repeat_bids(Span<double> sorted, Span<int> unit,
+// Sets `excess` to how many more times each unit counts than in the sample,
+// once a subsample is scaled up to its size.
+void excess_counts(const ResamplePlan& plan,
+                   const std::vector<std::uint8_t>& counts,
+                   std::vector<double>& excess);
+
+// The resample of `bids`, whose units are numbered from 1 in `unit`. It keeps
+// their order, and lives in `buffer`.
+Span<double> repeat_bids(Span<double> bids, Span<int> unit,
                          const std::vector<std::uint8_t>& counts,
                          std::vector<double>& buffer);
 

@@ -1,0 +1,138 @@
+# Standard errors and half-widths from resamples.
+
+resampled_spreads <- function(fit, probes, units, request) {
+  stepped <- !"bootstrap" %in%
+    interval_methods(probes[[1]]$curve, probes[[1]]$name)
+  share <- if (request$interval == "subsample") {
+    # A local fit has few auctions to start from.
+    few <- !stepped || is_conditional(fit)
+    if (few) 0.5 else min(mean(units$per_group)^(-1 / 4), 0.5)
+  }
+  plan <- resample_plan(units, share)
+  measured <- lapply(probes, curve_probe, fit$sample)
+  class(measured) <- "curve_probes"
+  draws <- replicate_probes(fit, plan, request$reps, measured, request$centre)
+  sizes <- vapply(probes, function(probe) 2 * length(probe$x), numeric(1))
+  columns <- split(seq_len(sum(sizes)), rep(seq_along(sizes), sizes))
+  sampling <- if (stepped) sampling_error(fit, units)
+  Map(function(probe, own) {
+    deviation <- deviations(draws[, own, drop = FALSE])
+    if (!is.null(share)) {
+      scale <- subsample_scale(probe, share, sampling)
+      deviation <- deviation * rep(scale, each = nrow(deviation))
+    }
+    replicate_spread(deviation, probe, request)
+  }, probes, columns)
+}
+
+deviations <- function(draws) {
+  draws - rep(colMeans(draws, na.rm = TRUE), each = nrow(draws))
+}
+
+# What a replicate needs of a probe, as in the C++ Probe.
+curve_probe <- function(probe, sample) {
+  plain <- identical(probe$centre, probe$curve)
+  list(
+    group = probe$group, design = probe[["design"]], name = probe$name,
+    x = as.double(probe$x), size = probe$size, logged = probe$logged,
+    shape = bare_shape(probe$curve),
+    centre = if (!plain) bare_shape(probe$centre),
+    drifting = drifting_rows(probe, sample)
+  )
+}
+
+# All that reshape_curve() reads of a curve.
+bare_shape <- function(curve) {
+  read <- c("smoother", "window", "unseen", "widening", "slope_power")
+  read <- intersect(c(read, if (inherits(curve, "ml_curve")) "model"), names(curve))
+  structure(curve[read], class = class(curve))
+}
+
+# nolint start: object_name_linter.
+
+# Each probe's answers, then its debiased answers, on the homogenized scale of
+# the fit.
+#' @export
+measure_probes.curve_probes <- function(probes, replicate) {
+  lapply(probes, function(probe) {
+    question <- questions[[probe$name]]
+    plain <- is.null(probe$centre)
+    steps <- target_curve(replicate$curves, probe)
+    centre <- if (plain) steps else target_curve(replicate$centres, probe)
+    if (is.null(steps) || is.null(centre)) {
+      return(rep(NA_real_, 2 * length(probe$x)))
+    }
+    drift <- covariate_drift(probe$drifting, replicate$slopes)
+    shift <- rep(drift, each = probe$size)
+    x <- probe$x
+    if (question$input == "amount" && !is.null(shift)) {
+      x <- apply_shift(x, -shift, probe$logged)
+    }
+    answer <- function(shape, steps) {
+      value <- answer_known(question, reshape_curve(shape, steps), x)
+      rescale_answer(value, shift, probe$logged, question$output)
+    }
+    own <- answer(probe$shape, steps)
+    middle <- if (plain) own else answer(probe$centre, centre)
+    if (is_reciprocal(probe$shape)) {
+      middle <- ifelse(middle > 0, 1 / middle, NA)
+    }
+    c(own, middle)
+  })
+}
+
+# nolint end
+
+# From a subsample's deviations to the full sample's.
+subsample_scale <- function(probe, share, sampling) {
+  slow <- 0
+  if (!is.null(sampling)) {
+    noise <- group_noise(sampling, probe)
+    slow <- probe_variance(probe, probe$curve, noise)$share
+  }
+  rep_len(1 / sqrt(subsample_growth(share, slow)), 2 * length(probe$x))
+}
+
+# The variance among subsamples over that of the full sample's estimate, of
+# which the part `slow` is cube-root error and the rest root-n error. Each part
+# grows at its own rate, less what subsamples have in common by overlapping: for
+# the root-n part that is `share`, and for Chernoff's about 1 - sqrt(1 - share).
+subsample_growth <- function(share, slow) {
+  slow * sqrt(1 - share) * share^(-2 / 3) + (1 - slow) * (1 - share) / share
+}
+
+# `deviation` has the columns of the estimates, then of the debiased ones.
+replicate_spread <- function(deviation, probe, request) {
+  own <- seq_along(probe$x)
+  list(
+    se = replicate_sd(deviation[, own, drop = FALSE]),
+    half = half_widths(
+      deviation[, -own, drop = FALSE], probe_rows(probe), request
+    )
+  )
+}
+
+# An answer that over a tenth of the resamples lack gets no interval.
+replicate_sd <- function(deviation) {
+  sd <- sqrt(colMeans(deviation^2, na.rm = TRUE))
+  replace(sd, colMeans(is.na(deviation)) > 0.1, NA)
+}
+
+# Half-widths of symmetric intervals for the columns of `deviation`. Uniform
+# ones hold jointly within each of the `sets` of columns.
+half_widths <- function(deviation, sets, request) {
+  sd <- replicate_sd(deviation)
+  size <- abs(deviation) / rep(sd, each = nrow(deviation))
+  size[is.na(size)] <- 0
+  # Too few resamples to reach the level fall back on the normal.
+  enough <- (1 - request$level) * (nrow(size) + 1) > 0.999
+  least <- if (enough) 0 else stats::qnorm((1 + request$level) / 2)
+  upper <- function(x) max(stats::quantile(x, request$level, type = 6), least)
+  if (!request$uniform) {
+    return(apply(size, 2, upper) * sd)
+  }
+  for (set in sets) {
+    sd[set] <- upper(row_maxima(size[, set, drop = FALSE])) * sd[set]
+  }
+  sd
+}

@@ -1,0 +1,34 @@
+#ifndef IQAUCTION_CORE_BASE_SPECIAL_H_
+#define IQAUCTION_CORE_BASE_SPECIAL_H_
+
+#include <cstddef>
+#include <vector>
+
+#include "core/base/span.h"
+
+namespace iqauction {
+
+// The first two derivatives of the log of the gamma function, for x > 0.
+double digamma(double x);
+double trigamma(double x);
+
+// The standard normal quantile, for 0 < p < 1.
+double normal_quantile(double p);
+
+// x^k, which needs no logarithm if k is a small whole number.
+double raised(double x, double k);
+
+// Point `i` of `count` from 0 to 1, at steps that are shortest at the ends.
+double cosine_spaced(std::size_t i, std::size_t count);
+
+struct Quadrature {
+  std::vector<double> at;
+  std::vector<double> weight;
+};
+
+// Three-point Gauss quadrature on each interval between `breaks`.
+Quadrature gauss_rule(Span<double> breaks);
+
+}  // namespace iqauction
+
+#endif  // IQAUCTION_CORE_BASE_SPECIAL_H_

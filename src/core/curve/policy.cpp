@@ -1,0 +1,54 @@
+#include "core/curve/policy.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace iqauction {
+
+Rules rules_for(const Market& market, double bidders) {
+  return std::isnan(bidders) ? market.rules
+                             : market.rules.with_bidders(bidders);
+}
+
+void answer_policy(const Market& market, const Policy& policy, double drift,
+                   const Workers& workers, double* out) {
+  const Rules rules = rules_for(market, policy.bidders);
+  const double sign = market.rules.sign();
+  const double shift = policy.shift + drift;
+  const double least = market.rules.faced_reserve();
+  const auto faced = [&](double amount) {
+    return sign * shifted(amount, -shift, policy.logged);
+  };
+  const std::vector<double> points = each_of(policy.points, faced);
+  if (policy.measures[0] == Measure::kBid) {
+    const double reserve = std::max(faced(policy.reserve), least);
+    for (const double bid : market_bids(market.types, rules, reserve, points)) {
+      *out++ = shifted(sign * bid, shift, policy.logged);
+    }
+    return;
+  }
+
+  const Outcomes outcomes(market, rules);
+  const double outside = faced(policy.outside);
+  // One bidder with no reserve pays nothing that can be compared with.
+  double base = outcomes(least, outside).auctioneer_surplus;
+  if (!std::isfinite(base)) base = kMissing;
+  const double scale = policy.logged ? std::exp(shift) : 1;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (i % 256 == 255) workers.poll();
+    const Outcome own = outcomes(std::max(points[i], least), outside);
+    const std::array<double, 5> all{
+        own.prob_award,
+        scale * sign * own.payment +
+            (policy.logged ? 0 : shift * own.prob_award),
+        scale * own.bidder_surplus, scale * own.auctioneer_surplus,
+        scale * (own.auctioneer_surplus - base)};
+    for (std::size_t m = 0; m < policy.measures.size(); ++m) {
+      out[m * points.size() + i] =
+          all.at(static_cast<std::size_t>(policy.measures[m]));
+    }
+  }
+}
+
+}  // namespace iqauction

@@ -1,0 +1,48 @@
+#ifndef IQAUCTION_CORE_CURVE_POLICY_H_
+#define IQAUCTION_CORE_CURVE_POLICY_H_
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "core/base/parallel.h"
+#include "core/equilibrium/market.h"
+
+namespace iqauction {
+
+// What a policy question can ask of each point. All but the last are for a
+// reserve price; the last is for a type.
+enum class Measure : std::uint8_t {
+  kProbAward,
+  kPayment,
+  kBidderSurplus,
+  kAuctioneerSurplus,
+  kGain,  // That surplus, less the one under the market's own reserve.
+  kBid,
+};
+
+// A question about one kind of auction. Its amounts are in that auction's own
+// units, and are costs in procurement.
+struct Policy {
+  std::vector<Measure> measures;
+  Column points;
+  double outside = 0;
+  double reserve = 0;         // The one under which types bid.
+  double bidders = kMissing;  // NaN for the market's own.
+  bool logged = false;
+  double shift = 0;  // The effect of the auction's covariates.
+
+  std::size_t size() const { return points.size() * measures.size(); }
+};
+
+// The market's rules with `bidders` bidders, or its own if that is NaN.
+Rules rules_for(const Market& market, double bidders);
+
+// Writes each measure at each point, with `drift` added to the policy's shift.
+void answer_policy(const Market& market, const Policy& policy, double drift,
+                   const Workers& workers, double* out);
+
+}  // namespace iqauction
+
+#endif  // IQAUCTION_CORE_CURVE_POLICY_H_
