@@ -68,8 +68,14 @@ hazard_game <- function(x, strategy, data = NULL, auction = NULL,
   finish_fit(fit, call, function(fit) {
     fit$curves <- solved_curves(fit, own_bids(fit$sample), tolerance, call)
     failed <- !vapply(fit$curves, function(x) is.null(x$failure), NA)
+    shifts <- if (has_covariates(fit)) {
+      range(fit$sample$homogenization$shift, na.rm = TRUE)
+    }
     for (g in order(!failed)) {
       check_solution(fit, g, which(failed), tolerance, call)
+      if (!is.null(shifts)) {
+        check_preserved(fit$curves[[g]], fit, shifts, call)
+      }
     }
     fit
   })
@@ -156,9 +162,6 @@ check_solution <- function(fit, g, failed, tolerance, call) {
       where(curve$path$worst_at), "."
     ))
   }
-  if (has_covariates(fit)) {
-    check_preserved(curve, fit, call)
-  }
 }
 
 failure_cause <- function(curve, sale, lower) {
@@ -173,15 +176,15 @@ failure_cause <- function(curve, sale, lower) {
   ))
 }
 
-# Moves some of the solution's points as the extreme covariates would.
-check_preserved <- function(curve, fit, call) {
+# Moves some of the solution's points by the covariates' extreme `shifts`.
+check_preserved <- function(curve, fit, shifts, call) {
   point <- path_at_level(curve$path, 1:9 / 10)
   type <- markup_sign(curve$auction) * point$type
   strategy <- group_strategy(
     unpack_function(fit$strategy), curve$auction$bidders, type, call
   )
   logged <- fit$sample$logged
-  for (shift in range(fit$sample$homogenization$shift, na.rm = TRUE)) {
+  for (shift in shifts) {
     ratio <- point$ratio * if (logged) exp(shift) else 1
     moved <- strategy(apply_shift(type, shift, logged), ratio)
     gap <- apply_shift(moved, -shift, logged) - strategy(type, point$ratio)
