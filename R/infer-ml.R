@@ -68,16 +68,18 @@ factor_errors <- function(fit, curve) {
 # The standard errors of weighted sums over groups. `errors` has a matrix for
 # each of the `curves`, with a row for each sum.
 summed_errors <- function(errors, curves) {
-  shared <- list()
-  own <- 0
-  for (g in seq_along(curves)) {
-    model <- curves[[g]]$model
-    common <- seq_len(ncol(errors[[g]])) <= model$shared
-    set <- as.character(model$set)
-    shared[[set]] <- errors[[g]][, common, drop = FALSE] + shared[[set]] %||% 0
-    own <- own + rowSums(errors[[g]][, !common, drop = FALSE]^2)
+  set <- vapply(curves, function(curve) curve$model$set, numeric(1))
+  variance <- 0
+  for (groups in split(seq_along(curves), set)) {
+    shared <- 0
+    for (g in groups) {
+      common <- seq_len(ncol(errors[[g]])) <= curves[[g]]$model$shared
+      shared <- shared + errors[[g]][, common, drop = FALSE]
+      variance <- variance + rowSums(errors[[g]][, !common, drop = FALSE]^2)
+    }
+    variance <- variance + rowSums(shared^2)
   }
-  sqrt(own + Reduce(`+`, lapply(shared, function(x) rowSums(x^2))))
+  sqrt(variance)
 }
 
 # markup_intervals() for a likelihood: the model's mean markups lend their
@@ -86,30 +88,26 @@ likelihood_markup_intervals <- function(fit, table, request) {
   sets <- summary_sets(fit)$groups
   units <- resampling_units(fit$sample)
   size <- per_group(fit, count_kept)
-  weights <- vapply(sets, function(set) {
-    prop.table(size * seq_along(size) %in% set)
-  }, size)
-  weights <- matrix(weights, length(size))
   rough <- lapply(fit$curves, debias_curve)
   se <- if (request$interval == "bootstrap") {
     draws <- replicate_statistic(
       fit, resample_plan(units), request$reps,
-      with_arguments(weighted_markups, weights)
+      with_arguments(weighted_markups, sets, size)
     )
     replicate_sd(deviations(draws))
   } else {
-    markup_errors(fit, fit$curves, weights, units)
+    markup_errors(fit, fit$curves, sets, size, units)
   }
   wide <- if (fit$heterogeneous || request$interval == "bootstrap") {
     se
   } else {
-    markup_errors(fit, rough, weights, units)
+    markup_errors(fit, rough, sets, size, units)
   }
   rows <- which(table$variable %in% c("markup", "markup_rate"))
   mean <- table$mean[rows]
   # Markups are positive, and err by a factor.
-  centre <- mean * weighted_markups(list(curves = rough), weights) /
-    weighted_markups(fit, weights)
+  centre <- mean * weighted_markups(list(curves = rough), sets, size) /
+    weighted_markups(fit, sets, size)
   limit <- function(side, outer) {
     z <- side * stats::qnorm((1 + request$level) / 2)
     outer(centre * exp(z * wide / centre), mean * exp(z * se / mean))
@@ -118,28 +116,34 @@ likelihood_markup_intervals <- function(fit, table, request) {
     std.error = se + 0 * mean, conf.low = limit(-1, pmin),
     conf.high = limit(1, pmax)
   )
-  behind <- vapply(sets, function(x) sum(units_behind(fit, units)[x]), 1)
-  found[rep(behind < least_units, each = 2), ] <- NA
+  behind <- units_behind(fit, units)
+  few <- vapply(sets, function(set) sum(behind[set]), 1) < least_units
+  found[rep(few, each = 2), ] <- NA
   take_rows(found, match(seq_len(nrow(table)), rows))
 }
 
-# The mean markups of the `curves` of a fit or a replicate, under each column of
-# `weights`.
-weighted_markups <- function(fit, weights) {
+# The mean markups of the `curves` of a fit or a replicate in each of the `sets`
+# of groups, which weigh by their `size`.
+weighted_markups <- function(fit, sets, size) {
   each <- vapply(fit$curves, function(curve) {
     if (is.null(curve)) c(NA, NA) else model_markups(curve)
   }, numeric(2))
-  c(replace(each, is.na(each), 0) %*% weights) / c((!is.na(each)) %*% weights)
+  c(vapply(sets, function(set) {
+    own <- each[, set, drop = FALSE]
+    known <- !is.na(own)
+    (replace(own, !known, 0) %*% size[set]) / (known %*% size[set])
+  }, numeric(2)))
 }
 
-# Standard errors of the mean markup and rate under each column of `weights`.
-markup_errors <- function(fit, curves, weights, units) {
+# Their standard errors.
+markup_errors <- function(fit, curves, sets, size, units) {
   sampling <- slope_error(fit, units)
   errors <- Map(function(curve, target) {
-    weights[target$group, ] %x%
-      answer_errors(fit, curve, target, sampling, model_markups)
+    answer_errors(fit, curve, target, sampling, model_markups)
   }, curves, fit_targets(fit, NULL, NULL))
-  summed_errors(errors, curves)
+  c(vapply(sets, function(set) {
+    summed_errors(Map(`*`, errors[set], prop.table(size[set])), curves[set])
+  }, numeric(2)))
 }
 
 # Normal draws with the covariance of `errors`, a column for each of its rows.

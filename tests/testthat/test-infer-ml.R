@@ -52,3 +52,18 @@ test_that("a band is wider than its intervals", {
   }
   expect_true(all(width(TRUE) > width(FALSE)))
 })
+
+test_that("the error of the overall markup sums those of separate markets", {
+  withr::local_seed(3)
+  data <- simulate_auctions(200, 3, function(u) 1 + u)
+  data$market <- findInterval(data$auction, c(41, 101))
+  fit <- suppressMessages(
+    fpa_ml(bid ~ 1, data, ~auction, by = ~market, heterogeneity = FALSE)
+  )
+  table <- summary(fit, level = 0.9)$table
+  for (variable in c("markup", "markup_rate")) {
+    se <- table$std.error[table$variable == variable]
+    expect_gt(min(se), 0)
+    expect_equal(se[4], sqrt(sum((c(0.2, 0.3, 0.5) * se[1:3])^2)))
+  }
+})
