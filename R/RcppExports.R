@@ -261,3 +261,11 @@ cpp_asymmetric_path <- function(values, counts, first, spacing, clock, damping) 
     .Call(`_iqauction_cpp_asymmetric_path`, values, counts, first, spacing, clock, damping)
 }
 
+cpp_minorant_gap <- function(sorted, null, threads) {
+    .Call(`_iqauction_cpp_minorant_gap`, sorted, null, threads)
+}
+
+cpp_null_gaps <- function(nulls, seeds, threads) {
+    .Call(`_iqauction_cpp_null_gaps`, nulls, seeds, threads)
+}
+

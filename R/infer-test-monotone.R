@@ -19,7 +19,7 @@
 #'
 #' @param fit A fit, such as one from [fpa_iq()].
 #' @param reps The number of simulated samples, a whole number up to a million.
-#'   They run on the caller's `future::plan()`.
+#'   They run on `getOption("iqauction.threads", 2)` threads.
 #' @param ... Must be empty. It catches misspelt arguments.
 #' @return An object of class `htest`. Its element `details` is a data frame
 #'   with each group's `statistic`, the level `prob` at which the gap is widest,
@@ -39,13 +39,13 @@ test_monotone <- function(fit, reps = 499, ...) {
   check_fit(fit)
   check_independent(fit, "This test")
   check_reps(reps, environment())
+  threads <- thread_count()
   bids <- split_groups(homogenized_bids(fit$sample), fit$sample)
   nulls <- Map(monotone_null, bids, fit$curves)
   observed <- mapply(function(bids, null) {
-    minorant_gap(cpp_sort(bids, thread_count(NULL)), null)
+    cpp_minorant_gap(cpp_sort(bids, threads), null, threads)
   }, bids, nulls)
-  draws <- run_seeded(reps, null_gaps(nulls), "Simulating the null")
-  draws <- matrix(unlist(draws), length(nulls))
+  draws <- null_gaps(nulls, reps, threads)
 
   p_value <- function(draws, statistic) {
     (1 + sum(draws >= statistic - 1e-9 * abs(statistic))) / (reps + 1)
@@ -85,16 +85,12 @@ monotone_null <- function(bids, curve) {
   pilot <- pilot_curve(core_steps(minorant_steps(bids, curve)))
   # Steps far finer than the minorant's are as good as none.
   rank <- seq(pilot$rank[1], last(pilot$rank), length.out = 200 * curve$n^0.34)
-  # The gaps do not depend on the level of the bids, so any will do.
-  first <- ends(pilot$value - pilot$lever * pilot$slope)
-  steps <- list(
-    auction = curve$auction, rank = rank, bid_low = first[1],
-    bid_high = first[2],
-    raw = interpolate(pilot$rank, pilot$value, midpoints(rank))
-  )
-  c(
-    step_equilibrium(steps),
-    list(n = curve$n, trim = c(middle[1], 1 - middle[2]))
+  list(
+    auction = curve$auction, rank = rank,
+    value = interpolate(pilot$rank, pilot$value, midpoints(rank)),
+    # The gaps do not depend on the level of the bids, so any will do.
+    bids = ends(pilot$value - pilot$lever * pilot$slope),
+    n = curve$n, trim = c(middle[1], 1 - middle[2])
   )
 }
 
@@ -107,39 +103,14 @@ as_all_bids <- function(auction) {
   auction
 }
 
-null_gaps <- function(nulls) {
-  force(nulls)
-  one <- function(null) {
-    # Sorted uniforms are the partial sums of exponentials, over their total.
-    sums <- cumsum(stats::rexp(null$n + 1))
-    share <- sums[seq_len(null$n)] / last(sums)
-    # They count from the weakest type, so that procurement mirrors a sale.
-    if (markup_sign(null$auction) < 0) {
-      share <- 1 - rev(share)
-    }
-    rank <- value_rank(null$auction, share)
-    minorant_gap(cummax(equilibrium_at(null, rank)), null)[["gap"]]
-  }
-  function(seeds) {
-    lapply(seeds, function(seed) with_seed(seed, lapply(nulls, one)))
-  }
-}
-
-# The widest gap between V_n and its minorant, and the share of bids below it.
-minorant_gap <- function(sorted, null) {
-  model <- sample_model(null$auction)
-  steps <- cpp_integrated_quantile(sorted, model, null$trim, 1L)
-  size <- diff(steps$edge)
-  count <- steps$edge[1]:last(steps$edge)
-  centre <- sorted[count[2]]
-  sorted <- clamp(sorted, sorted[c(max(count[1], 1), last(count))]) - centre
-  raw <- integrated_values(sorted, null$auction, count, by_bids = TRUE)
-  value <- steps$value - centre
-  gap <- raw[-1] - raw[1] - cumsum(rep.int(value, size)) / steps$n
-  markup <- abs(value - diff(c(0, cumsum(sorted))[steps$edge + 1]) / size)
-  least <- 1e-6 * max(diff(ends(sorted)), 1e-300)
-  gap <- sqrt(steps$n) * gap / rep.int(pmax(markup, least), size)
-  # V_n means nothing between equal bids.
-  gap[c(diff(sorted[count[-1]]) == 0, TRUE)] <- 0
-  c(gap = max(gap), share = count[which.max(gap) + 1] / steps$n)
+# A row of simulated gaps for each group.
+null_gaps <- function(nulls, reps, threads) {
+  # Each run tabulates the bids anew, which must be a small part of its work.
+  bids <- sum(vapply(nulls, `[[`, numeric(1), "n"))
+  size <- threads * clamp(ceiling(2e7 / bids), c(4, 5000))
+  runs <- run_seeded(
+    reps, function(seeds) cpp_null_gaps(nulls, seeds, threads),
+    "Simulating the null", size, local = TRUE
+  )
+  do.call(cbind, runs)
 }

@@ -10,7 +10,7 @@ test_monotone(fit, reps = 499, ...)
 \item{fit}{A fit, such as one from \code{\link[=fpa_iq]{fpa_iq()}}.}
 
 \item{reps}{The number of simulated samples, a whole number up to a million.
-They run on the caller's \code{future::plan()}.}
+They run on \code{getOption("iqauction.threads", 2)} threads.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
 }

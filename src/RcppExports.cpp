@@ -782,6 +782,30 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_minorant_gap
+Rcpp::NumericVector cpp_minorant_gap(SEXP sorted, const Rcpp::List& null, int threads);
+RcppExport SEXP _iqauction_cpp_minorant_gap(SEXP sortedSEXP, SEXP nullSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type sorted(sortedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type null(nullSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_minorant_gap(sorted, null, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_null_gaps
+Rcpp::NumericMatrix cpp_null_gaps(const Rcpp::List& nulls, SEXP seeds, int threads);
+RcppExport SEXP _iqauction_cpp_null_gaps(SEXP nullsSEXP, SEXP seedsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type nulls(nullsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type seeds(seedsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_null_gaps(nulls, seeds, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_interpolate", (DL_FUNC) &_iqauction_cpp_interpolate, 3},
@@ -849,6 +873,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_independent_response", (DL_FUNC) &_iqauction_cpp_independent_response, 3},
     {"_iqauction_cpp_affiliated_response", (DL_FUNC) &_iqauction_cpp_affiliated_response, 4},
     {"_iqauction_cpp_asymmetric_path", (DL_FUNC) &_iqauction_cpp_asymmetric_path, 6},
+    {"_iqauction_cpp_minorant_gap", (DL_FUNC) &_iqauction_cpp_minorant_gap, 3},
+    {"_iqauction_cpp_null_gaps", (DL_FUNC) &_iqauction_cpp_null_gaps, 3},
     {NULL, NULL, 0}
 };
 

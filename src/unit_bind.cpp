@@ -13,3 +13,4 @@
 #include "bind_replicate.cpp"
 #include "bind_response.cpp"
 #include "bind_simulate.cpp"
+#include "bind_tests.cpp"

@@ -43,6 +43,8 @@
 #include "core/estimate/tilt/divergence.cpp"
 #include "core/estimate/tilt/tilt.cpp"
 #include "core/infer/homogenize.cpp"
+#include "core/infer/monotone.cpp"
+#include "core/infer/null_bids.cpp"
 #include "core/infer/replicate.cpp"
 #include "core/infer/resample.cpp"
 #include "core/infer/statistics.cpp"

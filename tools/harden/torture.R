@@ -27,6 +27,7 @@ invisible(suppressMessages({
   value_quantile(fit, level = 0.9, interval = "subsample", reps = 2)
   value_quantile(fit, level = 0.9, uniform = TRUE)
   fpa_iq(log(bid) ~ log(days) | work, highway[1:300, ], ~project)
+  test_monotone(fit, reps = 2)
   simulate_asymmetric(3, c(a = 1, b = 2))
   lapply(helpers$contract_fits("procurement", 80), helpers$standard_answers)
 }))

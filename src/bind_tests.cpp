@@ -1,0 +1,39 @@
+#include <vector>
+
+#include "bind.h"
+#include "core/infer/monotone.h"
+
+namespace iq = iqauction;
+
+// The widest gap between V_n and its minorant, and the share of bids below it.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_minorant_gap(SEXP sorted, const Rcpp::List& null,
+                                     int threads) {
+  if (iq::size_of(sorted) == 0) Rcpp::stop("Expected some bids.");
+  const iq::MinorantGap gap = iq::minorant_gap(
+      iq::numbers(sorted), iq::as_rules(null["auction"]).observed(),
+      iq::as_trim(null["trim"]), iq::interruptible(threads));
+  return Rcpp::NumericVector::create(Rcpp::Named("gap") = gap.size,
+                                     Rcpp::Named("share") = gap.share);
+}
+
+// Simulated gaps, with a row for each of `nulls` and a column for each seed.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_null_gaps(const Rcpp::List& nulls, SEXP seeds,
+                                  int threads) {
+  std::vector<iq::MonotoneNull> groups;
+  for (R_xlen_t g = 0; g < nulls.size(); ++g) {
+    const Rcpp::List null = nulls[g];
+    const iq::Rules rules = iq::as_rules(null["auction"]);
+    groups.push_back({{rules, iq::field(null, "rank"), iq::field(null, "value"),
+                       iq::ends(iq::field(null, "bids"))},
+                      static_cast<std::size_t>(iq::scalar(null, "n")),
+                      rules.observed(),
+                      iq::as_trim(null["trim"])});
+    Rcpp::checkUserInterrupt();
+  }
+  Rcpp::NumericMatrix gaps(static_cast<int>(nulls.size()), Rf_length(seeds));
+  iq::null_gaps(groups, iq::numbers(seeds), iq::interruptible(threads),
+                gaps.begin());
+  return gaps;
+}
