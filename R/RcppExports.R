@@ -269,3 +269,11 @@ cpp_null_gaps <- function(nulls, seeds, threads) {
     .Call(`_iqauction_cpp_null_gaps`, nulls, seeds, threads)
 }
 
+cpp_contrast_maxima <- function(roots, lever, on_shift, weight, sd, draws, threads) {
+    .Call(`_iqauction_cpp_contrast_maxima`, roots, lever, on_shift, weight, sd, draws, threads)
+}
+
+cpp_flipped_maxima <- function(effects, draws, threads) {
+    .Call(`_iqauction_cpp_flipped_maxima`, effects, draws, threads)
+}
+

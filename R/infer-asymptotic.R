@@ -38,26 +38,38 @@ sampling_error <- function(fit, units) {
   ))
 }
 
-# For the group of `target`: its `pilot`; `pairs`, such that t(f) pairs f is the
-# covariance of the means of the influences f; and `lever`, whose rows' inner
-# products are the covariances of the errors in homogenizing each of its rows.
+# For the group of `target`: its `pilot`; its number of bids, `n`; if they are
+# clustered, the pilot's `cell` and the `unit` of each, in order of unit; and
+# `lever`, whose rows' inner products are the covariances of the errors in
+# homogenizing each of its rows.
 group_noise <- function(sampling, target) {
-  g <- target$group
   pilot <- target$curve$pilot %||% pilot_curve(core_steps(target$curve))
-  n <- target$curve$n
-  pairs <- diag(diff(c(0, pilot$share, 1))) / n
-  if (!is.null(sampling$unit)) {
-    unit <- sampling$unit[[g]]
-    cell <- findInterval(mid_ranks(sampling$bids[[g]]), pilot$share) + 1L
+  noise <- list(
+    pilot = pilot, n = target$curve$n, lever = shift_lever(sampling, target)
+  )
+  unit <- sampling$unit[[target$group]]
+  if (!is.null(unit)) {
+    rank <- mid_ranks(sampling$bids[[target$group]])
     order <- order(unit)
-    pairs <- cpp_cell_pairs(cell[order], unit[order], nrow(pairs))
-    # Influences have mean zero over the bids, and not only over the ranks.
-    share <- tabulate(cell, nrow(pairs)) / n
-    side <- outer(share, rowSums(pairs) - share * sum(pairs) / 2)
-    auctions <- sum(diff(unit[order]) != 0) + 1
-    pairs <- (pairs - side - t(side)) / n^2 * auctions / (auctions - 1)
+    noise$cell <- findInterval(rank, pilot$share)[order] + 1L
+    noise$unit <- unit[order]
   }
-  list(pilot = pilot, pairs = pairs, lever = shift_lever(sampling, target))
+  noise
+}
+
+# The matrix whose cross product with the influences `cells` is the covariance
+# of their means over a group's bids.
+pair_product <- function(noise, cells) {
+  n <- noise[["n"]]
+  if (is.null(noise$unit)) {
+    return(diff(c(0, noise$pilot$share, 1)) / n * cells)
+  }
+  # Influences have mean zero over the bids, and not only over the ranks.
+  share <- tabulate(noise$cell, nrow(cells)) / n
+  cells <- cells - rep(colSums(share * cells), each = nrow(cells))
+  product <- cpp_cell_pairs(noise$cell, noise$unit, nrow(cells)) %*% cells
+  auctions <- sum(diff(noise$unit) != 0) + 1
+  (product - share %o% colSums(product)) / n^2 * auctions / (auctions - 1)
 }
 
 # The variance of each answer of a probe from `curve`, with its ingredients.
@@ -67,7 +79,7 @@ probe_variance <- function(probe, curve, noise) {
     return(list(variance = probe$x, share = probe$x))
   }
   linear <- linearize(curve, noise$pilot, probe$name, known, probe$logged)
-  spread <- noise$pairs %*% linear$cells
+  spread <- pair_product(noise, linear$cells)
   index <- match(probe$x, known)
   row <- (seq_along(index) - 1) %/% probe$size + 1
   shift <- linear$on_shift[index] * sqrt(rowSums(noise$lever^2))[row]
@@ -120,14 +132,22 @@ answer_correlation <- function(parts, rows) {
 # Draws of the largest absolute entry of a normal vector. They come from a fixed
 # stream, so the result is repeatable and R's generator is left alone.
 gaussian_maxima <- function(correlation, draws = 10000) {
+  root <- correlation_root(correlation)
+  normal <- matrix(stats::qnorm(cpp_uniforms(draws * ncol(root), 1)), draws)
+  row_maxima(abs(tcrossprod(normal, root)))
+}
+
+# A matrix R of few columns, with R R' all but equal to `correlation`.
+correlation_root <- function(correlation) {
   parts <- eigen(correlation, symmetric = TRUE)
   keep <- which(parts$values > 1e-6 * parts$values[1])
-  root <- t(parts$vectors[, keep, drop = FALSE])
-  # Rounding can flip an eigenvector, and with it the draws.
-  flip <- drop(root %*% cpp_uniforms(ncol(root), 2)) < 0
-  root <- root * (1 - 2 * flip) * sqrt(parts$values[keep])
-  normal <- matrix(stats::qnorm(cpp_uniforms(draws * length(keep), 1)), draws)
-  row_maxima(abs(normal %*% root))
+  scaled_axes(parts$vectors[, keep, drop = FALSE], sqrt(parts$values[keep]))
+}
+
+# The columns of `axes` at these `lengths`, with signs that rounding can't flip.
+scaled_axes <- function(axes, lengths) {
+  flip <- drop(cpp_uniforms(nrow(axes), 2) %*% axes) < 0
+  axes * rep((1 - 2 * flip) * lengths, each = nrow(axes))
 }
 
 row_maxima <- function(x) {

@@ -38,78 +38,130 @@ mean_values <- function(group, probs, shared) {
   )
 }
 
-# The estimates `measure(group)` of a set of groups, a column each, and the
-# covariance of them all. Groups share errors only through a common regression.
+# The estimates `measure(group)` of a set of groups, a row each, and their
+# errors. A group's own have the covariance `local[g, , ]`. The rest come from a
+# common regression: `on_shift[g, ]` times a shift, and the shifts' covariances
+# are the inner products of the rows of `lever`.
 stack_groups <- function(groups, measure, record) {
-  parts <- lapply(groups, function(group) {
+  model <- vapply(groups, function(group) record$model[group$group] %||% 1, 1)
+  alone <- tabulate(model)[model] == 1
+  parts <- Map(function(group, alone) {
     part <- measure(group)
     scale <- if (group$logged) exp(group$shift %||% 0) else 1
-    local <- crossprod(part$cells, group$pairs %*% part$cells) +
-      diag(part$extra, length(part$extra))
+    local <- crossprod(part$cells, pair_product(group, part$cells)) +
+      diag(part$extra, length(part$extra)) +
+      alone * sum(group$lever[1, ]^2) * tcrossprod(part$on_shift)
     list(
       estimate = apply_shift(part$estimate, group$shift, group$logged),
-      local = scale^2 * local,
-      shared = scale * part$on_shift %o% group$lever[1, ],
-      model = record$model[group$group] %||% 1
+      local = c(scale^2 * local), on_shift = scale * part$on_shift
+    )
+  }, unname(groups), alone)
+  rows <- function(name) do.call(rbind, lapply(parts, `[[`, name))
+  set <- list(estimate = rows("estimate"), on_shift = rows("on_shift"))
+  set$local <- array(rows("local"), dim(set$estimate)[c(1, 2, 2)])
+  set$lever <- shared_levers(groups, split(which(!alone), model[!alone]))
+  set
+}
+
+# The levers of `groups` in as few columns as will do. Each of `models` lists
+# those that share a regression.
+shared_levers <- function(groups, models) {
+  blocks <- lapply(unname(models), function(own) {
+    levers <- lapply(groups[own], function(group) group$lever[1, ])
+    parts <- svd(gram_root(do.call(cbind, levers)), nv = 0)
+    keep <- which(parts$d > 1e-8 * parts$d[1])
+    block <- matrix(0, length(groups), length(keep))
+    block[own, ] <- scaled_axes(parts$u[, keep, drop = FALSE], parts$d[keep])
+    block
+  })
+  do.call(cbind, c(list(matrix(0, length(groups), 0)), blocks))
+}
+
+# Each group's standardized distance from the precision-weighted mean, level by
+# level, as sup_test() takes them.
+group_contrasts <- function(set, draws = 10000L) {
+  groups <- nrow(set$estimate)
+  levels <- seq_len(ncol(set$estimate))
+  by_level <- function(f) vapply(levels, f, numeric(groups))
+  local <- by_level(function(l) set$local[, l, l])
+  precision <- 1 / (local + set$on_shift^2 * rowSums(set$lever^2))
+  weight <- proportions(precision, 2)
+  sd <- by_level(function(l) {
+    own <- weight[, l]^2 * local[, l]
+    shared <- set$on_shift[, l] * set$lever
+    shared <- shared - rep(colSums(weight[, l] * shared), each = groups)
+    sqrt(
+      (1 - weight[, l])^2 * local[, l] + (sum(own) - own) + rowSums(shared^2)
     )
   })
-  blocks <- lapply(seq_along(parts), function(g) {
-    do.call(cbind, lapply(seq_along(parts), function(h) {
-      block <- parts[[g]]$local * (g == h)
-      if (parts[[g]]$model == parts[[h]]$model) {
-        block <- block + tcrossprod(parts[[g]]$shared, parts[[h]]$shared)
-      }
-      block
-    }))
+  roots <- lapply(seq_len(groups), function(g) {
+    scale <- sqrt(pmax(local[g, ], 1e-300))
+    scale * correlation_root(set$local[g, , ] / tcrossprod(scale))
   })
+  centre <- rep(colSums(weight * set$estimate), each = groups)
   list(
-    estimate = do.call(cbind, lapply(parts, `[[`, "estimate")),
-    covariance = do.call(rbind, blocks)
+    z = (set$estimate - centre) / sd,
+    maxima = cpp_contrast_maxima(
+      roots, t(set$lever), t(set$on_shift), t(weight), t(sd), draws,
+      thread_count(NULL)
+    )
   )
 }
 
-# Each group's distance from the precision-weighted mean, level by level.
-group_contrasts <- function(set) {
-  precision <- matrix(1 / diag(set$covariance), nrow(set$estimate))
-  weight <- c(precision / rowSums(precision))
-  level <- c(row(precision))
-  contrast <- diag(length(level)) -
-    outer(level, level, "==") * rep(weight, each = length(level))
-  list(
-    difference = drop(contrast %*% c(set$estimate)), level = level,
-    covariance = contrast %*% set$covariance %*% t(contrast)
-  )
-}
-
-# Each of `contrasts` has a `difference`, its `covariance`, and its own draws of
-# the statistic, `maxima`, if it is not normal. They come from different bids,
-# so they count as independent.
+# Each of `contrasts` has standardized distances `z`, and draws of the largest
+# under the null, `maxima`. They come from different bids, so they count as
+# independent.
 sup_test <- function(contrasts) {
-  statistic <- max(vapply(contrasts, function(x) {
-    max(abs(x$difference) / sqrt(diag(x$covariance)))
-  }, numeric(1)))
+  statistic <- max(vapply(contrasts, function(x) max(abs(x$z)), numeric(1)))
   below <- vapply(contrasts, function(x) {
-    maxima <- x$maxima %||% gaussian_maxima(stats::cov2cor(x$covariance))
-    sum(maxima < statistic) / (length(maxima) + 1)
+    sum(x$maxima < statistic) / (length(x$maxima) + 1)
   }, numeric(1))
   list(statistic = statistic, p.value = 1 - prod(below))
 }
 
-wald_tests <- function(contrasts, probs) {
-  statistic <- Reduce(`+`, lapply(contrasts, function(x) {
-    vapply(seq_along(probs), function(level) {
-      # The distances are linearly dependent, so one is dropped.
-      own <- which(x$level == level)[-1]
-      z <- x$difference[own] / sqrt(diag(x$covariance)[own])
-      sum(z * solve(stats::cov2cor(x$covariance[own, own, drop = FALSE]), z))
+wald_tests <- function(sets, probs) {
+  statistic <- Reduce(`+`, lapply(sets, function(set) {
+    vapply(seq_along(probs), function(l) {
+      wald_statistic(list(
+        estimate = set$estimate[, l, drop = FALSE],
+        on_shift = set$on_shift[, l, drop = FALSE],
+        local = set$local[, l, l, drop = FALSE], lever = set$lever
+      ))
     }, numeric(1))
   }))
-  df <- sum(vapply(contrasts, function(x) sum(x$level == 1) - 1L, integer(1)))
+  df <- sum(vapply(sets, function(set) nrow(set$estimate) - 1L, integer(1)))
   p_value <- stats::pchisq(statistic, df, lower.tail = FALSE)
   data.frame(
     prob = probs, statistic = statistic, df = df, p.value = p_value,
     p.adjusted = stats::p.adjust(p_value, "holm")
   )
+}
+
+# For the hypothesis that a set's groups agree at all its levels. It is the
+# misfit of a regression on the levels and the shared errors, weighted by the
+# groups' own errors, in which the shared ones are also observed to be zero.
+wald_statistic <- function(set) {
+  local <- set$local
+  levels <- seq_len(ncol(set$estimate))
+  rows <- lapply(levels, function(l) {
+    level <- matrix(levels == l, nrow(local), length(levels), byrow = TRUE)
+    estimate <- set$estimate[, l] - set$estimate[1, l]
+    cbind(estimate, level, set$on_shift[, l] * set$lever)
+  })
+  # Cholesky's elimination, for all groups at once.
+  for (l in levels) {
+    total <- set$local[, l, l] + set$on_shift[, l]^2 * rowSums(set$lever^2)
+    pivot <- pmax(local[, l, l], 1e-10 * total)
+    for (later in levels[-seq_len(l)]) {
+      factor <- local[, later, l] / pivot
+      rows[[later]] <- rows[[later]] - factor * rows[[l]]
+      local[, later, ] <- local[, later, ] - factor * local[, l, ]
+    }
+    rows[[l]] <- rows[[l]] / sqrt(pivot)
+  }
+  zeros <- diag(ncol(rows[[1]]))[-c(1, 1 + levels), , drop = FALSE]
+  rows <- do.call(rbind, c(rows, list(zeros)))
+  sum(qr.resid(qr(rows[, -1, drop = FALSE], tol = 0), rows[, 1])^2)
 }
 
 new_auction_test <- function(...) {

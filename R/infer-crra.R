@@ -94,10 +94,12 @@ bids_and_values <- function(group, probs, shared) {
 
 # The Wald statistic for equal values across a set's groups, at `crra`.
 crra_misfit <- function(set, crra) {
-  groups <- ncol(set$estimate)
-  mix <- kronecker(t(c(crra, 1 - crra)), diag(nrow(set$estimate) / 2))
-  contrast <- kronecker(diff(diag(groups)), mix)
-  covariance <- contrast %*% set$covariance %*% t(contrast)
-  z <- drop(contrast %*% c(set$estimate)) / sqrt(diag(covariance))
-  sum(z * solve(stats::cov2cor(covariance) + diag(1e-10, length(z)), z))
+  bids <- seq_len(ncol(set$estimate) / 2)
+  mix <- function(bids, values) crra * bids + (1 - crra) * values
+  for (name in c("estimate", "on_shift")) {
+    set[[name]] <- mix(set[[name]][, bids], set[[name]][, -bids])
+  }
+  local <- mix(set$local[, bids, ], set$local[, -bids, ])
+  set$local <- mix(local[, , bids], local[, , -bids])
+  wald_statistic(set)
 }

@@ -81,7 +81,7 @@ overlapping_sets <- function(fit, sets, call) {
     able <- able & winners >= least_winners
     winners * (able & tabulate(set[able], length(sets))[set] > 1)
   }
-  choices <- lapply(sort(spans[1, ]), winners_from)
+  choices <- lapply(sort(unique(spans[1, ])), winners_from)
   worth <- vapply(choices, function(x) sum(x) - sum(tapply(x, set, max)), 1)
   kept <- choices[[which.max(worth)]] > 0
   if (!any(kept)) {

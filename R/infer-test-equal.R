@@ -27,7 +27,9 @@
 #' message.
 #'
 #' @param fit A fit, such as one from [fpa_iq()].
-#' @param probs A numeric vector of levels strictly between 0 and 1.
+#' @param probs A numeric vector of levels strictly between 0 and 1. Their
+#'   number squared, times that of the groups, may be up to two million: 1,000
+#'   levels for 2 groups, or 100 for 200.
 #' @param across A one-sided formula or strings naming what to compare across:
 #'   `bidders`, or `by` columns. The others are held fixed. `NULL` compares all
 #'   groups.
@@ -55,7 +57,10 @@ test_equal_values <- function(fit, probs = 1:9 / 10, across = NULL,
   check_fit(fit)
   by_default <- missing(probs)
   check_probs(probs)
-  check_limit(length(probs) * length(fit$curves), 2000, "quantiles", call)
+  check_limit(
+    length(probs), floor(sqrt(2e6 / length(fit$curves))),
+    "levels in `probs` for this number of groups", call
+  )
   method <- rlang::arg_match(method)
   across <- check_across(across, names(fit$sample$keys), call)
   compared <- compared_groups(fit, across, call)
@@ -66,13 +71,10 @@ test_equal_values <- function(fit, probs = 1:9 / 10, across = NULL,
   probs <- testable_levels(probs, compared$shared, winning, call)
 
   stacked <- function(measure) {
-    record <- fit$sample$homogenization
-    sets <- lapply(compared$sets, stack_groups, measure, record)
-    lapply(sets, group_contrasts)
+    lapply(compared$sets, stack_groups, measure, fit$sample$homogenization)
   }
-  sup <- sup_test(stacked(function(group) {
-    mean_values(group, probs, compared$shared)
-  }))
+  means <- stacked(function(group) mean_values(group, probs, compared$shared))
+  sup <- sup_test(lapply(means, group_contrasts))
   details <- wald_tests(
     stacked(function(group) debiased_quantiles(group, probs)), probs
   )

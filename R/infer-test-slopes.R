@@ -72,8 +72,12 @@ slope_contrasts <- function(target, problem, bandwidth, unit, probs) {
       rowsum(weights[, term + 1] * scores, unit)
     }))
     list(
-      difference = colSums(effects), covariance = crossprod(effects),
-      maxima = if (nrow(effects) < 100) flipped_maxima(effects)
+      z = colSums(effects) / sqrt(colSums(effects^2)),
+      maxima = if (nrow(effects) < 100) {
+        flipped_maxima(effects)
+      } else {
+        gaussian_maxima(stats::cov2cor(crossprod(effects)))
+      }
     )
   }
   details <- target_frame(target, "term", names(model$centre)[tested])
@@ -101,6 +105,5 @@ flipped_maxima <- function(effects, draws = 10000) {
   effects <- effects / rep(sqrt(colSums(effects^2)), each = nrow(effects))
   # The order of the auctions must not matter.
   effects <- effects[order(rowSums(effects^2)), , drop = FALSE]
-  signs <- matrix(sign(cpp_uniforms(draws * nrow(effects), 1) - 0.5), draws)
-  row_maxima(abs(signs %*% effects))
+  cpp_flipped_maxima(t(effects), draws, thread_count(NULL))
 }

@@ -15,7 +15,9 @@ test_equal_values(
 \arguments{
 \item{fit}{A fit, such as one from \code{\link[=fpa_iq]{fpa_iq()}}.}
 
-\item{probs}{A numeric vector of levels strictly between 0 and 1.}
+\item{probs}{A numeric vector of levels strictly between 0 and 1. Their
+number squared, times that of the groups, may be up to two million: 1,000
+levels for 2 groups, or 100 for 200.}
 
 \item{across}{A one-sided formula or strings naming what to compare across:
 \code{bidders}, or \code{by} columns. The others are held fixed. \code{NULL} compares all

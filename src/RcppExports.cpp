@@ -806,6 +806,34 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_contrast_maxima
+Rcpp::NumericVector cpp_contrast_maxima(const Rcpp::List& roots, const Rcpp::NumericMatrix& lever, const Rcpp::NumericMatrix& on_shift, const Rcpp::NumericMatrix& weight, const Rcpp::NumericMatrix& sd, int draws, int threads);
+RcppExport SEXP _iqauction_cpp_contrast_maxima(SEXP rootsSEXP, SEXP leverSEXP, SEXP on_shiftSEXP, SEXP weightSEXP, SEXP sdSEXP, SEXP drawsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type roots(rootsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type lever(leverSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type on_shift(on_shiftSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type weight(weightSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type sd(sdSEXP);
+    Rcpp::traits::input_parameter< int >::type draws(drawsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_contrast_maxima(roots, lever, on_shift, weight, sd, draws, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_flipped_maxima
+Rcpp::NumericVector cpp_flipped_maxima(const Rcpp::NumericMatrix& effects, int draws, int threads);
+RcppExport SEXP _iqauction_cpp_flipped_maxima(SEXP effectsSEXP, SEXP drawsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type effects(effectsSEXP);
+    Rcpp::traits::input_parameter< int >::type draws(drawsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_flipped_maxima(effects, draws, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_interpolate", (DL_FUNC) &_iqauction_cpp_interpolate, 3},
@@ -875,6 +903,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_asymmetric_path", (DL_FUNC) &_iqauction_cpp_asymmetric_path, 6},
     {"_iqauction_cpp_minorant_gap", (DL_FUNC) &_iqauction_cpp_minorant_gap, 3},
     {"_iqauction_cpp_null_gaps", (DL_FUNC) &_iqauction_cpp_null_gaps, 3},
+    {"_iqauction_cpp_contrast_maxima", (DL_FUNC) &_iqauction_cpp_contrast_maxima, 7},
+    {"_iqauction_cpp_flipped_maxima", (DL_FUNC) &_iqauction_cpp_flipped_maxima, 3},
     {NULL, NULL, 0}
 };
 

@@ -1,6 +1,7 @@
 #include <vector>
 
 #include "bind.h"
+#include "core/infer/contrasts.h"
 #include "core/infer/monotone.h"
 
 namespace iq = iqauction;
@@ -36,4 +37,37 @@ Rcpp::NumericMatrix cpp_null_gaps(const Rcpp::List& nulls, SEXP seeds,
   iq::null_gaps(groups, iq::numbers(seeds), iq::interruptible(threads),
                 gaps.begin());
   return gaps;
+}
+
+// The matrices have a column for each of `roots`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_contrast_maxima(const Rcpp::List& roots,
+                                        const Rcpp::NumericMatrix& lever,
+                                        const Rcpp::NumericMatrix& on_shift,
+                                        const Rcpp::NumericMatrix& weight,
+                                        const Rcpp::NumericMatrix& sd,
+                                        int draws, int threads) {
+  if (sd.size() == 0) Rcpp::stop("Expected some groups and levels.");
+  std::vector<iq::GroupErrors> groups;
+  groups.reserve(iq::size_of(roots));
+  for (int g = 0; g < sd.ncol(); ++g) {
+    groups.push_back({iq::numbers(roots[g]), iq::column(lever, g),
+                      iq::column(on_shift, g), iq::column(weight, g),
+                      iq::column(sd, g)});
+  }
+  Rcpp::NumericVector maxima(draws);
+  iq::contrast_maxima(groups, iq::size_of(maxima), iq::interruptible(threads),
+                      maxima.begin());
+  return maxima;
+}
+
+// `effects` has a column for each unit.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_flipped_maxima(const Rcpp::NumericMatrix& effects,
+                                       int draws, int threads) {
+  Rcpp::NumericVector maxima(draws);
+  iq::flipped_maxima(
+      iq::numbers(effects), static_cast<std::size_t>(effects.nrow()),
+      iq::size_of(maxima), iq::interruptible(threads), maxima.begin());
+  return maxima;
 }

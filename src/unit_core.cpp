@@ -42,6 +42,7 @@
 #include "core/estimate/response.cpp"
 #include "core/estimate/tilt/divergence.cpp"
 #include "core/estimate/tilt/tilt.cpp"
+#include "core/infer/contrasts.cpp"
 #include "core/infer/homogenize.cpp"
 #include "core/infer/monotone.cpp"
 #include "core/infer/null_bids.cpp"

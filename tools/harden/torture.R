@@ -28,6 +28,8 @@ invisible(suppressMessages({
   value_quantile(fit, level = 0.9, uniform = TRUE)
   fpa_iq(log(bid) ~ log(days) | work, highway[1:300, ], ~project)
   test_monotone(fit, reps = 2)
+  test_equal_values(fpa_iq(runif(60), bidders = rep(2:3, 30)))
+  test_constant_slopes(fpa_aqr(bid ~ days, highway[1:300, ], ~project))
   simulate_asymmetric(3, c(a = 1, b = 2))
   lapply(helpers$contract_fits("procurement", 80), helpers$standard_answers)
 }))
