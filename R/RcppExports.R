@@ -157,6 +157,10 @@ cpp_cell_pairs <- function(cell, unit, cells) {
     .Call(`_iqauction_cpp_cell_pairs`, cell, unit, cells)
 }
 
+cpp_column_quantiles <- function(x, level) {
+    .Call(`_iqauction_cpp_column_quantiles`, x, level)
+}
+
 cpp_tying_points <- function(game, ratio, bidder, x, is_bid, steps, spacing) {
     .Call(`_iqauction_cpp_tying_points`, game, ratio, bidder, x, is_bid, steps, spacing)
 }

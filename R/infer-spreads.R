@@ -127,12 +127,12 @@ half_widths <- function(deviation, sets, request) {
   # Too few resamples to reach the level fall back on the normal.
   enough <- (1 - request$level) * (nrow(size) + 1) > 0.999
   least <- if (enough) 0 else stats::qnorm((1 + request$level) / 2)
-  upper <- function(x) max(stats::quantile(x, request$level, type = 6), least)
+  upper <- function(x) pmax(cpp_column_quantiles(x, request$level), least)
   if (!request$uniform) {
-    return(apply(size, 2, upper) * sd)
+    return(upper(size) * sd)
   }
   for (set in sets) {
-    sd[set] <- upper(row_maxima(size[, set, drop = FALSE])) * sd[set]
+    sd[set] <- upper(cbind(row_maxima(size[, set, drop = FALSE]))) * sd[set]
   }
   sd
 }

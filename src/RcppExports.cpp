@@ -455,6 +455,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_column_quantiles
+Rcpp::NumericVector cpp_column_quantiles(const Rcpp::NumericMatrix& x, double level);
+RcppExport SEXP _iqauction_cpp_column_quantiles(SEXP xSEXP, SEXP levelSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< double >::type level(levelSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_column_quantiles(x, level));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_tying_points
 Rcpp::List cpp_tying_points(const Rcpp::List& game, SEXP ratio, SEXP bidder, SEXP x, bool is_bid, int steps, double spacing);
 RcppExport SEXP _iqauction_cpp_tying_points(SEXP gameSEXP, SEXP ratioSEXP, SEXP bidderSEXP, SEXP xSEXP, SEXP is_bidSEXP, SEXP stepsSEXP, SEXP spacingSEXP) {
@@ -875,6 +886,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_uniforms", (DL_FUNC) &_iqauction_cpp_uniforms, 2},
     {"_iqauction_cpp_influence", (DL_FUNC) &_iqauction_cpp_influence, 2},
     {"_iqauction_cpp_cell_pairs", (DL_FUNC) &_iqauction_cpp_cell_pairs, 3},
+    {"_iqauction_cpp_column_quantiles", (DL_FUNC) &_iqauction_cpp_column_quantiles, 2},
     {"_iqauction_cpp_tying_points", (DL_FUNC) &_iqauction_cpp_tying_points, 7},
     {"_iqauction_cpp_bid_density", (DL_FUNC) &_iqauction_cpp_bid_density, 6},
     {"_iqauction_cpp_tilt", (DL_FUNC) &_iqauction_cpp_tilt, 3},

@@ -3,6 +3,7 @@
 #include "bind.h"
 #include "core/base/random.h"
 #include "core/curve/influence.h"
+#include "core/infer/resample.h"
 
 namespace iq = iqauction;
 
@@ -40,4 +41,14 @@ Rcpp::NumericMatrix cpp_cell_pairs(SEXP cell, SEXP unit, int cells) {
   const std::vector<double> pairs = iq::cell_pairs(
       iq::labels(cell), iq::labels(unit), static_cast<size_t>(cells));
   return Rcpp::NumericMatrix(cells, cells, pairs.begin());
+}
+
+// The type 6 quantile of each column of `x`, which has no NA.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_column_quantiles(const Rcpp::NumericMatrix& x,
+                                         double level) {
+  if (x.nrow() == 0) Rcpp::stop("Expected at least one row.");
+  return iq::map_polled(static_cast<size_t>(x.ncol()), [&](size_t j) {
+    return iq::sample_quantile(iq::column(x, static_cast<int>(j)), level);
+  });
 }

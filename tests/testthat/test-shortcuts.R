@@ -98,3 +98,15 @@ test_that("a resample shifts each bid by its own covariates", {
     (data$x - ave(data$x, data$bidders))
   expect_equal(bids$bid, (homogenized_bids(fit$sample) - change)[bids$rows])
 })
+
+test_that("the quantiles of columns are quantile()'s", {
+  withr::local_seed(7)
+  for (rows in c(1, 2, 19, 200)) {
+    x <- matrix(round(rexp(3 * rows), 1), rows)
+    for (level in c(0.01, 0.5, 0.95, 0.999)) {
+      expect_equal(
+        cpp_column_quantiles(x, level), apply(x, 2, quantile, level, type = 6)
+      )
+    }
+  }
+})

@@ -50,7 +50,8 @@ std::vector<double> each_of(Span<double> x, Function f) {
 
 // Raises each of `x` to the highest one before it.
 inline void make_rising(std::vector<double>& x) {
-  for (std::size_t i = 1; i < x.size(); ++i) x[i] = std::max(x[i], x[i - 1]);
+  double highest = -kInfinity;
+  for (double& item : x) item = highest = std::max(item, highest);
 }
 
 // Sorts `x` and drops its repeats.

@@ -43,13 +43,16 @@ Polynomial& Polynomial::add(const Polynomial& other, double factor,
 }
 
 Kernel::Kernel(int power) {
+  if (power < 0 || power > 3)
+    throw std::invalid_argument("There is no such kernel.");
   Polynomial bump = Polynomial::one();
   for (int i = 0; i < power; ++i) bump.add(Polynomial(bump), -1, 2);
   shape_.add(bump, 0.5 / bump.integral()(1), 0);
   for (std::size_t j = 0; j < kMoments; ++j) {
     moments_[j] = Polynomial().add(shape_, 1, j).integral();
   }
-  parabola_ = local_fit(2, -1, 1);
+  cdf_ = shape_.integral().add(Polynomial::one(), 0.5, 0);
+  parabola_cdf_ = local_fit(2, -1, 1).integral().add(Polynomial::one(), 0.5, 0);
 }
 
 Polynomial Kernel::local_fit(std::size_t degree, double from, double to) const {

@@ -40,22 +40,21 @@ class Kernel {
   const Polynomial& shape() const { return shape_; }
 
   // Its integral from -1.
-  Polynomial cdf() const {
-    return shape_.integral().add(Polynomial::one(), 0.5, 0);
-  }
+  const Polynomial& cdf() const { return cdf_; }
 
   // The weights that a kernel-weighted polynomial fit of `degree` (at most 2)
   // over [from, to], a part of [-1, 1], gives to the data for its value at 0.
   Polynomial local_fit(std::size_t degree, double from, double to) const;
 
-  // Those of a parabola over the whole window.
-  const Polynomial& parabola() const { return parabola_; }
+  // The integral from -1 of those of a parabola over the whole window.
+  const Polynomial& parabola_cdf() const { return parabola_cdf_; }
 
  private:
   static constexpr std::size_t kMoments = 5;
 
   Polynomial shape_;
-  Polynomial parabola_;
+  Polynomial cdf_;
+  Polynomial parabola_cdf_;
   std::array<Polynomial, kMoments> moments_;  // Integrals of t^j shape(t).
 };
 

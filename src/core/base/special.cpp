@@ -55,16 +55,6 @@ double normal_quantile(double p) {
   return p < 0.5 ? z : -z;
 }
 
-double raised(double x, double k) {
-  if (!(k >= 0 && k <= 64) || k != static_cast<int>(k)) return std::pow(x, k);
-  double result = 1;
-  for (auto bits = static_cast<unsigned>(k); bits != 0; bits >>= 1U) {
-    if ((bits & 1U) != 0) result *= x;
-    x *= x;
-  }
-  return result;
-}
-
 double cosine_spaced(std::size_t i, std::size_t count) {
   if (2 * i == count) return 0.5;
   const double turn = static_cast<double>(i) / static_cast<double>(count);

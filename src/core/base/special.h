@@ -1,6 +1,7 @@
 #ifndef IQAUCTION_CORE_BASE_SPECIAL_H_
 #define IQAUCTION_CORE_BASE_SPECIAL_H_
 
+#include <cmath>
 #include <cstddef>
 #include <vector>
 
@@ -16,7 +17,15 @@ double trigamma(double x);
 double normal_quantile(double p);
 
 // x^k, which needs no logarithm if k is a small whole number.
-double raised(double x, double k);
+inline double raised(double x, double k) {
+  if (!(k >= 0 && k <= 64) || k != static_cast<int>(k)) return std::pow(x, k);
+  double result = 1;
+  for (auto bits = static_cast<unsigned>(k); bits != 0; bits >>= 1U) {
+    if ((bits & 1U) != 0) result *= x;
+    x *= x;
+  }
+  return result;
+}
 
 // Point `i` of `count` from 0 to 1, at steps that are shortest at the ends.
 double cosine_spaced(std::size_t i, std::size_t count);

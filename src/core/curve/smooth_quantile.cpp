@@ -17,29 +17,42 @@ constexpr double kDebiasedShare = 0.8;
 
 RankWindow::RankWindow(const Kernel& kernel, double level, double centre,
                        double bandwidth, bool debiased)
-    : centre_(centre), bandwidth_(bandwidth), side_(level < centre ? -1 : 1) {
+    : centre_(centre),
+      bandwidth_(bandwidth),
+      per_rank_(1 / bandwidth),
+      side_(level < centre ? -1 : 1) {
   const double d = bandwidth > 0 ? std::abs(level - centre) / bandwidth : 0;
   const double share = debiased ? kDebiasedShare : 0;
   const double curved = 3 * d * d;
   on_half_ = share * curved + (1 - share) * 2 * d;
-  Polynomial weights;
-  weights.add(kernel.shape(), (1 - share) * (1 - 2 * d), 0);
-  if (debiased) {
-    // The parabola that also has the right slope at the centre.
-    weights.add(kernel.parabola(), share * (1 - curved), 0);
-    weights.add(kernel.shape().derivative(), share * side_ * (curved / 2 - d),
-                0);
+  const double on_kernel = (1 - share) * (1 - 2 * d);
+  // Debiasing takes the parabola that also has the right slope at the centre.
+  const double on_parabola = share * (1 - curved);
+  const double on_slope = share * side_ * (curved / 2 - d);
+  for (std::size_t i = 0; i < integral_.size(); ++i) {
+    integral_[i] = on_kernel * kernel.cdf()[i] +
+                   on_parabola * kernel.parabola_cdf()[i] +
+                   on_slope * kernel.shape()[i];
   }
-  integral_ = weights.integral();
-  start_ = integral_(-1);
 }
 
-double RankWindow::weight_below(double rank) const {
+// This is the hottest loop of smoothing. Estrin's scheme lets the processor
+// work on several terms at once, as Horner's would not.
+inline double RankWindow::weight_within(double rank) const {
+  const double t = (rank - centre_) * per_rank_;
+  const double t2 = t * t;
+  const double t4 = t2 * t2;
+  const auto pair = [&](std::size_t i) {
+    return integral_[i] + integral_[i + 1] * t;
+  };
+  const double of_half = (t + side_ * std::abs(t) + 1 - side_) / 2;
+  return (pair(0) + t2 * pair(2)) +
+         t4 * (pair(4) + t2 * pair(6) + t4 * pair(8)) + on_half_ * of_half;
+}
+
+inline double RankWindow::weight_below(double rank) const {
   if (rank >= centre_ + bandwidth_) return 1;
-  if (rank <= centre_ - bandwidth_) return 0;
-  const double t = (rank - centre_) / bandwidth_;
-  const double of_half = side_ > 0 ? std::max(t, 0.0) : std::min(1 + t, 1.0);
-  return integral_(t) - start_ + on_half_ * of_half;
+  return rank <= centre_ - bandwidth_ ? 0 : weight_within(rank);
 }
 
 double RankWindow::apply(StepFunction steps) const {

@@ -1,6 +1,7 @@
 #ifndef IQAUCTION_CORE_CURVE_SMOOTH_QUANTILE_H_
 #define IQAUCTION_CORE_CURVE_SMOOTH_QUANTILE_H_
 
+#include <array>
 #include <cstddef>
 #include <vector>
 
@@ -39,11 +40,12 @@ class RankWindow {
 
  private:
   double weight_below(double rank) const;
+  double weight_within(double rank) const;
 
   double centre_;
   double bandwidth_;
-  Polynomial integral_;
-  double start_;
+  double per_rank_;
+  std::array<double, 10> integral_{};  // A polynomial, from the constant up.
   double side_;     // Which half of the window the line's mean is taken over.
   double on_half_;  // The weight of that mean.
 };

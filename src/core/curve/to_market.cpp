@@ -1,6 +1,7 @@
 #include "core/curve/to_market.h"
 
 #include <algorithm>
+#include <functional>
 #include <utility>
 #include <vector>
 
@@ -16,12 +17,13 @@ struct Ranked {
 
 // From ranks and values to distances and faced values, or back.
 Ranked turned(Span<double> rank, Span<double> value, const Rules& rules) {
-  Ranked out{each_of(rank, [&](double x) { return rules.flip(x); }),
-             each_of(value, [&](double x) { return rules.sign() * x; })};
-  if (!rules.is_sale()) {
-    std::reverse(out.rank.begin(), out.rank.end());
-    std::reverse(out.value.begin(), out.value.end());
-  }
+  if (rules.is_sale()) return {copy_of(rank), copy_of(value)};
+  Ranked out{std::vector<double>(rank.size()),
+             std::vector<double>(value.size())};
+  std::transform(rank.begin(), rank.end(), out.rank.rbegin(),
+                 [](double x) { return 1 - x; });
+  std::transform(value.begin(), value.end(), out.value.rbegin(),
+                 std::negate<>());
   return out;
 }
 
@@ -70,6 +72,8 @@ Ranked smooth_outline(const Ranked& outline, const SmoothCurve& curve) {
 
   // The first and last points stay, in case the ends were trimmed.
   Ranked out;
+  out.rank.reserve(rank.size() + outline.rank.size() + 2);
+  out.value.reserve(out.rank.capacity());
   const std::size_t low =
       std::max<std::size_t>(count_below(outline.rank, core.low + kRankFuzz), 1);
   for (std::size_t i = 0; i < low; ++i) {
@@ -117,16 +121,16 @@ void ramp_weakest(Ranked& outline, const Curve& curve) {
 }  // namespace
 
 Types types_along(Span<double> rank, Span<double> value, const Rules& rules) {
-  Ranked steps{{rank[0]}, {}};
-  steps.rank.reserve(rank.size());
-  steps.value.reserve(rank.size());
+  std::vector<double> edge(rank.size() + 1, rank[0]);
+  std::vector<double> mean(rank.size(), value[0]);
+  std::size_t size = 0;
   for (std::size_t i = 1; i < rank.size(); ++i) {
     if (rank[i] <= rank[i - 1]) continue;
-    steps.rank.push_back(rank[i]);
-    steps.value.push_back((value[i - 1] + value[i]) / 2);
+    mean[size] = (value[i - 1] + value[i]) / 2;
+    edge[++size] = rank[i];
   }
-  if (steps.value.empty()) steps = {{rank[0], rank[0]}, {value[0]}};
-  return {faced_ladder(steps.rank, steps.value, rules),
+  size = std::max<std::size_t>(size, 1);
+  return {faced_ladder({edge.data(), size + 1}, {mean.data(), size}, rules),
           faced_ladder(rank, value, rules)};
 }
 

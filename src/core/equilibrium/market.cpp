@@ -86,15 +86,22 @@ void Outcome::add(const Outcome& other, double weight, double scale) {
 StepOutcomes::StepOutcomes(Types types, Rules rules)
     : types_(std::move(types)),
       rules_(std::move(rules)),
-      below_(each_of(types_.steps.distance,
-                     [this](double at) { return all_below(rules_, at); })),
+      below_(types_.steps.distance.size()),
       welfare_(below_.size()),
       surplus_(below_.size()) {
   const auto& [value, distance] = types_.steps;
+  // Risk-neutral bidders who know their rivals need one power a step.
+  const bool plain =
+      rules_.beliefs.empty() && rules_.rivals == rules_.bidders - 1;
+  below_.back() = all_below(rules_, distance.back());
   for (std::size_t i = value.size(); i-- > 1;) {
+    const double at = distance[i];
+    const double win = plain ? raised(at, rules_.rivals) : 0;
+    below_[i] = plain ? win * at : all_below(rules_, at);
+    const double kept =
+        plain ? rules_.bidders * (win - below_[i]) : rent(rules_, at);
     welfare_[i] = welfare_[i + 1] + value[i] * (below_[i + 1] - below_[i]);
-    surplus_[i] =
-        surplus_[i + 1] + (value[i] - value[i - 1]) * rent(rules_, distance[i]);
+    surplus_[i] = surplus_[i + 1] + (value[i] - value[i - 1]) * kept;
   }
 }
 

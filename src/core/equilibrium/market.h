@@ -76,7 +76,7 @@ class StepOutcomes {
  private:
   Types types_;
   Rules rules_;
-  std::vector<double> below_;    // all_below() at each distance.
+  std::vector<double> below_;    // all_below() at each distance but the first.
   std::vector<double> welfare_;  // The winner's value beyond it,
   std::vector<double> surplus_;  // and what the jumps there leave the winner.
 };

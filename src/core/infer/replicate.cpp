@@ -32,7 +32,8 @@ void Replicate::draw(std::uint64_t seed) {
   best_two_.clear();
 }
 
-double Replicate::moved_bid(const BidGroup& group, std::size_t row) const {
+inline double Replicate::moved_bid(const BidGroup& group,
+                                   std::size_t row) const {
   if (group.place.empty()) return group.bid[row];
   const double move =
       moved_.move[static_cast<std::size_t>(group.place[row]) - 1];

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <numeric>
 
@@ -71,6 +72,17 @@ Span<double> repeat_bids(Span<double> bids, Span<int> unit,
     }
   }
   return {buffer.data(), size};
+}
+
+double sample_quantile(Span<double> draws, double level) {
+  std::vector<double> x(draws.begin(), draws.end());
+  const auto n = static_cast<double>(x.size());
+  const double place = std::clamp(level * (n + 1), 1.0, n);
+  const auto lower = x.begin() + static_cast<std::ptrdiff_t>(place) - 1;
+  std::nth_element(x.begin(), lower, x.end());
+  const double along = place - std::floor(place);
+  if (along == 0) return *lower;
+  return *lower + along * (*std::min_element(lower + 1, x.end()) - *lower);
 }
 
 }  // namespace iqauction

@@ -32,6 +32,10 @@ Span<double> repeat_bids(Span<double> bids, Span<int> unit,
                          const std::vector<std::uint8_t>& counts,
                          std::vector<double>& buffer);
 
+// The quantile of `draws` that a further draw stays below with the chance
+// `level`, as far as they reach. They are at least one, and none is NaN.
+double sample_quantile(Span<double> draws, double level);
+
 }  // namespace iqauction
 
 #endif  // IQAUCTION_CORE_INFER_RESAMPLE_H_
