@@ -69,10 +69,15 @@
 #' interval. No interval should be trusted in the last few percent of ranks at
 #' the spiking end. `vignette("inference")` has the measured coverage.
 #'
+#' @section Limits:
+#' Over all groups and rows of `newdata`, one call gives at most 100 million
+#' estimates or 100,000 intervals, and intervals times `reps` can't pass 100
+#' million. A `uniform` band has at most 2,000 points.
+#'
 #' @param fit A fit, such as one from [fpa_iq()].
-#' @param probs A numeric vector of levels between 0 and 1.
-#' @param at A numeric vector of values. The default is a grid over the fitted
-#'   ones.
+#' @param probs A numeric vector of up to 100 million levels between 0 and 1.
+#' @param at A numeric vector of up to 100 million values. The default is a grid
+#'   over the fitted ones.
 #' @param smooth `TRUE` for the kernel-smoothed estimate, `FALSE` for the
 #'   estimator's own.
 #' @param newdata A data frame of auctions with the formula's covariates.

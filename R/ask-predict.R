@@ -31,7 +31,7 @@ fitted.auction_fit <- function(object, smooth = FALSE, bw = NULL,
                                kernel = NULL, ...) {
   check_no_dots(...)
   smoothing <- smoothing_request(object, smooth, bw, kernel, environment())
-  as_input_shape(bid_results(object, smoothing)$.value, object$sample$layout)
+  as_input_shape(bid_values(object, smoothing)$.value, object$sample$layout)
 }
 
 #' @rdname fitted.auction_fit
@@ -122,8 +122,10 @@ new_posterior <- function(fit, new, newdata, call) {
 
 shifted_values <- function(fit, new, smoothing) {
   bids <- apply_shift(new$bid, -new$shift, fit$sample$logged)
-  for (g in seq_along(fit$curves)) {
-    own <- which(new$group == g)
+  grouping <- list(group = new$group, keys = fit$sample$keys)
+  rows <- split_groups(seq_along(bids), grouping)
+  for (g in which(lengths(rows) > 0)) {
+    own <- rows[[g]]
     bids[own] <- snap_to_steps(fit$curves[[g]], bids[own])
   }
   value <- pseudo_values(fit, bids, new$group, smoothing)
@@ -132,9 +134,9 @@ shifted_values <- function(fit, new, smoothing) {
 
 # Homogenizing a fitted bid again can round it just off the edge of its step.
 snap_to_steps <- function(curve, bids) {
-  edges <- sort(c(curve$bid_low, curve$bid_high))
+  edges <- cpp_sort(c(curve$bid_low, curve$bid_high), 1L)
   slack <- 1e-12 * abs(bids)
-  near <- edges[pmax(findInterval(bids + slack, edges), 1)]
+  near <- edges[pmax.int(findInterval(bids + slack, edges), 1)]
   ifelse(abs(near - bids) <= slack & is.finite(bids), near, bids)
 }
 
@@ -161,18 +163,17 @@ new_bids <- function(fit, newdata, call) {
   if (has_mixes(fit)) {
     newdata <- with_new_mixes(sample, newdata, call)
   }
-  by <- names(sample$keys)[-1]
-  for (name in setdiff(by, names(new_by_columns(sample, newdata, call)))) {
+  columns <- new_by_columns(sample, newdata, call)
+  for (name in setdiff(names(sample$keys)[-1], names(columns))) {
     stop_absent(name, newdata, "newdata", call)
   }
   input <- list(data = newdata, bid = bid)
-  bidders <- rep_len(new_bidders(sample, input, call), nrow(newdata))
-  group <- rep(NA_integer_, nrow(newdata))
-  shift <- rep(NA_real_, nrow(newdata))
-  for (target in group_targets(fit, newdata, call)) {
-    own <- which(sample$pooled | bidders[target$rows] == target$keys$bidders)
-    group[target$rows[own]] <- target$group
-    shift[target$rows[own]] <- target$shift[own]
+  columns$bidders <- rep_len(new_bidders(sample, input, call), nrow(newdata))
+  group <- match_keys(columns, sample$keys)
+  shift <- if (is.null(sample$homogenization)) {
+    0 * group
+  } else {
+    new_shift(sample$homogenization, new_design(sample, newdata, call), group)
   }
   list(bid = bid, group = group, shift = shift)
 }

@@ -8,7 +8,7 @@ describe <- function(x) {
   } else if (is.atomic(x) && !is.object(x) && length(x) %in% 1:4) {
     deparse1(as.vector(x), control = NULL)
   } else if (is.atomic(x) && !is.object(x)) {
-    paste("a", mode(x), "vector of length", length(x))
+    paste("a", mode(x), "vector of length", big(length(x)))
   } else if (is.function(x)) {
     paste("a function of", count_of(length(formals(args(x))), "argument"))
   } else {
@@ -41,10 +41,27 @@ check_count <- function(x, min = 1, max = .Machine$integer.max,
   }
 }
 
-check_numbers <- function(x, arg = caller_arg(x), call = caller_env()) {
+# The most estimates that one call computes.
+max_estimates <- 1e8
+
+# The length comes before any look at the elements, which for `1:1e9` would have
+# to be made first.
+check_length <- function(x, most, arg = caller_arg(x), call = caller_env()) {
+  if (length(x) > most) {
+    cli::cli_abort(
+      "{.arg {arg}} has too many elements: {big(length(x))}, where the limit is
+       {big(most)}.",
+      call = call
+    )
+  }
+}
+
+check_numbers <- function(x, arg = caller_arg(x), call = caller_env(),
+                          most = max_estimates) {
   if (!is.numeric(x) || length(x) == 0) {
     stop_argument(x, "a numeric vector with at least one element", arg, call)
   }
+  check_length(x, most, arg, call)
   if (anyNA(x)) {
     cli::cli_abort(
       "{.arg {arg}} must not be missing, but element {which(is.na(x))[1]} is.",
@@ -53,18 +70,25 @@ check_numbers <- function(x, arg = caller_arg(x), call = caller_env()) {
   }
 }
 
-check_probs <- function(x, arg = caller_arg(x), call = caller_env()) {
-  check_numbers(x, arg, call)
-  bad <- which(x < 0 | x > 1)
-  if (length(bad) > 0) {
+check_probs <- function(x, arg = caller_arg(x), call = caller_env(),
+                        most = max_estimates) {
+  check_numbers(x, arg, call, most)
+  if (min(x) < 0 || max(x) > 1) {
     cli::cli_abort(
       c(
         "{.arg {arg}} must lie between 0 and 1.",
-        i = "Element {bad[1]} is {x[bad[1]]}."
+        i = "Element {first_outside(x)} is {x[first_outside(x)]}."
       ),
       call = call
     )
   }
+}
+
+# The first of `x` that is no share. In a long sequence it comes early.
+first_outside <- function(x) {
+  first <- function(x) which(x < 0 | x > 1)[1]
+  early <- first(utils::head(x, 1000))
+  if (is.na(early)) first(x) else early
 }
 
 # Refuses a request before it can exhaust the memory or the user's patience.

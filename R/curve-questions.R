@@ -92,10 +92,31 @@ target_frame <- function(target, name, points) {
   if (!is.null(target$rows)) {
     columns <- c(list(.row = rep(target$rows, each = length(points))), columns)
   }
-  list2DF(columns)
+  new_frame(columns)
 }
 
+# Data frames with the same columns as one, in the order of any `.row`. rbind()
+# would take time in the square of their number.
 bind_targets <- function(parts) {
-  result <- if (length(parts) == 1) parts[[1]] else do.call(rbind, parts)
+  parts <- parts[lengths(parts) > 0]
+  result <- if (length(parts) > 1) {
+    stopifnot(lengths(parts) == length(parts[[1]]))
+    new_frame(lapply(stats::setNames(nm = names(parts[[1]])), function(name) {
+      bind_column(lapply(parts, .subset2, name))
+    }))
+  } else if (length(parts) == 1) {
+    parts[[1]]
+  }
   if (is.null(result$.row)) result else take_rows(result, order(result$.row))
+}
+
+# So would c(), for factors that each have a level for every group.
+bind_column <- function(pieces) {
+  kinds <- lapply(pieces, function(x) attributes(unname(x)))
+  if (!all(vapply(kinds, identical, NA, kinds[[1]]))) {
+    return(unname(do.call(c, pieces)))
+  }
+  column <- unlist(lapply(pieces, unclass), use.names = FALSE)
+  attributes(column) <- kinds[[1]]
+  column
 }

@@ -24,29 +24,37 @@ fit_targets <- function(fit, newdata, call) {
 
 group_targets <- function(fit, newdata, call) {
   sample <- fit$sample
-  targets <- lapply(fit$asked %||% seq_along(fit$curves), function(g) {
+  groups <- fit$asked %||% seq_along(fit$curves)
+  keys <- as.list(sample$keys)
+  target_of <- function(g) {
     list(
       curve = fit$curves[[g]], group = g, logged = sample$logged,
-      keys = lapply(sample$keys, `[`, g)
+      keys = lapply(keys, `[`, g)
     )
-  })
+  }
   if (is.null(newdata)) {
-    return(targets)
+    return(lapply(groups, target_of))
   }
   newdata <- check_newdata(newdata, call)
   record <- sample$homogenization
   design <- if (!is.null(record)) new_design(sample, newdata, call)
   by <- new_by_columns(sample, newdata, call)
-  targets <- lapply(targets, function(target) {
-    target$rows <- which(matches_keys(by, target$keys, nrow(newdata)))
-    target$shift <- numeric(length(target$rows))
-    if (!is.null(design)) {
-      target$covariates <- some_rows(design, target$rows)
-      target$shift <- new_shift(record, target$covariates, target$group)
-    }
+  rows <- rows_of_keys(by, sample$keys, nrow(newdata))
+  groups <- groups[lengths(rows)[groups] > 0]
+  size <- lengths(rows)[groups]
+  check_limit(sum(as.double(size)), max_estimates, "estimates to compute", call)
+  group <- rep(groups, size)
+  shift <- if (is.null(design)) {
+    numeric(length(group))
+  } else {
+    new_shift(record, design, group, unlist(rows[groups]))
+  }
+  shift <- split_groups(shift, list(group = group, keys = sample$keys))
+  lapply(groups, function(g) {
+    target <- c(target_of(g), list(rows = rows[[g]], shift = shift[[g]]))
+    target$covariates <- if (!is.null(design)) some_rows(design, rows[[g]])
     target
   })
-  Filter(function(target) length(target$rows) > 0, targets)
 }
 
 # One target for each distribution of values. Groups that share theirs are all
@@ -55,9 +63,8 @@ distinct_targets <- function(fit, targets) {
   if (is.null(fit$leaders)) {
     return(targets)
   }
-  leading <- Filter(function(target) target$group %in% fit$leaders, targets)
-  groups <- vapply(leading, `[[`, integer(1), "group")
-  lapply(leading[order(match(groups, fit$leaders))], function(target) {
+  place <- match(vapply(targets, `[[`, integer(1), "group"), fit$leaders)
+  lapply(targets[order(place, na.last = NA)], function(target) {
     rivals <- rival_keys(fit)
     target$keys[rivals] <- lapply(target$keys[rivals], `[`, NA_integer_)
     target

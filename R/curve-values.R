@@ -2,13 +2,13 @@
 
 # Homogenized values of homogenized `bids` in the groups `group`.
 pseudo_values <- function(fit, bids, group, smoothing) {
+  sample <- fit$sample
   fitted <- if (!is.null(smoothing)) {
-    split_groups(homogenized_bids(fit$sample), fit$sample)
+    split_groups(homogenized_bids(sample), sample)
   }
-  grouping <- list(group = group, keys = fit$sample$keys)
-  rows <- split_groups(seq_along(bids), grouping)
+  rows <- split_groups(seq_along(bids), list(group = group, keys = sample$keys))
   value <- rep(NA_real_, length(bids))
-  for (g in which(lengths(rows) > 0)) {
+  for (g in seq_along(rows)[lengths(rows) > 0]) {
     own <- bids[rows[[g]]]
     value[rows[[g]]] <- curve_values(
       shape_curve(fit$curves[[g]], smoothing), own,
@@ -20,8 +20,8 @@ pseudo_values <- function(fit, bids, group, smoothing) {
   value
 }
 
-# The columns that augment() adds.
-bid_results <- function(fit, smoothing) {
+# Those of bid_results() that it takes to find each bid's `.value`.
+bid_values <- function(fit, smoothing) {
   if (is_conditional(fit)) {
     return(conditional_results(fit, smoothing))
   }
@@ -33,12 +33,19 @@ bid_results <- function(fit, smoothing) {
   homogenized <- fit$posterior$value %||%
     pseudo_values(fit, bids, sample$group, smoothing)
   value <- apply_shift(homogenized, sample$homogenization$shift, sample$logged)
-  results <- list(
-    .bidders = rep_len(sample$bidders, length(bids)),
-    .homogenized = bids,
-    .value_homogenized = homogenized,
-    .value = value,
-    .markup = markup_of(fit, sample$bid, value)
+  list(.homogenized = bids, .value_homogenized = homogenized, .value = value)
+}
+
+# The columns that augment() adds.
+bid_results <- function(fit, smoothing) {
+  own <- bid_values(fit, smoothing)
+  if (is_conditional(fit)) {
+    return(own)
+  }
+  sample <- fit$sample
+  results <- c(
+    list(.bidders = rep_len(sample$bidders, length(sample$bid))), own,
+    list(.markup = markup_of(fit, sample$bid, own$.value))
   )
   results$.mix <- sample$mixes$row
   results$.heterogeneity <- fit$posterior$factor

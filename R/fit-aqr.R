@@ -46,8 +46,8 @@
 #'   means the same, since the paper's rule is of that kind.
 #' @param kernel `"epanechnikov"`, `"triweight"` or `"biweight"`.
 #' @param degree The degree of the polynomial in the level: 1, 2 or 3.
-#' @param probs A numeric vector of the levels to fit, between 0 and 1.
-#' @param sieve A vector of whole numbers to try as `.df` in the formula, or
+#' @param probs A numeric vector of up to 10,000 levels to fit, between 0 and 1.
+#' @param sieve Up to 100 whole numbers to try as `.df` in the formula, or
 #'   `NULL`.
 #' @return An object of class `c("fpa_aqr", "auction_fit")`; see also
 #'   [coef.fpa_aqr()]. Its element `bandwidth` has that of each group,
@@ -108,9 +108,8 @@ fpa_aqr <- function(x, data = NULL, auction = NULL, bidders = NULL,
 }
 
 aqr_levels <- function(probs, call) {
-  check_probs(probs, call = call)
+  check_probs(probs, call = call, most = 1e4)
   levels <- sort(unique(as.double(probs)))
-  check_limit(length(levels), 1e4, "levels in `probs`", call)
   # A curve needs two.
   if (length(levels) == 1) unique(clamp(levels + -1:1 / 100, 0:1)) else levels
 }
@@ -118,7 +117,7 @@ aqr_levels <- function(probs, call) {
 # The fit, as `begin()` makes it from the formula in `frame`, with the size in
 # `sieve` that is best by Akaike's criterion.
 best_sieve <- function(sieve, begin, frame) {
-  check_numbers(sieve, call = frame)
+  check_numbers(sieve, call = frame, most = 100)
   for (size in sieve) check_count(size, 1, 100, "sieve", frame)
   formula <- frame$x
   if (!rlang::is_formula(formula) || !".df" %in% all.vars(formula)) {

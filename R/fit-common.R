@@ -13,12 +13,16 @@ check_trim <- function(trim, call) {
   rep_len(as.double(trim), 2)
 }
 
-resolve_support <- function(support, type, sample, call) {
+default_support <- function(type, sample) {
+  additive <- !is.null(sample$homogenization) && !sample$logged
+  floored <- type == "procurement" && !additive &&
+    min(some_rows(sample$bid, used_rows(sample))) >= 0
+  c(if (floored) 0 else -Inf, Inf)
+}
+
+check_support <- function(support, call) {
   if (is.null(support)) {
-    additive <- !is.null(sample$homogenization) && !sample$logged
-    floored <- type == "procurement" && !additive &&
-      min(some_rows(sample$bid, used_rows(sample))) >= 0
-    return(c(if (floored) 0 else -Inf, Inf))
+    return(NULL)
   }
   if (!is.numeric(support) || length(support) != 2 ||
         !isTRUE(support[1] < support[2])) {
@@ -40,30 +44,32 @@ begin_fit <- function(class, method, call, subset, frame, ...,
   if (eval(quote(missing(x)), frame)) {
     cli::cli_abort("The first argument, the bids, is missing.", call = frame)
   }
-  given <- function(name) get0(name, frame, inherits = FALSE)
   choice <- function(name, values) {
-    rlang::arg_match0(given(name) %||% values, values, name, frame)
+    rlang::arg_match0(frame[[name]] %||% values, values, name, frame)
   }
   thread_count(frame)
   specs <- c("auction", "bidders", "firm", "by", "reserve", "group")
-  specs <- lapply(stats::setNames(nm = specs), given)
+  specs <- mget(specs, frame, ifnotfound = list(NULL))
   rules <- check_rules(list(
     type = choice("type", c("sale", "procurement")),
     observed = choice("observed", c("all", "winning")),
     rivals = choice("rivals", c("known", "unknown")),
-    crra = given("crra") %||% 0, all_awarded = given("all_awarded") %||% FALSE,
+    crra = frame$crra %||% 0, all_awarded = frame$all_awarded %||% FALSE,
     reserve = specs$reserve, counted = counted, rivalry = rivalry,
     robust = robust
   ), frame)
   check_flag(rules$all_awarded, "all_awarded", frame)
-  trim <- check_trim(given("trim"), frame)
+  trim <- check_trim(frame$trim, frame)
+  support <- check_support(frame$support, frame)
+  # Settings may check themselves, which must not wait for the sample.
+  settings <- list(...)
   scheme <- if (conditional) {
     "none"
   } else {
     choice("homogenize", c("pooled", "by_bidders"))
   }
   sample <- auction_sample(
-    given("x"), given("data"), specs, scheme, subset, rules, frame
+    frame$x, frame$data, specs, scheme, subset, rules, frame
   )
   # do.call() puts the whole fitter where its name would be.
   if (is.function(call[[1]])) {
@@ -73,11 +79,12 @@ begin_fit <- function(class, method, call, subset, frame, ...,
     list(
       format_version = format_version, method = method,
       call = detach_environments(call), sample = sample, trim = trim,
-      support = resolve_support(given("support"), rules$type, sample, frame)
+      support = support %||% default_support(rules$type, sample)
     ),
-    rules[c("type", "observed", "rivals", "crra")], list(...)
+    rules[c("type", "observed", "rivals", "crra")], settings
   )
-  structure(fit, class = c(class, "auction_fit"))
+  class(fit) <- c(class, "auction_fit")
+  fit
 }
 
 # The estimator itself: a curve for each group, from the settings in `fit` and
@@ -143,15 +150,18 @@ spare_groups <- function(fit, failed) {
 }
 
 check_curves <- function(fit, call) {
-  largest <- per_group(fit, function(curve) max(-min(curve$raw), curve$raw))
-  if (!all(is.finite(largest))) {
-    cli::cli_abort(
-      "The bids are too large to compute with. Divide them by a constant.",
-      call = call
-    )
-  }
-  flat <- which(per_group(fit, function(curve) diff(bid_range(curve))) == 0)
-  if (length(flat) > 0) {
+  spread <- per_group(fit, function(curve) {
+    if (!is.finite(max(-min(curve$raw), curve$raw))) {
+      cli::cli_abort(
+        "The bids are too large to compute with. Divide them by a constant.",
+        call = call
+      )
+    }
+    bids <- bid_range(curve)
+    bids[2] - bids[1]
+  })
+  if (any(spread == 0, na.rm = TRUE)) {
+    flat <- which(spread == 0)
     stop_groups(
       "{.arg trim} leaves no two different bids in a group of
        {big(fit$curves[[flat[1]]]$n)}.",
@@ -164,12 +174,20 @@ check_curves <- function(fit, call) {
 # do.call() and update() put formulas and functions into a call, and with them
 # the environment they were made in.
 detach_environments <- function(call) {
-  as.call(lapply(as.list(call), function(x) {
-    if (is.function(x)) {
-      return(unpack_function(pack_function(x)))
+  attributes(call) <- NULL
+  for (i in seq_along(call)) {
+    if (is.function(call[[i]])) {
+      call[[i]] <- unpack_function(pack_function(call[[i]]))
+    } else if (is.call(call[[i]])) {
+      call[i] <- list(without_source(bare_formula(call[[i]])))
     }
-    if (is.call(x)) rlang::zap_srcref(bare_formula(x)) else x
-  }))
+  }
+  call
+}
+
+# Only functions and braces keep their source.
+without_source <- function(x) {
+  if (any(c("function", "{") %in% all.names(x))) rlang::zap_srcref(x) else x
 }
 
 # Every curve of a fit, with `f(curve)` giving one number for each.

@@ -4,14 +4,14 @@
 # Adds the `doubts`, and with a reserve the covariates that are `inert`.
 with_warnings <- function(fit) {
   sample <- fit$sample
-  doubts <- list(winning = winning_doubt(fit))
+  doubts <- list()
+  doubts$winning <- winning_doubt(fit)
   if (!is.null(sample$homogenization) && is.null(sample$reserve)) {
     doubts$nested <- nested_in_auctions(sample) %||% nested_in_counts(fit)
   } else if (!is.null(sample$homogenization)) {
     fit$inert <- inert_covariates(sample)
     doubts$reserve <- reserve_doubt(fit)
   }
-  doubts <- Filter(Negate(is.null), doubts)
   for (name in names(doubts)) {
     class <- paste0("iqauction_warning_", name)
     cli::cli_warn(literal(doubts[[name]]), class = class)

@@ -54,6 +54,7 @@ fpa_gpv <- function(x, data = NULL, auction = NULL, bidders = NULL,
                     ..., firm = NULL, all_awarded = FALSE) {
   check_no_dots(...)
   call <- environment()
+  smoothing_options(bw, kernel, call)
   fit <- begin_fit(
     "fpa_gpv", "Guerre-Perrigne-Vuong", match.call(), rlang::enquo(subset),
     call,

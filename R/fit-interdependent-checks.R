@@ -24,6 +24,48 @@ check_identified <- function(z, sample, call) {
   }
 }
 
+# Scaling both covariates scales each bid's distance from the intercept. Bids
+# that move the other way have no equilibrium, which a search is slow to find.
+check_direction <- function(fit, z, call) {
+  sample <- fit$sample
+  rows <- used_rows(sample)
+  faced <- fit$sign * sample$bid[rows]
+  total <- faced + cpp_highest_rival(faced, sample$auction[rows])
+  once <- sample$group[rows] == 1
+  effect <- scale_effect(total[once], log(z[once, ]))
+  if (effect < stats::qnorm(clear_rejection)) {
+    cli::cli_abort(
+      c(
+        "Bids {if (fit$sign > 0) 'fall' else 'rise'} as
+         {.code {names(sample$design$frame)}} grows (p < 0.0001), which they
+         can't in {setting_word(fit)}.",
+        i = "Check {.arg type}: they move as in
+             {.val {if (fit$sign > 0) 'procurement' else 'sale'}}. In either, a
+             larger covariate must make a bidder stronger."
+      ),
+      call = call
+    )
+  }
+}
+
+# The z statistic for the ranks of `y` rising with the sum of the two columns of
+# `logs`, at a given difference unless one is constant. It is 0 if that leaves
+# the sum no room.
+scale_effect <- function(y, logs) {
+  both <- cbind(mid_ranks(y), rowMeans(logs))
+  ratio <- logs[, 1] - logs[, 2]
+  if (all(apply(logs, 2, stats::sd) > 0)) {
+    for (own in split(seq_along(y), ceiling(10 * mid_ranks(ratio)))) {
+      line <- cbind(1, ratio[own])
+      both[own, ] <- stats::.lm.fit(line, both[own, , drop = FALSE])$residuals
+    }
+  }
+  if (min(apply(both, 2, stats::sd)) < 0.02) {
+    return(0)
+  }
+  stats::cor(both[, 1], both[, 2]) * sqrt(length(y) - 20)
+}
+
 signal_correlation <- function(fit, z, call) {
   sample <- fit$sample
   rows <- used_rows(sample)

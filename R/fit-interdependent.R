@@ -33,6 +33,8 @@
 #' * there are fewer than 200 auctions;
 #' * the standard deviation of \eqn{\log(z_1 / z_2)}{log(z1 / z2)} is below
 #'   \eqn{3 / \sqrt{n}}{3 / sqrt(n)}, with \eqn{n} auctions;
+#' * bids fall as both \eqn{z_i} grow in a sale, or rise in procurement,
+#'   with a p-value below 0.0001, as they do if `type` is wrong;
 #' * the fitted signals are correlated, with a p-value below 0.0001.
 #'
 #' It warns if a chi-squared test of the bins rejects the model at that level.
@@ -58,7 +60,7 @@
 #' @param data A data frame with a row for each bid.
 #' @param auction A one-sided formula for the columns that name the auction.
 #' @param bidder A one-sided formula for the column of bidders' identities.
-#' @param degree A vector of whole numbers from 0 to 12: the degrees to try for
+#' @param degree Up to 100 whole numbers from 0 to 12: the degrees to try for
 #'   the polynomial. Akaike's criterion picks one, and the search stops after
 #'   two in a row that are no better.
 #' @return An object of class `c("fpa_interdependent", "auction_fit")`. Its
@@ -88,7 +90,7 @@ fpa_interdependent <- function(x, data = NULL, auction = NULL,
   check_no_dots(...)
   call <- environment()
   rlang::check_required(x)
-  check_numbers(degree)
+  check_numbers(degree, most = 100)
   for (each in degree) check_count(each, 0, 12, "degree")
   # begin_fit() reads `by` from this frame.
   call$by <- read_identities(x, data, auction, bidder, call)
@@ -121,6 +123,7 @@ estimate_game <- function(fit, degrees, call) {
   z <- conditional_design(sample)
   check_identified(z, sample, call)
   fit$sign <- type_sign(fit$type)
+  check_direction(fit, z, call)
   problem <- binned_problem(sample$bid[rows], sample$group[rows], z, fit$sign)
   found <- if (problem$spread) fit_bins(problem, degrees)
   if (!isTRUE(is.finite(found$deviance))) {

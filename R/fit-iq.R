@@ -91,8 +91,9 @@
 #' rows are taken to be mere markers, and they are kept.
 #'
 #' @section Size and threads:
-#' The limit is 500 million bids. Large fits use two threads;
-#' `options(iqauction.threads = 1)` changes that, and never the result.
+#' The limit is 500 million bids. No vector for `auction`, `bidders`, `by`,
+#' `firm`, `reserve` or `subset` can be longer than the bids. Large fits use two
+#' threads; `options(iqauction.threads = 1)` changes that, and never the result.
 #'
 #' @param x A formula, a numeric vector of bids, or a wide table. `log(bid) ~ x`
 #'   homogenizes multiplicatively, `bid ~ x` additively and `bid ~ 1` not at

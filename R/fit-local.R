@@ -50,6 +50,7 @@ fpa_local <- function(x, data = NULL, auction = NULL, bidders = NULL,
   check_no_dots(...)
   call <- environment()
   check_count(degree, 0, 1)
+  check_length(bw, 500)
   fit <- begin_fit(
     "fpa_local", "Local integrated-quantile", match.call(),
     rlang::enquo(subset), call,

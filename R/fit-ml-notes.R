@@ -8,7 +8,10 @@ announce_likelihood <- function(fit) {
     inform(notes)
   }
   if (!fit$converged) {
-    cli::cli_warn(search_note(fit), class = "iqauction_warning_convergence")
+    cli::cli_warn(
+      literal(search_note(fit)),
+      class = "iqauction_warning_convergence"
+    )
   }
   for (note in coarse_note(fit)) {
     cli::cli_warn(note, class = "iqauction_warning_model")

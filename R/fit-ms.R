@@ -40,6 +40,7 @@ fpa_ms <- function(x, data = NULL, auction = NULL, bidders = NULL,
                    kernel = "triweight", ..., firm = NULL) {
   check_no_dots(...)
   call <- environment()
+  smoothing_options(bw, kernel, call)
   fit <- begin_fit(
     "fpa_ms", "Marmer-Shneyerov", match.call(), rlang::enquo(subset), call
   )

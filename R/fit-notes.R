@@ -14,14 +14,15 @@ fit_notes <- function(fit) {
 
 # Says what can't wait until the fit is printed.
 announce_fit <- function(fit) {
+  clipped <- clipped_counts(fit)
   notes <- c(
     sample_notes(fit, brief = TRUE),
-    if (any(fit$trim > 0)) trimmed_types_note(fit), support_notes(fit)
+    if (any(fit$trim > 0)) trimmed_types_note(fit), support_notes(fit, clipped)
   )
   if (length(notes) > 0) {
     inform(notes)
   }
-  for (note in clipping_note(fit)) {
+  for (note in clipping_note(fit, clipped)) {
     cli::cli_warn(literal(note), class = "iqauction_warning_clipped")
   }
 }
@@ -82,17 +83,24 @@ trim_causes <- function(fit) {
   )
 }
 
-support_notes <- function(fit) {
-  word <- value_word(fit)
-  clipped <- rowSums(vapply(fit$curves, count_clipped, numeric(2)))
-  notes <- paste0(
-    c("Raised ", "Lowered "), count_of(clipped, word), " to the ",
-    c("lower", "upper"), " bound of `support`, ", signif(fit$support, 6), "."
-  )
-  bids <- range(vapply(fit$curves, bid_range, numeric(2)))
+# count_clipped() of each group, as the columns of a matrix.
+clipped_counts <- function(fit) {
+  vapply(fit$curves, count_clipped, numeric(2))
+}
+
+support_notes <- function(fit, clipped = clipped_counts(fit)) {
+  support <- fit$support
+  clipped <- c(sum(clipped[1, ]), sum(clipped[2, ]))
+  bids <- if (any(is.finite(support))) vapply(fit$curves, bid_range, numeric(2))
   c(
-    notes[clipped > 0],
-    if (any(clamp(bids, fit$support) != bids) && is.null(fit$setting)) {
+    if (any(clipped > 0)) {
+      paste0(
+        c("Raised ", "Lowered "), count_of(clipped, value_word(fit)),
+        " to the ", c("lower", "upper"), " bound of `support`, ",
+        signif(support, 6), "."
+      )[clipped > 0]
+    },
+    if (any(bids < support[1], bids > support[2]) && is.null(fit$setting)) {
       "Some bids lie outside `support`, which no equilibrium allows."
     }
   )
@@ -100,9 +108,12 @@ support_notes <- function(fit) {
 
 # Clipping a tail is routine. Clipping most of a fit, or of a group too large
 # for that to be chance, means that no values in `support` explain the bids.
-clipping_note <- function(fit) {
+clipping_note <- function(fit, clipped = clipped_counts(fit)) {
+  if (all(clipped == 0)) {
+    return(NULL)
+  }
   size <- per_group(fit, count_kept)
-  clipped <- per_group(fit, function(curve) sum(count_clipped(curve)))
+  clipped <- colSums(clipped)
   overall <- sum(clipped) > sum(size) / 2 && sum(size) >= 20
   groups <- which(clipped > size / 2 & (overall | size >= 50))
   if (length(groups) == 0) {

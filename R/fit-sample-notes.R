@@ -12,7 +12,7 @@ sample_notes <- function(fit, brief = FALSE) {
 
 left_out_note <- function(fit, skip = NULL) {
   counts <- fit$sample$left_out
-  counts <- counts[setdiff(names(counts), skip)]
+  counts <- counts[!names(counts) %in% skip]
   if (length(counts) == 0) {
     return(NULL)
   }
@@ -81,7 +81,7 @@ auction_sizes <- function(fit) {
 
 # "Every auction has", if nine in ten have what `holds` says.
 nearly_every <- function(holds) {
-  if (length(holds) > 0 && mean(holds) >= 0.9) {
+  if (length(holds) > 0 && 10 * sum(holds) >= 9 * length(holds)) {
     paste(if (all(holds)) "Every" else "Nearly every", "auction has")
   }
 }
@@ -121,9 +121,12 @@ collinear_note <- function(fit) {
 # every 50 bids, they add some 8% to the mean markup of uniform costs.
 crowded_note <- function(fit) {
   sample <- fit$sample
+  if (is.null(sample$homogenization) || !is.null(sample$reserve)) {
+    return(NULL)
+  }
   rank <- sum(unlist(lapply(sample$homogenization$regressions, `[[`, "rank")))
   bids <- length(used_rows(sample))
-  if (rank > max(bids / 50, 10) && is.null(sample$reserve)) {
+  if (rank > max(bids / 50, 10)) {
     paste0(
       "The regression fits ", big(rank), " coefficients to ", big(bids),
       " bids. Their noise blurs the homogenized bids and biases the markups, ",

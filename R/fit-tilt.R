@@ -58,6 +58,7 @@ fpa_tilt <- function(x, data = NULL, auction = NULL, bidders = NULL,
                      margin = 0, ..., firm = NULL, all_awarded = FALSE) {
   check_no_dots(...)
   call <- environment()
+  smoothing_options(bw, kernel, call)
   check_tilt_settings(rho, margin, kernel, call)
   fit <- begin_fit(
     "fpa_tilt", "Constraint-weighted", match.call(), rlang::enquo(subset), call,

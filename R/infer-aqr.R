@@ -60,8 +60,8 @@ centre_bandwidth <- function(curve, bandwidth) {
 #' Coefficients of an augmented quantile regression
 #'
 #' @param object A fit from [fpa_aqr()].
-#' @param probs A numeric vector of levels within the fitted ones, or `NULL` for
-#'   those. Coefficients are linear between them.
+#' @param probs A numeric vector of up to 100 million levels within the fitted
+#'   ones, or `NULL` for those. Coefficients are linear between them.
 #' @param of `"value"` for \eqn{\gamma}{gamma}, `"bid"` for \eqn{\beta}{beta},
 #'   or `"slope"` for its derivative in the level. With `log(bid)`,
 #'   \eqn{\gamma}{gamma} describes the log bid plus the relative markup, which

@@ -56,8 +56,9 @@ centre_fit.fpa_interdependent <- function(fit) {
 #' under private values. A weight's lower limit can therefore be negative.
 #'
 #' @param object A fit from [fpa_interdependent()].
-#' @param probs A numeric vector of signals between 0 and 1, at which to give
-#'   the slope functions. In procurement, a high signal means a low cost.
+#' @param probs A numeric vector of up to 100 million signals between 0 and 1,
+#'   at which to give the slope functions. In procurement, a high signal means a
+#'   low cost.
 #' @param uniform `TRUE` for intervals that hold jointly over `probs`, for each
 #'   slope function.
 #' @inheritParams value_quantile

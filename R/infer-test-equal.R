@@ -56,7 +56,7 @@ test_equal_values <- function(fit, probs = 1:9 / 10, across = NULL,
   call <- environment()
   check_fit(fit)
   by_default <- missing(probs)
-  check_probs(probs)
+  check_probs(probs, most = 2000)
   check_limit(
     length(probs), floor(sqrt(2e6 / length(fit$curves))),
     "levels in `probs` for this number of groups", call

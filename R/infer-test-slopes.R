@@ -12,7 +12,7 @@
 #'
 #' @param fit A fit from [fpa_aqr()]. Use `log(bid)` in it to test
 #'   multiplicative homogenization, and `bid` to test additive.
-#' @param probs A numeric vector of at least two levels, within the fitted ones.
+#' @param probs A numeric vector of 2 to 101 levels, within the fitted ones.
 #'   With `observed = "winning"` they are levels of the winning bids, since few
 #'   winners have the low ranks of all bidders.
 #' @return An object of class `htest`. Its element `details` is a data frame
@@ -30,8 +30,8 @@ test_constant_slopes <- function(fit, probs = seq(0.1, 0.9, by = 0.2)) {
   if (!inherits(fit, "fpa_aqr")) {
     stop_argument(fit, "a fit from `fpa_aqr()`", "fit", call)
   }
+  check_length(probs, 101)
   probs <- unique(fitted_levels(probs, fit, call))
-  check_limit(length(probs), 101, "levels in `probs`", call)
   if (length(probs) < 2) {
     stop_argument(probs, "at least two levels", "probs", call)
   }

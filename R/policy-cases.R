@@ -14,8 +14,7 @@ policy_cases <- function(fit, n_bidders, newdata, smooth, call) {
   }
   check_flag(smooth, call = call)
   if (!is.null(n_bidders)) {
-    check_numbers(n_bidders, call = call)
-    check_limit(length(n_bidders), 1000, "numbers in `n_bidders`", call)
+    check_numbers(n_bidders, call = call, most = 1000)
     for (count in n_bidders) check_count(count, 1, 1e6, "n_bidders", call)
   }
   if (!is.null(fit$levels) && any(ends(fit$levels) != 0:1)) {

@@ -55,11 +55,11 @@
 #' and at its peak. The other intervals in that row treat the reserve as fixed.
 #'
 #' @param fit A fit of symmetric bidders, such as one from [fpa_iq()].
-#' @param reserve A numeric vector of reserve prices; one number for
-#'   `counterfactual_bids()`. `NULL` is the fit's own, or none. It can't be
+#' @param reserve A numeric vector of up to a million reserve prices; one number
+#'   for `counterfactual_bids()`. `NULL` is the fit's own, or none. It can't be
 #'   laxer than the one under which the bids were made.
-#' @param n_bidders A vector of whole numbers of (potential) bidders. `NULL` is
-#'   each group's own.
+#' @param n_bidders A vector of up to 1,000 whole numbers of (potential)
+#'   bidders. `NULL` is each group's own.
 #' @param outside_value A number: what the object is worth to the seller, or
 #'   what the job would cost the buyer without an award. It defaults to 0 in a
 #'   sale. In procurement `optimal_reserve()` requires it, and without it the
@@ -118,7 +118,7 @@ counterfactual <- function(fit, reserve = NULL, n_bidders = NULL,
   request <- interval_request(level, interval, reps, uniform, call)
   request <- mean_request(fit, request, call)
   if (!is.null(reserve)) {
-    check_numbers(reserve)
+    check_numbers(reserve, most = 1e6)
   }
   fit <- with_sight(fit, sees_factor, call)
   cases <- policy_cases(fit, n_bidders, newdata, smooth, call)
@@ -156,6 +156,7 @@ counterfactual_bids <- function(fit, at = NULL, reserve = NULL,
   call <- environment()
   request <- interval_request(level, interval, reps, uniform, call)
   request <- mean_request(fit, request, call)
+  check_length(reserve, 1)
   if (!is.null(reserve) && !(is.numeric(reserve) && isTRUE(!is.na(reserve)))) {
     stop_argument(reserve, "one number", "reserve", call)
   }

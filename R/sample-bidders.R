@@ -105,7 +105,7 @@ checked_bidders <- function(count, input, bidders, label, ignored, call) {
     return(count)
   }
   bad <- which(count < 0 | count > 1e6 | count != trunc(count))
-  for (row in setdiff(bad, ignored)) {
+  for (row in bad[!bad %in% ignored]) {
     cli::cli_abort(
       c(
         "{.code {bidders_name(bidders)}} must count bidders: whole numbers from

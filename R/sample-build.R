@@ -28,7 +28,7 @@ auction_sample <- function(x, data, specs, scheme, subset, rules, call) {
   out <- unusable_rows(out, input, count, again, design, mixes$row)
   check_bid_values(input, all_rows(out), call)
 
-  formulas <- Filter(rlang::is_formula, specs[names(specs) != "reserve"])
+  formulas <- column_formulas(specs)
   terms <- covariate_terms(input, unlist(lapply(formulas, all.vars)), call)
   frame <- NULL
   if (!is.null(terms)) {
@@ -43,7 +43,7 @@ auction_sample <- function(x, data, specs, scheme, subset, rules, call) {
   sample$conditional <- scheme == "none"
   sample$robust <- rules$robust
   sample$pooled <- rules$rivals == "unknown" || !rules$counted
-  sample$mixes <- mixes[setdiff(names(mixes), c("columns", "group", "kind"))]
+  sample$mixes <- mixes[!names(mixes) %in% c("columns", "group", "kind")]
   if (reserved) {
     sample$reserve <- read_reserve(input, specs$reserve, frame, call)
     out <- leave_out(out, "reserve", which_missing(sample$reserve))
@@ -64,6 +64,16 @@ auction_sample <- function(x, data, specs, scheme, subset, rules, call) {
   sample
 }
 
+column_formulas <- function(specs) {
+  formulas <- list()
+  for (name in names(specs)) {
+    if (is.call(specs[[name]]) && name != "reserve") {
+      formulas[[name]] <- specs[[name]]
+    }
+  }
+  formulas
+}
+
 # `input` with its formula and the `~column` arguments, and no environment.
 with_scopes <- function(input, formulas) {
   input$specs <- lapply(formulas, `[[`, 2)
@@ -79,11 +89,12 @@ with_scopes <- function(input, formulas) {
 
 grouped_sample <- function(sample, by, out, call) {
   n <- length(sample$bid)
-  if (length(all_rows(out)) == n) {
+  ignored <- all_rows(out)
+  if (length(ignored) == n) {
     stop_nothing_left(lengths(out), call)
   }
   counts <- if (sample$pooled) 1L else sample$bidders
-  grouped <- c(sample, form_groups(counts, by, n, all_rows(out)))
+  grouped <- c(sample, form_groups(counts, by, n, ignored))
   if (sample$pooled) {
     grouped$keys$bidders <- NA_integer_
   }

@@ -46,7 +46,8 @@ plain_column <- function(x, id = FALSE) {
 # The variables that `expr` looks up: `d$bid` looks up `d` alone.
 variable_names <- function(expr) {
   if (is.symbol(expr)) {
-    return(setdiff(as.character(expr), ""))
+    name <- as.character(expr)
+    return(name[nzchar(name)])
   }
   if (!is.call(expr) || rlang::is_call(expr, c("::", ":::", "function"))) {
     return(character())
@@ -57,13 +58,15 @@ variable_names <- function(expr) {
 
 # Those variables, from `data` first and then from `env`, as a named list.
 gather_variables <- function(expr, data, env, id = FALSE) {
-  wanted <- variable_names(expr)
-  found <- lapply(wanted, function(name) {
-    value <- if (name %in% names(data)) data[[name]] else get0(name, env)
-    if (!is.function(value)) plain_column(value, id)
-  })
-  names(found) <- wanted
-  found[!vapply(found, is.null, logical(1))]
+  found <- list()
+  for (name in variable_names(expr)) {
+    inside <- name %in% names(data)
+    value <- if (inside) .subset2(data, name) else get0(name, env)
+    if (!is.function(value)) {
+      found[[name]] <- plain_column(value, id)
+    }
+  }
+  found
 }
 
 # Evaluates `code`, which computes `expr`, and explains a failure. `source` is
@@ -132,7 +135,8 @@ resolve_columns <- function(spec, arg, data, n, call, id = FALSE,
   } else {
     example <- if (rlang::is_string(spec)) spec else "column"
     expected <- paste0("a one-sided formula such as `~", example, "`")
-    stop_argument(spec, paste(expected, "or an entry per bid"), arg, call)
+    expected <- paste0(expected, " or an entry per bid (", big(n), " in all)")
+    stop_argument(spec, expected, arg, call)
   }
   for (name in names(columns)) {
     check_column_length(columns[[name]], name, n, call)

@@ -25,12 +25,21 @@ by_columns <- function(input, by, call) {
   columns
 }
 
+# Named `columns` of one length as a data frame, with none of the usual checks.
+new_frame <- function(columns) {
+  attributes(columns) <- list(
+    names = names(columns), class = "data.frame",
+    row.names = .set_row_names(length(columns[[1]]))
+  )
+  columns
+}
+
 # `keys` has a row for each group, in order; `group` is each row's group, or NA
 # for the rows `ignored`. With one group that has every row, `group` is NULL,
 # which spares the largest inputs a second vector.
 form_groups <- function(bidders, by, n, ignored) {
   if (length(bidders) == 1 && length(by) + length(ignored) == 0) {
-    return(list(keys = data.frame(bidders = bidders), group = NULL))
+    return(list(keys = new_frame(list(bidders = bidders)), group = NULL))
   }
   if (length(bidders) == 1) {
     bidders <- rep(bidders, n)
@@ -40,15 +49,16 @@ form_groups <- function(bidders, by, n, ignored) {
     label[ignored] <- NA
   }
   present <- which(tabulate(label) > 0)
-  keys <- if (length(by) > 0) {
-    lapply(c(list(bidders = bidders), by), `[`, match(present, label))
-  } else {
-    list(bidders = present)
+  keys <- list(bidders = present)
+  if (length(by) > 0) {
+    keys <- lapply(c(list(bidders = bidders), by), `[`, match(present, label))
+    order <- do.call(order, c(unname(keys), method = "radix"))
+    keys <- lapply(keys, `[`, order)
+    present <- present[order]
   }
-  order <- do.call(order, c(unname(keys), method = "radix"))
   number <- rep(NA_integer_, max(present))
-  number[present[order]] <- seq_along(present)
-  list(keys = take_rows(list2DF(keys), order), group = number[label])
+  number[present] <- seq_along(present)
+  list(keys = new_frame(keys), group = number[label])
 }
 
 row_groups <- function(sample) {
@@ -82,7 +92,7 @@ flat_groups <- function(sample, bids) {
     cpp_group_ranges(bids, sample$group, nrow(sample$keys))
   }
   rounding <- if (is.null(sample$homogenization)) 0 else 1e-12
-  which(ends[, 2] - ends[, 1] <= rounding * pmax(ends[, 2], -ends[, 1]))
+  which(ends[, 2] - ends[, 1] <= rounding * pmax.int(ends[, 2], -ends[, 1]))
 }
 
 # "3 bidders" or "3 bidders, region = north", for each row of `keys`.
@@ -127,23 +137,36 @@ rival_keys <- function(fit) {
   c("bidders", if (has_mixes(fit)) "mix")
 }
 
-# For each row of `columns`, the row of `keys` that it equals.
+# For each row of `columns`, the first row of `keys` that it equals.
 match_keys <- function(columns, keys) {
   both <- Map(function(known, new) {
-    c(as.character(known), as.character(new))
+    c(match_values(known, known), match_values(new, known))
   }, keys[names(columns)], columns)
   label <- label_rows(both)
   known <- seq_len(nrow(keys))
-  match(label[-known], label[known], incomparables = NA)
+  match(label[-known], label[known])
 }
 
-matches_keys <- function(columns, keys, n) {
-  match <- rep(TRUE, n)
-  for (name in names(columns)) {
-    match <- match & as.character(columns[[name]]) %in%
-      as.character(keys[[name]])
+# match() across types: values that read alike are equal, failing an exact one.
+match_values <- function(x, known) {
+  found <- index_values(x)
+  place <- match(as.character(found$distinct), as.character(known))
+  if (is.double(known) && identical(class(x), class(known))) {
+    exact <- match(unclass(found$distinct), unclass(known))
+    place <- ifelse(is.na(exact), place, exact)
   }
-  match
+  place[found$index]
+}
+
+# For each row of `keys`, those of the `n` rows of `columns` that agree with it.
+# They may have only some of the keys.
+rows_of_keys <- function(columns, keys, n) {
+  if (length(columns) == 0) {
+    return(rep(list(seq_len(n)), nrow(keys)))
+  }
+  group <- match_keys(columns, keys)
+  rows <- split_groups(seq_len(n), list(group = group, keys = keys))
+  rows[match_keys(keys[names(columns)], keys)]
 }
 
 # The `groups` and `keys` of a summary's columns: each group of bids, then each

@@ -43,10 +43,10 @@ homogenize_bids <- function(frame, response, group, model) {
 # The same with residuals capped, which is Huber's regression. The cap is so
 # wide that it seldom binds without gross errors. `excess` has what it took off
 # the responses in the places `capped`.
-homogenize_robustly <- function(frame, response, group, model) {
+homogenize_robustly <- function(frame, response, group, model, rounds = 50) {
   excess <- numeric(length(response))
   cap <- Inf
-  for (round in 1:50) {
+  for (round in seq_len(rounds)) {
     record <- homogenize_bids(frame, response - excess, group, model)
     residual <- response - record$shift
     residual <- residual - stats::ave(residual, group, FUN = stats::median)
@@ -55,7 +55,18 @@ homogenize_robustly <- function(frame, response, group, model) {
     # A gross error throws other bids off too, so the cap comes down by stages.
     cap <- max(least, min(cap, max(size)) / 10, na.rm = TRUE)
     change <- residual - clamp(residual, c(-cap, cap)) - excess
-    if (!isTRUE(max(abs(change)) > cap / 100) || round == 50) {
+    if (!isTRUE(max(abs(change)) > cap / 100)) {
+      break
+    }
+    if (round == rounds) {
+      cli::cli_warn(
+        c(
+          "The regression on the covariates did not settle in {rounds} rounds,
+           so gross errors may still sway its slopes.",
+          i = "Correct or drop any bids that are errors, and refit."
+        ),
+        class = "iqauction_warning_convergence"
+      )
       break
     }
     excess <- excess + change
@@ -138,23 +149,34 @@ current_record <- function(record) {
   record
 }
 
-# The covariate effect of each row of `design` in group `g`. It is NA where it
-# rests on a coefficient that the group's regression could not estimate.
-new_shift <- function(record, design, g) {
+# The covariate effect of the `rows` of `design` in the groups `g`: one for all,
+# or one for each. It is NA where it rests on a coefficient that the group's
+# regression could not estimate.
+new_shift <- function(record, design, g, rows = seq_len(nrow(design))) {
   record <- current_record(record)
-  regression <- record$regressions[[record$model[g]]]
-  shift <- covariate_effect(design, regression) - record$level[g]
-  lost <- unpriced_rows(design, take_rows(record$anchor, g), regression$null)
-  replace(shift, which(lost), NA)
+  g <- rep_len(g, length(rows))
+  model <- record$model[g]
+  shift <- rep(NA_real_, length(rows))
+  for (m in which(tabulate(model) > 0)) {
+    regression <- record$regressions[[m]]
+    own <- which(model == m)
+    lost <- unpriced_rows(
+      design, record$anchor, regression$null, rows[own], g[own]
+    )
+    effect <- covariate_effect(design, regression)[rows[own]]
+    shift[own] <- replace(effect - record$level[g[own]], which(lost), NA)
+  }
+  shift
 }
 
-# Whether each row of `design` differs from the one of `anchor` in a direction
-# in `null`.
-unpriced_rows <- function(design, anchor, null) {
-  lost <- logical(nrow(design))
+# Whether the `rows` of `design` differ from the rows `g` of `anchor` in a
+# direction in `null`.
+unpriced_rows <- function(design, anchor, null, rows = seq_len(nrow(design)),
+                          g = 1) {
+  lost <- logical(length(rows))
   for (j in seq_len(ncol(null))) {
-    own <- null_move(design, null[, j])
-    known <- null_move(anchor, null[, j])
+    own <- lapply(null_move(design, null[, j]), `[`, rows)
+    known <- lapply(null_move(anchor, null[, j]), `[`, g)
     lost <- lost |
       abs(own$value - known$value) > 1e-6 * (own$size + known$size + 1e-6)
   }

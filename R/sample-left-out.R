@@ -26,7 +26,9 @@ unusable_rows <- function(out, input, count, again, design, mix) {
   out <- leave_out(out, "repeated", again)
   out <- leave_out(out, "deserted", if (few) which(count == 0L))
   out <- leave_out(out, "bid", which_missing(input$bid))
-  out <- leave_out(out, "design", unique(unlist(lapply(design, which_missing))))
+  for (column in design) {
+    out <- leave_out(out, "design", which_missing(column))
+  }
   out <- leave_out(out, "mix", which_missing(mix))
   leave_out(out, "single", if (few) which(count == 1L))
 }
@@ -42,7 +44,7 @@ all_rows <- function(out) {
 # Each row counts under the first reason that applies to it.
 leave_out <- function(out, reason, rows) {
   if (length(rows) > 0) {
-    out[[reason]] <- rows[!rows %in% all_rows(out)]
+    out[[reason]] <- c(out[[reason]], rows[!rows %in% all_rows(out)])
   }
   out
 }
@@ -66,7 +68,10 @@ rows_outside <- function(subset, input, bidders, call) {
     rows <- seq_len(input$layout$dim[1])
   }
   if (!selects_rows(keep, length(rows))) {
-    expected <- "TRUE or FALSE for each bid, or distinct row numbers"
+    expected <- paste0(
+      "TRUE or FALSE for each bid, or distinct row numbers (at most ",
+      big(length(rows)), ")"
+    )
     stop_argument(keep, expected, "subset", call)
   }
   inside <- logical(length(rows))
@@ -78,7 +83,8 @@ selects_rows <- function(keep, n) {
   if (is.logical(keep)) {
     return(length(keep) %in% c(1, n) && is.null(dim(keep)))
   }
-  rlang::is_integerish(keep, finite = TRUE) && !is.factor(keep) &&
+  length(keep) <= n && rlang::is_integerish(keep, finite = TRUE) &&
+    !is.factor(keep) &&
     all(abs(keep) <= n, !anyDuplicated(keep), all(keep > 0) || all(keep < 0))
 }
 

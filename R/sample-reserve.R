@@ -126,11 +126,8 @@ check_empty_reserves <- function(sample, frame, rows, group, call) {
       frame[[name]] <- as_levels(frame[[name]], record$frame[[name]])
     }
     design <- design_matrix(frame, record$contrasts, record$absorbed)
-    for (g in unique(group)) {
-      own <- which(group == g)
-      shift <- new_shift(record, take_rows(design, own), g)
-      reserve[own] <- apply_shift(reserve[own], -shift, sample$logged)
-    }
+    shift <- new_shift(record, design, group)
+    reserve <- apply_shift(reserve, -shift, sample$logged)
   }
   off <- abs(reserve - sample$threshold[group]) > reserve_slack(sample)[group]
   for (row in rows[which(off)]) {

@@ -5,22 +5,38 @@
 # `env`; and its `functions`, each as the name of its package or as a copy.
 # `local` names those that the workspace did not have.
 formula_scope <- function(expr, data, env) {
-  # Only the names of the data matter here.
-  found <- gather_variables(expr, lapply(data, function(x) NULL), env)
-  constants <- Filter(function(x) is.atomic(x) && NROW(x) != NROW(data), found)
-  known <- intersect(variable_names(expr), c(names(data), names(found)))
-  names <- union(functions_in(expr), setdiff(all.vars(expr), known))
-  functions <- lapply(stats::setNames(nm = names), function(name) {
-    kept_function(get0(name, env, mode = "function"), name)
-  })
-  functions <- Filter(Negate(is.null), functions)
-  global <- vapply(names(functions), function(name) {
-    identical(get0(name, env, "function"), get0(name, globalenv(), "function"))
-  }, NA)
-  list(
-    columns = setdiff(known, names(constants)), constants = constants,
-    functions = functions, local = names(functions)[!global]
+  scope <- list(
+    columns = character(), constants = list(), functions = list(),
+    local = character()
   )
+  for (name in variable_names(expr)) {
+    inside <- name %in% names(data)
+    value <- if (!inside) gather_variables(as.symbol(name), NULL, env)[[name]]
+    if (is_constant(value, data)) {
+      scope$constants[[name]] <- value
+    } else if (inside || !is.null(value)) {
+      scope$columns <- c(scope$columns, name)
+    }
+  }
+  others <- all.vars(expr)
+  others <- others[!others %in% c(scope$columns, names(scope$constants))]
+  with_functions(scope, c(functions_in(expr), others), env)
+}
+
+is_constant <- function(x, data) {
+  !is.null(x) && is.atomic(x) && NROW(x) != NROW(data)
+}
+
+with_functions <- function(scope, names, env) {
+  for (name in unique(names)) {
+    f <- get0(name, env, mode = "function")
+    scope$functions[[name]] <- kept_function(f, name)
+    if (!is.null(scope$functions[[name]]) &&
+          !identical(f, get0(name, globalenv(), "function"))) {
+      scope$local <- c(scope$local, name)
+    }
+  }
+  scope
 }
 
 # A function that would take more bytes than this is not kept in a fit.

@@ -5,7 +5,7 @@
 # columns other than the bids and those in `reserved`. Fixed effects become
 # factor terms, which the attribute `fixed` names.
 covariate_terms <- function(input, reserved, call) {
-  if (is.null(input$formula)) {
+  if (is.null(input$formula) || identical(input$formula[[3]], 1)) {
     return(NULL)
   }
   env <- formula_env(input$formula)

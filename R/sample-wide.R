@@ -148,6 +148,9 @@ lengthen <- function(input, keep_empty, call) {
 
 # `specs` with vectors that have an entry an auction given one a bid.
 widen_specs <- function(specs, input) {
+  if (is.null(input$layout)) {
+    return(specs)
+  }
   for (name in setdiff(names(specs), "group")) {
     spec <- specs[[name]]
     if (is.atomic(spec) && identical(length(spec), input$layout$dim[1]) &&

@@ -7,8 +7,8 @@
 #'   Their names label them; unnamed ones go by their class. For `plot()` and
 #'   `print()`, unused.
 #' @param what A string: `"quantile"`, `"cdf"`, `"density"` or `"bid"`.
-#' @param at A numeric vector: levels for `"quantile"`, and else values. `NULL`
-#'   is a grid.
+#' @param at A numeric vector of up to 100 million levels for `"quantile"`, and
+#'   else values. `NULL` is a grid.
 #' @param smooth `TRUE` for smoothed estimates: one flag for all fits, or one
 #'   for each.
 #' @param object,x The result of `compare_fits()`.
@@ -34,6 +34,7 @@ compare_fits <- function(..., what = c("quantile", "cdf", "density", "bid"),
   if (!length(smooth) %in% c(1, length(fits))) {
     stop_argument(smooth, "one flag, or one for each fit", "smooth", call)
   }
+  check_length(at, max_estimates)
   at <- at %||% if (what == "quantile") {
     1:19 / 20
   } else {

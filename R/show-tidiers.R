@@ -18,7 +18,8 @@ generics::glance
 #' arguments of other packages, unless they look like a misspelling of its own.
 #'
 #' @param x,object A fit, such as one from [fpa_iq()].
-#' @param probs,parm A numeric vector of levels between 0 and 1.
+#' @param probs,parm A numeric vector of levels between 0 and 1: up to 100
+#'   million, or 100,000 with intervals.
 #' @param conf.int `TRUE` to add intervals.
 #' @param conf.level,level The confidence level, a number between 0 and 1.
 #' @param component `"quantile"`, or `"coef"` for the table of `coef()` from a
@@ -97,8 +98,8 @@ is_foreign <- function(names, known) {
 #' @export
 confint.auction_fit <- function(object, parm = probs, level = 0.95,
                                 probs = c(0.25, 0.5, 0.75), ...) {
-  check_probs(parm)
-  check_numbers(level)
+  check_probs(parm, if (missing(parm)) "probs" else "parm", most = 1e5)
+  check_numbers(level, most = 1)
   table <- tidy(object, parm, level = level, ...)
   tails <- 100 * c((1 - level) / 2, 1 - (1 - level) / 2)
   tails <- format(tails, trim = TRUE, scientific = FALSE, digits = 3)

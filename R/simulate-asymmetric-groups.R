@@ -2,6 +2,7 @@
 
 max_mix_size <- 100
 max_mixes <- 1000
+max_groups <- 1000
 
 # The distinct mixes as the rows of `counts`, with a column for each group, and
 # the `row` of each mix in `bidders`. Symmetric bidders have no column name.
@@ -39,6 +40,7 @@ read_mixes <- function(bidders, n_auctions, call) {
 }
 
 check_mix <- function(mix, symmetric, call) {
+  check_length(mix, max_groups, "bidders", call)
   if (!is.numeric(mix) || !(symmetric || has_distinct_names(mix))) {
     cli::cli_abort(
       c(

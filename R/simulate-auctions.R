@@ -40,7 +40,7 @@
 #'   most 500 million bids in all.
 #' @param bidders The number of bidders, in whole numbers of at least 2: one
 #'   number for all auctions, one for each, or a shorter vector that is recycled
-#'   over the auctions.
+#'   over the auctions. The limit is 500 million bids in all.
 #' @param quantile The quantile function of the values (the costs in
 #'   procurement). It takes a numeric vector of probabilities, returns a number
 #'   for each, and never decreases.
@@ -137,7 +137,14 @@ draw_values <- function(n_auctions, bidders, quantile, call) {
 }
 
 check_auction_sizes <- function(bidders, n_auctions, call) {
-  check_numbers(bidders, call = call)
+  if (length(bidders) > n_auctions) {
+    cli::cli_abort(
+      "{.arg bidders} has {big(length(bidders))} elements, but
+       {.arg n_auctions} is only {big(n_auctions)}.",
+      call = call
+    )
+  }
+  check_numbers(bidders, call = call, most = max_bids / 2)
   bad <- which(!is.finite(bidders) | bidders != round(bidders) | bidders < 2)
   if (length(bad) > 0) {
     cli::cli_abort(
@@ -145,13 +152,6 @@ check_auction_sizes <- function(bidders, n_auctions, call) {
         "{.arg bidders} must hold whole numbers of at least 2.",
         i = "Element {bad[1]} is {bidders[bad[1]]}."
       ),
-      call = call
-    )
-  }
-  if (length(bidders) > n_auctions) {
-    cli::cli_abort(
-      "{.arg bidders} has {length(bidders)} elements, but {.arg n_auctions} is
-       only {big(n_auctions)}.",
       call = call
     )
   }

@@ -71,6 +71,7 @@ stated_game <- function(gamma, pi, intercept, type, call) {
         !all(vapply(gamma, is.function, NA))) {
     stop_argument(gamma, "a function or a list of two", "gamma", call)
   }
+  check_length(pi, 2, call = call)
   if (!is.numeric(pi) || !all(length(pi) %in% 1:2, is.finite(pi), pi >= 0)) {
     stop_argument(pi, "one or two numbers, none negative", "pi", call)
   }

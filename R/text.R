@@ -5,13 +5,18 @@ literal <- function(text) {
   gsub("([{}])", "\\1\\1", text)
 }
 
+# Notes have no markup, and looking for it would take longer than a small fit.
 inform <- function(notes) {
-  cli::cli_inform(literal(notes), class = "iqauction_note")
+  width <- getOption("cli.condition_width") %||% cli::console_width()
+  if (any(nchar(notes, "bytes") >= width)) {
+    notes <- cli::ansi_strwrap(notes, width)
+  }
+  rlang::inform(paste(notes, collapse = "\n"), class = "iqauction_note")
 }
 
 # A count with thousands separators, whatever the user's decimal mark.
 big <- function(n) {
-  formatC(n, format = "f", digits = 0, big.mark = ",", decimal.mark = ".")
+  gsub("(?<=\\d)(?=(\\d{3})+$)", ",", sprintf("%.0f", n), perl = TRUE)
 }
 
 count_of <- function(n, noun) {

@@ -16,8 +16,8 @@
 \arguments{
 \item{object}{A fit from \code{\link[=fpa_aqr]{fpa_aqr()}}.}
 
-\item{probs}{A numeric vector of levels within the fitted ones, or \code{NULL} for
-those. Coefficients are linear between them.}
+\item{probs}{A numeric vector of up to 100 million levels within the fitted
+ones, or \code{NULL} for those. Coefficients are linear between them.}
 
 \item{of}{\code{"value"} for \eqn{\gamma}{gamma}, \code{"bid"} for \eqn{\beta}{beta},
 or \code{"slope"} for its derivative in the level. With \code{log(bid)},

@@ -9,8 +9,9 @@
 \arguments{
 \item{object}{A fit from \code{\link[=fpa_interdependent]{fpa_interdependent()}}.}
 
-\item{probs}{A numeric vector of signals between 0 and 1, at which to give
-the slope functions. In procurement, a high signal means a low cost.}
+\item{probs}{A numeric vector of up to 100 million signals between 0 and 1,
+at which to give the slope functions. In procurement, a high signal means a
+low cost.}
 
 \item{level}{The confidence level, a number between 0 and 1; or \code{NULL} for no
 intervals.}

@@ -30,8 +30,8 @@ Their names label them; unnamed ones go by their class. For \code{plot()} and
 
 \item{what}{A string: \code{"quantile"}, \code{"cdf"}, \code{"density"} or \code{"bid"}.}
 
-\item{at}{A numeric vector: levels for \code{"quantile"}, and else values. \code{NULL}
-is a grid.}
+\item{at}{A numeric vector of up to 100 million levels for \code{"quantile"}, and
+else values. \code{NULL} is a grid.}
 
 \item{smooth}{\code{TRUE} for smoothed estimates: one flag for all fits, or one
 for each.}

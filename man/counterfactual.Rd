@@ -51,12 +51,12 @@ optimal_reserve(
 \arguments{
 \item{fit}{A fit of symmetric bidders, such as one from \code{\link[=fpa_iq]{fpa_iq()}}.}
 
-\item{reserve}{A numeric vector of reserve prices; one number for
-\code{counterfactual_bids()}. \code{NULL} is the fit's own, or none. It can't be
+\item{reserve}{A numeric vector of up to a million reserve prices; one number
+for \code{counterfactual_bids()}. \code{NULL} is the fit's own, or none. It can't be
 laxer than the one under which the bids were made.}
 
-\item{n_bidders}{A vector of whole numbers of (potential) bidders. \code{NULL} is
-each group's own.}
+\item{n_bidders}{A vector of up to 1,000 whole numbers of (potential)
+bidders. \code{NULL} is each group's own.}
 
 \item{outside_value}{A number: what the object is worth to the seller, or
 what the job would cost the buyer without an award. It defaults to 0 in a
@@ -89,8 +89,8 @@ default intervals need no resamples.}
 of a fit from \code{\link[=fpa_ml]{fpa_ml()}}: \code{TRUE} or \code{FALSE}. \code{NULL} is \code{FALSE}, with a
 message.}
 
-\item{at}{A numeric vector of values. The default is a grid over the fitted
-ones.}
+\item{at}{A numeric vector of up to 100 million values. The default is a grid
+over the fitted ones.}
 }
 \value{
 A data frame with the columns \code{.row} (with \code{newdata}), \code{bidders}

@@ -66,9 +66,9 @@ means the same, since the paper's rule is of that kind.}
 
 \item{degree}{The degree of the polynomial in the level: 1, 2 or 3.}
 
-\item{probs}{A numeric vector of the levels to fit, between 0 and 1.}
+\item{probs}{A numeric vector of up to 10,000 levels to fit, between 0 and 1.}
 
-\item{sieve}{A vector of whole numbers to try as \code{.df} in the formula, or
+\item{sieve}{Up to 100 whole numbers to try as \code{.df} in the formula, or
 \code{NULL}.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}

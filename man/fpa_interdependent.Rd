@@ -31,7 +31,7 @@ the lowest does. In procurement, read "cost" for "value" everywhere.}
 \item{subset}{An expression for the rows to use, logical or row numbers, as
 in \code{\link[=lm]{lm()}}. It may use the bidder count \code{.bidders}.}
 
-\item{degree}{A vector of whole numbers from 0 to 12: the degrees to try for
+\item{degree}{Up to 100 whole numbers from 0 to 12: the degrees to try for
 the polynomial. Akaike's criterion picks one, and the search stops after
 two in a row that are no better.}
 
@@ -82,6 +82,8 @@ vary, since that is what tells the weights from the slopes. It is an error if
 \item there are fewer than 200 auctions;
 \item the standard deviation of \eqn{\log(z_1 / z_2)}{log(z1 / z2)} is below
 \eqn{3 / \sqrt{n}}{3 / sqrt(n)}, with \eqn{n} auctions;
+\item bids fall as both \eqn{z_i} grow in a sale, or rise in procurement,
+with a p-value below 0.0001, as they do if \code{type} is wrong;
 \item the fitted signals are correlated, with a p-value below 0.0001.
 }
 

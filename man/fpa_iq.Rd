@@ -194,8 +194,9 @@ rows are taken to be mere markers, and they are kept.
 
 \section{Size and threads}{
 
-The limit is 500 million bids. Large fits use two threads;
-\code{options(iqauction.threads = 1)} changes that, and never the result.
+The limit is 500 million bids. No vector for \code{auction}, \code{bidders}, \code{by},
+\code{firm}, \code{reserve} or \code{subset} can be longer than the bids. Large fits use two
+threads; \code{options(iqauction.threads = 1)} changes that, and never the result.
 }
 
 \examples{

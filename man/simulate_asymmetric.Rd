@@ -21,7 +21,7 @@ most 500 million bids in all.}
 \code{c(small = 1, large = 2)}; a list of such mixes, which is recycled over the
 auctions and may leave groups out of some; or one unnamed number for
 symmetric bidders. An auction has from 2 to 100 bidders, and there can be
-at most 1,000 different mixes.}
+at most 1,000 different mixes, each naming up to 1,000 groups.}
 
 \item{quantile}{The quantile function of the values (the costs in
 procurement), or a list of them named by group. Each takes a vector of

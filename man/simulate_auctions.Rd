@@ -23,7 +23,7 @@ most 500 million bids in all.}
 
 \item{bidders}{The number of bidders, in whole numbers of at least 2: one
 number for all auctions, one for each, or a shorter vector that is recycled
-over the auctions.}
+over the auctions. The limit is 500 million bids in all.}
 
 \item{quantile}{The quantile function of the values (the costs in
 procurement). It takes a numeric vector of probabilities, returns a number

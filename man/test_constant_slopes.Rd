@@ -10,7 +10,7 @@ test_constant_slopes(fit, probs = seq(0.1, 0.9, by = 0.2))
 \item{fit}{A fit from \code{\link[=fpa_aqr]{fpa_aqr()}}. Use \code{log(bid)} in it to test
 multiplicative homogenization, and \code{bid} to test additive.}
 
-\item{probs}{A numeric vector of at least two levels, within the fitted ones.
+\item{probs}{A numeric vector of 2 to 101 levels, within the fitted ones.
 With \code{observed = "winning"} they are levels of the winning bids, since few
 winners have the low ranks of all bidders.}
 }

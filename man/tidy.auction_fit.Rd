@@ -32,7 +32,8 @@
 \arguments{
 \item{x, object}{A fit, such as one from \code{\link[=fpa_iq]{fpa_iq()}}.}
 
-\item{probs, parm}{A numeric vector of levels between 0 and 1.}
+\item{probs, parm}{A numeric vector of levels between 0 and 1: up to 100
+million, or 100,000 with intervals.}
 
 \item{conf.int}{\code{TRUE} to add intervals.}
 

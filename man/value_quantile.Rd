@@ -65,7 +65,7 @@ bid_function(
 \arguments{
 \item{fit}{A fit, such as one from \code{\link[=fpa_iq]{fpa_iq()}}.}
 
-\item{probs}{A numeric vector of levels between 0 and 1.}
+\item{probs}{A numeric vector of up to 100 million levels between 0 and 1.}
 
 \item{smooth}{\code{TRUE} for the kernel-smoothed estimate, \code{FALSE} for the
 estimator's own.}
@@ -94,8 +94,8 @@ fit's own, or else the triweight.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
 
-\item{at}{A numeric vector of values. The default is a grid over the fitted
-ones.}
+\item{at}{A numeric vector of up to 100 million values. The default is a grid
+over the fitted ones.}
 }
 \value{
 A data frame with columns \code{.row} (the row of \code{newdata}, if given),
@@ -179,6 +179,13 @@ density with a plug-in one. Report the interval. That of the density of
 Groups with fewer than 10 auctions, and ranks among extreme bids, get no
 interval. No interval should be trusted in the last few percent of ranks at
 the spiking end. \code{vignette("inference")} has the measured coverage.
+}
+
+\section{Limits}{
+
+Over all groups and rows of \code{newdata}, one call gives at most 100 million
+estimates or 100,000 intervals, and intervals times \code{reps} can't pass 100
+million. A \code{uniform} band has at most 2,000 points.
 }
 
 \examples{

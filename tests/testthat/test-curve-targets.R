@@ -62,3 +62,43 @@ test_that("predict() maps new bids through the inverse bid function", {
   expect_equal(predict(fit, highway, smooth = TRUE), fitted(fit, smooth = TRUE))
   expect_identical(predict(fit, highway), fitted(fit))
 })
+
+test_that("new rows find their groups, whatever the type of the keys", {
+  withr::local_seed(1)
+  data <- simulate_auctions(240, 2:3)
+  data$x <- stats::runif(240)[data$auction]
+  data$bid <- (100 + data$bid) * exp(data$x)
+  kind <- (data$auction - 1) %/% 60 + 1
+  noon <- as.POSIXct("2020-01-01", "UTC") + 43200 * 0:3
+  keys <- list(
+    factor(c("d", "b", "c", "a"), letters[5:1]), c("x", "NA", "", "y"), noon,
+    as.Date("2020-01-01") + 0:3, c(0.3, 0.1 + 0.2, 1e5, 2)
+  )
+  for (key in keys) {
+    for (scheme in c("pooled", "by_bidders")) {
+      data$key <- key[kind]
+      fit <- fpa_iq(
+        log(bid) ~ x, data, bidders = ~bidders, by = ~key, homogenize = scheme
+      )
+      for (rows in list(sample(nrow(data)), which(kind == 1))) {
+        expect_equal(predict(fit, data[rows, ]), fitted(fit)[rows])
+      }
+      rows <- match(4:1, kind)
+      table <- value_quantile(fit, 0.5, newdata = data[rows, ])
+      expect_identical(table$key, rep(key[4:1], each = 2))
+      singly <- lapply(rows, function(i) {
+        value_quantile(fit, 0.5, newdata = data[i, ])$estimate
+      })
+      expect_equal(table$estimate, unlist(singly))
+    }
+  }
+})
+
+test_that("tables are bound as rbind() binds them", {
+  part <- function(level, x) {
+    data.frame(f = factor(level), day = as.Date("2020-01-01") + x, x = x)
+  }
+  parts <- list(part("b", 1:2), NULL, part("a", 0.5)[3:1], part("b", 3)[0, ])
+  expect_identical(bind_targets(parts), do.call(rbind, parts))
+  expect_null(bind_targets(list()))
+})

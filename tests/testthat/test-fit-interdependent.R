@@ -163,6 +163,21 @@ test_that("data that the estimator is not valid for are refused", {
   expect_error(fit_pairs(data, 0), "must be independent")
 })
 
+test_that("a wrong `type` is refused before any search", {
+  expect_error(fit_pairs(pairs, type = "procurement"), "Bids rise as `z` grows")
+  expect_error(fit_pairs(transform(pairs, bid = 1e6 - bid)), "Bids fall")
+
+  # A constant rival shows the direction. A constant sum can't, either way.
+  withr::local_seed(3)
+  z <- stats::runif(600, 0.3, 1.7)
+  data <- simulate_interdependent(600, z = cbind(z, 1), intercept = 50)
+  expect_s3_class(fit_pairs(data, 0), "fpa_interdependent")
+  expect_error(fit_pairs(data, type = "procurement"), "Bids rise")
+  data <- simulate_interdependent(600, pi = c(1, 0), z = cbind(z, 2 - z))
+  total <- colSums(matrix(data$bid, 2))
+  expect_identical(scale_effect(total, log(cbind(z, 2 - z))), 0)
+})
+
 test_that("a model that does not fit draws a warning", {
   withr::local_seed(9)
   data <- simulate_interdependent(4000, function(a) stats::qbeta(a, 4, 4))

@@ -251,3 +251,11 @@ test_that("predictions on the fit's own rows allow for repeated firms", {
   fit <- ml_fit(data, firm = ~firm)
   expect_equal(predict(fit, data)[1:350], fitted(fit)[1:350])
 })
+
+test_that("the warning of no convergence shows braces as they are", {
+  withr::local_seed(1)
+  data <- transform(simulate_auctions(100, 3), region = "{north}")
+  fit <- fpa_ml(bid ~ 1, data, ~auction, by = ~region, heterogeneity = FALSE)
+  fit$converged <- fit$curves[[1]]$model$converged <- FALSE
+  expect_warning(announce_likelihood(fit), "region = {north}", fixed = TRUE)
+})

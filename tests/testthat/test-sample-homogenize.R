@@ -86,3 +86,15 @@ test_that("a fit without covariates has no regressions", {
   expect_length(homogenization(fpa_iq(c(1, 2, 4), bidders = 2)), 0)
   expect_error(homogenization(1), "`fit` must be a fit")
 })
+
+test_that("a robust regression that does not settle says so", {
+  withr::local_seed(1)
+  frame <- stats::model.frame(~x, data.frame(x = stats::runif(200)))
+  y <- replace(frame$x + stats::rnorm(200), 1, 1e6)
+  ones <- rep(1L, 200)
+  expect_warning(
+    homogenize_robustly(frame, y, ones, 1L, rounds = 2),
+    class = "iqauction_warning_convergence"
+  )
+  expect_no_warning(homogenize_robustly(frame, y, ones, 1L))
+})
