@@ -181,6 +181,10 @@ cpp_sketch <- function(sorted, first, last) {
     .Call(`_iqauction_cpp_sketch`, sorted, first, last)
 }
 
+cpp_local_fits <- function(model, auction, at, bids, x, point, threads) {
+    .Call(`_iqauction_cpp_local_fits`, model, auction, at, bids, x, point, threads)
+}
+
 cpp_ml_curves <- function(bids, bend, rivals, par) {
     .Call(`_iqauction_cpp_ml_curves`, bids, bend, rivals, par)
 }
@@ -225,8 +229,24 @@ cpp_screened_share <- function(auction, auctions, entered, empty) {
     .Call(`_iqauction_cpp_screened_share`, auction, auctions, entered, empty)
 }
 
+cpp_scale_regression <- function(x, y, degree) {
+    .Call(`_iqauction_cpp_scale_regression`, x, y, degree)
+}
+
 cpp_augmented_path <- function(problem, levels, start, threads) {
     .Call(`_iqauction_cpp_augmented_path`, problem, levels, start, threads)
+}
+
+cpp_score_table <- function(problem, levels, bandwidths, coef, run, threads) {
+    .Call(`_iqauction_cpp_score_table`, problem, levels, bandwidths, coef, run, threads)
+}
+
+cpp_sum_scores <- function(table, x, weight, threads) {
+    .Call(`_iqauction_cpp_sum_scores`, table, x, weight, threads)
+}
+
+cpp_map_levels <- function(maps, gradient) {
+    .Call(`_iqauction_cpp_map_levels`, maps, gradient)
 }
 
 cpp_augmented_scores <- function(problem, level, coef) {

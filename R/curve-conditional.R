@@ -5,28 +5,9 @@
 condition_curve <- function(curve, x) UseMethod("condition_curve")
 
 # The `rank` and `value` of each of `bids`, whose design rows are `x`, and
-# whether it is `far` outside the bids fitted for its auction.
+# whether it is `far` outside the bids fitted for its auction. `curve` comes
+# with the `sample_size` of its whole fit.
 curve_rows <- function(curve, bids, x, smoothing) UseMethod("curve_rows")
-
-#' @export
-curve_rows.step_curve <- function(curve, bids, x, smoothing) {
-  rank <- value <- rep(NA_real_, length(bids))
-  far <- logical(length(bids))
-  alike <- split(seq_along(bids), label_rows(c(list(0 * bids), asplit(x, 2))))
-  cli::cli_progress_bar("Fitting each auction", total = length(alike))
-  for (rows in alike) {
-    own <- condition_curve(curve, x[rows[1], ])
-    if (!is.null(own)) {
-      far[rows] <- is_far(bids[rows], own$bid_low[1], last(own$bid_high))
-      inside <- clamp(bids[rows], bid_range(own))
-      share <- interpolate(own$sketch$bid, own$sketch$position, inside) / own$n
-      rank[rows] <- value_rank(own$auction, share)
-      value[rows] <- curve_values(shape_curve(own, smoothing), inside, share)
-    }
-    cli::cli_progress_update()
-  }
-  list(rank = rank, value = value, far = far)
-}
 
 # Estimated ends are noisy, so `x` must miss them by a quarter of their span.
 is_far <- function(x, low, high) {
@@ -122,11 +103,13 @@ note_extrapolation <- function(fit, x, rows) {
 # that is far beyond them has none.
 conditional_values <- function(fit, bids, group, x, smoothing, new = FALSE) {
   rank <- value <- rep(NA_real_, length(bids))
+  fitted <- length(used_rows(fit$sample))
   known <- !is.na(bids) & stats::complete.cases(cbind(0, x))
   for (g in seq_along(fit$curves)) {
     rows <- which(known & group %in% g)
     curve <- fit$curves[[g]]
     if (length(rows) > 0) {
+      curve$sample_size <- fitted
       own <- curve_rows(curve, bids[rows], x[rows, , drop = FALSE], smoothing)
       rank[rows] <- own$rank
       value[rows] <- at_least_bid(own$value, bids[rows], curve)

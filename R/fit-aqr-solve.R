@@ -5,49 +5,19 @@
 # the `start` of the solver; and the `residual`s of that start.
 aqr_problem <- function(y, x, degree, power, weights = numeric()) {
   centre <- colMeans(x)
-  centred <- x - rep(centre, each = nrow(x))
-  rank <- regress_centred(centred, y, nrow(x) * centre^2)
-  keep <- which(!is.na(rank$coef))
-  # Mostly-zero columns stay so, which the core exploits.
-  filled <- colSums(x != 0)[keep]
-  shift <- ifelse(filled > nrow(x) / 2, centre[keep], 0)
-  z <- cbind(1, x[, keep, drop = FALSE] - rep(shift, each = nrow(x)))
-  size <- sqrt(colMeans(z^2))
-  z <- z / rep(size, each = nrow(z))
-
-  offset <- stats::median(y)
-  robust <- robust_fit(z, y - offset)
-  back <- matrix(0, ncol(x) + 1, ncol(z))
-  back[c(1, keep + 1), ] <- diag(1 / size, ncol(z))
-  back[1, -1] <- -shift / size[-1]
-  list(
-    x = z, y = (y - offset) / robust$scale, weights = weights, degree = degree,
-    power = power, steady = as.integer(c(0, filled < rare_rows(degree))),
-    back = back * robust$scale, offset = offset, centre = centre,
-    null = rank$null, aliased = setdiff(seq_len(ncol(x)), keep),
-    start = robust$coef / robust$scale, residual = robust$residual
+  rank <- regress_centred(
+    x - rep(centre, each = nrow(x)), y, nrow(x) * centre^2
   )
-}
-
-# With fewer rows, a column's own polynomial would just thread its bids.
-rare_rows <- function(degree) {
-  10 * (degree + 1)
-}
-
-# Huber's regression, by a few rounds of reweighting, and its residuals' scale.
-robust_fit <- function(x, y) {
-  residual <- y
-  for (round in 1:6) {
-    poll()
-    size <- abs(residual)
-    scale <- stats::median(size[size > 0])
-    root <- sqrt(pmin(1, 2 * scale / size))
-    coef <- qr.coef(qr(x * root, tol = 1e-12), y * root)
-    coef[is.na(coef)] <- 0
-    residual <- drop(y - x %*% coef)
-  }
-  scale <- max(stats::median(abs(residual)), 1e-3 * scale, 1e-9 * max(abs(y)))
-  list(coef = coef, residual = residual, scale = scale)
+  keep <- which(!is.na(rank$coef))
+  scaled <- cpp_scale_regression(x[, keep, drop = FALSE], y, degree)
+  back <- matrix(0, ncol(x) + 1, length(keep) + 1)
+  back[c(1, keep + 1), ] <- diag(1 / scaled$size, ncol(back))
+  back[1, -1] <- -scaled$shift[-1] / scaled$size[-1]
+  c(scaled[c("x", "y", "steady", "offset", "start", "residual")], list(
+    weights = weights, degree = degree, power = power,
+    back = back * scaled$scale, centre = centre, null = rank$null,
+    aliased = setdiff(seq_len(ncol(x)), keep)
+  ))
 }
 
 # The bandwidth with the least geometric mean risk over the levels, were the
@@ -107,26 +77,50 @@ aqr_coefficients <- function(problem, theta, bandwidth, offset = TRUE) {
   list(bid = bid, slope = slope / rep(bandwidth, each = nrow(slope)))
 }
 
-# Each unit's part in the error of those coefficients: matrices with a row for
-# each of the sorted `unit`s, and a column for each coefficient at each level.
-aqr_effects <- function(problem, theta, levels, bandwidth, unit) {
+# The Newton step at each level, as an array of `maps` from the gradient to the
+# change in the `bid` and then the `slope` coefficients. With each row's `run`,
+# there is also the core's `table` of their scores.
+aqr_steps <- function(problem, theta, levels, bandwidth, run = integer()) {
   bandwidth <- rep_len(bandwidth, length(levels))
+  problem$bandwidth <- bandwidth[1]
+  at <- cpp_score_table(
+    problem, levels, bandwidth, theta, run, thread_count(NULL)
+  )
   size <- nrow(theta)
   columns <- ncol(problem$x)
   free <- c(rep(TRUE, columns), rep(problem$steady == 0, problem$degree))
-  unit <- match(unit, sort(unique(unit)))
-  parts <- lapply(seq_along(levels), function(i) {
-    problem$bandwidth <- bandwidth[i]
-    at <- cpp_augmented_scores(problem, levels[i], theta[, i])
-    hessian <- matrix(at$hessian, size)[free, free, drop = FALSE]
+  maps <- vapply(seq_along(levels), function(i) {
+    hessian <- matrix(at$hessians[, i], size)[free, free, drop = FALSE]
     # The ridge bounds the error where no bid pins a coefficient down.
     ridge <- 1e-7 * (diag(hessian) + stats::median(diag(hessian)) + 1)
     inverse <- matrix(0, size, size)
     inverse[free, free] <- solve(hessian + diag(ridge, sum(free)), tol = 0)
     coef <- aqr_coefficients(problem, inverse, bandwidth[i], offset = FALSE)
-    cpp_unit_effects(problem$x, at$scores, unit, lapply(coef, `-`))
+    -rbind(coef$bid, coef$slope)
+  }, matrix(0, 2 * nrow(problem$back), size))
+  list(maps = maps, table = at$table)
+}
+
+# Each unit's part in the error of those coefficients: matrices with a row for
+# each of the sorted `unit`s, and a column for each coefficient at each level.
+aqr_effects <- function(problem, theta, levels, bandwidth, unit) {
+  maps <- aqr_steps(problem, theta, levels, bandwidth)$maps
+  own <- seq_len(nrow(problem$back))
+  lapply(list(bid = own, slope = length(own) + own), function(rows) {
+    do.call(cbind, mapped_effects(
+      problem, theta, levels, bandwidth, unit, maps[rows, , , drop = FALSE]
+    ))
   })
-  lapply(c(bid = "bid", slope = "slope"), function(name) {
-    do.call(cbind, lapply(parts, `[[`, name))
+}
+
+# The same for any `maps`, as a list with a matrix for each level.
+mapped_effects <- function(problem, theta, levels, bandwidth, unit, maps) {
+  bandwidth <- rep_len(bandwidth, length(levels))
+  unit <- match(unit, sort(unique(unit)))
+  lapply(seq_along(levels), function(i) {
+    problem$bandwidth <- bandwidth[i]
+    scores <- cpp_augmented_scores(problem, levels[i], theta[, i])
+    map <- matrix(maps[, , i], nrow(maps))
+    cpp_unit_effects(problem$x, scores, unit, list(map))[[1]]
   })
 }

@@ -157,7 +157,11 @@ conditional_groups <- function(sample, f) {
   })
 }
 
+# A fit made for intervals carries its `problems`, so they are built once.
 aqr_problems <- function(fit, call = NULL) {
+  if (!is.null(fit[["problems"]])) {
+    return(fit$problems)
+  }
   problems <- conditional_groups(fit$sample, function(y, x) {
     check_scale(y, call)
     aqr_problem(y, x, fit$degree, fit$power)

@@ -21,9 +21,31 @@
 #' ask about. Without it they describe a reference auction, the one nearest to
 #' its group's median covariates; "homogenized" amounts refer to that auction
 #' too. A point whose neighbours are worth fewer than 20 bids gets `NA` and a
-#' message. [fitted()][fitted.auction_fit], `augment()` and `summary()` make a
-#' fit at every auction, which takes time. Intervals come from resampling, and
-#' are centred on a fit with 0.6 times the bandwidths.
+#' message. Intervals come from resampling, and are centred on a fit with 0.6
+#' times the bandwidths.
+#'
+#' @section The value of each bid:
+#' [fitted()][fitted.auction_fit], `predict()`, `augment()` and `summary()` make
+#' a fit at every auction if the sample has up to 5,000 bids. The time for that
+#' grows almost as the square of the bids, so larger samples have fits at the
+#' corners of a grid. Its steps are at most 1/32 of the bandwidth with one
+#' covariate, 1/4 with two and 1/2 with three; with `degree = 0`, 1/32, 1/8 and
+#' 1/4. A bid is moved to each corner of its cell as that fit's own bids are, is
+#' valued there, and has the value moved back. Its value and rank are then
+#' interpolated between the corners. The grid depends only on the fitted
+#' covariates, and not on their order.
+#'
+#' In simulations these values differ from those of the auction's own fit by
+#' about 3%, 30% and 50% of its error, with one, two and three covariates. Their
+#' typical error is no larger than its own. With three covariates the most
+#' aggressive bids can fare worse, and the root mean squared error be up to a
+#' third higher. Two close bids in an auction can get values slightly out of
+#' order.
+#'
+#' An auction still gets its own fit if it is outside the grid, or if a corner's
+#' neighbours are worth fewer than 50 bids. So do all in a group that has fewer
+#' than two distinct auctions to an occupied cell, or over three covariates.
+#' [value_quantile()] and its relatives always fit at `newdata` itself.
 #'
 #' @inheritParams fpa_iq
 #' @param x A formula with numeric covariates on its right side.
@@ -143,9 +165,6 @@ centre_fit.fpa_local <- function(fit) {
   fit
 }
 
-#' @export
-condition_curve.local_curve <- function(curve, x) local_curve(curve$model, x)
-
 # nolint end
 
 local_curves <- function(fit, bids, defer) {
@@ -165,55 +184,4 @@ local_curves <- function(fit, bids, defer) {
     }
     curve
   }, own, group_auctions(fit, bids), seq_along(own))
-}
-
-local_curve <- function(model, at) {
-  n <- length(model$bid)
-  distance <- (model$x - rep(at, each = n)) / rep(model$window, each = n)
-  near <- which(rowSums(abs(distance) >= 1) == 0)
-  distance <- distance[near, , drop = FALSE]
-  weight <- exp(model$power * rowSums(log1p(-distance^2)))
-  worth <- sum(weight)^2 / sum(weight^2)
-  bids <- model$bid[near]
-  if (!isTRUE(worth >= 20) || min(bids) == max(bids)) {
-    return(NULL)
-  }
-  if (model$degree == 1) {
-    bids <- moved_bids(bids, distance, weight / mean(weight), model$logged)
-  }
-  # The weighted quantiles at 1 / n, ..., 1, as in the paper.
-  order <- order(bids)
-  below <- cumsum(weight[order]) / sum(weight) * n
-  times <- diff(c(0, floor(below[-length(below)] + 1e-9), n))
-  steps <- cpp_integrated_quantile(
-    rep.int(bids[order], times), sample_model(model$auction), model$trim, 1L
-  )
-  if (diff(bid_range(steps)) == 0) {
-    return(NULL)
-  }
-  curve <- iq_curve(steps, model$auction, model)
-  # The curve is as precise as one from `worth` bids.
-  curve$edge <- curve$edge / n * worth
-  curve$sketch$position <- curve$sketch$position / n * worth
-  curve$n <- worth
-  curve$resampled <- TRUE
-  curve
-}
-
-# The bids that types of the same ranks would make where `distance` is zero.
-moved_bids <- function(bids, distance, weight, logged) {
-  y <- if (logged) log(bids) else bids
-  problem <- aqr_problem(y, distance, 1L, 1L, weight)
-  levels <- seq(0.05, 0.95, by = 0.1)
-  theta <- aqr_path(problem, levels, 0.15)$theta
-  coef <- aqr_coefficients(problem, theta, 0.15)$bid
-  paths <- tcrossprod(t(coef), cbind(1, distance))
-  rank <- cpp_match_paths(paths, paths, levels, y)$level
-  move <- 0
-  for (j in seq_len(ncol(distance))) {
-    move <- move - interpolate(levels, coef[j + 1, ], rank) * distance[, j]
-  }
-  # An auction's own bids must not move even by rounding, or they could fall on
-  # the next step.
-  apply_shift(bids, move, logged)
 }

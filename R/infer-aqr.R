@@ -1,18 +1,41 @@
 # Inference for augmented quantile regression. The loss is smooth, so a resample
 # is one Newton step from the fit: a weighted sum of the auctions' effects.
 
-# Adds `effects`: for each group, aqr_effects() and the `units` of their rows.
-with_effects <- function(fit, problems = aqr_problems(fit)) {
+# Adds `effects`: for each group, aqr_steps() with the `unit` and the design row
+# `x` of each run, and the `gradient` of the sample itself.
+with_effects <- function(fit) {
   if (!is.null(fit$effects)) {
     return(fit)
   }
-  units <- split_groups(resampling_units(fit$sample)$unit, fit$sample)
   fit$effects <- Map(function(problem, curve, h, unit) {
+    runs <- design_runs(problem$x, unit)
     share <- sample_rank(curve$auction, fit$levels)
-    effects <- aqr_effects(problem, curve$model$theta, share, h, unit)
-    c(effects, list(units = sort(unique(unit))))
-  }, problems, fit$curves, fit$bandwidth, units)
+    effects <- aqr_steps(problem, curve$model$theta, share, h, runs$run)
+    effects$x <- t(problem$x[runs$first, , drop = FALSE])
+    effects$unit <- unit[runs$first]
+    effects$gradient <- run_gradient(effects, rep(1, length(runs$first)))
+    effects
+  }, aqr_problems(fit), fit$curves, fit$bandwidth, group_units(fit))
   fit
+}
+
+group_units <- function(fit) {
+  split_groups(resampling_units(fit$sample)$unit, fit$sample)
+}
+
+# A unit's rows with the same design form a `run`, which has a `first` row.
+design_runs <- function(x, unit) {
+  order <- order(unit)
+  changes <- function(column) c(TRUE, diff(column[order]) != 0)
+  fresh <- changes(unit)
+  for (j in seq_len(ncol(x))) {
+    fresh <- fresh | changes(x[, j])
+  }
+  list(first = order[fresh], run = replace(order, order, cumsum(fresh)))
+}
+
+run_gradient <- function(effects, weight) {
+  cpp_sum_scores(effects$table, effects$x, weight, thread_count(NULL))
 }
 
 # nolint start: object_name_linter.
@@ -21,10 +44,12 @@ with_effects <- function(fit, problems = aqr_problems(fit)) {
 refit.fpa_aqr <- function(fit, bids) {
   Map(function(curve, effects) {
     model <- curve$model
-    excess <- bids$excess[effects$units]
-    for (name in c("bid", "slope")) {
-      model[[name]] <- model[[name]] + cpp_column_sums(effects[[name]], excess)
-    }
+    # Summing over the drawn units alone saves a third of the work.
+    gradient <- run_gradient(effects, bids$excess[effects$unit] + 1)
+    change <- cpp_map_levels(effects$maps, gradient - effects$gradient)
+    own <- seq_len(nrow(model$bid))
+    model$bid <- model$bid + change[own, ]
+    model$slope <- model$slope + change[-own, ]
     aqr_curve(model, curve)
   }, fit$curves, fit$effects)
 }
@@ -37,14 +62,16 @@ replicate_source.fpa_aqr <- function(fit, plan) {
 }
 
 #' @export
-centre_fit.fpa_aqr <- function(fit) {
-  fit$bandwidth <- Map(centre_bandwidth, fit$curves, fit$bandwidth)
-  problems <- aqr_problems(fit)
-  fit$curves <- aqr_curves(fit, problems)
-  with_effects(fit, problems)
-}
+centre_fit.fpa_aqr <- function(fit) with_effects(narrowed_fit(fit))
 
 # nolint end
+
+narrowed_fit <- function(fit) {
+  fit$bandwidth <- Map(centre_bandwidth, fit$curves, fit$bandwidth)
+  fit$problems <- aqr_problems(fit)
+  fit$curves <- aqr_curves(fit, fit$problems)
+  fit
+}
 
 # Towards the weakest winner, the quantiles of winning bids fall away as a root
 # of the level, which no polynomial follows. Windows there stop short of it.
@@ -91,8 +118,11 @@ coef.fpa_aqr <- function(object, probs = NULL, of = c("value", "bid", "slope"),
   terms <- nrow(object$curves[[1]]$model$bid)
   check_answers(length(probs), terms, request, call)
   mix <- level_weights(object$levels, probs)
-  centre <- if (!is.null(request)) centre_fit(object)
-  own <- if (!is.null(request)) with_effects(object)
+  if (!is.null(request)) {
+    centre <- narrowed_fit(object)
+    object$problems <- centre$problems
+    units <- group_units(object)
+  }
   targets <- lapply(fit_targets(object, NULL, call), function(target) {
     with_reach(object, target, "quantile", rep(probs, each = terms))
   })
@@ -100,22 +130,21 @@ coef.fpa_aqr <- function(object, probs = NULL, of = c("value", "bid", "slope"),
     g <- target$group
     model <- target$curve$model
     terms <- c("(Intercept)", names(model$centre))
-    pick <- function(parts) chosen_coefficients(parts, model, of, mix)
     table <- target_frame(target, "prob", rep(probs, each = length(terms)))
     table$term <- terms
-    table$estimate <- c(pick(lapply(model[c("bid", "slope")], c)))
+    table$estimate <- chosen_coefficients(model, of, mix)
     table$estimate[table$term %in% terms[model$aliased + 1]] <- NA
     if (is.null(request)) {
       return(table)
     }
-    middle <- c(pick(lapply(centre$curves[[g]]$model[c("bid", "slope")], c)))
-    errors <- function(fit) {
-      effects <- pick(fit$effects[[g]])
-      effects[, target$unreached] <- NA
-      effects
+    middle <- chosen_coefficients(centre$curves[[g]]$model, of, mix)
+    errors <- function(fit, joint) {
+      errors <- coefficient_errors(fit, g, units[[g]], of, mix, joint)
+      errors$sd[target$unreached] <- NA
+      errors
     }
-    half <- effect_widths(errors(centre), table$term, request)
-    table$std.error <- effect_sd(errors(own)) + 0 * table$estimate
+    half <- effect_widths(errors(centre, request$uniform), request)
+    table$std.error <- errors(object, FALSE)$sd + 0 * table$estimate
     table$conf.low <- pmin(middle - half, table$estimate)
     table$conf.high <- pmax(middle + half, table$estimate)
     table
@@ -142,40 +171,75 @@ level_weights <- function(levels, probs) {
   list(low = low, along = (probs - levels[low]) / diff(levels)[low])
 }
 
-# `parts` has `bid` and `slope`, with a column for each term at each level.
-chosen_coefficients <- function(parts, model, of, mix) {
-  terms <- nrow(model$bid)
-  at <- function(levels, weight) {
-    columns <- rep((levels - 1) * terms, each = terms) + seq_len(terms)
-    part <- function(name, factor) {
-      x <- rbind(parts[[name]])[, columns, drop = FALSE]
-      x * rep(weight * factor, each = terms * nrow(x))
-    }
-    if (of == "value") {
-      return(part("bid", 1) + part("slope", model$lever[levels]))
-    }
-    part(of, 1)
-  }
-  at(mix$low, 1 - mix$along) + at(mix$low + 1, mix$along)
+# The coefficients `of` one kind: each term at each of the levels in `mix`.
+chosen_coefficients <- function(model, of, mix) {
+  lever <- rep(model$lever, each = nrow(model$bid))
+  coef <- chosen_part(model$bid, model$slope, lever, of)
+  along <- rep(mix$along, each = nrow(coef))
+  c(coef[, mix$low]) * (1 - along) + c(coef[, mix$low + 1]) * along
 }
 
-effect_sd <- function(effects) {
-  if (nrow(effects) < least_units) {
-    return(rep(NA_real_, ncol(effects)))
-  }
-  sqrt(colSums(effects^2))
+chosen_part <- function(bid, slope, lever, of) {
+  switch(of, bid = bid, slope = slope, value = bid + lever * slope)
 }
 
-effect_widths <- function(effects, term, request) {
-  half <- effect_sd(effects)
-  for (own in split(seq_along(term), term)) {
-    own <- own[which(half[own] > 0)]
-    critical <- stats::qnorm((1 + request$level) / 2)
-    if (request$uniform && length(own) > 1) {
-      maxima <- gaussian_maxima(stats::cov2cor(crossprod(effects[, own])))
-      critical <- max(critical, stats::quantile(maxima, request$level))
-    }
-    half[own] <- critical * half[own]
+# The `sd` of those in group `g`, and if `joint`, each term's `covariance` over
+# the levels. Units are taken some at a time, so that at most `room` of their
+# effects are in memory.
+coefficient_errors <- function(fit, g, unit, of, mix, joint, room = 2e6) {
+  problem <- fit$problems[[g]]
+  model <- fit$curves[[g]]$model
+  terms <- seq_len(nrow(model$bid))
+  size <- length(terms) * length(mix$low)
+  unit <- match(unit, unique(unit))
+  if (max(unit) < least_units) {
+    return(list(sd = rep(NA_real_, size)))
   }
-  half
+  used <- unique(c(mix$low[mix$along != 1], mix$low[mix$along != 0] + 1))
+  theta <- model$theta[, used, drop = FALSE]
+  share <- sample_rank(fit$curves[[g]]$auction, fit$levels[used])
+  h <- rep_len(fit$bandwidth[[g]], length(fit$levels))[used]
+  maps <- aqr_steps(problem, theta, share, h)$maps
+  maps <- chosen_part(
+    maps[terms, , , drop = FALSE], maps[-terms, , , drop = FALSE],
+    rep(model$lever[used], each = length(terms) * nrow(theta)), of
+  )
+  variance <- 0
+  covariance <- if (joint) as.list(0 * terms)
+  part <- problem
+  for (rows in split(seq_along(unit), unit %/% as.integer(room %/% size + 1))) {
+    part$x <- problem$x[rows, , drop = FALSE]
+    part$y <- problem$y[rows]
+    effects <- vector("list", length(fit$levels))
+    effects[used] <- mapped_effects(part, theta, share, h, unit[rows], maps)
+    effects <- do.call(cbind, Map(function(low, along) {
+      if (along %in% 0:1) {
+        return(effects[[low + along]])
+      }
+      (1 - along) * effects[[low]] + along * effects[[low + 1]]
+    }, mix$low, mix$along))
+    variance <- variance + colSums(effects^2)
+    for (j in seq_along(covariance)) {
+      own <- effects[, seq(j, size, by = length(terms)), drop = FALSE]
+      covariance[[j]] <- covariance[[j]] + crossprod(own)
+    }
+  }
+  list(sd = sqrt(variance), covariance = covariance)
+}
+
+effect_widths <- function(errors, request) {
+  pointwise <- stats::qnorm((1 + request$level) / 2)
+  if (is.null(errors$covariance)) {
+    return(pointwise * errors$sd)
+  }
+  sd <- matrix(errors$sd, length(errors$covariance))
+  critical <- vapply(seq_len(nrow(sd)), function(j) {
+    own <- which(sd[j, ] > 0)
+    if (length(own) < 2) {
+      return(pointwise)
+    }
+    maxima <- gaussian_maxima(stats::cov2cor(errors$covariance[[j]][own, own]))
+    max(pointwise, stats::quantile(maxima, request$level))
+  }, numeric(1))
+  critical * errors$sd
 }

@@ -102,9 +102,28 @@ Give the accessors and \code{\link[=counterfactual]{counterfactual()}} a \code{n
 ask about. Without it they describe a reference auction, the one nearest to
 its group's median covariates; "homogenized" amounts refer to that auction
 too. A point whose neighbours are worth fewer than 20 bids gets \code{NA} and a
-message. \link[=fitted.auction_fit]{fitted()}, \code{augment()} and \code{summary()} make a
-fit at every auction, which takes time. Intervals come from resampling, and
-are centred on a fit with 0.6 times the bandwidths.
+message. Intervals come from resampling, and are centred on a fit with 0.6
+times the bandwidths.
+}
+
+\section{The value of each bid}{
+
+\link[=fitted.auction_fit]{fitted()}, \code{predict()}, \code{augment()} and \code{summary()} make
+a fit at every auction if the sample has up to 5,000 bids. The time for that
+grows almost as the square of the bids, so larger samples have fits at the
+corners of a grid. Its steps are at most 1/32 of the bandwidth with one
+covariate, 1/4 with two and 1/2 with three. A bid is moved to each corner of
+its cell as that fit's own bids are, is valued there, and has the value moved
+back. Its value and rank are then interpolated between the corners.
+
+These values differ from those of the auction's own fit by less than the
+error of either, and are at least as close to the truth in simulations. The
+grid depends only on the fitted covariates, and not on their order.
+
+An auction still gets its own fit if it is outside the grid, or if a corner's
+neighbours are worth fewer than 50 bids. So do all in a group that has fewer
+than two distinct auctions to an occupied cell, or over three covariates.
+\code{\link[=value_quantile]{value_quantile()}} and its relatives always fit at \code{newdata} itself.
 }
 
 \examples{

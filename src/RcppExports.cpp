@@ -532,6 +532,22 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_local_fits
+Rcpp::List cpp_local_fits(const Rcpp::List& model, const Rcpp::List& auction, const Rcpp::NumericMatrix& at, const Rcpp::NumericVector& bids, const Rcpp::NumericMatrix& x, const Rcpp::IntegerVector& point, int threads);
+RcppExport SEXP _iqauction_cpp_local_fits(SEXP modelSEXP, SEXP auctionSEXP, SEXP atSEXP, SEXP bidsSEXP, SEXP xSEXP, SEXP pointSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type auction(auctionSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type at(atSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type bids(bidsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type point(pointSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_local_fits(model, auction, at, bids, x, point, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_ml_curves
 Rcpp::List cpp_ml_curves(double bids, double bend, double rivals, SEXP par);
 RcppExport SEXP _iqauction_cpp_ml_curves(SEXP bidsSEXP, SEXP bendSEXP, SEXP rivalsSEXP, SEXP parSEXP) {
@@ -666,6 +682,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_scale_regression
+Rcpp::List cpp_scale_regression(const Rcpp::NumericMatrix& x, const Rcpp::NumericVector& y, int degree);
+RcppExport SEXP _iqauction_cpp_scale_regression(SEXP xSEXP, SEXP ySEXP, SEXP degreeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type y(ySEXP);
+    Rcpp::traits::input_parameter< int >::type degree(degreeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_scale_regression(x, y, degree));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_augmented_path
 Rcpp::List cpp_augmented_path(const Rcpp::List& problem, SEXP levels, const std::vector<double>& start, int threads);
 RcppExport SEXP _iqauction_cpp_augmented_path(SEXP problemSEXP, SEXP levelsSEXP, SEXP startSEXP, SEXP threadsSEXP) {
@@ -679,8 +707,47 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_score_table
+Rcpp::List cpp_score_table(const Rcpp::List& problem, const Rcpp::NumericVector& levels, const Rcpp::NumericVector& bandwidths, const Rcpp::NumericMatrix& coef, const Rcpp::IntegerVector& run, int threads);
+RcppExport SEXP _iqauction_cpp_score_table(SEXP problemSEXP, SEXP levelsSEXP, SEXP bandwidthsSEXP, SEXP coefSEXP, SEXP runSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type levels(levelsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type bandwidths(bandwidthsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type coef(coefSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type run(runSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_score_table(problem, levels, bandwidths, coef, run, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_sum_scores
+Rcpp::NumericMatrix cpp_sum_scores(const Rcpp::RawVector& table, const Rcpp::NumericMatrix& x, const Rcpp::NumericVector& weight, int threads);
+RcppExport SEXP _iqauction_cpp_sum_scores(SEXP tableSEXP, SEXP xSEXP, SEXP weightSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::RawVector& >::type table(tableSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type weight(weightSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sum_scores(table, x, weight, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_map_levels
+Rcpp::NumericMatrix cpp_map_levels(const Rcpp::NumericVector& maps, const Rcpp::NumericVector& gradient);
+RcppExport SEXP _iqauction_cpp_map_levels(SEXP mapsSEXP, SEXP gradientSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type maps(mapsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type gradient(gradientSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_map_levels(maps, gradient));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_augmented_scores
-Rcpp::List cpp_augmented_scores(const Rcpp::List& problem, double level, const std::vector<double>& coef);
+Rcpp::NumericMatrix cpp_augmented_scores(const Rcpp::List& problem, double level, const std::vector<double>& coef);
 RcppExport SEXP _iqauction_cpp_augmented_scores(SEXP problemSEXP, SEXP levelSEXP, SEXP coefSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
@@ -892,6 +959,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_tilt", (DL_FUNC) &_iqauction_cpp_tilt, 3},
     {"_iqauction_cpp_kept_bids", (DL_FUNC) &_iqauction_cpp_kept_bids, 2},
     {"_iqauction_cpp_sketch", (DL_FUNC) &_iqauction_cpp_sketch, 3},
+    {"_iqauction_cpp_local_fits", (DL_FUNC) &_iqauction_cpp_local_fits, 7},
     {"_iqauction_cpp_ml_curves", (DL_FUNC) &_iqauction_cpp_ml_curves, 4},
     {"_iqauction_cpp_ml_independent", (DL_FUNC) &_iqauction_cpp_ml_independent, 3},
     {"_iqauction_cpp_ml_factor", (DL_FUNC) &_iqauction_cpp_ml_factor, 4},
@@ -903,7 +971,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_policy", (DL_FUNC) &_iqauction_cpp_policy, 3},
     {"_iqauction_cpp_best_reserve", (DL_FUNC) &_iqauction_cpp_best_reserve, 3},
     {"_iqauction_cpp_screened_share", (DL_FUNC) &_iqauction_cpp_screened_share, 4},
+    {"_iqauction_cpp_scale_regression", (DL_FUNC) &_iqauction_cpp_scale_regression, 3},
     {"_iqauction_cpp_augmented_path", (DL_FUNC) &_iqauction_cpp_augmented_path, 4},
+    {"_iqauction_cpp_score_table", (DL_FUNC) &_iqauction_cpp_score_table, 6},
+    {"_iqauction_cpp_sum_scores", (DL_FUNC) &_iqauction_cpp_sum_scores, 4},
+    {"_iqauction_cpp_map_levels", (DL_FUNC) &_iqauction_cpp_map_levels, 2},
     {"_iqauction_cpp_augmented_scores", (DL_FUNC) &_iqauction_cpp_augmented_scores, 3},
     {"_iqauction_cpp_unit_effects", (DL_FUNC) &_iqauction_cpp_unit_effects, 4},
     {"_iqauction_cpp_match_paths", (DL_FUNC) &_iqauction_cpp_match_paths, 4},

@@ -7,6 +7,7 @@
 #include "bind_infer.cpp"
 #include "bind_interdependent.cpp"
 #include "bind_kernel.cpp"
+#include "bind_local.cpp"
 #include "bind_ml.cpp"
 #include "bind_policy.cpp"
 #include "bind_regression.cpp"

@@ -8,10 +8,9 @@ large <- huge[1:5e6]
 sales <- simulate_auctions(1e5, 3)
 sales$x <- runif(1e5)[sales$auction]
 sales$bid <- sales$bid + sales$x
-few <- sales[1:9000, ]
 fit <- fpa_iq(bid ~ x, sales, ~auction)
 plain <- fpa_iq(large, bidders = 3)
-local <- fpa_local(bid ~ x, few, ~auction)
+local <- fpa_local(bid ~ x, sales, ~auction)
 game <- adverse_selection(large, 0.5)
 pairs <- matrix(large, ncol = 2)
 groups <- setNames(rep(1, 25), letters[1:25])

@@ -7,6 +7,7 @@ large <- c(rlnorm(6e5), round(rexp(2e5), 2))
 sales <- simulate_auctions(3000, 3:4)
 sales$x <- runif(3000)[sales$auction]
 fit <- fpa_iq(bid ~ 1, sales, ~auction)
+regression <- fpa_aqr(I(bid + x) ~ x, sales, ~auction, probs = 0:20 / 20)
 kinds <- matrix(large, ncol = 2)
 saveRDS(file = commandArgs(trailingOnly = TRUE), list(
   fitted(fpa_iq(large, bidders = 3, type = "procurement")),
@@ -18,5 +19,7 @@ saveRDS(file = commandArgs(trailingOnly = TRUE), list(
   value_quantile(fit, level = 0.9, interval = "subsample", reps = 40),
   fitted(fpa_ml(I(bid + x) ~ 1, sales, ~auction)),
   fitted(pool_bidders(fpa_ml(bid ~ 1, sales, ~auction, heterogeneity = FALSE))),
-  coef(fpa_aqr(I(bid + x) ~ x, sales, ~auction, probs = 0:20 / 20))
+  coef(regression, level = 0.9),
+  value_quantile(regression, level = 0.9, reps = 10),
+  fitted(fpa_local(I(bid + x) ~ x, sales, ~auction))
 ))

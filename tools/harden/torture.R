@@ -29,7 +29,12 @@ invisible(suppressMessages({
   fpa_iq(log(bid) ~ log(days) | work, highway[1:300, ], ~project)
   test_monotone(fit, reps = 2)
   test_equal_values(fpa_iq(runif(60), bidders = rep(2:3, 30)))
-  test_constant_slopes(fpa_aqr(bid ~ days, highway[1:300, ], ~project))
+
+  sloped <- fpa_aqr(bid ~ days, highway, ~project, subset = .bidders == 4,
+                    probs = 1:3 / 4)
+  value_quantile(sloped, 0.5, level = 0.9, reps = 2)
+  coef(sloped, level = 0.9)
+  test_constant_slopes(sloped, c(0.25, 0.75))
   simulate_asymmetric(3, c(a = 1, b = 2))
   lapply(helpers$contract_fits("procurement", 80), helpers$standard_answers)
 }))

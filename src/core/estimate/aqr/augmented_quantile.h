@@ -29,6 +29,8 @@ class AugmentedRegression {
   AugmentedRegression(Span<double> x, Span<double> y, Span<double> weights,
                       const Settings& settings);
 
+  std::size_t terms() const { return settings_.terms; }
+
   struct Derivatives {
     double loss = 0;
     std::vector<double> gradient;
