@@ -93,10 +93,6 @@ cpp_row_effects <- function(x, coef) {
     .Call(`_iqauction_cpp_row_effects`, x, coef)
 }
 
-cpp_column_sums <- function(x, weight) {
-    .Call(`_iqauction_cpp_column_sums`, x, weight)
-}
-
 cpp_split <- function(x, label, groups) {
     .Call(`_iqauction_cpp_split`, x, label, groups)
 }
@@ -259,10 +255,6 @@ cpp_unit_effects <- function(x, scores, unit, maps) {
 
 cpp_match_paths <- function(from, to, levels, at) {
     .Call(`_iqauction_cpp_match_paths`, from, to, levels, at)
-}
-
-cpp_draw_counts <- function(plan, seed) {
-    .Call(`_iqauction_cpp_draw_counts`, plan, seed)
 }
 
 cpp_resample <- function(design, seed) {

@@ -58,6 +58,10 @@
 #'   estimator, where it is not valid.
 #' * `"subsample"` draws fewer auctions without replacement, and rescales.
 #'
+#' Resamples of [fpa_iq()] and [fpa_asymmetric()], pooled or not, run on
+#' `getOption("iqauction.threads", 2)` threads. Those of the other estimators
+#' run on your `future::plan()`. [set.seed()] fixes the result in either case.
+#'
 #' A smoothed estimate is biased, so its interval is built around a version with
 #' less bias and has that version's width. It is not symmetric about `estimate`,
 #' and is wider than `std.error`, which belongs to `estimate`, would suggest.

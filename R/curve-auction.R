@@ -92,55 +92,6 @@ sample_lever <- function(auction, share) {
   rank_lever(sample_model(auction), share)
 }
 
-# The log of the chance of winning, over 1 - crra. Where values are constant,
-# the markup is inversely proportional to its exponential.
-log_win <- function(auction, distance) {
-  if (length(auction$beliefs) == 0) {
-    return(auction$rivals * log(distance))
-  }
-  auction$rivals *
-    (auction$fewest * log(distance) + log(horner(auction$beliefs, distance)))
-}
-
 horner <- function(coef, x) {
   Reduce(function(sum, term) sum * x + term, rev(coef), 0)
-}
-
-# The equilibrium bid at `distance`, where values have been `value` ever since
-# the bid `start` at the distance `from`.
-step_bids <- function(distance, from, start, value, auction) {
-  decay <- log_win(auction, from) - log_win(auction, pmax(distance, 1e-300))
-  value - (value - start) * exp(decay)
-}
-
-# The equilibrium bid at each of the increasing `distance`s, between which the
-# values are `value`, given the first.
-edge_bids <- function(distance, value, first, auction) {
-  height <- log_win(auction, distance)
-  decay <- exp(-diff(height))
-  decay[is.nan(decay)] <- 1
-  bids <- c(first, value)
-  for (i in seq_along(value)) {
-    bids[i + 1] <- value[i] - (value[i] - bids[i]) * decay[i]
-  }
-  bids
-}
-
-# The symmetric equilibrium of a curve's steps: the bid at the `start` of each,
-# counting from the rank that never wins.
-step_equilibrium <- function(curve) {
-  auction <- curve$auction
-  outwards <- if (markup_sign(auction) > 0) identity else rev
-  distance <- outwards(abs(curve$rank - auction$anchor))
-  value <- outwards(curve$raw)
-  start <- edge_bids(distance, value, outwards(bid_range(curve))[1], auction)
-  list(distance = distance, value = value, start = start, auction = auction)
-}
-
-equilibrium_at <- function(steps, rank) {
-  distance <- clamp(abs(rank - steps$auction$anchor), ends(steps$distance))
-  i <- findInterval(distance, steps$distance, all.inside = TRUE)
-  step_bids(
-    distance, steps$distance[i], steps$start[i], steps$value[i], steps$auction
-  )
 }

@@ -57,7 +57,8 @@ resample_bids <- function(seed, from) {
   resample <- cpp_resample(design, seed)
   drawn <- rep.int(seq_along(resample$counts), resample$counts)
   length <- from$length[drawn]
-  rows <- from$by_unit[sequence(length, cumsum(from$length)[drawn] - length + 1)]
+  first <- cumsum(from$length)[drawn] - length + 1
+  rows <- from$by_unit[sequence(length, first)]
   bid <- from$bid[rows]
   if (!is.null(design$place)) {
     move <- resample$move[design$place[rows]]

@@ -112,13 +112,18 @@ times the bandwidths.
 a fit at every auction if the sample has up to 5,000 bids. The time for that
 grows almost as the square of the bids, so larger samples have fits at the
 corners of a grid. Its steps are at most 1/32 of the bandwidth with one
-covariate, 1/4 with two and 1/2 with three. A bid is moved to each corner of
-its cell as that fit's own bids are, is valued there, and has the value moved
-back. Its value and rank are then interpolated between the corners.
+covariate, 1/4 with two and 1/2 with three; with \code{degree = 0}, 1/32, 1/8 and
+1/4. A bid is moved to each corner of its cell as that fit's own bids are, is
+valued there, and has the value moved back. Its value and rank are then
+interpolated between the corners. The grid depends only on the fitted
+covariates, and not on their order.
 
-These values differ from those of the auction's own fit by less than the
-error of either, and are at least as close to the truth in simulations. The
-grid depends only on the fitted covariates, and not on their order.
+In simulations these values differ from those of the auction's own fit by
+about 3\%, 30\% and 50\% of its error, with one, two and three covariates. Their
+typical error is no larger than its own. With three covariates the most
+aggressive bids can fare worse, and the root mean squared error be up to a
+third higher. Two close bids in an auction can get values slightly out of
+order.
 
 An auction still gets its own fit if it is outside the grid, or if a corner's
 neighbours are worth fewer than 50 bids. So do all in a group that has fewer

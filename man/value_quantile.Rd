@@ -169,6 +169,10 @@ estimator, where it is not valid.
 \item \code{"subsample"} draws fewer auctions without replacement, and rescales.
 }
 
+Resamples of \code{\link[=fpa_iq]{fpa_iq()}} and \code{\link[=fpa_asymmetric]{fpa_asymmetric()}}, pooled or not, run on
+\code{getOption("iqauction.threads", 2)} threads. Those of the other estimators
+run on your \code{future::plan()}. \code{\link[=set.seed]{set.seed()}} fixes the result in either case.
+
 A smoothed estimate is biased, so its interval is built around a version with
 less bias and has that version's width. It is not symmetric about \code{estimate},
 and is wider than \code{std.error}, which belongs to \code{estimate}, would suggest.

@@ -274,17 +274,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_column_sums
-Rcpp::NumericVector cpp_column_sums(SEXP x, SEXP weight);
-RcppExport SEXP _iqauction_cpp_column_sums(SEXP xSEXP, SEXP weightSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type weight(weightSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_column_sums(x, weight));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_split
 Rcpp::List cpp_split(SEXP x, SEXP label, int groups);
 RcppExport SEXP _iqauction_cpp_split(SEXP xSEXP, SEXP labelSEXP, SEXP groupsSEXP) {
@@ -784,17 +773,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_draw_counts
-Rcpp::IntegerVector cpp_draw_counts(const Rcpp::List& plan, double seed);
-RcppExport SEXP _iqauction_cpp_draw_counts(SEXP planSEXP, SEXP seedSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    Rcpp::traits::input_parameter< double >::type seed(seedSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_draw_counts(plan, seed));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_resample
 Rcpp::List cpp_resample(const Rcpp::List& design, double seed);
 RcppExport SEXP _iqauction_cpp_resample(SEXP designSEXP, SEXP seedSEXP) {
@@ -937,7 +915,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_first_varying", (DL_FUNC) &_iqauction_cpp_first_varying, 3},
     {"_iqauction_cpp_centre_within", (DL_FUNC) &_iqauction_cpp_centre_within, 3},
     {"_iqauction_cpp_row_effects", (DL_FUNC) &_iqauction_cpp_row_effects, 2},
-    {"_iqauction_cpp_column_sums", (DL_FUNC) &_iqauction_cpp_column_sums, 2},
     {"_iqauction_cpp_split", (DL_FUNC) &_iqauction_cpp_split, 3},
     {"_iqauction_cpp_index_strings", (DL_FUNC) &_iqauction_cpp_index_strings, 1},
     {"_iqauction_cpp_cross_labels", (DL_FUNC) &_iqauction_cpp_cross_labels, 3},
@@ -979,7 +956,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_augmented_scores", (DL_FUNC) &_iqauction_cpp_augmented_scores, 3},
     {"_iqauction_cpp_unit_effects", (DL_FUNC) &_iqauction_cpp_unit_effects, 4},
     {"_iqauction_cpp_match_paths", (DL_FUNC) &_iqauction_cpp_match_paths, 4},
-    {"_iqauction_cpp_draw_counts", (DL_FUNC) &_iqauction_cpp_draw_counts, 2},
     {"_iqauction_cpp_resample", (DL_FUNC) &_iqauction_cpp_resample, 2},
     {"_iqauction_cpp_replicates", (DL_FUNC) &_iqauction_cpp_replicates, 5},
     {"_iqauction_cpp_independent_response", (DL_FUNC) &_iqauction_cpp_independent_response, 3},

@@ -94,16 +94,6 @@ Rcpp::NumericVector cpp_row_effects(const Rcpp::NumericMatrix& x,
   return out;
 }
 
-// weight %*% x, several times faster than with R's own BLAS.
-// [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector cpp_column_sums(SEXP x, SEXP weight) {
-  if (Rf_nrows(x) != Rf_nrows(weight)) Rcpp::stop("Expected a weight a row.");
-  Rcpp::NumericVector out(Rf_ncols(x));
-  iq::column_sums(iq::numbers(x), iq::size_of(out), iq::numbers(weight),
-                  out.begin());
-  return out;
-}
-
 // split() of plain numbers, which every resample needs, with less overhead.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_split(SEXP x, SEXP label, int groups) {

@@ -179,13 +179,6 @@ Rcpp::NumericMatrix measure_replicates(const Rcpp::List& design,
 
 }  // namespace
 
-// [[Rcpp::export(rng = false)]]
-Rcpp::IntegerVector cpp_draw_counts(const Rcpp::List& plan, double seed) {
-  std::vector<std::uint8_t> counts;
-  iq::draw_counts(as_plan(plan), static_cast<std::uint64_t>(seed), counts);
-  return Rcpp::IntegerVector(counts.begin(), counts.end());
-}
-
 // A resample for R to refit: each unit's `counts` and `excess`, each
 // regression's change in `slopes`, and the `move` of each distinct design row.
 // [[Rcpp::export(rng = false)]]

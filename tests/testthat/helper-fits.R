@@ -89,3 +89,9 @@ misfit_notes <- function(fit, ask = counterfactual, ...) {
   notes <- testthat::capture_messages(ask(quietly(fit), ...))
   gsub("\\s+", " ", grep("does not fit", notes, value = TRUE))
 }
+
+# How often each unit of `plan` is in the resample from `seed`.
+drawn_counts <- function(plan, seed) {
+  cpp_resample(list(plan = plan, regressions = list(), logged = FALSE), seed)$
+    counts
+}

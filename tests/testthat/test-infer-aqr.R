@@ -28,7 +28,7 @@ test_that("a replicate is the weighted sum of the auctions' effects", {
       plan <- resample_plan(resampling_units(fit$sample), share)
       draw <- replicate_source(fit, plan)$draw
       model <- draw(7)[[1]]$curves[[1]]$model
-      excess <- cpp_draw_counts(plan, 7) / (share %||% 1) - 1
+      excess <- drawn_counts(plan, 7) / (share %||% 1) - 1
       for (name in c("bid", "slope")) {
         expect_equal(
           c(model[[name]] - fit$curves[[1]]$model[[name]]),

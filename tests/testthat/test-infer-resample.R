@@ -14,7 +14,7 @@ test_that("whole auctions are drawn, within bidder counts", {
 test_that("each unit is equally likely to be drawn", {
   for (replace in c(TRUE, FALSE)) {
     plan <- list(size = c(5L, 3L), draws = c(2L, 3L), replace = replace)
-    counts <- vapply(1:4000, cpp_draw_counts, integer(8), plan = plan)
+    counts <- vapply(1:4000, drawn_counts, integer(8), plan = plan)
     expect_lt(max(abs(rowMeans(counts) - rep(c(0.4, 1), c(5, 3)))), 0.04)
   }
 })

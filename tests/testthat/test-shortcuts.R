@@ -57,9 +57,7 @@ test_that("products by column are matrix products, at any width", {
   for (width in c(0, 1, 8, 19)) {
     x <- matrix(rnorm(5 * width), 5)
     coef <- rnorm(width)
-    weight <- rnorm(5)
     expect_equal(cpp_row_effects(x, coef), c(x %*% coef))
-    expect_equal(cpp_column_sums(x, weight), c(weight %*% x))
   }
 })
 
