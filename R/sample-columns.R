@@ -191,10 +191,11 @@ label_rows <- function(columns) {
   label <- label_column(columns[[1]])
   for (column in columns[-1]) {
     other <- if (is.factor(column)) column else label_column(column)
+    # R hashes all complex numbers with equal parts alike, so one is scaled.
     label <- cpp_cross_labels(label, other, min(2 * length(label), 1e9)) %||%
       label_column(
         cpp_cross_labels(label, other, 2e9) %||%
-          complex(real = label, imaginary = as.integer(other))
+          complex(real = label, imaginary = pi * as.integer(other))
       )
   }
   label

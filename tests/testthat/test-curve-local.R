@@ -113,7 +113,10 @@ test_that("a grid depends on neither the order, the threads nor other rows", {
   data$z[1:3] <- 50
   fit <- quietly(fpa_local(bid ~ x + z, data, ~auction, bw = c(0.4, 1)))
   expect_message(value <- fitted(fit), "too few neighbours")
-  rows <- which(data$z < 2)[1:40]
+  # predict() leaves out bids that are far from the fitted ones.
+  rows <- which(data$z < 2)[1:60]
+  rows <- rows[!is.na(quietly(predict(fit, data[rows, ])))]
+  expect_gt(length(rows), 50)
   expect_identical(value[rows], predict(fit, data[rows, ]))
   sparse <- which(data$z > 5)
   expect_identical(

@@ -7,6 +7,8 @@ large <- c(rlnorm(6e5), round(rexp(2e5), 2))
 sales <- simulate_auctions(3000, 3:4)
 sales$x <- runif(3000)[sales$auction]
 fit <- fpa_iq(bid ~ 1, sales, ~auction)
+sloped <- fpa_iq(I(bid + x) ~ x | I(auction %% 7), sales, ~auction)
+mixed <- fpa_asymmetric(I(bid + x) ~ x, sales, ~auction, ~duplicated(auction))
 regression <- fpa_aqr(I(bid + x) ~ x, sales, ~auction, probs = 0:20 / 20)
 kinds <- matrix(large, ncol = 2)
 saveRDS(file = commandArgs(trailingOnly = TRUE), list(
@@ -17,6 +19,13 @@ saveRDS(file = commandArgs(trailingOnly = TRUE), list(
   value_quantile(fit, smooth = TRUE, level = 0.9, interval = "bootstrap",
                  reps = 40),
   value_quantile(fit, level = 0.9, interval = "subsample", reps = 40),
+  value_quantile(pool_bidders(sloped), smooth = TRUE, level = 0.9, reps = 40),
+  value_quantile(mixed, smooth = TRUE, level = 0.9, reps = 40),
+  optimal_reserve(sloped, level = 0.9, reps = 40),
+  summary(sloped, level = 0.9, reps = 40)$table,
+  test_monotone(fit, reps = 40)$p.value,
+  test_equal_values(sloped)$p.value,
+  test_constant_slopes(update(regression, subset = auction < 150))$p.value,
   fitted(fpa_ml(I(bid + x) ~ 1, sales, ~auction)),
   fitted(pool_bidders(fpa_ml(bid ~ 1, sales, ~auction, heterogeneity = FALSE))),
   coef(regression, level = 0.9),

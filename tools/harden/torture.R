@@ -29,12 +29,17 @@ invisible(suppressMessages({
   fpa_iq(log(bid) ~ log(days) | work, highway[1:300, ], ~project)
   test_monotone(fit, reps = 2)
   test_equal_values(fpa_iq(runif(60), bidders = rep(2:3, 30)))
-
+  optimal_reserve(fit, level = 0.9, reps = 2)
+  value_density(fit, level = 0.9)
+  value_quantile(fit, smooth = TRUE, bw = 0.1)
+  counterfactual(fpa_ml(runif(60), bidders = 3))
+  fpa_iq(bid ~ 1, simulate_auctions(60, 3, reserve = 0.3), ~auction, 3,
+         reserve = 0.3)
   sloped <- fpa_aqr(bid ~ days, highway, ~project, subset = .bidders == 4,
                     probs = 1:3 / 4)
   value_quantile(sloped, 0.5, level = 0.9, reps = 2)
   coef(sloped, level = 0.9)
-  test_constant_slopes(sloped, c(0.25, 0.75))
+  test_constant_slopes(update(sloped, data = highway[1:900, ]), c(0.25, 0.75))
   simulate_asymmetric(3, c(a = 1, b = 2))
   lapply(helpers$contract_fits("procurement", 80), helpers$standard_answers)
 }))

@@ -59,7 +59,14 @@ double influence_variance(const Levels& at, std::size_t first,
                      mean += share * own;
                      square += share * own * own;
                    });
-  return std::max(square - mean * mean, 0.0);
+  if (mean * mean < 0.999 * square) return square - mean * mean;
+  // Where few bids reach the window, that difference would be mostly rounding.
+  double variance = (1 - at.share[first + weight.size()]) * mean * mean;
+  visit_influences(at, first, weight,
+                   [&](std::size_t, double own, double share) {
+                     variance += share * (own - mean) * (own - mean);
+                   });
+  return variance;
 }
 
 std::vector<double> cell_pairs(Span<int> cell, Span<int> unit,
