@@ -36,6 +36,8 @@ design_matrix <- function(frame, contrasts = NULL, absorbed = NULL) {
     attr(terms, "intercept") <- 0L
   }
   x <- stats::model.matrix(terms, dense, contrasts.arg = contrasts)
+  # Each column that is taken would spell out the names of all the rows.
+  dimnames(x) <- list(NULL, colnames(x))
   contrasts <- attr(x, "contrasts")
   term <- attr(terms, "term.labels")[attr(x, "assign")]
   if (attr(terms, "intercept") == 1) {

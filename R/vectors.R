@@ -20,9 +20,10 @@ clamp <- function(x, bounds) {
 }
 
 mid_ranks <- function(x) {
-  sorted <- cpp_sort(x, thread_count(NULL))
-  (findInterval(x, sorted) + findInterval(x, sorted, left.open = TRUE)) /
-    (2 * length(x))
+  order <- order(x)
+  x <- x[order]
+  twice <- findInterval(x, x) + findInterval(x, x, left.open = TRUE)
+  replace(twice, order, twice) / (2 * length(x))
 }
 
 # `x` as a list of runs of `size`.
