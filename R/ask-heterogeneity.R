@@ -37,7 +37,7 @@ heterogeneity <- function(fit, level = NULL, interval = "auto", reps = 999,
   terms <- c("share", "sd", "spread")
   table <- take_rows(fit$sample$keys, rep(vapply(sets, `[`, 1L, 1), each = 3))
   table$term <- terms
-  table$bidders <- NULL
+  table[unshared_keys(fit)] <- NULL
   table$estimate <- set_terms(fit, sets)
   if (is.null(request)) {
     return(table)
@@ -121,7 +121,8 @@ factor_terms_of <- function(curves) {
 factor_term_errors <- function(fit, set) {
   curves <- fit$curves[set]
   weight <- prop.table(vapply(curves, count_kept, numeric(1)))
-  found <- lapply(curves, function(curve) {
+  found <- lapply(cli::cli_progress_along(set, "Standard errors"), function(g) {
+    curve <- curves[[g]]
     model_errors(curve, TRUE, variance_shares, factor_errors(fit, curve))
   })
   mean <- vapply(found, `[[`, numeric(4), "estimate") %*% weight

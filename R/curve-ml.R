@@ -9,6 +9,10 @@
 # With heterogeneity the model has the core's `factor`, and the `total` of bids
 # in its set. Without, the curves are an `average` over priors. `rough` has the
 # `par` under a loose prior, and its `root` if that is another.
+#
+# Where bidders differ, the model is of one `kind` in a `mix`. Its `par` then has
+# the terms of each kind in turn, and last the means in that mix of what the
+# factors add to the level and to the log slope.
 
 # `like` has the `auction`, `support` and number `n` of bids.
 ml_curve <- function(model, like,
@@ -34,10 +38,40 @@ ml_curve <- function(model, like,
   curve
 }
 
+# `par` with the means of a mix added to each kind's terms, or left out if it is
+# for an auction at the `centre`.
+curve_terms <- function(model, par = model$par, centre = FALSE) {
+  if (is.null(model$mix)) {
+    return(c(par))
+  }
+  par <- cbind(par)
+  own <- seq_len(nrow(par) - 2)
+  is_slope <- (own - 1) %% (length(own) / length(model$mix$count)) > 0
+  c(par[own, ] + par[length(own) + 1 + is_slope, ] * !centre)
+}
+
+# The model of one kind's values alone, whose bids mean nothing.
+kind_model <- function(model, kind, centre) {
+  terms <- matrix(curve_terms(model, centre = centre), ncol = model_kinds(model))
+  model$par <- terms[, kind]
+  model$mix <- NULL
+  model
+}
+
+model_kinds <- function(model) {
+  max(length(model$mix$count), 1)
+}
+
 # A path of `level`, `value` and `bid`, in the bids' own units, for each column
-# of `par`.
-model_paths <- function(model, auction, par = model$par) {
-  found <- cpp_ml_curves(model$bids, model$bend, auction$rivals, c(par))
+# of `terms`.
+model_paths <- function(model, auction,
+                        terms = curve_terms(model, centre = TRUE)) {
+  found <- if (is.null(model$mix)) {
+    cpp_ml_curves(model$bids, model$bend, auction$rivals, c(terms))
+  } else {
+    zero <- -model$origin / model$unit
+    cpp_ml_mix_curves(model$bend, zero, model$mix, model$kind, c(terms))
+  }
   if (!is.null(model$average)) {
     own <- cpp_ml_curves(model$bids, model$bend, auction$rivals, model$par)
     for (name in c("value", "bid")) {
@@ -52,10 +86,12 @@ model_paths <- function(model, auction, par = model$par) {
   }
   level <- face(abs(auction$anchor - found$rank))
   lapply(seq_len(ncol(found$value)), function(j) {
-    list(
+    path <- list(
       level = level, value = amounts(found$value[, j]),
       bid = amounts(found$bid[, j])
     )
+    path$solved <- found$solved
+    path
   })
 }
 
@@ -68,8 +104,10 @@ node_paths <- function(curve) {
   if (is.null(factor)) {
     return(list(paths = list(curve$path), weight = 1))
   }
-  move <- c(factor$lift, rep(factor$spread, length(model$par) - 1))
-  paths <- model_paths(model, curve$auction, model$par + move %o% factor$node)
+  terms <- curve_terms(model)
+  slopes <- length(terms) / model_kinds(model) - 1
+  move <- rep_len(c(factor$lift, rep(factor$spread, slopes)), length(terms))
+  paths <- model_paths(model, curve$auction, terms + move %o% factor$node)
   paths <- Map(function(path, weight) {
     unseen <- min(1 / (weight * model$total), 0.01)
     limits <- c(unseen, 1 - unseen)
@@ -136,22 +174,26 @@ tail_share <- function(curves, which) {
   sums[1] / max(sums[2], 1e-300)
 }
 
-# A curve for each of the model's errors, moved by `nudge` times that error.
-# `errors` are those of the factor.
-nudged_curves <- function(curve, errors = NULL) {
-  model <- curve$model
-  pars <- model$par + nudge * model$root
-  paths <- model_paths(model, curve$auction, pars)
-  lapply(seq_along(paths), function(j) {
-    model$par <- pars[, j]
+# A model for each of its errors, moved by `nudge` times that error. `errors` are
+# those of the factor.
+nudged_models <- function(model, errors = NULL) {
+  lapply(seq_len(ncol(model$root)), function(j) {
+    model$par <- model$par + nudge * model$root[, j]
     if (j <= NCOL(errors) && !is.null(errors)) {
       move <- nudge * errors[, j]
       model$factor$spread <- model$factor$spread + move[1]
       model$factor$lift <- model$factor$lift + move[2]
       model$factor$prob <- model$factor$prob + move[-(1:2)]
     }
-    ml_curve(model, curve, paths[[j]])
+    model
   })
+}
+
+nudged_curves <- function(curve, errors = NULL) {
+  model <- curve$model
+  terms <- curve_terms(model, model$par + nudge * model$root, centre = TRUE)
+  paths <- model_paths(model, curve$auction, terms)
+  Map(ml_curve, nudged_models(model, errors), list(curve), paths)
 }
 
 # The curve if all bids, or their logs, were higher by `shift`.

@@ -90,6 +90,8 @@ new_by_columns <- function(sample, newdata, call) {
     } else {
       group_column(input, spec, call, "newdata")
     }
+    # A question about whole auctions is for all their bidders.
+    columns[sample$unasked] <- NULL
   }
   columns
 }

@@ -20,7 +20,9 @@
 #' the bids of some group is left out whole, with a message.
 #'
 #' [pool_bidders()] gives each group one distribution for all mixes. Intervals
-#' come from resampling auctions. Counterfactuals are not offered.
+#' come from resampling auctions. [counterfactual()] gives the effects of other
+#' preferences, mixes, mergers and reserves, unless values are affiliated. With
+#' many thin mixes, or unobserved heterogeneity, use [fpa_ml()] with `group`.
 #'
 #' @section Affiliation:
 #' With `affiliated = TRUE`, \eqn{H'/H} at \eqn{b} is taken given that the
@@ -92,13 +94,7 @@ fpa_asymmetric <- function(x, data = NULL, auction = NULL, group = NULL,
     obstacle = "symmetric bidders with independent values",
     rivalry = list(least = min_auctions, whole = affiliated)
   )
-  if (!is.null(group)) {
-    keys <- fit$sample$keys
-    keys$mix <- as.character(keys$mix)
-    keys$group <- fit$sample$mixes$groups[as.integer(keys$group)]
-    fit$sample$keys <- keys
-  }
-  finish_fit(fit, call, function(fit) {
+  finish_fit(with_group_keys(fit), call, function(fit) {
     fit <- with_preference(fit, preference, call)
     if (affiliated) {
       given <- if (is.numeric(bw)) bw else NA_real_
@@ -127,37 +123,6 @@ check_rivalry <- function(group, preference, affiliated, bw, call) {
   if (is.numeric(bw) && !affiliated) {
     inform("`bw` has no effect unless `affiliated = TRUE`.")
   }
-}
-
-# Adds the named `preference`s, and the score `factor` of each group of bids.
-with_preference <- function(fit, preference, call) {
-  sample <- fit$sample
-  groups <- colnames(sample$mixes$counts)
-  given <- group_preferences(preference, groups, call)
-  fit$factor <- rep(1, nrow(sample$keys))
-  if (all(given == 0)) {
-    return(fit)
-  }
-  if (has_covariates(fit) && !sample$logged) {
-    stop_unpreserved(
-      fit, "a {.arg preference} is a share of the bid.",
-      "Put {.code log(bid)} on the formula's left.", call
-    )
-  }
-  low <- if (cpp_extent(sample$bid)[1] <= 0) which(sample$bid <= 0)
-  for (row in low[!is.na(sample$group[low])]) {
-    cli::cli_abort(
-      c(
-        "With a {.arg preference}, bids must be positive.",
-        i = "{locate_bid(sample, row)} is {sample$bid[row]}."
-      ),
-      call = call
-    )
-  }
-  fit$preference <- stats::setNames(given, groups)[given != 0]
-  own <- match(as.character(sample$keys$group), groups)
-  fit$factor <- score_factors(given, fit$type)[own]
-  fit
 }
 
 # Each group of bids as the core takes it, facing as in a sale.

@@ -17,14 +17,17 @@ bid_posterior <- function(fit, bids, group, auction) {
   value <- factor <- gross <- rep(NA_real_, length(bids))
   grouping <- list(group = group, keys = fit$sample$keys)
   known <- is.finite(bids) & (bids > 0 | !logged)
-  for (rows in split_groups(seq_along(bids), grouping)) {
-    rows <- rows[known[rows]]
+  by_group <- split_groups(seq_along(bids), grouping)
+  by_group <- lapply(by_group, function(rows) rows[known[rows]])
+  for (market in split(seq_along(by_group), sample_markets(fit$sample))) {
+    rows <- unlist(by_group[market])
     if (length(rows) > 0) {
-      curve <- fit$curves[[group[rows[1]] %||% 1]]
+      curve <- fit$curves[[market[1]]]
+      own <- rival_group(fit, bids[rows], auction[rows], curve$auction)
+      own$mix <- curve$model$mix
+      own$kind <- if (has_mixes(fit)) kind_numbers(fit)[group[rows]]
       found <- cpp_ml_posterior(
-        curve$model$factor, curve$model$par,
-        rival_group(fit, bids[rows], auction[rows], curve$auction),
-        thread_count(NULL)
+        curve$model$factor, curve_terms(curve$model), own, thread_count(NULL)
       )
       value[rows] <- bids[rows] + sign * found$markup * bids[rows]^logged
       factor[rows] <- sign * found$factor

@@ -8,7 +8,7 @@ likelihood_fits <- function(fit, bids) {
     bids$group <- replace(row_groups(bids), bids$rows %in% fit$copies, NA)
   }
   amounts <- split_groups(bids$bid, bids)
-  auctions <- if (fit$heterogeneous) split_groups(bids$auction, bids)
+  auctions <- if (fits_auctions(fit)) split_groups(bids$auction, bids)
   rules <- group_auctions(fit, bids)
   curves <- vector("list", length(amounts))
   factors <- NULL
@@ -17,9 +17,15 @@ likelihood_fits <- function(fit, bids) {
   for (number in seq_along(sets)) {
     set <- sets[[number]]
     # A resample can leave a thin group with nothing to fit.
-    set <- set[vapply(amounts[set], function(x) any(x != x[1]), NA)]
-    found <- if (fit$heterogeneous) {
-      factor_models(fit, amounts[set], auctions[set], rules[set])
+    set <- set[vapply(amounts[set], function(x) {
+      if (has_mixes(fit)) length(x) > 0 else any(x != x[1])
+    }, NA)]
+    found <- if (has_mixes(fit)) {
+      mix_models(fit, set, amounts[set], auctions[set], rules[set])
+    } else if (fit$heterogeneous) {
+      factor_models(fit, Map(
+        rival_group, list(fit), amounts[set], auctions[set], rules[set]
+      ))
     } else {
       independent_models(fit, amounts[set], rules[set])
     }
@@ -59,16 +65,23 @@ independent_models <- function(fit, amounts, rules) {
   }))
 }
 
-factor_models <- function(fit, amounts, auctions, rules) {
+# Whether the likelihood is that of whole auctions, and not of single bids.
+fits_auctions <- function(fit) {
+  fit$heterogeneous || has_mixes(fit)
+}
+
+# `groups` are from rival_group().
+factor_models <- function(fit, groups) {
   found <- cpp_ml_factor(
-    Map(rival_group, list(fit), amounts, auctions, rules),
-    fit$sample$logged * type_sign(fit$type), fit$one_distribution,
+    groups, fit$sample$logged * type_sign(fit$type),
+    fit$one_distribution && !has_mixes(fit), fit$heterogeneous,
     thread_count(NULL)
   )
   factor <- found$factor
   models <- lapply(found$groups, c, factor[c("origin", "unit", "bend")], list(
     bids = 0, factor = factor, shared = ncol(found$errors),
-    converged = found$converged, total = sum(lengths(amounts))
+    converged = found$converged,
+    total = sum(lengths(lapply(groups, `[[`, "bid")))
   ))
   models <- Map(function(model, par) {
     c(model, list(rough = list(par = par)))

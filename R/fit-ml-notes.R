@@ -23,8 +23,9 @@ own_notes.fpa_ml <- function(fit) { # nolint: object_name_linter.
   c(
     if (fit$one_distribution) {
       paste0(
-        "All bidder counts share one ", value_word(fit), " distribution. ",
-        "This assumes that participation is exogenous."
+        "All ", pooled_word(fit), " share one ", value_word(fit),
+        " distribution", if (has_mixes(fit)) " for each group",
+        ". This assumes that participation is exogenous."
       )
     },
     blind_note(fit), factor_note(fit), coarse_note(fit), copies_note(fit),
@@ -177,7 +178,8 @@ search_note <- function(fit) {
   if (!fit$converged) {
     failed <- per_group(fit, function(curve) curve$model$converged) == 0
     return(paste0(
-      "The likelihood did not converge with ", name_groups(fit, failed),
+      "The likelihood did not converge",
+      if (!all(failed)) paste(" with", name_groups(fit, failed)),
       ". Look for gross errors, heavy ties and missing covariates."
     ))
   }

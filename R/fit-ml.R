@@ -10,10 +10,11 @@
 #' A bidder's value (cost, in procurement) is a private part times a factor that
 #' all bidders in the auction see, or the sum of the two if the bid is not in
 #' logs. The private parts are independent of each other and of the factor.
-#' Bidders are symmetric, know how many rivals they face, and meet no binding
-#' reserve. All bidder counts share the factor's distribution, which is a
-#' spline. Each count has its own private part, shrunk towards a common one as
-#' far as the data allow, so thin counts borrow strength.
+#' Bidders know how many rivals they face, and meet no binding reserve. They are
+#' symmetric unless there is a `group`. All bidder counts share the factor's
+#' distribution, which is a spline. Each count has its own private part, shrunk
+#' towards a common one as far as the data allow, so thin counts borrow
+#' strength.
 #'
 #' A second factor makes the private parts more spread out in some auctions than
 #' in others. It is kept if it raises the likelihood and is not negligible.
@@ -26,12 +27,23 @@
 #' needs at least 30 auctions with two bids in each `by` group, and those groups
 #' are fitted apart.
 #'
+#' @section Groups of bidders:
+#' With `group`, each kind of bidder has one distribution of the private part,
+#' which all mixes of bidders share. Every step of the search solves the
+#' equilibrium of every mix, so a mix with a single auction counts too. The two
+#' factors may be higher on average in some mixes than in others; those means are
+#' shrunk towards zero. The groups' shapes are shrunk towards each other, and
+#' their levels and spreads are free. Types that can't win are taken to bid their
+#' values. It takes all bids, `auction`, at most 10 groups and 100 bidders in an
+#' auction. With heterogeneity, a `preference` needs `log(bid)`.
+#' [counterfactual()] gives the effects of other preferences, mixes and mergers.
+#'
 #' @section Without heterogeneity:
-#' Bids are then independent, and are counted in cells between some of their
-#' order statistics. The estimate averages 72 priors on the shape of the
+#' Symmetric bids are then independent, and are counted in cells between some of
+#' their order statistics. The estimate averages 72 priors on the shape of the
 #' quantile function by their evidence. Smaller bidder counts also try the shape
 #' of the others. Bids beyond a gap at either end are counted, but their size is
-#' not used. `vignette("methods")` has the details of both cases.
+#' not used. `vignette("methods")` has the details of all cases.
 #'
 #' @section Reading the fit:
 #' With heterogeneity, quantiles, densities and bid functions are those of an
@@ -61,6 +73,10 @@
 #' @param heterogeneity `TRUE`, `FALSE`, or `"auto"` to allow for unobserved
 #'   heterogeneity whenever the record has rival bids from one auction. Winning
 #'   bids, and bids with no `auction`, have none.
+#' @param group `NULL` for symmetric bidders, or each bidder's kind: a one-sided
+#'   formula such as `~size`, or a vector with an entry per bid.
+#' @param preference `NULL`, or the bid preference that was in force, as a named
+#'   number such as `c(small = 0.05)`; see [fpa_asymmetric()].
 #' @return An object of class `c("fpa_ml", "auction_fit")`, to be read like one
 #'   from [fpa_iq()]. Its element `converged` is `TRUE` if every search did.
 #' @references
@@ -86,17 +102,20 @@ fpa_ml <- function(x, data = NULL, auction = NULL, bidders = NULL,
                    homogenize = c("pooled", "by_bidders"), by = NULL,
                    subset = NULL, support = NULL,
                    observed = c("all", "winning"), crra = 0,
-                   heterogeneity = "auto", ..., firm = NULL) {
+                   heterogeneity = "auto", ..., firm = NULL, group = NULL,
+                   preference = NULL) {
   check_no_dots(...)
   call <- environment()
   if (!rlang::is_bool(heterogeneity) && !identical(heterogeneity, "auto")) {
     stop_argument(heterogeneity, 'TRUE, FALSE or "auto"', "heterogeneity", call)
   }
+  check_kinds(group, preference, call)
   fit <- begin_fit(
     "fpa_ml", "Equilibrium-likelihood", match.call(), rlang::enquo(subset),
     call,
     kernel = "triweight", bandwidth_free = TRUE, one_distribution = FALSE,
-    robust = TRUE
+    robust = TRUE,
+    rivalry = if (!is.null(group)) list(least = 0, whole = FALSE, joint = TRUE)
   )
   blind <- blind_record(fit)
   if (isTRUE(heterogeneity) && !is.null(blind)) {
@@ -107,7 +126,9 @@ fpa_ml <- function(x, data = NULL, auction = NULL, bidders = NULL,
   }
   fit$heterogeneous <- is.null(blind) && !isFALSE(heterogeneity)
   fit$blind <- if (!isFALSE(heterogeneity)) blind
-  fit <- finish_fit(fit, call, function(fit) with_likelihood(fit, call))
+  fit <- finish_fit(with_group_keys(fit), call, function(fit) {
+    with_likelihood(with_kinds(fit, preference, call), call)
+  })
   announce_likelihood(fit)
   fit
 }
@@ -126,7 +147,11 @@ blind_record <- function(fit) {
 
 # The sets of groups that are fitted together.
 likelihood_sets <- function(fit) {
-  key_sets(fit$sample$keys, "bidders")
+  key_sets(fit$sample$keys, unshared_keys(fit))
+}
+
+unshared_keys <- function(fit) {
+  c(rival_keys(fit), if (has_mixes(fit)) "group")
 }
 
 # The fewest auctions with two bids from which heterogeneity is estimated, and
@@ -136,31 +161,36 @@ least_distinct <- 5
 
 check_enough <- function(fit, bids, call) {
   amounts <- split_groups(bids$bid, bids)
-  auctions <- if (fit$heterogeneous) split_groups(bids$auction, bids)
+  auctions <- if (fits_auctions(fit)) split_groups(bids$auction, bids)
   sets <- likelihood_sets(fit)
   count <- vapply(sets, function(set) {
     own <- unlist(amounts[set])
     label <- unlist(auctions[set])
     length(unique(
-      if (fit$heterogeneous) label[own != own[match(label, label)]] else own
+      if (fits_auctions(fit)) label[own != own[match(label, label)]] else own
     ))
   }, integer(1))
-  least <- if (fit$heterogeneous) least_contests else least_distinct
+  least <- if (fits_auctions(fit)) least_contests else least_distinct
   short <- which(count < least)
   if (length(short) == 0) {
     return(invisible())
   }
   where <- if (length(sets) > 1) {
-    keys <- take_rows(fit$sample$keys[-1], sets[[short[1]]][1])
+    keys <- take_rows(fit$sample$keys, sets[[short[1]]][1])
+    keys[unshared_keys(fit)] <- NULL
     paste(" with", literal(group_labels(keys)))
   }
-  problem <- if (fit$heterogeneous) {
+  problem <- if (fits_auctions(fit)) {
     c(
       paste0(
-        "Too few auctions for unobserved heterogeneity", where, ": ",
-        count[short[1]], " have two different bids, and it takes ", least, "."
+        "Too few auctions for ",
+        if (has_mixes(fit)) "groups" else "unobserved heterogeneity", where,
+        ": ", count[short[1]], " have two different bids, and it takes ", least,
+        "."
       ),
-      i = "Use {.code heterogeneity = FALSE} to take the bids as independent."
+      i = if (!has_mixes(fit)) {
+        "Use {.code heterogeneity = FALSE} to take the bids as independent."
+      }
     )
   } else {
     paste0("Too few different bids", where, ": it takes ", least, ".")
@@ -218,10 +248,14 @@ refit.fpa_ml <- function(fit, bids) {
 pool_likelihood <- function(fit, call) {
   fit$one_distribution <- TRUE
   fit <- with_likelihood(fit, call)
-  size <- per_group(fit, count_kept)
-  fit$leaders <- vapply(fit$pools, function(x) x[which.max(size[x])], 1L)
+  fit$leaders <- largest_of_pools(fit)
   # Its own methods come first, since it is no average of the counts' curves.
   class(fit) <- c("fpa_ml", "pooled_fit", "auction_fit")
   announce_likelihood(fit)
   fit
+}
+
+largest_of_pools <- function(fit) {
+  size <- tabulate(row_groups(fit$sample), nrow(fit$sample$keys))
+  vapply(fit$pools, function(x) x[which.max(size[x])], 1L)
 }

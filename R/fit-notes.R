@@ -154,7 +154,12 @@ clipping_cause <- function(fit, groups) {
 }
 
 thin_note <- function(fit) {
-  thin <- per_group(fit, count_bids) < thin_group
+  size <- per_group(fit, count_bids)
+  if (isTRUE(fit$sample$mixes$joint)) {
+    size <- vapply(fit$pools, function(pool) sum(size[pool]), 1)
+    fit$sample$keys <- kind_keys(fit)
+  }
+  thin <- size < thin_group
   if (any(thin)) {
     paste0(
       "Thin groups, with under ", thin_group, " bids, give rough estimates: ",

@@ -27,7 +27,7 @@
 #' @export
 pool_bidders <- function(fit) {
   check_fit(fit)
-  if (inherits(fit, "pooled_fit")) {
+  if (!is.null(fit$leaders)) {
     return(fit)
   }
   if (!inherits(fit, "fpa_asymmetric")) {

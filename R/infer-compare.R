@@ -130,6 +130,10 @@ wald_tests <- function(sets, probs) {
     }, numeric(1))
   }))
   df <- sum(vapply(sets, function(set) nrow(set$estimate) - 1L, integer(1)))
+  wald_table(probs, statistic, df)
+}
+
+wald_table <- function(probs, statistic, df) {
   p_value <- stats::pchisq(statistic, df, lower.tail = FALSE)
   data.frame(
     prob = probs, statistic = statistic, df = df, p.value = p_value,

@@ -138,9 +138,11 @@ weighted_markups <- function(fit, sets, size) {
 # Their standard errors.
 markup_errors <- function(fit, curves, sets, size, units) {
   sampling <- slope_error(fit, units)
-  errors <- Map(function(curve, target) {
-    answer_errors(fit, curve, target, sampling, model_markups)
-  }, curves, fit_targets(fit, NULL, NULL))
+  targets <- fit_targets(fit, NULL, NULL)
+  groups <- cli::cli_progress_along(curves, "Standard errors")
+  errors <- lapply(groups, function(g) {
+    answer_errors(fit, curves[[g]], targets[[g]], sampling, model_markups)
+  })
   c(vapply(sets, function(set) {
     summed_errors(Map(`*`, errors[set], prop.table(size[set])), curves[set])
   }, numeric(2)))
@@ -148,7 +150,8 @@ markup_errors <- function(fit, curves, sets, size, units) {
 
 # Normal draws with the covariance of `errors`, a column for each of its rows.
 # They come from a fixed stream, so R's generator is left alone.
-normal_draws <- function(errors, draws = 4000) {
-  normal <- matrix(stats::qnorm(cpp_uniforms(draws * ncol(errors), 3)), draws)
+normal_draws <- function(errors, stream = 3, draws = 4000) {
+  uniform <- cpp_uniforms(draws * ncol(errors), stream)
+  normal <- matrix(stats::qnorm(uniform), draws)
   tcrossprod(normal, errors)
 }

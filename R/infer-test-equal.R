@@ -1,8 +1,8 @@
 #' Test whether groups share one value distribution
 #'
 #' Compares the distributions of values (costs, in procurement) across bidder
-#' counts, `by` groups or both. With private values and bidders who do not
-#' select into auctions, the number of bidders should make no difference.
+#' counts, `by` groups or kinds of bidder. With private values and bidders who
+#' do not select into auctions, the number of bidders should make no difference.
 #'
 #' There are two tests, and both are always computed.
 #'
@@ -26,13 +26,22 @@
 #' group that would narrow them at more loss than it brings is left out, with a
 #' message.
 #'
+#' @section Kinds of bidder:
+#' For a fit with `group`, `across = ~group` asks whether the kinds differ, after
+#' allowing for any preference. The fit's own estimates are compared, with equal
+#' weights: within each mix for [fpa_asymmetric()], or once for all mixes if it is
+#' pooled or from [fpa_ml()]. Their errors come from the likelihood's curvature,
+#' or else from `reps` resamples of the auctions.
+#'
 #' @param fit A fit, such as one from [fpa_iq()].
 #' @param probs A numeric vector of levels strictly between 0 and 1. Their
 #'   number squared, times that of the groups, may be up to two million: 1,000
 #'   levels for 2 groups, or 100 for 200.
 #' @param across A one-sided formula or strings naming what to compare across:
-#'   `bidders`, or `by` columns. The others are held fixed. `NULL` compares all
-#'   groups.
+#'   `bidders`, `group`, `mix`, or `by` columns. The others are held fixed.
+#'   `NULL` compares all groups.
+#' @param reps The number of resamples for a fit from [fpa_asymmetric()], a whole
+#'   number from 2 to a million.
 #' @param method `"sup"` or `"holm"`: the test whose p-value is the headline.
 #' @param ... Must be empty. It catches misspelt arguments.
 #' @return An object of class `htest`. It also has `p.values`, those of both
@@ -51,7 +60,7 @@
 #' test_equal_values(fit)
 #' @export
 test_equal_values <- function(fit, probs = 1:9 / 10, across = NULL,
-                              method = c("sup", "holm"), ...) {
+                              method = c("sup", "holm"), ..., reps = 999) {
   check_no_dots(...)
   call <- environment()
   check_fit(fit)
@@ -62,22 +71,18 @@ test_equal_values <- function(fit, probs = 1:9 / 10, across = NULL,
     "levels in `probs` for this number of groups", call
   )
   method <- rlang::arg_match(method)
+  if (!is.null(fit$leaders) && has_mixes(fit)) {
+    across <- across %||% setdiff(names(fit$sample$keys), rival_keys(fit))
+  }
   across <- check_across(across, names(fit$sample$keys), call)
-  compared <- compared_groups(fit, across, call)
-  winning <- fit$observed == "winning"
-  if (by_default && winning) {
-    probs <- spread_levels(compared$shared)
+  check_reps(reps, call)
+  tests <- if (has_mixes(fit)) {
+    kind_tests(fit, probs, across, reps, call)
+  } else {
+    count_tests(fit, probs, across, by_default, call)
   }
-  probs <- testable_levels(probs, compared$shared, winning, call)
-
-  stacked <- function(measure) {
-    lapply(compared$sets, stack_groups, measure, fit$sample$homogenization)
-  }
-  means <- stacked(function(group) mean_values(group, probs, compared$shared))
-  sup <- sup_test(lapply(means, group_contrasts))
-  details <- wald_tests(
-    stacked(function(group) debiased_quantiles(group, probs)), probs
-  )
+  sup <- tests$sup
+  details <- tests$details
 
   p_values <- c(sup = sup$p.value, holm = min(details$p.adjusted))
   best <- which.min(details$p.value)
@@ -93,6 +98,26 @@ test_equal_values <- function(fit, probs = 1:9 / 10, across = NULL,
     p.value = p_values[[method]], p.values = p_values, details = details,
     data.name = deparse1(substitute(fit))
   )
+}
+
+# The `sup` test and the `details` by level, for symmetric bidders.
+count_tests <- function(fit, probs, across, by_default, call) {
+  compared <- compared_groups(fit, across, call)
+  winning <- fit$observed == "winning"
+  if (by_default && winning) {
+    probs <- spread_levels(compared$shared)
+  }
+  probs <- testable_levels(probs, compared$shared, winning, call)
+
+  stacked <- function(measure) {
+    lapply(compared$sets, stack_groups, measure, fit$sample$homogenization)
+  }
+  means <- stacked(function(group) mean_values(group, probs, compared$shared))
+  sup <- sup_test(lapply(means, group_contrasts))
+  details <- wald_tests(
+    stacked(function(group) debiased_quantiles(group, probs)), probs
+  )
+  list(sup = sup, details = details)
 }
 
 check_across <- function(across, keys, call) {

@@ -23,33 +23,48 @@ policy_cases <- function(fit, n_bidders, newdata, smooth, call) {
       call = call
     )
   }
-  bids <- lapply(split_groups(sound_bids(fit), fit$sample), function(x) {
-    if (anyNA(x)) replace(x, is.na(x), stats::median(x, na.rm = TRUE)) else x
-  })
-  targets <- fit_targets(fit, newdata, call)
-  if (length(targets) == 0) {
-    cli::cli_abort("No row of {.arg newdata} has an estimate.", call = call)
-  }
-  targets <- lapply(targets, function(target) {
-    target$unseen <- target_weak_share(fit, target, unseen_winners)
-    with_doubts(fit, target, bids[[target$group]])
-  })
+  bids <- policy_bids(fit)
+  targets <- policy_targets(fit, fit_targets(fit, newdata, call), bids, call)
   note_misfit(fit, targets, bids)
   if (!is.null(n_bidders)) {
     targets <- distinct_targets(fit, targets)
   }
   note_trimmed_types(fit, targets)
   note_heavy_tails(fit, targets)
+  target_cases(targets, bids, n_bidders, smooth, call)
+}
+
+policy_bids <- function(fit) {
+  lapply(split_groups(sound_bids(fit), fit$sample), function(x) {
+    if (anyNA(x)) replace(x, is.na(x), stats::median(x, na.rm = TRUE)) else x
+  })
+}
+
+# `targets` with what is known of their tails.
+policy_targets <- function(fit, targets, bids, call) {
+  if (length(targets) == 0) {
+    cli::cli_abort("No row of {.arg newdata} has an estimate.", call = call)
+  }
+  lapply(targets, function(target) {
+    target$unseen <- target_weak_share(fit, target, unseen_winners)
+    with_doubts(fit, target, bids[[target$group]])
+  })
+}
+
+target_cases <- function(targets, bids, n_bidders, smooth, call) {
   unlist(recursive = FALSE, lapply(targets, function(target) {
     if (inherits(target$curve, "iq_curve")) {
       shape <- plugin_curve(without_weakest(target$curve, target$unseen))
       target$narrow <- debias_curve(shape)$smoother
       target$wide <- reserve_smoother(shape)
     }
-    target$market <- with_mixed_entry(as_market(
-      target$curve, bids[[target$group]], if (smooth) target$wide,
-      target$unseen
-    ))
+    # A likelihood's groups have no market of their own.
+    if (is.null(target$curve$model$mix)) {
+      target$market <- with_mixed_entry(as_market(
+        target$curve, bids[[target$group]], if (smooth) target$wide,
+        target$unseen
+      ))
+    }
     grid <- expand.grid(
       count = as.integer(n_bidders %||% target$keys$bidders),
       row = seq_len(max(1, length(target$rows)))
@@ -135,8 +150,20 @@ case_reserves <- function(reserve, case, call) {
   observed <- from_market(least, case)
   reserve <- as.double(reserve %||% observed)
   faced <- to_market(reserve, case)
+  check_laxness(faced, least, observed, case$market$sign, call)
+  if (isTRUE(case$keys$n_bidders == 1) && any(faced == -Inf)) {
+    cli::cli_abort(
+      "With one bidder, {.arg reserve} must be given, and be finite.",
+      call = call
+    )
+  }
+  reserve
+}
+
+# `faced` reserves can't be under the `least`, which is the `observed` one.
+check_laxness <- function(faced, least, observed, sign, call) {
   if (any(faced < least - 1e-9 * abs(least))) {
-    side <- if (case$market$sign > 0) "below" else "above"
+    side <- if (sign > 0) "below" else "above"
     cli::cli_abort(
       c(
         paste("{.arg reserve} can't be", side, "the observed one."),
@@ -146,11 +173,4 @@ case_reserves <- function(reserve, case, call) {
       call = call
     )
   }
-  if (isTRUE(case$keys$n_bidders == 1) && any(faced == -Inf)) {
-    cli::cli_abort(
-      "With one bidder, {.arg reserve} must be given, and be finite.",
-      call = call
-    )
-  }
-  reserve
 }

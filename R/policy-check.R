@@ -135,6 +135,11 @@ misfit_cause <- function(fit, total) {
   gap <- abs(total[, "model"] - total[, c("independent", "observed")])
   if (isTRUE(fit$heterogeneous)) {
     "To see where, use `plot(fit, \"fit\")`."
+  } else if (has_mixes(fit)) {
+    paste(
+      "That points to differences between auctions. Add a covariate, or allow",
+      "for them with `fpa_ml()`."
+    )
   } else if (gap[1] < gap[2] / 2) {
     paste(
       "Bids in one auction are not independent, which points to differences",

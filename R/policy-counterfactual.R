@@ -1,9 +1,10 @@
-#' What another reserve price or number of bidders would bring
+#' What other rules or other bidders would bring
 #'
 #' `counterfactual()` gives the outcomes of a first-price auction under other
 #' rules, for the fitted distribution of values. `optimal_reserve()` finds the
 #' reserve that is best for the auctioneer, and `counterfactual_bids()` shows
-#' how firms would bid. In procurement the reserve is a price ceiling.
+#' how firms would bid. In procurement the reserve is a price ceiling. The rules
+#' can include a bid preference, a set-aside or a merger.
 #'
 #' With \eqn{m} risk-neutral bidders and a reserve \eqn{r} that keeps out a
 #' share \eqn{p} of them, the expected payment in a sale is
@@ -14,6 +15,26 @@
 #' to change with the rules.
 #'
 #' A message says if a few extreme values drive the results.
+#'
+#' @section Groups, preferences and mergers:
+#' For a fit with `group`, or with any of the arguments from `preference` on, the
+#' equilibrium between unlike bidders is solved numerically. There is a row for
+#' each mix, and **who takes part is held fixed** unless `mix` or `add` says
+#' otherwise. A set-aside is `add = c(large = -Inf)`, or a `mix` without that
+#' group. Firms that merge, or form a ring, bid as one firm with the best of their
+#' values. It keeps a preference only if all of them had it.
+#'
+#' The best score wins, and the winner pays or is paid its own bid. A reserve is
+#' compared with scores too, so a favoured bid may pass it by the preference.
+#'
+#' Every solution is checked: none of 52 types in each group may gain over 0.2%
+#' by another bid, of its profit or the largest mean profit of a group. If finer
+#' meshes do not achieve that, the result is `NA`, with a warning. So it is, with
+#' a message, where the rules leave one bidder and no reserve, or too few firms
+#' to merge; averages leave such mixes out. An auction has at most 100 bidders.
+#'
+#' A fit from [fpa_asymmetric()] uses each mix's own distributions unless it is
+#' pooled, and is pooled for `mix`. Affiliated values are refused.
 #'
 #' @section Types that the bids do not show:
 #' These are the types that `trim` removed and, with winning bids only, those
@@ -54,7 +75,7 @@
 #' interval spans the reserves at which the auctioneer's surplus could be flat
 #' and at its peak. The other intervals in that row treat the reserve as fixed.
 #'
-#' @param fit A fit of symmetric bidders, such as one from [fpa_iq()].
+#' @param fit A fit with independent private values, such as one from [fpa_iq()].
 #' @param reserve A numeric vector of up to a million reserve prices; one number
 #'   for `counterfactual_bids()`. `NULL` is the fit's own, or none. It can't be
 #'   laxer than the one under which the bids were made.
@@ -75,6 +96,19 @@
 #' @param sees_factor Whether the auctioneer sees the unobserved heterogeneity
 #'   of a fit from [fpa_ml()]: `TRUE` or `FALSE`. `NULL` is `FALSE`, with a
 #'   message.
+#' @param preference The bid preference, as shares below 1 named by group, such
+#'   as `c(small = 0)`. Other groups have none. A list such as
+#'   `list(small = 0:3 / 20)` tries up to 1,000. `NULL` is the fit's own.
+#' @param mix Whole numbers of bidders named by group, such as
+#'   `c(small = 1, large = 2)`, or a list of up to 1,000 such mixes. `NULL` is
+#'   the observed ones. With a symmetric fit, all groups have its distribution.
+#' @param merge How many firms bid as one: whole numbers named by group, such as
+#'   `c(large = 2)`, or for symmetric bidders one or more numbers to try.
+#' @param add Whole numbers of bidders to add to each mix, named by group, such
+#'   as `c(large = -1)`. No count falls below zero.
+#' @param by_group `TRUE` for a row for each group, in place of the auction's.
+#' @param average `TRUE` for the mean over the mixes or bidder counts, weighted by
+#'   their numbers of auctions. `optimal_reserve()` then has one reserve for all.
 #' @param newdata A data frame of auctions with the formula's covariates. All
 #'   amounts, given and returned, are then on the scale of each of them. With
 #'   `NULL` they are on the homogenized scale.
@@ -89,6 +123,15 @@
 #' * `auctioneer_surplus`, the expected gain over the outside value;
 #' * `gain`, that surplus less the one under the fit's own reserve, or none.
 #'
+#' With groups or a merger, `gain` is over the observed rules as a whole, and is
+#' known without `outside_value` if the chance of an award is unchanged. There
+#' are then also `mix`, `preference` and `merge` where they apply; and
+#' `misallocation`, the expected loss from awarding to another than the best
+#' type. `n_bidders` counts firms before any merger. An `average` has `auctions`
+#' in place of the bidders and mix. `by_group = TRUE` gives `group`, its chance
+#' `prob_win`, the `bidder_surplus` of all its members, and their changes from
+#' the observed rules, `win_gain` and `surplus_gain`.
+#'
 #' With `level`, each outcome also has `<column>.low` and `<column>.high`.
 #'
 #' `optimal_reserve()` returns that row at the best reserve. It adds `corner`,
@@ -97,7 +140,7 @@
 #'
 #' `counterfactual_bids()` has `at` and `estimate` after `n_bidders`, and with
 #' `level`, `conf.low` and `conf.high`. Types that would not bid get `NA`.
-#' @seealso `plot(fit, "reserve")` draws the gain against the reserve.
+#' @seealso `plot(fit, "reserve")` and `plot(fit, "preference")` draw the effects.
 #' @examples
 #' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
 #'               auction = ~project, type = "procurement",
@@ -108,11 +151,29 @@
 #'                outside_value = 900)
 #' optimal_reserve(fit, outside_value = 900)
 #' counterfactual_bids(fit, at = c(400, 500, 600), reserve = 650)
+#'
+#' # Two of the three firms merge
+#' counterfactual(fit, merge = 2)
+#'
+#' # What a simulated preference costs, and who gains
+#' set.seed(1)
+#' tenders <- simulate_asymmetric(
+#'   600, list(c(small = 1, large = 1), c(small = 1, large = 2)),
+#'   list(small = function(u) 1.1 + u, large = function(u) 1 + u),
+#'   type = "procurement", preference = c(small = 0.05)
+#' )
+#' fit <- fpa_asymmetric(bid ~ 1, tenders, ~auction, ~group, "procurement",
+#'                       preference = c(small = 0.05))
+#' counterfactual(fit, preference = c(small = 0))
+#' counterfactual(fit, preference = c(small = 0), by_group = TRUE,
+#'                average = TRUE)
 #' @export
 counterfactual <- function(fit, reserve = NULL, n_bidders = NULL,
                            outside_value = NULL, newdata = NULL, level = NULL,
                            reps = 999, uniform = FALSE, smooth = TRUE, ...,
-                           interval = "auto", sees_factor = NULL) {
+                           interval = "auto", sees_factor = NULL,
+                           preference = NULL, mix = NULL, merge = NULL,
+                           add = NULL, by_group = FALSE, average = FALSE) {
   check_no_dots(...)
   call <- environment()
   request <- interval_request(level, interval, reps, uniform, call)
@@ -120,7 +181,17 @@ counterfactual <- function(fit, reserve = NULL, n_bidders = NULL,
   if (!is.null(reserve)) {
     check_numbers(reserve, most = 1e6)
   }
-  fit <- with_sight(fit, sees_factor, call)
+  rules <- group_rules(fit, preference, mix, merge, add, by_group, average, call)
+  fit <- for_any_mix(fit, rules)
+  # What the auctioneer sees matters to groups only with a reserve.
+  quiet <- !is.null(rules) && !any(is.finite(reserve))
+  fit <- with_sight(fit, sees_factor, call, quiet)
+  if (!is.null(rules)) {
+    outside <- check_outside(outside_value, fit, FALSE, call)
+    contests <- policy_contests(fit, rules, n_bidders, newdata, smooth, call)
+    contests <- lapply(contests, with_reserves, reserve, outside, call)
+    return(contest_table(fit, contests, rules, request, call))
+  }
   cases <- policy_cases(fit, n_bidders, newdata, smooth, call)
   outside <- check_outside(outside_value, fit, FALSE, call)
   cases <- lapply(cases, function(case) {
@@ -151,7 +222,8 @@ check_outside <- function(outside_value, fit, required, call) {
 counterfactual_bids <- function(fit, at = NULL, reserve = NULL,
                                 n_bidders = NULL, newdata = NULL, level = NULL,
                                 reps = 999, uniform = FALSE, smooth = TRUE,
-                                ..., interval = "auto") {
+                                ..., interval = "auto", preference = NULL,
+                                mix = NULL, merge = NULL, add = NULL) {
   check_no_dots(...)
   call <- environment()
   request <- interval_request(level, interval, reps, uniform, call)
@@ -160,13 +232,24 @@ counterfactual_bids <- function(fit, at = NULL, reserve = NULL,
   if (!is.null(reserve) && !(is.numeric(reserve) && isTRUE(!is.na(reserve)))) {
     stop_argument(reserve, "one number", "reserve", call)
   }
-  cases <- policy_cases(fit, n_bidders, newdata, smooth, call)
+  rules <- group_rules(fit, preference, mix, merge, add, FALSE, FALSE, call)
+  fit <- for_any_mix(fit, rules)
+  cases <- if (is.null(rules)) {
+    policy_cases(fit, n_bidders, newdata, smooth, call)
+  } else {
+    policy_contests(fit, rules, n_bidders, newdata, smooth, call)
+  }
   at <- at %||% value_grid(fit, newdata, call)
   check_numbers(at)
-  cases <- lapply(cases, function(case) {
-    reserve <- case_reserves(reserve, case, call)
-    with_policy(case, at, "estimate", reserve = reserve)
-  })
-  result <- bind_targets(policy_table(fit, cases, "at", request))
+  result <- if (is.null(rules)) {
+    cases <- lapply(cases, function(case) {
+      reserve <- case_reserves(reserve, case, call)
+      with_policy(case, at, "estimate", reserve = reserve)
+    })
+    bind_targets(policy_table(fit, cases, "at", request))
+  } else {
+    cases <- lapply(cases, with_reserves, reserve, 0, call, at = as.double(at))
+    contest_table(fit, cases, rules, request, call)
+  }
   stats::setNames(result, sub("^estimate[.]", "conf.", names(result)))
 }

@@ -2,13 +2,16 @@
 # are means over the unobserved factors, which the auctioneer may not see.
 
 # `fit` with its curves told whether the auctioneer sees the factors.
-with_sight <- function(fit, sees_factor, call) {
+with_sight <- function(fit, sees_factor, call, quiet = FALSE) {
   check_fit(fit, "fit", call)
   if (!is.null(sees_factor)) {
     check_flag(sees_factor, call = call)
     check_heterogeneous(fit, call)
   }
   if (!isTRUE(fit$heterogeneous)) {
+    return(fit)
+  }
+  if (is.null(sees_factor) && quiet) {
     return(fit)
   }
   if (is.null(sees_factor)) {

@@ -3,12 +3,21 @@
 optimal_reserve <- function(fit, outside_value = NULL, n_bidders = NULL,
                             newdata = NULL, level = NULL, reps = 999,
                             smooth = TRUE, ..., interval = "auto",
-                            sees_factor = NULL) {
+                            sees_factor = NULL, preference = NULL, mix = NULL,
+                            merge = NULL, add = NULL, by_group = FALSE,
+                            average = FALSE) {
   check_no_dots(...)
   call <- environment()
   request <- interval_request(level, interval, reps, FALSE, call)
   request <- mean_request(fit, request, call)
   fit <- with_sight(fit, sees_factor, call)
+  rules <- group_rules(fit, preference, mix, merge, add, by_group, average, call)
+  fit <- for_any_mix(fit, rules)
+  if (!is.null(rules)) {
+    outside <- check_outside(outside_value, fit, TRUE, call)
+    contests <- policy_contests(fit, rules, n_bidders, newdata, smooth, call)
+    return(best_contest_reserves(fit, contests, rules, outside, request, call))
+  }
   cases <- policy_cases(fit, n_bidders, newdata, smooth, call)
   outside <- check_outside(outside_value, fit, TRUE, call)
   cases <- lapply(cases, function(case) {
@@ -47,13 +56,17 @@ optimal_reserve <- function(fit, outside_value = NULL, n_bidders = NULL,
       "least certain estimates. If a few bids are extreme, use a larger `trim`."
     ))
   }
+  note_corners(result)
+  result
+}
+
+note_corners <- function(result) {
   if (any(result$corner)) {
     inform(paste(
       "The best reserve is a corner in", count_of(sum(result$corner), "row"),
       "(see `corner`): it keeps out nobody new, or nearly everybody."
     ))
   }
-  result
 }
 
 # Whether each end of the types hides some, among whom a case's reserve lies.
@@ -74,10 +87,11 @@ peak_case <- function(case) {
   with_policy(case, points, "auctioneer_surplus", case$policy$outside)
 }
 
-# The span of the reserves on that grid at which the surplus could be at its
-# peak: its slope could be zero, and it is not clearly below the estimate's.
-reserve_limits <- function(case, draws, fit, request) {
-  size <- length(case$policy$points) - 1
+# The `span` of the reserves on such a `grid` at which the surplus could be at
+# its peak: its slope could be zero, and it is not clearly below the estimate's.
+# `at_ends` says if the grid's first and last are among them.
+peak_span <- function(grid, draws, fit, request) {
+  size <- length(grid) - 1
   inner <- seq_len(size)
   contrast <- function(x) {
     at <- function(columns) x[, columns, drop = FALSE]
@@ -100,19 +114,24 @@ reserve_limits <- function(case, draws, fit, request) {
   # A clear rise next to a clear fall has a peak between them.
   crossing <- c(rising[-size] & falling[-1], FALSE)
   possible <- which(((!rising & !falling) | crossing) & !lower)
-  grid <- case$policy$points
   reach <- c(possible - 0.5, possible + 0.5 + crossing[possible])
   span <- range(interpolate(inner, grid[inner], reach), last(grid))
+  list(
+    span = if (all(is.na(half))) c(NA_real_, NA_real_) else span,
+    at_ends = c(1, size) %in% possible
+  )
+}
+
+reserve_limits <- function(case, draws, fit, request) {
+  grid <- case$policy$points
+  peak <- peak_span(grid, draws, fit, request)
   # Among hidden types, all that is sure is that no best reserve is laxer than
   # the outside value.
-  open <- beyond_known(case) | hides_types(case) &
-    c(1 %in% possible, size %in% possible && case$known[2] <= 0.95)
+  open <- beyond_known(case) |
+    hides_types(case) & peak$at_ends & c(TRUE, case$known[2] <= 0.95)
   laxest <- max(to_market(case$policy$outside, case), least_reserve(case$market))
   beyond <- c(from_market(laxest, case), grid[1], case$market$sign * Inf)
-  span <- range(span, beyond[open[c(1, 1, 2)]])
-  if (all(is.na(half))) {
-    span <- c(NA_real_, NA_real_)
-  }
+  span <- range(peak$span, beyond[open[c(1, 1, 2)]])
   data.frame(reserve.low = span[1], reserve.high = span[2])
 }
 
@@ -130,9 +149,13 @@ reserve_grid <- function(case, size) {
 # The gain from each reserve on a grid, for a plot.
 gain_table <- function(fit, outside_value, request, call) {
   outside <- check_outside(outside_value, fit, TRUE, call)
-  cases <- lapply(policy_cases(fit, NULL, NULL, TRUE, call), function(case) {
-    with_policy(case, reserve_grid(case, 81), "gain", outside)
-  })
-  table <- bind_targets(policy_table(fit, cases, "reserve", request))
+  table <- if (has_mixes(fit)) {
+    contest_gains(fit, outside, request, call)
+  } else {
+    cases <- lapply(policy_cases(fit, NULL, NULL, TRUE, call), function(case) {
+      with_policy(case, reserve_grid(case, 81), "gain", outside)
+    })
+    bind_targets(policy_table(fit, cases, "reserve", request))
+  }
   stats::setNames(table, sub("^gain[.]", "conf.", names(table)))
 }

@@ -6,9 +6,18 @@ policy_draws <- function(fit, cases, request) {
   if (mean_request(fit, request, NULL)$interval == "asymptotic") {
     return(likelihood_draws(fit, cases))
   }
+  few <- note_few_units(fit, cases, resampling_units(fit$sample))
+  Map(function(case, own) {
+    deviation <- deviations(own$draws)
+    deviation[few[case$group]] <- NA
+    list(centre = own$centre, deviation = deviation)
+  }, cases, resampled_policies(fit, cases, request$reps))
+}
+
+# The same with the `draws` themselves.
+resampled_policies <- function(fit, cases, reps) {
   centre <- centre_fit(fit) %||% fit
   sample <- fit$sample
-  units <- resampling_units(sample)
   # The cases of one target are next to each other, and share a market.
   market <- cumsum(vapply(cases, `[[`, NA, "first"))
   probes <- unname(lapply(split(cases, market), policy_probe, sample))
@@ -16,14 +25,12 @@ policy_draws <- function(fit, cases, request) {
   middle <- unlist(recursive = FALSE, measure_probes(
     probes, list(curves = centre$curves, bids = own_bids(sample))
   ))
-  draws <- replicate_probes(centre, resample_plan(units), request$reps, probes)
+  plan <- resample_plan(resampling_units(sample))
+  draws <- replicate_probes(centre, plan, reps, probes)
   columns <- split(seq_len(ncol(draws)), rep(seq_along(cases), lengths(middle)))
-  few <- note_few_units(fit, cases, units)
-  Map(function(case, centre, own) {
-    deviation <- deviations(draws[, own, drop = FALSE])
-    deviation[few[case$group]] <- NA
-    list(centre = centre, deviation = deviation)
-  }, cases, middle, columns)
+  Map(function(centre, own) {
+    list(centre = centre, draws = draws[, own, drop = FALSE])
+  }, middle, columns)
 }
 
 # What a replicate needs of `cases` that share a market, as in the C++
@@ -86,8 +93,10 @@ with_limits <- function(table, draws, columns, request, doubts) {
       half[doubts$unknown[, j]] <- NA
     }
     bounds <- switch(name,
-      prob_award = c(0, 1),
-      bidder_surplus = c(0, Inf),
+      prob_award = ,
+      prob_win = c(0, 1),
+      bidder_surplus = ,
+      misallocation = c(0, Inf),
       c(-Inf, Inf)
     )
     low <- clamp(draws$centre[, j] - half, bounds)

@@ -183,7 +183,9 @@ regression_response <- function(sample, rows) {
 }
 
 without_flat_groups <- function(sample, call) {
-  flat <- flat_groups(sample, homogenized_bids(sample))
+  flat <- if (!isTRUE(sample$mixes$joint)) {
+    flat_groups(sample, homogenized_bids(sample))
+  }
   if (length(flat) == 0) sample else without_groups(sample, flat, "flat", call)
 }
 

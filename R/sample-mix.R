@@ -3,7 +3,8 @@
 # A sample's `mixes` has `counts`, a matrix with a named row for each mix and a
 # named column for each group, and `row`, the mix of each bid. `least` is the
 # fewest auctions that a mix needs; `whole` says that an auction is of no use
-# without all its bids.
+# without all its bids, and `joint` that all mixes are fitted together, so that
+# none needs any spread of its own.
 
 group_column <- function(input, group, call, source = "data") {
   if (is.atomic(group) && identical(length(group), input$layout$dim[2])) {
@@ -50,15 +51,19 @@ auction_mixes <- function(group, label, call) {
   order <- do.call(order, c(list(rowSums(counts)), asplit(-counts, 2)))
   counts <- counts[order, , drop = FALSE]
   colnames(counts) <- as.character(levels)
-  kinds <- sub("^([-0-9])", "of \\1", colnames(counts))
   rownames(counts) <- vapply(seq_along(order), function(m) {
-    paste(paste(counts[m, ], kinds)[counts[m, ] > 0], collapse = " + ")
+    mix_name(counts[m, ], colnames(counts))
   }, character(1))
   row <- match(mix, present[order])[label]
   levels(row) <- rownames(counts)
   levels(kind) <- colnames(counts)
   class(row) <- class(kind) <- "factor"
   list(counts = counts, row = row, kind = kind, groups = levels)
+}
+
+mix_name <- function(counts, kinds) {
+  kinds <- sub("^([-0-9])", "of \\1", kinds)
+  paste(paste(counts, kinds)[counts > 0], collapse = " + ")
 }
 
 # The names of `mixes` for `mix`, whose groups may be listed in any order.

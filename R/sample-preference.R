@@ -13,16 +13,20 @@ group_preferences <- function(preference, groups, call) {
     expected <- paste("a share below 1, named by its group, such as", example)
     stop_argument(preference, expected, "preference", call)
   }
-  for (name in setdiff(names(given), groups)) {
+  check_group_names(names(given), groups, "preference", call)
+  replace(result, match(names(given), groups), given)
+}
+
+check_group_names <- function(names, groups, arg, call) {
+  for (name in setdiff(names, groups)) {
     cli::cli_abort(
       c(
-        "{.arg preference} names {.val {name}}, which is not a group.",
+        "{.arg {arg}} names {.val {name}}, which is not a group.",
         i = suggestion(name, groups, "The groups are")
       ),
       call = call
     )
   }
-  replace(result, match(names(given), groups), given)
 }
 
 # If the groups are a flag, a lone number goes to those that have it.

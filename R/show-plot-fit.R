@@ -74,7 +74,7 @@ check_likelihood <- function(fit, call) {
 }
 
 shows_gaps <- function(fit) {
-  is.null(blind_record(fit))
+  is.null(blind_record(fit)) && !has_mixes(fit)
 }
 
 # For each group and `check`, bins with their `observed` and `fitted` densities.

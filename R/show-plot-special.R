@@ -1,7 +1,7 @@
 # Plots of things other than the distribution and the bid function.
 
 plot_reserve <- function(fit, outside_value, request, call, banded) {
-  if (inherits(fit, "fpa_ml")) {
+  if (inherits(fit, "fpa_ml") || has_mixes(fit)) {
     request <- mean_request(fit, request, call)
   }
   table <- asked_rows(gain_table(fit, outside_value, request, call), fit)
@@ -11,7 +11,12 @@ plot_reserve <- function(fit, outside_value, request, call, banded) {
   worst <- min(table$gain)
   floor <- max(worst, min(-2 * top, stats::median(table$gain), worst / 1000))
   who <- if (fit$type == "sale") "seller" else "buyer"
-  group_plot(table, fit, "reserve", "gain", band) +
+  plot <- if (has_mixes(fit)) {
+    contest_gain_plot(table, fit, band)
+  } else {
+    group_plot(table, fit, "reserve", "gain", band)
+  }
+  plot +
     ggplot2::geom_hline(yintercept = 0, colour = "grey50", linewidth = 0.3) +
     ggplot2::coord_cartesian(ylim = c(floor, top), default = TRUE) +
     ggplot2::labs(

@@ -46,11 +46,17 @@ ggplot2::autoplot
 #'     predictions, and so are less spread out.
 #'   * `"fit"`: the bids that a fit from [fpa_ml()] implies, against the
 #'     observed ones; see "Judging a likelihood".
+#'   * `"preference"`: for a fit with `group`, the auctioneer's cost or revenue
+#'     and each group's chance of winning, against a bid preference. Like
+#'     `"reserve"` for such a fit, it averages over the observed mixes.
 #' @param ... For `plot()`, the arguments of `autoplot()`. Otherwise it must be
 #'   empty.
 #' @param outside_value For `"reserve"`, a number as in [optimal_reserve()].
 #' @param sees_factor For `"reserve"`, whether the auctioneer sees the
 #'   unobserved heterogeneity, as in [optimal_reserve()].
+#' @param preference For `"preference"`, the group that gets it and the largest
+#'   share to draw, such as `c(small = 0.15)`; or the shares themselves, such as
+#'   `list(small = 0:4 / 20)`. `NULL` goes up to three times the fit's own.
 #' @param panels The most panels to draw. Beyond it, those with the most bids
 #'   are shown, and the caption says so. `"coef"` draws at most eight groups.
 #' @inheritParams value_quantile
@@ -73,12 +79,13 @@ autoplot.auction_fit <- function(object,
                                  which = c(
                                    "inverse_bid", "quantile", "cdf", "density",
                                    "markup", "reserve", "minorant", "weights",
-                                   "coef", "heterogeneity", "fit"
+                                   "coef", "heterogeneity", "fit", "preference"
                                  ),
                                  smooth = FALSE, level = NULL,
                                  interval = "auto", reps = 999, uniform = FALSE,
                                  bw = NULL, kernel = NULL, outside_value = NULL,
-                                 ..., panels = 12, sees_factor = NULL) {
+                                 ..., panels = 12, sees_factor = NULL,
+                                 preference = NULL) {
   check_no_dots(...)
   call <- environment()
   which <- rlang::arg_match(which)
@@ -90,6 +97,14 @@ autoplot.auction_fit <- function(object,
   check_plot(object, which, request, call)
   if (which == "reserve") {
     object <- with_sight(object, sees_factor, call)
+  }
+  if (which == "preference" || (which == "reserve" && has_mixes(object))) {
+    plot <- if (which == "preference") {
+      plot_preference(object, preference, request, call)
+    } else {
+      plot_reserve(object, outside_value, request, call, !is.null(request))
+    }
+    return(plot + band_title(request))
   }
   fit <- plotted_groups(object, which, panels, !is.null(request))
   able <- if (!is.null(request)) has_intervals(fit)[plotted_curves(fit, which)]

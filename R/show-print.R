@@ -3,10 +3,15 @@ print.auction_fit <- function(x, ...) {
   check_fit(x)
   most <- 10
   print_header(fit_header(x))
-  table <- group_overview(x, largest(per_group(x, count_bids), most))
+  joint <- isTRUE(x$sample$mixes$joint)
+  table <- if (joint) {
+    kind_overview(x)
+  } else {
+    group_overview(x, largest(per_group(x, count_bids), most))
+  }
   cat("\n")
   print(table, row.names = FALSE)
-  if (length(x$curves) > most) {
+  if (!joint && length(x$curves) > most) {
     rest <- count_of(length(x$curves) - most, "more group")
     cat(" ... and ", rest, ", none larger\n", sep = "")
   }
@@ -64,6 +69,20 @@ group_overview <- function(fit, groups) {
   if (any(clipped > 0)) {
     table$clipped <- big(clipped)
   }
+  table
+}
+
+# The same for each kind of bidder, if all mixes were fitted together.
+kind_overview <- function(fit) {
+  bids <- split_groups(homogenized_bids(fit$sample), fit$sample)
+  bids <- lapply(fit$pools, function(pool) unlist(bids[pool]))
+  values <- vapply(fit$curves[fit$leaders], curve_quantile, 1, 0.5)
+  text <- amount(c(vapply(bids, stats::median, 1), values))
+  table <- kind_keys(fit)
+  table$mixes <- lengths(fit$pools)
+  table$bids <- big(lengths(bids))
+  table[["median bid"]] <- text[seq_along(bids)]
+  table[[paste("median", value_word(fit))]] <- text[-seq_along(bids)]
   table
 }
 

@@ -35,10 +35,9 @@ mix_strategies <- function(game, fineness) {
   path <- matrix(0, 0, length(tops) + 1)
   if (span > 0) {
     clock <- clock_mesh(sum(game$counts), game$theta, fineness)
-    depth <- game$grid$depth
     path <- lowest + span * cpp_asymmetric_path(
-      lapply(game$values, function(value) (value - lowest) / span),
-      game$counts, depth[1], mean(diff(depth)),
+      lapply(game$values, function(value) (rev(value) - lowest) / span),
+      game$counts, -exp(rev(game$grid$depth)),
       clock, frank_damping(clock, game$theta)
     )
   }

@@ -56,6 +56,7 @@ fits <- alist(
   aqr = fpa_aqr(model, plain, ~auction, by = ~market, probs = 0:10 / 10),
   local = fpa_local(model, dense, ~auction, by = ~market),
   ml = fpa_ml(model, shocked, ~auction, by = ~market, heterogeneity = TRUE),
+  kinds = fpa_ml(model, shocked, ~auction, by = ~market, group = ~kind),
   tying = fpa_interdependent(bid ~ z, pairs, ~auction),
   third = third_price(model, plain, ~auction, by = ~market),
   adverse = adverse_selection(model, 0.3, plain, by = ~market),
@@ -74,6 +75,7 @@ rows <- alist(
   `fpa_aqr(), 11 levels` = aqr,
   `fpa_local()` = local,
   `fpa_ml()` = ml,
+  `fpa_ml(), two kinds` = kinds,
   `fpa_interdependent()` = tying,
   `third_price()` = third,
   `adverse_selection()` = adverse,
@@ -113,6 +115,9 @@ rows <- alist(
   `interval, interdependent` = value_quantile(tying, level = 0.95, reps = 39),
   `interval, mean markups` = summary(iq, level = 0.95, reps = 19),
   `interval, mean markups, likelihood` = summary(ml, level = 0.95),
+  `interval, preference` = counterfactual(
+    asymmetric, preference = c(fringe = 0.05), level = 0.95, reps = 19
+  ),
   `band, counterfactual()` = counterfactual(
     iq, reserves, level = 0.95, uniform = TRUE, reps = 39
   ),

@@ -8,7 +8,7 @@
 \method{autoplot}{auction_fit}(
   object,
   which = c("inverse_bid", "quantile", "cdf", "density", "markup", "reserve", "minorant",
-    "weights", "coef", "heterogeneity", "fit"),
+    "weights", "coef", "heterogeneity", "fit", "preference"),
   smooth = FALSE,
   level = NULL,
   interval = "auto",
@@ -19,7 +19,8 @@
   outside_value = NULL,
   ...,
   panels = 12,
-  sees_factor = NULL
+  sees_factor = NULL,
+  preference = NULL
 )
 
 \method{plot}{auction_fit}(x, ...)
@@ -44,6 +45,9 @@ functions and weights of one from \code{\link[=fpa_interdependent]{fpa_interdepe
 predictions, and so are less spread out.
 \item \code{"fit"}: the bids that a fit from \code{\link[=fpa_ml]{fpa_ml()}} implies, against the
 observed ones; see "Judging a likelihood".
+\item \code{"preference"}: for a fit with \code{group}, the auctioneer's cost or revenue
+and each group's chance of winning, against a bid preference. Like
+\code{"reserve"} for such a fit, it averages over the observed mixes.
 }}
 
 \item{smooth}{\code{TRUE} for the kernel-smoothed estimate, \code{FALSE} for the
@@ -76,6 +80,10 @@ are shown, and the caption says so. \code{"coef"} draws at most eight groups.}
 
 \item{sees_factor}{For \code{"reserve"}, whether the auctioneer sees the
 unobserved heterogeneity, as in \code{\link[=optimal_reserve]{optimal_reserve()}}.}
+
+\item{preference}{For \code{"preference"}, the group that gets it and the largest
+share to draw, such as \code{c(small = 0.15)}; or the shares themselves, such as
+\code{list(small = 0:4 / 20)}. \code{NULL} goes up to three times the fit's own.}
 }
 \value{
 A ggplot object.

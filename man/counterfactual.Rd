@@ -4,7 +4,7 @@
 \alias{counterfactual}
 \alias{counterfactual_bids}
 \alias{optimal_reserve}
-\title{What another reserve price or number of bidders would bring}
+\title{What other rules or other bidders would bring}
 \usage{
 counterfactual(
   fit,
@@ -18,7 +18,13 @@ counterfactual(
   smooth = TRUE,
   ...,
   interval = "auto",
-  sees_factor = NULL
+  sees_factor = NULL,
+  preference = NULL,
+  mix = NULL,
+  merge = NULL,
+  add = NULL,
+  by_group = FALSE,
+  average = FALSE
 )
 
 counterfactual_bids(
@@ -32,7 +38,11 @@ counterfactual_bids(
   uniform = FALSE,
   smooth = TRUE,
   ...,
-  interval = "auto"
+  interval = "auto",
+  preference = NULL,
+  mix = NULL,
+  merge = NULL,
+  add = NULL
 )
 
 optimal_reserve(
@@ -45,11 +55,17 @@ optimal_reserve(
   smooth = TRUE,
   ...,
   interval = "auto",
-  sees_factor = NULL
+  sees_factor = NULL,
+  preference = NULL,
+  mix = NULL,
+  merge = NULL,
+  add = NULL,
+  by_group = FALSE,
+  average = FALSE
 )
 }
 \arguments{
-\item{fit}{A fit of symmetric bidders, such as one from \code{\link[=fpa_iq]{fpa_iq()}}.}
+\item{fit}{A fit with independent private values, such as one from \code{\link[=fpa_iq]{fpa_iq()}}.}
 
 \item{reserve}{A numeric vector of up to a million reserve prices; one number
 for \code{counterfactual_bids()}. \code{NULL} is the fit's own, or none. It can't be
@@ -89,6 +105,25 @@ default intervals need no resamples.}
 of a fit from \code{\link[=fpa_ml]{fpa_ml()}}: \code{TRUE} or \code{FALSE}. \code{NULL} is \code{FALSE}, with a
 message.}
 
+\item{preference}{The bid preference, as shares below 1 named by group, such
+as \code{c(small = 0)}. Other groups have none. A list such as
+\code{list(small = 0:3 / 20)} tries up to 1,000. \code{NULL} is the fit's own.}
+
+\item{mix}{Whole numbers of bidders named by group, such as
+\code{c(small = 1, large = 2)}, or a list of up to 1,000 such mixes. \code{NULL} is
+the observed ones. With a symmetric fit, all groups have its distribution.}
+
+\item{merge}{How many firms bid as one: whole numbers named by group, such as
+\code{c(large = 2)}, or for symmetric bidders one or more numbers to try.}
+
+\item{add}{Whole numbers of bidders to add to each mix, named by group, such
+as \code{c(large = -1)}. No count falls below zero.}
+
+\item{by_group}{\code{TRUE} for a row for each group, in place of the auction's.}
+
+\item{average}{\code{TRUE} for the mean over the mixes or bidder counts, weighted by
+their numbers of auctions. \code{optimal_reserve()} then has one reserve for all.}
+
 \item{at}{A numeric vector of up to 100 million values. The default is a grid
 over the fitted ones.}
 }
@@ -104,6 +139,15 @@ A data frame with the columns \code{.row} (with \code{newdata}), \code{bidders}
 \item \code{gain}, that surplus less the one under the fit's own reserve, or none.
 }
 
+With groups or a merger, \code{gain} is over the observed rules as a whole, and is
+known without \code{outside_value} if the chance of an award is unchanged. There
+are then also \code{mix}, \code{preference} and \code{merge} where they apply; and
+\code{misallocation}, the expected loss from awarding to another than the best
+type. \code{n_bidders} counts firms before any merger. An \code{average} has \code{auctions}
+in place of the bidders and mix. \code{by_group = TRUE} gives \code{group}, its chance
+\code{prob_win}, the \code{bidder_surplus} of all its members, and their changes from
+the observed rules, \code{win_gain} and \code{surplus_gain}.
+
 With \code{level}, each outcome also has \verb{<column>.low} and \verb{<column>.high}.
 
 \code{optimal_reserve()} returns that row at the best reserve. It adds \code{corner},
@@ -117,7 +161,8 @@ nobody new or everybody; and with \code{level}, \code{reserve.low} and \code{res
 \code{counterfactual()} gives the outcomes of a first-price auction under other
 rules, for the fitted distribution of values. \code{optimal_reserve()} finds the
 reserve that is best for the auctioneer, and \code{counterfactual_bids()} shows
-how firms would bid. In procurement the reserve is a price ceiling.
+how firms would bid. In procurement the reserve is a price ceiling. The rules
+can include a bid preference, a set-aside or a merger.
 }
 \details{
 With \eqn{m} risk-neutral bidders and a reserve \eqn{r} that keeps out a
@@ -130,6 +175,28 @@ to change with the rules.
 
 A message says if a few extreme values drive the results.
 }
+\section{Groups, preferences and mergers}{
+
+For a fit with \code{group}, or with any of the arguments from \code{preference} on, the
+equilibrium between unlike bidders is solved numerically. There is a row for
+each mix, and \strong{who takes part is held fixed} unless \code{mix} or \code{add} says
+otherwise. A set-aside is \code{add = c(large = -Inf)}, or a \code{mix} without that
+group. Firms that merge, or form a ring, bid as one firm with the best of their
+values. It keeps a preference only if all of them had it.
+
+The best score wins, and the winner pays or is paid its own bid. A reserve is
+compared with scores too, so a favoured bid may pass it by the preference.
+
+Every solution is checked: none of 52 types in each group may gain over 0.2\%
+by another bid, of its profit or the largest mean profit of a group. If finer
+meshes do not achieve that, the result is \code{NA}, with a warning. So it is, with
+a message, where the rules leave one bidder and no reserve, or too few firms
+to merge; averages leave such mixes out. An auction has at most 100 bidders.
+
+A fit from \code{\link[=fpa_asymmetric]{fpa_asymmetric()}} uses each mix's own distributions unless it is
+pooled, and is pooled for \code{mix}. Affiliated values are refused.
+}
+
 \section{Types that the bids do not show}{
 
 These are the types that \code{trim} removed and, with winning bids only, those
@@ -187,7 +254,23 @@ counterfactual(fit, reserve = c(650, Inf), n_bidders = 3:4,
                outside_value = 900)
 optimal_reserve(fit, outside_value = 900)
 counterfactual_bids(fit, at = c(400, 500, 600), reserve = 650)
+
+# Two of the three firms merge
+counterfactual(fit, merge = 2)
+
+# What a simulated preference costs, and who gains
+set.seed(1)
+tenders <- simulate_asymmetric(
+  600, list(c(small = 1, large = 1), c(small = 1, large = 2)),
+  list(small = function(u) 1.1 + u, large = function(u) 1 + u),
+  type = "procurement", preference = c(small = 0.05)
+)
+fit <- fpa_asymmetric(bid ~ 1, tenders, ~auction, ~group, "procurement",
+                      preference = c(small = 0.05))
+counterfactual(fit, preference = c(small = 0))
+counterfactual(fit, preference = c(small = 0), by_group = TRUE,
+               average = TRUE)
 }
 \seealso{
-\code{plot(fit, "reserve")} draws the gain against the reserve.
+\code{plot(fit, "reserve")} and \code{plot(fit, "preference")} draw the effects.
 }

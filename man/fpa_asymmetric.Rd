@@ -115,7 +115,9 @@ A mix counts all rows of its auction, before any is left out. One that lacks
 the bids of some group is left out whole, with a message.
 
 \code{\link[=pool_bidders]{pool_bidders()}} gives each group one distribution for all mixes. Intervals
-come from resampling auctions. Counterfactuals are not offered.
+come from resampling auctions. \code{\link[=counterfactual]{counterfactual()}} gives the effects of other
+preferences, mixes, mergers and reserves, unless values are affiliated. With
+many thin mixes, or unobserved heterogeneity, use \code{\link[=fpa_ml]{fpa_ml()}} with \code{group}.
 }
 
 \section{Affiliation}{

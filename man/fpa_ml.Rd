@@ -18,7 +18,9 @@ fpa_ml(
   crra = 0,
   heterogeneity = "auto",
   ...,
-  firm = NULL
+  firm = NULL,
+  group = NULL,
+  preference = NULL
 )
 }
 \arguments{
@@ -70,6 +72,12 @@ bids, and bids with no \code{auction}, have none.}
 \item{firm}{A one-sided formula for the columns that name the bidder, or a
 vector with an entry per bid, so that one firm's rows are not taken for
 rivals; see "Rows that are left out" in \code{\link[=fpa_iq]{fpa_iq()}}. It needs \code{auction}.}
+
+\item{group}{\code{NULL} for symmetric bidders, or each bidder's kind: a one-sided
+formula such as \code{~size}, or a vector with an entry per bid.}
+
+\item{preference}{\code{NULL}, or the bid preference that was in force, as a named
+number such as \code{c(small = 0.05)}; see \code{\link[=fpa_asymmetric]{fpa_asymmetric()}}.}
 }
 \value{
 An object of class \code{c("fpa_ml", "auction_fit")}, to be read like one
@@ -87,10 +95,11 @@ is nothing to tune.
 A bidder's value (cost, in procurement) is a private part times a factor that
 all bidders in the auction see, or the sum of the two if the bid is not in
 logs. The private parts are independent of each other and of the factor.
-Bidders are symmetric, know how many rivals they face, and meet no binding
-reserve. All bidder counts share the factor's distribution, which is a
-spline. Each count has its own private part, shrunk towards a common one as
-far as the data allow, so thin counts borrow strength.
+Bidders know how many rivals they face, and meet no binding reserve. They are
+symmetric unless there is a \code{group}. All bidder counts share the factor's
+distribution, which is a spline. Each count has its own private part, shrunk
+towards a common one as far as the data allow, so thin counts borrow
+strength.
 
 A second factor makes the private parts more spread out in some auctions than
 in others. It is kept if it raises the likelihood and is not negligible.
@@ -104,13 +113,26 @@ needs at least 30 auctions with two bids in each \code{by} group, and those grou
 are fitted apart.
 }
 
+\section{Groups of bidders}{
+
+With \code{group}, each kind of bidder has one distribution of the private part,
+which all mixes of bidders share. Every step of the search solves the
+equilibrium of every mix, so a mix with a single auction counts too. The two
+factors may be higher on average in some mixes than in others; those means are
+shrunk towards zero. The groups' shapes are shrunk towards each other, and
+their levels and spreads are free. Types that can't win are taken to bid their
+values. It takes all bids, \code{auction}, at most 10 groups and 100 bidders in an
+auction. With heterogeneity, a \code{preference} needs \code{log(bid)}.
+\code{\link[=counterfactual]{counterfactual()}} gives the effects of other preferences, mixes and mergers.
+}
+
 \section{Without heterogeneity}{
 
-Bids are then independent, and are counted in cells between some of their
-order statistics. The estimate averages 72 priors on the shape of the
+Symmetric bids are then independent, and are counted in cells between some of
+their order statistics. The estimate averages 72 priors on the shape of the
 quantile function by their evidence. Smaller bidder counts also try the shape
 of the others. Bids beyond a gap at either end are counted, but their size is
-not used. \code{vignette("methods")} has the details of both cases.
+not used. \code{vignette("methods")} has the details of all cases.
 }
 
 \section{Reading the fit}{

@@ -9,7 +9,8 @@ test_equal_values(
   probs = 1:9/10,
   across = NULL,
   method = c("sup", "holm"),
-  ...
+  ...,
+  reps = 999
 )
 }
 \arguments{
@@ -20,12 +21,15 @@ number squared, times that of the groups, may be up to two million: 1,000
 levels for 2 groups, or 100 for 200.}
 
 \item{across}{A one-sided formula or strings naming what to compare across:
-\code{bidders}, or \code{by} columns. The others are held fixed. \code{NULL} compares all
-groups.}
+\code{bidders}, \code{group}, \code{mix}, or \code{by} columns. The others are held fixed.
+\code{NULL} compares all groups.}
 
 \item{method}{\code{"sup"} or \code{"holm"}: the test whose p-value is the headline.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
+
+\item{reps}{The number of resamples for a fit from \code{\link[=fpa_asymmetric]{fpa_asymmetric()}}, a whole
+number from 2 to a million.}
 }
 \value{
 An object of class \code{htest}. It also has \code{p.values}, those of both
@@ -34,8 +38,8 @@ tests, and \code{details}, a data frame with the Wald \code{statistic}, \code{df
 }
 \description{
 Compares the distributions of values (costs, in procurement) across bidder
-counts, \code{by} groups or both. With private values and bidders who do not
-select into auctions, the number of bidders should make no difference.
+counts, \code{by} groups or kinds of bidder. With private values and bidders who
+do not select into auctions, the number of bidders should make no difference.
 }
 \details{
 There are two tests, and both are always computed.
@@ -61,6 +65,15 @@ at least 10 weaker winners, and the default \code{probs} are spread over those. 
 group that would narrow them at more loss than it brings is left out, with a
 message.
 }
+\section{Kinds of bidder}{
+
+For a fit with \code{group}, \code{across = ~group} asks whether the kinds differ, after
+allowing for any preference. The fit's own estimates are compared, with equal
+weights: within each mix for \code{\link[=fpa_asymmetric]{fpa_asymmetric()}}, or once for all mixes if it is
+pooled or from \code{\link[=fpa_ml]{fpa_ml()}}. Their errors come from the likelihood's curvature,
+or else from \code{reps} resamples of the auctions.
+}
+
 \examples{
 fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
               auction = ~project, type = "procurement")

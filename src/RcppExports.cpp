@@ -11,6 +11,19 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// cpp_contests
+Rcpp::List cpp_contests(const Rcpp::List& populations, const Rcpp::List& lineups, SEXP at, int threads);
+RcppExport SEXP _iqauction_cpp_contests(SEXP populationsSEXP, SEXP lineupsSEXP, SEXP atSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type populations(populationsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type lineups(lineupsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type at(atSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_contests(populations, lineups, at, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_interpolate
 Rcpp::NumericVector cpp_interpolate(SEXP x, SEXP y, SEXP at);
 RcppExport SEXP _iqauction_cpp_interpolate(SEXP xSEXP, SEXP ySEXP, SEXP atSEXP) {
@@ -550,6 +563,20 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_ml_mix_curves
+Rcpp::List cpp_ml_mix_curves(double bend, double zero, const Rcpp::List& mix, int kind, SEXP par);
+RcppExport SEXP _iqauction_cpp_ml_mix_curves(SEXP bendSEXP, SEXP zeroSEXP, SEXP mixSEXP, SEXP kindSEXP, SEXP parSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< double >::type bend(bendSEXP);
+    Rcpp::traits::input_parameter< double >::type zero(zeroSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type mix(mixSEXP);
+    Rcpp::traits::input_parameter< int >::type kind(kindSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type par(parSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_ml_mix_curves(bend, zero, mix, kind, par));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_ml_independent
 Rcpp::List cpp_ml_independent(const Rcpp::List& groups, bool pooled, int threads);
 RcppExport SEXP _iqauction_cpp_ml_independent(SEXP groupsSEXP, SEXP pooledSEXP, SEXP threadsSEXP) {
@@ -563,15 +590,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_ml_factor
-Rcpp::List cpp_ml_factor(const Rcpp::List& groups, double bend, bool pooled, int threads);
-RcppExport SEXP _iqauction_cpp_ml_factor(SEXP groupsSEXP, SEXP bendSEXP, SEXP pooledSEXP, SEXP threadsSEXP) {
+Rcpp::List cpp_ml_factor(const Rcpp::List& groups, double bend, bool pooled, bool varies, int threads);
+RcppExport SEXP _iqauction_cpp_ml_factor(SEXP groupsSEXP, SEXP bendSEXP, SEXP pooledSEXP, SEXP variesSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type groups(groupsSEXP);
     Rcpp::traits::input_parameter< double >::type bend(bendSEXP);
     Rcpp::traits::input_parameter< bool >::type pooled(pooledSEXP);
+    Rcpp::traits::input_parameter< bool >::type varies(variesSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_ml_factor(groups, bend, pooled, threads));
+    rcpp_result_gen = Rcpp::wrap(cpp_ml_factor(groups, bend, pooled, varies, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -824,17 +852,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_asymmetric_path
-Rcpp::NumericMatrix cpp_asymmetric_path(Rcpp::List values, SEXP counts, double first, double spacing, SEXP clock, SEXP damping);
-RcppExport SEXP _iqauction_cpp_asymmetric_path(SEXP valuesSEXP, SEXP countsSEXP, SEXP firstSEXP, SEXP spacingSEXP, SEXP clockSEXP, SEXP dampingSEXP) {
+Rcpp::NumericMatrix cpp_asymmetric_path(Rcpp::List values, SEXP counts, SEXP levels, SEXP clock, SEXP damping);
+RcppExport SEXP _iqauction_cpp_asymmetric_path(SEXP valuesSEXP, SEXP countsSEXP, SEXP levelsSEXP, SEXP clockSEXP, SEXP dampingSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< Rcpp::List >::type values(valuesSEXP);
     Rcpp::traits::input_parameter< SEXP >::type counts(countsSEXP);
-    Rcpp::traits::input_parameter< double >::type first(firstSEXP);
-    Rcpp::traits::input_parameter< double >::type spacing(spacingSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type levels(levelsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type clock(clockSEXP);
     Rcpp::traits::input_parameter< SEXP >::type damping(dampingSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_asymmetric_path(values, counts, first, spacing, clock, damping));
+    rcpp_result_gen = Rcpp::wrap(cpp_asymmetric_path(values, counts, levels, clock, damping));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -892,6 +919,7 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_iqauction_cpp_contests", (DL_FUNC) &_iqauction_cpp_contests, 4},
     {"_iqauction_cpp_interpolate", (DL_FUNC) &_iqauction_cpp_interpolate, 3},
     {"_iqauction_cpp_step_values", (DL_FUNC) &_iqauction_cpp_step_values, 4},
     {"_iqauction_cpp_answer", (DL_FUNC) &_iqauction_cpp_answer, 3},
@@ -938,8 +966,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_sketch", (DL_FUNC) &_iqauction_cpp_sketch, 3},
     {"_iqauction_cpp_local_fits", (DL_FUNC) &_iqauction_cpp_local_fits, 7},
     {"_iqauction_cpp_ml_curves", (DL_FUNC) &_iqauction_cpp_ml_curves, 4},
+    {"_iqauction_cpp_ml_mix_curves", (DL_FUNC) &_iqauction_cpp_ml_mix_curves, 5},
     {"_iqauction_cpp_ml_independent", (DL_FUNC) &_iqauction_cpp_ml_independent, 3},
-    {"_iqauction_cpp_ml_factor", (DL_FUNC) &_iqauction_cpp_ml_factor, 4},
+    {"_iqauction_cpp_ml_factor", (DL_FUNC) &_iqauction_cpp_ml_factor, 5},
     {"_iqauction_cpp_ml_posterior", (DL_FUNC) &_iqauction_cpp_ml_posterior, 4},
     {"_iqauction_cpp_market", (DL_FUNC) &_iqauction_cpp_market, 4},
     {"_iqauction_cpp_types_along", (DL_FUNC) &_iqauction_cpp_types_along, 2},
@@ -960,7 +989,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_replicates", (DL_FUNC) &_iqauction_cpp_replicates, 5},
     {"_iqauction_cpp_independent_response", (DL_FUNC) &_iqauction_cpp_independent_response, 3},
     {"_iqauction_cpp_affiliated_response", (DL_FUNC) &_iqauction_cpp_affiliated_response, 4},
-    {"_iqauction_cpp_asymmetric_path", (DL_FUNC) &_iqauction_cpp_asymmetric_path, 6},
+    {"_iqauction_cpp_asymmetric_path", (DL_FUNC) &_iqauction_cpp_asymmetric_path, 5},
     {"_iqauction_cpp_minorant_gap", (DL_FUNC) &_iqauction_cpp_minorant_gap, 3},
     {"_iqauction_cpp_null_gaps", (DL_FUNC) &_iqauction_cpp_null_gaps, 3},
     {"_iqauction_cpp_contrast_maxima", (DL_FUNC) &_iqauction_cpp_contrast_maxima, 7},

@@ -1,3 +1,6 @@
+#include <algorithm>
+#include <numeric>
+
 #include "bind.h"
 #include "core/estimate/ml/ml.h"
 
@@ -18,14 +21,45 @@ Rcpp::List wrap_estimate(const ml::Estimate& estimate) {
       Named("root") = as_columns(estimate.root, estimate.par.size()));
 }
 
+// From likelihood_mix() in R, or NULL.
+ml::Mix as_mix(SEXP list) {
+  if (list == R_NilValue) return {};
+  const ml::Mix mix{iq::field(list, "count"), iq::field(list, "factor"),
+                    iq::scalar(list, "crra")};
+  if (mix.factor.size() != mix.count.size() ||
+      std::accumulate(mix.count.begin(), mix.count.end(), 0.0) < 2) {
+    Rcpp::stop("Expected two bidders, and a factor for each kind.");
+  }
+  return mix;
+}
+
 ml::RivalBids as_rival_bids(const Rcpp::List& group) {
-  const ml::RivalBids bids{iq::field(group, "bid"),
-                           iq::labels(group["auction"]),
-                           iq::scalar(group, "rivals")};
+  ml::RivalBids bids{iq::field(group, "bid"),
+                     iq::labels(group["auction"]),
+                     iq::scalar(group, "rivals"),
+                     as_mix(iq::optional_field(group, "mix")),
+                     {}};
   if (bids.bid.size() != bids.auction.size() || bids.bid.size() == 0) {
     Rcpp::stop("Expected bids, and an auction for each.");
   }
+  if (bids.mix.empty()) return bids;
+  bids.kind = iq::labels(group["kind"]);
+  const auto is_kind = [&bids](int kind) {
+    return kind >= 1 && static_cast<size_t>(kind) <= bids.mix.kinds();
+  };
+  if (bids.kind.size() != bids.bid.size() ||
+      !std::all_of(bids.kind.begin(), bids.kind.end(), is_kind)) {
+    Rcpp::stop("Expected a kind for each bid.");
+  }
   return bids;
+}
+
+Rcpp::List wrap_curves(const ml::Curves& curves, const ml::Shape& shape) {
+  const std::vector<double> rank = ml::curve_ranks(shape);
+  return Rcpp::List::create(
+      Named("rank") = rank,
+      Named("value") = as_columns(curves.value, rank.size()),
+      Named("bid") = as_columns(curves.bid, rank.size()));
 }
 
 Rcpp::List wrap_factor(const ml::Factor& f) {
@@ -55,13 +89,22 @@ ml::Factor as_factor(const Rcpp::List& f) {
 // The ranks, and the values and bids there for each column of `par`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_ml_curves(double bids, double bend, double rivals, SEXP par) {
-  const std::vector<double> rank = ml::curve_ranks({bids, bend});
-  const ml::Curves curves =
-      ml::equilibrium_curves({bids, bend}, rivals, iq::numbers(par));
-  return Rcpp::List::create(
-      Named("rank") = rank,
-      Named("value") = as_columns(curves.value, rank.size()),
-      Named("bid") = as_columns(curves.bid, rank.size()));
+  const ml::Shape shape{bids, bend};
+  return wrap_curves(ml::equilibrium_curves(shape, rivals, iq::numbers(par)),
+                     shape);
+}
+
+// The same for one `kind` in a mix, from 1, and whether the first is `solved`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_ml_mix_curves(double bend, double zero, const Rcpp::List& mix,
+                             int kind, SEXP par) {
+  bool solved = false;
+  Rcpp::List out = wrap_curves(
+      ml::mix_curves(bend, zero, as_mix(mix), static_cast<size_t>(kind) - 1,
+                     iq::numbers(par), solved),
+      {0, bend});
+  out["solved"] = solved;
+  return out;
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -89,11 +132,11 @@ Rcpp::List cpp_ml_independent(const Rcpp::List& groups, bool pooled,
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_ml_factor(const Rcpp::List& groups, double bend, bool pooled,
-                         int threads) {
+                         bool varies, int threads) {
   std::vector<ml::RivalBids> bids;
   for (const Rcpp::List group : groups) bids.push_back(as_rival_bids(group));
   const ml::FactorFit fit =
-      ml::fit_factor(bids, bend, pooled, iq::interruptible(threads));
+      ml::fit_factor(bids, bend, pooled, varies, iq::interruptible(threads));
   Rcpp::List estimates(groups.size());
   R_xlen_t g = 0;
   for (const ml::Estimate& own : fit.groups)

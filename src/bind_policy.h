@@ -11,14 +11,14 @@
 
 namespace iqauction {
 
-// From case_policy() in R.
+// From new_policy() in R.
 inline Policy as_policy(const Rcpp::List& policy) {
   std::vector<Measure> measures;
   for (const auto& name :
        Rcpp::as<std::vector<std::string>>(policy["columns"])) {
-    measures.push_back(
-        as_choice<Measure>(name, {"prob_award", "payment", "bidder_surplus",
-                                  "auctioneer_surplus", "gain", "estimate"}));
+    measures.push_back(as_choice<Measure>(
+        name, {"prob_award", "payment", "bidder_surplus", "auctioneer_surplus",
+               "gain", "estimate", "type"}));
   }
   if (measures.empty()) Rcpp::stop("Expected something to measure.");
   return {measures,

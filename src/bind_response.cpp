@@ -14,11 +14,11 @@ iq::Responder as_responder(const Rcpp::List& own) {
 }
 
 // From contests() in R.
-iq::SortedContests as_contests(const Rcpp::List& contests) {
+iq::SortedEncounters as_contests(const Rcpp::List& contests) {
   const iq::Span<double> score = iq::field(contests, "score");
   const iq::Span<double> rival = iq::field(contests, "rival");
   if (score.size() != rival.size()) Rcpp::stop("Expected equal sizes.");
-  std::vector<iq::Contest> met(score.size());
+  std::vector<iq::Encounter> met(score.size());
   for (size_t i = 0; i < met.size(); ++i) met[i] = {score[i], rival[i]};
   return {std::move(met), iq::interruptible(1)};
 }
@@ -43,7 +43,7 @@ Rcpp::List cpp_independent_response(const Rcpp::List& own,
 Rcpp::List cpp_affiliated_response(const Rcpp::List& own,
                                    const Rcpp::List& contests, double bandwidth,
                                    double power) {
-  const iq::SortedContests met = as_contests(contests);
+  const iq::SortedEncounters met = as_contests(contests);
   if (std::isnan(bandwidth)) bandwidth = met.plugin_bandwidth();
   Rcpp::List steps = iq::wrap_steps(
       met.response(as_responder(own), bandwidth, power, iq::interruptible(1)));

@@ -1,5 +1,6 @@
 // The bindings, compiled as one. Makevars says why.
 
+#include "bind_contest.cpp"
 #include "bind_curve.cpp"
 #include "bind_fit.cpp"
 #include "bind_hazard.cpp"

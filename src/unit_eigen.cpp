@@ -9,5 +9,6 @@
 #include "core/estimate/ml/factor.cpp"
 #include "core/estimate/ml/heterogeneity.cpp"
 #include "core/estimate/ml/lattice.cpp"
+#include "core/estimate/ml/mix.cpp"
 #include "core/estimate/ml/posterior.cpp"
 #include "core/estimate/ml/scoring.cpp"

@@ -30,3 +30,39 @@ mean_error <- function(fit, data, ...) {
   share <- ave(data$value, group, FUN = function(x) rank(x) / length(x))
   mean(abs(fitted(fit, ...) - data$value)[share > 0.1 & share < 0.9])
 }
+
+# The core's outcomes, a column for each reserve, for bidders whose quantile
+# functions are `laws`. Rows are the auctioneer's surplus, the misallocation,
+# and each group's chance of winning, payment and surplus.
+solved_outcomes <- function(laws, count, factor = 1 + 0 * count,
+                            draws = diag(length(count)), reserves = -Inf,
+                            crra = 0, at = numeric()) {
+  values <- vapply(laws, function(law) law(type_ranks[-1]), type_ranks[-1])
+  lineup <- list(
+    count = as.double(count), factor = factor, draws = as.double(draws),
+    reserves = reserves, crra = crra, outside = 0
+  )
+  found <- cpp_contests(list(new_population(values)), list(lineup), at, 1L)
+  matrix(found$answers, ncol = length(reserves))
+}
+
+favoured_laws <- list(
+  small = function(u) 101 + 8 * u,
+  large = function(u) 100 + 10 * stats::qbeta(0.01 + 0.98 * u, 2, 3)
+)
+
+# Simulated tenders in five mixes, with a covariate `x` and a factor of this `sd`.
+favoured_tenders <- function(n, sd = 0, type = "procurement",
+                             preference = c(small = 0.02),
+                             laws = favoured_laws) {
+  mixes <- list(
+    c(small = 1, large = 1), c(small = 1, large = 2), c(small = 2, large = 1),
+    c(small = 2, large = 2), c(large = 3)
+  )
+  data <- simulate_asymmetric(n, mixes, laws, type, preference)
+  data$x <- stats::rnorm(n)[data$auction]
+  scale <- exp(0.1 * data$x + stats::rnorm(n, 0, sd)[data$auction])
+  data$plain <- data$bid
+  data[c("value", "bid")] <- data[c("value", "bid")] * scale
+  data
+}

@@ -14,6 +14,7 @@ contract_fitters <- function(type = "sale") {
     fpa_ml = plain("fpa_ml"),
     independent_ml = plain("fpa_ml", heterogeneity = FALSE),
     pooled_ml = function(data) pool_bidders(plain("fpa_ml")(data)),
+    grouped_ml = plain("fpa_ml", group = ~kind),
     fpa_gpv = plain("fpa_gpv"), fpa_ms = plain("fpa_ms"),
     fpa_tilt = plain("fpa_tilt"), fpa_aqr = plain("fpa_aqr", probs = 0:10 / 10),
     fpa_local = plain("fpa_local"),

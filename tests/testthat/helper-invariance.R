@@ -43,7 +43,8 @@ invariance_fitters <- function() {
     third_price = entrant("third_price"),
     adverse_selection = entrant("adverse_selection", delta = 0.3),
     hazard_game = entrant("hazard_game", strategy = game),
-    fpa_ml = entrant("fpa_ml")
+    fpa_ml = entrant("fpa_ml"),
+    grouped_ml = entrant("fpa_ml", group = ~kind, fixed = plain, cases = 1)
   )
 }
 

@@ -56,6 +56,11 @@ uses <- c(
     setdiff(eval(formals(autoplot.auction_fit)$which), "reserve"), plot_use
   ),
   list(
+    plot.favoured = plot_use("preference", preference = c(a = 0.1)),
+    merge = function(fit) {
+      merge <- if (has_mixes(fit)) c(b = 2) else 2
+      all(is.finite(counterfactual(fit, merge = merge)$misallocation))
+    },
     plot.reserve = plot_use("reserve", outside_value = 2.6),
     plot.level = plot_use("quantile", smooth = TRUE, level = 0.9, reps = 4),
     smooth = function(fit) any(is.finite(fitted(fit, smooth = TRUE))),
@@ -100,7 +105,8 @@ uses <- c(
       all(is.finite(counterfactual(fit, 2.6, level = 0.9, reps = 4)$payment))
     },
     counterfactual_bids = function(fit) {
-      any(is.finite(counterfactual_bids(fit, n_bidders = 5)$estimate))
+      five <- if (!has_mixes(fit)) 5
+      any(is.finite(counterfactual_bids(fit, n_bidders = five)$estimate))
     },
     optimal_reserve = function(fit) {
       all(is.finite(optimal_reserve(fit, outside_value = 2.6)$reserve))

@@ -175,7 +175,7 @@ test_that("bad arguments are refused", {
     update(fit, bid ~ x, preference = c(a = 0.05))
     update(fit, I(bid - 1.5) ~ 1, preference = c(a = 0.05))
     update(fit, subset = kind == "a")
-    counterfactual(fit)
+    counterfactual(update(fit, affiliated = TRUE))
     pool_bidders(fit)
     predict(fit, data["bid"])
   })

@@ -7,19 +7,18 @@ holds_environment <- function(fit) {
   found
 }
 
-# `tools/save-fits.R` writes one file for each format version. Never rewrite
-# one: a later release must open it as it is.
+# `tools/save-fits.R` writes a file for each format version, and one for each
+# fitter added since. Never rewrite one: a later release must open it as it is.
 test_that("fits saved by each release give the same answers", {
   files <- dir(test_path("fixtures"), "^fits-v", full.names = TRUE)
-  expect_length(files, format_version)
-  fitters <- names(contract_fitters())
-  for (version in seq_len(format_version)) {
-    saved <- readRDS(test_path("fixtures", paste0("fits-v", version, ".rds")))
-    # An older release had only some of today's fitters.
-    expect_length(setdiff(names(saved$fits), fitters), 0)
-    if (version == format_version) {
-      expect_setequal(names(saved$fits), fitters)
-    }
+  expect_true(all(paste0("fits-v", 1:format_version, ".rds") %in% basename(files)))
+  all <- lapply(files, readRDS)
+  current <- grepl(paste0("^fits-v", format_version, "\\D"), basename(files))
+  expect_setequal(
+    unlist(lapply(all[current], function(x) names(x$fits))),
+    names(contract_fitters())
+  )
+  for (saved in all) {
     for (name in names(saved$fits)) {
       expect_equal(standard_answers(saved$fits[[name]]), saved$answers[[name]],
                    tolerance = 1e-6, label = name)

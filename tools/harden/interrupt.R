@@ -33,6 +33,8 @@ tasks <- alist(
   bootstrap = value_quantile(plain, level = 0.9, interval = "subsample"),
   resampling = counterfactual(fit, 1, level = 0.9),
   density = value_density(plain, large),
+  merger = counterfactual(fit, 1:500 / 300, merge = 2, level = 0.9),
+  groups = fpa_ml(log(bid) ~ x, sales, ~auction, group = ~duplicated(auction)),
   test = test_monotone(fit),
   simulation = simulate_auctions(2e6, 3, qexp),
   equilibrium = simulate_asymmetric(1, groups, laws),

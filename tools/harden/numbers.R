@@ -21,6 +21,8 @@ saveRDS(file = commandArgs(trailingOnly = TRUE), list(
   value_quantile(fit, level = 0.9, interval = "subsample", reps = 40),
   value_quantile(pool_bidders(sloped), smooth = TRUE, level = 0.9, reps = 40),
   value_quantile(mixed, smooth = TRUE, level = 0.9, reps = 40),
+  counterfactual(mixed, 1, level = 0.9, reps = 10),
+  fitted(fpa_ml(I(bid + x) ~ 1, sales, ~auction, group = ~duplicated(auction))),
   optimal_reserve(sloped, level = 0.9, reps = 40),
   summary(sloped, level = 0.9, reps = 40)$table,
   test_monotone(fit, reps = 40)$p.value,

@@ -32,6 +32,7 @@ invisible(suppressMessages({
   optimal_reserve(fit, level = 0.9, reps = 2)
   value_density(fit, level = 0.9)
   value_quantile(fit, smooth = TRUE, bw = 0.1)
+  counterfactual(fit, merge = 2)
   counterfactual(fpa_ml(runif(60), bidders = 3))
   fpa_iq(bid ~ 1, simulate_auctions(60, 3, reserve = 0.3), ~auction, 3,
          reserve = 0.3)

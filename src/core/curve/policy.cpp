@@ -5,6 +5,34 @@
 #include <cmath>
 
 namespace iqauction {
+namespace {
+
+// The mean of `steps` over the part of its distances nearest to each of the
+// `points` but the first. A line through them has the steps' own mean.
+std::vector<double> cell_means(const Ladder& steps, Span<double> points) {
+  const Interval range = ends(steps.distance);
+  const auto edge = [&](std::size_t i) {
+    if (i == points.size()) return range.high;
+    return range.low + range.width() * (points[i - 1] + points[i]) / 2;
+  };
+  std::vector<double> means;
+  std::size_t step = 0;
+  double from = range.low;
+  for (std::size_t i = 1; i < points.size(); ++i) {
+    const double to = edge(i + 1);
+    double mean = steps.value[step];
+    for (; step + 1 < steps.value.size() && steps.distance[step + 1] < to;
+         ++step) {
+      mean += (steps.value[step + 1] - steps.value[step]) *
+              (to - steps.distance[step + 1]) / (to - from);
+    }
+    means.push_back(mean);
+    from = to;
+  }
+  return means;
+}
+
+}  // namespace
 
 Rules rules_for(const Market& market, double bidders) {
   return std::isnan(bidders) ? market.rules
@@ -20,6 +48,13 @@ void answer_policy(const Market& market, const Policy& policy, double drift,
   const auto faced = [&](double amount) {
     return sign * shifted(amount, -shift, policy.logged);
   };
+  if (policy.measures[0] == Measure::kType) {
+    *out++ = market.types.steps.distance[0];
+    for (const double value : cell_means(market.types.steps, policy.points)) {
+      *out++ = sign * shifted(sign * value, shift, policy.logged);
+    }
+    return;
+  }
   const std::vector<double> points = each_of(policy.points, faced);
   if (policy.measures[0] == Measure::kBid) {
     const double reserve = std::max(faced(policy.reserve), least);

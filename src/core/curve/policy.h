@@ -11,8 +11,8 @@
 
 namespace iqauction {
 
-// What a policy question can ask of each point. All but the last are for a
-// reserve price; the last is for a type.
+// What a policy question can ask of each point. The first five are for a
+// reserve price, and kBid is for a type.
 enum class Measure : std::uint8_t {
   kProbAward,
   kPayment,
@@ -20,6 +20,10 @@ enum class Measure : std::uint8_t {
   kAuctioneerSurplus,
   kGain,  // That surplus, less the one under the market's own reserve.
   kBid,
+  // The points rise from 0 to 1 over the types that take part, from the
+  // weakest. The first gets the share that do not, and each other one the mean
+  // value around it, facing as in a sale.
+  kType,
 };
 
 // A question about one kind of auction. Its amounts are in that auction's own

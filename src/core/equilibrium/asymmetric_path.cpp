@@ -97,10 +97,8 @@ std::vector<double> asymmetric_path(const std::vector<BidderGroup>& groups,
     shooter.bisect(low, high, start);
     const std::size_t steps = shooter.shared_steps(low, high);
     for (std::size_t row = start == 0 ? 1 : 2; row < steps + 2; ++row) {
-      for (std::size_t g = 0; g < groups.size(); ++g) {
-        result.push_back(groups[g].at(low[row * width + g]).value);
-      }
-      result.push_back(shooter.score(low, row));
+      result.insert(result.end(), low.data() + row * width,
+                    low.data() + (row + 1) * width);
     }
     if (steps == 0 || result.back() < kLowest) return result;
     const auto passed = static_cast<std::ptrdiff_t>(steps * width);

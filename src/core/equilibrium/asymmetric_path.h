@@ -18,7 +18,7 @@ namespace iqauction {
 
 // Values must be scaled so that the lowest winning score is 0 and the highest
 // score is below 1. `clock` falls from 0 in steps of at most 1/2, and `damping`
-// is given at each of its points. Returns, for each point reached, the value of
+// is given at each of its points. Returns, for each point reached, the level of
 // each group and then the score. The caller must verify the result.
 // `poll` is called before each trial path, and may throw to stop the work.
 std::vector<double> asymmetric_path(const std::vector<BidderGroup>& groups,

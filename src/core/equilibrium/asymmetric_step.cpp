@@ -51,19 +51,6 @@ Fall level_fall(const BidderGroup& group, double level, double score,
 
 }  // namespace
 
-BidderGroup::Value BidderGroup::at(double level) const {
-  if (level >= 0) return {values.front(), 0};
-  const double place = (std::log(-level) - first) / spacing;
-  if (place <= 0) return {values.front(), 0};
-  if (place >= static_cast<double>(values.size() - 1)) {
-    return {values.back(), 0};
-  }
-  const auto cell = static_cast<std::size_t>(place);
-  const double change = values[cell + 1] - values[cell];
-  return {values[cell] + (place - static_cast<double>(cell)) * change,
-          change / (spacing * level)};
-}
-
 bool step_down(const std::vector<BidderGroup>& groups, double step,
                double damping, double* state, double* rates) {
   const std::size_t n = groups.size();

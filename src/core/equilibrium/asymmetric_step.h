@@ -15,22 +15,9 @@
 
 #include <vector>
 
+#include "core/equilibrium/bidder_group.h"
+
 namespace iqauction {
-
-struct BidderGroup {
-  double count;
-  // Values at log(-level) = first, first + spacing, ...; at least two. They are
-  // linear in between, and constant beyond.
-  std::vector<double> values;
-  double first;
-  double spacing;
-
-  struct Value {
-    double value;
-    double slope;
-  };
-  Value at(double level) const;
-};
 
 // Solves one backward Euler step that lowers the clock by `step`, from `state`:
 // a level for each group, then the score. `rates` holds a guess at how far each

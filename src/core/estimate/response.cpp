@@ -96,18 +96,18 @@ Steps independent_response(const Responder& own,
   });
 }
 
-SortedContests::SortedContests(std::vector<Contest> contests,
-                               const Workers& workers) {
+SortedEncounters::SortedEncounters(std::vector<Encounter> contests,
+                                   const Workers& workers) {
   // The second keys make tied bids' order, and so all rounding, the same.
   sort_polled(
       contests,
-      [](const Contest& a, const Contest& b) {
+      [](const Encounter& a, const Encounter& b) {
         return a.score < b.score || (a.score == b.score && a.rival < b.rival);
       },
       workers);
   std::vector<double> score;
   std::vector<std::pair<double, int>> by_rival;
-  for (const Contest& contest : contests) {
+  for (const Encounter& contest : contests) {
     score.push_back(contest.score);
     by_rival.emplace_back(contest.rival, static_cast<int>(score.size()));
   }
@@ -121,7 +121,7 @@ SortedContests::SortedContests(std::vector<Contest> contests,
   centre_ = normal_scores(rival_, score, workers);
 }
 
-double SortedContests::plugin_bandwidth() const {
+double SortedEncounters::plugin_bandwidth() const {
   const std::vector<double> rival = normal_scores(rival_, rival_, {});
   double product = 0;
   double own_square = 0;
@@ -141,8 +141,8 @@ double SortedContests::plugin_bandwidth() const {
   return 2.5 * std::pow(n, -0.2) / std::sqrt(pull * (1 + pull));
 }
 
-Steps SortedContests::response(const Responder& own, double bandwidth,
-                               double power, const Workers& workers) const {
+Steps SortedEncounters::response(const Responder& own, double bandwidth,
+                                 double power, const Workers& workers) const {
   return response_steps(own, [&](PaymentMinorant& minorant) {
     affiliated_chances({rival_, bid_, centre_}, normal_, bandwidth, power,
                        workers, minorant);

@@ -25,15 +25,15 @@ Steps independent_response(const Responder& own,
                            const Workers& workers);
 
 // A bid's score, and the highest of its rivals'.
-struct Contest {
+struct Encounter {
   double score;
   double rival;
 };
 
 // A group's contests as affiliated_chances() takes them.
-class SortedContests {
+class SortedEncounters {
  public:
-  SortedContests(std::vector<Contest> contests, const Workers& workers);
+  SortedEncounters(std::vector<Encounter> contests, const Workers& workers);
 
   // The bandwidth in normal scores. Were those of a bid and its highest rival
   // jointly normal, with the slope `pull` in conditional standard deviations, a

@@ -98,7 +98,7 @@ Rules Replicate::drawn_rules(const BidGroup& group) const {
   return rules;
 }
 
-SortedContests Replicate::contests(std::size_t group) {
+SortedEncounters Replicate::contests(std::size_t group) {
   if (best_two_.empty()) {
     best_two_.assign(counts_.size(), {-kInfinity, -kInfinity});
     for (const BidGroup& other : fit_.groups) {
@@ -111,7 +111,7 @@ SortedContests Replicate::contests(std::size_t group) {
     }
   }
   const BidGroup& own = fit_.groups[group];
-  std::vector<Contest> met;
+  std::vector<Encounter> met;
   for (std::size_t i = 0; i < own.bid.size(); ++i) {
     const auto unit = static_cast<std::size_t>(own.unit[i]) - 1;
     const double score = moved_bid(own, i) * own.factor;

@@ -102,7 +102,7 @@ class Replicate {
 
   struct GroupState {
     Lazy<Span<double>> bids;
-    Lazy<SortedContests> contests;
+    Lazy<SortedEncounters> contests;
     std::array<Lazy<Curve>, 2> own;  // Its curve, and its centre's.
     std::array<Lazy<Curve>, 2> pooled;
   };
@@ -112,7 +112,7 @@ class Replicate {
   }
   double moved_bid(const BidGroup& group, std::size_t row) const;
   Rules drawn_rules(const BidGroup& group) const;
-  SortedContests contests(std::size_t group);
+  SortedEncounters contests(std::size_t group);
   std::optional<Curve> refit(std::size_t group, bool centred);
   const Curve* own_curve(std::size_t group, bool centred);
 

@@ -60,7 +60,8 @@ Family spline_family() {
   return family;
 }
 
-// The values before any bend, and their derivatives.
+}  // namespace
+
 void rise(const Family& family, double level, const Vector& coef,
           bool derivatives, Curve& curve) {
   const Index intervals = family.width.size();
@@ -82,8 +83,6 @@ void rise(const Family& family, double level, const Vector& coef,
   for (Index i = family.centre; i < intervals; ++i) extend(i, i, i + 1, 1);
   for (Index i = family.centre; i > 0; --i) extend(i - 1, i, i - 1, -1);
 }
-
-}  // namespace
 
 Index count_cosines(double bids) {
   return std::lround(10 * std::pow(bids, 1.0 / 7));

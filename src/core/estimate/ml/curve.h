@@ -34,6 +34,7 @@ Index count_cosines(double bids);
 // is finest where most bids are. It is constant beyond `kSplineEnd`.
 constexpr Index kSegments = 19;
 constexpr Index kSplineTerms = kSegments + 3;
+constexpr Index kCurveTerms = kSplineTerms + 1;  // With the level.
 constexpr double kSplineEnd = 3;
 
 Family make_family(const Shape& shape);
@@ -50,13 +51,18 @@ struct Rivalry {
   Vector on_after;
 };
 
-// The derivatives are in the coefficients. Those in the level are all 1.
+// The derivatives are in the coefficients, and those in the level are all 1. In
+// a mix, those of the bids are in the level and coefficients of each kind.
 struct Curve {
   Vector value;
   Vector bid;
   Rows dvalue;
   Rows dbid;
 };
+
+// The values alone, before any bend.
+void rise(const Family& family, double level, const Vector& coef,
+          bool derivatives, Curve& curve);
 
 // Returns false if the curve overflows.
 bool solve_curve(const Family& family, const Rivalry& rivalry, double level,

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 namespace iqauction::ml {
 namespace {
 
 constexpr Index kFactorTerms = kOwn - kScale;
+constexpr int kNowhere = std::numeric_limits<int>::max();
 
 // Adds `weight` times the `Size` numbers at `row` to `sum`.
 template <std::size_t Size>
@@ -24,6 +26,15 @@ Vector Layout::own(const Vector& par, std::size_t group) const {
          local.lazyProduct(par.segment(at, local.cols()));
 }
 
+Vector Layout::curves(const Vector& own) const {
+  Vector out(kinds() * kCurveTerms);
+  for (Index k = 0; k < kinds(); ++k) {
+    out.segment(k * kCurveTerms, kCurveTerms) =
+        own.segment(kind_start(k), kCurveTerms);
+  }
+  return out;
+}
+
 // The expected number of bids in each cell and of auctions at each factor. The
 // score is what it would be if those were seen.
 class FactorLikelihood::Tally {
@@ -34,7 +45,7 @@ class FactorLikelihood::Tally {
         laws_(owner.laws_[group]),
         bids_(laws_.size(), std::vector<double>(laws_[0].prob.size())),
         auctions_(owner.factor_.prob.size()),
-        from_(laws_.size() + 1, lattice_.cells),
+        from_(laws_.size() + 1, kNowhere),
         to_(laws_.size() + 1, 0) {}
 
   void add(const Weights& weights, std::size_t auction, const Window& window) {
@@ -56,23 +67,21 @@ class FactorLikelihood::Tally {
 
   // Writes the score of what was added to `out`, and starts afresh.
   void take_score(double* out) {
-    std::fill(out, out + kOwn, 0.0);
+    std::fill(out, out + owner_.layout_.size(), 0.0);
     for (std::size_t s = 0; s < laws_.size(); ++s) {
-      const Law& law = laws_[s];
-      std::array<double, kSpread> sum{};
+      const double node = owner_.factor_.node[s];
+      for (Index k = 0; k < owner_.layout_.kinds(); ++k) {
+        const std::array<double, kCurveTerms> sum = curve_score(s, k);
+        for (std::size_t j = 0; j < sum.size(); ++j) {
+          (out + kind_start(k))[j] += sum[j];
+          out[j == 0 ? kLift : kSpread] += node * sum[j];
+        }
+      }
       double gross = 0;
       for (int r = from_[s]; r < to_[s]; ++r) {
         double& count = bids_[s][static_cast<std::size_t>(r)];
-        gross += count * law.on_gross[static_cast<std::size_t>(r)];
-        if (r >= law.first && r - law.first < law.score.rows()) {
-          add_scaled(law.score.row(r - law.first).data(), count, sum);
-        }
+        gross += count * laws_[s].on_gross[static_cast<std::size_t>(r)];
         count = 0;
-      }
-      const double node = owner_.factor_.node[s];
-      for (std::size_t j = 0; j < sum.size(); ++j) {
-        out[j] += sum[j];
-        out[j == 0 ? kLift : kSpread] += node * sum[j];
       }
       out[kGross] += gross;
     }
@@ -83,11 +92,28 @@ class FactorLikelihood::Tally {
       count = 0;
     }
     std::copy(sum.begin(), sum.end(), out + kScale);
-    std::fill(from_.begin(), from_.end(), lattice_.cells);
+    std::fill(from_.begin(), from_.end(), kNowhere);
     std::fill(to_.begin(), to_.end(), 0);
   }
 
  private:
+  // The score at a node in the parameters of one kind's values, from all bids.
+  std::array<double, kCurveTerms> curve_score(std::size_t node,
+                                              Index kind) const {
+    const Law& law = laws_[node];
+    std::array<double, kCurveTerms> sum{};
+    for (std::size_t k = 0; k < law.score.size(); ++k) {
+      const int first = law.first[k];
+      const int end =
+          std::min(to_[node], first + static_cast<int>(law.score[k].rows()));
+      for (int r = std::max(from_[node], first); r < end; ++r) {
+        add_scaled(law.score[k].row(r - first).data() + kind * kCurveTerms,
+                   bids_[node][static_cast<std::size_t>(r)], sum);
+      }
+    }
+    return sum;
+  }
+
   void touch(std::size_t table, int from, int to) {
     from_[table] = std::min(from_[table], from);
     to_[table] = std::max(to_[table], to);
@@ -104,12 +130,12 @@ class FactorLikelihood::Tally {
 
 FactorLikelihood::FactorLikelihood(const Layout& layout,
                                    const std::vector<Lattice>& lattices,
-                                   const std::vector<Rivalry>& rivalries,
+                                   const std::vector<Rivals>& rivals,
                                    const Family& family, Factor factor,
                                    const Workers& workers)
     : layout_(layout),
       lattices_(lattices),
-      rivalries_(rivalries),
+      rivals_(rivals),
       family_(family),
       factor_(std::move(factor)),
       workers_(workers),
@@ -130,10 +156,12 @@ void FactorLikelihood::set_factor(const Vector& own) {
   factor_.spread = own[kSpread];
   factor_.lift = own[kLift];
   factor_.gross = 1 / (1 + std::exp(-own[kGross]));
-  const Index cells = layout_.spline.rows();
-  scores_.resize(cells, kFactorTerms);
+  const auto cells = static_cast<Index>(factor_.prob.size());
+  scores_.setZero(cells, kFactorTerms);
+  if (layout_.spline.size() == 0) return;
   scores_.rightCols(kFactorTerms - 1) = layout_.spline;
-  Vector prob = layout_.spline.lazyProduct(own.tail(kFactorTerms - 1));
+  Vector prob =
+      layout_.spline.lazyProduct(own.segment(kScale + 1, kFactorTerms - 1));
   for (Index m = 0; m < cells; ++m) {
     const double y = factor_.first + factor_.step * static_cast<double>(m);
     scores_(m, 0) = std::pow(y * std::exp(-own[kScale]), 2);
@@ -150,13 +178,13 @@ void FactorLikelihood::set_factor(const Vector& own) {
 // what this returns is the penalty that holds it near zero.
 double FactorLikelihood::pull_to_zero(Vector& derivative) const {
   constexpr double kStiffness = 20;
-  derivative = Vector::Zero(kOwn);
+  derivative = Vector::Zero(layout_.size());
   double mean = 0;
   for (Index m = 0; m < scores_.rows(); ++m) {
     const double part = kStiffness * factor_.prob[static_cast<std::size_t>(m)] *
                         (factor_.first + factor_.step * static_cast<double>(m));
     mean += part;
-    derivative.tail(kFactorTerms) += part * scores_.row(m);
+    derivative.segment(kScale, kFactorTerms) += part * scores_.row(m);
   }
   return mean;
 }
@@ -165,11 +193,11 @@ double FactorLikelihood::evaluate(const Vector& par, Vector& gradient) {
   set_factor(layout_.own(par, 0));
   std::vector<char> solved(lattices_.size(), 1);
   parallel_for(lattices_.size(), workers_, [&](std::size_t g, std::size_t) {
-    const Vector own = layout_.own(par, g);
-    Curve curve;
+    const Vector own = layout_.curves(layout_.own(par, g));
+    std::vector<Curve> curves;
     for (std::size_t s = 0; s < laws_[g].size() && solved[g] != 0; ++s) {
-      if (solve_node(family_, rivalries_[g], own, factor_, s, true, curve)) {
-        laws_[g][s].fill(family_, curve, lattices_[g], factor_);
+      if (solve_node(family_, rivals_[g], own, factor_, s, true, curves)) {
+        laws_[g][s].fill(family_, curves, lattices_[g], factor_);
       } else {
         solved[g] = 0;
       }
@@ -177,7 +205,8 @@ double FactorLikelihood::evaluate(const Vector& par, Vector& gradient) {
   });
   if (std::count(solved.begin(), solved.end(), 0) > 0) return -kInfinity;
 
-  Matrix parts = Matrix::Zero(kOwn + 1, static_cast<Index>(tasks_.size()));
+  const Index size = layout_.size();
+  Matrix parts = Matrix::Zero(size + 1, static_cast<Index>(tasks_.size()));
   parallel_for(tasks_.size(), workers_, [&](std::size_t t, std::size_t) {
     const auto [g, first, last] = tasks_[t];
     Weights weights(factor_);
@@ -193,7 +222,7 @@ double FactorLikelihood::evaluate(const Vector& par, Vector& gradient) {
       tally.add(weights, a, window);
     }
     tally.take_score(parts.col(static_cast<Index>(t)).data());
-    parts(kOwn, static_cast<Index>(t)) = sum;
+    parts(size, static_cast<Index>(t)) = sum;
   });
   if (stale_) kept_ = {};
   stale_ = false;
@@ -205,13 +234,13 @@ double FactorLikelihood::evaluate(const Vector& par, Vector& gradient) {
   const Index local = layout_.local.cols();
   gradient = Vector::Zero(par.size());
   for (std::size_t t = 0; t < tasks_.size(); ++t) {
-    const Vector score = parts.col(static_cast<Index>(t)).head(kOwn);
+    const Vector score = parts.col(static_cast<Index>(t)).head(size);
     total += score;
     gradient.segment(shared + local * static_cast<Index>(tasks_[t].group),
                      local) += layout_.local.transpose().lazyProduct(score);
   }
   gradient.head(shared) = layout_.shared.transpose().lazyProduct(total);
-  const double sum = parts.row(kOwn).sum() - pull * pull / 2;
+  const double sum = parts.row(size).sum() - pull * pull / 2;
   return std::isfinite(sum + gradient.sum()) ? sum : -kInfinity;
 }
 
@@ -228,7 +257,8 @@ Arrow FactorLikelihood::outer_product() {
   const bool local = layout_.local.cols() > 0;
   Arrow out{{}, std::vector<Matrix>(local ? groups : 0), {}};
   out.local.resize(out.cross.size());
-  std::vector<Matrix> sums(groups, Matrix::Zero(kOwn, kOwn));
+  std::vector<Matrix> sums(groups,
+                           Matrix::Zero(layout_.size(), layout_.size()));
   parallel_for(groups, workers_, [&](std::size_t g, std::size_t) {
     const std::size_t size = lattices_[g].auctions();
     const std::size_t taken =
@@ -236,7 +266,8 @@ Arrow FactorLikelihood::outer_product() {
     Weights weights(factor_);
     Tally tally(*this, g);
     for (std::size_t done = 0; done < taken; done += kLeast) {
-      Matrix scores(kOwn, static_cast<Index>(std::min(kLeast, taken - done)));
+      Matrix scores(layout_.size(),
+                    static_cast<Index>(std::min(kLeast, taken - done)));
       for (Index j = 0; j < scores.cols(); ++j) {
         const std::size_t k = done + static_cast<std::size_t>(j);
         const std::size_t a = (2 * k + 1) * size / (2 * taken);
@@ -267,8 +298,8 @@ double FactorLikelihood::reach(const Vector& step) const {
       std::max({std::abs(first[kSpread]) / 0.3, std::abs(first[kLift]),
                 std::abs(first[kGross]) / 2, std::abs(first[kScale])});
   for (std::size_t g = 0; g < lattices_.size(); ++g) {
-    const Vector own = layout_.own(step, g);
-    most = std::max(most, own.head(kSpread).cwiseAbs().maxCoeff() / 1.5);
+    const Vector own = layout_.curves(layout_.own(step, g));
+    most = std::max(most, own.cwiseAbs().maxCoeff() / 1.5);
   }
   return most;
 }

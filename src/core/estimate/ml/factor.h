@@ -12,13 +12,19 @@ namespace iqauction::ml {
 
 // One group's likelihood depends on these, in this order: the level and the
 // coefficients of its values; the spread, the lift and the logit of the chance
-// of a gross error; the log of the factor's scale, and its spline.
-constexpr Index kSpread = kSplineTerms + 1;
+// of a gross error; the log of the factor's scale, and its spline. In a mix,
+// the values of the other kinds follow.
+constexpr Index kSpread = kCurveTerms;
 constexpr Index kLift = kSpread + 1;
 constexpr Index kGross = kLift + 1;
 constexpr Index kScale = kGross + 1;
 constexpr Index kFactorSegments = 16;
 constexpr Index kOwn = kScale + kFactorSegments + 3;
+
+// Where the parameters of a kind's values start.
+constexpr Index kind_start(Index kind) {
+  return kind == 0 ? 0 : kOwn + (kind - 1) * kCurveTerms;
+}
 
 // Those of a group are `shared` times the first parameters plus `local` times
 // its own block. The log of the factor's chances is minus half the square of
@@ -26,16 +32,20 @@ constexpr Index kOwn = kScale + kFactorSegments + 3;
 struct Layout {
   Matrix shared;
   Matrix local;
-  Matrix spline;
+  Matrix spline;  // Empty if the factor is always 0.
 
+  Index size() const { return shared.rows(); }
+  Index kinds() const { return (size() - kOwn) / kCurveTerms + 1; }
   Vector own(const Vector& par, std::size_t group) const;
+  // Those of `own` that are about each kind's values.
+  Vector curves(const Vector& own) const;
 };
 
 class FactorLikelihood : public Likelihood {
  public:
   // `factor` has the lattice and the nodes. All must outlive this.
   FactorLikelihood(const Layout& layout, const std::vector<Lattice>& lattices,
-                   const std::vector<Rivalry>& rivalries, const Family& family,
+                   const std::vector<Rivals>& rivals, const Family& family,
                    Factor factor, const Workers& workers);
 
   double evaluate(const Vector& par, Vector& gradient) override;
@@ -64,7 +74,7 @@ class FactorLikelihood : public Likelihood {
 
   const Layout& layout_;
   const std::vector<Lattice>& lattices_;
-  const std::vector<Rivalry>& rivalries_;
+  const std::vector<Rivals>& rivals_;
   const Family& family_;
   Factor factor_;
   const Workers& workers_;

@@ -37,7 +37,7 @@ double robust_sd(std::vector<double> sizes) {
 // The `factor`'s units and lattice; and in those units, a first guess at its
 // `sd` and each group's typical bid.
 struct Survey {
-  Survey(const std::vector<RivalBids>& groups, double bend);
+  Survey(const std::vector<RivalBids>& groups, double bend, bool varies);
 
   Factor factor;
   double sd = 0;
@@ -46,7 +46,7 @@ struct Survey {
   std::vector<double> centre;
 };
 
-Survey::Survey(const std::vector<RivalBids>& groups, double bend) {
+Survey::Survey(const std::vector<RivalBids>& groups, double bend, bool varies) {
   std::vector<double> within;
   std::vector<std::vector<double>> middles;
   std::vector<double> all;
@@ -84,9 +84,19 @@ Survey::Survey(const std::vector<RivalBids>& groups, double bend) {
   factor.unit = robust_sd(within);
   if (!(factor.unit > 0)) throw std::domain_error("Rival bids never differ.");
   factor.origin = quantile_of(all, 0.5);
+  const double within_unit = factor.unit;
+  if (!varies) {
+    for (const RivalBids& group : groups) {
+      for (const double bid : group.bid) {
+        within.push_back(std::abs(bid - factor.origin));
+      }
+    }
+    factor.unit = robust_sd(within);
+  }
   factor.bend = bend * factor.unit;
   // Two normal bids that are rounded to this width tie about this often.
-  tick = 2 * std::sqrt(std::acos(-1.0)) * tied_pairs / pairs;
+  tick = 2 * std::sqrt(std::acos(-1.0)) * tied_pairs / pairs *
+         (within_unit / factor.unit);
   factor.rounding = std::sqrt(2.0) * tick;
 
   // A group with a few auctions says little about its own centre.
@@ -115,6 +125,12 @@ Survey::Survey(const std::vector<RivalBids>& groups, double bend) {
   factor.prob.resize(static_cast<std::size_t>(runs) * kLanes);
   factor.node = {0};
   factor.weight = {1};
+  if (!varies) {
+    factor.step = 1.0 / 16;
+    factor.first = 0;
+    factor.prob.assign(kLanes, 0);
+    factor.prob[0] = 1;
+  }
 }
 
 // Columns whose coefficients are the differences of this `order` of a spline's
@@ -134,13 +150,24 @@ Matrix difference_basis(Index size, int order) {
 
 // The shared parameters are the level; a constant, a line and a parabola in the
 // log slope, and its second differences; and those from kSpread on. A group
-// adds a level, a constant and first differences.
+// adds a level, a constant and first differences. Where bidders differ, each
+// kind adds those in all mixes, and a mix adds a level and a constant to all
+// kinds.
 constexpr Index kRough = 4;
 constexpr Index kShift = 1;  // From the place in a group's own parameters.
 
-Layout make_layout(const Survey& survey, bool local) {
+constexpr Index kCommon = kOwn + kShift;
+
+struct Design {
+  Index kinds;  // 0 if bidders are alike.
+  bool local;   // Whether groups have parameters of their own.
+  bool varies;
+};
+
+Layout make_layout(const Survey& survey, const Design& design) {
+  const Index size = kind_start(std::max<Index>(design.kinds, 1));
   Layout layout;
-  layout.shared = Matrix::Zero(kOwn, kOwn + kShift);
+  layout.shared = Matrix::Zero(size, kCommon + design.kinds * kCurveTerms);
   layout.shared(0, 0) = 1;
   for (Index j = 0; j < kSplineTerms; ++j) {
     const double t =
@@ -150,14 +177,25 @@ Layout make_layout(const Survey& survey, bool local) {
   }
   layout.shared.block(1, kRough, kSplineTerms, kSplineTerms - 2) =
       difference_basis(kSplineTerms, 2);
-  layout.shared.bottomRightCorner(kOwn - kSpread, kOwn - kSpread).setIdentity();
-  layout.local = Matrix::Zero(kOwn, local ? kSpread : 0);
-  if (local) {
-    layout.local(0, 0) = 1;
-    layout.local.block(1, 1, kSplineTerms, 1).setOnes();
-    layout.local.block(1, 2, kSplineTerms, kSplineTerms - 1) =
-        difference_basis(kSplineTerms, 1);
+  layout.shared.block(kSpread, kSpread + kShift, kOwn - kSpread, kOwn - kSpread)
+      .setIdentity();
+  Matrix deviation = Matrix::Zero(kCurveTerms, kCurveTerms);
+  deviation(0, 0) = 1;
+  deviation.block(1, 1, kSplineTerms, 1).setOnes();
+  deviation.block(1, 2, kSplineTerms, kSplineTerms - 1) =
+      difference_basis(kSplineTerms, 1);
+  const Index local = !design.local ? 0 : design.kinds > 0 ? 2 : kCurveTerms;
+  layout.local = Matrix::Zero(size, local);
+  const Matrix common = layout.shared.topRows(kCurveTerms);
+  layout.local.topRows(kCurveTerms) = deviation.leftCols(local);
+  for (Index k = 0; k < design.kinds; ++k) {
+    layout.shared.middleRows(kind_start(k), kCurveTerms) = common;
+    layout.shared.block(kind_start(k), kCommon + k * kCurveTerms, kCurveTerms,
+                        kCurveTerms) = deviation;
+    layout.local.middleRows(kind_start(k), kCurveTerms) =
+        deviation.leftCols(local);
   }
+  if (!design.varies) return layout;
   const Factor& factor = survey.factor;
   Vector along(static_cast<Index>(factor.prob.size()));
   for (Index m = 0; m < along.size(); ++m) {
@@ -194,11 +232,17 @@ Prior make_prior(const Layout& layout, const Survey& survey) {
   fix(kGross + kShift, -7, 2);
   fix(kScale + kShift, std::log(survey.sd), 2);
   fix(kScale + kShift + 1, 0, 10);
+  const Index kinds = (shared - kCommon) / kCurveTerms;
+  for (Index k = 0; k < kinds; ++k) {
+    fix(kCommon + k * kCurveTerms, 0, 3);
+    fix(kCommon + k * kCurveTerms + 1, 0, 0.5);
+  }
   const auto learn = [&](Index first, Index size, Index copies, double start,
                          double usual) {
+    const Index stride = first < shared ? kCurveTerms : local;
     Ridge ridge{{}, usual};
     for (Index i = 0; i < size * copies; ++i) {
-      ridge.members.push_back(first + i / size * local + i % size);
+      ridge.members.push_back(first + i / size * stride + i % size);
       prior.precision[ridge.members.back()] = start;
     }
     prior.ridges.push_back(ridge);
@@ -208,15 +252,16 @@ Prior make_prior(const Layout& layout, const Survey& survey) {
   if (local > 0) {
     learn(shared, 1, groups, 1, 10);
     learn(shared + 1, 1, groups, 100, 1000);
-    learn(shared + 2, local - 2, groups, 100, 1000);
   }
+  if (local > 2) learn(shared + 2, local - 2, groups, 100, 1000);
+  if (kinds > 0) learn(kCommon + 2, kCurveTerms - 2, kinds, 100, 1000);
   return prior;
 }
 
 // The priors' means, with levels at which the median bids are the typical ones.
 Vector first_guess(const Layout& layout, const Prior& prior,
                    const Survey& survey, const Family& family,
-                   const std::vector<Rivalry>& rivalries,
+                   const std::vector<Rivals>& rivals,
                    const std::vector<Lattice>& lattices) {
   Vector par = prior.mean;
   par[kGross + kShift] = -4.5;
@@ -227,7 +272,7 @@ Vector first_guess(const Layout& layout, const Prior& prior,
   double auctions = 0;
   Curve curve;
   for (std::size_t g = 0; g < lattices.size(); ++g) {
-    solve_curve(family, rivalries[g], 0, coef, false, curve);
+    solve_curve(family, rivals[g].rivalry, 0, coef, false, curve);
     level.push_back(survey.centre[g] - curve.bid[family.centre]);
     const auto size = static_cast<double>(lattices[g].auctions());
     auctions += size;
@@ -249,6 +294,9 @@ FactorFit report(FactorLikelihood& likelihood, const Layout& layout,
                  const Prior& prior, const Optimum& best, std::size_t groups) {
   Vector loose = prior.precision;
   loose.segment(kRough, kSplineTerms - 2) /= 10;
+  for (Index at = kCommon; at < layout.shared.cols(); at += kCurveTerms) {
+    loose.segment(at + 2, kCurveTerms - 2) /= 10;
+  }
   const ArrowInverse inverse(likelihood.outer_product(), loose);
   Vector step = inverse.times(
       (prior.precision - loose).cwiseProduct(best.par - prior.mean));
@@ -260,9 +308,10 @@ FactorFit report(FactorLikelihood& likelihood, const Layout& layout,
   fit.shared = static_cast<std::size_t>(layout.shared.cols());
 
   // The derivatives of the factor's chances, and of its mean.
-  Matrix on_prob = Matrix::Zero(layout.spline.rows(), kOwn);
-  on_prob.rightCols(kOwn - kScale) = likelihood.factor_scores();
-  Matrix placed = Matrix::Identity(kSpread, kOwn);
+  const Rows& scores = likelihood.factor_scores();
+  Matrix on_prob = Matrix::Zero(scores.rows(), layout.size());
+  on_prob.middleCols(kScale, scores.cols()) = scores;
+  Eigen::RowVectorXd on_mean = Eigen::RowVectorXd::Zero(layout.size());
   double mean = 0;
   for (Index m = 0; m < on_prob.rows(); ++m) {
     const double prob = fit.factor.prob[static_cast<std::size_t>(m)];
@@ -270,7 +319,7 @@ FactorFit report(FactorLikelihood& likelihood, const Layout& layout,
         fit.factor.first + fit.factor.step * static_cast<double>(m);
     on_prob.row(m) *= prob;
     mean += prob * y;
-    placed.row(0) += y * on_prob.row(m);
+    on_mean += y * on_prob.row(m);
   }
   fit.factor.first -= mean;
   const Matrix shared = layout.shared * inverse.shared_root();
@@ -278,20 +327,36 @@ FactorFit report(FactorLikelihood& likelihood, const Layout& layout,
   errors << shared.middleRows(kSpread, 2), Matrix(on_prob * shared);
   fit.errors = as_numbers(errors);
 
+  // What is reported, from the shared parameters and from a group's own.
+  const bool mixed = layout.shared.cols() > kCommon;
   const Index local = layout.local.cols();
+  Matrix placed = Matrix::Zero(layout.kinds() * kCurveTerms + (mixed ? 2 : 0),
+                               layout.size());
+  for (Index k = 0; k < layout.kinds(); ++k) {
+    placed.block(k * kCurveTerms, kind_start(k), kCurveTerms, kCurveTerms)
+        .setIdentity();
+  }
+  Layout shown{placed * layout.shared, placed * layout.local, {}};
+  if (mixed) {
+    shown.local.setZero();
+    shown.local.bottomRows(local).setIdentity();
+  }
+  Vector levels = Vector::Zero(placed.rows());
+  for (Index k = 0; k < layout.kinds(); ++k) levels[k * kCurveTerms] = 1;
+  Layout moved = shown;
+  moved.shared += levels.lazyProduct(on_mean.lazyProduct(layout.shared));
+
   for (std::size_t g = 0; g < groups; ++g) {
-    Vector par = layout.own(best.par, g).head(kSpread);
-    par[0] += mean;
-    Matrix root(kOwn, shared.cols() + local);
-    root.leftCols(shared.cols()) = shared;
+    const Vector par = shown.own(best.par, g) + mean * levels;
+    Matrix root(par.size(), shared.cols() + local);
+    root.leftCols(shared.cols()) = moved.shared * inverse.shared_root();
     if (local > 0) {
       root.leftCols(shared.cols()) +=
-          layout.local * Matrix(inverse.pull(g) * inverse.shared_root());
-      root.rightCols(local) = layout.local * inverse.local_root(g);
+          Matrix(moved.local * inverse.pull(g)) * inverse.shared_root();
+      root.rightCols(local) = moved.local * inverse.local_root(g);
     }
-    fit.groups.push_back({as_numbers(par), as_numbers(Matrix(placed * root))});
-    fit.rough.push_back(
-        as_numbers(Vector(par + placed.lazyProduct(layout.own(step, g)))));
+    fit.groups.push_back({as_numbers(par), as_numbers(root)});
+    fit.rough.push_back(as_numbers(Vector(par + moved.own(step, g))));
   }
   return fit;
 }
@@ -299,26 +364,27 @@ FactorFit report(FactorLikelihood& likelihood, const Layout& layout,
 }  // namespace
 
 FactorFit fit_factor(const std::vector<RivalBids>& groups, double bend,
-                     bool pooled, const Workers& workers) {
-  const Survey survey(groups, bend);
+                     bool pooled, bool varies, const Workers& workers) {
+  const Survey survey(groups, bend, varies);
   const Family family = make_family({0, survey.factor.bend});
   std::vector<Lattice> lattices;
-  std::vector<Rivalry> rivalries;
+  std::vector<Rivals> rivals;
   for (std::size_t g = 0; g < groups.size(); ++g) {
     lattices.emplace_back(groups[g], survey.factor, survey.centre[g]);
     lattices.back().dither(survey.tick / survey.factor.step,
                            survey.factor.step);
-    rivalries.emplace_back(family, groups[g].rivals);
+    rivals.emplace_back(family, groups[g]);
     workers.poll();
   }
-  const Layout layout = make_layout(survey, !pooled && groups.size() > 1);
+  const Layout layout =
+      make_layout(survey, {static_cast<Index>(groups[0].mix.count.size()),
+                           !pooled && varies && groups.size() > 1, varies});
   int iterations = 0;
   const auto fit = [&](const Factor& factor, double spread) {
-    FactorLikelihood likelihood(layout, lattices, rivalries, family, factor,
+    FactorLikelihood likelihood(layout, lattices, rivals, family, factor,
                                 workers);
     Prior prior = make_prior(layout, survey);
-    Vector start =
-        first_guess(layout, prior, survey, family, rivalries, lattices);
+    Vector start = first_guess(layout, prior, survey, family, rivals, lattices);
     start[kSpread + kShift] = spread;
     Search search;
     search.iterations = 300;
@@ -336,6 +402,11 @@ FactorFit fit_factor(const std::vector<RivalBids>& groups, double bend,
     return report(likelihood, layout, prior, best, groups.size());
   };
 
+  if (!varies) {
+    FactorFit plain = fit(survey.factor, 0);
+    plain.iterations = iterations;
+    return plain;
+  }
   // Auctions that differ in spread would pass for a long winning tail.
   Factor wider = survey.factor;
   wider.node = {-2, -1, 0, 1, 2};

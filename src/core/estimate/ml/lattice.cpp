@@ -83,7 +83,13 @@ Lattice::Lattice(const RivalBids& bids, const Factor& factor, double middle)
   const double range = factor.step * static_cast<double>(factor.prob.size());
   const double low = centre + factor.first - kFar;
   std::vector<std::size_t> from;
-  const std::vector<std::size_t> order = order_by_auction(bids, from);
+  std::vector<std::size_t> order = order_by_auction(bids, from);
+  for (std::size_t a = 0; a + 1 < from.size() && !bids.mix.empty(); ++a) {
+    std::stable_sort(order.data() + from[a], order.data() + from[a + 1],
+                     [&](std::size_t i, std::size_t j) {
+                       return bids.kind[i] > bids.kind[j];
+                     });
+  }
   std::vector<int> cell;
   for (const std::size_t i : order) {
     const double bid = (bids.bid[i] - factor.origin) / factor.unit;
@@ -91,8 +97,12 @@ Lattice::Lattice(const RivalBids& bids, const Factor& factor, double middle)
         std::clamp(bid, low, low + range + 2 * kFar) / factor.step)));
   }
   const auto [lowest, highest] = std::minmax_element(cell.begin(), cell.end());
-  top = *highest * factor.step - factor.first;
-  cells = *highest - *lowest + static_cast<int>(factor.prob.size());
+  const int top_cell = *highest;
+  top = top_cell * factor.step - factor.first;
+  cells = top_cell - *lowest + static_cast<int>(factor.prob.size());
+  for (std::size_t i = 0; i < bids.kind.size(); ++i) {
+    cell[i] -= (bids.kind[order[i]] - 1) * cells;
+  }
 
   std::vector<std::size_t> sequence(from.size() - 1);
   std::iota(sequence.begin(), sequence.end(), std::size_t{0});
@@ -105,7 +115,7 @@ Lattice::Lattice(const RivalBids& bids, const Factor& factor, double middle)
   for (const std::size_t a : sequence) {
     start.push_back(offset.size());
     for (std::size_t i = from[a + 1]; i-- > from[a];) {
-      offset.push_back(*highest - cell[i]);
+      offset.push_back(top_cell - cell[i]);
       row.push_back(order[i]);
     }
   }
@@ -116,8 +126,8 @@ void Lattice::dither(double width, double step) {
   const auto room = static_cast<int>(std::lround(width / 2));
   Random random(1);
   for (int& own : offset) {
-    own +=
-        room + static_cast<int>(std::lround(width * (random.uniform() - 0.5)));
+    own += (1 + own / cells * 2) * room +
+           static_cast<int>(std::lround(width * (random.uniform() - 0.5)));
   }
   for (std::size_t a = 0; a < auctions(); ++a) {
     std::sort(offset.data() + start[a], offset.data() + start[a + 1]);
@@ -137,45 +147,61 @@ std::vector<double> binned(const Vector& mass, const Curve& curve,
   return out;
 }
 
-void Law::fill(const Family& family, const Curve& curve, const Lattice& lattice,
-               const Factor& factor) {
+void Law::fill(const Family& family, const std::vector<Curve>& curves,
+               const Lattice& lattice, const Factor& factor) {
+  const std::size_t size =
+      curves.size() * static_cast<std::size_t>(lattice.cells);
+  sound.assign(size, 0);
+  prob.assign(size, 1);
+  on_gross.resize(size);
+  score.resize(curves.size());
+  first.resize(curves.size());
+  for (std::size_t k = 0; k < curves.size(); ++k) {
+    if (curves[k].bid.size() > 0)
+      fill_kind(family, curves[k], k, lattice, factor);
+  }
+}
+
+void Law::fill_kind(const Family& family, const Curve& curve, std::size_t kind,
+                    const Lattice& lattice, const Factor& factor) {
   const auto cell_of = [&](double bid) {
     return std::clamp((lattice.top - bid) / factor.step, 0.0,
                       lattice.cells - 1.0);
   };
-  first = static_cast<int>(cell_of(curve.bid.maxCoeff() + factor.rounding));
+  const int from =
+      static_cast<int>(cell_of(curve.bid.maxCoeff() + factor.rounding));
   const int last = std::min(
       static_cast<int>(cell_of(curve.bid.minCoeff() - factor.rounding)) + 2,
       lattice.cells - 1);
   const Index terms = curve.dbid.cols();
-  const auto cells = static_cast<std::size_t>(lattice.cells);
-  sound.assign(cells, 0);
-  score.setZero(last - first + 1, terms + 1);
+  const Index lead = terms == kSplineTerms ? 1 : 0;
+  const std::size_t base = kind * static_cast<std::size_t>(lattice.cells);
+  first[kind] = static_cast<int>(base) + from;
+  Rows& rows = score[kind];
+  rows.setZero(last - from + 1, lead + terms);
   for_each_share(
       curve, lattice, factor,
       [&](Index i, int r, double share, double on_low, double on_high) {
         const double mass =
             (1 - factor.gross) * (family.rank[i + 1] - family.rank[i]);
-        sound[static_cast<std::size_t>(r)] += mass * share;
-        double* own = score.row(r - first).data();
-        own[0] += mass * (on_low + on_high);
+        sound[base + static_cast<std::size_t>(r)] += mass * share;
+        double* own = rows.row(r - from).data();
+        if (lead > 0) *own++ += mass * (on_low + on_high);
         for (Index j = 0; j < terms; ++j) {
-          own[j + 1] += mass * (on_low * curve.dbid(i, j) +
-                                on_high * curve.dbid(i + 1, j));
+          own[j] += mass * (on_low * curve.dbid(i, j) +
+                            on_high * curve.dbid(i + 1, j));
         }
       });
   // Gross errors are Cauchy's, five times as wide as an auction's bids.
   constexpr double kWidth = 5;
-  prob.resize(cells);
-  on_gross.resize(cells);
   for (int r = 0; r < lattice.cells; ++r) {
-    const auto at = static_cast<std::size_t>(r);
+    const std::size_t at = base + static_cast<std::size_t>(r);
     const double x = (lattice.top - r * factor.step - lattice.centre) / kWidth;
     const double wide = factor.step / (std::acos(-1.0) * kWidth * (1 + x * x));
     prob[at] = sound[at] + (factor.gross + 1e-9) * wide;
     on_gross[at] =
         factor.gross * ((1 - factor.gross) * wide - sound[at]) / prob[at];
-    if (r >= first && r <= last) score.row(r - first) /= prob[at];
+    if (r >= from && r <= last) rows.row(r - from) /= prob[at];
   }
 }
 
@@ -251,14 +277,22 @@ Window Weights::narrowed(const Window& window) const {
   return out;
 }
 
-bool solve_node(const Family& family, const Rivalry& rivalry, const Vector& par,
+bool solve_node(const Family& family, const Rivals& rivals, Vector par,
                 const Factor& factor, std::size_t node, bool derivatives,
-                Curve& curve) {
+                std::vector<Curve>& curves) {
   const double at = factor.node[node];
-  // B-splines sum to one.
-  const Vector coef = par.segment(1, kSplineTerms).array() + factor.spread * at;
-  return solve_curve(family, rivalry, par[0] + factor.lift * at, coef,
-                     derivatives, curve);
+  for (Index j = 0; j < par.size(); ++j) {
+    // B-splines sum to one.
+    par[j] += at * (j % kCurveTerms == 0 ? factor.lift : factor.spread);
+  }
+  curves.resize(rivals.mix.kinds());
+  if (!rivals.mix.empty()) {
+    return solve_mix(family, -factor.origin / factor.unit, rivals.mix, par,
+                     derivatives, curves)
+        .has_value();
+  }
+  return solve_curve(family, rivals.rivalry, par[0], par.tail(kSplineTerms),
+                     derivatives, curves[0]);
 }
 
 }  // namespace iqauction::ml

@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "core/estimate/ml/curve.h"
+#include "core/estimate/ml/mix.h"
 
 // Auctions whose bids share a factor. Bids and factor are rounded to one
 // lattice, so that the factor can be summed out.
@@ -16,10 +16,11 @@ constexpr std::size_t kMaxNodes = 5;
 // The factor's cells come in runs of this many, which compilers vectorize.
 constexpr int kLanes = 4;
 
-// One bidder count's auctions, in an order that does not depend on the data's.
-// Auction a has the entries `start[a]` to `start[a + 1]`. If the factor is in
-// cell m, entry i's own part is in cell `offset[i] + m` of a table, and cell r
-// stands for `top - r * step`. `row` says which bid each entry is.
+// One bidder count's or mix's auctions, in an order that does not depend on the
+// data's. Auction a has the entries `start[a]` to `start[a + 1]`. If the factor
+// is in cell m, entry i's own part is in cell `offset[i] + m` of a table, and
+// cell r stands for `top - r * step`. `row` says which bid each entry is. A
+// table has `cells` for each kind of bidder in turn.
 struct Lattice {
   // Gross errors centre on `middle`, and all far beyond it are alike.
   Lattice(const RivalBids& bids, const Factor& factor, double middle);
@@ -45,17 +46,22 @@ std::vector<std::size_t> order_by_auction(const RivalBids& bids,
 
 // The chances of a bid's own part at one node of the spread. `prob` includes
 // gross errors, and `sound` does not. `score` has the derivatives of log `prob`
-// in the level and coefficients, for the cells from `first`; they are zero in
-// the others.
+// in the levels and coefficients, for each kind's cells from `first`; they are
+// zero in the others.
 struct Law {
-  void fill(const Family& family, const Curve& curve, const Lattice& lattice,
-            const Factor& factor);
+  // There is a curve for each kind, which is empty if none of them bids.
+  void fill(const Family& family, const std::vector<Curve>& curves,
+            const Lattice& lattice, const Factor& factor);
 
   std::vector<double> prob;
   std::vector<double> sound;
   std::vector<double> on_gross;  // The derivative in the logit of that chance.
-  Rows score;
-  int first = 0;
+  std::vector<Rows> score;
+  std::vector<int> first;
+
+ private:
+  void fill_kind(const Family& family, const Curve& curve, std::size_t kind,
+                 const Lattice& lattice, const Factor& factor);
 };
 
 // Spreads `mass` on each interval between the bids of `curve` over the cells.
@@ -99,10 +105,18 @@ inline void add_lanes(const double* weight, int from, int to, double* sum) {
   }
 }
 
-// The curve of a group with the parameters `par` at a node of the spread.
-bool solve_node(const Family& family, const Rivalry& rivalry, const Vector& par,
+// Whom a group's bidders face.
+struct Rivals {
+  Rivals(const Family& family, const RivalBids& bids)
+      : rivalry(family, bids.rivals), mix(bids.mix) {}
+  Rivalry rivalry;
+  Mix mix;
+};
+
+// The curve of each kind at a node of the spread. `par` has their parameters.
+bool solve_node(const Family& family, const Rivals& rivals, Vector par,
                 const Factor& factor, std::size_t node, bool derivatives,
-                Curve& curve);
+                std::vector<Curve>& curves);
 
 }  // namespace iqauction::ml
 

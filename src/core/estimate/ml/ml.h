@@ -70,12 +70,33 @@ std::vector<IndependentFit> fit_independent(
     const std::vector<IndependentBids>& groups, bool pooled,
     const Workers& workers);
 
-// The bids of one bidder count, with the `auction` of each.
+// How many bidders of each kind meet, and what turns a bid of that kind into a
+// score. It is empty if bidders are alike.
+struct Mix {
+  Span<double> count;
+  Span<double> factor;
+  double crra = 0;
+
+  bool empty() const { return count.empty(); }
+  std::size_t kinds() const { return empty() ? 1 : count.size(); }
+};
+
+// The bids of one bidder count or `mix`, with the `auction` of each, and in a
+// mix its `kind`, from 1.
 struct RivalBids {
   Span<double> bid;
   Span<int> auction;
   double rivals;
+  Mix mix;
+  Span<int> kind;
 };
+
+// equilibrium_curves() for one `kind` in a mix, with B-splines. A column of
+// `par` has those of each kind in turn. Amounts are 0 at the height `zero`,
+// which matters only with no bend. `solved` says if the first column's bids
+// passed the check for deviations.
+Curves mix_curves(double bend, double zero, const Mix& mix, std::size_t kind,
+                  Span<double> par, bool& solved);
 
 // What the auctions of all bidder counts share. In units of `unit` from
 // `origin`, the factor is `first`, `first` + `step`, ... with the chances
@@ -101,6 +122,8 @@ struct Factor {
 // The first `shared` columns of the groups' roots stand for the same errors.
 // So do those of `errors`, whose rows are the spread, the lift, and `prob`.
 // `rough` has each group's parameters with less bias, to centre intervals on.
+// A mix has the parameters of each kind, which all mixes share, and then what
+// the factors add in that mix, on average, to the levels and to the log slopes.
 struct FactorFit {
   Factor factor;
   std::vector<Estimate> groups;
@@ -113,13 +136,15 @@ struct FactorFit {
 };
 
 // `bend` is 1 for the logs of bids, -1 for their negatives, and 0 for bids
-// themselves. Some auction needs two different bids.
+// themselves. Some auction needs two different bids. All groups are mixes of
+// the same kinds, or none is. Unless the factor `varies` it is always 0.
 FactorFit fit_factor(const std::vector<RivalBids>& groups, double bend,
-                     bool pooled, const Workers& workers);
+                     bool pooled, bool varies, const Workers& workers);
 
 // For each bid, given all those of its auction: the expected `markup`, as a
 // share of the bid if there is a bend; the chance that it is a `gross` error,
-// which has no markup; and the expected `factor`, in the units of the bids.
+// which has no markup; and the expected `factor`, in the units of the bids. In
+// a mix, `par` has those of each kind in turn.
 struct Posterior {
   std::vector<double> markup;
   std::vector<double> gross;

@@ -7,36 +7,57 @@
 #include "core/estimate/ml/lattice.h"
 
 namespace iqauction::ml {
+namespace {
+
+// The markup between each two ranks, times the chance of a sound bid there.
+Vector markup_mass(const Family& family, const Curve& curve,
+                   const Factor& factor) {
+  Vector mass = Vector::Zero(family.width.size());
+  for (Index i = 0; i + 1 < curve.bid.size(); ++i) {
+    for (const Index end : {i, i + 1}) {
+      const double gap = curve.value[end] - curve.bid[end];
+      mass[i] += factor.bend == 0 ? factor.unit * gap
+                                  : std::abs(std::expm1(factor.bend * gap));
+    }
+    mass[i] *= (1 - factor.gross) * (family.rank[i + 1] - family.rank[i]) / 2;
+  }
+  return mass;
+}
+
+}  // namespace
 
 Posterior posterior(const Factor& factor, Span<double> par,
                     const RivalBids& bids, const Workers& workers) {
   const std::size_t nodes = factor.node.size();
-  if (par.size() != kSplineTerms + 1 || nodes > kMaxNodes ||
+  const std::size_t kinds = bids.mix.kinds();
+  if (par.size() != kinds * kCurveTerms || nodes > kMaxNodes ||
       factor.weight.size() != nodes || factor.prob.size() % kLanes != 0 ||
       factor.prob.size() > 30000 || bids.bid.size() == 0) {
     throw std::invalid_argument("The model's sizes do not agree.");
   }
   const Family family = make_family({0, factor.bend});
-  const Rivalry rivalry(family, bids.rivals);
-  std::vector<Curve> curves(nodes);
+  const Rivals rivals(family, bids);
+  std::vector<std::vector<Curve>> curves(nodes);
   for (std::size_t s = 0; s < nodes; ++s) {
-    solve_node(family, rivalry, as_vector(par), factor, s, false, curves[s]);
+    if (!solve_node(family, rivals, as_vector(par), factor, s, false,
+                    curves[s])) {
+      throw std::domain_error("The curves overflow.");
+    }
   }
-  const Lattice lattice(bids, factor, curves[nodes / 2].bid[family.centre]);
+  const auto bids_some = [](const Curve& x) { return x.bid.size() > 0; };
+  const std::vector<Curve>& central = curves[nodes / 2];
+  const Lattice lattice(bids, factor,
+                        std::find_if(central.begin(), central.end(), bids_some)
+                            ->bid[family.centre]);
   std::vector<Law> laws(nodes);
-  std::vector<std::vector<double>> markups;
+  std::vector<std::vector<double>> markups(nodes);
   for (std::size_t s = 0; s < nodes; ++s) {
     laws[s].fill(family, curves[s], lattice, factor);
-    Vector mass = Vector::Zero(family.width.size());
-    for (Index i = 0; i < mass.size(); ++i) {
-      for (const Index end : {i, i + 1}) {
-        const double gap = curves[s].value[end] - curves[s].bid[end];
-        mass[i] += factor.bend == 0 ? factor.unit * gap
-                                    : std::abs(std::expm1(factor.bend * gap));
-      }
-      mass[i] *= (1 - factor.gross) * (family.rank[i + 1] - family.rank[i]) / 2;
+    for (const Curve& curve : curves[s]) {
+      const std::vector<double> own =
+          binned(markup_mass(family, curve, factor), curve, lattice, factor);
+      markups[s].insert(markups[s].end(), own.begin(), own.end());
     }
-    markups.push_back(binned(mass, curves[s], lattice, factor));
     for (std::size_t r = 0; r < markups[s].size(); ++r) {
       markups[s][r] /= laws[s].prob[r];
       laws[s].sound[r] /= laws[s].prob[r];

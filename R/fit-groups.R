@@ -1,0 +1,66 @@
+# What the fitters for groups of bidders share.
+
+# `fit` with its mixes as text, and its groups as the data have them.
+with_group_keys <- function(fit) {
+  if (has_mixes(fit)) {
+    keys <- fit$sample$keys
+    keys$mix <- as.character(keys$mix)
+    keys$group <- fit$sample$mixes$groups[as.integer(keys$group)]
+    fit$sample$keys <- keys
+  }
+  fit
+}
+
+kind_names <- function(fit) {
+  colnames(fit$sample$mixes$counts)
+}
+
+# Which of those each group of bids is from.
+kind_numbers <- function(fit) {
+  match(as.character(fit$sample$keys$group), kind_names(fit))
+}
+
+# Adds the named `preference`s, and the score `factor` of each group of bids.
+with_preference <- function(fit, preference, call) {
+  sample <- fit$sample
+  groups <- kind_names(fit)
+  given <- group_preferences(preference, groups, call)
+  fit$factor <- rep(1, nrow(sample$keys))
+  if (all(given == 0)) {
+    return(fit)
+  }
+  if (has_covariates(fit) && !sample$logged) {
+    stop_unpreserved(
+      fit, "a {.arg preference} is a share of the bid.",
+      "Put {.code log(bid)} on the formula's left.", call
+    )
+  }
+  check_preferable(fit, call)
+  low <- if (cpp_extent(sample$bid)[1] <= 0) which(sample$bid <= 0)
+  for (row in low[!is.na(sample$group[low])]) {
+    cli::cli_abort(
+      c(
+        "With a {.arg preference}, bids must be positive.",
+        i = "{locate_bid(sample, row)} is {sample$bid[row]}."
+      ),
+      call = call
+    )
+  }
+  fit$preference <- stats::setNames(given, groups)[given != 0]
+  fit$factor <- score_factors(given, fit$type)[kind_numbers(fit)]
+  fit
+}
+
+# A factor that is added to all bids would change what a share of them is worth.
+check_preferable <- function(fit, call) {
+  if (isTRUE(fit$heterogeneous) && !fit$sample$logged) {
+    cli::cli_abort(
+      c(
+        "A {.arg preference} is a share of the bid, so unobserved heterogeneity
+         must multiply the bids.",
+        i = "Put {.code log(bid)} on the formula's left."
+      ),
+      call = call
+    )
+  }
+}

@@ -1,0 +1,88 @@
+# The equilibrium likelihood for bidders of several kinds.
+
+most_kinds <- 10
+
+check_kinds <- function(group, preference, call) {
+  if (is.null(group) && !is.null(preference)) {
+    cli::cli_abort(
+      "A {.arg preference} needs {.arg group}, as in {.code group = ~size}.",
+      call = call
+    )
+  }
+  if (!is.null(group) && identical(call$observed, "winning")) {
+    cli::cli_abort(
+      "{.arg group} needs all bids, and not {.code observed = \"winning\"}.",
+      call = call
+    )
+  }
+  if (!is.null(group) && !is.null(call$bidders)) {
+    cli::cli_abort(
+      "With {.arg group}, the bidders of each kind are counted from the rows.
+       Drop {.arg bidders}.",
+      call = call
+    )
+  }
+}
+
+# If `fit` has groups: its preference, and a pool of all mixes for each kind.
+with_kinds <- function(fit, preference, call) {
+  if (!has_mixes(fit)) {
+    return(fit)
+  }
+  keys <- fit$sample$keys
+  check_limit(length(kind_names(fit)), most_kinds, "values of `group`", call)
+  check_limit(max(keys$bidders), max_mix_size, "bidders in an auction", call)
+  if (identical(fit$sample$homogenization$scheme, "by_bidders")) {
+    cli::cli_abort(
+      "With {.arg group}, all mixes share one scale. Use
+       {.code homogenize = \"pooled\"}.",
+      call = call
+    )
+  }
+  fit <- with_preference(fit, preference, call)
+  fit$obstacle <- "symmetric bidders"
+  fit$one_distribution <- TRUE
+  fit$pools <- key_sets(keys, rival_keys(fit))
+  fit$leaders <- largest_of_pools(fit)
+  fit
+}
+
+# The keys of each of those pools.
+kind_keys <- function(fit) {
+  keys <- take_rows(fit$sample$keys, fit$leaders)
+  keys[!names(keys) %in% rival_keys(fit)]
+}
+
+# The core's Mix for the group of bids `g`.
+likelihood_mix <- function(fit, g) {
+  given <- group_preferences(fit$preference, kind_names(fit), NULL)
+  list(
+    count = as.double(fit$sample$mixes$counts[fit$sample$keys$mix[g], ]),
+    factor = score_factors(given, fit$type), crra = fit$crra
+  )
+}
+
+# factor_models() for the groups of bids `set`, of which those in one mix are
+# fitted as one.
+mix_models <- function(fit, set, amounts, auctions, rules) {
+  kind <- kind_numbers(fit)[set]
+  market <- sample_markets(fit$sample)[set]
+  market <- match(market, unique(market))
+  groups <- lapply(unname(split(seq_along(set), market)), function(own) {
+    bids <- rival_group(
+      fit, unlist(amounts[own]), unlist(auctions[own]), rules[[own[1]]]
+    )
+    c(bids, list(
+      mix = likelihood_mix(fit, set[own[1]]),
+      kind = rep(kind[own], lengths(amounts[own]))
+    ))
+  })
+  found <- factor_models(fit, groups)
+  found$models <- Map(function(market, kind, auction) {
+    model <- c(found$models[[market]], groups[[market]]["mix"], kind = kind)
+    model$converged <- model$converged &&
+      model_paths(model, auction)[[1]]$solved
+    model
+  }, market, kind, rules)
+  found
+}

@@ -1,0 +1,231 @@
+#include "core/equilibrium/contest_policy.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <optional>
+
+#include "core/base/column.h"
+#include "core/base/special.h"
+#include "core/equilibrium/contest.h"
+#include "core/equilibrium/market.h"
+
+namespace iqauction {
+namespace {
+
+// The teams that have bidders at one node of a population.
+class Teams {
+ public:
+  Teams(const Population& population, std::size_t node, const Lineup& lineup)
+      : lineup_(lineup) {
+    const std::size_t size = population.levels.size();
+    const std::size_t kinds = lineup.draws.size() / lineup.count.size();
+    for (std::size_t t = 0; t < lineup.count.size(); ++t) {
+      if (lineup.count[t] == 0) continue;
+      std::vector<BidderGroup> parts;
+      for (std::size_t k = 0; k < kinds; ++k) {
+        const std::size_t first = (node * kinds + k) * size;
+        if (lineup.draws[t * kinds + k] == 0) continue;
+        parts.emplace_back(
+            lineup.draws[t * kinds + k], copy_of(population.levels),
+            copy_of(population.values.part(first, first + size)));
+      }
+      team_.push_back(t);
+      valued_.push_back(best_of(parts).scaled(lineup.count[t], 0, 1));
+      contest_.groups.push_back(
+          valued_.back().scaled(lineup.count[t], 0, lineup.factor[t]));
+    }
+    contest_.crra = lineup.crra;
+    idle_ = team_.empty() ? -kInfinity : second_lowest(contest_.groups);
+  }
+
+  bool failed() const { return failed_; }
+
+  std::vector<double> outcome(double reserve) {
+    if (reserve > idle_) return solved_outcome(reserve);
+    if (unreserved_.empty()) unreserved_ = solved_outcome(-kInfinity);
+    return unreserved_;
+  }
+
+  // The same from cubics through the outcomes at a few dozen reserves, for the
+  // many that a factor makes of one.
+  std::vector<double> nearby_outcome(double reserve) {
+    if (reserve <= idle_ || std::isinf(idle_)) return outcome(reserve);
+    if (grid_.empty()) lay_grid();
+    if (grid_.size() < 4 || reserve >= grid_.back()) return outcome(reserve);
+    const std::size_t cell = interval_of(grid_, reserve);
+    const std::size_t first =
+        std::clamp<std::size_t>(cell, 1, grid_.size() - 3) - 1;
+    const double t = static_cast<double>(cell - first) +
+                     (reserve - grid_[cell]) / (grid_[cell + 1] - grid_[cell]);
+    const std::array<double, 4> weight{
+        (1 - t) * (2 - t) * (3 - t) / 6, t * (2 - t) * (3 - t) / 2,
+        t * (t - 1) * (3 - t) / 2, t * (t - 1) * (t - 2) / 6};
+    std::vector<double> sum(outcome_size(lineup_));
+    for (std::size_t i = 0; i < weight.size(); ++i) {
+      std::vector<double>& known = known_[first + i];
+      if (known.empty()) known = outcome(grid_[first + i]);
+      for (std::size_t j = 0; j < sum.size(); ++j) {
+        sum[j] += weight[i] * known[j];
+      }
+    }
+    return sum;
+  }
+
+  void write_bids(double reserve, Span<double> at, double* out) {
+    std::fill_n(out, at.size() * lineup_.count.size(), kMissing);
+    const std::optional<Equilibrium> found = solve(reserve, Reach::kAllTypes);
+    for (std::size_t g = 0; found && g < team_.size(); ++g) {
+      const double factor = lineup_.factor[team_[g]];
+      for (std::size_t i = 0; i < at.size(); ++i) {
+        if (factor * at[i] < reserve) continue;
+        out[team_[g] * at.size() + i] =
+            found->score(g, valued_[g].level_of(at[i]), factor * at[i]) /
+            factor;
+      }
+    }
+  }
+
+ private:
+  std::optional<Equilibrium> solve(double reserve, Reach reach) {
+    if (team_.empty() || std::max(reserve, idle_) == -kInfinity) return {};
+    contest_.reserve = std::min(reserve, highest());
+    std::optional<Equilibrium> found = Equilibrium::checked(contest_, reach);
+    failed_ = failed_ || !found;
+    return found;
+  }
+
+  double highest() const {
+    double top = -kInfinity;
+    for (const BidderGroup& group : contest_.groups) {
+      top = std::max(top, group.values.back());
+    }
+    return top;
+  }
+
+  std::vector<double> solved_outcome(double reserve) {
+    std::vector<double> out(outcome_size(lineup_));
+    if (reserve >= highest()) return out;
+    const std::optional<Equilibrium> found = solve(reserve, Reach::kWinners);
+    if (!found) return std::vector<double>(out.size(), kMissing);
+    std::vector<double> level(team_.size());
+    std::vector<double> value(team_.size());
+    for (std::size_t j = 0; j < found->stretches(); ++j) {
+      for (std::size_t g = 0; g < team_.size(); ++g) {
+        level[g] = found->level(j, g);
+        value[g] = valued_[g].at(level[g]).value;
+      }
+      const double prob = found->prob(j);
+      for (std::size_t g = 0; g < team_.size(); ++g) {
+        const double wins = prob * found->share(j, g);
+        const double bid = found->score(j) / lineup_.factor[team_[g]];
+        double* own = &out[2 + 3 * team_[g]];
+        own[0] += wins;
+        own[1] += wins * bid;
+        own[2] += wins * (value[g] - bid);
+        if (wins > 1e-9) out[1] += wins * passed_over(g, level, value);
+      }
+    }
+    return out;
+  }
+
+  // The mean of what the best loser's value exceeds the `winner`'s by, given
+  // that each team's types are below `level`, where they have `value`.
+  double passed_over(std::size_t winner, const std::vector<double>& level,
+                     const std::vector<double>& value) const {
+    const double gap =
+        *std::max_element(value.begin(), value.end()) - value[winner];
+    if (gap <= 1e-12 * std::abs(value[winner])) return 0;
+    // The points crowd towards the top, where the chance changes fastest.
+    static const Quadrature rule = gauss_rule(even_grid(0, 1, 2));
+    double sum = 0;
+    for (std::size_t i = 0; i < rule.at.size(); ++i) {
+      const double t = rule.at[i];
+      const double at = value[winner] + gap * (1 - t * t);
+      double below = 0;
+      for (std::size_t g = 0; g < level.size(); ++g) {
+        if (value[g] <= at) continue;
+        below += valued_[g].count * (valued_[g].level_of(at) - level[g]);
+      }
+      sum -= rule.weight[i] * 2 * t * std::expm1(below);
+    }
+    return gap * sum;
+  }
+
+  // Reserves that are even in the normal score of the chance of an award, and
+  // some for those that keep out only weak teams.
+  void lay_grid() {
+    const BidderGroup best = best_of(contest_.groups);
+    std::vector<double> main = each_of(even_grid(-4, 4, 32), [&](double t) {
+      return best.at(std::log(std::erfc(-t / std::sqrt(2.0)) / 2)).value;
+    });
+    grid_ = even_grid(idle_, main[0], 4);
+    grid_.insert(grid_.end(), main.begin() + 1, main.end());
+    grid_.push_back(best.values.back());
+    make_distinct(grid_);
+    known_.resize(grid_.size());
+  }
+
+  const Lineup& lineup_;
+  std::vector<std::size_t> team_;
+  std::vector<BidderGroup> valued_;  // Those of the contest, before any factor.
+  Contest contest_;
+  double idle_;  // The highest reserve that changes nothing.
+  bool failed_ = false;
+  std::vector<double> unreserved_;
+  std::vector<double> grid_;
+  std::vector<std::vector<double>> known_;
+};
+
+// Adds `weight` times `outcome` to `sum`, with the factor `shift` on it.
+void add_outcome(const std::vector<double>& outcome, double weight,
+                 double shift, bool multiplied, double outside, double* sum) {
+  const double scale = multiplied ? std::exp(shift) : 1;
+  sum[1] += weight * scale * outcome[1];
+  for (std::size_t j = 2; j < outcome.size(); j += 3) {
+    const double payment =
+        scale * outcome[j + 1] + (multiplied ? 0 : shift * outcome[j]);
+    sum[0] += weight * (payment - outside * outcome[j]);
+    sum[j] += weight * outcome[j];
+    sum[j + 1] += weight * payment;
+    sum[j + 2] += weight * scale * outcome[j + 2];
+  }
+}
+
+}  // namespace
+
+bool contest_outcomes(const Population& population, const Lineup& lineup,
+                      const Workers& workers, double* out) {
+  const std::size_t size = outcome_size(lineup);
+  const bool multiplied = population.multiplied;
+  const bool seen = !population.lift.empty();
+  std::fill_n(out, size * lineup.reserves.size(), 0.0);
+  bool solved = true;
+  for (std::size_t node = 0; node < population.weight.size(); ++node) {
+    Teams teams(population, node, lineup);
+    for (std::size_t r = 0; r < lineup.reserves.size(); ++r) {
+      if (r % 16 == 15) workers.poll();
+      for (std::size_t k = 0; k < population.shift.size(); ++k) {
+        const double shift = population.shift[k];
+        const double move = seen ? population.lift[node] : -shift;
+        const double reserve = shifted(lineup.reserves[r], move, multiplied);
+        add_outcome(
+            population.shift.size() > 1 ? teams.nearby_outcome(reserve)
+                                        : teams.outcome(reserve),
+            population.weight[node] * population.prob[k], shift, multiplied,
+            shifted(lineup.outside, move + shift, multiplied), out + r * size);
+      }
+    }
+    solved = solved && !teams.failed();
+  }
+  return solved;
+}
+
+bool contest_bids(const Population& population, const Lineup& lineup,
+                  Span<double> at, double* out) {
+  Teams teams(population, 0, lineup);
+  teams.write_bids(lineup.reserves[0], at, out);
+  return !teams.failed();
+}
+
+}  // namespace iqauction

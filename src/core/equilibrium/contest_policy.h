@@ -1,0 +1,61 @@
+// What a first-price auction between groups would bring under other rules.
+// Amounts face as in a sale.
+
+#ifndef IQAUCTION_CORE_EQUILIBRIUM_CONTEST_POLICY_H_
+#define IQAUCTION_CORE_EQUILIBRIUM_CONTEST_POLICY_H_
+
+#include <cstddef>
+#include <vector>
+
+#include "core/base/parallel.h"
+#include "core/base/span.h"
+
+namespace iqauction {
+
+// The values of some kinds of bidder: for each node of `weight` and then each
+// kind, one at each of the `levels`. A factor moves all values by one of
+// `shift`, with the chances `prob`. If the auctioneer sees it, the reserve and
+// the outside value move too, and by the `lift` of the node.
+struct Population {
+  Span<double> levels;
+  Span<double> values;
+  Span<double> weight;
+  Span<double> shift;
+  Span<double> prob;
+  Span<double> lift;  // Empty if the auctioneer does not see the factor.
+  bool multiplied = false;
+};
+
+// Who bids, in teams. Each of the `count[t]` bidders of team t has the best of
+// some values, whose numbers of each kind are column t of `draws`. Its score is
+// its bid times `factor[t]`. Reserves are on scores.
+struct Lineup {
+  Span<double> count;
+  Span<double> factor;
+  Span<double> draws;
+  Span<double> reserves;
+  double crra = 0;
+  double outside = 0;
+};
+
+// An outcome has the auctioneer's surplus; the loss from awarding to another
+// than the best type; and for each team, its chance of winning, its payment and
+// its surplus.
+inline std::size_t outcome_size(const Lineup& lineup) {
+  return 2 + 3 * lineup.count.size();
+}
+
+// These write NaN where there is no answer, as for a lone bidder and no
+// reserve. They return false if the cause is that no equilibrium was found.
+
+// Writes the outcome at each reserve.
+bool contest_outcomes(const Population& population, const Lineup& lineup,
+                      const Workers& workers, double* out);
+
+// Writes each team's bids at the values `at`, for the first node and reserve.
+bool contest_bids(const Population& population, const Lineup& lineup,
+                  Span<double> at, double* out);
+
+}  // namespace iqauction
+
+#endif  // IQAUCTION_CORE_EQUILIBRIUM_CONTEST_POLICY_H_

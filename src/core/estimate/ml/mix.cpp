@@ -1,0 +1,118 @@
+#include "core/estimate/ml/mix.h"
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+#include <utility>
+
+namespace iqauction::ml {
+namespace {
+
+// From the heights of a curve to the scores of one kind, and back.
+struct Scoring {
+  double bend;
+  double zero;
+  double factor;
+
+  double score(double x) const {
+    return factor * (bend == 0 ? x - zero : std::exp(bend * x) / bend);
+  }
+  double height(double score) const {
+    score /= factor;
+    return bend == 0 ? score + zero : std::log(bend * score) / bend;
+  }
+  // Of the score in the height.
+  double slope(double score) const { return bend == 0 ? factor : bend * score; }
+};
+
+// The derivatives of the scores `values` in a curve's level and coefficients.
+std::vector<double> value_slopes(const Curve& curve, const Scoring& scoring,
+                                 const std::vector<double>& values) {
+  Rows slopes(curve.value.size(), kCurveTerms);
+  for (Index i = 0; i < slopes.rows(); ++i) {
+    const double slope = scoring.slope(values[static_cast<std::size_t>(i)]);
+    slopes(i, 0) = slope;
+    slopes.row(i).tail(kSplineTerms) = slope * curve.dvalue.row(i);
+  }
+  return as_numbers(slopes);
+}
+
+}  // namespace
+
+std::optional<Equilibrium> solve_mix(const Family& family, double zero,
+                                     const Mix& mix, const Vector& par,
+                                     bool derivatives,
+                                     std::vector<Curve>& curves) {
+  std::vector<double> levels = as_numbers(Vector(family.rank.array().log()));
+  levels[0] = BidderGroup::kLowestLevel;
+  Contest contest{{}, mix.crra};
+  std::vector<Index> kinds;
+  std::vector<std::vector<double>> slopes;
+  for (std::size_t k = 0; k < mix.kinds(); ++k) {
+    if (mix.count[k] == 0) continue;
+    kinds.push_back(static_cast<Index>(k));
+    const Index first = kinds.back() * kCurveTerms;
+    rise(family, par[first], par.segment(first + 1, kSplineTerms), derivatives,
+         curves[k]);
+    const Scoring scoring{family.bend, zero, mix.factor[k]};
+    std::vector<double> values = as_numbers(curves[k].value);
+    for (double& value : values) value = scoring.score(value);
+    if (!std::isfinite(as_vector(values).sum())) return std::nullopt;
+    if (derivatives) slopes.push_back(value_slopes(curves[k], scoring, values));
+    contest.groups.emplace_back(mix.count[k], levels, std::move(values));
+  }
+
+  Equilibrium found(contest, Reach::kAllTypes, 1);
+  std::optional<Equilibrium::Response> response;
+  if (derivatives) response.emplace(found, std::move(slopes), kCurveTerms);
+  Vector change(static_cast<Index>(kinds.size()) * kCurveTerms);
+  for (std::size_t g = 0; g < kinds.size(); ++g) {
+    const auto k = static_cast<std::size_t>(kinds[g]);
+    const Scoring scoring{family.bend, zero, mix.factor[k]};
+    Curve& curve = curves[k];
+    curve.bid.resize(curve.value.size());
+    curve.dbid.setZero(curve.bid.size(), derivatives ? par.size() : 0);
+    for (Index i = 0; i < curve.bid.size(); ++i) {
+      const auto knot = static_cast<std::size_t>(i);
+      const double score =
+          found.score(g, levels[knot], contest.groups[g].values[knot]);
+      curve.bid[i] = std::min(scoring.height(score), curve.value[i]);
+      if (i > 0) curve.bid[i] = std::max(curve.bid[i], curve.bid[i - 1]);
+      if (!response) continue;
+      change.setZero();
+      response->add(g, knot, change.data());
+      for (std::size_t h = 0; h < kinds.size(); ++h) {
+        curve.dbid.row(i).segment(kinds[h] * kCurveTerms, kCurveTerms) =
+            change.segment(static_cast<Index>(h) * kCurveTerms, kCurveTerms) *
+            (1 / scoring.slope(score));
+      }
+    }
+    if (!std::isfinite(curve.bid.sum())) return std::nullopt;
+  }
+  return found;
+}
+
+Curves mix_curves(double bend, double zero, const Mix& mix, std::size_t kind,
+                  Span<double> par, bool& solved) {
+  const std::size_t size = mix.kinds() * kCurveTerms;
+  if (kind >= mix.count.size() || mix.count[kind] == 0 ||
+      par.size() % size != 0) {
+    throw std::invalid_argument("Expected a kind that bids, and its terms.");
+  }
+  const Family family = make_family({0, bend});
+  Curves out;
+  std::vector<Curve> curves(mix.kinds());
+  for (std::size_t at = 0; at < par.size(); at += size) {
+    const std::optional<Equilibrium> found = solve_mix(
+        family, zero, mix, as_vector(par.part(at, at + size)), false, curves);
+    if (!found) throw std::domain_error("The curves overflow.");
+    if (at == 0) solved = found->deviation_gain() <= 5 * Equilibrium::kMostGain;
+    for (Index i = 0; i < family.rank.size(); ++i) {
+      out.value.push_back(curves[kind].value[i]);
+      out.bid.push_back(curves[kind].bid[i]);
+    }
+  }
+  return out;
+}
+
+}  // namespace iqauction::ml
