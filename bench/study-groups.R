@@ -1,6 +1,6 @@
 # Groups of bidders: counterfactuals against closed forms, the likelihood on
 # simulated bids, and the solver on fitted distributions. Give "exact",
-# "likelihood", "steps" or "solver" for just that part.
+# "likelihood", "steps", "solver" or "caltrans" for just that part.
 
 source("bench/common.R")
 use_two_workers()
@@ -233,8 +233,34 @@ solver <- function() {
   ))
 }
 
+caltrans <- function() {
+  options(iqauction.threads = 2)
+  data <- caltrans_bids(Sys.getenv("IQAUCTION_CALTRANS"))
+  data$size <- ifelse(data$small_business == 1, "small", "large")
+  fitter <- function() {
+    quiet(fpa_ml(
+      log(bid) ~ log(estimate) + log(days), data, ~project,
+      type = "procurement", group = ~size, preference = favour
+    ))
+  }
+  fit <- fitter()
+  ask <- function(...) counterfactual(fit, preference = c(small = 0), ...)
+  time <- race(list(
+    fitter, function() ask(level = 0.95, average = TRUE)
+  ), rounds = 1)
+  each <- ask()
+  rivalled <- sum(stats::ave(data$bid, data$project, FUN = length) > 1)
+  publish("groups-caltrans", digits = 1, table_row(
+    `bids with a rival` = rivalled, used = stats::nobs(fit), mixes = nrow(each),
+    solved = sum(!is.na(each$payment)), `seconds, fit` = time[1],
+    `seconds, effect with intervals` = time[2]
+  ))
+}
+
 parts <- commandArgs(trailingOnly = TRUE)
-parts <- c(parts, if (length(parts) == 0) c("exact", "likelihood", "steps", "solver"))
+if (length(parts) == 0) {
+  parts <- c("exact", "likelihood", "steps", "solver", "caltrans")
+}
 for (part in parts) {
   set.seed(2027)
   get(part)()
