@@ -10,8 +10,8 @@
 # in its set. Without, the curves are an `average` over priors. `rough` has the
 # `par` under a loose prior, and its `root` if that is another.
 #
-# Where bidders differ, the model is of one `kind` in a `mix`. Its `par` then has
-# the terms of each kind in turn, and last the means in that mix of what the
+# Where bidders differ, the model is of one `kind` in a `mix`. Its `par` then
+# has the terms of each kind in turn, and last the means in that mix of what the
 # factors add to the level and to the log slope.
 
 # `like` has the `auction`, `support` and number `n` of bids.
@@ -52,8 +52,8 @@ curve_terms <- function(model, par = model$par, centre = FALSE) {
 
 # The model of one kind's values alone, whose bids mean nothing.
 kind_model <- function(model, kind, centre) {
-  terms <- matrix(curve_terms(model, centre = centre), ncol = model_kinds(model))
-  model$par <- terms[, kind]
+  terms <- curve_terms(model, centre = centre)
+  model$par <- matrix(terms, ncol = model_kinds(model))[, kind]
   model$mix <- NULL
   model
 }
@@ -174,8 +174,8 @@ tail_share <- function(curves, which) {
   sums[1] / max(sums[2], 1e-300)
 }
 
-# A model for each of its errors, moved by `nudge` times that error. `errors` are
-# those of the factor.
+# A model for each of its errors, moved by `nudge` times that error. `errors`
+# are those of the factor.
 nudged_models <- function(model, errors = NULL) {
   lapply(seq_len(ncol(model$root)), function(j) {
     model$par <- model$par + nudge * model$root[, j]

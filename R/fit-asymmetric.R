@@ -154,7 +154,10 @@ contests <- function(fit, bids) {
   group <- bids$group %||% rep(1L, length(bids$bid))
   score <- type_sign(fit$type) * bids$bid * fit$factor[group]
   rival <- cpp_highest_rival(score, bids$auction)
-  Map(list, score = split_groups(score, bids), rival = split_groups(rival, bids))
+  Map(
+    list,
+    score = split_groups(score, bids), rival = split_groups(rival, bids)
+  )
 }
 
 # nolint start: object_name_linter.

@@ -44,7 +44,8 @@ curve_probe <- function(probe, sample) {
 # All that reshape_curve() reads of a curve.
 bare_shape <- function(curve) {
   read <- c("smoother", "window", "unseen", "widening", "slope_power")
-  read <- intersect(c(read, if (inherits(curve, "ml_curve")) "model"), names(curve))
+  read <- c(read, if (inherits(curve, "ml_curve")) "model")
+  read <- intersect(read, names(curve))
   structure(curve[read], class = class(curve))
 }
 

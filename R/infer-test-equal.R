@@ -27,11 +27,11 @@
 #' message.
 #'
 #' @section Kinds of bidder:
-#' For a fit with `group`, `across = ~group` asks whether the kinds differ, after
-#' allowing for any preference. The fit's own estimates are compared, with equal
-#' weights: within each mix for [fpa_asymmetric()], or once for all mixes if it is
-#' pooled or from [fpa_ml()]. Their errors come from the likelihood's curvature,
-#' or else from `reps` resamples of the auctions.
+#' For a fit with `group`, `across = ~group` asks whether the kinds differ,
+#' after allowing for any preference. The fit's own estimates are compared, with
+#' equal weights: within each mix for [fpa_asymmetric()], or once for all mixes
+#' if it is pooled or from [fpa_ml()]. Their errors come from the likelihood's
+#' curvature, or else from `reps` resamples of the auctions.
 #'
 #' @param fit A fit, such as one from [fpa_iq()].
 #' @param probs A numeric vector of levels strictly between 0 and 1. Their
@@ -40,8 +40,8 @@
 #' @param across A one-sided formula or strings naming what to compare across:
 #'   `bidders`, `group`, `mix`, or `by` columns. The others are held fixed.
 #'   `NULL` compares all groups.
-#' @param reps The number of resamples for a fit from [fpa_asymmetric()], a whole
-#'   number from 2 to a million.
+#' @param reps The number of resamples for a fit from [fpa_asymmetric()], a
+#'   whole number from 2 to a million.
 #' @param method `"sup"` or `"holm"`: the test whose p-value is the headline.
 #' @param ... Must be empty. It catches misspelt arguments.
 #' @return An object of class `htest`. It also has `p.values`, those of both

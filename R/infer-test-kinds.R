@@ -19,7 +19,8 @@ kind_tests <- function(fit, probs, across, reps, call) {
   probs <- testable_levels(probs, sort(abs(anchor - shared)), FALSE, call)
   distance <- abs(anchor - probs)
   measure <- kind_measure(distance, max(shared[1], min(0.05, distance / 2)))
-  contests <- lapply(target_cases(targets, bids, NULL, TRUE, call), function(x) {
+  cases <- target_cases(targets, bids, NULL, TRUE, call)
+  contests <- lapply(cases, function(x) {
     list(cases = list(x), sign = type_sign(fit$type), at = 0)
   })
   request <- mean_request(fit, list(interval = "auto", reps = reps), call)
@@ -41,7 +42,8 @@ kind_sets <- function(fit, across, call) {
   } else {
     if (all(across %in% rival_keys(fit))) {
       cli::cli_abort(
-        "This fit gives all mixes one distribution. Try {.code across = ~group}.",
+        "This fit gives all mixes one distribution.
+         Try {.code across = ~group}.",
         call = call
       )
     }
@@ -89,7 +91,8 @@ kind_contrasts <- function(draws) {
 }
 
 kind_sup_test <- function(contrasts, columns) {
-  all <- do.call(cbind, lapply(unlist(contrasts, recursive = FALSE), function(x) {
+  each <- unlist(contrasts, recursive = FALSE)
+  all <- do.call(cbind, lapply(each, function(x) {
     x[, columns, drop = FALSE]
   }))
   sd <- pmax(replicate_sd(all[-1, , drop = FALSE]), 1e-300)

@@ -40,7 +40,8 @@ best_contest_reserves <- function(fit, contests, rules, outside, request,
     check_search(contests[units[[u]]], attr(best, "failed") &
                    has_answers(contests[[units[[u]][1]]]), call)
     shown <- if (!is.null(request)) grids[[u]]
-    contests[units[[u]]] <- ask(units[[u]], lapply(best, function(x) c(shown, x)))
+    asked <- lapply(best, function(x) c(shown, x))
+    contests[units[[u]]] <- ask(units[[u]], asked)
   }
   columns <- contest_columns(contests[[1]], rules)
   parts <- contest_parts(

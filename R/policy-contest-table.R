@@ -135,7 +135,8 @@ contest_labels <- function(contests) {
 
 note_no_answer <- function(contests, units, rules, call) {
   answered <- lapply(contests, has_answers)
-  lacking <- !vapply(answered, all, NA) | !seq_along(contests) %in% unlist(units)
+  lacking <- !vapply(answered, all, NA) |
+    !seq_along(contests) %in% unlist(units)
   cause <- paste0(
     if (!is.null(rules$settings[[1]]$merge)) "too few firms to merge, or ",
     "fewer than two bidders and no `reserve`"
@@ -197,7 +198,8 @@ note_group_misfit <- function(fit, contests) {
   score <- type_sign(fit$type) * bids * fit$factor[sample$group]
   asked <- sample$keys$mix %in% vapply(contests, function(x) x$keys$mix, "")
   rows <- order(-score, na.last = NA)
-  paid <- bids[rows[!duplicated(sample$auction[rows]) & asked[sample$group[rows]]]]
+  won <- rows[!duplicated(sample$auction[rows])]
+  paid <- bids[won[asked[sample$group[won]]]]
   auctions <- vapply(contests, `[[`, 1, "auctions")
   total <- cbind(
     model = stats::weighted.mean(model, auctions), observed = mean(paid),

@@ -1,10 +1,10 @@
 # The auctions that a counterfactual for groups is about.
 #
-# A contest is one mix of bidders, in one `by` group and row of `newdata`. It has
-# its `keys` and `rows`; the `counts` of each kind as observed; the number of
-# `auctions` like it; and the `cases` of policy-cases.R that its values come
-# from, one for each kind or one for all. It has a lineup for each setting of the
-# rules, and a last one for the rules that were in force.
+# A contest is one mix of bidders, in one `by` group and row of `newdata`. It
+# has its `keys` and `rows`; the `counts` of each kind as observed; the number
+# of `auctions` like it; and the `cases` of policy-cases.R that its values come
+# from, one for each kind or one for all. It has a lineup for each setting of
+# the rules, and a last one for the rules that were in force.
 
 policy_contests <- function(fit, rules, n_bidders, newdata, smooth, call) {
   if (!is.null(n_bidders) && rules$named) {
@@ -72,7 +72,8 @@ group_contests <- function(fit, rules, newdata, smooth, call) {
   fit$sample$unasked <- c("group", "mix")
   needed <- with_fields(fit, list(asked = sort(unique(sources[groups]))))
   bids <- policy_bids(fit)
-  needed <- policy_targets(fit, group_targets(needed, newdata, call), bids, call)
+  needed <- group_targets(needed, newdata, call)
+  needed <- policy_targets(fit, needed, bids, call)
   note_trimmed_types(fit, needed)
   note_heavy_tails(fit, distinct_targets(fit, needed))
   cases <- target_cases(needed, bids, NULL, smooth, call)
@@ -112,8 +113,8 @@ case_name <- function(case) {
 }
 
 # The groups of bids whose values each kind has, in a mix with these `counts`
-# that stands for the groups `own`. Any will do for a kind that does not bid. One
-# curve of a likelihood has the values of all kinds.
+# that stands for the groups `own`. Any will do for a kind that does not bid.
+# One curve of a likelihood has the values of all kinds.
 kind_sources <- function(fit, rules, counts, own, sources, kind, call) {
   known <- own
   if (!is.null(fit$leaders)) {
@@ -144,8 +145,8 @@ for_any_mix <- function(fit, rules) {
     return(fit)
   }
   inform(paste0(
-    "For `mix`, each group's ", value_word(fit), "s are pooled over the fitted ",
-    "mixes, as by `pool_bidders()`."
+    "For `mix`, each group's ", value_word(fit), "s are pooled over the ",
+    "fitted mixes, as by `pool_bidders()`."
   ))
   pool_bidders(fit)
 }
@@ -157,8 +158,8 @@ contest_floor <- function(contest) {
   contest$sign * apply_shift(reserve, case$shift, case$logged)
 }
 
-# `contest` with its question: the outcomes at each `reserve`, or the bids of the
-# types `at`. `reserve` is one vector, or a list of one for each setting.
+# `contest` with its question: the outcomes at each `reserve`, or the bids of
+# the types `at`. `reserve` is one vector, or a list of one for each setting.
 with_reserves <- function(contest, reserve, outside, call, at = numeric()) {
   least <- contest_floor(contest)
   if (!is.list(reserve)) {

@@ -17,21 +17,22 @@
 #' A message says if a few extreme values drive the results.
 #'
 #' @section Groups, preferences and mergers:
-#' For a fit with `group`, or with any of the arguments from `preference` on, the
-#' equilibrium between unlike bidders is solved numerically. There is a row for
-#' each mix, and **who takes part is held fixed** unless `mix` or `add` says
+#' For a fit with `group`, or with any of the arguments from `preference` on,
+#' the equilibrium between unlike bidders is solved numerically. There is a row
+#' for each mix, and **who takes part is held fixed** unless `mix` or `add` says
 #' otherwise. A set-aside is `add = c(large = -Inf)`, or a `mix` without that
-#' group. Firms that merge, or form a ring, bid as one firm with the best of their
-#' values. It keeps a preference only if all of them had it.
+#' group. Firms that merge, or form a ring, bid as one firm with the best of
+#' their values. It keeps a preference only if all of them had it.
 #'
 #' The best score wins, and the winner pays or is paid its own bid. A reserve is
 #' compared with scores too, so a favoured bid may pass it by the preference.
 #'
 #' Every solution is checked: none of 52 types in each group may gain over 0.2%
 #' by another bid, of its profit or the largest mean profit of a group. If finer
-#' meshes do not achieve that, the result is `NA`, with a warning. So it is, with
-#' a message, where the rules leave one bidder and no reserve, or too few firms
-#' to merge; averages leave such mixes out. An auction has at most 100 bidders.
+#' meshes do not achieve that, the result is `NA`, with a warning. So it is,
+#' with a message, where the rules leave one bidder and no reserve, or too few
+#' firms to merge; averages leave such mixes out. An auction has at most 100
+#' bidders.
 #'
 #' A fit from [fpa_asymmetric()] uses each mix's own distributions unless it is
 #' pooled, and is pooled for `mix`. Affiliated values are refused.
@@ -75,7 +76,8 @@
 #' interval spans the reserves at which the auctioneer's surplus could be flat
 #' and at its peak. The other intervals in that row treat the reserve as fixed.
 #'
-#' @param fit A fit with independent private values, such as one from [fpa_iq()].
+#' @param fit A fit with independent private values, such as one from
+#'   [fpa_iq()].
 #' @param reserve A numeric vector of up to a million reserve prices; one number
 #'   for `counterfactual_bids()`. `NULL` is the fit's own, or none. It can't be
 #'   laxer than the one under which the bids were made.
@@ -107,8 +109,9 @@
 #' @param add Whole numbers of bidders to add to each mix, named by group, such
 #'   as `c(large = -1)`. No count falls below zero.
 #' @param by_group `TRUE` for a row for each group, in place of the auction's.
-#' @param average `TRUE` for the mean over the mixes or bidder counts, weighted by
-#'   their numbers of auctions. `optimal_reserve()` then has one reserve for all.
+#' @param average `TRUE` for the mean over the mixes or bidder counts, weighted
+#'   by their numbers of auctions. `optimal_reserve()` then has one reserve for
+#'   all.
 #' @param newdata A data frame of auctions with the formula's covariates. All
 #'   amounts, given and returned, are then on the scale of each of them. With
 #'   `NULL` they are on the homogenized scale.
@@ -140,7 +143,8 @@
 #'
 #' `counterfactual_bids()` has `at` and `estimate` after `n_bidders`, and with
 #' `level`, `conf.low` and `conf.high`. Types that would not bid get `NA`.
-#' @seealso `plot(fit, "reserve")` and `plot(fit, "preference")` draw the effects.
+#' @seealso `plot(fit, "reserve")` and `plot(fit, "preference")` draw the
+#'   effects.
 #' @examples
 #' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
 #'               auction = ~project, type = "procurement",
@@ -181,7 +185,9 @@ counterfactual <- function(fit, reserve = NULL, n_bidders = NULL,
   if (!is.null(reserve)) {
     check_numbers(reserve, most = 1e6)
   }
-  rules <- group_rules(fit, preference, mix, merge, add, by_group, average, call)
+  rules <- group_rules(
+    fit, preference, mix, merge, add, by_group, average, call
+  )
   fit <- for_any_mix(fit, rules)
   # What the auctioneer sees matters to groups only with a reserve.
   quiet <- !is.null(rules) && !any(is.finite(reserve))

@@ -7,9 +7,9 @@ type_ranks <- local({
   (below - below[1]) / (below[121] - below[1])
 })
 
-# `values` has a column for each kind at each node, at all but the first of those
-# ranks among the types that a reserve of `least` does not keep out. They are a
-# share `screened` of all.
+# `values` has a column for each kind at each node, at all but the first of
+# those ranks among the types that a reserve of `least` does not keep out. They
+# are a share `screened` of all.
 new_population <- function(values, screened = 0, least = -Inf) {
   levels <- log(screened + (1 - screened) * type_ranks[-1])
   if (isTRUE(screened > 0)) {
@@ -38,8 +38,8 @@ market_population <- function(contest, market = function(case) case$market) {
   }))
 }
 
-# From a likelihood's `model`, with `drift` added to the covariates' effect. Bids
-# are those of an auction at the centre of the factors.
+# From a likelihood's `model`, with `drift` added to the covariates' effect.
+# Bids are those of an auction at the centre of the factors.
 model_population <- function(contest, model, drift = 0) {
   case <- contest$cases[[1]]
   curve <- with_fields(case$curve["auction"], list(model = model))
@@ -79,7 +79,8 @@ with_factors <- function(population, curve, contest) {
   } else {
     list(shift = log(mean_multiplier(curve)), prob = 1)
   }
-  with_fields(population, list(shift = facing * points$shift, prob = points$prob))
+  points$shift <- facing * points$shift
+  with_fields(population, points)
 }
 
 contest_population <- function(contest) {
@@ -92,8 +93,8 @@ contest_population <- function(contest) {
 }
 
 # For each contest, `measure(contest, populations)` on the curves that intervals
-# are centred on, and its `deviation`s from draw to draw, a row each. The measure
-# is a matrix with a row for each population.
+# are centred on, and its `deviation`s from draw to draw, a row each. The
+# measure is a matrix with a row for each population.
 contest_draws <- function(fit, contests, request, measure) {
   if (!inherits(fit, "fpa_ml")) {
     return(resampled_draws(fit, contests, request$reps, measure))

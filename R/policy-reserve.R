@@ -11,7 +11,9 @@ optimal_reserve <- function(fit, outside_value = NULL, n_bidders = NULL,
   request <- interval_request(level, interval, reps, FALSE, call)
   request <- mean_request(fit, request, call)
   fit <- with_sight(fit, sees_factor, call)
-  rules <- group_rules(fit, preference, mix, merge, add, by_group, average, call)
+  rules <- group_rules(
+    fit, preference, mix, merge, add, by_group, average, call
+  )
   fit <- for_any_mix(fit, rules)
   if (!is.null(rules)) {
     outside <- check_outside(outside_value, fit, TRUE, call)
@@ -129,7 +131,8 @@ reserve_limits <- function(case, draws, fit, request) {
   # the outside value.
   open <- beyond_known(case) |
     hides_types(case) & peak$at_ends & c(TRUE, case$known[2] <= 0.95)
-  laxest <- max(to_market(case$policy$outside, case), least_reserve(case$market))
+  outside <- to_market(case$policy$outside, case)
+  laxest <- max(outside, least_reserve(case$market))
   beyond <- c(from_market(laxest, case), grid[1], case$market$sign * Inf)
   span <- range(peak$span, beyond[open[c(1, 1, 2)]])
   data.frame(reserve.low = span[1], reserve.high = span[2])

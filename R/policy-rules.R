@@ -2,8 +2,8 @@
 
 # NULL if the question is for symmetric bidders. Otherwise it has the `kinds` of
 # bidder; the `mixes` asked for, if any, as counts of those; what to `add` to
-# each; the `settings`, each with a `preference` for every kind, any `merge`, and
-# the `keys` that name it; and the `observed` preference.
+# each; the `settings`, each with a `preference` for every kind, any `merge`,
+# and the `keys` that name it; and the `observed` preference.
 group_rules <- function(fit, preference, mix, merge, add, by_group, average,
                         call) {
   check_fit(fit, "fit", call)

@@ -29,9 +29,8 @@ run_seeded <- function(reps, work, label, size = 10, local = FALSE,
 # would take its maker's whole frame along to other workers.
 with_arguments <- function(f, ...) {
   held <- list2env(list(f = f, arguments = list(...)), parent = baseenv())
-  rlang::new_function(
-    alist(x = ), quote(do.call(f, c(list(x), arguments), quote = TRUE)), held
-  )
+  body <- quote(do.call(f, c(list(x), arguments), quote = TRUE))
+  rlang::new_function(list(x = rlang::missing_arg()), body, held)
 }
 
 # R looks for an interrupt only every so many calls, which can be seconds apart

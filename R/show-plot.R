@@ -98,14 +98,21 @@ autoplot.auction_fit <- function(object,
   if (which == "reserve") {
     object <- with_sight(object, sees_factor, call)
   }
-  if (which == "preference" || (which == "reserve" && has_mixes(object))) {
-    plot <- if (which == "preference") {
-      plot_preference(object, preference, request, call)
-    } else {
+  # These are averages over the mixes, with no panel for each.
+  plot <- switch(which,
+    preference = plot_preference(object, preference, request, call),
+    reserve = if (has_mixes(object)) {
       plot_reserve(object, outside_value, request, call, !is.null(request))
     }
+  )
+  if (!is.null(plot)) {
     return(plot + band_title(request))
   }
+  plot_groups(object, which, smoothing, request, outside_value, panels, call)
+}
+
+plot_groups <- function(object, which, smoothing, request, outside_value,
+                        panels, call) {
   fit <- plotted_groups(object, which, panels, !is.null(request))
   able <- if (!is.null(request)) has_intervals(fit)[plotted_curves(fit, which)]
   if (!any(able) && which == "reserve") {

@@ -126,8 +126,8 @@ draw_design <- function(design, mixes, samples, size, shocked) {
   )
 }
 
-# Whether intervals for the effect of ending the preference cover it, and whether
-# the groups are found to differ.
+# Whether intervals for the effect of ending the preference cover it, and
+# whether the groups are found to differ.
 inference <- function(fit, truth, reps = 199) {
   ask <- function(...) {
     counterfactual(
@@ -204,7 +204,9 @@ solver <- function() {
     type <- c("sale", "procurement")[i %% 2 + 1]
     laws <- replicate(3, {
       shape <- stats::runif(4, c(0.8, 0.8, 1, 0.3), c(4, 4, 1.4, 1))
-      function(u) shape[3] + shape[4] * stats::qbeta(clipped(u), shape[1], shape[2])
+      function(u) {
+        shape[3] + shape[4] * stats::qbeta(clipped(u), shape[1], shape[2])
+      }
     }, simplify = FALSE)
     names(laws) <- c("a", "b", "c")
     data <- simulate_asymmetric(
@@ -223,7 +225,8 @@ solver <- function() {
         smooth = smooth, preference = c(a = stats::runif(1, 0, 0.2)), mix = mix,
         merge = if (stats::runif(1) < 0.3) mix["b"]
       ))
-      c(kind = if (i %% 5 == 0) 3 else 1 + smooth, solved = !is.na(answer$payment))
+      kind <- if (i %% 5 == 0) 3 else 1 + smooth
+      c(kind = kind, solved = !is.na(answer$payment))
     }))
   })
   publish("groups-solver", table_row(

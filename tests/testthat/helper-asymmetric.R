@@ -51,7 +51,8 @@ favoured_laws <- list(
   large = function(u) 100 + 10 * stats::qbeta(0.01 + 0.98 * u, 2, 3)
 )
 
-# Simulated tenders in five mixes, with a covariate `x` and a factor of this `sd`.
+# Simulated tenders in five mixes, with a covariate `x` and a factor of this
+# `sd`.
 favoured_tenders <- function(n, sd = 0, type = "procurement",
                              preference = c(small = 0.02),
                              laws = favoured_laws) {

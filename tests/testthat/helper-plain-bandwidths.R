@@ -35,6 +35,7 @@ limit_change <- function(x, h, rate) {
   )
 }
 
+# nolint start: object_usage_linter.
 plain_bandwidths <- function(curve, pilot, power) {
   range <- ends(curve$rank)
   width <- diff(range)
@@ -68,6 +69,7 @@ plain_bandwidths <- function(curve, pilot, power) {
   }
   plan
 }
+# nolint end
 
 end_window <- function(curve, pilot, power, level, inner_risk, centre,
                            reach, side) {

@@ -21,6 +21,7 @@ plain_local_bids <- function(model, at) {
   if (model$logged) exp(y) else y
 }
 
+# nolint start: object_usage_linter.
 curved_auctions <- function(auctions, type = "sale", draw = stats::runif) {
   data <- sloped_auctions(auctions, type, bend = 2)
   for (name in c("z", "w")) {
@@ -30,6 +31,7 @@ curved_auctions <- function(auctions, type = "sale", draw = stats::runif) {
   data[c("bid", "value")] <- data[c("bid", "value")] + 100
   data
 }
+# nolint end
 
 own_fit_values <- function(fit, data, rows, smoothing = NULL) {
   curve <- fit$curves[[1]]

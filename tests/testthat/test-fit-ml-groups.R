@@ -1,11 +1,15 @@
+# nolint start: object_usage_linter.
 fit_groups <- function(data, ..., type = "procurement",
                        formula = log(bid) ~ x) {
   quietly(fpa_ml(formula, data, ~auction, type = type, group = ~group,
                  preference = c(small = 0.02), ...))
 }
+# nolint end
 
 group_markups <- function(fit, data) {
-  mean <- function(value) tapply(abs(value / data$bid - 1), data$group, base::mean)
+  mean <- function(value) {
+    tapply(abs(value / data$bid - 1), data$group, base::mean)
+  }
   c(mean(fitted(fit)) / mean(data$value))
 }
 
@@ -84,7 +88,9 @@ test_that("the two kinds of interval for a preference agree", {
 test_that("what groups can't be fitted with is refused", {
   withr::local_seed(6)
   data <- favoured_tenders(100)
-  expect_error(fpa_ml(bid ~ 1, data, ~auction, preference = 0.1), "needs `group`")
+  expect_error(
+    fpa_ml(bid ~ 1, data, ~auction, preference = 0.1), "needs `group`"
+  )
   expect_error(fit_groups(data, observed = "winning"), "needs all bids")
   expect_error(fit_groups(data, bidders = ~bidders), "Drop `bidders`")
   expect_error(fit_groups(data, homogenize = "by_bidders"), "one scale")

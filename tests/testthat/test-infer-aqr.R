@@ -1,3 +1,4 @@
+# nolint start: object_usage_linter.
 mixed_regression <- function(auctions, ...) {
   data <- sloped_auctions(auctions)
   data$bid <- data$bid + 1000
@@ -11,6 +12,7 @@ mixed_regression <- function(auctions, ...) {
   )
   fit
 }
+# nolint end
 
 whole_effects <- function(fit) {
   aqr_effects(

@@ -7,6 +7,7 @@ local_internal <- function(name, value, frame = parent.frame()) {
   utils::assignInNamespace(name, value, "iqauction")
 }
 
+# nolint start: object_usage_linter.
 crossed_step_fits <- function(type) {
   law <- function(u) 500 + 40 * qbeta(u, 2, 3)
   with_covariates <- function(data) {
@@ -46,6 +47,7 @@ crossed_step_fits <- function(type) {
     kinds(moved ~ x, affiliated = TRUE, subset = .bidders == 2)
   ))
 }
+# nolint end
 
 resampled_answers <- function(fit) {
   new <- data.frame(x = c(0.5, 0.503), f = factor(2:3), region = 1)

@@ -38,6 +38,7 @@ plain_sampler <- function(null) {
   }
 }
 
+# nolint start: object_usage_linter.
 monotone_cases <- function(type, digits = 10) {
   data <- simulate_auctions(150, c(2, 4), type = type)
   data$bid <- 1000 + round(data$bid, digits)
@@ -63,6 +64,7 @@ monotone_cases <- function(type, digits = 10) {
     list(fit = fit, bids = sort(bids), null = monotone_null(bids, curve))
   })
 }
+# nolint end
 
 test_that("the statistic is the gap that plain R finds", {
   withr::local_seed(1)

@@ -1,8 +1,10 @@
+# nolint start: object_usage_linter.
 fit_tenders <- function(data, type = "procurement", ..., formula = plain ~ 1,
                         preference = c(small = 0.02)) {
   quietly(fpa_asymmetric(formula, data, ~auction, ~group, type,
                          preference = preference, ...))
 }
+# nolint end
 
 test_that("ending a preference has the effect that it has in simulation", {
   for (type in c("sale", "procurement")) {
@@ -204,7 +206,7 @@ test_that("the plot of a preference has the counterfactuals' numbers", {
   expect_true(all(drawn$conf.low <= drawn$conf.high))
 })
 
-test_that("test_equal_values() tells groups that differ from those that don't", {
+test_that("test_equal_values() tells unlike groups from like ones", {
   withr::local_seed(9)
   p_values <- function(laws) {
     data <- favoured_tenders(1000, laws = laws)

@@ -11,7 +11,8 @@ holds_environment <- function(fit) {
 # fitter added since. Never rewrite one: a later release must open it as it is.
 test_that("fits saved by each release give the same answers", {
   files <- dir(test_path("fixtures"), "^fits-v", full.names = TRUE)
-  expect_true(all(paste0("fits-v", 1:format_version, ".rds") %in% basename(files)))
+  expected <- paste0("fits-v", 1:format_version, ".rds")
+  expect_true(all(expected %in% basename(files)))
   all <- lapply(files, readRDS)
   current <- grepl(paste0("^fits-v", format_version, "\\D"), basename(files))
   expect_setequal(
