@@ -126,7 +126,9 @@ unexplained_bids <- function(sample, design, rows) {
   x <- design[match(rows, used_rows(sample)), ]
   bids <- sample$bid[rows]
   y <- if (sample$logged) log(bids) else bids
-  rest <- stats::lm.fit(cbind(rep(1, length(y)), x), y)$residuals
+  # Sums of squares of the largest doubles would overflow.
+  unit <- 2^floor(log2(max(abs(y), 1)))
+  rest <- unit * stats::lm.fit(cbind(rep(1, length(y)), x), y / unit)$residuals
   if (sample$logged) exp(rest) else rest
 }
 

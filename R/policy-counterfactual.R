@@ -89,8 +89,10 @@
 #'   buyer's surplus is `NA`.
 #' @param smooth `TRUE` to take the effect of a reserve from a smoothed curve,
 #'   which makes the best reserve far more accurate; `FALSE` to use the steps
-#'   alone. With no reserve the two agree. Kernel estimators and [fpa_aqr()] are
-#'   smooth already.
+#'   alone. With no reserve the two agree, except for groups and mergers: their
+#'   equilibrium is solved on the smoothed values, which understates bidders'
+#'   surplus by a few percent in small samples, and by more with a long winning
+#'   tail. Kernel estimators and [fpa_aqr()] are smooth already.
 #' @param uniform `TRUE` for intervals that hold jointly over all reserves, or
 #'   all `at`.
 #' @param interval `"auto"` or `"bootstrap"`. They differ for [fpa_ml()], whose

@@ -65,7 +65,8 @@ optimal_reserve(
 )
 }
 \arguments{
-\item{fit}{A fit with independent private values, such as one from \code{\link[=fpa_iq]{fpa_iq()}}.}
+\item{fit}{A fit with independent private values, such as one from
+\code{\link[=fpa_iq]{fpa_iq()}}.}
 
 \item{reserve}{A numeric vector of up to a million reserve prices; one number
 for \code{counterfactual_bids()}. \code{NULL} is the fit's own, or none. It can't be
@@ -93,8 +94,10 @@ all \code{at}.}
 
 \item{smooth}{\code{TRUE} to take the effect of a reserve from a smoothed curve,
 which makes the best reserve far more accurate; \code{FALSE} to use the steps
-alone. With no reserve the two agree. Kernel estimators and \code{\link[=fpa_aqr]{fpa_aqr()}} are
-smooth already.}
+alone. With no reserve the two agree, except for groups and mergers: their
+equilibrium is solved on the smoothed values, which understates bidders'
+surplus by a few percent in small samples, and by more with a long winning
+tail. Kernel estimators and \code{\link[=fpa_aqr]{fpa_aqr()}} are smooth already.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
 
@@ -121,8 +124,9 @@ as \code{c(large = -1)}. No count falls below zero.}
 
 \item{by_group}{\code{TRUE} for a row for each group, in place of the auction's.}
 
-\item{average}{\code{TRUE} for the mean over the mixes or bidder counts, weighted by
-their numbers of auctions. \code{optimal_reserve()} then has one reserve for all.}
+\item{average}{\code{TRUE} for the mean over the mixes or bidder counts, weighted
+by their numbers of auctions. \code{optimal_reserve()} then has one reserve for
+all.}
 
 \item{at}{A numeric vector of up to 100 million values. The default is a grid
 over the fitted ones.}
@@ -177,21 +181,22 @@ A message says if a few extreme values drive the results.
 }
 \section{Groups, preferences and mergers}{
 
-For a fit with \code{group}, or with any of the arguments from \code{preference} on, the
-equilibrium between unlike bidders is solved numerically. There is a row for
-each mix, and \strong{who takes part is held fixed} unless \code{mix} or \code{add} says
+For a fit with \code{group}, or with any of the arguments from \code{preference} on,
+the equilibrium between unlike bidders is solved numerically. There is a row
+for each mix, and \strong{who takes part is held fixed} unless \code{mix} or \code{add} says
 otherwise. A set-aside is \code{add = c(large = -Inf)}, or a \code{mix} without that
-group. Firms that merge, or form a ring, bid as one firm with the best of their
-values. It keeps a preference only if all of them had it.
+group. Firms that merge, or form a ring, bid as one firm with the best of
+their values. It keeps a preference only if all of them had it.
 
 The best score wins, and the winner pays or is paid its own bid. A reserve is
 compared with scores too, so a favoured bid may pass it by the preference.
 
 Every solution is checked: none of 52 types in each group may gain over 0.2\%
 by another bid, of its profit or the largest mean profit of a group. If finer
-meshes do not achieve that, the result is \code{NA}, with a warning. So it is, with
-a message, where the rules leave one bidder and no reserve, or too few firms
-to merge; averages leave such mixes out. An auction has at most 100 bidders.
+meshes do not achieve that, the result is \code{NA}, with a warning. So it is,
+with a message, where the rules leave one bidder and no reserve, or too few
+firms to merge; averages leave such mixes out. An auction has at most 100
+bidders.
 
 A fit from \code{\link[=fpa_asymmetric]{fpa_asymmetric()}} uses each mix's own distributions unless it is
 pooled, and is pooled for \code{mix}. Affiliated values are refused.
@@ -272,5 +277,6 @@ counterfactual(fit, preference = c(small = 0), by_group = TRUE,
                average = TRUE)
 }
 \seealso{
-\code{plot(fit, "reserve")} and \code{plot(fit, "preference")} draw the effects.
+\code{plot(fit, "reserve")} and \code{plot(fit, "preference")} draw the
+effects.
 }

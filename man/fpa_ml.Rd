@@ -118,11 +118,11 @@ are fitted apart.
 With \code{group}, each kind of bidder has one distribution of the private part,
 which all mixes of bidders share. Every step of the search solves the
 equilibrium of every mix, so a mix with a single auction counts too. The two
-factors may be higher on average in some mixes than in others; those means are
-shrunk towards zero. The groups' shapes are shrunk towards each other, and
-their levels and spreads are free. Types that can't win are taken to bid their
-values. It takes all bids, \code{auction}, at most 10 groups and 100 bidders in an
-auction. With heterogeneity, a \code{preference} needs \code{log(bid)}.
+factors may be higher on average in some mixes than in others; those means
+are shrunk towards zero. The groups' shapes are shrunk towards each other,
+and their levels and spreads are free. Types that can't win are taken to bid
+their values. It takes all bids, \code{auction}, at most 10 groups and 100 bidders
+in an auction. With heterogeneity, a \code{preference} needs \code{log(bid)}.
 \code{\link[=counterfactual]{counterfactual()}} gives the effects of other preferences, mixes and mergers.
 }
 

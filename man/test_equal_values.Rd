@@ -28,8 +28,8 @@ levels for 2 groups, or 100 for 200.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
 
-\item{reps}{The number of resamples for a fit from \code{\link[=fpa_asymmetric]{fpa_asymmetric()}}, a whole
-number from 2 to a million.}
+\item{reps}{The number of resamples for a fit from \code{\link[=fpa_asymmetric]{fpa_asymmetric()}}, a
+whole number from 2 to a million.}
 }
 \value{
 An object of class \code{htest}. It also has \code{p.values}, those of both
@@ -67,11 +67,11 @@ message.
 }
 \section{Kinds of bidder}{
 
-For a fit with \code{group}, \code{across = ~group} asks whether the kinds differ, after
-allowing for any preference. The fit's own estimates are compared, with equal
-weights: within each mix for \code{\link[=fpa_asymmetric]{fpa_asymmetric()}}, or once for all mixes if it is
-pooled or from \code{\link[=fpa_ml]{fpa_ml()}}. Their errors come from the likelihood's curvature,
-or else from \code{reps} resamples of the auctions.
+For a fit with \code{group}, \code{across = ~group} asks whether the kinds differ,
+after allowing for any preference. The fit's own estimates are compared, with
+equal weights: within each mix for \code{\link[=fpa_asymmetric]{fpa_asymmetric()}}, or once for all mixes
+if it is pooled or from \code{\link[=fpa_ml]{fpa_ml()}}. Their errors come from the likelihood's
+curvature, or else from \code{reps} resamples of the auctions.
 }
 
 \examples{

@@ -17,7 +17,7 @@ contract_fitters <- function(type = "sale") {
     grouped_ml = plain("fpa_ml", group = ~kind),
     fpa_gpv = plain("fpa_gpv"), fpa_ms = plain("fpa_ms"),
     fpa_tilt = plain("fpa_tilt"), fpa_aqr = plain("fpa_aqr", probs = 0:10 / 10),
-    fpa_local = plain("fpa_local"),
+    fpa_local = plain("fpa_local", bw = 0.3),
     fpa_asymmetric = plain("fpa_asymmetric", group = ~kind),
     affiliated = plain("fpa_asymmetric", affiliated = TRUE),
     fpa_interdependent = function(data) {

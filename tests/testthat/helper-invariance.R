@@ -44,7 +44,7 @@ invariance_fitters <- function() {
     adverse_selection = entrant("adverse_selection", delta = 0.3),
     hazard_game = entrant("hazard_game", strategy = game),
     fpa_ml = entrant("fpa_ml"),
-    grouped_ml = entrant("fpa_ml", group = ~kind, fixed = plain, cases = 1)
+    grouped_ml = entrant("fpa_ml", group = ~kind, fixed = plain)
   )
 }
 
@@ -57,8 +57,10 @@ invariance_options <- list(
   by = c(FALSE, TRUE), covariates = c("none", "additive", "log")
 )
 
+# Groups are counted from the rows.
 takes <- function(fitter, argument) {
-  argument %in% names(formals(fitter$name))
+  counted <- if (!is.null(fitter$own$group)) "bidders"
+  argument %in% setdiff(names(formals(fitter$name)), counted)
 }
 
 option_grid <- function(fitter) {
@@ -356,6 +358,10 @@ test_question <- function(test, ...) {
   function(fit, case) {
     result <- test(fit, ...)
     details <- result$details$statistic
+    # Groups are compared by resamples, which move with the order of the rows.
+    if (!is.null(fit$sample$mixes) && identical(test, test_equal_values)) {
+      return(list(`statistic error` = unname(result$statistic)))
+    }
     # Tests at each level come in the order of the levels.
     if (case$scale < 0 && !is.null(result$details$df)) {
       details <- rev(details)

@@ -254,7 +254,8 @@ test_that("predictions on the fit's own rows allow for repeated firms", {
 
 test_that("the warning of no convergence shows braces as they are", {
   withr::local_seed(1)
-  data <- transform(simulate_auctions(100, 3), region = "{north}")
+  data <- simulate_auctions(200, 3)
+  data$region <- c("{north}", "{south}")[1 + data$auction %% 2]
   fit <- fpa_ml(bid ~ 1, data, ~auction, by = ~region, heterogeneity = FALSE)
   fit$converged <- fit$curves[[1]]$model$converged <- FALSE
   expect_warning(announce_likelihood(fit), "region = {north}", fixed = TRUE)

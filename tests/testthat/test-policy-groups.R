@@ -89,7 +89,17 @@ test_that("groups with one distribution give the symmetric answers", {
       reserves <- c(middle, -type_sign(type) * Inf)
       own <- ask(counterfactual, reserve = reserves)
       split <- ask(counterfactual, reserve = reserves, mix = c(a = 1, b = 2))
-      for (name in columns) {
+      # Smoothing shortens the long winning tail of these steps, which only the
+      # symmetric answer makes up for.
+      stepped <- inherits(case[[1]], "fpa_iq")
+      if (stepped) {
+        raw <- ask(counterfactual, mix = c(a = 1, b = 2), smooth = FALSE)
+        expect_equal(
+          raw$bidder_surplus / own$bidder_surplus[2], 1,
+          tolerance = 0.01
+        )
+      }
+      for (name in setdiff(columns, if (stepped) "bidder_surplus")) {
         expect_equal(split[[name]], own[[name]], tolerance = 0.01, label = name)
       }
       expect_equal(
