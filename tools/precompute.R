@@ -31,6 +31,7 @@ essence <- function(file) {
 for (source in dir(vignettes, "[.]Rmd[.]orig$", full.names = TRUE)) {
   shipped <- sub("[.]orig$", "", source)
   knitr::opts_chunk$set(error = FALSE)
+  options(digits = 7, width = 80)
   fresh <- knitr::knit(
     source, basename(shipped),
     quiet = TRUE, envir = new.env()

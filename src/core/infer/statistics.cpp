@@ -16,6 +16,7 @@ void answer_probe(const Probe& probe, const ShapedCurve& curve,
       question == Question::kQuantile || question == Question::kMarkup;
   const std::size_t run =
       probe.x.size() / std::max<std::size_t>(drift.size(), 1);
+  if (run == 0) return;
   for (std::size_t i = 0; i < probe.x.size(); ++i) {
     if (i % 256 == 255) workers.poll();
     double x = probe.x[i];
