@@ -50,12 +50,13 @@ placeholder_note <- function(fit) {
     return(NULL)
   }
   negative <- any(fit$sample$bid[rows] < 0)
+  places <- as.integer(unique(input_row(fit$sample, rows)))
   paste0(
     count_of(length(rows), bid_word(fit)),
     if (length(rows) == 1) " is zero" else " are zero",
     if (negative) " or negative", ", in row", if (length(rows) > 1) "s", " ",
-    some_of(big(unique(input_row(fit$sample, rows)))), ". If that stands for ",
-    "no ", bid_word(fit), ", remove it from the data: it is fitted as one",
+    some_of(places), ". If that stands for no ", bid_word(fit),
+    ", remove it from the data: it is fitted as one",
     if (all(negative, fit$type == "procurement", fit$support[1] == -Inf)) {
       paste0(", and ", value_word(fit), "s have no bound at zero")
     },

@@ -29,7 +29,7 @@ capitalize <- function(text) {
 
 some_of <- function(items, most = 3) {
   if (length(items) > most + 1) {
-    items <- c(items[seq_len(most)], paste(length(items) - most, "more"))
+    items <- c(items[seq_len(most)], paste(big(length(items) - most), "more"))
   }
   if (length(items) == 1) {
     return(as.character(items))
