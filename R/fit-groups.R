@@ -20,6 +20,11 @@ kind_numbers <- function(fit) {
   match(as.character(fit$sample$keys$group), kind_names(fit))
 }
 
+# The names of the keys that come from `by`.
+by_names <- function(fit) {
+  setdiff(names(fit$sample$keys), unshared_keys(fit))
+}
+
 # Adds the named `preference`s, and the score `factor` of each group of bids.
 with_preference <- function(fit, preference, call) {
   sample <- fit$sample
