@@ -12,3 +12,4 @@
 #include "core/estimate/ml/mix.cpp"
 #include "core/estimate/ml/posterior.cpp"
 #include "core/estimate/ml/scoring.cpp"
+#include "core/estimate/ml/survey.cpp"

@@ -48,8 +48,8 @@ double normal_quantile(double p) {
                  (1 + t * (1.432788 + t * (0.189269 + t * 0.001308))) -
              t;
   for (int step = 0; step < 2; ++step) {
-    const double miss = (std::erfc(-z / std::sqrt(2.0)) / 2 - tail) *
-                        std::sqrt(2 * kHalfTurn) * std::exp(z * z / 2);
+    const double miss =
+        (normal_cdf(z) - tail) * std::sqrt(2 * kHalfTurn) * std::exp(z * z / 2);
     z -= miss / (1 + z * miss / 2);
   }
   return p < 0.5 ? z : -z;

@@ -13,6 +13,10 @@ namespace iqauction {
 double digamma(double x);
 double trigamma(double x);
 
+inline double normal_cdf(double z) {
+  return std::erfc(-z / std::sqrt(2.0)) / 2;
+}
+
 // The standard normal quantile, for 0 < p < 1.
 double normal_quantile(double p);
 

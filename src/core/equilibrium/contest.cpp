@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "core/base/column.h"
+#include "core/base/special.h"
 #include "core/equilibrium/asymmetric_path.h"
 
 namespace iqauction {
@@ -36,15 +37,15 @@ double total_count(const std::vector<BidderGroup>& groups) {
 std::vector<double> contest_clock(double bidders, double lowest, double longest,
                                   std::size_t steps) {
   constexpr double kEnd = 4.2;
-  const auto above = [](double t) { return std::erfc(t / std::sqrt(2.0)); };
-  const double outer = above(kEnd);
-  const double width = std::expm1(lowest / bidders) / (2 - 2 * outer);
+  const double outer = normal_cdf(-kEnd);
+  const double width = std::expm1(lowest / bidders) / (1 - 2 * outer);
   std::vector<double> clock{0};
   for (std::size_t i = 1; i <= steps; ++i) {
     const double t =
         kEnd * (1 - 2 * static_cast<double>(i) / static_cast<double>(steps));
     const double next =
-        i == steps ? lowest : bidders * std::log1p(width * (above(t) - outer));
+        i == steps ? lowest
+                   : bidders * std::log1p(width * (normal_cdf(-t) - outer));
     const double from = clock.back();
     const auto parts = static_cast<int>(std::ceil((from - next) / longest));
     for (int k = 1; k <= parts; ++k) {

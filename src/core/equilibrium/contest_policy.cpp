@@ -157,7 +157,7 @@ class Teams {
   void lay_grid() {
     const BidderGroup best = best_of(contest_.groups);
     std::vector<double> main = each_of(even_grid(-4, 4, 32), [&](double t) {
-      return best.at(std::log(std::erfc(-t / std::sqrt(2.0)) / 2)).value;
+      return best.at(std::log(normal_cdf(t))).value;
     });
     grid_ = even_grid(idle_, main[0], 4);
     grid_.insert(grid_.end(), main.begin() + 1, main.end());

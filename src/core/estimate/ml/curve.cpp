@@ -4,6 +4,8 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "core/base/special.h"
+
 namespace iqauction::ml {
 namespace {
 
@@ -43,13 +45,13 @@ Family spline_family() {
   constexpr Index kIntervals = 120;
   constexpr double kEnd = 4.2;
   constexpr double kWidth = 2 * kEnd / kIntervals;
-  const auto below = [](double t) { return std::erfc(-t / std::sqrt(2.0)); };
+  const double outer = normal_cdf(-kEnd);
   Family family;
   family.rank.resize(kIntervals + 1);
   Vector middle(kIntervals);
   for (Index i = 0; i <= kIntervals; ++i) {
     const double t = kWidth * static_cast<double>(i) - kEnd;
-    family.rank[i] = (below(t) - below(-kEnd)) / (below(kEnd) - below(-kEnd));
+    family.rank[i] = (normal_cdf(t) - outer) / (normal_cdf(kEnd) - outer);
     if (i < kIntervals) middle[i] = std::asinh(t + kWidth / 2);
   }
   family.rank[kIntervals] = 1;
