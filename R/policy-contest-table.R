@@ -17,11 +17,7 @@ contest_units <- function(contests, rules) {
     by <- x$keys[!names(x$keys) %in% c("bidders", "mix", "n_bidders")]
     paste(c(x$rows, lapply(by, as.character)), collapse = "\r")
   }, "")
-  whole <- vapply(contests, function(x) {
-    all(has_answers(x), vapply(x$lineups, function(lineup) {
-      sum(lineup$count) > 1 || all(lineup$reserves > -Inf)
-    }, NA)[-length(x$lineups)])
-  }, NA)
+  whole <- vapply(contests, function(x) all(has_answers(x, all)), NA)
   unname(split(which(whole), factor(label[whole], unique(label[whole]))))
 }
 

@@ -79,11 +79,8 @@ group_contests <- function(fit, rules, newdata, smooth, call) {
   cases <- target_cases(needed, bids, NULL, smooth, call)
   names(cases) <- vapply(cases, case_name, "")
 
-  market <- if (asked) {
-    label_rows(c(list(0 * sources), fit$sample$keys[-(1:3)]))
-  } else {
-    sample_markets(fit$sample)
-  }
+  by <- label_rows(c(list(0 * sources), fit$sample$keys[by_names(fit)]))
+  market <- if (asked) by else sample_markets(fit$sample)
   kind <- kind_numbers(fit)
   size <- per_group(fit, count_bids) / fit$sample$keys$bidders
   meetings <- unname(split(targets, market[groups]))
@@ -99,7 +96,7 @@ group_contests <- function(fit, rules, newdata, smooth, call) {
       row <- if (!is.na(row)) row
       keys$bidders <- as.integer(sum(counts))
       keys$mix <- mix_name(counts, rules$kinds)
-      from <- kind_sources(fit, rules, counts, own, sources, kind, call)
+      from <- kind_sources(fit, rules, counts, own, sources, kind, by, call)
       list(
         keys = keys, rows = row, counts = counts, auctions = sum(size[own]),
         cases = unname(cases[paste0(from, ":", row)]), centred = asked
@@ -115,12 +112,8 @@ case_name <- function(case) {
 # The groups of bids whose values each kind has, in a mix with these `counts`
 # that stands for the groups `own`. Any will do for a kind that does not bid.
 # One curve of a likelihood has the values of all kinds.
-kind_sources <- function(fit, rules, counts, own, sources, kind, call) {
-  known <- own
-  if (!is.null(fit$leaders)) {
-    by <- label_rows(c(list(0 * kind), fit$sample$keys[-(1:3)]))
-    known <- c(own, which(by == by[own[1]]))
-  }
+kind_sources <- function(fit, rules, counts, own, sources, kind, by, call) {
+  known <- c(own, if (!is.null(fit$leaders)) which(by == by[own[1]]))
   from <- sources[known][match(seq_along(counts), kind[known])]
   for (k in which(is.na(from) & pmax(counts, counts + rules$add) > 0)) {
     cli::cli_abort(
@@ -180,10 +173,10 @@ with_reserves <- function(contest, reserve, outside, call, at = numeric()) {
 }
 
 # Whether each setting leaves a question with an answer: enough firms to merge,
-# and two bidders or a reserve.
-has_answers <- function(contest) {
+# and two bidders or a reserve, `among` any or all of those asked about.
+has_answers <- function(contest, among = any) {
   vapply(contest$lineups[-length(contest$lineups)], function(lineup) {
     all(lineup$count >= 0) &&
-      (sum(lineup$count) > 1 || any(lineup$reserves > -Inf))
+      (sum(lineup$count) > 1 || among(lineup$reserves > -Inf))
   }, NA)
 }

@@ -122,7 +122,7 @@ resampled_draws <- function(fit, contests, reps, measure) {
     length(cases) * length(type_ranks) * reps, 2e8,
     "tabulated values times `reps`", NULL
   )
-  tables <- resampled_policies(fit, cases, reps)
+  tables <- resampled_policies(fit, cases, reps, resampling_units(fit$sample))
   names(tables) <- unique(names)
   cli::cli_progress_bar("Solving resamples", total = length(contests) * reps)
   bar <- environment()

@@ -6,16 +6,17 @@ policy_draws <- function(fit, cases, request) {
   if (mean_request(fit, request, NULL)$interval == "asymptotic") {
     return(likelihood_draws(fit, cases))
   }
-  few <- note_few_units(fit, cases, resampling_units(fit$sample))
+  units <- resampling_units(fit$sample)
+  few <- note_few_units(fit, cases, units)
   Map(function(case, own) {
     deviation <- deviations(own$draws)
     deviation[few[case$group]] <- NA
     list(centre = own$centre, deviation = deviation)
-  }, cases, resampled_policies(fit, cases, request$reps))
+  }, cases, resampled_policies(fit, cases, request$reps, units))
 }
 
 # The same with the `draws` themselves.
-resampled_policies <- function(fit, cases, reps) {
+resampled_policies <- function(fit, cases, reps, units) {
   centre <- centre_fit(fit) %||% fit
   sample <- fit$sample
   # The cases of one target are next to each other, and share a market.
@@ -25,8 +26,7 @@ resampled_policies <- function(fit, cases, reps) {
   middle <- unlist(recursive = FALSE, measure_probes(
     probes, list(curves = centre$curves, bids = own_bids(sample))
   ))
-  plan <- resample_plan(resampling_units(sample))
-  draws <- replicate_probes(centre, plan, reps, probes)
+  draws <- replicate_probes(centre, resample_plan(units), reps, probes)
   columns <- split(seq_len(ncol(draws)), rep(seq_along(cases), lengths(middle)))
   Map(function(centre, own) {
     list(centre = centre, draws = draws[, own, drop = FALSE])

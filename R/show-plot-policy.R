@@ -16,7 +16,7 @@ plot_preference <- function(fit, preference, request, call) {
   parts <- contest_parts(fit, contests, rules, request, call, columns)
   table <- bind_targets(lapply(parts, part_table, request))
   long <- preference_lines(table, fit)
-  by <- setdiff(names(fit$sample$keys), unshared_keys(fit))
+  by <- by_names(fit)
   long$.panel <- if (length(by) > 0) group_labels(long[by])
   ggplot2::ggplot(long, ggplot2::aes(
     100 * .data$preference, .data$estimate,
@@ -98,7 +98,7 @@ preference_lines <- function(table, fit) {
 
 # A line for each `by` group, from gain_table().
 contest_gain_plot <- function(table, fit, band) {
-  by <- setdiff(names(fit$sample$keys), unshared_keys(fit))
+  by <- by_names(fit)
   ggplot2::ggplot(table, ggplot2::aes(.data$reserve, .data$gain)) +
     (if (NROW(band) > 0) {
       ggplot2::geom_ribbon(
