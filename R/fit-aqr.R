@@ -25,7 +25,8 @@
 #' `.rank`.
 #'
 #' Intervals resample auctions, and take one Newton step from the fit. They are
-#' centred on a fit with 0.6 times the bandwidth, or less among the weakest
+#' centred on a fit with 0.6 times the bandwidth. That is cut to 0.25 where a
+#' group has 160 bids for each coefficient, and further among the weakest
 #' winning bids. [test_constant_slopes()] tests whether homogenization would
 #' have done.
 #'

@@ -81,7 +81,10 @@ centre_bandwidth <- function(curve, bandwidth) {
     weaker <- abs(curve$model$levels - auction$anchor)^auction$power
     bandwidth <- pmin(bandwidth, pmax(weaker, least_winners / curve$n))
   }
-  0.6 * bandwidth
+  # The widest windows go to samples that by chance hide the curve's bends, and
+  # 0.6 of one still spans nearly all levels. So none may span more than half,
+  # unless the bids are too few for the standard errors to hold.
+  pmin(0.6 * bandwidth, max(0.25, 40 * nrow(curve$model$bid) / curve$n))
 }
 
 #' Coefficients of an augmented quantile regression

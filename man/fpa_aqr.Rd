@@ -111,7 +111,8 @@ between the fitted levels. \link[=augment.auction_fit]{augment()} adds each bid'
 \code{.rank}.
 
 Intervals resample auctions, and take one Newton step from the fit. They are
-centred on a fit with 0.6 times the bandwidth, or less among the weakest
+centred on a fit with 0.6 times the bandwidth. That is cut to 0.25 where a
+group has 160 bids for each coefficient, and further among the weakest
 winning bids. \code{\link[=test_constant_slopes]{test_constant_slopes()}} tests whether homogenization would
 have done.
 }
