@@ -64,3 +64,19 @@ test_that("errors of coefficients add up over batches of auctions", {
   expect_equal(errors$sd, sqrt(colSums(whole^2)))
   expect_equal(errors$covariance[[2]], crossprod(whole[, c(2, 7, 12)]))
 })
+
+test_that("a very wide window does not carry its bias into the intervals", {
+  withr::local_seed(1)
+  # Against one rival, a bid is the mean of the values below its rank.
+  value <- function(a) 100 + 30 * a - 30 * a^2 + 20 * a^3
+  rank <- sample(stats::ppoints(4000))
+  data <- data.frame(
+    auction = rep(1:2000, each = 2),
+    bid = 100 + 15 * rank - 10 * rank^2 + 5 * rank^3
+  )
+  fit <- fpa_aqr(bid ~ 1, data, ~auction, bw = 0.75, probs = 0:20 / 20)
+  result <- value_quantile(fit, 0.65, level = 0.95, reps = 199)
+  expect_gt(result$estimate - value(0.65), 3 * result$std.error)
+  expect_lt(result$conf.low, value(0.65))
+  expect_gt(result$conf.high, value(0.65))
+})
