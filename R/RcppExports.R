@@ -205,6 +205,14 @@ cpp_ml_posterior <- function(factor, par, group, threads) {
     .Call(`_iqauction_cpp_ml_posterior`, factor, par, group, threads)
 }
 
+cpp_ml_lots <- function(lots, pooled, threads) {
+    .Call(`_iqauction_cpp_ml_lots`, lots, pooled, threads)
+}
+
+cpp_ml_standing <- function(lots, par, top, threads) {
+    .Call(`_iqauction_cpp_ml_standing`, lots, par, top, threads)
+}
+
 cpp_market <- function(curve, smoother, unseen, steep) {
     .Call(`_iqauction_cpp_market`, curve, smoother, unseen, steep)
 }

@@ -54,9 +54,14 @@ note_unreached <- function(fit, targets, parts, request) {
     share <- vapply(targets[count > 0], `[[`, numeric(1), "weak")
     inform(paste0(
       if (is.null(request)) "Do not rely on " else "No interval for ",
-      count_of(sum(count), "estimate"), " among ", weak_types(fit, share),
-      ". Those types won fewer than ", least_winners, " auctions, and only ",
-      "winning bids are seen."
+      count_of(sum(count), "estimate"), if (inherits(fit, "ascending")) {
+        paste(" in a tail where fewer than", least_winners, "prices lie.")
+      } else {
+        paste0(
+          " among ", weak_types(fit, share), ". Those types won fewer than ",
+          least_winners, " auctions, and only winning bids are seen."
+        )
+      }
     ))
   }
 }

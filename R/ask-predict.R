@@ -80,6 +80,8 @@ new_results <- function(fit, newdata, smoothing, call) {
     note_extrapolation(fit, x, which(!is.na(own$value)))
   } else if (isTRUE(fit$heterogeneous)) {
     own <- new_posterior(fit, new, newdata, call)
+  } else if (is_itemized(fit)) {
+    own <- new_standing(fit, new, newdata, call)
   } else {
     own <- list(value = shifted_values(fit, new, smoothing))
   }
@@ -96,6 +98,7 @@ new_results <- function(fit, newdata, smoothing, call) {
   results$.rank <- if (is_conditional(fit)) replace(own$rank, lost, NA)
   results$.heterogeneity <- own$factor
   results$.gross <- own$gross
+  results$.winner_value <- own$winner
   results
 }
 
@@ -118,6 +121,23 @@ new_posterior <- function(fit, new, newdata, call) {
   own <- bid_posterior(fit, bids, new$group, label)
   own$value <- apply_shift(own$value, new$shift, sample$logged)
   own
+}
+
+# bid_standing() for the `new` bids, in their own units.
+new_standing <- function(fit, new, newdata, call) {
+  sample <- fit$sample
+  if (!is.null(sample$reserve)) {
+    fitted <- unique(sample$reserve[used_rows(sample)])
+    new$reserve <- new_reserves(sample, newdata, call) %||%
+      if (length(fitted) == 1) rep(fitted, nrow(newdata))
+    if (is.null(new$reserve)) {
+      name <- c(all.vars(sample$specs$reserve), ".reserve")[1]
+      stop_absent(name, newdata, "newdata", call)
+    }
+    new$entered <- ifelse(at_reserve(new$bid, new$reserve), 1, NA)
+  }
+  own <- bid_standing(fit, new)
+  lapply(own[names(own) != "share"], apply_shift, new$shift, sample$logged)
 }
 
 shifted_values <- function(fit, new, smoothing) {
@@ -211,6 +231,11 @@ new_bidders <- function(sample, input, call) {
     sample$bidders
   } else {
     new_spec(sample, "bidders", input$data, call)
+  }
+  # Potential bidders were counted as the most in any auction.
+  if (!is.null(sample$reserve) && is.null(sample$specs$bidders) &&
+        length(unique(sample$keys$bidders)) == 1) {
+    stated <- stated %||% sample$keys$bidders[1]
   }
   auction <- new_spec(sample, "auction", input$data, call)
   if (is.null(stated) && is.null(auction)) {

@@ -15,6 +15,21 @@ check_textbook <- function(fit, what, call = caller_env()) {
   }
 }
 
+# Refuses a question about markups unless bidders shade their bids.
+check_shaded <- function(fit, call) {
+  if (inherits(fit, "ascending")) {
+    cli::cli_abort(
+      c(
+        "In an ascending auction bidders stay in up to their {value_word(fit)}s,
+         so there are no markups.",
+        i = "For what winners keep, see {.code bidder_surplus} in
+             {.fn counterfactual}."
+      ),
+      call = call
+    )
+  }
+}
+
 check_fit <- function(fit, arg = caller_arg(fit), call = caller_env()) {
   if (!inherits(fit, "auction_fit")) {
     stop_argument(fit, "a fit from a function such as `fpa_iq()`", arg, call)

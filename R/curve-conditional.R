@@ -35,10 +35,16 @@ check_unconditional <- function(fit, what, call = caller_env()) {
 check_independent <- function(fit, what, call = caller_env()) {
   check_textbook(fit, what, call)
   check_unconditional(fit, what, call)
-  if (isTRUE(fit$heterogeneous)) {
+  if (isTRUE(fit$heterogeneous) || is_itemized(fit)) {
     cli::cli_abort(
       c(
-        "{what} takes bids to be independent, and this fit does not.",
+        if (inherits(fit, "ascending")) {
+          "{what} is for first-price bids, and not for closing prices."
+        } else if (is_itemized(fit)) {
+          "{what} is not for a fit from {.fn fpa_ml} with a {.arg reserve}."
+        } else {
+          "{what} takes bids to be independent, and this fit does not."
+        },
         i = "To judge its model, see {.code plot(fit, \"fit\")}."
       ),
       call = call

@@ -13,10 +13,21 @@
 # Where bidders differ, the model is of one `kind` in a `mix`. Its `par` then
 # has the terms of each kind in turn, and last the means in that mix of what the
 # factors add to the level and to the log slope.
+#
+# A curve stops at its model's `reserve`, and its bids are those under it. If
+# auctions had others too, `reserves` has some `amount`s with their `weight`s.
+# In a `truthful` model, types bid their values.
 
 # `like` has the `auction`, `support` and number `n` of bids.
 ml_curve <- function(model, like,
                      path = model_paths(model, like$auction)[[1]]) {
+  if (!is.null(model$reserve)) {
+    like$auction <- under_reserve(like$auction, path, model$reserve)
+    path <- reserved_path(path, like$auction)
+  }
+  if (isTRUE(model$truthful)) {
+    path$bid <- path$value
+  }
   size <- length(path$level)
   edge <- sample_rank(like$auction, path$level) * like$n
   bids <- clamp(path$bid, like$support)
@@ -36,6 +47,45 @@ ml_curve <- function(model, like,
   curve$model <- model
   curve$sees_factor <- like$sees_factor
   curve
+}
+
+# `auction` with a `reserve`, and the share of the types on `path` below it.
+under_reserve <- function(auction, path, reserve) {
+  level <- interpolate(path$value, path$level, reserve)
+  auction$reserve <- reserve
+  auction$screened <- min(abs(level - auction$anchor), 1 - 1e-4)
+  auction
+}
+
+# The types on a `path` with no reserve who meet that of `auction`, and their
+# bids. A type takes on a part of the gap between the reserve and what the
+# weakest of them would have bid.
+reserved_path <- function(path, auction) {
+  if (auction$screened == 0) {
+    return(path)
+  }
+  level <- abs(auction$anchor - auction$screened)
+  distance <- abs(path$level - auction$anchor)
+  gap <- auction$reserve - interpolate(path$level, path$bid, level)
+  kept <- distance > auction$screened + 1e-9
+  bid <- path$bid[kept] + gap * (auction$screened / distance[kept])^auction$rivals
+  join <- if (auction$anchor == 0) c else function(edge, rest) c(rest, edge)
+  value <- interpolate(path$level, path$value, level)
+  list(
+    level = join(level, path$level[kept]),
+    value = join(value, path$value[kept]), bid = sort(join(value, bid))
+  )
+}
+
+# The mean of the values that are stronger than each of `at`.
+mean_beyond <- function(curve, at) {
+  sign <- markup_sign(curve$auction)
+  face <- if (sign > 0) identity else rev
+  value <- face(clamp(curve$path$value, curve$support))
+  mass <- face(diff(curve$path$level))
+  beyond <- function(x) rev(cumsum(rev(x)))
+  mean <- c(beyond(mass * midpoints(value)) / beyond(mass), last(value))
+  at_least_bid(interpolate(sign * value, mean, sign * at), at, curve)
 }
 
 # `par` with the means of a mix added to each kind's terms, or left out if it is
@@ -155,6 +205,15 @@ path_mean <- function(curve, f, among = TRUE, nodes = node_paths(curve)) {
 
 # The model's mean markup and markup rate.
 model_markups <- function(curve, among = TRUE) {
+  reserves <- curve$model$reserves
+  if (!is.null(reserves) && isTRUE(among)) {
+    free <- model_paths(curve$model, curve$auction)[[1]]
+    each <- vapply(reserves$amount, function(reserve) {
+      model <- with_fields(curve$model, list(reserve = reserve, reserves = NULL))
+      model_markups(ml_curve(model, curve, free))
+    }, numeric(2))
+    return(c(each %*% reserves$weight))
+  }
   nodes <- node_paths(curve)
   markup <- function(path) abs(clamp(path$value, curve$support) - path$bid)
   rate <- function(path) markup(path) / pmax(path$bid, 1e-300)

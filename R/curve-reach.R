@@ -24,14 +24,27 @@ weak_share <- function(curve, count = least_winners) {
   if (!sees_winners(curve)) {
     return(0)
   }
-  min(count / count_lots(curve), 1)^(1 / curve$auction$power)
+  share <- min(count / count_lots(curve), 1)
+  if (isTRUE(curve$model$truthful)) {
+    return(stats::qbeta(share, curve$auction$bidders - 1, 2))
+  }
+  share^(1 / curve$auction$power)
 }
 
-# The same for a target. A pool reaches as far as the best of its groups.
-target_weak_share <- function(fit, target, count = least_winners) {
+# The share of strongest types who set just `count` closing prices.
+strong_share <- function(curve, count = least_winners) {
+  if (!isTRUE(curve$model$truthful)) {
+    return(0)
+  }
+  stats::qbeta(min(count / count_lots(curve), 1), 2, curve$auction$bidders - 1)
+}
+
+# Either `share` for a target. A pool reaches as far as the best of its groups.
+target_weak_share <- function(fit, target, count = least_winners,
+                              share = weak_share) {
   pool <- Find(function(pool) target$group %in% pool, fit$pools)
   curves <- c(list(target$curve), fit$curves[pool])
-  min(vapply(curves, weak_share, numeric(1), count))
+  min(vapply(curves, share, numeric(1), count))
 }
 
 # Adds to a target its `weak` share for the question `name`, and whether each
@@ -48,8 +61,10 @@ with_reach <- function(fit, target, name, points) {
   if (questions[[name]]$input != "level") {
     level[!is.na(level)] <- curve_cdf(curve, level[!is.na(level)])
   }
+  distance <- abs(level - curve$auction$anchor)
+  strong <- target_weak_share(fit, target, share = strong_share)
   target$unreached <- !is.na(level) &
-    abs(level - curve$auction$anchor) < target$weak - rank_fuzz
+    (distance < target$weak - rank_fuzz | distance > 1 - strong)
   target
 }
 

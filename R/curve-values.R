@@ -50,6 +50,11 @@ bid_results <- function(fit, smoothing) {
   results$.mix <- sample$mixes$row
   results$.heterogeneity <- fit$posterior$factor
   results$.gross <- fit$posterior$gross
+  if (!is.null(fit$posterior$winner)) {
+    results$.winner_value <- apply_shift(
+      fit$posterior$winner, sample$homogenization$shift, sample$logged
+    )
+  }
   results
 }
 

@@ -37,10 +37,11 @@ check_support <- function(support, call) {
 # lacks takes its default. A `conditional` fitter models the covariates itself.
 # Unless bidders are `counted`, their number is NA. `rivalry` is for fitters
 # that match each bid with its rivals; see sample-mix.R. A `robust` fitter
-# keeps gross errors from swaying the slopes.
+# keeps gross errors from swaying the slopes. For `itemized`, see sample-lots.R.
+# The bids of a `closing` fitter are those of ascending auctions.
 begin_fit <- function(class, method, call, subset, frame, ...,
                       conditional = FALSE, counted = TRUE, rivalry = NULL,
-                      robust = FALSE) {
+                      robust = FALSE, itemized = FALSE, closing = FALSE) {
   if (eval(quote(missing(x)), frame)) {
     cli::cli_abort("The first argument, the bids, is missing.", call = frame)
   }
@@ -56,8 +57,11 @@ begin_fit <- function(class, method, call, subset, frame, ...,
     rivals = choice("rivals", c("known", "unknown")),
     crra = frame$crra %||% 0, all_awarded = frame$all_awarded %||% FALSE,
     reserve = specs$reserve, counted = counted, rivalry = rivalry,
-    robust = robust
+    robust = robust, itemized = itemized, closing = closing
   ), frame)
+  if (closing && is.null(specs$firm)) {
+    rules$observed <- "winning"
+  }
   check_flag(rules$all_awarded, "all_awarded", frame)
   trim <- check_trim(frame$trim, frame)
   support <- check_support(frame$support, frame)
@@ -198,6 +202,10 @@ per_group <- function(fit, f) {
 # The number of bids that a curve rests on.
 count_bids <- function(curve) {
   curve$size %||% count_kept(curve)
+}
+
+is_likelihood <- function(fit) {
+  inherits(fit, c("fpa_ml", "ascending"))
 }
 
 has_covariates <- function(fit) {

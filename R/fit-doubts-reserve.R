@@ -57,7 +57,7 @@ reserve_doubt <- function(fit) {
         "not. Slopes come from the reserve, so this effect stays in the bids,",
         "and passes for private information."
       ),
-      i = "Put it in `by`, in a few bands if it is continuous."
+      i = "`fpa_ml()` estimates such slopes. Or put it in `by`, in a few bands."
     )
   }
 }

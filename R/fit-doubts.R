@@ -6,7 +6,7 @@ with_warnings <- function(fit) {
   sample <- fit$sample
   doubts <- list()
   doubts$winning <- winning_doubt(fit)
-  if (!is.null(sample$homogenization) && is.null(sample$reserve)) {
+  if (!is.null(sample$homogenization) && !has_one_reserve(sample)) {
     doubts$nested <- nested_in_auctions(sample) %||% nested_in_counts(fit)
   } else if (!is.null(sample$homogenization)) {
     fit$inert <- inert_covariates(sample)
@@ -73,7 +73,7 @@ nested_in_counts <- function(fit) {
   }
   group <- sample$group[used_rows(sample)]
   sets <- key_sets(sample$keys, rival_keys(fit))
-  set <- rep(seq_along(sets), lengths(sets))[order(unlist(sets))]
+  set <- set_numbers(sets)
   levels <- term_levels(record)
   apart <- stats::ave(record$scale, set, FUN = function(x) length(unique(x)))
   if (any(apart > 1)) {

@@ -15,6 +15,13 @@ check_kinds <- function(group, preference, call) {
       call = call
     )
   }
+  if (!is.null(group) && !is.null(call$reserve)) {
+    cli::cli_abort(
+      "{.arg group} can't be combined with a {.arg reserve}, which hides how many
+       of each kind might have bid.",
+      call = call
+    )
+  }
   if (!is.null(group) && !is.null(call$bidders)) {
     cli::cli_abort(
       "With {.arg group}, the bidders of each kind are counted from the rows.

@@ -30,9 +30,12 @@ own_notes.fpa_ml <- function(fit) { # nolint: object_name_linter.
     },
     blind_note(fit), factor_note(fit), coarse_note(fit), copies_note(fit),
     gross_note(fit), outside_note(fit), tail_note(fit), scatter_note(fit),
-    search_note(fit)
+    rounding_note(fit), search_note(fit)
   )
 }
+
+#' @export
+own_notes.ascending <- own_notes.fpa_ml # nolint: object_name_linter.
 
 likelihood_header <- function(fit) {
   if (isTRUE(fit$heterogeneous)) {
@@ -42,7 +45,7 @@ likelihood_header <- function(fit) {
 }
 
 blind_note <- function(fit) {
-  if (!is.null(fit$blind)) {
+  if (!is.null(fit$blind) && !inherits(fit, "ascending")) {
     paste(
       "Fitted without unobserved heterogeneity, which can't be identified",
       fit$blind
@@ -174,6 +177,17 @@ scatter_note <- function(fit) {
   }
 }
 
+rounding_note <- function(fit) {
+  bids <- if (is_itemized(fit)) fit$sample$bid[used_rows(fit$sample)]
+  distinct <- length(unique(bids))
+  if (distinct < min(sqrt(length(bids)), 50)) {
+    paste0(
+      capitalize(bid_word(fit)), "s take only ", distinct, " values. Rounding ",
+      "that coarse biases the estimates, and intervals do not allow for it."
+    )
+  }
+}
+
 search_note <- function(fit) {
   if (!fit$converged) {
     failed <- per_group(fit, function(curve) curve$model$converged) == 0
@@ -183,6 +197,6 @@ search_note <- function(fit) {
       ". Look for gross errors, heavy ties and missing covariates."
     ))
   }
-  steps <- sum(unlist(lapply(fit$factors, `[[`, "iterations")))
+  steps <- sum(unlist(lapply(fit$factors, `[[`, "iterations")), fit$iterations)
   paste0("Converged", if (steps > 0) paste(" in", count_of(steps, "step")), ".")
 }

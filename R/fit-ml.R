@@ -10,7 +10,7 @@
 #' A bidder's value (cost, in procurement) is a private part times a factor that
 #' all bidders in the auction see, or the sum of the two if the bid is not in
 #' logs. The private parts are independent of each other and of the factor.
-#' Bidders know how many rivals they face, and meet no binding reserve. They are
+#' Bidders know how many rivals they face. They are
 #' symmetric unless there is a `group`. All bidder counts share the factor's
 #' distribution, which is a spline. Each count has its own private part, shrunk
 #' towards a common one as far as the data allow, so thin counts borrow
@@ -37,6 +37,28 @@
 #' their values. It takes all bids, `auction`, at most 10 groups and 100 bidders
 #' in an auction. With heterogeneity, a `preference` needs `log(bid)`.
 #' [counterfactual()] gives the effects of other preferences, mixes and mergers.
+#'
+#' @section Reserves:
+#' Each auction can have its own `reserve`, which must say nothing about the
+#' values beyond what the covariates do. `bidders` then counts potential
+#' bidders; by default it is the most bids in any auction. The record can have
+#' all bids or the winner's. An auction that drew no bid is a row with a missing
+#' bid, and with its reserve and covariates. If there is no such row, those
+#' auctions are taken to be unrecorded, unless `all_awarded` is `TRUE`.
+#'
+#' A reserve selects the bids, so least squares on them is biased. The slopes
+#' are instead estimated with the curves, for each `by` group apart and for at
+#' most 1,000 columns; see [homogenization()]. Covariates and reserves must be
+#' the same for all bids in an auction. Nothing is claimed beyond the laxest
+#' homogenized reserve. [bid_function()] and the plots of bids are for that
+#' reserve, [fitted()][fitted.auction_fit] uses each auction's own, and
+#' [counterfactual()] tries others.
+#'
+#' Heterogeneity is not estimated with a reserve. A seller who sees the factor
+#' moves the reserve with it, one who does not leaves it alone, and the data do
+#' not say which. If the reserve reflects all of it, add `log(reserve)` as a
+#' covariate. [test_independence()] shows whether any is left. `group` is
+#' refused too.
 #'
 #' @section Without heterogeneity:
 #' Symmetric bids are then independent, and are counted in cells between some of
@@ -77,6 +99,9 @@
 #'   formula such as `~size`, or a vector with an entry per bid.
 #' @param preference `NULL`, or the bid preference that was in force, as a named
 #'   number such as `c(small = 0.05)`; see [fpa_asymmetric()].
+#' @param reserve The reserve price, or price ceiling in procurement: a number,
+#'   a one-sided formula such as `~reserve`, a vector with an entry per row, or
+#'   `NULL` for none.
 #' @return An object of class `c("fpa_ml", "auction_fit")`, to be read like one
 #'   from [fpa_iq()]. Its element `converged` is `TRUE` if every search did.
 #' @references
@@ -103,7 +128,7 @@ fpa_ml <- function(x, data = NULL, auction = NULL, bidders = NULL,
                    subset = NULL, support = NULL,
                    observed = c("all", "winning"), crra = 0,
                    heterogeneity = "auto", ..., firm = NULL, group = NULL,
-                   preference = NULL) {
+                   preference = NULL, reserve = NULL, all_awarded = FALSE) {
   check_no_dots(...)
   call <- environment()
   if (!rlang::is_bool(heterogeneity) && !identical(heterogeneity, "auto")) {
@@ -114,14 +139,19 @@ fpa_ml <- function(x, data = NULL, auction = NULL, bidders = NULL,
     "fpa_ml", "Equilibrium-likelihood", match.call(), rlang::enquo(subset),
     call,
     kernel = "triweight", bandwidth_free = TRUE, one_distribution = FALSE,
-    robust = TRUE,
+    robust = TRUE, itemized = !is.null(reserve),
     rivalry = if (!is.null(group)) list(least = 0, whole = FALSE, joint = TRUE)
   )
   blind <- blind_record(fit)
   if (isTRUE(heterogeneity) && !is.null(blind)) {
     cli::cli_abort(c(
       paste("Unobserved heterogeneity can't be identified", blind),
-      i = "It needs rival bids, and {.arg auction} to say which they are."
+      i = if (is.null(reserve)) {
+        "It needs rival bids, and {.arg auction} to say which they are."
+      } else {
+        "If the reserve reflects all of it, make it a covariate too. If it
+         seldom binds, leave it out."
+      }
     ))
   }
   fit$heterogeneous <- is.null(blind) && !isFALSE(heterogeneity)
@@ -138,6 +168,8 @@ blind_record <- function(fit) {
   sample <- fit$sample
   if (fit$observed == "winning") {
     "from winning bids only."
+  } else if (!is.null(sample$reserve)) {
+    "with a `reserve`, since the data do not say how far the reserve reflects it."
   } else if (is.null(sample$auction)) {
     "without `auction`."
   } else if (!anyDuplicated(some_rows(sample$auction, used_rows(sample)))) {
@@ -147,6 +179,9 @@ blind_record <- function(fit) {
 
 # The sets of groups that are fitted together.
 likelihood_sets <- function(fit) {
+  if (is_itemized(fit)) {
+    return(lot_sets(fit$sample$keys, fit$sample$homogenization$scheme))
+  }
   key_sets(fit$sample$keys, unshared_keys(fit))
 }
 
@@ -160,6 +195,9 @@ least_contests <- 30
 least_distinct <- 5
 
 check_enough <- function(fit, bids, call) {
+  if (inherits(fit, "ascending")) {
+    bids$group <- replace(row_groups(bids), which(fit$sample$entered == 1), NA)
+  }
   amounts <- split_groups(bids$bid, bids)
   auctions <- if (fits_auctions(fit)) split_groups(bids$auction, bids)
   sets <- likelihood_sets(fit)
@@ -177,7 +215,7 @@ check_enough <- function(fit, bids, call) {
   }
   where <- if (length(sets) > 1) {
     keys <- take_rows(fit$sample$keys, sets[[short[1]]][1])
-    keys[unshared_keys(fit)] <- NULL
+    keys[if (length(sets) < nrow(fit$sample$keys)) unshared_keys(fit)] <- NULL
     paste(" with", literal(group_labels(keys)))
   }
   problem <- if (fits_auctions(fit)) {
@@ -193,7 +231,7 @@ check_enough <- function(fit, bids, call) {
       }
     )
   } else {
-    paste0("Too few different bids", where, ": it takes ", least, ".")
+    paste0("Too few different ", bid_word(fit), "s", where, ": it takes ", least, ".")
   }
   stop_groups(problem, unlist(sets[short]), call)
 }
@@ -204,8 +242,12 @@ with_likelihood <- function(fit, call) {
   check_enough(fit, bids, call)
   fit$copies <- if (fit$heterogeneous) copied_rows(fit$sample)
   check_scale(some_rows(bids$bid, used_rows(fit$sample)), call)
-  found <- rlang::try_fetch(
-    likelihood_fits(fit, bids),
+  fit <- rlang::try_fetch(
+    if (is_itemized(fit)) {
+      with_lot_likelihood(fit, call)
+    } else {
+      with_fields(fit, likelihood_fits(fit, bids))
+    },
     `std::domain_error` = function(error) {
       cli::cli_abort(
         c(
@@ -216,7 +258,7 @@ with_likelihood <- function(fit, call) {
       )
     }
   )
-  fit[c("curves", "factors")] <- found[c("curves", "factors")]
+  bids <- own_bids(fit$sample)
   fit$converged <- all(per_group(fit, function(x) x$model$converged) == 1)
   if (fit$heterogeneous) {
     fit$posterior <- bid_posterior(fit, bids$bid, bids$group, bids$auction)
@@ -225,6 +267,7 @@ with_likelihood <- function(fit, call) {
     pseudo_values(fit, bids$bid, bids$group, NULL)
   fit$curves <- Map(function(curve, values) {
     bounds <- fit$support
+    values <- values[!is.na(values)]
     curve$clipped <- c(sum(values <= bounds[1]), sum(values >= bounds[2]))
     curve
   }, fit$curves, split_groups(values, bids))
@@ -250,7 +293,7 @@ pool_likelihood <- function(fit, call) {
   fit <- with_likelihood(fit, call)
   fit$leaders <- largest_of_pools(fit)
   # Its own methods come first, since it is no average of the counts' curves.
-  class(fit) <- c("fpa_ml", "pooled_fit", "auction_fit")
+  class(fit) <- c(fitter_name(fit), "pooled_fit", "auction_fit")
   announce_likelihood(fit)
   fit
 }

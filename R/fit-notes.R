@@ -7,7 +7,7 @@ fit_notes <- function(fit) {
     sample_notes(fit), trim_note(fit), trimmed_types_note(fit),
     support_notes(fit), clipping_note(fit), thin_note(fit),
     # A likelihood allows for both, and has its own notes.
-    if (!inherits(fit, "fpa_ml")) c(ties_note(fit), extreme_note(fit)),
+    if (!is_likelihood(fit)) c(ties_note(fit), extreme_note(fit)),
     own_notes(fit)
   )
 }

@@ -48,7 +48,7 @@ pool_bidders <- function(fit) {
   }
   fit$pools <- key_sets(keys, rival_keys(fit))
   check_one_scale(fit, fit$pools, "Pooling", environment())
-  if (inherits(fit, "fpa_ml")) {
+  if (is_likelihood(fit)) {
     return(pool_likelihood(fit, environment()))
   }
   fit$few <- has_few_auctions(fit)

@@ -34,12 +34,15 @@ records_empty <- function(sample) {
 
 check_participation <- function(fit, call) {
   sample <- fit$sample
-  if (is.null(sample$reserve)) {
+  # The share of prices that are at the reserve shows how many it keeps out.
+  if (is.null(sample$reserve) || identical(sample$record, "price")) {
     return(invisible())
   }
   busiest <- vapply(split_groups(sample$entered, sample), max, numeric(1))
   blind <- !records_empty(sample) & busiest == 1
-  if (fit$observed == "winning") {
+  if (is_itemized(fit) && any(blind)) {
+    blind <- blind_lots(fit, blind)
+  } else if (fit$observed == "winning") {
     bids <- split_groups(homogenized_bids(sample), sample)
     blind[blind] <- !as.logical(Map(is_slack, bids, sample$threshold)[blind])
   }
@@ -56,6 +59,23 @@ check_participation <- function(fit, call) {
   }
 }
 
+# Which of the `blind` groups of an itemized sample stay so. Others in their set
+# may show the entry, and so does the way that bids rise with the reserve.
+blind_lots <- function(fit, blind) {
+  sample <- fit$sample
+  shift <- sample$homogenization$shift %||% 0
+  rows <- split_groups(seq_along(sample$bid), sample)
+  for (set in likelihood_sets(fit)) {
+    own <- unlist(rows[set])
+    faced <- function(x) faced_amounts(fit, x[own], rep_len(shift, length(x))[own])
+    bids <- faced(sample$bid)
+    reserves <- faced(sample$reserve)
+    blind[set] <- all(blind[set]) && !is_slack(bids, reserves) &&
+      stats::sd(reserves) < stats::sd(bids) / 4
+  }
+  blind
+}
+
 # Winning bids pile up at a reserve that leaves some auctions with no bid. The
 # nearest would then be further from it than from the tenth with a chance of 1
 # in 60,000.
@@ -68,8 +88,14 @@ is_slack <- function(bids, reserve) {
 rules_header <- function(fit) {
   rules <- c(
     likelihood_header(fit),
-    if (identical(fit$observed, "winning")) "winning bids only",
-    if (!is.null(fit$sample$reserve)) "a binding reserve",
+    if (identical(fit$observed, "winning") && !inherits(fit, "ascending")) {
+      "winning bids only"
+    },
+    if (reserves_differ(fit)) {
+      "reserves that differ by auction"
+    } else if (!is.null(fit$sample$reserve)) {
+      "a binding reserve"
+    },
     if (identical(fit$rivals, "unknown")) "the number of rivals unknown",
     if (isTRUE(fit$crra != 0)) paste("risk aversion", signif(fit$crra, 3)),
     if (isTRUE(fit$cara > 0)) {
@@ -86,23 +112,49 @@ rules_header <- function(fit) {
   if (length(rules) > 0) paste("With", some_of(rules))
 }
 
+# Whether they do after homogenization.
+reserves_differ <- function(fit) {
+  is_itemized(fit) &&
+    any(vapply(fit$curves, function(x) !is.null(x$model$reserves), NA))
+}
+
+# The reserves that curves are cut at, as text.
+laxest_reserves <- function(fit) {
+  least <- per_group(fit, function(curve) curve$auction$reserve)
+  paste(unique(amount(range(least))), collapse = " to ")
+}
+
 reserve_note <- function(fit) {
   if (is.null(fit$sample$reserve)) {
     return(NULL)
   }
   share <- per_group(fit, function(curve) curve$auction$screened)
   empty <- sum(fit$sample$empty)
-  paste0(
-    "The reserve keeps out an estimated ",
+  differ <- reserves_differ(fit)
+  note <- paste0(
+    if (differ) {
+      paste0(
+        "The laxest ", if (has_covariates(fit)) "homogenized ", "reserve, ",
+        laxest_reserves(fit), ","
+      )
+    } else {
+      "The reserve"
+    },
+    " keeps out an estimated ",
     paste(unique(percent(round(range(share), 2))), collapse = " to "),
     " of the potential bidders",
     if (is.null(fit$call$bidders)) ", counted as the most in any auction", ". ",
     if (empty > 0) {
       paste0(count_of(empty, "auction"), " drew no bid.")
-    } else if (isTRUE(fit$sample$recorded) || fit$observed == "winning") {
+    } else if (isTRUE(fit$sample$recorded) ||
+                 (fit$observed == "winning" && !is_itemized(fit))) {
       "Every auction is taken to have drawn a bid."
     } else {
       "Auctions with no bid are taken to be unrecorded."
     }
   )
+  if (differ && !inherits(fit, "ascending")) {
+    note <- paste(note, "Bid functions and their plots are for that reserve.")
+  }
+  note
 }

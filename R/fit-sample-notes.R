@@ -3,7 +3,7 @@
 # `brief` keeps to what is said as soon as the fit is made.
 sample_notes <- function(fit, brief = FALSE) {
   c(
-    left_out_note(fit, skip = if (brief) c("subset", "no_bid")),
+    left_out_note(fit, skip = if (brief) c("subset", "no_bid", "outbid")),
     placeholder_note(fit), if (!brief) unlist(lapply(fit$doubts, `[[`, 1)),
     short_note(fit), crowded_note(fit),
     if (!brief) c(reserve_note(fit), collinear_note(fit))
@@ -122,7 +122,7 @@ collinear_note <- function(fit) {
 # every 50 bids, they add some 8% to the mean markup of uniform costs.
 crowded_note <- function(fit) {
   sample <- fit$sample
-  if (is.null(sample$homogenization) || !is.null(sample$reserve)) {
+  if (is.null(sample$homogenization) || has_one_reserve(sample)) {
     return(NULL)
   }
   rank <- sum(unlist(lapply(sample$homogenization$regressions, `[[`, "rank")))

@@ -4,7 +4,8 @@
 slope_error <- function(fit, units) {
   list(
     record = fit$sample$homogenization,
-    scores = regression_scores(fit$sample, units)
+    scores = if (!is_itemized(fit)) regression_scores(fit$sample, units),
+    joint = is_itemized(fit)
   )
 }
 
@@ -86,6 +87,9 @@ shift_lever <- function(sampling, target) {
   record <- sampling$record
   if (is.null(record)) {
     return(matrix(0, max(1, length(target$rows)), 1))
+  }
+  if (sampling$joint) {
+    return(joint_lever(record, target))
   }
   g <- target$group
   scores <- sampling$scores[[record$model[g]]]

@@ -27,7 +27,7 @@ interval_request <- function(level, interval, reps, uniform, call) {
 
 # `request` for an answer that only a likelihood can give without resampling.
 mean_request <- function(fit, request, call) {
-  valid <- c(if (inherits(fit, "fpa_ml")) "asymptotic", "bootstrap")
+  valid <- c(if (is_likelihood(fit)) "asymptotic", "bootstrap")
   if (identical(request$interval, "auto")) {
     request$interval <- valid[1]
   }

@@ -2,7 +2,7 @@
 
 # The columns to add to `table`, which is from summary_table().
 markup_intervals <- function(fit, table, request) {
-  if (inherits(fit, "fpa_ml")) {
+  if (is_likelihood(fit)) {
     return(likelihood_markup_intervals(fit, table, request))
   }
   units <- resampling_units(fit$sample)

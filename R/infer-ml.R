@@ -13,22 +13,23 @@ asymptotic_spreads.ml_curve <- function(fit, probes, units, request) {
     known <- unique(probe$x[!is.na(probe$x)])
     index <- match(probe$x, known)
     row <- (seq_along(index) - 1) %/% probe$size + 1
-    lever <- sqrt(rowSums(shift_lever(sampling, probe)^2))[row]
+    lever <- lever_columns(sampling, probe)
     spread <- function(curve) {
       # An answer that is clipped may still be far from its bound.
       curve$support <- c(-Inf, Inf)
       found <- model_errors(curve, probe$logged, function(curve) {
         questions[[probe$name]]$answer(curve, known)
       })
-      found$shift <- found$on_shift[index] * lever
-      found$se <- sqrt(rowSums(found$errors^2)[index] + found$shift^2)
-      found
+      errors <- with_slope_errors(
+        found$errors[index, , drop = FALSE],
+        found$on_shift[index] * lever[row, , drop = FALSE], sampling
+      )
+      list(errors = errors, se = sqrt(rowSums(errors^2)))
     }
     own <- spread(probe$curve)
     wide <- if (fit$heterogeneous) own else spread(probe$centre)
     z <- critical_values(wide$se, index, probe, request, function(rows) {
-      errors <- wide$errors[index[rows], , drop = FALSE]
-      stats::cov2cor(tcrossprod(cbind(errors, wide$shift[rows])))
+      stats::cov2cor(tcrossprod(wide$errors[rows, , drop = FALSE]))
     })
     list(se = own$se, half = z * wide$se, own_half = z * own$se)
   })
@@ -53,12 +54,28 @@ model_errors <- function(curve, logged, answer, factor_errors = NULL) {
   )
 }
 
-# The errors of `answer(curve)` for `target`: a column for each of the model's,
-# and a last one for the slopes.
+# The errors in the covariate effects of a target's rows. If the slopes are
+# `joint` with the curves they are the model's first errors, and else another.
+lever_columns <- function(sampling, target) {
+  lever <- shift_lever(sampling, target)
+  if (sampling$joint) lever else cbind(sqrt(rowSums(lever^2)))
+}
+
+# The model's `errors` with those that come through such columns.
+with_slope_errors <- function(errors, through, sampling) {
+  if (!sampling$joint) {
+    return(cbind(errors, through))
+  }
+  first <- seq_len(ncol(through))
+  errors[, first] <- errors[, first] + through
+  errors
+}
+
+# The errors of `answer(curve)` for `target`, a column each.
 answer_errors <- function(fit, curve, target, sampling, answer) {
   found <- model_errors(curve, target$logged, answer, factor_errors(fit, curve))
-  lever <- sqrt(sum(shift_lever(sampling, target)^2))
-  cbind(found$errors, found$on_shift * lever)
+  through <- found$on_shift %o% c(lever_columns(sampling, target))
+  with_slope_errors(found$errors, through, sampling)
 }
 
 factor_errors <- function(fit, curve) {

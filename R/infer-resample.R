@@ -14,6 +14,9 @@ replicate_source <- function(fit, plan) UseMethod("replicate_source")
 
 #' @export
 replicate_source.default <- function(fit, plan) {
+  if (is_itemized(fit)) {
+    return(lot_source(fit, plan))
+  }
   resample <- resampler(fit$sample, plan)
   list(
     draw = with_arguments(draw_refits, resample, travelling_fit(fit)),
@@ -36,7 +39,7 @@ travelling_fit <- function(fit) {
     fit$sample$homogenization[c("frame", "shift")] <- NULL
   }
   fit[c("call", "posterior")] <- NULL
-  if (!is_conditional(fit) && !inherits(fit, "fpa_ml")) {
+  if (!is_conditional(fit) && !is_likelihood(fit)) {
     fit$curves <- lapply(fit$curves, `[`, "auction")
   }
   fit

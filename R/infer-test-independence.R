@@ -31,7 +31,7 @@ test_independence <- function(fit, alternative = c("two.sided", "greater")) {
   check_fit(fit)
   alternative <- rlang::arg_match(alternative)
   check_unconditional(fit, "This test")
-  rivals <- rival_bids(fit$sample)
+  rivals <- rival_bids(fit)
   all <- correlation_test(rivals, fit$sample, alternative)
   if (is.null(all)) {
     cli::cli_abort(c(
@@ -62,7 +62,8 @@ test_independence <- function(fit, alternative = c("two.sided", "greater")) {
 
 # A row for each bid that has a rival bid, in a market with another such
 # auction. `place` is its position among the rows in use.
-rival_bids <- function(sample) {
+rival_bids <- function(fit) {
+  sample <- fit$sample
   if (is.null(sample$auction) || isTRUE(sample$conditional)) {
     return(NULL)
   }
@@ -74,7 +75,14 @@ rival_bids <- function(sample) {
     place = seq_along(used), auction = own(sample$auction), group = group,
     market = sample_markets(sample)[group],
     bidders = own(rep_len(sample$bidders, length(sample$bid))),
-    bid = if (sample$logged) log(bids) else bids
+    bid = if (is_itemized(fit)) {
+      # Rivals share a reserve, whose effect this leaves out.
+      own(fit$posterior$share)
+    } else if (sample$logged) {
+      log(bids)
+    } else {
+      bids
+    }
   ))
   rivals <- some_rows(rivals, which(seen_bidders(rivals$auction, NULL) > 1))
   some_rows(rivals, which(market_sizes(rivals) > 1))
@@ -185,7 +193,7 @@ regression_parts <- function(rivals, score, design, columns) {
 
 # The one-sided test for a summary, or NULL if there is none.
 within_correlation <- function(fit) {
-  rivals <- if (counts_bidders(fit)) rival_bids(fit$sample)
+  rivals <- if (counts_bidders(fit)) rival_bids(fit)
   correlation_test(rivals, fit$sample, "greater")[c("estimate", "p.value")]
 }
 
@@ -202,7 +210,13 @@ correlation_note <- function(correlation, fit) {
       paste(
         " The model assumes none. Unobserved differences between auctions",
         "may be inflating the markups;",
-        if (inherits(fit, "fpa_ml")) "`heterogeneity = TRUE`" else "`fpa_ml()`",
+        if (!is.null(fit$sample$reserve)) {
+          "with a `reserve`, only a covariate"
+        } else if (is_likelihood(fit)) {
+          "`heterogeneity = TRUE`"
+        } else {
+          "`fpa_ml()`"
+        },
         "allows for them."
       )
     }

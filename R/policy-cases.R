@@ -25,6 +25,7 @@ policy_cases <- function(fit, n_bidders, newdata, smooth, call) {
   }
   bids <- policy_bids(fit)
   targets <- policy_targets(fit, fit_targets(fit, newdata, call), bids, call)
+  targets <- with_own_reserves(targets, fit, newdata, call)
   note_misfit(fit, targets, bids)
   if (!is.null(n_bidders)) {
     targets <- distinct_targets(fit, targets)
@@ -97,7 +98,7 @@ note_heavy_tails <- function(fit, targets) {
     inform(paste0(
       "Do not rely on the results with ", name_groups(fit, heavy), ". A few ",
       "extreme ", value_word(fit), "s drive them, and those are the least ",
-      "certain. ", if (inherits(fit, "fpa_ml")) {
+      "certain. ", if (is_likelihood(fit)) {
         "The bidders' surplus is the worst hit. Bound them with `support`."
       } else {
         "Refit with a larger `trim`."
@@ -114,6 +115,10 @@ new_case <- function(target, count, row, call) {
   case$rows <- target$rows[row]
   case$shift <- target$shift[row]
   case$covariates <- target$covariates[row, , drop = FALSE]
+  case$stated <- target$stated[row]
+  if (!is.null(case$stated)) {
+    case$lots <- list(reserve = case$stated, shift = case$shift, weight = 1)
+  }
   if (anyNA(case$shift)) {
     cli::cli_abort(
       "Row {case$rows} of {.arg newdata} has a covariate that is missing, or
@@ -131,6 +136,9 @@ with_policy <- function(case, points, ...) {
     bidders = case$keys$n_bidders, logged = case$logged,
     shift = case$shift %||% 0
   )
+  if (!is.null(case$lots) && "gain" %in% case$policy$columns) {
+    case$policy$observed <- mixed_reserves(case, 1)
+  }
   case
 }
 
@@ -146,11 +154,13 @@ from_market <- function(amount, case) {
 
 # `reserve`, or the one in force, if the data can say what it would bring.
 case_reserves <- function(reserve, case, call) {
-  least <- least_reserve(case$market)
-  observed <- from_market(least, case)
+  auction <- case$curve$auction
+  sign <- markup_sign(auction)
+  observed <- auction$reserve %||% (-sign * Inf)
+  observed <- apply_shift(observed, case$shift, case$logged)
   reserve <- as.double(reserve %||% observed)
-  faced <- to_market(reserve, case)
-  check_laxness(faced, least, observed, case$market$sign, call)
+  faced <- sign * reserve
+  check_laxness(faced, sign * observed, sign, call)
   if (isTRUE(case$keys$n_bidders == 1) && any(faced == -Inf)) {
     cli::cli_abort(
       "With one bidder, {.arg reserve} must be given, and be finite.",
@@ -160,15 +170,15 @@ case_reserves <- function(reserve, case, call) {
   reserve
 }
 
-# `faced` reserves can't be under the `least`, which is the `observed` one.
-check_laxness <- function(faced, least, observed, sign, call) {
+# `faced` reserves can't be under the `least` that was observed.
+check_laxness <- function(faced, least, sign, call) {
   if (any(faced < least - 1e-9 * abs(least))) {
     side <- if (sign > 0) "below" else "above"
     cli::cli_abort(
       c(
         paste("{.arg reserve} can't be", side, "the observed one."),
-        i = "Nobody beyond {amount(observed)} ever bid, so the data say nothing
-             about them."
+        i = "Nobody beyond {amount(sign * least)} ever bid, so the data say
+             nothing about them."
       ),
       call = call
     )

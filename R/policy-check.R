@@ -41,7 +41,11 @@ compare_payments <- function(fit, target, bids, label) {
   curve <- target$curve
   market <- as_market(curve, bids, unseen = target$unseen)
   sign <- market$sign
-  outcome <- answer_policy(market, new_policy(sign * least_reserve(market)))
+  policy <- new_policy(sign * least_reserve(market))
+  if (!is.null(target$lots)) {
+    policy$mixed <- mixed_reserves(target[c("lots", "curve", "logged")], 1)
+  }
+  outcome <- answer_policy(market, policy)
   model <- outcome[[1, "payment"]] / outcome[[1, "prob_award"]]
   count <- auctions_behind(curve)
   # No auction has the covariates of a conditional curve, so its bids stand in.
@@ -133,7 +137,7 @@ misfit_note <- function(fit, total, where) {
 misfit_cause <- function(fit, total) {
   word <- value_word(fit)
   gap <- abs(total[, "model"] - total[, c("independent", "observed")])
-  if (isTRUE(fit$heterogeneous)) {
+  if (isTRUE(fit$heterogeneous) || is_itemized(fit)) {
     "To see where, use `plot(fit, \"fit\")`."
   } else if (has_mixes(fit)) {
     paste(

@@ -128,7 +128,7 @@ contest_gains <- function(fit, outside, request, call) {
   contests <- policy_contests(fit, rules, NULL, NULL, TRUE, call)
   grid <- type_sign(fit$type) * contest_grid(contests, 41)
   # A likelihood's weakest type is far beyond any bid.
-  grid <- if (inherits(fit, "fpa_ml")) grid[-1] else grid
+  grid <- if (is_likelihood(fit)) grid[-1] else grid
   contests <- lapply(contests, with_reserves, grid, outside, call)
   parts <- contest_parts(fit, contests, rules, request, call, "gain")
   bind_targets(lapply(parts, part_table, request))

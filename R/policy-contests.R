@@ -66,7 +66,7 @@ group_contests <- function(fit, rules, newdata, smooth, call) {
   targets <- fit_targets(fit, newdata, call)
   groups <- vapply(targets, `[[`, 1L, "group")
   sources <- seq_along(fit$curves)
-  if (!inherits(fit, "fpa_ml") || asked) {
+  if (!is_likelihood(fit) || asked) {
     sources[unlist(fit$pools)] <- rep(fit$leaders, lengths(fit$pools))
   }
   fit$sample$unasked <- c("group", "mix")
@@ -125,7 +125,7 @@ kind_sources <- function(fit, rules, counts, own, sources, kind, by, call) {
       call = call
     )
   }
-  if (inherits(fit, "fpa_ml")) {
+  if (is_likelihood(fit)) {
     return(sources[own[1]])
   }
   replace(from, is.na(from), sources[own[1]])
@@ -151,22 +151,40 @@ contest_floor <- function(contest) {
   contest$sign * apply_shift(reserve, case$shift, case$logged)
 }
 
-# `contest` with its question: the outcomes at each `reserve`, or the bids of
-# the types `at`. `reserve` is one vector, or a list of one for each setting.
-with_reserves <- function(contest, reserve, outside, call, at = numeric()) {
+# `contest` with its question: the outcomes at each `reserve` or `multiple`, or
+# the bids of the types `at`. `reserve` is one vector, or a list of one for each
+# setting.
+with_reserves <- function(contest, reserve, outside, call, at = numeric(),
+                          multiple = NULL) {
   least <- contest_floor(contest)
+  case <- contest$cases[[1]]
+  # A lone bidder with no reserve gets no answer here, and is no error.
+  case$keys$n_bidders <- NULL
+  if (length(at) > 0) {
+    reserve <- bidding_reserve(case, reserve)
+    case$lots <- NULL
+  }
+  asked <- NULL
   if (!is.list(reserve)) {
-    observed <- contest$sign * least
-    reserve <- reserve %||% observed
-    check_laxness(contest$sign * reserve, least, observed, contest$sign, call)
-    reserve <- rep(list(reserve), length(contest$lineups) - 1)
+    asked <- asked_reserves(case, reserve, multiple, call, nodes = 25)
+    reserve <- rep(list(asked$points), length(contest$lineups) - 1)
   }
   contest$reserves <- lapply(reserve, as.double)
-  faced <- lapply(contest$reserves, function(x) pmax(contest$sign * x, least))
-  contest$lineups <- Map(function(lineup, reserves) {
-    own <- if (is.na(outside)) 0 else contest$sign * outside
-    with_fields(lineup, list(reserves = reserves, outside = own))
-  }, contest$lineups, rep_len(c(faced, least), length(contest$lineups)))
+  parts <- lapply(contest$reserves, function(x) asked$mixed %||% list(points = x))
+  observed <- if (is.null(case$lots)) {
+    list(points = contest$sign * least)
+  } else {
+    mixed_reserves(case, 1, 25)
+  }
+  contest$lineups <- Map(function(lineup, part) {
+    with_fields(lineup, list(
+      reserves = pmax(contest$sign * part$points, least),
+      outside = if (is.na(outside)) 0 else contest$sign * outside,
+      weight = part$weight, point = part$point
+    ))
+  }, contest$lineups, c(parts, list(observed)))
+  contest$multiple <- asked$multiple
+  contest$held <- asked$mixed$held
   contest$outside <- outside
   contest$at <- at
   contest

@@ -35,7 +35,9 @@
 #' bidders.
 #'
 #' A fit from [fpa_asymmetric()] uses each mix's own distributions unless it is
-#' pooled, and is pooled for `mix`. Affiliated values are refused.
+#' pooled, and is pooled for `mix`. Affiliated values are refused. With a fit
+#' from [ascending()], outcomes are those of an ascending auction, and a
+#' `preference` is refused.
 #'
 #' @section Types that the bids do not show:
 #' These are the types that `trim` removed and, with winning bids only, those
@@ -51,6 +53,15 @@
 #' interval. Nor does a reserve among types that won fewer than 10 auctions.
 #' Where the best reserve may lie among hidden types, its interval runs to the
 #' outside value at the weak end, and has no limit at the strong one.
+#'
+#' @section Reserves that differ by auction:
+#' For such a fit from [fpa_ml()] or [ascending()], outcomes are by default
+#' means over the auctions' own homogenized reserves, and `gain` is always over
+#' those. `reserve` replaces them all by one amount, and `multiple` scales each.
+#' The column `reserve` is then `NA`, beside a column `multiple`. Any that would
+#' be laxer than all that were tried are held at the laxest, with a message. A
+#' row of `newdata` has its own reserve if that column is there, or one named
+#' `.reserve`.
 #'
 #' @section Unobserved heterogeneity:
 #' For a fit from [fpa_ml()] with heterogeneity, outcomes are means over the
@@ -114,6 +125,8 @@
 #' @param average `TRUE` for the mean over the mixes or bidder counts, weighted
 #'   by their numbers of auctions. `optimal_reserve()` then has one reserve for
 #'   all.
+#' @param multiple Up to 1,000 positive numbers, in place of `reserve`: each
+#'   auction's own reserve is multiplied by each in turn.
 #' @param newdata A data frame of auctions with the formula's covariates. All
 #'   amounts, given and returned, are then on the scale of each of them. With
 #'   `NULL` they are on the homogenized scale.
@@ -179,7 +192,8 @@ counterfactual <- function(fit, reserve = NULL, n_bidders = NULL,
                            reps = 999, uniform = FALSE, smooth = TRUE, ...,
                            interval = "auto", sees_factor = NULL,
                            preference = NULL, mix = NULL, merge = NULL,
-                           add = NULL, by_group = FALSE, average = FALSE) {
+                           add = NULL, by_group = FALSE, average = FALSE,
+                           multiple = NULL) {
   check_no_dots(...)
   call <- environment()
   request <- interval_request(level, interval, reps, uniform, call)
@@ -190,6 +204,7 @@ counterfactual <- function(fit, reserve = NULL, n_bidders = NULL,
   rules <- group_rules(
     fit, preference, mix, merge, add, by_group, average, call
   )
+  check_multiple(multiple, reserve, fit, call)
   fit <- for_any_mix(fit, rules)
   # What the auctioneer sees matters to groups only with a reserve.
   quiet <- !is.null(rules) && !any(is.finite(reserve))
@@ -197,14 +212,15 @@ counterfactual <- function(fit, reserve = NULL, n_bidders = NULL,
   if (!is.null(rules)) {
     outside <- check_outside(outside_value, fit, FALSE, call)
     contests <- policy_contests(fit, rules, n_bidders, newdata, smooth, call)
-    contests <- lapply(contests, with_reserves, reserve, outside, call)
+    contests <- lapply(contests, with_reserves, reserve, outside, call,
+                       multiple = multiple)
+    note_held(fit, contests)
     return(contest_table(fit, contests, rules, request, call))
   }
   cases <- policy_cases(fit, n_bidders, newdata, smooth, call)
   outside <- check_outside(outside_value, fit, FALSE, call)
-  cases <- lapply(cases, function(case) {
-    with_policy(case, case_reserves(reserve, case, call), outside = outside)
-  })
+  cases <- lapply(cases, with_reserve_policy, reserve, multiple, outside, call)
+  note_held(fit, cases)
   bind_targets(policy_table(fit, cases, "reserve", request))
 }
 
@@ -249,9 +265,10 @@ counterfactual_bids <- function(fit, at = NULL, reserve = NULL,
   }
   at <- at %||% value_grid(fit, newdata, call)
   check_numbers(at)
+  note_bidding_reserve(cases, reserve)
   result <- if (is.null(rules)) {
     cases <- lapply(cases, function(case) {
-      reserve <- case_reserves(reserve, case, call)
+      reserve <- case_reserves(bidding_reserve(case, reserve), case, call)
       with_policy(case, at, "estimate", reserve = reserve)
     })
     bind_targets(policy_table(fit, cases, "at", request))

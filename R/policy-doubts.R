@@ -52,7 +52,8 @@ case_doubts <- function(case) {
 # `market` if its reserve kept out as many types as a few failures allow.
 most_screened <- function(market, curve) {
   failed <- count_lots(curve) * curve$auction$screened^curve$auction$power
-  if (!is.null(curve$auction$reserve) && failed < least_winners) {
+  counted <- !is.null(curve$auction$reserve) && !inherits(curve, "ml_curve")
+  if (counted && failed < least_winners) {
     share <- weak_share(curve, stats::qgamma(0.975, failed + 1))
     market$distance <- pmax(market$distance, share)
     market$entry$distance <- pmax(market$entry$distance, share)
@@ -71,6 +72,9 @@ value_spread <- function(case) {
 
 # Roughly, where auctions differ in their numbers of bids.
 auctions_behind <- function(curve) {
+  if (!is.null(curve$model$auctions)) {
+    return(curve$model$auctions)
+  }
   auction <- curve$auction
   bidders <- if (is.na(auction$bidders)) auction$fewest + 1 else auction$bidders
   rows <- if (sees_winners(curve)) 1 else bidders * (1 - auction$screened)
@@ -123,7 +127,10 @@ hidden_types <- function(fit, cases, at_fault = TRUE) {
   causes <- c(
     if (any(fit$trim > 0)) "`trim` removed",
     if (any(rare & shares[1, ] > 0)) {
-      paste("won fewer than", least_winners, "auctions")
+      paste(
+        if (inherits(fit, "ascending")) "set the price in" else "won",
+        "fewer than", least_winners, "auctions"
+      )
     }
   )
   paste0(tail_types(fit, shares), ", which ", paste(causes, collapse = " or "))

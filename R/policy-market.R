@@ -82,11 +82,24 @@ new_policy <- function(points, columns = outcome_columns, outside = 0,
 }
 
 # A matrix with a row for each point. `drift` is added to the policy's shift.
+# Points may be means over `mixed` reserves, and the gain may be over the mean of
+# those `observed`; both are from mixed_reserves().
 answer_policy <- function(market, policy, drift = 0) {
   if (identical(policy$columns, "estimate")) {
     market <- market$centre %||% market
   }
-  result <- cpp_policy(market, policy, drift)
-  colnames(result) <- policy$columns
+  answer <- function(mixed) {
+    policy$points <- mixed$points %||% policy$points
+    each <- cpp_policy(market, policy, drift)
+    if (!is.null(mixed)) {
+      each <- rowsum(each * mixed$weight, mixed$point)
+    }
+    dimnames(each) <- list(NULL, policy$columns)
+    each
+  }
+  result <- answer(policy$mixed)
+  if (!is.null(policy$observed)) {
+    result[, "gain"] <- result[, "gain"] - answer(policy$observed)[, "gain"]
+  }
   result
 }

@@ -32,6 +32,12 @@ outcome_measure <- function(columns, by_group = FALSE) {
     }
     raw <- matrix(NA_real_, sum(size), length(populations))
     raw[rep(asked, size), ] <- found$answers
+    if (!is.null(lineups[[length(lineups)]]$point)) {
+      rows <- split(seq_len(sum(size)), rep(seq_along(size), size))
+      parts <- Map(mean_outcomes, list(raw), rows, lineups)
+      raw <- do.call(rbind, parts)
+      size <- vapply(parts, nrow, 1L)
+    }
     own <- seq_len(sum(size) - last(size))
     answers <- if (length(contest$at) > 0) {
       contest$sign * t(raw[own, , drop = FALSE])
@@ -40,6 +46,17 @@ outcome_measure <- function(columns, by_group = FALSE) {
     }
     structure(answers, failed = found$failed > 0)
   }
+}
+
+# The `rows` of `raw` that are a lineup's, as means over each point's reserves.
+mean_outcomes <- function(raw, rows, lineup) {
+  raw <- raw[rows, , drop = FALSE]
+  if (is.null(lineup$point)) {
+    return(raw)
+  }
+  width <- length(rows) / length(lineup$point)
+  cell <- rep((lineup$point - 1) * width, each = width) + seq_len(width)
+  unname(rowsum(raw * rep(lineup$weight, each = width), cell))
 }
 
 # Matrices with a row for each column of `raw`, whose rows after its `own` are
@@ -98,6 +115,7 @@ contest_cells <- function(contest, rules) {
   }
   if (length(contest$at) == 0) {
     reserves <- do.call(cbind, contest$reserves)
+    cells$multiple <- contest$multiple[grid$reserve]
     cells$reserve <- reserves[cbind(grid$reserve, grid$setting)]
   }
   cells$group <- if (each_team) teams[grid$team]

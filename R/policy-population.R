@@ -52,13 +52,20 @@ model_population <- function(contest, model, drift = 0) {
       node_paths(curve)$paths
     }
   })
-  ranks <- abs(curve$auction$anchor - type_ranks[-1])
+  screened <- 0
+  if (!is.null(model$reserve)) {
+    reserve <- apply_shift(model$reserve, -drift, case$logged)
+    screened <- under_reserve(curve$auction, paths[[1]][[1]], reserve)$screened
+  }
+  ranks <- screened + (1 - screened) * type_ranks[-1]
+  ranks <- abs(curve$auction$anchor - ranks)
   values <- vapply(do.call(rbind, paths), function(path) {
     clamp(interpolate(path$level, path$value, ranks), case$curve$support)
   }, ranks)
   shift <- (case$shift %||% 0) + drift
   population <- new_population(
-    contest$sign * apply_shift(values, shift, case$logged)
+    contest$sign * apply_shift(values, shift, case$logged), screened,
+    contest_floor(contest)
   )
   if (central) population else with_factors(population, curve, contest)
 }
@@ -96,7 +103,7 @@ contest_population <- function(contest) {
 # are centred on, and its `deviation`s from draw to draw, a row each. The
 # measure is a matrix with a row for each population.
 contest_draws <- function(fit, contests, request, measure) {
-  if (!inherits(fit, "fpa_ml")) {
+  if (!is_likelihood(fit)) {
     return(resampled_draws(fit, contests, request$reps, measure))
   }
   rough <- lapply(contests, function(x) debias_curve(x$cases[[1]]$curve))
@@ -151,12 +158,17 @@ curvature_deviations <- function(fit, contests, curves, centres, measure) {
     case <- contest$cases[[1]]
     model <- curves[[i]]$model
     models <- nudged_models(model, factor_errors(fit, curves[[i]]))
-    drift <- nudge * sqrt(sum(shift_lever(sampling, case)^2))
+    lever <- c(lever_columns(sampling, case))
+    size <- sqrt(sum(lever^2))
     answers <- measure(contest, c(
-      list(model_population(contest, model, drift)),
+      list(model_population(contest, model, nudge * size)),
       lapply(models, model_population, contest = contest)
     ))
     errors <- (t(answers) - c(centres[[i]])) / nudge
+    if (sampling$joint && size > 0) {
+      through <- errors[, 1] %o% (lever / size)
+      errors <- cbind(0, with_slope_errors(errors[, -1, drop = FALSE], through, sampling))
+    }
     shared <- seq_len(ncol(errors)) <= model$shared + 1
     own <- length(markets) + markets[case$group]
     normal_draws(errors[, shared, drop = FALSE], 3 + model$set) +

@@ -16,6 +16,13 @@ group_rules <- function(fit, preference, mix, merge, add, by_group, average,
   if (isTRUE(fit$affiliated)) {
     check_textbook(fit, "A counterfactual", call)
   }
+  if (inherits(fit, "ascending") && !is.null(preference)) {
+    cli::cli_abort(
+      "A {.arg preference} is for first-price auctions, and not for this fit from
+       {.fn ascending}.",
+      call = call
+    )
+  }
   mixes <- if (!is.null(mix)) if (is.list(mix)) mix else list(mix)
   check_length(mixes, max_mixes, "mix", call)
   kinds <- kind_names(fit) %||% unique(unlist(lapply(mixes, names)))
@@ -156,6 +163,7 @@ new_lineup <- function(fit, rules, counts, setting, alike) {
   }
   list(
     count = as.double(counts), factor = score_factors(preference, fit$type),
-    draws = if (alike) colSums(draws) else c(draws), crra = fit$crra %||% 0
+    draws = if (alike) colSums(draws) else c(draws), crra = fit$crra %||% 0,
+    open = inherits(fit, "ascending")
   )
 }

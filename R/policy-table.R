@@ -113,10 +113,11 @@ policy_table <- function(fit, cases, point, request, call = caller_env(),
                          draws = policy_draws(fit, cases, request)) {
   check_answers(length(cases[[1]]$policy$points), length(cases), request, call)
   tables <- lapply(cases, function(case) {
-    cbind(
-      target_frame(case, point, case$policy$points),
-      as.data.frame(answer_policy(case$market, case$policy))
-    )
+    keys <- target_frame(case, point, case$policy$points)
+    if (!is.null(case$multiple)) {
+      keys <- cbind(keys[-ncol(keys)], multiple = case$multiple, keys[point])
+    }
+    cbind(keys, as.data.frame(answer_policy(case$market, case$policy)))
   })
   doubts <- lapply(cases, case_doubts)
   note_doubts(fit, cases, doubts, request)

@@ -20,8 +20,9 @@ auction_sample <- function(x, data, specs, scheme, subset, rules, call) {
   count <- checked_bidders(
     count, input, specs$bidders, label, c(out$subset, again), call
   )
-  if (rules$observed == "winning") {
-    check_winners(input, label, c(out$subset, again), call)
+  if (rules$observed == "winning" && !is.null(label)) {
+    check <- if (rules$closing) check_one_price else check_winners
+    check(input, label, c(out$subset, again), call)
   }
   mixes <- sample_mixes(input, specs$group, label, again, by, rules, call)
   design <- c(list(label, if (rules$counted) count), by)
@@ -37,6 +38,9 @@ auction_sample <- function(x, data, specs, scheme, subset, rules, call) {
     out <- leave_out(out, "covariate", missing_inputs(frame, nrow(frame)))
   }
 
+  formulas$reserve <- if (rules$itemized && is.call(specs$reserve)) {
+    specs$reserve
+  }
   sample <- with_scopes(input, formulas)
   sample$auction <- label
   sample$bidders <- count
@@ -44,21 +48,35 @@ auction_sample <- function(x, data, specs, scheme, subset, rules, call) {
   sample$robust <- rules$robust
   sample$pooled <- rules$rivals == "unknown" || !rules$counted
   sample$mixes <- mixes[!names(mixes) %in% c("columns", "group", "kind")]
+  if (rules$itemized) {
+    sample$itemized <- TRUE
+    sample$record <- if (rules$closing) "price" else rules$observed
+  }
   if (reserved) {
-    sample$reserve <- read_reserve(input, specs$reserve, frame, call)
+    sample$reserve <- read_reserve(sample, specs$reserve, frame, call)
     out <- leave_out(out, "reserve", which_missing(sample$reserve))
     check_reserve_bids(sample, rules$type, all_rows(out), call)
     sample$entered <- count_entered(sample, again)
   }
+  if (rules$closing) {
+    sample <- with_prices(sample, again, rules$type, is.null(specs$bidders))
+    out <- unpriced_bids(out, sample)
+    sample$set <- NULL
+  }
   sample <- grouped_sample(sample, c(mixes$columns, by), out, call)
+  settled_sample(sample, frame, scheme, by, out, rules, call)
+}
+
+# A grouped `sample` with its covariates, and its auctions that drew no bid.
+settled_sample <- function(sample, frame, scheme, by, out, rules, call) {
   if (!is.null(frame)) {
     sample <- with_covariates(sample, frame, scheme, call)
   }
   sample <- without_flat_groups(sample, call)
   if (rules$counted) {
-    report_varying(sample, by)
+    report_varying(sample, by, call)
   }
-  if (reserved) {
+  if (!is.null(sample$reserve)) {
     sample <- with_empty_auctions(sample, by, frame, out, rules, call)
   }
   sample
@@ -143,7 +161,9 @@ fit_covariates <- function(sample, call) {
     frame,
     response = regression_response(sample, rows),
     group = some_rows(sample$group, rows),
-    model = if (model$scheme == "pooled") {
+    model = if (isTRUE(sample$itemized)) {
+      set_numbers(lot_sets(sample$keys, model$scheme))
+    } else if (model$scheme == "pooled") {
       rep(1L, length(counts))
     } else {
       match(counts, unique(counts))
@@ -178,7 +198,8 @@ check_quantile_model <- function(sample, frame, call) {
 
 # A reserve price that scales with the covariates shows their effect exactly.
 regression_response <- function(sample, rows) {
-  response <- some_rows(sample$reserve %||% sample$bid, rows)
+  amounts <- if (has_one_reserve(sample)) sample$reserve else sample$bid
+  response <- some_rows(amounts, rows)
   if (sample$logged) log(response) else response
 }
 
@@ -208,6 +229,10 @@ without_groups <- function(sample, groups, reason, call) {
   if (!is.null(sample$threshold)) {
     sample$threshold <- group_thresholds(sample, call)
   }
+  if (!is.null(sample$failed)) {
+    sample$failed$group <- match(sample$failed$group, kept)
+    sample <- with_known_failures(sample)
+  }
   lost <- unrivalled_rows(sample)
   if (length(lost) > 0) {
     groups <- unique(sample$group[lost[[1]]])
@@ -216,12 +241,19 @@ without_groups <- function(sample, groups, reason, call) {
   without_flat_groups(sample, call)
 }
 
-report_varying <- function(sample, by) {
+report_varying <- function(sample, by, call) {
   frame <- covariate_model(sample)$frame
+  if (isTRUE(sample$itemized) && !is.null(sample$reserve)) {
+    by <- c(by, sample["reserve"])
+  }
   if (is.null(sample$auction) || length(by) + length(frame) == 0) {
     return(invisible())
   }
   rows <- used_rows(sample)
   columns <- c(frame, lapply(by, some_rows, rows))
-  warn_if_varying(columns, some_rows(sample$auction, rows), rows)
+  if (isTRUE(sample$itemized)) {
+    check_shared(columns, sample, rows, call)
+  } else {
+    warn_if_varying(columns, some_rows(sample$auction, rows), rows)
+  }
 }

@@ -132,6 +132,11 @@ key_sets <- function(keys, across, among = seq_len(nrow(keys))) {
   unname(split(among, factor(label, unique(label))))
 }
 
+# The number of the set that each row is in.
+set_numbers <- function(sets) {
+  rep(seq_along(sets), lengths(sets))[order(unlist(sets))]
+}
+
 # The keys that say whom a bidder faces.
 rival_keys <- function(fit) {
   c("bidders", if (has_mixes(fit)) "mix")

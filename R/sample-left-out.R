@@ -3,6 +3,8 @@
 left_out_reasons <- c(
   subset = "outside `subset`",
   repeated = "that repeat a `firm` in its auction",
+  outbid = "whose bids did not set the price",
+  unopposed = "in auctions with no second bid to set a price",
   deserted = "in auctions with no bidder",
   bid = "with a missing bid",
   no_bid = "with no bid",

@@ -15,6 +15,12 @@
 #' predict. A factor before the `|` always gets its coefficients, so a large one
 #' takes as long here as in [lm()].
 #'
+#' [ascending()], and [fpa_ml()] with a `reserve`, estimate the slopes in their
+#' likelihood. Each `by` group then gets an object of class `auction_slopes` in
+#' place of the `lm`. It prints a table, and answers [coef()], [vcov()],
+#' [confint()] and `tidy()`. It leaves out fixed effects, and factors with over
+#' 40 levels.
+#'
 #' @param fit A fit, such as one from [fpa_iq()].
 #' @return A named list of [lm()] fits: one named `"pooled"`, or one for each
 #'   number of bidders with `homogenize = "by_bidders"`. It is empty if the
@@ -29,13 +35,30 @@ homogenization <- function(fit) {
   check_fit(fit)
   sample <- fit$sample
   record <- sample$homogenization
-  models <- lapply(seq_along(record$regressions), regression_lm, sample)
-  names(models) <- if (identical(record$scheme, "pooled")) {
+  each <- if (is_itemized(fit)) likelihood_slopes else regression_lm
+  models <- lapply(seq_along(record$regressions), each, sample)
+  pooled <- identical(record$scheme, "pooled")
+  keys <- take_rows(sample$keys, match(seq_along(models), record$model))
+  keys <- keys[c(!pooled, rep(is_itemized(fit), ncol(keys) - 1))]
+  names(models) <- if (length(keys) == 0) {
     "pooled"
   } else {
-    sample$keys$bidders[match(seq_along(models), record$model)]
+    do.call(paste, c(unname(keys), sep = ":"))
   }
   models
+}
+
+# The slopes that a likelihood found for regression `m`, less any fixed effects.
+likelihood_slopes <- function(m, sample) {
+  regression <- sample$homogenization$regressions[[m]]
+  shown <- nzchar(names(regression$coef))
+  coef <- regression$coef[shown]
+  covariance <- tcrossprod(regression$root[shown, , drop = FALSE] + 0 * coef)
+  dimnames(covariance) <- list(names(coef), names(coef))
+  structure(
+    list(coefficients = coef, covariance = covariance),
+    class = "auction_slopes"
+  )
 }
 
 # A fit keeps only the model frame, since an lm object is many times its size.

@@ -1,16 +1,16 @@
 # A binding reserve price, and the auctions that it left with no bid.
 
 # The reserve price of each row.
-read_reserve <- function(input, reserve, frame, call) {
-  n <- length(input$bid)
+read_reserve <- function(sample, reserve, frame, call) {
+  n <- length(sample$bid)
   if (!is_number(reserve)) {
     column <- resolve_columns(
-      reserve, "reserve", input$data, n, call,
+      reserve, "reserve", sample$data, n, call,
       split = FALSE
     )
     return(as_number_column(column[[1]], "reserve", call))
   }
-  if (!is.null(frame)) {
+  if (!is.null(frame) && !isTRUE(sample$itemized)) {
     stop_uneven_reserve(call)
   }
   rep(as.double(reserve), n)
@@ -40,6 +40,7 @@ stop_uneven_reserve <- function(call, where = NULL) {
       "{.arg reserve} must be the same in all auctions of a group, after
        homogenization.",
       x = where,
+      i = "{.fn fpa_ml} takes any reserve for each auction.",
       i = "If values scale with it, write {.code log(bid) ~ log(reserve)} and
            {.code reserve = ~reserve}. If it takes a few values, put it in
            {.arg by}."
@@ -77,12 +78,12 @@ reserve_slack <- function(sample) {
   1e-6 * (spread[, 2] - spread[, 1])
 }
 
-# Adds each group's `threshold` and count of `empty` auctions, and whether such
-# auctions are `recorded`. They are left out for the same reasons as the others:
-# otherwise the share that the reserve keeps out would be biased.
+# Adds each group's count of `empty` auctions and whether such auctions are
+# `recorded`; and each group's `threshold`, or in an itemized sample those that
+# `failed`. They are left out for the same reasons as the others: otherwise the
+# share that the reserve keeps out would be biased.
 with_empty_auctions <- function(sample, by, frame, out, rules, call) {
   sample$group <- row_groups(sample)
-  sample$threshold <- group_thresholds(sample, call)
   n <- length(sample$bid)
   empty <- intersect(which(sample$entered == 0), out$bid)
   recorded <- length(empty) > 0
@@ -91,7 +92,7 @@ with_empty_auctions <- function(sample, by, frame, out, rules, call) {
     lapply(frame, function(x) intersect(missing_inputs(list(x), n), empty)),
     list(intersect(which_missing(sample$reserve), empty))
   ))
-  if (length(c(out$covariate, out$reserve)) > 0) {
+  if (rules$itemized || length(c(out$covariate, out$reserve)) > 0) {
     lacking <- missing_inputs(c(frame, list(sample$reserve)), n)
   }
   lost <- intersect(empty, unlist(lacking))
@@ -100,8 +101,16 @@ with_empty_auctions <- function(sample, by, frame, out, rules, call) {
 
   columns <- c(list(bidders = rep_len(sample$bidders, n)), by)
   group <- match_keys(lapply(columns, `[`, empty), sample$keys)
-  check_empty_reserves(sample, frame, empty, group, call)
-  sample$empty <- tabulate(group, nrow(sample$keys))
+  if (rules$itemized) {
+    check_failures(sample, frame, empty, lost, out, call)
+    sample$failed <- list(rows = empty, group = group)
+    sample$failed$frame <- if (!is.null(frame)) take_rows(frame, empty)
+    sample <- with_known_failures(sample)
+  } else {
+    sample$threshold <- group_thresholds(sample, call)
+    check_empty_reserves(sample, frame, empty, group, call)
+    sample$empty <- tabulate(group, nrow(sample$keys))
+  }
   sample$recorded <- recorded || rules$all_awarded
   counts <- sample$left_out
   names(counts)[names(counts) == "bid"] <- "no_bid"
@@ -121,11 +130,7 @@ check_empty_reserves <- function(sample, frame, rows, group, call) {
   reserve <- sample$reserve[rows]
   record <- sample$homogenization
   if (!is.null(record) && length(rows) > 0) {
-    frame <- take_rows(frame, rows)
-    for (name in names(Filter(is.factor, record$frame))) {
-      frame[[name]] <- as_levels(frame[[name]], record$frame[[name]])
-    }
-    design <- design_matrix(frame, record$contrasts, record$absorbed)
+    design <- other_design(take_rows(frame, rows), record)
     shift <- new_shift(record, design, group)
     reserve <- apply_shift(reserve, -shift, sample$logged)
   }

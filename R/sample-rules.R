@@ -42,8 +42,15 @@ check_countable <- function(specs, label, rules, call) {
   }
   if (rules$observed == "winning" && is.null(specs$bidders)) {
     cli::cli_abort(
-      "With {.code observed = \"winning\"}, {.arg bidders} must give the number
-       of bidders.",
+      if (rules$closing) {
+        c(
+          "{.arg bidders} must give the number of bidders behind each price.",
+          i = "If the rows are bids, give {.arg auction} and {.arg firm}."
+        )
+      } else {
+        "With {.code observed = \"winning\"}, {.arg bidders} must give the
+         number of bidders."
+      },
       call = call
     )
   }
@@ -57,9 +64,6 @@ check_countable <- function(specs, label, rules, call) {
 }
 
 check_winners <- function(input, label, ignored, call) {
-  if (is.null(label)) {
-    return(invisible())
-  }
   again <- anyDuplicated(replace(label, ignored, NA), incomparables = NA)
   if (again > 0) {
     cli::cli_abort(

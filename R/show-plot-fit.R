@@ -3,7 +3,7 @@
 
 plot_fit <- function(fit) {
   table <- fit_table(fit)
-  bid <- paste0(if (fit$sample$logged) "log ", tolower(axis_title(fit, "bid")))
+  bid <- paste0(if (fit$sample$logged) "log ", tolower(axis_title(fit, bid_word(fit))))
   checks <- c(bid = "Bids", gap = "Gap")[unique(table$check)]
   title <- group_labels(fit$sample$keys)[table$group]
   if (length(checks) > 1) {
@@ -23,7 +23,7 @@ plot_fit <- function(fit) {
     ) +
     ggplot2::labs(
       x = capitalize(paste0(
-        bid, if (fit$observed == "winning") " of the winner",
+        bid, if (fit$observed == "winning" && is.null(fit$bid_word)) " of the winner",
         if (length(checks) > 1) ", and the gap between an auction's two best"
       )),
       caption = paste0(
@@ -62,7 +62,7 @@ density_over_bars <- function(curve, bars, labels) {
 }
 
 check_likelihood <- function(fit, call) {
-  if (!inherits(fit, "fpa_ml")) {
+  if (!is_likelihood(fit)) {
     cli::cli_abort(
       c(
         "Only a fit from {.fn fpa_ml} has fitted bids to set against the data.",
@@ -81,6 +81,9 @@ shows_gaps <- function(fit) {
 fit_table <- function(fit) {
   logged <- fit$sample$logged
   bids <- sound_bids(fit)
+  if (inherits(fit, "ascending")) {
+    bids[which(fit$sample$entered == 1)] <- NA
+  }
   rows <- split_groups(seq_along(bids), fit$sample)
   paired <- shows_gaps(fit)
   do.call(rbind, lapply(fit$asked %||% seq_along(rows), function(group) {
@@ -90,7 +93,13 @@ fit_table <- function(fit) {
       return(NULL)
     }
     x <- if (logged) log(bids[own]) else bids[own]
-    cdf <- function(at) fitted_bid_cdf(curve, at, logged)
+    cdf <- function(at) {
+      if (is_itemized(fit)) {
+        fitted_lot_cdf(fit, group, own, if (logged) exp(at) else at)
+      } else {
+        fitted_bid_cdf(curve, at, logged)
+      }
+    }
     table <- cbind(check = "bid", compared_bins(x, c(0.005, 0.995), cdf))
     if (paired) {
       gaps <- best_gaps(type_sign(fit$type) * x, fit$sample$auction[own])
@@ -147,6 +156,22 @@ fitted_bid_cdf <- function(curve, at, logged) {
     weight * sample_rank(curve$auction, level)
   }, nodes$paths, nodes$weight)
   c(matrix(Reduce(`+`, below), length(at)) %*% points$prob)
+}
+
+# The same for homogenized amounts `at`, over auctions like those of the `rows`.
+fitted_lot_cdf <- function(fit, group, rows, at, most = 1000) {
+  sample <- fit$sample
+  shift <- sample$homogenization$shift[rows] %||% (0 * rows)
+  reserve <- apply_shift(sample$reserve[rows] %||% (0 * rows), -shift, sample$logged)
+  even <- round(seq(1, length(rows), length.out = min(length(rows), most)))
+  even <- rep(order(reserve)[even], each = length(at))
+  share <- curve_standing(fit, group, list(
+    bid = rep_len(at, length(even)), shift = 0 * even,
+    reserve = if (!is.null(sample$reserve)) reserve[even],
+    entered = sample$entered[rows[even]]
+  ))$share
+  share <- rowMeans(matrix(share, length(at)))
+  if (fit$type == "sale") share else 1 - share
 }
 
 # The same for the gap between the two best bids, in auctions with `size` bids

@@ -1,7 +1,7 @@
 # Plots of things other than the distribution and the bid function.
 
 plot_reserve <- function(fit, outside_value, request, call, banded) {
-  if (inherits(fit, "fpa_ml") || has_mixes(fit)) {
+  if (is_likelihood(fit) || has_mixes(fit)) {
     request <- mean_request(fit, request, call)
   }
   table <- asked_rows(gain_table(fit, outside_value, request, call), fit)

@@ -30,7 +30,8 @@ ggplot2::autoplot
 #' is ignored.
 #'
 #' @param object,x A fit, such as one from [fpa_iq()].
-#' @param which A string, the plot to draw:
+#' @param which A string, the plot to draw. The default is the first, or
+#'   `"quantile"` for a fit from [ascending()].
 #'   * `"inverse_bid"`: values against bids, with the 45-degree line.
 #'   * `"quantile"`, `"cdf"`, `"density"`: the distribution of values.
 #'   * `"markup"`: the markup at each rank.
@@ -88,6 +89,9 @@ autoplot.auction_fit <- function(object,
                                  preference = NULL) {
   check_no_dots(...)
   call <- environment()
+  if (missing(which) && inherits(object, "ascending")) {
+    which <- "quantile"
+  }
   which <- rlang::arg_match(which)
   check_flag(smooth)
   smooth <- smooth || which == "density"
@@ -144,7 +148,9 @@ plot.auction_fit <- function(x, ...) {
 check_plot <- function(fit, which, request, call) {
   switch(which,
     heterogeneity = check_heterogeneous(fit, call),
-    fit = check_likelihood(fit, call)
+    fit = check_likelihood(fit, call),
+    inverse_bid = ,
+    markup = check_shaded(fit, call)
   )
   bare <- c("minorant", "weights", "heterogeneity", "fit")
   if (which %in% bare && !is.null(request)) {
@@ -200,7 +206,12 @@ plot_question <- function(fit, which, smoothing, request, call) {
     markup = plot_markup(fit, values, band),
     plot_distribution(fit, which, table(401), band)
   )
-  add_caption(plot, if (isTRUE(fit$heterogeneous)) paste("For", at_centre))
+  add_caption(plot, c(
+    if (isTRUE(fit$heterogeneous)) paste("For", at_centre),
+    if (reserves_differ(fit) && name %in% c("bid", "markup")) {
+      paste0("For the laxest reserve, ", laxest_reserves(fit), ".")
+    }
+  ))
 }
 
 at_centre <- "an auction at the centre of the unobserved factor."

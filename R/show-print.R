@@ -56,7 +56,11 @@ group_overview <- function(fit, groups) {
       mean(f(curve, kept_ranks(curve, shares)))
     }, numeric(1))
   }
-  text <- amount(c(middle(bid_quantile), middle(curve_quantile)))
+  medians <- c(middle(bid_quantile), middle(curve_quantile))
+  if (is_itemized(fit)) {
+    medians <- lot_medians(fit, groups)
+  }
+  text <- amount(medians)
   table <- take_rows(fit$sample$keys, groups)
   table$bidders <- if (counts_bidders(fit)) bidder_labels(table$bidders)
   table[[paste0(bid_word(fit), "s")]] <- big(vapply(curves, count_bids, 1))
@@ -70,6 +74,19 @@ group_overview <- function(fit, groups) {
     table$clipped <- big(clipped)
   }
   table
+}
+
+# The median bids of `groups` and then their values, which are not those of one
+# curve if reserves differ. A price goes with the median of all bidders.
+lot_medians <- function(fit, groups) {
+  middle <- function(x) {
+    vapply(split_groups(x, fit$sample)[groups], stats::median, 1, na.rm = TRUE)
+  }
+  c(middle(homogenized_bids(fit$sample)), if (inherits(fit, "ascending")) {
+    vapply(fit$curves[groups], curve_quantile, 1, 0.5)
+  } else {
+    middle(fit$posterior$value)
+  })
 }
 
 # The same for each kind of bidder, if all mixes were fitted together.

@@ -37,11 +37,12 @@ print.summary.auction_fit <- function(x, ...) {
 }
 
 summary_labels <- function(x) {
-  c(
+  labels <- c(
     bid = capitalize(x$bid_word),
     homogenized = if (x$homogenized) "Homogenized",
     value = capitalize(x$word), markup = "Markup", markup_rate = "Markup rate"
   )
+  if (isTRUE(x$truthful)) utils::head(labels, -3) else labels
 }
 
 # The text that names each group and gives its size. The last is the total.
@@ -131,10 +132,19 @@ summary_legend <- function(x, thousands, lead, rest) {
   sentences <- c(
     lead,
     if (thousands > 0) paste0("Amounts are in ", unit, "."),
-    if (x$homogenized) {
-      paste0(capitalize(x$word), "s and markups are homogenized.")
+    if (isTRUE(x$truthful)) {
+      paste0(
+        "A price is the runner-up's ", x$word, ", and any at the reserve do not ",
+        "count here. `value_quantile()` gives the ", x$word, "s of all bidders."
+      )
+    } else {
+      c(
+        if (x$homogenized) {
+          paste0(capitalize(x$word), "s and markups are homogenized.")
+        },
+        paste0("The markup rate is the markup over the ", x$bid_word, ".")
+      )
     },
-    paste0("The markup rate is the markup over the ", x$bid_word, "."),
     rest,
     if (!is.null(x$level)) {
       paste("Lower and upper are", percent(x$level), "limits for the mean.")

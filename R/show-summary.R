@@ -54,6 +54,7 @@ summary.auction_fit <- function(object, smooth = FALSE, level = NULL,
   table <- summary_table(object, smoothing)
   if (!is.null(request)) {
     check_unconditional(object, "An interval for mean markups")
+    check_shaded(object, call)
     table <- cbind(table, markup_intervals(object, table, request))
   }
   correlation <- within_correlation(object)
@@ -61,7 +62,8 @@ summary.auction_fit <- function(object, smooth = FALSE, level = NULL,
     header = fit_header(object), table = table, correlation = correlation,
     notes = c(fit_notes(object), correlation_note(correlation, object)),
     level = level, word = value_word(object), bid_word = bid_word(object),
-    counted = counts_bidders(object), homogenized = has_covariates(object)
+    counted = counts_bidders(object), homogenized = has_covariates(object),
+    truthful = inherits(object, "ascending")
   )
   structure(result, class = "summary.auction_fit")
 }

@@ -148,7 +148,7 @@ glance.auction_fit <- function(x, ...) {
     median_markup_rate = last(rates$median)
   )
   result$divergence <- if (!is.null(x$divergence)) sum(x$divergence)
-  if (inherits(x, "fpa_ml")) {
+  if (is_likelihood(x)) {
     result$heterogeneity_share <- overall_share(x)
     result$converged <- x$converged
   }

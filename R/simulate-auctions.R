@@ -1,4 +1,4 @@
-#' Simulate first-price auctions
+#' Simulate first-price or ascending auctions
 #'
 #' Draws independent private values from one distribution and gives each the
 #' bid of the symmetric equilibrium.
@@ -46,8 +46,8 @@
 #'   for each, and never decreases.
 #' @param type `"sale"`, where the highest bid wins, or `"procurement"`, where
 #'   the lowest does.
-#' @param reserve A reserve price or price ceiling, one number; or `NULL`. Types
-#'   beyond it keep their rows, with a missing bid.
+#' @param reserve A reserve price or price ceiling: one number, one for each
+#'   auction, or `NULL`. Types beyond it keep their rows, with a missing bid.
 #' @param crra The bidders' relative risk aversion, a number below 1.
 #' @param observed `"all"`, or `"winning"` for only the strongest bidder's row.
 #' @param rivals `"known"`, or `"unknown"` if bidders know only how often each
@@ -58,6 +58,9 @@
 #'   `NULL` for none. It can't be combined with a `reserve`.
 #' @param additive `TRUE` to add the factor to the values instead. A number is
 #'   then the standard deviation of a normal factor.
+#' @param format `"first_price"`, or `"ascending"`. There, losers bid their
+#'   values, and the winner's bid is the price: the best of theirs, or the
+#'   reserve. `crra` and `rivals` then make no difference.
 #'
 #' @return A data frame with a row per bid and these columns:
 #' \describe{
@@ -65,6 +68,9 @@
 #'   \item{`bidders`}{Integer, the number of bidders in the auction.}
 #'   \item{`value`}{The bidder's value, or cost in procurement.}
 #'   \item{`bid`}{The equilibrium bid.}
+#'   \item{`firm`}{With all bids of ascending auctions, the bidder's number in
+#'   its auction.}
+#'   \item{`reserve`}{With one for each auction, its own.}
 #'   \item{`factor`}{With `heterogeneity`, the auction's factor. The value and
 #'   the bid include it.}
 #' }
@@ -87,7 +93,8 @@
 simulate_auctions <- function(n_auctions, bidders, quantile = stats::qunif,
                               type = "sale", reserve = NULL, crra = 0,
                               observed = "all", rivals = "known",
-                              heterogeneity = NULL, additive = FALSE) {
+                              heterogeneity = NULL, additive = FALSE,
+                              format = "first_price") {
   call <- rlang::current_env()
   rlang::check_required(n_auctions)
   rlang::check_required(bidders)
@@ -97,16 +104,24 @@ simulate_auctions <- function(n_auctions, bidders, quantile = stats::qunif,
     type = rlang::arg_match(type, c("sale", "procurement")),
     observed = rlang::arg_match(observed, c("all", "winning")),
     rivals = rlang::arg_match(rivals, c("known", "unknown")),
+    format = rlang::arg_match(format, c("first_price", "ascending")),
     crra = crra, reserve = reserve
   ), call)
-  if (!is.null(reserve) && !is_number(reserve)) {
-    stop_argument(reserve, "one number, or NULL", "reserve", call)
-  }
+  check_reserves(reserve, n_auctions, call)
   draw_factors <- factor_sampler(heterogeneity, additive, reserve, call)
   draws <- draw_values(n_auctions, bidders, quantile, call)
   ranks <- draws$rank
-  bid <- ruled_bids(ranks, draws$value, draws$bidders, quantile, rules, call)
-  data <- list2DF(c(draws[c("auction", "bidders", "value")], list(bid = bid)))
+  data <- list2DF(draws[c("auction", "bidders", "value")])
+  if (length(reserve) > 1) {
+    rules$reserve <- as.double(reserve)[data$auction]
+  }
+  if (rules$format == "ascending") {
+    data$bid <- last_bids(draws, rules)
+    data$firm <- if (rules$observed == "all") sequence(rle(data$auction)$lengths)
+  } else {
+    data$bid <- ruled_bids(ranks, data$value, data$bidders, quantile, rules, call)
+  }
+  data$reserve <- if (length(reserve) > 1) rules$reserve
   if (!is.null(draw_factors)) {
     data$factor <- draw_factors(n_auctions)[data$auction]
     join <- if (additive) `+` else `*`
@@ -118,6 +133,15 @@ simulate_auctions <- function(n_auctions, bidders, quantile = stats::qunif,
   }
   order <- order(data$auction, if (rules$type == "sale") -ranks else ranks)
   take_rows(data, order[!duplicated(data$auction)])
+}
+
+check_reserves <- function(reserve, n_auctions, call) {
+  sound <- is.numeric(reserve) && length(reserve) %in% c(1, n_auctions) &&
+    all(is.finite(reserve))
+  if (!is.null(reserve) && !sound) {
+    expected <- "one number, one for each auction, or NULL"
+    stop_argument(reserve, expected, "reserve", call)
+  }
 }
 
 # Each bidder's `auction`, its number of `bidders`, and a `rank` and `value`.

@@ -10,20 +10,58 @@ ruled_bids <- function(ranks, value, bidders, quantile, rules, call) {
   faced <- if (is.null(reserve)) {
     quantile
   } else {
-    function(probs) sign * pmax(sign * quantile(probs), sign * reserve)
+    laxest <- min(sign * reserve)
+    function(probs) sign * pmax(sign * quantile(probs), laxest)
   }
   poll()
   bid <- numeric(length(ranks))
   for (rows in split(seq_along(ranks), bidders)) {
     poll()
     rivals <- (bidders[rows[1]] - 1) / (1 - rules$crra)
-    bid[rows] <- equilibrium_bids(ranks[rows], rivals, faced, rules$type, call)
+    bids_at <- function(ranks) {
+      equilibrium_bids(ranks, rivals, faced, rules$type, call)
+    }
+    bid[rows] <- bids_at(ranks[rows])
+    rows <- if (length(reserve) > 1) rows[sign * (value - reserve)[rows] >= 0]
+    if (length(rows) > 0) {
+      # A stricter reserve adds a part of what it adds to its weakest bidder.
+      anchor <- (1 - sign) / 2
+      own <- abs(ranks[rows] - anchor)
+      out <- shares_kept_out(reserve[rows], quantile, sign)
+      gap <- reserve[rows] - bids_at(abs(anchor - out))
+      bid[rows] <- bid[rows] + gap * pmin(out / own, 1)^rivals
+    }
   }
   if (is.null(reserve)) {
     return(bid)
   }
   bid <- sign * pmax(sign * bid, sign * reserve)
   replace(bid, sign * (value - reserve) < 0, NA)
+}
+
+# The share of types beyond each `reserve`, by bisection.
+shares_kept_out <- function(reserve, quantile, sign) {
+  distinct <- unique(reserve)
+  share <- 0 * distinct
+  for (step in 2^-(1:50)) {
+    poll()
+    value <- quantile(if (sign > 0) share + step else 1 - share - step)
+    share <- share + step * (sign * value < sign * distinct)
+  }
+  pmax(share, 2^-50)[match(reserve, distinct)]
+}
+
+# Where each bidder in an ascending auction stops. `draws` are from
+# draw_values().
+last_bids <- function(draws, rules) {
+  sign <- type_sign(rules$type)
+  faced <- sign * draws$value
+  reserve <- rep_len(sign * (rules$reserve %||% (-sign * Inf)), length(faced))
+  order <- order(draws$auction, -sign * draws$rank)
+  first <- which(!duplicated(draws$auction))
+  winner <- order[first]
+  bid <- replace(faced, winner, pmax(faced[order[first + 1]], reserve[winner]))
+  sign * replace(bid, faced < reserve, NA)
 }
 
 # Ranks are relabelled so that the chance of winning is a power of the label, as

@@ -26,6 +26,19 @@ mid_ranks <- function(x) {
   replace(twice, order, twice) / (2 * length(x))
 }
 
+# `x` with these `weights` as at most `size` `amount`s, whose `weight`s add up to
+# one. Each is the mean of some neighbours, and of fewer towards the ends.
+coarse_amounts <- function(x, weights, size) {
+  order <- order(x)[weights[order(x)] > 0]
+  weights <- weights[order] / sum(weights)
+  run <- seq_along(order)
+  if (length(run) > size) {
+    run <- ceiling(size * acos(1 - 2 * run / length(run)) / pi - 1e-9)
+  }
+  sums <- unname(rowsum(cbind(weights * x[order], weights), run))
+  list(amount = sums[, 1] / sums[, 2], weight = sums[, 2])
+}
+
 # `x` as a list of runs of `size`.
 in_runs <- function(x, size) {
   lapply(seq(1, length(x), by = size), function(first) {

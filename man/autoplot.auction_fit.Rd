@@ -28,7 +28,8 @@
 \arguments{
 \item{object, x}{A fit, such as one from \code{\link[=fpa_iq]{fpa_iq()}}.}
 
-\item{which}{A string, the plot to draw:
+\item{which}{A string, the plot to draw. The default is the first, or
+\code{"quantile"} for a fit from \code{\link[=ascending]{ascending()}}.
 \itemize{
 \item \code{"inverse_bid"}: values against bids, with the 45-degree line.
 \item \code{"quantile"}, \code{"cdf"}, \code{"density"}: the distribution of values.

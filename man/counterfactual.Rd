@@ -24,7 +24,8 @@ counterfactual(
   merge = NULL,
   add = NULL,
   by_group = FALSE,
-  average = FALSE
+  average = FALSE,
+  multiple = NULL
 )
 
 counterfactual_bids(
@@ -128,6 +129,9 @@ as \code{c(large = -1)}. No count falls below zero.}
 by their numbers of auctions. \code{optimal_reserve()} then has one reserve for
 all.}
 
+\item{multiple}{Up to 1,000 positive numbers, in place of \code{reserve}: each
+auction's own reserve is multiplied by each in turn.}
+
 \item{at}{A numeric vector of up to 100 million values. The default is a grid
 over the fitted ones.}
 }
@@ -199,7 +203,9 @@ firms to merge; averages leave such mixes out. An auction has at most 100
 bidders.
 
 A fit from \code{\link[=fpa_asymmetric]{fpa_asymmetric()}} uses each mix's own distributions unless it is
-pooled, and is pooled for \code{mix}. Affiliated values are refused.
+pooled, and is pooled for \code{mix}. Affiliated values are refused. With a fit
+from \code{\link[=ascending]{ascending()}}, outcomes are those of an ascending auction, and a
+\code{preference} is refused.
 }
 
 \section{Types that the bids do not show}{
@@ -217,6 +223,17 @@ root of the number of auctions, a message names the result and it gets no
 interval. Nor does a reserve among types that won fewer than 10 auctions.
 Where the best reserve may lie among hidden types, its interval runs to the
 outside value at the weak end, and has no limit at the strong one.
+}
+
+\section{Reserves that differ by auction}{
+
+For such a fit from \code{\link[=fpa_ml]{fpa_ml()}} or \code{\link[=ascending]{ascending()}}, outcomes are by default
+means over the auctions' own homogenized reserves, and \code{gain} is always over
+those. \code{reserve} replaces them all by one amount, and \code{multiple} scales each.
+The column \code{reserve} is then \code{NA}, beside a column \code{multiple}. Any that would
+be laxer than all that were tried are held at the laxest, with a message. A
+row of \code{newdata} has its own reserve if that column is there, or one named
+\code{.reserve}.
 }
 
 \section{Unobserved heterogeneity}{

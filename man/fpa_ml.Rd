@@ -20,7 +20,9 @@ fpa_ml(
   ...,
   firm = NULL,
   group = NULL,
-  preference = NULL
+  preference = NULL,
+  reserve = NULL,
+  all_awarded = FALSE
 )
 }
 \arguments{
@@ -78,6 +80,13 @@ formula such as \code{~size}, or a vector with an entry per bid.}
 
 \item{preference}{\code{NULL}, or the bid preference that was in force, as a named
 number such as \code{c(small = 0.05)}; see \code{\link[=fpa_asymmetric]{fpa_asymmetric()}}.}
+
+\item{reserve}{The reserve price, or price ceiling in procurement: a number,
+a one-sided formula such as \code{~reserve}, a vector with an entry per row, or
+\code{NULL} for none.}
+
+\item{all_awarded}{\code{TRUE} to say that no auction failed for want of a bid
+that met the \code{reserve}, where the data have no row for one.}
 }
 \value{
 An object of class \code{c("fpa_ml", "auction_fit")}, to be read like one
@@ -95,7 +104,7 @@ is nothing to tune.
 A bidder's value (cost, in procurement) is a private part times a factor that
 all bidders in the auction see, or the sum of the two if the bid is not in
 logs. The private parts are independent of each other and of the factor.
-Bidders know how many rivals they face, and meet no binding reserve. They are
+Bidders know how many rivals they face. They are
 symmetric unless there is a \code{group}. All bidder counts share the factor's
 distribution, which is a spline. Each count has its own private part, shrunk
 towards a common one as far as the data allow, so thin counts borrow
@@ -124,6 +133,30 @@ and their levels and spreads are free. Types that can't win are taken to bid
 their values. It takes all bids, \code{auction}, at most 10 groups and 100 bidders
 in an auction. With heterogeneity, a \code{preference} needs \code{log(bid)}.
 \code{\link[=counterfactual]{counterfactual()}} gives the effects of other preferences, mixes and mergers.
+}
+
+\section{Reserves}{
+
+Each auction can have its own \code{reserve}, which must say nothing about the
+values beyond what the covariates do. \code{bidders} then counts potential
+bidders; by default it is the most bids in any auction. The record can have
+all bids or the winner's. An auction that drew no bid is a row with a missing
+bid, and with its reserve and covariates. If there is no such row, those
+auctions are taken to be unrecorded, unless \code{all_awarded} is \code{TRUE}.
+
+A reserve selects the bids, so least squares on them is biased. The slopes
+are instead estimated with the curves, for each \code{by} group apart and for at
+most 1,000 columns; see \code{\link[=homogenization]{homogenization()}}. Covariates and reserves must be
+the same for all bids in an auction. Nothing is claimed beyond the laxest
+homogenized reserve. \code{\link[=bid_function]{bid_function()}} and the plots of bids are for that
+reserve, \link[=fitted.auction_fit]{fitted()} uses each auction's own, and
+\code{\link[=counterfactual]{counterfactual()}} tries others.
+
+Heterogeneity is not estimated with a reserve. A seller who sees the factor
+moves the reserve with it, one who does not leaves it alone, and the data do
+not say which. If the reserve reflects all of it, add \code{log(reserve)} as a
+covariate. \code{\link[=test_independence]{test_independence()}} shows whether any is left. \code{group} is
+refused too.
 }
 
 \section{Without heterogeneity}{

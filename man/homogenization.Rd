@@ -30,6 +30,12 @@ all, they and the intercepts are instead taken out of the other variables:
 that model has the same slopes, residuals and standard errors, but can't
 predict. A factor before the \code{|} always gets its coefficients, so a large one
 takes as long here as in \code{\link[=lm]{lm()}}.
+
+\code{\link[=ascending]{ascending()}}, and \code{\link[=fpa_ml]{fpa_ml()}} with a \code{reserve}, estimate the slopes in their
+likelihood. Each \code{by} group then gets an object of class \code{auction_slopes} in
+place of the \code{lm}. It prints a table, and answers \code{\link[=coef]{coef()}}, \code{\link[=vcov]{vcov()}},
+\code{\link[=confint]{confint()}} and \code{tidy()}. It leaves out fixed effects, and factors with over
+40 levels.
 }
 \examples{
 fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,

@@ -2,7 +2,7 @@
 % Please edit documentation in R/simulate-auctions.R
 \name{simulate_auctions}
 \alias{simulate_auctions}
-\title{Simulate first-price auctions}
+\title{Simulate first-price or ascending auctions}
 \usage{
 simulate_auctions(
   n_auctions,
@@ -14,7 +14,8 @@ simulate_auctions(
   observed = "all",
   rivals = "known",
   heterogeneity = NULL,
-  additive = FALSE
+  additive = FALSE,
+  format = "first_price"
 )
 }
 \arguments{
@@ -32,8 +33,8 @@ for each, and never decreases.}
 \item{type}{\code{"sale"}, where the highest bid wins, or \code{"procurement"}, where
 the lowest does.}
 
-\item{reserve}{A reserve price or price ceiling, one number; or \code{NULL}. Types
-beyond it keep their rows, with a missing bid.}
+\item{reserve}{A reserve price or price ceiling: one number, one for each
+auction, or \code{NULL}. Types beyond it keep their rows, with a missing bid.}
 
 \item{crra}{The bidders' relative risk aversion, a number below 1.}
 
@@ -49,6 +50,10 @@ the standard deviation of a factor whose log is normal with mean zero; or
 
 \item{additive}{\code{TRUE} to add the factor to the values instead. A number is
 then the standard deviation of a normal factor.}
+
+\item{format}{\code{"first_price"}, or \code{"ascending"}. There, losers bid their
+values, and the winner's bid is the price: the best of theirs, or the
+reserve. \code{crra} and \code{rivals} then make no difference.}
 }
 \value{
 A data frame with a row per bid and these columns:
@@ -57,6 +62,9 @@ A data frame with a row per bid and these columns:
 \item{\code{bidders}}{Integer, the number of bidders in the auction.}
 \item{\code{value}}{The bidder's value, or cost in procurement.}
 \item{\code{bid}}{The equilibrium bid.}
+\item{\code{firm}}{With all bids of ascending auctions, the bidder's number in
+its auction.}
+\item{\code{reserve}}{With one for each auction, its own.}
 \item{\code{factor}}{With \code{heterogeneity}, the auction's factor. The value and
 the bid include it.}
 }

@@ -616,6 +616,31 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_ml_lots
+Rcpp::List cpp_ml_lots(const Rcpp::List& lots, bool pooled, int threads);
+RcppExport SEXP _iqauction_cpp_ml_lots(SEXP lotsSEXP, SEXP pooledSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type lots(lotsSEXP);
+    Rcpp::traits::input_parameter< bool >::type pooled(pooledSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_ml_lots(lots, pooled, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_ml_standing
+Rcpp::List cpp_ml_standing(const Rcpp::List& lots, SEXP par, double top, int threads);
+RcppExport SEXP _iqauction_cpp_ml_standing(SEXP lotsSEXP, SEXP parSEXP, SEXP topSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type lots(lotsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type par(parSEXP);
+    Rcpp::traits::input_parameter< double >::type top(topSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_ml_standing(lots, par, top, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_market
 Rcpp::List cpp_market(const Rcpp::List& curve, SEXP smoother, double unseen, double steep);
 RcppExport SEXP _iqauction_cpp_market(SEXP curveSEXP, SEXP smootherSEXP, SEXP unseenSEXP, SEXP steepSEXP) {
@@ -970,6 +995,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_ml_independent", (DL_FUNC) &_iqauction_cpp_ml_independent, 3},
     {"_iqauction_cpp_ml_factor", (DL_FUNC) &_iqauction_cpp_ml_factor, 5},
     {"_iqauction_cpp_ml_posterior", (DL_FUNC) &_iqauction_cpp_ml_posterior, 4},
+    {"_iqauction_cpp_ml_lots", (DL_FUNC) &_iqauction_cpp_ml_lots, 3},
+    {"_iqauction_cpp_ml_standing", (DL_FUNC) &_iqauction_cpp_ml_standing, 4},
     {"_iqauction_cpp_market", (DL_FUNC) &_iqauction_cpp_market, 4},
     {"_iqauction_cpp_types_along", (DL_FUNC) &_iqauction_cpp_types_along, 2},
     {"_iqauction_cpp_kept_out", (DL_FUNC) &_iqauction_cpp_kept_out, 2},

@@ -26,7 +26,8 @@ iq::Population as_population(const Rcpp::List& list) {
 iq::Lineup as_lineup(const Rcpp::List& list) {
   const iq::Lineup out{iq::field(list, "count"), iq::field(list, "factor"),
                        iq::field(list, "draws"), iq::field(list, "reserves"),
-                       iq::scalar(list, "crra"), iq::scalar(list, "outside")};
+                       iq::scalar(list, "crra"), iq::scalar(list, "outside"),
+                       iq::flag(list, "open")};
   if (out.count.empty() || out.factor.size() != out.count.size() ||
       out.reserves.empty()) {
     Rcpp::stop("The lineup's sizes do not agree.");

@@ -84,6 +84,50 @@ ml::Factor as_factor(const Rcpp::List& f) {
           copy("weight"),          iq::scalar(f, "rounding")};
 }
 
+bool adds_up_to(iq::Span<int> counts, size_t total) {
+  return std::all_of(counts.begin(), counts.end(),
+                     [](int count) { return count >= 0; }) &&
+         std::accumulate(counts.begin(), counts.end(), size_t{0}) == total;
+}
+
+// From core_lots() in R.
+ml::Lots as_lots(const Rcpp::List& list) {
+  const ml::Lots lots{static_cast<ml::Record>(Rcpp::as<int>(list["record"])),
+                      iq::scalar(list, "bend"),
+                      iq::flag(list, "recorded"),
+                      iq::field(list, "bidders"),
+                      iq::field(list, "rivals"),
+                      iq::labels(list["auctions"]),
+                      iq::field(list, "reserve"),
+                      iq::field(list, "entered"),
+                      iq::labels(list["size"]),
+                      iq::field(list, "bid"),
+                      iq::field(list, "dense"),
+                      iq::labels(list["ones"]),
+                      static_cast<size_t>(iq::scalar(list, "columns"))};
+  const size_t count = lots.size.size();
+  const auto is_column = [&lots](int column) {
+    return column >= 1 && static_cast<size_t>(column) <= lots.columns;
+  };
+  if (count == 0 || lots.reserve.size() != count ||
+      lots.entered.size() != count || !adds_up_to(lots.auctions, count) ||
+      !adds_up_to(lots.size, lots.bid.size()) ||
+      lots.bidders.size() != lots.auctions.size() ||
+      lots.rivals.size() != lots.auctions.size() ||
+      lots.dense.size() > count * lots.columns ||
+      !std::all_of(lots.ones.begin(), lots.ones.end(), is_column)) {
+    Rcpp::stop("Expected auctions whose parts match.");
+  }
+  return lots;
+}
+
+Rcpp::List wrap_estimates(const std::vector<ml::Estimate>& estimates) {
+  Rcpp::List out(static_cast<R_xlen_t>(estimates.size()));
+  R_xlen_t g = 0;
+  for (const ml::Estimate& own : estimates) out[g++] = wrap_estimate(own);
+  return out;
+}
+
 }  // namespace
 
 // The ranks, and the values and bids there for each column of `par`.
@@ -137,12 +181,9 @@ Rcpp::List cpp_ml_factor(const Rcpp::List& groups, double bend, bool pooled,
   for (const Rcpp::List group : groups) bids.push_back(as_rival_bids(group));
   const ml::FactorFit fit =
       ml::fit_factor(bids, bend, pooled, varies, iq::interruptible(threads));
-  Rcpp::List estimates(groups.size());
-  R_xlen_t g = 0;
-  for (const ml::Estimate& own : fit.groups)
-    estimates[g++] = wrap_estimate(own);
   return Rcpp::List::create(
-      Named("factor") = wrap_factor(fit.factor), Named("groups") = estimates,
+      Named("factor") = wrap_factor(fit.factor),
+      Named("groups") = wrap_estimates(fit.groups),
       Named("errors") = as_columns(fit.errors, fit.errors.size() / fit.shared),
       Named("log_likelihood") = fit.log_likelihood, Named("rough") = fit.rough,
       Named("iterations") = fit.iterations, Named("converged") = fit.converged);
@@ -157,4 +198,23 @@ Rcpp::List cpp_ml_posterior(const Rcpp::List& factor, SEXP par,
   return Rcpp::List::create(Named("markup") = found.markup,
                             Named("gross") = found.gross,
                             Named("factor") = found.factor);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_ml_lots(const Rcpp::List& lots, bool pooled, int threads) {
+  const ml::LotFit fit =
+      ml::fit_lots(as_lots(lots), pooled, iq::interruptible(threads));
+  return Rcpp::List::create(
+      Named("groups") = wrap_estimates(fit.groups), Named("rough") = fit.rough,
+      Named("slopes") = fit.slopes.par, Named("errors") = fit.slopes.root,
+      Named("shared") = static_cast<int>(fit.shared),
+      Named("iterations") = fit.iterations, Named("converged") = fit.converged);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_ml_standing(const Rcpp::List& lots, SEXP par, double top,
+                           int threads) {
+  const ml::Standing found = ml::standing(as_lots(lots), iq::numbers(par), top,
+                                          iq::interruptible(threads));
+  return iq::named({{"markup", found.markup}, {"share", found.share}});
 }

@@ -32,6 +32,7 @@
 #include "core/equilibrium/interdependent.cpp"
 #include "core/equilibrium/interdependent_solver.cpp"
 #include "core/equilibrium/market.cpp"
+#include "core/equilibrium/open_contest.cpp"
 #include "core/equilibrium/rules.cpp"
 #include "core/equilibrium/symmetric.cpp"
 #include "core/estimate/aqr/augmented_quantile.cpp"

@@ -9,6 +9,7 @@
 #include "core/base/special.h"
 #include "core/equilibrium/contest.h"
 #include "core/equilibrium/market.h"
+#include "core/equilibrium/open_contest.h"
 
 namespace iqauction {
 namespace {
@@ -106,6 +107,16 @@ class Teams {
   std::vector<double> solved_outcome(double reserve) {
     std::vector<double> out(outcome_size(lineup_));
     if (reserve >= highest()) return out;
+    if (lineup_.open && std::max(reserve, idle_) > -kInfinity) {
+      const std::vector<Takings> takings = open_takings(valued_, reserve);
+      for (std::size_t g = 0; g < team_.size(); ++g) {
+        double* own = &out[2 + 3 * team_[g]];
+        own[0] = takings[g].wins;
+        own[1] = takings[g].payment;
+        own[2] = takings[g].surplus;
+      }
+      return out;
+    }
     const std::optional<Equilibrium> found = solve(reserve, Reach::kWinners);
     if (!found) return std::vector<double>(out.size(), kMissing);
     std::vector<double> level(team_.size());

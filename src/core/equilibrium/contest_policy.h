@@ -36,6 +36,8 @@ struct Lineup {
   Span<double> reserves;
   double crra = 0;
   double outside = 0;
+  bool open =
+      false;  // Outcomes are an ascending auction's, and ignore factors.
 };
 
 // An outcome has the auctioneer's surplus; the loss from awarding to another

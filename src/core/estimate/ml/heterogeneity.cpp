@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "core/estimate/ml/factor.h"
+#include "core/estimate/ml/spline_prior.h"
 #include "core/estimate/ml/survey.h"
 
 namespace iqauction::ml {
@@ -13,27 +14,9 @@ namespace {
 
 constexpr double kLeastSpread = 0.05;
 
-// Columns whose coefficients are the differences of this `order` of a spline's
-// `size` coefficients, so that a ridge on them penalizes roughness.
-Matrix difference_basis(Index size, int order) {
-  Matrix difference = Matrix::Identity(size, size);
-  for (int i = 0; i < order; ++i) {
-    const Index rows = difference.rows() - 1;
-    difference = Matrix(difference.bottomRows(rows) - difference.topRows(rows));
-  }
-  const Matrix root =
-      ArrowInverse({difference * difference.transpose(), {}, {}},
-                   Vector::Zero(difference.rows()))
-          .shared_root();
-  return Matrix(difference.transpose() * root) * root.transpose();
-}
-
-// The shared parameters are the level; a constant, a line and a parabola in the
-// log slope, and its second differences; and those from kSpread on. A group
-// adds a level, a constant and first differences. Where bidders differ, each
-// kind adds those in all mixes, and a mix adds a level and a constant to all
-// kinds.
-constexpr Index kRough = 4;
+// The shared parameters are the common curve's, and those from kSpread on. A
+// group adds a deviation. Where bidders differ, each kind adds one in all
+// mixes, and a mix adds a level and a constant to all kinds.
 constexpr Index kShift = 1;  // From the place in a group's own parameters.
 
 constexpr Index kCommon = kOwn + kShift;
@@ -48,22 +31,10 @@ Layout make_layout(const Survey& survey, const Design& design) {
   const Index size = kind_start(std::max<Index>(design.kinds, 1));
   Layout layout;
   layout.shared = Matrix::Zero(size, kCommon + design.kinds * kCurveTerms);
-  layout.shared(0, 0) = 1;
-  for (Index j = 0; j < kSplineTerms; ++j) {
-    const double t =
-        std::sinh(std::asinh(kSplineEnd) *
-                  (2.0 * static_cast<double>(j - 1) / kSegments - 1));
-    layout.shared.row(1 + j).segment(1, 3) << 1, t, t * t;
-  }
-  layout.shared.block(1, kRough, kSplineTerms, kSplineTerms - 2) =
-      difference_basis(kSplineTerms, 2);
+  layout.shared.topLeftCorner(kCurveTerms, kCommonTerms) = common_terms();
   layout.shared.block(kSpread, kSpread + kShift, kOwn - kSpread, kOwn - kSpread)
       .setIdentity();
-  Matrix deviation = Matrix::Zero(kCurveTerms, kCurveTerms);
-  deviation(0, 0) = 1;
-  deviation.block(1, 1, kSplineTerms, 1).setOnes();
-  deviation.block(1, 2, kSplineTerms, kSplineTerms - 1) =
-      difference_basis(kSplineTerms, 1);
+  const Matrix deviation = deviation_terms();
   const Index local = !design.local ? 0 : design.kinds > 0 ? 2 : kCurveTerms;
   layout.local = Matrix::Zero(size, local);
   const Matrix common = layout.shared.topRows(kCurveTerms);
@@ -94,47 +65,22 @@ Layout make_layout(const Survey& survey, const Design& design) {
 
 Prior make_prior(const Layout& layout, const Survey& survey) {
   const Index shared = layout.shared.cols();
-  const Index local = layout.local.cols();
-  const auto groups = static_cast<Index>(survey.centre.size());
-  Prior prior{Vector::Zero(shared + local * groups), {}, {}};
-  prior.precision = prior.mean;
-  const auto fix = [&prior](Index i, double mean, double sd) {
-    prior.mean[i] = mean;
-    prior.precision[i] = 1 / (sd * sd);
-  };
-  // Normal values, a little wider than the bids.
-  fix(0, 0, 100);
-  fix(1, std::log(1.3), 10);
-  fix(2, 0, 0.5);
-  fix(3, 0, 0.25);
-  fix(kSpread + kShift, 0, 1);
-  fix(kLift + kShift, 0, 1);
-  fix(kGross + kShift, -7, 2);
-  fix(kScale + kShift, std::log(survey.sd), 2);
-  fix(kScale + kShift + 1, 0, 10);
+  Prior prior = spline_prior(shared, layout.local.cols(),
+                             static_cast<Index>(survey.centre.size()));
+  prior.fix(kSpread + kShift, 0, 1);
+  prior.fix(kLift + kShift, 0, 1);
+  prior.fix(kGross + kShift, -7, 2);
+  prior.fix(kScale + kShift, std::log(survey.sd), 2);
+  prior.fix(kScale + kShift + 1, 0, 10);
   const Index kinds = (shared - kCommon) / kCurveTerms;
   for (Index k = 0; k < kinds; ++k) {
-    fix(kCommon + k * kCurveTerms, 0, 3);
-    fix(kCommon + k * kCurveTerms + 1, 0, 0.5);
+    prior.fix(kCommon + k * kCurveTerms, 0, 3);
+    prior.fix(kCommon + k * kCurveTerms + 1, 0, 0.5);
   }
-  const auto learn = [&](Index first, Index size, Index copies, double start,
-                         double usual) {
-    const Index stride = first < shared ? kCurveTerms : local;
-    Ridge ridge{{}, usual};
-    for (Index i = 0; i < size * copies; ++i) {
-      ridge.members.push_back(first + i / size * stride + i % size);
-      prior.precision[ridge.members.back()] = start;
-    }
-    prior.ridges.push_back(ridge);
-  };
-  learn(kRough, kSplineTerms - 2, 1, 10, 100);
-  learn(kScale + kShift + 2, kFactorSegments + 1, 1, 3, 30);
-  if (local > 0) {
-    learn(shared, 1, groups, 1, 10);
-    learn(shared + 1, 1, groups, 100, 1000);
+  prior.learn({kScale + kShift + 2, kFactorSegments + 1}, 3, 30);
+  if (kinds > 0) {
+    prior.learn({kCommon + 2, kCurveTerms - 2, kinds, kCurveTerms}, 100, 1000);
   }
-  if (local > 2) learn(shared + 2, local - 2, groups, 100, 1000);
-  if (kinds > 0) learn(kCommon + 2, kCurveTerms - 2, kinds, 100, 1000);
   return prior;
 }
 
@@ -166,21 +112,15 @@ Vector first_guess(const Layout& layout, const Prior& prior,
   return par;
 }
 
-// Moves the factor's mean into the levels, and spells out the errors. The
-// learned smoothness suits the estimate, but hides its bias. So the errors are
-// those under a looser prior on the shape, and `rough` is a Newton step to the
-// fit under it.
+// Moves the factor's mean into the levels, and spells out the errors.
 FactorFit report(FactorLikelihood& likelihood, const Layout& layout,
                  const Prior& prior, const Optimum& best, std::size_t groups) {
-  Vector loose = prior.precision;
-  loose.segment(kRough, kSplineTerms - 2) /= 10;
+  Vector loose = loose_precision(prior);
   for (Index at = kCommon; at < layout.shared.cols(); at += kCurveTerms) {
-    loose.segment(at + 2, kCurveTerms - 2) /= 10;
+    loose.segment(at + 2, kCurveTerms - 2) /= kLoosening;
   }
   const ArrowInverse inverse(likelihood.outer_product(), loose);
-  Vector step = inverse.times(
-      (prior.precision - loose).cwiseProduct(best.par - prior.mean));
-  step /= std::max(1.0, likelihood.reach(step));
+  const Vector step = loose_step(likelihood, inverse, prior, loose, best.par);
   FactorFit fit;
   fit.factor = likelihood.factor();
   fit.log_likelihood = best.log_likelihood;

@@ -2,6 +2,7 @@
 #define IQAUCTION_CORE_ESTIMATE_ML_ML_H_
 
 #include <cstddef>
+#include <cstdint>
 #include <vector>
 
 #include "core/base/parallel.h"
@@ -153,6 +154,63 @@ struct Posterior {
 
 Posterior posterior(const Factor& factor, Span<double> par,
                     const RivalBids& bids, const Workers& workers);
+
+// What is on record of an auction: first-price bids, or the price at which an
+// ascending auction closed.
+enum class Record : std::uint8_t { kAllBids, kWinningBid, kPrice };
+
+// Auctions that each have their own reserve and covariates, group by group. An
+// auction has `size` of the amounts in `bid`, and `entered` bidders met its
+// reserve. That is NaN if all that is known is that enough did to set the
+// winning bid or a price above the reserve.
+struct Lots {
+  Record record;
+  double bend;
+  bool recorded;  // Whether those that drew no bid are among them.
+
+  // For each group: its potential bidders, their rivals, and its auctions.
+  Span<double> bidders;
+  Span<double> rivals;
+  Span<int> auctions;
+
+  Span<double> reserve;  // Minus infinity for none.
+  Span<double> entered;
+  Span<int> size;
+  Span<double> bid;
+
+  // The covariates have `columns` in all. Those in `dense` come first. For each
+  // other term, `ones` has the column, from 1, that holds an auction's one.
+  Span<double> dense;
+  Span<int> ones;
+  std::size_t columns = 0;
+};
+
+// The root of the `slopes` has the errors that all groups share, and those are
+// the first columns of the groups' roots. `rough` is as in FactorFit.
+struct LotFit {
+  std::vector<Estimate> groups;
+  std::vector<std::vector<double>> rough;
+  Estimate slopes;
+  std::size_t shared = 0;
+  int iterations = 0;
+  bool converged = false;
+};
+
+// Amounts should be centred, in units of about their standard deviation, and
+// rid of a first guess at the effect of the covariates. All groups share one
+// curve if `pooled`.
+LotFit fit_lots(const Lots& lots, bool pooled, const Workers& workers);
+
+// For each bid: the `markup` of its rank, or of the rank `top` if that is
+// lower; and the `share` of such bids, in auctions like its own, that it beats.
+struct Standing {
+  std::vector<double> markup;
+  std::vector<double> share;
+};
+
+// `lots` has one group, whose curve has `par`, and no covariates.
+Standing standing(const Lots& lots, Span<double> par, double top,
+                  const Workers& workers);
 
 }  // namespace iqauction::ml
 

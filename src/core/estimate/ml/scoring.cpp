@@ -73,6 +73,21 @@ Vector ArrowInverse::diagonal() const {
   return as_vector(out);
 }
 
+void Prior::fix(Index i, double centre, double sd) {
+  mean[i] = centre;
+  precision[i] = 1 / (sd * sd);
+}
+
+void Prior::learn(const Runs& runs, double start, double usual) {
+  Ridge ridge{{}, usual};
+  for (Index i = 0; i < runs.size * runs.copies; ++i) {
+    ridge.members.push_back(runs.first + i / runs.size * runs.stride +
+                            i % runs.size);
+    precision[ridge.members.back()] = start;
+  }
+  ridges.push_back(ridge);
+}
+
 namespace {
 
 // MacKay's update of each ridge towards the precision with the most evidence.

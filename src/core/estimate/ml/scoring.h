@@ -68,7 +68,19 @@ struct Ridge {
   double usual;
 };
 
+// `copies` runs of `size` parameters from `first`, which start `stride` apart.
+struct Runs {
+  Index first;
+  Index size;
+  Index copies = 1;
+  Index stride = 0;
+};
+
 struct Prior {
+  void fix(Index i, double centre, double sd);
+  // Adds a ridge whose precision is `start` at first.
+  void learn(const Runs& runs, double start, double usual);
+
   Vector mean;
   Vector precision;
   std::vector<Ridge> ridges;

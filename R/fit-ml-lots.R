@@ -1,0 +1,191 @@
+# The likelihood of an itemized sample, which estimates the slopes too.
+
+# Each step of the search takes time in the cube of this number.
+most_slopes <- 1000
+
+# `fit` with its curves, the slopes that go with them, and each bid's value.
+with_lot_likelihood <- function(fit, call) {
+  sample <- fit$sample
+  if (!is.null(sample$homogenization)) {
+    columns <- design_columns(sample$homogenization)
+    check_limit(columns, most_slopes, "columns in the model", call)
+    fit$sample$homogenization$centre <- scale_centres(sample)
+  }
+  found <- lot_models(fit, sample_lots(sample))
+  fit$sample$homogenization <- with_slopes(fit$sample, found$slopes)
+  fit$iterations <- found$iterations
+  models <- with_lot_reserves(found$models, fit, sample_lots(fit$sample))
+  fit$curves <- lot_curves(fit, models)
+  fit$posterior <- own_standing(fit)
+  fit
+}
+
+# The mean design row on each scale, where the curves are.
+scale_centres <- function(sample) {
+  record <- sample$homogenization
+  scale <- record$scale[some_rows(sample$group, used_rows(sample))]
+  design_means(own_design(record), design_columns(record), scale, max(scale))
+}
+
+# The record of homogenization after the `change` in each regression's slopes.
+# Each gets the `root` of their covariance.
+with_slopes <- function(sample, slopes) {
+  record <- sample$homogenization
+  if (is.null(record)) {
+    return(NULL)
+  }
+  for (m in seq_along(slopes)) {
+    record$regressions[[m]]$coef <- record$regressions[[m]]$coef +
+      slopes[[m]]$coef
+    record$regressions[[m]]$root <- slopes[[m]]$root
+    own <- record$model == m
+    record$level[own] <- record$level[own] +
+      slopes[[m]]$level[record$scale[own]]
+  }
+  used <- used_rows(sample)
+  record$shift[used] <- new_shift(
+    record, own_design(record), sample$group[used]
+  )
+  record
+}
+
+# A model for each group, and for each regression the change in its `slopes`.
+lot_models <- function(fit, lots) {
+  sets <- likelihood_sets(fit)
+  found <- lapply(cli::cli_progress_along(sets, "Fitting groups"), function(s) {
+    own <- which(lots$group %in% sets[[s]])
+    set_models(fit, if (length(sets) > 1) some_lots(lots, own) else lots, s)
+  })
+  models <- unlist(lapply(found, `[[`, "models"), recursive = FALSE)
+  list(
+    models = models[order(unlist(sets))], slopes = lapply(found, `[[`, "slopes"),
+    iterations = sum(vapply(found, `[[`, 1L, "iterations"))
+  )
+}
+
+set_models <- function(fit, lots, number) {
+  set <- likelihood_sets(fit)[[number]]
+  record <- fit$sample$homogenization
+  scale <- lot_scale(fit, lots)
+  design <- standard_design(lots$design, record$regressions[[number]])
+  core <- c(core_lots(fit, lots, set, scale), design)
+  found <- cpp_ml_lots(core, fit$one_distribution, thread_count(NULL))
+  shared <- seq_len(found$shared)
+  # The columns of `slopes` are their change, and then its errors.
+  slopes <- matrix(c(found$slopes, found$errors), design$columns) / design$sd
+  models <- Map(function(model, rough, g) {
+    if (design$columns > 0) {
+      centre <- record$centre[record$scale[g], design$kept]
+      lift <- c((centre - design$mean) %*% slopes)
+      model$par[1] <- model$par[1] + lift[1]
+      rough[1] <- rough[1] + lift[1]
+      model$root[1, shared] <- model$root[1, shared] + lift[-1]
+    }
+    c(model, scale, list(
+      bids = 0, rough = list(par = rough), set = number, shared = found$shared,
+      converged = found$converged, truthful = fit$sample$record == "price"
+    ))
+  }, found$groups, found$rough, set)
+  list(
+    models = models, iterations = found$iterations,
+    slopes = if (!is.null(record)) {
+      all <- matrix(0, design_columns(record), 1 + found$shared)
+      all[design$kept, ] <- type_sign(fit$type) * scale$unit * slopes
+      list(
+        coef = all[, 1], root = all[, -1, drop = FALSE],
+        level = c(record$centre %*% all[, 1])
+      )
+    }
+  )
+}
+
+# Amounts as the likelihood sees them: homogenized, and facing as in a sale.
+faced_amounts <- function(fit, x, shift = 0) {
+  type_sign(fit$type) * ((if (fit$sample$logged) log(x) else x) - shift)
+}
+
+# The `origin`, `unit` and `bend` of a model for these `lots`.
+lot_scale <- function(fit, lots) {
+  bids <- faced_amounts(fit, lots$bid, rep(lots$shift, lots$size))
+  group <- rep(lots$group, lots$size)
+  spread <- abs(bids - stats::ave(bids, group, FUN = stats::median))
+  unit <- 1.4826 * stats::median(spread[spread > 0])
+  if (is.na(unit)) {
+    rlang::abort("No curve fits these bids.", "std::domain_error")
+  }
+  list(
+    origin = stats::median(bids), unit = unit,
+    bend = fit$sample$logged * type_sign(fit$type) * unit
+  )
+}
+
+# The core's Lots for the groups `set`, but for their covariates.
+core_lots <- function(fit, lots, set, scale) {
+  standard <- function(x, shift) {
+    (faced_amounts(fit, x, shift) - scale$origin) / scale$unit
+  }
+  bidders <- as.double(fit$sample$keys$bidders[set])
+  list(
+    record = match(fit$sample$record, c("all", "winning", "price")) - 1L,
+    bend = scale$bend, recorded = isTRUE(fit$sample$recorded),
+    bidders = bidders, rivals = (bidders - 1) / (1 - fit$crra),
+    auctions = tabulate(match(lots$group, set), length(set)),
+    reserve = if (is.null(lots$reserve)) {
+      rep(-Inf, length(lots$size))
+    } else {
+      standard(lots$reserve, lots$shift)
+    },
+    entered = lots$entered, size = lots$size,
+    bid = standard(lots$bid, rep(lots$shift, lots$size))
+  )
+}
+
+# The columns of a `design` that are `kept`, because the `regression` has a
+# slope for them, less their `mean` and over their `sd`. Dummies stay sparse.
+standard_design <- function(design, regression) {
+  kept <- which(!is.na(regression$coef))
+  dense <- kept[kept <= NCOL(design$x)]
+  mean <- numeric(length(kept))
+  sd <- mean + 1
+  x <- lapply(dense, function(j) design$x[, j])
+  for (j in which(!vapply(x, function(x) all(x == 0 | x == 1), NA))) {
+    mean[j] <- mean(x[[j]])
+    sd[j] <- max(mean(abs(x[[j]] - mean[j])), 1e-300)
+    x[[j]] <- (x[[j]] - mean[j]) / sd[j]
+  }
+  list(
+    dense = as.double(unlist(x)), ones = match(design$ones, kept),
+    columns = length(kept), kept = kept, mean = mean, sd = sd
+  )
+}
+
+# Adds to each model its number of `auctions`; the laxest homogenized `reserve`
+# in its set; and if they differ, those that its bids were made under, as `reserves`.
+with_lot_reserves <- function(models, fit, lots) {
+  if (is.null(lots$reserve)) {
+    return(models)
+  }
+  reserve <- apply_shift(lots$reserve, -lots$shift, fit$sample$logged)
+  own <- split_groups(seq_along(reserve), c(lots["group"], fit$sample["keys"]))
+  for (set in likelihood_sets(fit)) {
+    span <- range(reserve[unlist(own[set])])
+    models[set] <- Map(function(model, rows) {
+      model$auctions <- length(rows)
+      model$reserve <- span[if (fit$type == "sale") 1 else 2]
+      if (diff(span) > 1e-12 * max(abs(span))) {
+        model$reserves <- coarse_amounts(reserve[rows], lots$size[rows], 20)
+      }
+      model
+    }, models[set], own[set])
+  }
+  models
+}
+
+lot_curves <- function(fit, models) {
+  sample <- fit$sample
+  Map(function(model, bidders, n) {
+    power <- if (fit$observed == "winning") bidders else 1
+    auction <- auction_model(fit$type, bidders, fit$crra, power)
+    ml_curve(model, list(auction = auction, n = n, support = fit$support))
+  }, models, sample$keys$bidders, tabulate(row_groups(sample), length(models)))
+}

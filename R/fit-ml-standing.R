@@ -1,0 +1,69 @@
+# Where each bid stands, given its own auction's reserve and covariates.
+
+# bid_standing() of the fit's own bids.
+own_standing <- function(fit) {
+  sample <- fit$sample
+  bid_standing(
+    fit, c(sample[c("bid", "reserve", "entered")], list(
+      group = row_groups(sample), shift = sample$homogenization$shift
+    ))
+  )
+}
+
+# For `bids`, which has the `bid` and `group` of each, and any `reserve`,
+# `entered` and `shift`: its homogenized `value`, and the `share` of bids in such
+# auctions that it beats. A price has the expected value of the `winner` too.
+bid_standing <- function(fit, bids) {
+  n <- length(bids$bid)
+  logged <- fit$sample$logged
+  sign <- type_sign(fit$type)
+  shift <- bids$shift %||% numeric(n)
+  amount <- apply_shift(bids$bid, -shift, logged)
+  usable <- is.finite(amount) & (amount > 0 | !logged) &
+    sign * (bids$bid - (bids$reserve %||% bids$bid)) >= 0
+  group <- replace(bids$group, !usable %in% TRUE, NA)
+  rows <- split_groups(seq_len(n), list(group = group, keys = fit$sample$keys))
+  found <- rep(list(rep(NA_real_, n)), 3)
+  names(found) <- c("value", "share", "winner")
+  for (g in which(lengths(rows) > 0)) {
+    own <- rows[[g]]
+    curve <- fit$curves[[g]]
+    part <- curve_standing(fit, g, list(
+      bid = bids$bid[own], reserve = bids$reserve[own], shift = shift[own],
+      entered = bids$entered[own]
+    ))
+    found$value[own] <- apply_shift(amount[own], part$markup, logged)
+    found$share[own] <- part$share
+    if (curve$model$truthful) {
+      found$winner[own] <- mean_beyond(curve, amount[own])
+    }
+  }
+  found$value <- clamp(found$value, fit$support)
+  if (fit$sample$record != "price") {
+    return(found[c("value", "share")])
+  }
+  found$value[which(bids$entered == 1)] <- NA
+  found
+}
+
+# The core's Standing for such `bids` in the group `g`. The markup is an effect,
+# as for apply_shift().
+curve_standing <- function(fit, g, bids) {
+  curve <- fit$curves[[g]]
+  n <- length(bids$bid)
+  bids$entered <- switch(fit$sample$record,
+    all = rep(1, n),
+    winning = rep(NA_real_, n),
+    price = as.double(bids$entered %||% rep(NA, n))
+  )
+  lots <- c(bids, list(group = rep(g, n), size = rep(1L, n)))
+  core <- c(core_lots(fit, lots, g, curve$model), standard_design(NULL, NULL))
+  # No bid's rank is more extreme than the data's could be.
+  anchor <- curve$auction$anchor
+  top <- value_rank(curve$auction, abs(anchor - curve$n / (curve$n + 1)))
+  found <- cpp_ml_standing(
+    core, curve$model$par, abs(anchor - top), thread_count(NULL)
+  )
+  found$markup <- type_sign(fit$type) * curve$model$unit * found$markup
+  found
+}

@@ -1,0 +1,44 @@
+# The errors of an itemized fit, whose slopes and curves are estimated together.
+
+# shift_lever() along the errors that the slopes share with the curves.
+joint_lever <- function(record, target) {
+  design <- target$covariates
+  if (is.null(design)) {
+    return(matrix(0, 1, 1))
+  }
+  root <- record$regressions[[record$model[target$group]]]$root
+  centre <- record$centre[record$scale[target$group], ]
+  lever <- apply(root, 2, function(error) {
+    design_product(design, error) - sum(centre * error)
+  })
+  matrix(lever, nrow(design))
+}
+
+# replicate_source() for such a fit.
+lot_source <- function(fit, plan) {
+  design <- list(
+    plan = plan[c("size", "draws", "replace")], regressions = list(),
+    logged = fit$sample$logged
+  )
+  lots <- sample_lots(fit$sample)
+  draw <- with_arguments(draw_lots, design, lots, travelling_fit(fit))
+  list(draw = draw, local = FALSE)
+}
+
+# Each replicate's curves stop where the fit's own do.
+draw_lots <- function(seeds, design, lots, fit) {
+  lapply(seeds, function(seed) {
+    counts <- cpp_resample(design, seed)$counts
+    found <- tryCatch(
+      lot_models(fit, some_lots(lots, rep.int(seq_along(counts), counts))),
+      `std::domain_error` = function(error) NULL
+    )
+    if (is.null(found)) {
+      return(list(curves = vector("list", length(fit$curves))))
+    }
+    curves <- Map(function(model, like) {
+      ml_curve(c(model, like$model[!names(like$model) %in% names(model)]), like)
+    }, found$models, fit$curves)
+    list(curves = curves, slopes = found$slopes)
+  })
+}

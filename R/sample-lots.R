@@ -1,0 +1,147 @@
+# A sample that is `itemized`: its likelihood takes the auctions one by one,
+# each with its own reserve and covariates. Those that drew no bid are `failed`,
+# which has their `rows`, `group`, and any model `frame`.
+
+is_itemized <- function(fit) {
+  isTRUE(fit$sample$itemized)
+}
+
+# Whether a reserve is one amount after homogenization, and so gives the slopes.
+has_one_reserve <- function(sample) {
+  !is.null(sample$reserve) && !isTRUE(sample$itemized)
+}
+
+# The groups that share their slopes, and are fitted together.
+lot_sets <- function(keys, scheme) {
+  key_sets(keys, if (!identical(scheme, "by_bidders")) "bidders")
+}
+
+# The named `columns` must be those of whole auctions, in the input `rows`.
+check_shared <- function(columns, sample, rows, call) {
+  label <- some_rows(sample$auction, rows)
+  for (name in names(columns)) {
+    x <- columns[[name]]
+    varies <- vapply(seq_len(NCOL(x)), function(j) {
+      first_varying(if (is.matrix(x)) x[, j] else x, label)
+    }, integer(1))
+    if (any(varies > 0)) {
+      cli::cli_abort(
+        c(
+          "{.code {name}} must be the same for all bids in an auction.",
+          i = "{locate_bid(sample, rows[min(varies[varies > 0])])} differs from
+               an earlier bid in its auction."
+        ),
+        call = call
+      )
+    }
+  }
+}
+
+# The design of other rows than those that the `record` was fitted to.
+other_design <- function(frame, record) {
+  for (name in names(Filter(is.factor, record$frame))) {
+    frame[[name]] <- as_levels(frame[[name]], record$frame[[name]])
+  }
+  design_matrix(frame, record$contrasts, record$absorbed)
+}
+
+# The `rows` of failed auctions need what the others have. If all of them are
+# `lost` for want of it, and no other auction is, entry would seem too high.
+check_failures <- function(sample, frame, rows, lost, out, call) {
+  reserve <- sample$reserve[rows]
+  sound <- is.finite(reserve) & (reserve > 0 | !sample$logged)
+  for (x in Filter(is.numeric, frame)) {
+    sound <- sound & is.finite(rowSums(cbind(take_rows(x, rows))))
+  }
+  bare <- length(rows) == 0 && length(c(out$covariate, out$reserve)) == 0
+  for (row in c(rows[!sound], if (bare) lost)) {
+    cli::cli_abort(
+      c(
+        "An auction that drew no bid needs its {.arg reserve} and covariates,
+         like any other.",
+        x = "{locate_bid(sample, row)} lacks one, or has one that can't be used.",
+        i = "If they are unknown, remove all such auctions from the data."
+      ),
+      call = call
+    )
+  }
+}
+
+# `sample` without the failed auctions whose group or covariate effect it lacks.
+# They would only say that their level is low.
+with_known_failures <- function(sample) {
+  failed <- sample$failed
+  known <- !is.na(failed$group)
+  record <- sample$homogenization
+  if (!is.null(record) && any(known)) {
+    design <- other_design(take_rows(failed$frame, which(known)), record)
+    known[known] <- !is.na(new_shift(record, design, failed$group[known]))
+  }
+  sample$failed <- lapply(failed, take_rows, which(known))
+  sample$empty <- tabulate(sample$failed$group, nrow(sample$keys))
+  sample
+}
+
+# The auctions, group by group. Each has its `group`; its `reserve`, if any, and
+# its covariates' `design` and effect `shift`; how many bidders `entered`, as in
+# the core's Lots; and the `size` of its run in `bid`.
+sample_lots <- function(sample) {
+  used <- used_rows(sample)
+  label <- some_rows(sample$auction %||% seq_along(sample$bid), used)
+  first <- which(!duplicated(label))
+  failed <- sample$failed
+  rows <- c(used[first], failed$rows)
+  lot <- match(label, label[first])
+  lots <- list(
+    group = c(row_groups(sample)[used[first]], failed$group),
+    reserve = sample$reserve[rows], shift = numeric(length(rows)),
+    entered = as.double(sample$entered[rows] %||% rep(NA, length(rows))),
+    size = tabulate(lot, length(rows))
+  )
+  lots$start <- cumsum(lots$size) - lots$size + 1L
+  record <- sample$homogenization
+  if (!is.null(record)) {
+    design <- take_rows(own_design(record), first)
+    if (length(failed$rows) > 0) {
+      design <- bind_designs(design, other_design(failed$frame, record))
+    }
+    lots$design <- design
+    lots$shift <- new_shift(record, design, lots$group)
+  }
+  lots$bid <- sample$bid[used[order(lot)]]
+  if (sample$record == "price") {
+    # A price at the reserve says only that one bidder met it.
+    lots$size[which(lots$entered == 1)] <- 0L
+  } else if (sample$record == "winning") {
+    lots$entered[lots$entered > 0] <- NA
+  }
+  some_lots(lots, order(lots$group))
+}
+
+bind_designs <- function(a, b) {
+  new_design_rows(rbind(a$x, b$x), rbind(a$ones, b$ones), c(a$offset, b$offset))
+}
+
+# The auctions `which` of `lots`, which may repeat.
+some_lots <- function(lots, which) {
+  bid <- lots$bid[sequence(lots$size[which], lots$start[which])]
+  lots <- lapply(lots[names(lots) != "bid"], take_rows, which)
+  lots$start <- cumsum(lots$size) - lots$size + 1L
+  c(lots, list(bid = bid))
+}
+
+# The reserve of each row of `newdata`, or NULL if it has none.
+new_reserves <- function(sample, newdata, call) {
+  spec <- if (".reserve" %in% names(newdata)) {
+    ~.reserve
+  } else {
+    new_spec(sample, "reserve", newdata, call)
+  }
+  if (!is.null(spec)) {
+    column <- resolve_columns(
+      spec, "reserve", newdata, nrow(newdata), call,
+      split = FALSE, source = "newdata"
+    )
+    as_number_column(column[[1]], "reserve", call)
+  }
+}

@@ -1,0 +1,150 @@
+// Auctions with their own reserves and covariates: the start, the rounds of the
+// search, and what the fit says of each bid.
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+
+#include "core/base/search.h"
+#include "core/estimate/ml/lot_likelihood.h"
+
+namespace iqauction::ml {
+namespace {
+
+// The rank of the median bid on record, roughly, if there is no reserve.
+double median_rank(Record record, double bidders) {
+  if (record == Record::kAllBids) return 0.5;
+  if (record == Record::kWinningBid) return std::pow(0.5, 1 / bidders);
+  return (bidders - 4.0 / 3) / (bidders + 1.0 / 3);
+}
+
+// Normal values that are too wide, so that few bids start beyond their range,
+// at levels that put each group's median bid in its place.
+Vector wide_start(const Lots& lots, const LotLikelihood& likelihood,
+                  const Prior& prior) {
+  std::vector<std::vector<double>> bids(lots.auctions.size());
+  const std::vector<LotRun> runs = lot_runs(lots);
+  for (std::size_t r = 0; r < runs.size(); ++r) {
+    const Span<double> own = lots.bid.part(
+        runs[r].bid, r + 1 < runs.size() ? runs[r + 1].bid : lots.bid.size());
+    std::vector<double>& all = bids[runs[r].group];
+    all.insert(all.end(), own.begin(), own.end());
+  }
+  Vector par = prior.mean;
+  par[1] = std::log(2.0);
+  const Vector coef = Vector::Constant(kSplineTerms, par[1]);
+  const Family family = make_family({0, lots.bend});
+  std::vector<double> level(bids.size(), kMissing);
+  double count = 0;
+  for (std::size_t g = 0; g < bids.size(); ++g) {
+    std::vector<double>& own = bids[g];
+    Curve curve;
+    if (own.empty() ||
+        !solve_curve(family, {family, lots.rivals[g]}, 0, coef, false, curve)) {
+      continue;
+    }
+    double* middle = own.data() + own.size() / 2;
+    std::nth_element(own.data(), middle, own.data() + own.size());
+    const Vector& seen =
+        lots.record == Record::kPrice ? curve.value : curve.bid;
+    level[g] = *middle - interpolate(as_numbers(family.rank), as_numbers(seen),
+                                     median_rank(lots.record, lots.bidders[g]));
+    count += static_cast<double>(own.size());
+    par[0] += (level[g] - par[0]) * static_cast<double>(own.size()) / count;
+  }
+  const Index local = likelihood.deviation().cols();
+  for (std::size_t g = 0; g < bids.size() && local > 0; ++g) {
+    if (bids[g].size() < 10 || std::isnan(level[g])) continue;
+    par[likelihood.shared() + local * static_cast<Index>(g)] =
+        level[g] - par[0];
+  }
+  return par;
+}
+
+void add_estimates(LotLikelihood& likelihood, const Prior& prior,
+                   const Vector& par, std::size_t groups, LotFit& fit) {
+  const Vector loose = loose_precision(prior);
+  const ArrowInverse inverse(likelihood.information(), loose);
+  const Vector rough = par + loose_step(likelihood, inverse, prior, loose, par);
+  const Matrix& shared = inverse.shared_root();
+  const Matrix& deviation = likelihood.deviation();
+  const Index slopes = shared.rows() - kCommonTerms;
+  fit.slopes = {as_numbers(Vector(par.segment(kCommonTerms, slopes))),
+                as_numbers(Matrix(shared.bottomRows(slopes)))};
+  fit.shared = static_cast<std::size_t>(shared.cols());
+  const Matrix common =
+      likelihood.common() * Matrix(shared.topRows(kCommonTerms));
+  for (std::size_t g = 0; g < groups; ++g) {
+    Matrix root(kCurveTerms, shared.cols() + deviation.cols());
+    root.leftCols(shared.cols()) = common;
+    if (deviation.cols() > 0) {
+      root.leftCols(shared.cols()) +=
+          Matrix(deviation * inverse.pull(g)) * shared;
+      root.rightCols(deviation.cols()) = deviation * inverse.local_root(g);
+    }
+    fit.groups.push_back(
+        {as_numbers(likelihood.own(par, g)), as_numbers(root)});
+    fit.rough.push_back(as_numbers(likelihood.own(rough, g)));
+  }
+}
+
+}  // namespace
+
+LotFit fit_lots(const Lots& lots, bool pooled, const Workers& workers) {
+  constexpr int kMostRounds = 8;
+  LotLikelihood likelihood(lots, pooled, workers);
+  Prior prior = spline_prior(likelihood.shared(), likelihood.deviation().cols(),
+                             static_cast<Index>(lots.auctions.size()));
+  for (Index j = kCommonTerms; j < likelihood.shared(); ++j) prior.fix(j, 0, 3);
+  Vector par = wide_start(lots, likelihood, prior);
+  Search search;
+  search.iterations = 200;
+  search.memory = 10;
+  search.damping = 1;
+  LotFit fit;
+  // The cells have settled once new ones move no curve by much. Chance alone
+  // gains a fraction of a unit for each parameter.
+  const double slight = 10 + static_cast<double>(par.size()) / 4;
+  for (int round = 0; round < kMostRounds && !fit.converged; ++round) {
+    Vector gradient;
+    const double before = likelihood.choose_cells(par)
+                              ? likelihood.evaluate(par, gradient)
+                              : -kInfinity;
+    if (!std::isfinite(before)) {
+      throw std::domain_error("No curve fits these bids.");
+    }
+    const Optimum best = maximize(likelihood, prior, par, search);
+    par = best.par;
+    fit.iterations += best.iterations;
+    fit.converged =
+        round > 0 && best.converged && best.log_likelihood < before + slight;
+  }
+  add_estimates(likelihood, prior, par, lots.auctions.size(), fit);
+  return fit;
+}
+
+Standing standing(const Lots& lots, Span<double> par, double top,
+                  const Workers& workers) {
+  const Family family = make_family({0, lots.bend});
+  BentCurve curve;
+  if (lots.auctions.size() != 1 || par.size() != kCurveTerms ||
+      !curve.solve(family, {family, lots.rivals[0]}, as_vector(par))) {
+    throw std::invalid_argument("Expected one group, and its curve.");
+  }
+  Standing found{std::vector<double>(lots.bid.size()),
+                 std::vector<double>(lots.bid.size())};
+  const std::vector<LotRun> runs = lot_runs(lots);
+  parallel_for(runs.size(), workers, [&](std::size_t r, std::size_t) {
+    std::size_t bid = runs[r].bid;
+    for (std::size_t i = runs[r].first; i < runs[r].last; ++i) {
+      const Lot lot(curve, lots, 0, i, 0);
+      for (int j = 0; j < lots.size[i]; ++j, ++bid) {
+        found.markup[bid] = lot.markup(lots.bid[bid], top);
+        found.share[bid] = lot.share(lots.bid[bid]);
+      }
+    }
+  });
+  return found;
+}
+
+}  // namespace iqauction::ml

@@ -1,0 +1,85 @@
+#ifndef IQAUCTION_CORE_ESTIMATE_ML_LOT_LIKELIHOOD_H_
+#define IQAUCTION_CORE_ESTIMATE_ML_LOT_LIKELIHOOD_H_
+
+#include <cstddef>
+#include <vector>
+
+#include "core/estimate/ml/lot.h"
+#include "core/estimate/ml/spline_prior.h"
+
+// The likelihood of auctions that each have their own reserve and covariates.
+//
+// The density of a bid is infinite at the reserve, and jumps at an upper end
+// that moves with the parameters. So a bid counts only by the cell that it
+// falls in, and the cells stay put while the likelihood is maximized.
+
+namespace iqauction::ml {
+
+// Some auctions of one group, the first of whose bids is at `bid`.
+struct LotRun {
+  std::size_t group;
+  std::size_t first;
+  std::size_t last;
+  std::size_t bid;
+};
+
+// All auctions, in runs that do not depend on the number of threads.
+std::vector<LotRun> lot_runs(const Lots& lots);
+
+// The shared parameters are the common curve's and then the slopes. Each group
+// adds a deviation, unless they are `pooled`.
+class LotLikelihood : public Likelihood {
+ public:
+  // The arguments must outlive this.
+  LotLikelihood(const Lots& lots, bool pooled, const Workers& workers);
+
+  // Puts each bid in a cell that suits the parameters `par`. Returns false if a
+  // curve overflows there.
+  bool choose_cells(const Vector& par);
+
+  double evaluate(const Vector& par, Vector& gradient) override;
+  Arrow information() override;
+  double reach(const Vector& step) const override;
+
+  Index shared() const { return kCommonTerms + slopes_; }
+  const Matrix& common() const { return common_; }
+  const Matrix& deviation() const { return deviation_; }
+  // A group's level and coefficients.
+  Vector own(const Vector& par, std::size_t group) const;
+
+ private:
+  // Sums over auctions: of the log likelihood and the scores, of their outer
+  // product, and of each covariate times the score and that of the level.
+  struct Sums {
+    explicit Sums(Index slopes);
+    double value = 0;
+    Vector score;
+    Rows outer;
+    Rows cross;
+  };
+
+  bool solve(const Vector& par);
+  Lot lot(const Vector& par, std::size_t group, std::size_t i) const;
+  void add_run(const Vector& par, const LotRun& run, Sums& sums);
+
+  // Calls `visit(column, x)` for the covariates of an auction that are not 0.
+  template <typename Visit>
+  void for_each_covariate(std::size_t i, Visit visit) const;
+
+  const Lots& lots_;
+  const Workers& workers_;
+  Index slopes_;
+  Family family_;
+  Matrix common_;
+  Matrix deviation_;
+  std::vector<LotRun> runs_;
+  std::vector<Rivalry> rivalries_;
+  std::vector<BentCurve> curves_;
+  std::vector<Cell> cells_;
+  std::vector<double> on_level_;  // Each auction's score, and its effect's too.
+  std::vector<Sums> groups_;
+};
+
+}  // namespace iqauction::ml
+
+#endif  // IQAUCTION_CORE_ESTIMATE_ML_LOT_LIKELIHOOD_H_
