@@ -4,8 +4,8 @@ template:
 reference:
 - title: First-price auctions
   contents: [fpa_iq, fpa_gpv, fpa_ms, fpa_tilt, homogenization, pool_bidders]
-- title: Unobserved heterogeneity
-  contents: [fpa_ml, heterogeneity]
+- title: Unobserved heterogeneity, reserves that differ, and ascending auctions
+  contents: [fpa_ml, heterogeneity, ascending]
 - title: Covariates that do more than shift or scale
   contents: [fpa_aqr, coef.fpa_aqr, fpa_local]
 - title: Bidders who differ

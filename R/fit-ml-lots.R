@@ -11,7 +11,7 @@ with_lot_likelihood <- function(fit, call) {
     check_limit(columns, most_slopes, "columns in the model", call)
     fit$sample$homogenization$centre <- scale_centres(sample)
   }
-  found <- lot_models(fit, sample_lots(sample))
+  found <- lot_models(fit, untied_lots(fit))
   fit$sample$homogenization <- with_slopes(fit$sample, found$slopes)
   fit$iterations <- found$iterations
   models <- with_lot_reserves(found$models, fit, sample_lots(fit$sample))

@@ -20,7 +20,7 @@ bid_standing <- function(fit, bids) {
   shift <- bids$shift %||% numeric(n)
   amount <- apply_shift(bids$bid, -shift, logged)
   usable <- is.finite(amount) & (amount > 0 | !logged) &
-    sign * (bids$bid - (bids$reserve %||% bids$bid)) >= 0
+    meets_reserve(bids$bid, bids$reserve %||% bids$bid, sign)
   group <- replace(bids$group, !usable %in% TRUE, NA)
   rows <- split_groups(seq_len(n), list(group = group, keys = fit$sample$keys))
   found <- rep(list(rep(NA_real_, n)), 3)

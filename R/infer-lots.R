@@ -20,7 +20,7 @@ lot_source <- function(fit, plan) {
     plan = plan[c("size", "draws", "replace")], regressions = list(),
     logged = fit$sample$logged
   )
-  lots <- sample_lots(fit$sample)
+  lots <- untied_lots(fit)
   draw <- with_arguments(draw_lots, design, lots, travelling_fit(fit))
   list(draw = draw, local = FALSE)
 }

@@ -49,7 +49,8 @@ model_errors <- function(curve, logged, answer, factor_errors = NULL) {
   spread <- diff(curve_quantile(curve, c(0.25, 0.75)))
   step <- 1e-5 * if (logged) 1 else max(spread, curve$model$unit)
   list(
-    estimate = own, errors = matrix(unlist(errors), length(own)),
+    estimate = own,
+    errors = matrix(unlist(errors), length(own), length(errors)),
     on_shift = change(shifted_curve(curve, step, logged), step)
   )
 }

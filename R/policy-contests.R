@@ -180,7 +180,7 @@ with_reserves <- function(contest, reserve, outside, call, at = numeric(),
     with_fields(lineup, list(
       reserves = pmax(contest$sign * part$points, least),
       outside = if (is.na(outside)) 0 else contest$sign * outside,
-      weight = part$weight, point = part$point
+      weight = part$weight, index = part$index
     ))
   }, contest$lineups, c(parts, list(observed)))
   contest$multiple <- asked$multiple

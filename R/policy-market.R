@@ -92,7 +92,7 @@ answer_policy <- function(market, policy, drift = 0) {
     policy$points <- mixed$points %||% policy$points
     each <- cpp_policy(market, policy, drift)
     if (!is.null(mixed)) {
-      each <- rowsum(each * mixed$weight, mixed$point)
+      each <- rowsum(each * mixed$weight, mixed$index)
     }
     dimnames(each) <- list(NULL, policy$columns)
     each

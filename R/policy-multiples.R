@@ -55,8 +55,8 @@ with_own_reserves <- function(targets, fit, newdata, call) {
 }
 
 # Each of the `multiples` of a case's reserves as at most `nodes` amounts in its
-# own units. Each of these `points` has a `weight`, and says which multiple's
-# `point` it is. For each multiple, a share is `held` at the laxest reserve.
+# own units. Each of these `points` has a `weight`, and the `index` of its
+# multiple. For each multiple, a share is `held` at the laxest reserve.
 mixed_reserves <- function(case, multiples, nodes = 200) {
   lots <- case$lots
   auction <- case$curve$auction
@@ -75,7 +75,7 @@ mixed_reserves <- function(case, multiples, nodes = 200) {
   list(
     points = apply_shift(sign * all("amount"), case$shift, case$logged),
     weight = all("weight"), held = all("held"),
-    point = rep(seq_along(parts), lengths(lapply(parts, `[[`, "weight")))
+    index = rep(seq_along(parts), lengths(lapply(parts, `[[`, "weight")))
   )
 }
 

@@ -32,7 +32,7 @@ outcome_measure <- function(columns, by_group = FALSE) {
     }
     raw <- matrix(NA_real_, sum(size), length(populations))
     raw[rep(asked, size), ] <- found$answers
-    if (!is.null(lineups[[length(lineups)]]$point)) {
+    if (!is.null(lineups[[length(lineups)]]$index)) {
       rows <- split(seq_len(sum(size)), rep(seq_along(size), size))
       parts <- Map(mean_outcomes, list(raw), rows, lineups)
       raw <- do.call(rbind, parts)
@@ -51,11 +51,11 @@ outcome_measure <- function(columns, by_group = FALSE) {
 # The `rows` of `raw` that are a lineup's, as means over each point's reserves.
 mean_outcomes <- function(raw, rows, lineup) {
   raw <- raw[rows, , drop = FALSE]
-  if (is.null(lineup$point)) {
+  if (is.null(lineup$index)) {
     return(raw)
   }
-  width <- length(rows) / length(lineup$point)
-  cell <- rep((lineup$point - 1) * width, each = width) + seq_len(width)
+  width <- length(rows) / length(lineup$index)
+  cell <- rep((lineup$index - 1) * width, each = width) + seq_len(width)
   unname(rowsum(raw * rep(lineup$weight, each = width), cell))
 }
 

@@ -1,9 +1,5 @@
 # The closing prices of ascending auctions, from a row each or from their bids.
 
-at_reserve <- function(price, reserve) {
-  abs(price - reserve) <= 1e-12 * abs(reserve)
-}
-
 # Adds the rows that `set` a price, or would if they were not left out, and the
 # bidders who `entered`, as in the core's Lots. The rows `again` are not their
 # firm's best. Entrants are counted only if `counted`.

@@ -16,10 +16,19 @@ read_reserve <- function(sample, reserve, frame, call) {
   rep(as.double(reserve), n)
 }
 
+# Amounts that were converted or deflated can differ in their last digit.
+at_reserve <- function(bid, reserve) {
+  abs(bid - reserve) <= 1e-12 * abs(reserve)
+}
+
+meets_reserve <- function(bid, reserve, sign) {
+  sign * (bid - reserve) >= 0 | at_reserve(bid, reserve)
+}
+
 check_reserve_bids <- function(sample, type, ignored, call) {
   reserve <- sample$reserve
   sign <- type_sign(type)
-  sound <- is.finite(reserve) & sign * (sample$bid - reserve) >= 0 &
+  sound <- is.finite(reserve) & meets_reserve(sample$bid, reserve, sign) &
     (reserve > 0 | !sample$logged)
   for (row in setdiff(which(!sound), ignored)) {
     cli::cli_abort(

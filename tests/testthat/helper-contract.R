@@ -31,15 +31,18 @@ contract_fitters <- function(type = "sale") {
     },
     hazard_game = plain("hazard_game", strategy = function(type, ratio) {
       type + sign * ratio / 2
-    })
+    }),
+    reserved_ml = plain("fpa_ml", bidders = ~bidders, reserve = ~reserve),
+    ascending = plain("ascending", bidders = ~bidders)
   )
 }
 
-contract_data <- function(type = "sale", n_auctions = 120) {
-  data <- simulate_auctions(n_auctions, 3:4, function(u) 2 + u, type)
+contract_data <- function(type = "sale", n_auctions = 120, ...) {
+  data <- simulate_auctions(n_auctions, 3:4, function(u) 2 + u, type, ...)
   data$x <- round(stats::runif(n_auctions), 1)[data$auction]
   data$kind <- ifelse(duplicated(data$auction), "b", "a")
-  data$bid <- data$bid + data$x / 2
+  amounts <- intersect(c("bid", "reserve"), names(data))
+  data[amounts] <- data[amounts] + data$x / 2
   data
 }
 
@@ -50,6 +53,13 @@ contract_samples <- function(type = "sale", n_auctions = 120) {
   pairs <- simulate_interdependent(250, intercept = 4, type = type)
   samples$fpa_interdependent <- transform(
     pairs[c("auction", "z", "bid")], x = 0, kind = c("a", "b")[pairs$identity]
+  )
+  out <- stats::runif(n_auctions, 0.05, 0.35)
+  samples$reserved_ml <- contract_data(
+    type, n_auctions, reserve = if (type == "sale") 2 + out else 3 - out
+  )
+  samples$ascending <- contract_data(
+    type, n_auctions, observed = "winning", format = "ascending"
   )
   samples
 }

@@ -44,7 +44,11 @@ invariance_fitters <- function() {
     adverse_selection = entrant("adverse_selection", delta = 0.3),
     hazard_game = entrant("hazard_game", strategy = game),
     fpa_ml = entrant("fpa_ml"),
-    grouped_ml = entrant("fpa_ml", group = ~kind, fixed = plain)
+    grouped_ml = entrant("fpa_ml", group = ~kind, fixed = plain),
+    reserved_ml = entrant("fpa_ml", fixed = list(reserve = TRUE),
+                          draw = invariance_lots),
+    ascending = entrant("ascending", fixed = list(observed = "winning"),
+                        draw = invariance_prices)
   )
 }
 
@@ -105,15 +109,21 @@ covering_design <- function(fitters, rounds) {
 
 # Equilibrium bids of 3 or 4 bidders, whose values span about one unit. They are
 # far from zero, where costs would be clipped.
-invariance_bids <- function(options, one_row) {
+invariance_bids <- function(options, one_row, varied = FALSE, closing = FALSE) {
   auctions <- (if (one_row) 300 else 100) * (1 + options$by)
   bidders <- rep_len(3:4, auctions)
   id <- rep(seq_len(auctions), if (one_row) rep(1, auctions) else bidders)
   n <- bidders[id]
   rank <- stats::runif(length(id))^(if (options$observed == "all") 1 else 1 / n)
   out <- options$reserve * (if (one_row) 0.55 else 0.4)
+  if (varied) {
+    out <- out * stats::runif(auctions, 0.3, 1)[id]
+  }
   power <- (n - 1) / (1 - options$crra) + 1
   bid <- rank - (rank^power - out^power) / (power * rank^(power - 1))
+  if (closing) {
+    bid <- pmax(rank * stats::runif(auctions)^(1 / (n - 1)), out)
+  }
   x <- sample(-5:5 / 10, auctions, TRUE)[id]
   place <- function(strength) {
     value <- if (options$type == "sale") 50 + strength else 51 - strength
@@ -126,6 +136,14 @@ invariance_bids <- function(options, one_row) {
     region = sample(c("north", "south"), auctions, TRUE)[id],
     kind = ifelse(duplicated(id), "b", "a")
   )
+}
+
+invariance_lots <- function(options, one_row) {
+  invariance_bids(options, one_row, varied = TRUE)
+}
+
+invariance_prices <- function(options, one_row) {
+  invariance_bids(options, one_row, varied = TRUE, closing = TRUE)
 }
 
 invariance_pairs <- function(options, one_row) {
@@ -188,7 +206,8 @@ fit_case <- function(case) {
   formula <- switch(case$covariates,
     none = bid ~ 1, additive = bid ~ x, log = log(bid) ~ x
   )
-  reserve <- if (case$covariates == "none") case$data$reserve[1] else ~reserve
+  reserve <- unique(case$data$reserve)
+  reserve <- if (length(reserve) == 1) reserve else ~reserve
   shared <- list(
     data = case$data, auction = case$auction, bidders = ~n, type = case$type,
     observed = case$observed, reserve = if (case$reserve) reserve,

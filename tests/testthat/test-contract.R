@@ -81,7 +81,7 @@ uses <- c(
         max(abs(gap), na.rm = TRUE) < 1e-6
     },
     print = function(fit) grepl(value_word(fit), printed(fit)),
-    summary = function(fit) grepl("Markup rate", printed(summary(fit))),
+    summary = function(fit) grepl("median", printed(summary(fit))),
     summary.level = function(fit) {
       any(is.finite(summary(fit, level = 0.9, reps = 4)$table$conf.low))
     },

@@ -99,3 +99,38 @@ test_that("a shared factor scales or shifts values and bids alike", {
   expect_error(draw(heterogeneity = -1), "`heterogeneity` must be")
   expect_error(draw(heterogeneity = 1, reserve = 1.2), "can't be combined")
 })
+
+test_that("a reserve for each auction gives the bids that each would alone", {
+  law <- function(u) stats::qgamma(u, 3) + 100
+  reserves <- c(90, 101.5, 103, 120)
+  for (type in types) {
+    draw <- function(reserve) {
+      withr::with_seed(1, simulate_auctions(200, 2:4, law, type, reserve, 0.3))
+    }
+    data <- draw(rep_len(reserves, 200))
+    for (reserve in reserves) {
+      own <- data$reserve == reserve
+      expect_equal(data$bid[own], draw(reserve)$bid[own], tolerance = 1e-9)
+    }
+  }
+  expect_error(simulate_auctions(3, 2, reserve = 1:2), "one for each auction")
+})
+
+test_that("an ascending auction stops at the second value or the reserve", {
+  for (type in types) {
+    draw <- function(observed) {
+      withr::with_seed(1, simulate_auctions(
+        200, 2:4, qunif, type, 0.5, observed = observed, format = "ascending"
+      ))
+    }
+    data <- draw("all")
+    sign <- type_sign(type)
+    price <- tapply(sign * data$value, data$auction, function(x) {
+      x <- sort(x, decreasing = TRUE)
+      if (x[1] < sign * 0.5) NA else sign * max(x[2], sign * 0.5)
+    })
+    expect_equal(draw("winning")$bid, c(unname(price)))
+    expect_identical(is.na(data$bid), sign * (data$value - 0.5) < 0)
+    expect_identical(data$firm[1:5], c(1:2, 1:3))
+  }
+})

@@ -207,17 +207,17 @@ Lot::Chance Lot::log_entry() const {
   return entry;
 }
 
-Cell Lot::cell_of(double bid, double margin) const {
+Cell Lot::cell_of(double bid, Interval edges) const {
   const Index last = curve_.rank.size() - 1;
   const auto chance = [this](Index node) {
     return below(curve_.rank[node]).value;
   };
   Index low = type_behind(bid).interval / kCellIntervals * kCellIntervals;
   Index high = low + kCellIntervals;
-  while (chance(low) > 1 - margin) low -= kCellIntervals;
-  while (chance(high) < margin) high += kCellIntervals;
-  if (chance(low) < margin) low = 0;
-  if (chance(high) > 1 - margin) high = last;
+  while (chance(low) > edges.high) low -= kCellIntervals;
+  while (chance(high) < edges.low) high += kCellIntervals;
+  if (chance(low) < edges.low) low = 0;
+  if (chance(high) > edges.high) high = last;
   return {low == 0 ? -kInfinity : curve_.unbent(node_bid(low)) + effect_,
           high == last ? kInfinity : curve_.unbent(node_bid(high)) + effect_,
           chance(high) - chance(low)};

@@ -48,8 +48,9 @@ class Lot {
       std::size_t i, double effect);
 
   // The cell that holds `bid`, in a partition that does not depend on the bid.
-  // Those at the ends are open, and have at least the chance `margin`.
-  Cell cell_of(double bid, double margin) const;
+  // Those at the ends are open, and no edge has a chance below it that is
+  // outside `edges`.
+  Cell cell_of(double bid, Interval edges) const;
 
   // The log likelihood of the entry and of bids in `cells`. Its derivatives are
   // added to `score`.

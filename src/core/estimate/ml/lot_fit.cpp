@@ -103,8 +103,10 @@ LotFit fit_lots(const Lots& lots, bool pooled, const Workers& workers) {
   search.damping = 1;
   LotFit fit;
   // The cells have settled once new ones move no curve by much. Chance alone
-  // gains a fraction of a unit for each parameter.
-  const double slight = 10 + static_cast<double>(par.size()) / 4;
+  // gains a fraction of a unit for each parameter, and misfit some for each
+  // bid.
+  const double slight = 10 + static_cast<double>(par.size()) / 4 +
+                        static_cast<double>(lots.bid.size()) / 1000;
   for (int round = 0; round < kMostRounds && !fit.converged; ++round) {
     Vector gradient;
     const double before = likelihood.choose_cells(par)

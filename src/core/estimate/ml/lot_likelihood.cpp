@@ -4,6 +4,26 @@
 #include <cmath>
 
 namespace iqauction::ml {
+namespace {
+
+// The chances below the first edge and the last. These must stay inside the
+// bids' range as the estimate moves, and the first must clear any heap of bids
+// at the reserve.
+Interval outer_edges(const Lots& lots) {
+  const auto bids = static_cast<double>(lots.bid.size() + 1);
+  const double margin = std::min(
+      0.5 * std::sqrt(static_cast<double>(lots.columns + 1) / bids), 0.1);
+  double heaped = 0;
+  const double* bid = lots.bid.begin();
+  for (std::size_t i = 0; i < lots.size.size(); ++i) {
+    for (int j = 0; j < lots.size[i]; ++j) {
+      heaped += *bid++ < lots.reserve[i] + 1e-9 ? 1 : 0;
+    }
+  }
+  return {std::clamp(2 * heaped / bids, margin, 0.6), 1 - margin};
+}
+
+}  // namespace
 
 std::vector<LotRun> lot_runs(const Lots& lots) {
   constexpr std::size_t kRunLength = 1024;
@@ -36,6 +56,7 @@ LotLikelihood::LotLikelihood(const Lots& lots, bool pooled,
       common_(common_terms()),
       deviation_(deviation_terms().leftCols(
           pooled || lots.auctions.size() == 1 ? 0 : kCurveTerms)),
+      edges_(outer_edges(lots)),
       runs_(lot_runs(lots)),
       curves_(lots.auctions.size()),
       cells_(lots.bid.size()),
@@ -82,18 +103,13 @@ Lot LotLikelihood::lot(const Vector& par, std::size_t group,
 
 bool LotLikelihood::choose_cells(const Vector& par) {
   if (!solve(par)) return false;
-  // The last edges must stay inside the bids' range as the estimate moves.
-  const double margin =
-      std::min(0.5 * std::sqrt(static_cast<double>(slopes_ + 1) /
-                               static_cast<double>(cells_.size() + 1)),
-               0.1);
   parallel_for(runs_.size(), workers_, [&](std::size_t r, std::size_t) {
     const LotRun& run = runs_[r];
     std::size_t bid = run.bid;
     for (std::size_t i = run.first; i < run.last; ++i) {
       const Lot auction = lot(par, run.group, i);
       for (int j = 0; j < lots_.size[i]; ++j, ++bid) {
-        cells_[bid] = auction.cell_of(lots_.bid[bid], margin);
+        cells_[bid] = auction.cell_of(lots_.bid[bid], edges_);
       }
     }
   });

@@ -72,6 +72,7 @@ class LotLikelihood : public Likelihood {
   Family family_;
   Matrix common_;
   Matrix deviation_;
+  Interval edges_;
   std::vector<LotRun> runs_;
   std::vector<Rivalry> rivalries_;
   std::vector<BentCurve> curves_;
