@@ -36,10 +36,10 @@ reference:
 articles:
 - title: Guides
   navbar: ~
-  contents: [iqauction, inference, estimators, covariates, policy]
+  contents: [iqauction, inference, estimators, policy, records]
 - title: Other models
   navbar: Other models
-  contents: [asymmetric, interdependent, games]
-- title: The papers
-  navbar: The papers
-  contents: [caltrans, methods]
+  contents: [asymmetric, games]
+- title: Evidence and methods
+  navbar: Evidence and methods
+  contents: [caltrans, accuracy, methods]

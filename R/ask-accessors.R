@@ -71,7 +71,7 @@
 #'
 #' Groups with fewer than 10 auctions, and ranks among extreme bids, get no
 #' interval. No interval should be trusted in the last few percent of ranks at
-#' the spiking end. `vignette("inference")` has the measured coverage.
+#' the spiking end. `vignette("accuracy")` has the measured coverage.
 #'
 #' @section Limits:
 #' Over all groups and rows of `newdata`, one call gives at most 100 million

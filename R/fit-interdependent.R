@@ -21,8 +21,8 @@
 #' elasticity is a polynomial in the signal, so degree 0 is a power function.
 #'
 #' As the model demands, no weight is estimated below zero.
-#' `vignette("interdependent")` has the details and the measured accuracy, and
-#' says why this is not the localized regression that the authors sketch.
+#' `vignette("games")` has an example. `vignette("methods")` has the details,
+#' and says why this is not the localized regression that the authors sketch.
 #'
 #' @section Where it is valid:
 #' It needs two risk-neutral bidders, no binding reserve price, and signals that

@@ -17,7 +17,7 @@ print.summary.auction_fit <- function(x, ...) {
     rest <- if (brief) "`as.data.frame()` gives each mix too."
   } else {
     size <- utils::head(table$n[table$variable == "bid"], -1)
-    shown <- largest(size, if (length(size) > 25) 20 else 25)
+    shown <- largest(size, if (length(size) > 12) 10 else 12)
     writeLines(summary_rows(x, table, c(shown, length(size) + 1), thousands))
     lead <- if (length(shown) < length(size)) {
       paste(

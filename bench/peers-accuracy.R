@@ -1,6 +1,9 @@
 # The tables of accuracy in peers.R.
 
 ours <- list(
+  likelihood = function(bids, bidders) {
+    fitted(suppressMessages(fpa_ml(bids, bidders = bidders)))
+  },
   smoothed = function(bids, bidders) {
     fitted(fpa_iq(bids, bidders = bidders), smooth = TRUE)
   },
@@ -110,18 +113,24 @@ publish("peers-accuracy", summarize(errors, c("n", "peer"), function(part) {
   ratios <- lapply(setNames(nm = names(ours)), function(name) {
     both_ranks(part, function(x) verdict(geometric_mean(x[[name]] / x$theirs)))
   })
-  lost <- both_ranks(part, function(x) format(sum(x$smoothed > x$theirs)))
-  table_row(ratios, `designs that smoothed loses, of 8` = lost)
+  lost <- both_ranks(part, function(x) format(sum(x$likelihood > x$theirs)))
+  table_row(ratios, `designs that likelihood loses, of 8` = lost)
 }))
 
 tuned <- errors[errors$peer != "default", ]
-publish("peers-designs", summarize(tuned, c("n", "law", "bidders"), \(part) {
-  best <- function(x) x[which.min(x$theirs), ]
+best <- summarize(tuned, c("n", "law", "bidders", "ranks"), function(part) {
+  part[which.min(part$theirs), c(names(ours), "theirs")]
+})
+publish("peers-designs", summarize(best, "n", function(part) {
+  ratios <- function(f) {
+    lapply(setNames(nm = c("likelihood", "smoothed")), function(name) {
+      both_ranks(part, function(x) f(x[[name]] / x$theirs))
+    })
+  }
   table_row(
-    `our error` = both_ranks(part, function(x) sprintf("%.3f", x$smoothed[1])),
-    ratio = both_ranks(part, function(x) {
-      verdict(best(x)$smoothed / best(x)$theirs)
-    }),
-    `best peer` = both_ranks(part, function(x) best(x)$peer)
+    ours = c("likelihood", "smoothed"),
+    mean = unlist(ratios(function(x) verdict(geometric_mean(x)))),
+    worst = unlist(ratios(function(x) verdict(max(x)))),
+    `designs lost, of 8` = unlist(ratios(function(x) format(sum(x > 1))))
   )
 }))

@@ -38,6 +38,14 @@ tasks <- list(
     )
   ),
   task(
+    "likelihood values", 100, bids <- runif(n),
+    fitted(fpa_ml(bids, bidders = 5, heterogeneity = FALSE)),
+    `qdfauction, default` = peer("qdfauction", fpa_values(bids, 5)),
+    `qdfauction, Bernstein` = peer(
+      "qdfauction", fpa_values(bids, 5, "bernstein", "sqrt")
+    )
+  ),
+  task(
     "kernel values", 500, bids <- runif(n),
     fitted(fpa_gpv(bids, bidders = 5, boundary = "correct", bw = "paper")),
     `qdfauction, gpv_bc` = peer("qdfauction", fpa_values(bids, 5, "gpv_bc"))

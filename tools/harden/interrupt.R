@@ -22,6 +22,8 @@ tasks <- alist(
   tilt = fpa_tilt(large[1:1e6], bidders = 5, bw = 0.003),
   regression = fpa_aqr(bid ~ splines::bs(x, df = 8), sales, ~auction),
   likelihood = fpa_ml(log(bid) ~ x, sales, ~auction),
+  reserves = fpa_ml(log(bid) ~ x, sales, ~auction, reserve = ~x),
+  prices = ascending(large[1:1e6], bidders = 4),
   averaged = fpa_ml(large[1:2e5], bidders = rep_len(2:100, 2e5)),
   effects = fpa_iq(bid ~ 1 | I(auction %/% 4) + I((auction + 2) %/% 4), sales,
                    ~auction),

@@ -30,6 +30,8 @@ saveRDS(file = commandArgs(trailingOnly = TRUE), list(
   test_constant_slopes(update(regression, subset = auction < 150))$p.value,
   fitted(fpa_ml(I(bid + x) ~ 1, sales, ~auction)),
   fitted(pool_bidders(fpa_ml(bid ~ 1, sales, ~auction, heterogeneity = FALSE))),
+  fitted(fpa_ml(I(bid + x) ~ x, sales, ~auction, reserve = ~I(x / 2))),
+  quantile(ascending(large[1:5000], bidders = 3)),
   coef(regression, level = 0.9),
   value_quantile(regression, level = 0.9, reps = 10),
   fitted(fpa_local(I(bid + x) ~ x, sales, ~auction))
