@@ -20,6 +20,10 @@ ask <- function(fit, name, points, smoothing, newdata, call, request = NULL) {
   }
   rows <- sum(pmax(lengths(lapply(targets, `[[`, "rows")), 1))
   check_answers(length(points), rows, request, call)
+  stated <- if (name == "bid") stated_reserves(fit, newdata, call)
+  if (!is.null(stated)) {
+    targets <- reserved_targets(targets, stated, call)
+  }
   targets <- lapply(targets, function(target) {
     target$curve$unseen <- target_weak_share(fit, target, unseen_winners)
     target$curve <- shape_curve(target$curve, smoothing, name)
@@ -44,26 +48,6 @@ ask <- function(fit, name, points, smoothing, newdata, call, request = NULL) {
   })
   group <- vapply(c(targets, lost), `[[`, integer(1), "group")
   bind_targets(if (shared) parts else c(parts, blanks)[order(group)])
-}
-
-note_unreached <- function(fit, targets, parts, request) {
-  count <- unlist(Map(function(target, part) {
-    sum(target$unreached & !is.na(part$estimate))
-  }, targets, parts))
-  if (sum(count) > 0) {
-    share <- vapply(targets[count > 0], `[[`, numeric(1), "weak")
-    inform(paste0(
-      if (is.null(request)) "Do not rely on " else "No interval for ",
-      count_of(sum(count), "estimate"), if (inherits(fit, "ascending")) {
-        paste(" in a tail where fewer than", least_winners, "prices lie.")
-      } else {
-        paste0(
-          " among ", weak_types(fit, share), ". Those types won fewer than ",
-          least_winners, " auctions, and only winning bids are seen."
-        )
-      }
-    ))
-  }
 }
 
 note_unanswered <- function(estimate, fit, targets) {

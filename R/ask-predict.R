@@ -134,7 +134,9 @@ new_standing <- function(fit, new, newdata, call) {
       name <- c(all.vars(sample$specs$reserve), ".reserve")[1]
       stop_absent(name, newdata, "newdata", call)
     }
-    new$entered <- ifelse(at_reserve(new$bid, new$reserve), 1, NA)
+    if (sample$record == "price") {
+      new$entered <- ifelse(is_unopposed(new$bid, new$reserve, sample), 1, NA)
+    }
   }
   own <- bid_standing(fit, new)
   lapply(own[names(own) != "share"], apply_shift, new$shift, sample$logged)

@@ -153,3 +153,7 @@ check_scale <- function(bids, call = NULL) {
     )
   }
 }
+
+has_distinct_names <- function(x) {
+  rlang::is_named(x) && !anyDuplicated(names(x))
+}

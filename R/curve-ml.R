@@ -49,34 +49,6 @@ ml_curve <- function(model, like,
   curve
 }
 
-# `auction` with a `reserve`, and the share of the types on `path` below it.
-under_reserve <- function(auction, path, reserve) {
-  level <- interpolate(path$value, path$level, reserve)
-  auction$reserve <- reserve
-  auction$screened <- min(abs(level - auction$anchor), 1 - 1e-4)
-  auction
-}
-
-# The types on a `path` with no reserve who meet that of `auction`, and their
-# bids. A type takes on a part of the gap between the reserve and what the
-# weakest of them would have bid.
-reserved_path <- function(path, auction) {
-  if (auction$screened == 0) {
-    return(path)
-  }
-  level <- abs(auction$anchor - auction$screened)
-  distance <- abs(path$level - auction$anchor)
-  gap <- auction$reserve - interpolate(path$level, path$bid, level)
-  kept <- distance > auction$screened + 1e-9
-  bid <- path$bid[kept] + gap * (auction$screened / distance[kept])^auction$rivals
-  join <- if (auction$anchor == 0) c else function(edge, rest) c(rest, edge)
-  value <- interpolate(path$level, path$value, level)
-  list(
-    level = join(level, path$level[kept]),
-    value = join(value, path$value[kept]), bid = sort(join(value, bid))
-  )
-}
-
 # The mean of the values that are stronger than each of `at`.
 mean_beyond <- function(curve, at) {
   sign <- markup_sign(curve$auction)
@@ -209,8 +181,7 @@ model_markups <- function(curve, among = TRUE) {
   if (!is.null(reserves) && isTRUE(among)) {
     free <- model_paths(curve$model, curve$auction)[[1]]
     each <- vapply(reserves$amount, function(reserve) {
-      model <- with_fields(curve$model, list(reserve = reserve, reserves = NULL))
-      model_markups(ml_curve(model, curve, free))
+      model_markups(with_one_reserve(curve, reserve, free))
     }, numeric(2))
     return(c(each %*% reserves$weight))
   }
@@ -294,6 +265,9 @@ debias_curve.ml_curve <- function(curve) {
 
 #' @export
 reshape_curve.ml_curve <- function(shape, steps) {
+  if (!identical(shape$model$reserve, steps$model$reserve)) {
+    steps <- with_one_reserve(steps, shape$model$reserve)
+  }
   if (is.null(shape$model$rough)) debias_curve(steps) else steps
 }
 

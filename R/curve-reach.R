@@ -84,3 +84,23 @@ weak_types <- function(fit, share) {
 without_weakest <- function(curve, share) {
   with_fields(curve, cpp_without_weakest(curve, share))
 }
+
+note_unreached <- function(fit, targets, parts, request) {
+  count <- unlist(Map(function(target, part) {
+    sum(target$unreached & !is.na(part$estimate))
+  }, targets, parts))
+  if (sum(count) > 0) {
+    share <- vapply(targets[count > 0], `[[`, numeric(1), "weak")
+    inform(paste0(
+      if (is.null(request)) "Do not rely on " else "No interval for ",
+      count_of(sum(count), "estimate"), if (inherits(fit, "ascending")) {
+        paste(" in a tail where fewer than", least_winners, "prices lie.")
+      } else {
+        paste0(
+          " among ", weak_types(fit, share), ". Those types won fewer than ",
+          least_winners, " auctions, and only winning bids are seen."
+        )
+      }
+    ))
+  }
+}

@@ -1,7 +1,7 @@
 #' Adverse selection: marginal costs from regulated prices
 #'
 #' Recovers firms' marginal costs from the prices that a regulator set without
-#' knowing them, in Baron and Myerson's model (Enache and Florens 2020).
+#' knowing them, in Baron and Myerson's model (Enache and Florens 2024).
 #'
 #' A regulator who gives the weight \eqn{\delta}{delta} to profits sets, for a
 #' firm with marginal cost \eqn{c}, the price
@@ -31,7 +31,12 @@
 #'   argument, or `NULL`. It can't be combined with covariates.
 #' @return An object of class `c("adverse_selection", "auction_fit")`, to be
 #'   read like one from [fpa_iq()].
-#' @inherit third_price references
+#' @references
+#' Baron, D. P. and Myerson, R. B. (1982). Regulating a monopolist with unknown
+#' costs. *Econometrica*, 50, 911-930.
+#'
+#' Enache, A. and Florens, J.-P. (2024). Quantile analysis of "hazard-rate" game
+#' models. *Journal of Econometrics*.
 #' @examples
 #' set.seed(1)
 #' firms <- simulate_game(1000, "adverse_selection", delta = 0.4,

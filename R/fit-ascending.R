@@ -26,9 +26,11 @@
 #' @section From bids to prices:
 #' With `firm`, the rows are bids. A firm counts once in its auction, with its
 #' best bid. The price is the second best of those, and the count is the number
-#' of firms, unless `bidders` gives it. The other rows are left out. With a
-#' `reserve`, a firm that bids alone pays it, and the default count is the most
-#' firms in any auction.
+#' of firms, unless `bidders` gives it. The other rows are left out, and so is
+#' an auction that lacks a firm's bid. With a `reserve`, a missing bid is a firm
+#' that stayed out, a firm that bids alone pays it, and the default count is the most
+#' firms in any auction. Without `firm`, a price counts as at the reserve if it
+#' is within a thousandth of the usual distance from it.
 #'
 #' @section Reading the fit:
 #' [fitted()][fitted.auction_fit] is the runner-up's value, which is the price,
@@ -46,6 +48,7 @@
 #' @param x The closing prices: a formula such as `log(price) ~ log(volume)`,
 #'   or a numeric vector. A missing price marks an auction that drew no bid, if
 #'   there is a `reserve`.
+#' @param data A data frame with the formula's variables.
 #' @param bidders The number of bidders: a whole number, a one-sided formula
 #'   such as `~n`, or a vector with an entry per row. With `firm` it can be
 #'   `NULL`.

@@ -212,14 +212,6 @@ has_covariates <- function(fit) {
   !is.null(fit$sample$homogenization %||% fit$sample$design)
 }
 
-value_word <- function(fit) {
-  fit$value_word %||% if (fit$type == "procurement") "cost" else "value"
-}
-
-bid_word <- function(fit) {
-  fit$bid_word %||% "bid"
-}
-
 setting_word <- function(fit) {
   if (fit$type == "sale") "sales" else "procurement"
 }

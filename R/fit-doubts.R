@@ -12,6 +12,7 @@ with_warnings <- function(fit) {
     fit$inert <- inert_covariates(sample)
     doubts$reserve <- reserve_doubt(fit)
   }
+  doubts <- c(doubts, reserve_model_doubts(fit))
   for (name in names(doubts)) {
     class <- paste0("iqauction_warning_", name)
     cli::cli_warn(literal(doubts[[name]]), class = class)

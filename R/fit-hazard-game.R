@@ -1,7 +1,7 @@
 #' Any game whose strategy depends on the type and on F / f
 #'
 #' Recovers the distribution of types from actions ("bids") that follow a known
-#' strategy \eqn{a(v, F(v) / f(v))} (Enache and Florens 2020).
+#' strategy \eqn{a(v, F(v) / f(v))} (Enache and Florens 2024).
 #'
 #' The quantile \eqn{L} of types solves \eqn{a(L(u), u L'(u)) = B(u)}, where
 #' \eqn{B} is the empirical quantile of the bids. The solver takes every step of

@@ -6,8 +6,8 @@
 # parameters, so one stray bid could decide it and the bootstrap would fail.
 # That of bins is regular, since the outer bins are open.
 
-par_game <- function(par, sign = 1) {
-  sieve_game(par[1], matrix(par[-1], ncol = 2), sign)
+par_game <- function(par) {
+  sieve_game(par[1], matrix(par[-1], ncol = 2))
 }
 
 par_degree <- function(par) {

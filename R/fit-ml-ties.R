@@ -35,19 +35,22 @@ tie_offsets <- function(fit, lots) {
   width <- pmin(heap_widths(runs$values, runs$lengths), lot_scale(fit, lots)$unit)
   golden <- (sqrt(5) - 1) / 2
   along <- (seq_along(order) * golden) %% 1 - 0.5
-  replace(0 * faced, order, rep(width, runs$lengths) * along)
+  replace(0 * faced, order, width * along)
 }
 
-# How coarsely each of the increasing `amounts` was rounded: the distance to the
-# nearest whose count is of the same order or more. It is 0 for a single bid.
+# How coarsely each bid was rounded, in heaps of `counts` at the increasing
+# `amounts`. It is the distance to the nearest heap that is about as high as the
+# bid's place in its own. So a heap on a round number spreads further only with
+# the part that stands above its neighbours.
 heap_widths <- function(amounts, counts) {
-  size <- floor(log2(counts))
-  width <- 0 * amounts
-  for (own in unique(size[size > 0])) {
-    like <- which(size >= max(own - 1, 1))
+  heap <- rep(seq_along(counts), counts)
+  layer <- as.integer(log(sequence(counts), 1.1))
+  tied <- which(counts[heap] > 1)
+  width <- numeric(length(heap))
+  for (own in split(tied, layer[tied])) {
+    like <- which(counts >= 1.1^(layer[own[1]] - 1))
     gap <- diff(c(-Inf, amounts[like], Inf))
-    nearest <- pmin(gap[-1], gap[-length(gap)])
-    width[size == own] <- nearest[size[like] == own]
+    width[own] <- pmin(gap[-1], gap[-length(gap)])[match(heap[own], like)]
   }
   width
 }

@@ -50,15 +50,17 @@
 #' are instead estimated with the curves, for each `by` group apart and for at
 #' most 1,000 columns; see [homogenization()]. Covariates and reserves must be
 #' the same for all bids in an auction. Nothing is claimed beyond the laxest
-#' homogenized reserve. [bid_function()] and the plots of bids are for that
-#' reserve, [fitted()][fitted.auction_fit] uses each auction's own, and
-#' [counterfactual()] tries others.
+#' homogenized reserve. The plots of bids are for that reserve, and so is
+#' [bid_function()] unless `newdata` has others. [fitted()][fitted.auction_fit]
+#' uses each auction's own, and [counterfactual()] tries any. A warning says if
+#' the numbers of bids do not fit the model. For an auction with no reserve,
+#' give an amount that any bidder would meet.
 #'
 #' Heterogeneity is not estimated with a reserve. A seller who sees the factor
 #' moves the reserve with it, one who does not leaves it alone, and the data do
-#' not say which. If the reserve reflects all of it, add `log(reserve)` as a
-#' covariate. [test_independence()] shows whether any is left. `group` is
-#' refused too.
+#' not say which. Adding `log(reserve)` as a covariate removes the factor only
+#' if the reserve moves with it and with nothing else. A warning says if rival
+#' bids are correlated. `group` is refused too.
 #'
 #' @section Without heterogeneity:
 #' Symmetric bids are then independent, and are counted in cells between some of
@@ -149,8 +151,7 @@ fpa_ml <- function(x, data = NULL, auction = NULL, bidders = NULL,
       i = if (is.null(reserve)) {
         "It needs rival bids, and {.arg auction} to say which they are."
       } else {
-        "If the reserve reflects all of it, make it a covariate too. If it
-         seldom binds, leave it out."
+        "If the reserve seldom binds, leave it out."
       }
     ))
   }

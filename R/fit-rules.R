@@ -112,12 +112,6 @@ rules_header <- function(fit) {
   if (length(rules) > 0) paste("With", some_of(rules))
 }
 
-# Whether they do after homogenization.
-reserves_differ <- function(fit) {
-  is_itemized(fit) &&
-    any(vapply(fit$curves, function(x) !is.null(x$model$reserves), NA))
-}
-
 # The reserves that curves are cut at, as text.
 laxest_reserves <- function(fit) {
   least <- per_group(fit, function(curve) curve$auction$reserve)
@@ -154,7 +148,7 @@ reserve_note <- function(fit) {
     }
   )
   if (differ && !inherits(fit, "ascending")) {
-    note <- paste(note, "Bid functions and their plots are for that reserve.")
+    note <- paste(note, "Bid functions are by default for that reserve.")
   }
   note
 }

@@ -3,7 +3,9 @@
 # `brief` keeps to what is said as soon as the fit is made.
 sample_notes <- function(fit, brief = FALSE) {
   c(
-    left_out_note(fit, skip = if (brief) c("subset", "no_bid", "outbid")),
+    left_out_note(fit, skip = c(
+      if (brief) c("subset", "outbid"), if (brief || is_itemized(fit)) "no_bid"
+    )),
     placeholder_note(fit), if (!brief) unlist(lapply(fit$doubts, `[[`, 1)),
     short_note(fit), crowded_note(fit),
     if (!brief) c(reserve_note(fit), collinear_note(fit))

@@ -1,7 +1,7 @@
 #' Third-price auctions
 #'
 #' Recovers the values behind the bids when the highest bidder wins and pays the
-#' third-highest bid (Enache and Florens 2020). The quantile and even the
+#' third-highest bid (Enache and Florens 2024). The quantile and even the
 #' density need no bandwidth, and converge at the parametric rate.
 #'
 #' With \eqn{M} = `bidders - 2` and absolute risk aversion \eqn{\eta}{eta}, a
@@ -43,8 +43,9 @@
 #' @return An object of class `c("third_price", "auction_fit")`, to be read like
 #'   one from [fpa_iq()].
 #' @references
-#' Enache, A. and Florens, J.-P. (2020). Quantile analysis of "hazard-rate" game
-#' models. Working paper, June 2020.
+#' Enache, A. and Florens, J.-P. (2024). Quantile analysis of "hazard-rate" game
+#' models. *Journal of Econometrics*. The package follows the authors' version
+#' of June 2020.
 #' @seealso [simulate_game()], [adverse_selection()] and [hazard_game()].
 #' @examples
 #' set.seed(1)

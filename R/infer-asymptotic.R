@@ -129,12 +129,9 @@ answer_correlation <- function(parts, rows) {
     exp(-abs(outer(distance, distance, "-"))) * tcrossprod(sqrt(share))
 }
 
-# Draws of the largest absolute entry of a normal vector. They come from a fixed
-# stream, so the result is repeatable and R's generator is left alone.
-gaussian_maxima <- function(correlation, draws = 10000) {
-  root <- correlation_root(correlation)
-  normal <- matrix(stats::qnorm(cpp_uniforms(draws * ncol(root), 1)), draws)
-  row_maxima(abs(tcrossprod(normal, root)))
+# Draws of the largest absolute entry of a normal vector.
+gaussian_maxima <- function(correlation) {
+  row_maxima(abs(normal_draws(correlation_root(correlation), 1, 10000)))
 }
 
 # A matrix R of few columns, with R R' all but equal to `correlation`.
@@ -152,4 +149,12 @@ scaled_axes <- function(axes, lengths) {
 
 row_maxima <- function(x) {
   x[cbind(seq_len(nrow(x)), max.col(x, "first"))]
+}
+
+# Normal draws with the covariance of `errors`, a column for each of its rows.
+# They come from a fixed stream, so R's generator is left alone.
+normal_draws <- function(errors, stream = 3, draws = 4000) {
+  uniform <- cpp_uniforms(draws * ncol(errors), stream)
+  normal <- matrix(stats::qnorm(uniform), draws)
+  tcrossprod(normal, errors)
 }

@@ -165,11 +165,3 @@ markup_errors <- function(fit, curves, sets, size, units) {
     summed_errors(Map(`*`, errors[set], prop.table(size[set])), curves[set])
   }, numeric(2)))
 }
-
-# Normal draws with the covariance of `errors`, a column for each of its rows.
-# They come from a fixed stream, so R's generator is left alone.
-normal_draws <- function(errors, stream = 3, draws = 4000) {
-  uniform <- cpp_uniforms(draws * ncol(errors), stream)
-  normal <- matrix(stats::qnorm(uniform), draws)
-  tcrossprod(normal, errors)
-}

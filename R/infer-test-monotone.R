@@ -25,7 +25,14 @@
 #'   with each group's `statistic`, the level `prob` at which the gap is widest,
 #'   its `p.value`, and Holm's `p.adjusted`.
 #' @seealso `plot(fit, "minorant")` draws the two curves.
-#' @inherit fpa_iq references
+#' @references
+#' Liu, N. and Vuong, Q. (2013). Nonparametric test of monotonicity of bidding
+#' strategy in first-price auctions. Working paper, New York University. The
+#' idea of the test is theirs.
+#'
+#' Luo, Y. and Wan, Y. (2018). Integrated-quantile-based estimation for
+#' first-price auction models. *Journal of Business & Economic Statistics*,
+#' 36(1), 173-180.
 #' @examples
 #' set.seed(1)
 #' test_monotone(fpa_iq(runif(1000), bidders = 3), reps = 199)

@@ -33,12 +33,7 @@ with_own_reserves <- function(targets, fit, newdata, call) {
   sample <- fit$sample
   lots <- sample_lots(sample)
   own <- split_groups(seq_along(lots$group), c(lots["group"], sample["keys"]))
-  stated <- if (!is.null(newdata)) {
-    new_reserves(sample, check_newdata(newdata, call), call)
-  }
-  for (row in which(!is.finite(stated))) {
-    cli::cli_abort("Row {row} of {.arg newdata} has no reserve.", call = call)
-  }
+  stated <- stated_reserves(fit, newdata, call)
   lapply(targets, function(target) {
     lots <- lapply(lots[c("reserve", "shift")], `[`, own[[target$group]])
     lots$weight <- rep(1, length(lots$reserve))
@@ -46,8 +41,7 @@ with_own_reserves <- function(targets, fit, newdata, call) {
       # An auction on record stands for those like it that failed too.
       curve <- target$curve
       reserve <- apply_shift(lots$reserve, -lots$shift, sample$logged)
-      level <- interpolate(curve$path$value, curve$path$level, reserve)
-      failure <- abs(level - curve$auction$anchor)^curve$auction$bidders
+      failure <- shares_out(curve, reserve)^curve$auction$bidders
       lots$weight <- 1 / pmax(1 - failure, 0.05)
     }
     c(target, list(lots = lots, stated = stated[target$rows]))

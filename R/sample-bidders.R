@@ -58,9 +58,9 @@ seen_bidders <- function(label, seats) {
 }
 
 # One count for all rows, or one a row, for checked_bidders() to look at.
-count_bidders <- function(input, bidders, label, seats, call, source = "data") {
+count_bidders <- function(input, bidders, label, seats, call) {
   if (!is.null(bidders)) {
-    return(stated_bidders(input, bidders, call, source))
+    return(stated_bidders(input, bidders, call, "data"))
   }
   if (is.null(label)) {
     cli::cli_abort(

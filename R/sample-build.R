@@ -20,10 +20,7 @@ auction_sample <- function(x, data, specs, scheme, subset, rules, call) {
   count <- checked_bidders(
     count, input, specs$bidders, label, c(out$subset, again), call
   )
-  if (rules$observed == "winning" && !is.null(label)) {
-    check <- if (rules$closing) check_one_price else check_winners
-    check(input, label, c(out$subset, again), call)
-  }
+  check_record(input, label, seats, out$subset, again, rules, call)
   mixes <- sample_mixes(input, specs$group, label, again, by, rules, call)
   design <- c(list(label, if (rules$counted) count), by)
   out <- unusable_rows(out, input, count, again, design, mixes$row)
@@ -59,7 +56,8 @@ auction_sample <- function(x, data, specs, scheme, subset, rules, call) {
     sample$entered <- count_entered(sample, again)
   }
   if (rules$closing) {
-    sample <- with_prices(sample, again, rules$type, is.null(specs$bidders))
+    counted <- is.null(specs$bidders)
+    sample <- with_prices(sample, again, out, rules$type, counted)
     out <- unpriced_bids(out, sample)
     sample$set <- NULL
   }
@@ -139,11 +137,11 @@ with_covariates <- function(sample, frame, scheme, call) {
   } else {
     sample$homogenization <- c(model, scheme = scheme)
   }
-  fit_covariates(sample, call)
+  fit_covariates(sample)
 }
 
 # Fits the model of the covariates to the rows in use.
-fit_covariates <- function(sample, call) {
+fit_covariates <- function(sample) {
   model <- covariate_model(sample)
   frame <- model$frame <- settle_factors(model$frame)
   if (sample$conditional) {
@@ -224,7 +222,7 @@ without_groups <- function(sample, groups, reason, call) {
   sample$empty <- sample$empty[kept]
   for (name in intersect(c("homogenization", "design"), names(sample))) {
     sample[[name]]$frame <- take_rows(sample[[name]]$frame, which(stays))
-    sample <- fit_covariates(sample, call)
+    sample <- fit_covariates(sample)
   }
   if (!is.null(sample$threshold)) {
     sample$threshold <- group_thresholds(sample, call)

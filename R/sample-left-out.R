@@ -4,7 +4,6 @@ left_out_reasons <- c(
   subset = "outside `subset`",
   repeated = "that repeat a `firm` in its auction",
   outbid = "whose bids did not set the price",
-  unopposed = "in auctions with no second bid to set a price",
   deserted = "in auctions with no bidder",
   bid = "with a missing bid",
   no_bid = "with no bid",
@@ -97,7 +96,7 @@ describe_left_out <- function(counts) {
 stop_nothing_left <- function(counts, call) {
   counts <- counts[counts > 0]
   cause <- switch(last(names(counts)),
-    flat = "All bids are equal within each group, after any homogenization.",
+    flat = "All bids are equal within each group, or each group has only one.",
     single = "Every auction has one bidder, whose bid does not reveal a value.",
     "There are no rows left to fit."
   )

@@ -1,23 +1,70 @@
 # The closing prices of ascending auctions, from a row each or from their bids.
 
-# Adds the rows that `set` a price, or would if they were not left out, and the
-# bidders who `entered`, as in the core's Lots. The rows `again` are not their
-# firm's best. Entrants are counted only if `counted`.
-with_prices <- function(sample, again, type, counted) {
-  n <- length(sample$bid)
+# A price is only known from all the bids of its auction, and whose they are.
+check_history <- function(input, label, seats, outside, call) {
+  for (row in which(is.na(seats) & !is.na(label) & !is.na(input$bid))) {
+    if (!row %in% outside) {
+      cli::cli_abort(
+        c(
+          "{.arg firm} must name the bidder behind every bid.",
+          x = "{locate_bid(input, row)} has none.",
+          i = "Name it, or leave its auction out."
+        ),
+        call = call
+      )
+    }
+  }
+  inside <- replace(label, outside, NA)
+  for (row in outside[!is.na(match(label[outside], inside, incomparables = NA))]) {
+    cli::cli_abort(
+      c(
+        "With {.arg firm}, {.arg subset} must keep or drop whole auctions.",
+        x = "{locate_bid(input, row)} is dropped, and its rivals are not.",
+        i = "Remove rows that are not bids from the data."
+      ),
+      call = call
+    )
+  }
+}
+
+# How far a price is from its reserve, as a ratio if they are `logged`.
+price_gap <- function(price, reserve, logged) {
+  abs(if (logged) log(abs(price / reserve)) else price - reserve)
+}
+
+# Whether each price is the reserve, give or take the sample's `slack`.
+is_unopposed <- function(price, reserve, sample) {
+  at_reserve(price, reserve) |
+    price_gap(price, reserve, sample$logged) <= sample$slack
+}
+
+# Adds the rows that `set` a price, or would if they were not left `out`, and
+# the bidders who `entered`, as in the core's Lots. The rows `again` are not
+# their firm's best. Entrants are counted only if `counted`.
+with_prices <- function(sample, again, out, type, counted) {
+  reserved <- !is.null(sample$reserve)
+  sample$slack <- 0
   if (is.null(again)) {
-    sample$set <- seq_len(n)
-    if (!is.null(sample$reserve)) {
-      sole <- which(at_reserve(sample$bid, sample$reserve))
+    sample$set <- seq_along(sample$bid)
+    if (reserved) {
+      # Files round the two columns apart, or add a cent to the reserve.
+      rows <- setdiff(sample$set, all_rows(out))
+      gap <- price_gap(sample$bid[rows], sample$reserve[rows], sample$logged)
+      sample$slack <- max(0, stats::median(gap) / 1000, na.rm = TRUE)
+      sole <- rows[is_unopposed(sample$bid[rows], sample$reserve[rows], sample)]
       sample$entered[setdiff(which(sample$entered > 0), sole)] <- NA
     }
     return(sample)
   }
-  best <- setdiff(which(!is.na(sample$bid) & !is.na(sample$auction)), again)
+  best <- setdiff(which(!is.na(sample$auction)), again)
+  missing <- is.na(sample$bid[best])
+  # With no reserve to keep a firm out, a missing bid might have set the price.
+  unknown <- if (!reserved) sample$auction[best[missing]]
+  best <- best[!missing & !sample$auction[best] %in% unknown]
   best <- best[order(sample$auction[best], -type_sign(type) * sample$bid[best])]
   place <- sequence(rle(sample$auction[best])$lengths)
   sample$set <- best[place == 2]
-  if (!is.null(sample$reserve)) {
+  if (reserved) {
     sole <- best[sample$entered[best] == 1]
     sample$set <- c(sample$set, sole)
     sample$bid[sole] <- sample$reserve[sole]
@@ -33,19 +80,5 @@ unpriced_bids <- function(out, sample) {
   again <- out$repeated
   out$repeated <- NULL
   out <- leave_out(out, "outbid", c(again, setdiff(rows[priced], again)))
-  leave_out(out, "unopposed", rows[!priced])
-}
-
-check_one_price <- function(input, label, ignored, call) {
-  again <- anyDuplicated(replace(label, ignored, NA), incomparables = NA)
-  if (again > 0) {
-    cli::cli_abort(
-      c(
-        "An auction must have one row, with its closing price.",
-        x = "{locate_bid(input, again)} is a second one.",
-        i = "If the rows are bids, say whose they are with {.arg firm}."
-      ),
-      call = call
-    )
-  }
+  leave_out(out, "incomplete", rows[!priced])
 }

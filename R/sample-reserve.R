@@ -28,15 +28,30 @@ meets_reserve <- function(bid, reserve, sign) {
 check_reserve_bids <- function(sample, type, ignored, call) {
   reserve <- sample$reserve
   sign <- type_sign(type)
-  sound <- is.finite(reserve) & meets_reserve(sample$bid, reserve, sign) &
-    (reserve > 0 | !sample$logged)
-  for (row in setdiff(which(!sound), ignored)) {
+  usable <- is.finite(reserve) & (reserve > 0 | !sample$logged)
+  for (row in setdiff(which(!usable), ignored)) {
+    cli::cli_abort(
+      c(
+        "{.arg reserve} must be finite{if (sample$logged) ' and positive'}.",
+        x = "{locate_bid(sample, row)} has the reserve {reserve[row]}.",
+        i = "If it had none, give an amount that any bidder would meet."
+      ),
+      call = call
+    )
+  }
+  short <- setdiff(which(!meets_reserve(sample$bid, reserve, sign)), ignored)
+  for (row in short) {
     cli::cli_abort(
       c(
         "Every bid must have a {.arg reserve}, and be
          {if (sign > 0) 'at least' else 'at most'} that.",
         i = "{locate_bid(sample, row)} has the bid {sample$bid[row]} and the
-             reserve {reserve[row]}."
+             reserve {reserve[row]}.",
+        i = if (2 * length(short) > length(reserve) - length(ignored)) {
+          "So do most rows. Check {.arg type}, and the units."
+        } else if (length(short) > 1) {
+          "{big(length(short))} rows have such a bid."
+        }
       ),
       call = call
     )
@@ -123,10 +138,10 @@ with_empty_auctions <- function(sample, by, frame, out, rules, call) {
   sample$recorded <- recorded || rules$all_awarded
   counts <- sample$left_out
   names(counts)[names(counts) == "bid"] <- "no_bid"
-  if (length(lost) > 0) {
-    reason <- if (is.null(frame)) "reserve" else "covariate"
-    counts["no_bid"] <- counts["no_bid"] - length(lost)
-    counts[reason] <- sum(counts[reason], length(lost), na.rm = TRUE)
+  reasons <- ifelse(is.na(sample$reserve[lost]), "reserve", "covariate")
+  for (reason in unique(reasons)) {
+    counts["no_bid"] <- counts["no_bid"] - sum(reasons == reason)
+    counts[reason] <- sum(counts[reason], reasons == reason, na.rm = TRUE)
   }
   sample$left_out <- counts[counts > 0]
   sample

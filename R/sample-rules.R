@@ -63,15 +63,28 @@ check_countable <- function(specs, label, rules, call) {
   }
 }
 
-check_winners <- function(input, label, ignored, call) {
-  again <- anyDuplicated(replace(label, ignored, NA), incomparables = NA)
-  if (again > 0) {
-    cli::cli_abort(
-      c(
-        "With {.code observed = \"winning\"}, an auction must have one row.",
-        i = "{locate_bid(input, again)} is a second one. Keep the winners only."
-      ),
-      call = call
+# The rows must be those that the kind of record has. Some are `outside` the
+# subset, and those `again` repeat a firm.
+check_record <- function(input, label, seats, outside, again, rules, call) {
+  if (rules$observed == "all") {
+    return(if (rules$closing) check_history(input, label, seats, outside, call))
+  }
+  counted <- if (!is.null(label)) replace(label, c(outside, again), NA)
+  second <- anyDuplicated(counted, incomparables = NA)
+  if (second == 0) {
+    return(invisible())
+  }
+  problem <- if (rules$closing) {
+    c(
+      "An auction must have one row, with its closing price.",
+      x = "{locate_bid(input, second)} is a second one.",
+      i = "For bids, use a long table, and say whose they are with {.arg firm}."
+    )
+  } else {
+    c(
+      "With {.code observed = \"winning\"}, an auction must have one row.",
+      i = "{locate_bid(input, second)} is a second one. Keep the winners only."
     )
   }
+  cli::cli_abort(problem, call = call)
 }

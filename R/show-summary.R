@@ -63,7 +63,8 @@ summary.auction_fit <- function(object, smooth = FALSE, level = NULL,
     notes = c(fit_notes(object), correlation_note(correlation, object)),
     level = level, word = value_word(object), bid_word = bid_word(object),
     counted = counts_bidders(object), homogenized = has_covariates(object),
-    truthful = inherits(object, "ascending")
+    truthful = inherits(object, "ascending"),
+    apart = identical(object$sample$homogenization$scheme, "by_bidders")
   )
   structure(result, class = "summary.auction_fit")
 }

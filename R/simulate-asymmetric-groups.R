@@ -63,10 +63,6 @@ check_mix <- function(mix, symmetric, call) {
   }
 }
 
-has_distinct_names <- function(x) {
-  rlang::is_named(x) && !anyDuplicated(names(x))
-}
-
 # A quantile function for each group.
 group_quantiles <- function(quantile, groups, call) {
   if (is.function(quantile)) {

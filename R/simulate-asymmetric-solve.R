@@ -95,12 +95,5 @@ clock_mesh <- function(bidders, theta, fineness) {
 }
 
 strategy_scores <- function(strategy, values) {
-  pmin(values, interpolate_knots(strategy$value, strategy$score, values))
-}
-
-interpolate_knots <- function(x, y, at) {
-  if (length(x) == 1) {
-    return(rep(y, length(at)))
-  }
-  stats::approx(x, y, at, rule = 2, ties = "ordered")$y
+  pmin(values, interpolate(strategy$value, strategy$score, values))
 }

@@ -75,7 +75,7 @@ rival_levels <- function(game, strategies, g, scores) {
   total <- 0
   for (j in which(rivals > 0)) {
     knots <- strategies[[j]]
-    value <- interpolate_knots(knots$score, knots$value, scores)
+    value <- interpolate(knots$score, knots$value, scores)
     value[scores > max(knots$score)] <- Inf
     below <- scores < knots$score[1]
     value[below] <- scores[below]

@@ -62,3 +62,11 @@ percent <- function(probs) {
 rough_percent <- function(share) {
   percent(ifelse(share < 1, pmin(signif(share, 2), 0.99), 1))
 }
+
+value_word <- function(fit) {
+  fit$value_word %||% if (fit$type == "procurement") "cost" else "value"
+}
+
+bid_word <- function(fit) {
+  fit$bid_word %||% "bid"
+}

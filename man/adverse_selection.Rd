@@ -51,7 +51,7 @@ read like one from \code{\link[=fpa_iq]{fpa_iq()}}.
 }
 \description{
 Recovers firms' marginal costs from the prices that a regulator set without
-knowing them, in Baron and Myerson's model (Enache and Florens 2020).
+knowing them, in Baron and Myerson's model (Enache and Florens 2024).
 }
 \details{
 A regulator who gives the weight \eqn{\delta}{delta} to profits sets, for a
@@ -91,6 +91,9 @@ summary(fit)
 quantile(update(fit, cost = function(type) type^2))
 }
 \references{
-Enache, A. and Florens, J.-P. (2020). Quantile analysis of "hazard-rate" game
-models. Working paper, June 2020.
+Baron, D. P. and Myerson, R. B. (1982). Regulating a monopolist with unknown
+costs. \emph{Econometrica}, 50, 911-930.
+
+Enache, A. and Florens, J.-P. (2024). Quantile analysis of "hazard-rate" game
+models. \emph{Journal of Econometrics}.
 }

@@ -25,8 +25,7 @@ ascending(
 or a numeric vector. A missing price marks an auction that drew no bid, if
 there is a \code{reserve}.}
 
-\item{data}{A data frame with a row per bid. For a wide table it has a row
-per auction, and so have vectors given for other arguments.}
+\item{data}{A data frame with the formula's variables.}
 
 \item{auction}{A one-sided formula for the columns that identify an auction,
 such as \code{~id} or \code{~year + sale}, or a vector with an entry per bid. A name
@@ -100,9 +99,11 @@ as in "Reserves" in \code{\link[=fpa_ml]{fpa_ml()}}.
 
 With \code{firm}, the rows are bids. A firm counts once in its auction, with its
 best bid. The price is the second best of those, and the count is the number
-of firms, unless \code{bidders} gives it. The other rows are left out. With a
-\code{reserve}, a firm that bids alone pays it, and the default count is the most
-firms in any auction.
+of firms, unless \code{bidders} gives it. The other rows are left out, and so is
+an auction that lacks a firm's bid. With a \code{reserve}, a missing bid is a firm
+that stayed out, a firm that bids alone pays it, and the default count is the most
+firms in any auction. Without \code{firm}, a price counts as at the reserve if it
+is within a thousandth of the usual distance from it.
 }
 
 \section{Reading the fit}{

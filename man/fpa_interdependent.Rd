@@ -68,8 +68,8 @@ likelihood of the bids, grouped in bins. The log of each slope function's
 elasticity is a polynomial in the signal, so degree 0 is a power function.
 
 As the model demands, no weight is estimated below zero.
-\code{vignette("interdependent")} has the details and the measured accuracy, and
-says why this is not the localized regression that the authors sketch.
+\code{vignette("games")} has an example. \code{vignette("methods")} has the details,
+and says why this is not the localized regression that the authors sketch.
 }
 
 \section{Where it is valid}{

@@ -148,15 +148,17 @@ A reserve selects the bids, so least squares on them is biased. The slopes
 are instead estimated with the curves, for each \code{by} group apart and for at
 most 1,000 columns; see \code{\link[=homogenization]{homogenization()}}. Covariates and reserves must be
 the same for all bids in an auction. Nothing is claimed beyond the laxest
-homogenized reserve. \code{\link[=bid_function]{bid_function()}} and the plots of bids are for that
-reserve, \link[=fitted.auction_fit]{fitted()} uses each auction's own, and
-\code{\link[=counterfactual]{counterfactual()}} tries others.
+homogenized reserve. The plots of bids are for that reserve, and so is
+\code{\link[=bid_function]{bid_function()}} unless \code{newdata} has others. \link[=fitted.auction_fit]{fitted()}
+uses each auction's own, and \code{\link[=counterfactual]{counterfactual()}} tries any. A warning says if
+the numbers of bids do not fit the model. For an auction with no reserve,
+give an amount that any bidder would meet.
 
 Heterogeneity is not estimated with a reserve. A seller who sees the factor
 moves the reserve with it, one who does not leaves it alone, and the data do
-not say which. If the reserve reflects all of it, add \code{log(reserve)} as a
-covariate. \code{\link[=test_independence]{test_independence()}} shows whether any is left. \code{group} is
-refused too.
+not say which. Adding \code{log(reserve)} as a covariate removes the factor only
+if the reserve moves with it and with nothing else. A warning says if rival
+bids are correlated. \code{group} is refused too.
 }
 
 \section{Without heterogeneity}{

@@ -85,7 +85,7 @@ one from \code{\link[=fpa_iq]{fpa_iq()}}.
 }
 \description{
 Recovers the distribution of types from actions ("bids") that follow a known
-strategy \eqn{a(v, F(v) / f(v))} (Enache and Florens 2020).
+strategy \eqn{a(v, F(v) / f(v))} (Enache and Florens 2024).
 }
 \details{
 The quantile \eqn{L} of types solves \eqn{a(L(u), u L'(u)) = B(u)}, where
@@ -122,6 +122,7 @@ value_quantile(fit, c(0.25, 0.64), level = 0.95)
 cor(fitted(fit), play$value)
 }
 \references{
-Enache, A. and Florens, J.-P. (2020). Quantile analysis of "hazard-rate" game
-models. Working paper, June 2020.
+Enache, A. and Florens, J.-P. (2024). Quantile analysis of "hazard-rate" game
+models. \emph{Journal of Econometrics}. The package follows the authors' version
+of June 2020.
 }

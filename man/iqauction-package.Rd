@@ -6,7 +6,7 @@
 \alias{iqauction-package}
 \title{iqauction: Recover Bidders' Values and Costs from Auction Bids}
 \description{
-Estimates the private values or costs behind the bids in first-price sales and procurement auctions with the tuning-free integrated-quantile method of Luo and Wan (2018, Journal of Business and Economic Statistics 36, 173-180), and with the related kernel and quantile regression methods. Bids are conditioned on covariates and on the number of bidders, and an equilibrium likelihood allows for unobserved auction heterogeneity. Gives quantiles, densities, bid functions and markups with confidence intervals, tests of the model, and the outcomes of other reserve prices and numbers of bidders. Also covers asymmetric bidders, affiliated and interdependent values, third-price auctions and adverse selection.
+Estimates the private values or costs behind the bids in first-price sales and procurement auctions with the tuning-free integrated-quantile method of Luo and Wan (2018, Journal of Business and Economic Statistics 36, 173-180), and with the related kernel and quantile regression methods. Bids are conditioned on covariates and on the number of bidders, and an equilibrium likelihood allows for unobserved auction heterogeneity. Gives quantiles, densities, bid functions and markups with confidence intervals, tests of the model, and the outcomes of other reserve prices and numbers of bidders. Also covers reserves that differ by auction, ascending auctions, asymmetric bidders, affiliated and interdependent values, third-price auctions and adverse selection.
 }
 \section{Where to start}{
 

@@ -51,7 +51,7 @@ of the correlation within auctions, or is \code{NULL}.
 The mean, standard deviation and median of bids, values (costs, in
 procurement) and markups in each group and over all of them, laid out as Luo
 and Wan's Table 3. Groups too many for the width of the console get a row
-each instead, with means and medians, and beyond 25 only the 20 largest are
+each instead, with means and medians, and beyond 12 only the 10 largest are
 printed. \code{as.data.frame()} always gives everything.
 }
 \details{

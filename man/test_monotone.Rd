@@ -47,12 +47,13 @@ gapped <- c(runif(500), 1.2 + runif(500))
 test_monotone(fpa_iq(gapped, bidders = 3), reps = 199)$p.value
 }
 \references{
+Liu, N. and Vuong, Q. (2013). Nonparametric test of monotonicity of bidding
+strategy in first-price auctions. Working paper, New York University. The
+idea of the test is theirs.
+
 Luo, Y. and Wan, Y. (2018). Integrated-quantile-based estimation for
 first-price auction models. \emph{Journal of Business & Economic Statistics},
 36(1), 173-180.
-
-Haile, P. A., Hong, H. and Shum, M. (2003). Nonparametric tests for common
-values at first-price sealed-bid auctions. NBER Working Paper 10105.
 }
 \seealso{
 \code{plot(fit, "minorant")} draws the two curves.

@@ -72,7 +72,7 @@ one from \code{\link[=fpa_iq]{fpa_iq()}}.
 }
 \description{
 Recovers the values behind the bids when the highest bidder wins and pays the
-third-highest bid (Enache and Florens 2020). The quantile and even the
+third-highest bid (Enache and Florens 2024). The quantile and even the
 density need no bandwidth, and converge at the parametric rate.
 }
 \details{
@@ -115,8 +115,9 @@ value_quantile(fit, c(0.25, 0.64), level = 0.95)
 value_density(fit, at = c(0.5, 0.8))
 }
 \references{
-Enache, A. and Florens, J.-P. (2020). Quantile analysis of "hazard-rate" game
-models. Working paper, June 2020.
+Enache, A. and Florens, J.-P. (2024). Quantile analysis of "hazard-rate" game
+models. \emph{Journal of Econometrics}. The package follows the authors' version
+of June 2020.
 }
 \seealso{
 \code{\link[=simulate_game]{simulate_game()}}, \code{\link[=adverse_selection]{adverse_selection()}} and \code{\link[=hazard_game]{hazard_game()}}.

@@ -182,7 +182,7 @@ density with a plug-in one. Report the interval. That of the density of
 
 Groups with fewer than 10 auctions, and ranks among extreme bids, get no
 interval. No interval should be trusted in the last few percent of ranks at
-the spiking end. \code{vignette("inference")} has the measured coverage.
+the spiking end. \code{vignette("accuracy")} has the measured coverage.
 }
 
 \section{Limits}{

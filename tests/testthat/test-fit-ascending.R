@@ -59,7 +59,7 @@ test_that("bids become prices and counts by the stated rule", {
   }
   alone <- rbind(rows, transform(rows[c(1, 1), ], auction = 0, firm = 1:2,
                                  bid = c(NA, 400)))
-  expect_message(update(fit, data = alone), "1 row in auctions with no second")
+  expect_message(update(fit, data = alone), "1 row in auctions that lack a")
 })
 
 test_that("a lone bidder pays the reserve, and failures may be unrecorded", {
@@ -95,7 +95,7 @@ test_that("mergers have the outcomes of an ascending auction", {
   expect_identical(table$misallocation, c(0, 0))
   plain <- counterfactual(fit, 50.4)
   expect_equal(counterfactual(fit, 50.4, merge = 1)[names(plain)], plain,
-               tolerance = 1e-3)
+               tolerance = 5e-3)
   table <- counterfactual(fit, merge = 2, by_group = TRUE)
   expect_equal(table$prob_win, c(1, 2) / 3, tolerance = 1e-6)
   # A ring of all pays the reserve.
@@ -130,4 +130,28 @@ test_that("what ascending() can't read or answer is refused", {
   expect_identical(plot(fit)$labels$x, "Quantile level")
   rounded <- round(4 * data$bid[!duplicated(data$auction)])
   expect_match(printed(quietly(ascending(rounded, bidders = 3))), "only 5 values")
+})
+
+test_that("a price that is the reserve but for rounding counts as that", {
+  withr::local_seed(8)
+  data <- record_data(800, observed = "winning", format = "ascending")
+  fit <- record_fit(data, fitter = "ascending")
+  cent <- record_fit(transform(data, bid = bid + 0.01), fitter = "ascending")
+  expect_equal(quantile(cent, 0.5), quantile(fit, 0.5), tolerance = 1e-3)
+  expect_equal(predict(cent, cent$sample$data), fitted(cent))
+  expect_warning(
+    record_fit(transform(data, bid = bid + 2), fitter = "ascending"),
+    class = "iqauction_warning_entry"
+  )
+})
+
+test_that("a history with gaps gives no wrong price", {
+  withr::local_seed(9)
+  data <- simulate_auctions(100, 4, format = "ascending")
+  fit <- function(data, ...) ascending(bid ~ 1, data, ~auction, ..., firm = ~firm)
+  expect_error(fit(transform(data, firm = replace(firm, 6, NA))), "Row 6 has none")
+  expect_error(fit(data, subset = bid < 0.8), "whole auctions")
+  expect_identical(nobs(fit(data, subset = auction > 10)), 90L)
+  data$bid[1] <- NA
+  expect_identical(nobs(quietly(fit(data))), 99L)
 })

@@ -123,7 +123,11 @@ test_that("the test of independence sees a factor, and not the reserve", {
   expect_gt(test_independence(record_fit(data))$p.value, 0.01)
   amounts <- c("bid", "reserve")
   data[amounts] <- data[amounts] * stats::rlnorm(1500, 0, 0.2)[data$auction]
-  expect_match(printed(summary(record_fit(data))), "only a covariate allows")
+  suppressWarnings(
+    expect_warning(fit <- record_fit(data), class = "iqauction_warning_shared"),
+    "iqauction_warning_entry"
+  )
+  expect_lt(test_independence(fit)$p.value, 1e-6)
 })
 
 test_that("a record that can't be read is refused with the reason", {
@@ -154,4 +158,57 @@ test_that("a record that can't be read is refused with the reason", {
            reserve = 0.6),
     "Can't tell how many"
   )
+})
+
+test_that("entry that the model can't explain is a warning", {
+  withr::local_seed(9)
+  data <- record_data(800)
+  fit <- function(data, ...) {
+    quietly(fpa_ml(log(bid) ~ x, data, ~auction, ...))
+  }
+  expect_warning(
+    wrong <- fit(data, ~bidders, reserve = ~log(reserve)),
+    "where it expects", class = "iqauction_warning_entry"
+  )
+  expect_match(printed(wrong), "Entry does not fit")
+  four <- data[data$bidders == 4, ]
+  expect_no_warning(fit(four, reserve = ~reserve))
+  full <- which(tapply(!is.na(data$bid), data$auction, sum) == 4)[1]
+  twice <- rbind(four, four[four$auction == full, ])
+  suppressWarnings(
+    expect_warning(fit(twice, reserve = ~reserve), "the most in any auction"),
+    "iqauction_warning_shared"
+  )
+  expect_error(fit(data, reserve = ~I(0 * reserve)), "any bidder would meet")
+  expect_error(fit(data, type = "procurement", reserve = ~reserve), "`type`")
+})
+
+test_that("a bid function takes its reserve from newdata", {
+  withr::local_seed(10)
+  fit <- record_fit(record_data(600))
+  new <- data.frame(x = c(-1, 1), reserve = c(400, 480))
+  table <- quietly(bid_function(fit, c(450, 600), newdata = new, level = 0.9))
+  policy <- counterfactual_bids(fit, c(450, 600), newdata = new)
+  expect_equal(table$estimate, policy$estimate, tolerance = 1e-3)
+  expect_identical(is.na(table$conf.low), table$at < new$reserve[table$.row])
+  drawn <- bid_function(fit, 600, FALSE, new[2, ], 0.9, "bootstrap", 30)
+  expect_lt(max(abs(log(drawn$std.error / table$std.error[c(6, 8)]))), 0.6)
+})
+
+test_that("rounded and heaped amounts give the same curves", {
+  skip_on_cran()
+  withr::local_seed(11)
+  data <- simulate_auctions(5000, 4, record_law, reserve = 300)
+  fit <- function(data) {
+    quietly(fpa_ml(log(bid) ~ 1, data, ~auction, 4, reserve = 300))
+  }
+  unit <- sample(c(5, 5, 20), nrow(data), TRUE)
+  rounded <- transform(data, bid = round(bid / unit) * unit)
+  found <- fit(rounded)
+  at <- record_law(1:3 / 4)
+  expect_true(found$converged)
+  expect_equal(value_density(found, at), value_density(fit(data), at),
+               tolerance = 0.05)
+  shuffled <- fit(rounded[sample.int(nrow(data)), ])
+  expect_equal(quantile(shuffled), quantile(found), tolerance = 1e-4)
 })

@@ -137,3 +137,10 @@ test_that("the plot of reserves follows `sees_factor`", {
   }
   expect_error(plot(highway_fit(), "reserve", sees_factor = TRUE), "not allow")
 })
+
+test_that("the ranks of a thin count stay below one", {
+  withr::local_seed(1)
+  data <- simulate_auctions(102, c(rep(3, 100), 12, 12), function(u) 1 + u)
+  plot <- plot(quietly(fpa_ml(bid ~ 1, data, ~auction)), "markup")
+  expect_true(all(plot$data$prob > 0 & plot$data$prob < 1))
+})

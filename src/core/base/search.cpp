@@ -8,8 +8,7 @@ double interpolate(Span<double> x, Span<double> y, double at) {
   if (std::isnan(at)) return at;
   if (at <= x[0]) return y[0];
   if (at >= x.back()) return y.back();
-  const auto i = static_cast<std::size_t>(
-      std::upper_bound(x.begin(), x.end(), at) - x.begin());
+  const std::size_t i = count_through(x, at);
   return y[i - 1] + (y[i] - y[i - 1]) * ((at - x[i - 1]) / (x[i] - x[i - 1]));
 }
 

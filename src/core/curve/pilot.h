@@ -16,7 +16,7 @@
 
 namespace iqauction {
 
-constexpr std::size_t kPilotCells = 200;
+constexpr std::size_t kPilotCells = 200;  // As `pilot_cells` in R.
 
 // The pilot at kPilotCells + 1 even levels across a curve.
 struct Pilot {

@@ -91,14 +91,13 @@ void add_estimates(LotLikelihood& likelihood, const Prior& prior,
 }  // namespace
 
 LotFit fit_lots(const Lots& lots, bool pooled, const Workers& workers) {
-  constexpr int kMostRounds = 8;
+  constexpr int kMostRounds = 25;
   LotLikelihood likelihood(lots, pooled, workers);
   Prior prior = spline_prior(likelihood.shared(), likelihood.deviation().cols(),
                              static_cast<Index>(lots.auctions.size()));
   for (Index j = kCommonTerms; j < likelihood.shared(); ++j) prior.fix(j, 0, 3);
   Vector par = wide_start(lots, likelihood, prior);
   Search search;
-  search.iterations = 200;
   search.memory = 10;
   search.damping = 1;
   LotFit fit;
@@ -107,6 +106,7 @@ LotFit fit_lots(const Lots& lots, bool pooled, const Workers& workers) {
   // bid.
   const double slight = 10 + static_cast<double>(par.size()) / 4 +
                         static_cast<double>(lots.bid.size()) / 1000;
+  bool settled = false;
   for (int round = 0; round < kMostRounds && !fit.converged; ++round) {
     Vector gradient;
     const double before = likelihood.choose_cells(par)
@@ -115,11 +115,13 @@ LotFit fit_lots(const Lots& lots, bool pooled, const Workers& workers) {
     if (!std::isfinite(before)) {
       throw std::domain_error("No curve fits these bids.");
     }
+    // Until then, new cells gain more than further steps do.
+    search.iterations = settled ? 200 : 15;
     const Optimum best = maximize(likelihood, prior, par, search);
     par = best.par;
     fit.iterations += best.iterations;
-    fit.converged =
-        round > 0 && best.converged && best.log_likelihood < before + slight;
+    settled = round > 0 && best.log_likelihood < before + slight;
+    fit.converged = settled && best.converged;
   }
   add_estimates(likelihood, prior, par, lots.auctions.size(), fit);
   return fit;

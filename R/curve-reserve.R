@@ -1,0 +1,81 @@
+# The curves of a likelihood under a reserve.
+
+# `curve` under another `reserve`. `...` may give its path under none.
+with_one_reserve <- function(curve, reserve, ...) {
+  curve$model$reserves <- NULL
+  ml_curve(with_fields(curve$model, list(reserve = reserve)), curve, ...)
+}
+
+# The share of a curve's types that each `reserve` keeps out.
+shares_out <- function(curve, reserve) {
+  level <- interpolate(curve$path$value, curve$path$level, reserve)
+  abs(level - curve$auction$anchor)
+}
+
+# `auction` with a `reserve`, and the share of the types on `path` below it.
+under_reserve <- function(auction, path, reserve) {
+  out <- shares_out(list(path = path, auction = auction), reserve)
+  auction$reserve <- reserve
+  auction$screened <- min(out, 1 - 1e-4)
+  auction
+}
+
+# The types on a `path` with no reserve who meet that of `auction`, and their
+# bids. A type takes on a part of the gap between the reserve and what the
+# weakest of them would have bid.
+reserved_path <- function(path, auction) {
+  if (auction$screened == 0) {
+    return(path)
+  }
+  level <- abs(auction$anchor - auction$screened)
+  distance <- abs(path$level - auction$anchor)
+  gap <- auction$reserve - interpolate(path$level, path$bid, level)
+  kept <- distance > auction$screened + 1e-9
+  bid <- path$bid[kept] + gap * (auction$screened / distance[kept])^auction$rivals
+  join <- if (auction$anchor == 0) c else function(edge, rest) c(rest, edge)
+  value <- interpolate(path$level, path$value, level)
+  list(
+    level = join(level, path$level[kept]),
+    value = join(value, path$value[kept]), bid = sort(join(value, bid))
+  )
+}
+
+# Whether a fit's reserves differ, after homogenization.
+reserves_differ <- function(fit) {
+  is_itemized(fit) &&
+    any(vapply(fit$curves, function(x) !is.null(x$model$reserves), NA))
+}
+
+# The finite reserve of each row of `newdata`, or NULL if it states none.
+stated_reserves <- function(fit, newdata, call) {
+  if (is.null(newdata) || !reserves_differ(fit)) {
+    return(NULL)
+  }
+  stated <- new_reserves(fit$sample, check_newdata(newdata, call), call)
+  for (row in which(!is.finite(stated))) {
+    cli::cli_abort("Row {row} of {.arg newdata} has no reserve.", call = call)
+  }
+  stated
+}
+
+# A target for each row of `targets`, whose bids are those under its `stated`
+# reserve. Nothing is known of bids under a laxer one than the curve's.
+reserved_targets <- function(targets, stated, call) {
+  rows <- sum(lengths(lapply(targets, `[[`, "rows")))
+  check_limit(rows, 1e5, "bid functions to compute", call)
+  unlist(recursive = FALSE, lapply(targets, function(target) {
+    lapply(seq_along(target$rows), function(i) {
+      parts <- intersect(c("rows", "shift", "covariates"), names(target))
+      target[parts] <- lapply(target[parts], take_rows, i)
+      auction <- target$curve$auction
+      reserve <- apply_shift(stated[target$rows], -target$shift, target$logged)
+      gap <- markup_sign(auction) * (reserve - auction$reserve)
+      if (isTRUE(gap > 0)) {
+        target$curve <- with_one_reserve(target$curve, reserve)
+      } else if (isTRUE(gap < -1e-9 * abs(reserve)) && auction$screened > 0) {
+        target$shift <- NA_real_
+      }
+      target
+    })
+  }))
+}

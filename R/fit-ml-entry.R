@@ -1,0 +1,77 @@
+# Signs that a fit with reserves misreads who took part. Each is a doubt, as in
+# fit-doubts.R.
+
+reserve_model_doubts <- function(fit) {
+  if (is_itemized(fit) && !is.null(fit$sample$reserve)) {
+    Filter(length, list(entry = entry_doubt(fit), shared = shared_doubt(fit)))
+  }
+}
+
+# The `observed` and `expected` numbers of auctions that 0, 1, ... bidders
+# entered. The last of `most` stands for any more too.
+entry_counts <- function(fit, most) {
+  lots <- sample_lots(fit$sample)
+  reserve <- apply_shift(lots$reserve, -lots$shift, fit$sample$logged)
+  own <- split_groups(reserve, c(lots["group"], fit$sample["keys"]))
+  expected <- Map(function(reserve, curve) {
+    out <- coarse_amounts(shares_out(curve, reserve), rep(1, length(reserve)), 50)
+    below <- outer(out$amount, seq_len(most) - 1, function(out, count) {
+      stats::pbinom(count, curve$auction$bidders, 1 - out)
+    })
+    chances <- cbind(below, 1) - cbind(0, below)
+    chances[, 1] <- chances[, 1] * fit$sample$recorded
+    weight <- out$weight / pmax(rowSums(chances), 1e-300)
+    length(reserve) * colSums(chances * weight)
+  }, own, fit$curves)
+  entered <- pmin(lots$entered, most, na.rm = TRUE)
+  list(observed = tabulate(entered + 1, most + 1), expected = Reduce(`+`, expected))
+}
+
+entry_doubt <- function(fit) {
+  sample <- fit$sample
+  stated <- !is.null(fit$call$bidders)
+  counted <- sample$record == "all" || (sample$record == "price" && !stated)
+  most <- if (counted) min(max(sample$keys$bidders), 100) else 2 - (sample$record != "price")
+  counts <- entry_counts(fit, most)
+  gap <- counts$observed - counts$expected
+  total <- sum(counts$observed)
+  # The gap must be beyond chance, and move 3% of the auctions.
+  if (sum(gap^2 / (counts$expected + 1)) < stats::qchisq(1 - 1e-4, most) ||
+        sum(abs(gap)) / 2 < 0.03 * total) {
+    return(NULL)
+  }
+  worst <- which.max(gap^2 / (counts$expected + 1))
+  shares <- c(counts$observed[worst], counts$expected[worst]) / total
+  shares <- percent(round(shares, 2))
+  c(
+    paste0(
+      "Entry does not fit the model, so do not rely on this fit. In ", shares[1],
+      " of the auctions ", if (worst > most && !counted) "at least ",
+      count_of(worst - 1, "bidder"), " met the reserve, where it expects ",
+      shares[2], "."
+    ),
+    i = if (!stated) {
+      row <- which.max(replace(sample$entered, is.na(sample$group), 0))
+      paste0(
+        "Potential bidders were counted as the most in any auction, as in ",
+        name_rows(sample, row), ". Give `bidders` if they vary."
+      )
+    },
+    i = "Check the units of `reserve`, and look for a missing covariate."
+  )
+}
+
+shared_doubt <- function(fit) {
+  found <- within_correlation(fit)
+  if (!is.null(found) && found$p.value < 1e-4 && found$estimate > 0.05) {
+    c(
+      paste(
+        "Rival bids have a rank correlation of", sprintf("%.2f.", found$estimate),
+        "With a `reserve` the model allows for none, so the markups are too",
+        "large and counterfactuals are off."
+      ),
+      i = "Add covariates. If the reserve seldom binds, leave it out, and the fit
+           allows for unobserved heterogeneity."
+    )
+  }
+}
