@@ -20,8 +20,7 @@ check_shaded <- function(fit, call) {
   if (inherits(fit, "ascending")) {
     cli::cli_abort(
       c(
-        "In an ascending auction bidders stay in up to their {value_word(fit)}s,
-         so there are no markups.",
+        "Bidders in an open auction do not shade, so there are no markups.",
         i = "For what winners keep, see {.code bidder_surplus} in
              {.fn counterfactual}."
       ),

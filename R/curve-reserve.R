@@ -31,7 +31,8 @@ reserved_path <- function(path, auction) {
   distance <- abs(path$level - auction$anchor)
   gap <- auction$reserve - interpolate(path$level, path$bid, level)
   kept <- distance > auction$screened + 1e-9
-  bid <- path$bid[kept] + gap * (auction$screened / distance[kept])^auction$rivals
+  pull <- (auction$screened / distance[kept])^auction$rivals
+  bid <- path$bid[kept] + gap * pull
   join <- if (auction$anchor == 0) c else function(edge, rest) c(rest, edge)
   value <- interpolate(path$level, path$value, level)
   list(

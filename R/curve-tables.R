@@ -5,7 +5,8 @@ bid_value_table <- function(fit, smoothing) {
   bind_targets(lapply(fit_targets(fit, NULL, NULL), function(target) {
     curve <- shape_curve(target$curve, smoothing)
     # A path's points lie between bids, and not on them.
-    share <- (curve$sketch$position - inherits(curve, "path_curve") / 2) / curve$n
+    position <- curve$sketch$position - inherits(curve, "path_curve") / 2
+    share <- position / curve$n
     table <- target_frame(target, "prob", value_rank(curve$auction, share))
     table$bid <- curve$sketch$bid
     table$value <- curve_values(curve, table$bid, share)

@@ -28,9 +28,9 @@
 #' best bid. The price is the second best of those, and the count is the number
 #' of firms, unless `bidders` gives it. The other rows are left out, and so is
 #' an auction that lacks a firm's bid. With a `reserve`, a missing bid is a firm
-#' that stayed out, a firm that bids alone pays it, and the default count is the most
-#' firms in any auction. Without `firm`, a price counts as at the reserve if it
-#' is within a thousandth of the usual distance from it.
+#' that stayed out, a firm that bids alone pays it, and the default count is
+#' the most firms in any auction. Without `firm`, a price counts as at the
+#' reserve if it is within a thousandth of the usual distance from it.
 #'
 #' @section Reading the fit:
 #' [fitted()][fitted.auction_fit] is the runner-up's value, which is the price,

@@ -14,7 +14,8 @@ entry_counts <- function(fit, most) {
   reserve <- apply_shift(lots$reserve, -lots$shift, fit$sample$logged)
   own <- split_groups(reserve, c(lots["group"], fit$sample["keys"]))
   expected <- Map(function(reserve, curve) {
-    out <- coarse_amounts(shares_out(curve, reserve), rep(1, length(reserve)), 50)
+    out <- shares_out(curve, reserve)
+    out <- coarse_amounts(out, rep(1, length(out)), 50)
     below <- outer(out$amount, seq_len(most) - 1, function(out, count) {
       stats::pbinom(count, curve$auction$bidders, 1 - out)
     })
@@ -24,14 +25,16 @@ entry_counts <- function(fit, most) {
     length(reserve) * colSums(chances * weight)
   }, own, fit$curves)
   entered <- pmin(lots$entered, most, na.rm = TRUE)
-  list(observed = tabulate(entered + 1, most + 1), expected = Reduce(`+`, expected))
+  observed <- tabulate(entered + 1, most + 1)
+  list(observed = observed, expected = Reduce(`+`, expected))
 }
 
 entry_doubt <- function(fit) {
   sample <- fit$sample
   stated <- !is.null(fit$call$bidders)
   counted <- sample$record == "all" || (sample$record == "price" && !stated)
-  most <- if (counted) min(max(sample$keys$bidders), 100) else 2 - (sample$record != "price")
+  most <- if (sample$record == "price") 2 else 1
+  most <- if (counted) min(max(sample$keys$bidders), 100) else most
   counts <- entry_counts(fit, most)
   gap <- counts$observed - counts$expected
   total <- sum(counts$observed)
@@ -45,8 +48,8 @@ entry_doubt <- function(fit) {
   shares <- percent(round(shares, 2))
   c(
     paste0(
-      "Entry does not fit the model, so do not rely on this fit. In ", shares[1],
-      " of the auctions ", if (worst > most && !counted) "at least ",
+      "Entry does not fit the model, so do not rely on this fit. In ",
+      shares[1], " of the auctions ", if (worst > most && !counted) "at least ",
       count_of(worst - 1, "bidder"), " met the reserve, where it expects ",
       shares[2], "."
     ),
@@ -66,12 +69,13 @@ shared_doubt <- function(fit) {
   if (!is.null(found) && found$p.value < 1e-4 && found$estimate > 0.05) {
     c(
       paste(
-        "Rival bids have a rank correlation of", sprintf("%.2f.", found$estimate),
+        "Rival bids have a rank correlation of",
+        sprintf("%.2f.", found$estimate),
         "With a `reserve` the model allows for none, so the markups are too",
         "large and counterfactuals are off."
       ),
-      i = "Add covariates. If the reserve seldom binds, leave it out, and the fit
-           allows for unobserved heterogeneity."
+      i = "Add covariates. If the reserve seldom binds, leave it out, and the
+           fit allows for unobserved heterogeneity."
     )
   }
 }

@@ -17,8 +17,8 @@ check_kinds <- function(group, preference, call) {
   }
   if (!is.null(group) && !is.null(call$reserve)) {
     cli::cli_abort(
-      "{.arg group} can't be combined with a {.arg reserve}, which hides how many
-       of each kind might have bid.",
+      "{.arg group} can't be combined with a {.arg reserve}, which hides how
+       many of each kind might have bid.",
       call = call
     )
   }

@@ -58,7 +58,8 @@ lot_models <- function(fit, lots) {
   })
   models <- unlist(lapply(found, `[[`, "models"), recursive = FALSE)
   list(
-    models = models[order(unlist(sets))], slopes = lapply(found, `[[`, "slopes"),
+    models = models[order(unlist(sets))],
+    slopes = lapply(found, `[[`, "slopes"),
     iterations = sum(vapply(found, `[[`, 1L, "iterations"))
   )
 }
@@ -160,7 +161,8 @@ standard_design <- function(design, regression) {
 }
 
 # Adds to each model its number of `auctions`; the laxest homogenized `reserve`
-# in its set; and if they differ, those that its bids were made under, as `reserves`.
+# in its set; and if they differ, those that its bids were made under, as
+# `reserves`.
 with_lot_reserves <- function(models, fit, lots) {
   if (is.null(lots$reserve)) {
     return(models)

@@ -11,8 +11,8 @@ own_standing <- function(fit) {
 }
 
 # For `bids`, which has the `bid` and `group` of each, and any `reserve`,
-# `entered` and `shift`: its homogenized `value`, and the `share` of bids in such
-# auctions that it beats. A price has the expected value of the `winner` too.
+# `entered` and `shift`: its homogenized `value`, and the `share` of bids in
+# such auctions that it beats. A price has the expected value of the `winner`.
 bid_standing <- function(fit, bids) {
   n <- length(bids$bid)
   logged <- fit$sample$logged

@@ -32,7 +32,8 @@ tie_offsets <- function(fit, lots) {
     order <- order[!at_reserve(lots$bid, lots$reserve[lot])[order]]
   }
   runs <- rle(faced[order])
-  width <- pmin(heap_widths(runs$values, runs$lengths), lot_scale(fit, lots)$unit)
+  widest <- lot_scale(fit, lots)$unit
+  width <- pmin(heap_widths(runs$values, runs$lengths), widest)
   golden <- (sqrt(5) - 1) / 2
   along <- (seq_along(order) * golden) %% 1 - 0.5
   replace(0 * faced, order, width * along)

@@ -170,7 +170,7 @@ blind_record <- function(fit) {
   if (fit$observed == "winning") {
     "from winning bids only."
   } else if (!is.null(sample$reserve)) {
-    "with a `reserve`, since the data do not say how far the reserve reflects it."
+    "with a `reserve`, since the data do not say how far that reflects it."
   } else if (is.null(sample$auction)) {
     "without `auction`."
   } else if (!anyDuplicated(some_rows(sample$auction, used_rows(sample)))) {
@@ -232,7 +232,8 @@ check_enough <- function(fit, bids, call) {
       }
     )
   } else {
-    paste0("Too few different ", bid_word(fit), "s", where, ": it takes ", least, ".")
+    amounts <- paste0(bid_word(fit), "s")
+    paste0("Too few different ", amounts, where, ": it takes ", least, ".")
   }
   stop_groups(problem, unlist(sets[short]), call)
 }

@@ -63,11 +63,11 @@ check_participation <- function(fit, call) {
 # may show the entry, and so does the way that bids rise with the reserve.
 blind_lots <- function(fit, blind) {
   sample <- fit$sample
-  shift <- sample$homogenization$shift %||% 0
+  shift <- sample$homogenization$shift %||% numeric(length(sample$bid))
   rows <- split_groups(seq_along(sample$bid), sample)
   for (set in likelihood_sets(fit)) {
     own <- unlist(rows[set])
-    faced <- function(x) faced_amounts(fit, x[own], rep_len(shift, length(x))[own])
+    faced <- function(x) faced_amounts(fit, x[own], shift[own])
     bids <- faced(sample$bid)
     reserves <- faced(sample$reserve)
     blind[set] <- all(blind[set]) && !is_slack(bids, reserves) &&

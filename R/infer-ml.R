@@ -46,7 +46,8 @@ model_errors <- function(curve, logged, answer, factor_errors = NULL) {
     replace(change, is.na(change) & !is.na(own), 0)
   }
   errors <- lapply(nudged_curves(curve, factor_errors), change, nudge)
-  spread <- diff(curve_quantile(curve, c(0.25, 0.75)))
+  known <- ends(curve$rank)
+  spread <- diff(curve_quantile(curve, known[1] + c(0.25, 0.75) * diff(known)))
   step <- 1e-5 * if (logged) 1 else max(spread, curve$model$unit)
   list(
     estimate = own,
@@ -123,6 +124,12 @@ likelihood_markup_intervals <- function(fit, table, request) {
   }
   rows <- which(table$variable %in% c("markup", "markup_rate"))
   mean <- table$mean[rows]
+  if (is_itemized(fit)) {
+    # The mean of the fitted markups strays from the model's own.
+    stray <- table$sd[rows]^2 / table$n[rows]
+    se <- sqrt(se^2 + stray)
+    wide <- sqrt(wide^2 + stray)
+  }
   # Markups are positive, and err by a factor.
   centre <- mean * weighted_markups(list(curves = rough), sets, size) /
     weighted_markups(fit, sets, size)

@@ -170,7 +170,9 @@ with_reserves <- function(contest, reserve, outside, call, at = numeric(),
     reserve <- rep(list(asked$points), length(contest$lineups) - 1)
   }
   contest$reserves <- lapply(reserve, as.double)
-  parts <- lapply(contest$reserves, function(x) asked$mixed %||% list(points = x))
+  parts <- lapply(contest$reserves, function(x) {
+    asked$mixed %||% list(points = x)
+  })
   observed <- if (is.null(case$lots)) {
     list(points = contest$sign * least)
   } else {

@@ -82,8 +82,8 @@ new_policy <- function(points, columns = outcome_columns, outside = 0,
 }
 
 # A matrix with a row for each point. `drift` is added to the policy's shift.
-# Points may be means over `mixed` reserves, and the gain may be over the mean of
-# those `observed`; both are from mixed_reserves().
+# Points may be means over `mixed` reserves, and the gain may be over the mean
+# of those `observed`; both are from mixed_reserves().
 answer_policy <- function(market, policy, drift = 0) {
   if (identical(policy$columns, "estimate")) {
     market <- market$centre %||% market

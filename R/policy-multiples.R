@@ -10,7 +10,10 @@ check_multiple <- function(multiple, reserve, fit, call) {
     stop_argument(multiple, "positive numbers", "multiple", call)
   }
   if (!is.null(reserve)) {
-    cli::cli_abort("Give {.arg reserve} or {.arg multiple}, not both.", call = call)
+    cli::cli_abort(
+      "Give {.arg reserve} or {.arg multiple}, not both.",
+      call = call
+    )
   }
   if (is.null(fit$sample$reserve)) {
     cli::cli_abort(
@@ -57,7 +60,8 @@ mixed_reserves <- function(case, multiples, nodes = 200) {
   sign <- markup_sign(auction)
   least <- sign * auction$reserve
   parts <- lapply(multiples, function(multiple) {
-    faced <- sign * apply_shift(multiple * lots$reserve, -lots$shift, case$logged)
+    scaled <- multiple * lots$reserve
+    faced <- sign * apply_shift(scaled, -lots$shift, case$logged)
     # A reserve that keeps nobody out acts as any laxer one does.
     lax <- faced < least - 1e-9 * abs(least) & auction$screened > 0
     c(
@@ -80,7 +84,8 @@ asked_reserves <- function(case, reserve, multiple, call, nodes = 200) {
     if (!is.null(multiple)) {
       reserve <- multiple * case_reserves(NULL, case, call)
     }
-    return(list(points = case_reserves(reserve, case, call), multiple = multiple))
+    points <- case_reserves(reserve, case, call)
+    return(list(points = points, multiple = multiple))
   }
   multiple <- as.double(multiple %||% 1)
   if (!is.null(case$stated)) {
@@ -114,7 +119,8 @@ note_held <- function(fit, cases) {
     inform(paste0(
       "`multiple` would make ", share_span(held[held > 0]), " of the reserves ",
       "laxer than any that was tried. They are held at the laxest, ",
-      laxest_reserves(fit), if (has_covariates(fit)) " after homogenization", "."
+      laxest_reserves(fit),
+      if (has_covariates(fit)) " after homogenization", "."
     ))
   }
 }

@@ -167,7 +167,8 @@ curvature_deviations <- function(fit, contests, curves, centres, measure) {
     errors <- (t(answers) - c(centres[[i]])) / nudge
     if (sampling$joint && size > 0) {
       through <- errors[, 1] %o% (lever / size)
-      errors <- cbind(0, with_slope_errors(errors[, -1, drop = FALSE], through, sampling))
+      errors <- errors[, -1, drop = FALSE]
+      errors <- cbind(0, with_slope_errors(errors, through, sampling))
     }
     shared <- seq_len(ncol(errors)) <= model$shared + 1
     own <- length(markets) + markets[case$group]

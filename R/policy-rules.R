@@ -18,8 +18,8 @@ group_rules <- function(fit, preference, mix, merge, add, by_group, average,
   }
   if (inherits(fit, "ascending") && !is.null(preference)) {
     cli::cli_abort(
-      "A {.arg preference} is for first-price auctions, and not for this fit from
-       {.fn ascending}.",
+      "A {.arg preference} is for first-price auctions, and not for this fit
+       from {.fn ascending}.",
       call = call
     )
   }

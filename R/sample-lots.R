@@ -59,7 +59,7 @@ check_failures <- function(sample, frame, rows, lost, out, call) {
       c(
         "An auction that drew no bid needs its {.arg reserve} and covariates,
          like any other.",
-        x = "{locate_bid(sample, row)} lacks one, or has one that can't be used.",
+        x = "{locate_bid(sample, row)} lacks one, or its value is unusable.",
         i = "If they are unknown, remove all such auctions from the data."
       ),
       call = call

@@ -14,8 +14,8 @@ check_history <- function(input, label, seats, outside, call) {
       )
     }
   }
-  inside <- replace(label, outside, NA)
-  for (row in outside[!is.na(match(label[outside], inside, incomparables = NA))]) {
+  inside <- stats::na.omit(replace(label, outside, NA))
+  for (row in outside[label[outside] %in% inside]) {
     cli::cli_abort(
       c(
         "With {.arg firm}, {.arg subset} must keep or drop whole auctions.",

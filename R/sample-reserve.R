@@ -128,7 +128,10 @@ with_empty_auctions <- function(sample, by, frame, out, rules, call) {
   if (rules$itemized) {
     check_failures(sample, frame, empty, lost, out, call)
     sample$failed <- list(rows = empty, group = group)
-    sample$failed$frame <- if (!is.null(frame)) take_rows(frame, empty)
+    if (!is.null(frame)) {
+      terms <- attr(sample$homogenization$frame, "terms")
+      sample$failed$frame <- structure(take_rows(frame, empty), terms = terms)
+    }
     sample <- with_known_failures(sample)
   } else {
     sample$threshold <- group_thresholds(sample, call)

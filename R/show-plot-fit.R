@@ -3,7 +3,9 @@
 
 plot_fit <- function(fit) {
   table <- fit_table(fit)
-  bid <- paste0(if (fit$sample$logged) "log ", tolower(axis_title(fit, bid_word(fit))))
+  bid <- tolower(axis_title(fit, bid_word(fit)))
+  bid <- paste0(if (fit$sample$logged) "log ", bid)
+  winner <- fit$observed == "winning" && !inherits(fit, "ascending")
   checks <- c(bid = "Bids", gap = "Gap")[unique(table$check)]
   title <- group_labels(fit$sample$keys)[table$group]
   if (length(checks) > 1) {
@@ -23,7 +25,7 @@ plot_fit <- function(fit) {
     ) +
     ggplot2::labs(
       x = capitalize(paste0(
-        bid, if (fit$observed == "winning" && is.null(fit$bid_word)) " of the winner",
+        bid, if (winner) " of the winner",
         if (length(checks) > 1) ", and the gap between an auction's two best"
       )),
       caption = paste0(
@@ -162,7 +164,8 @@ fitted_bid_cdf <- function(curve, at, logged) {
 fitted_lot_cdf <- function(fit, group, rows, at, most = 1000) {
   sample <- fit$sample
   shift <- sample$homogenization$shift[rows] %||% (0 * rows)
-  reserve <- apply_shift(sample$reserve[rows] %||% (0 * rows), -shift, sample$logged)
+  reserve <- sample$reserve[rows] %||% (0 * rows)
+  reserve <- apply_shift(reserve, -shift, sample$logged)
   even <- round(seq(1, length(rows), length.out = min(length(rows), most)))
   even <- rep(order(reserve)[even], each = length(at))
   share <- curve_standing(fit, group, list(

@@ -134,8 +134,8 @@ summary_legend <- function(x, thousands, lead, rest) {
     if (thousands > 0) paste0("Amounts are in ", unit, "."),
     if (isTRUE(x$truthful)) {
       paste0(
-        "A price is the runner-up's ", x$word, ", and any at the reserve do not ",
-        "count here. `value_quantile()` gives the ", x$word, "s of all bidders."
+        "A price is the runner-up's ", x$word, ", and any at the reserve do ",
+        "not count here. `value_quantile()` has all bidders' ", x$word, "s."
       )
     } else {
       c(

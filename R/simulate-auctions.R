@@ -117,9 +117,12 @@ simulate_auctions <- function(n_auctions, bidders, quantile = stats::qunif,
   }
   if (rules$format == "ascending") {
     data$bid <- last_bids(draws, rules)
-    data$firm <- if (rules$observed == "all") sequence(rle(data$auction)$lengths)
+    sizes <- tabulate(data$auction)
+    data$firm <- if (rules$observed == "all") sequence(sizes)
   } else {
-    data$bid <- ruled_bids(ranks, data$value, data$bidders, quantile, rules, call)
+    data$bid <- ruled_bids(
+      ranks, data$value, data$bidders, quantile, rules, call
+    )
   }
   data$reserve <- if (length(reserve) > 1) rules$reserve
   if (!is.null(draw_factors)) {

@@ -26,8 +26,8 @@ mid_ranks <- function(x) {
   replace(twice, order, twice) / (2 * length(x))
 }
 
-# `x` with these `weights` as at most `size` `amount`s, whose `weight`s add up to
-# one. Each is the mean of some neighbours, and of fewer towards the ends.
+# `x` with these `weights` as at most `size` `amount`s, whose `weight`s add up
+# to one. Each is the mean of some neighbours, and of fewer towards the ends.
 coarse_amounts <- function(x, weights, size) {
   order <- order(x)[weights[order(x)] > 0]
   weights <- weights[order] / sum(weights)

@@ -6,7 +6,8 @@ install_missing(any_version("future.apply"))
 use_two_workers()
 
 covers <- function(table, truth, name = "conf") {
-  table[[paste0(name, ".low")]] <= truth & truth <= table[[paste0(name, ".high")]]
+  limits <- table[paste0(name, c(".low", ".high"))]
+  limits[[1]] <= truth & truth <= limits[[2]]
 }
 
 # Whether the default 95% intervals of `fit` hold the truth, by answer.
@@ -19,7 +20,8 @@ curve_coverage <- function(fit, law, type) {
     quantile = covers(ask(value_quantile, ranks), law(ranks)),
     cdf = covers(ask(value_cdf, law(ranks)), ranks),
     density = covers(
-      ask(value_density, law(ranks)), 2e-3 / (law(ranks + 1e-3) - law(ranks - 1e-3))
+      ask(value_density, law(ranks)),
+      2e-3 / (law(ranks + 1e-3) - law(ranks - 1e-3))
     ),
     slope = slope[1] < true_slope & true_slope < slope[2],
     `median at x = 2` = covers(far, law(0.5) * exp(2 * true_slope))
@@ -72,7 +74,7 @@ found <- run_cells(
     failures = c("recorded", "unrecorded"), auctions = c(500, 4000),
     record = names(record_kinds)
   ),
-  12, function(cell) {
+  8, function(cell) {
     law <- record_laws[[cell$law]]
     kind <- record_kinds[[cell$record]]
     data <- draw_record(

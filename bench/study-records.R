@@ -23,7 +23,8 @@ found <- run_cells(
   }
 )
 stopifnot(found$converged)
-publish("records-accuracy", summarize(found, c("record", "failures"), function(x) {
+rows <- c("record", "failures")
+publish("records-accuracy", summarize(found, rows, function(x) {
   rmse <- tapply(x$error, x$rank, function(error) sqrt(mean(error^2)))
   names(rmse) <- paste0(100 * levels, "%")
   table_row(
@@ -81,7 +82,8 @@ found <- run_cells(
     )
   }
 )
-publish("records-ascending", summarize(found, c("counts", "auctions"), function(x) {
+rows <- c("counts", "auctions")
+publish("records-ascending", summarize(found, rows, function(x) {
   ratio <- function(by) tapply(x$own, by, mean) / tapply(x$plain, by, mean)
   table_row(
     t(ratio(paste(x$bidders, "bidders"))),

@@ -117,7 +117,7 @@ invariance_bids <- function(options, one_row, varied = FALSE, closing = FALSE) {
   rank <- stats::runif(length(id))^(if (options$observed == "all") 1 else 1 / n)
   out <- options$reserve * (if (one_row) 0.55 else 0.4)
   if (varied) {
-    out <- out * stats::runif(auctions, 0.3, 1)[id]
+    out <- out * stats::runif(auctions, 0.6, 1.4)[id]
   }
   power <- (n - 1) / (1 - options$crra) + 1
   bid <- rank - (rank^power - out^power) / (power * rank^(power - 1))

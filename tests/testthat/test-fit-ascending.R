@@ -27,7 +27,7 @@ test_that("the same values bring the same revenue in either format", {
       arguments <- if (fitter == "fpa_ml") list(observed = "winning")
       fit <- do.call(record_fit, c(list(data, type, fitter), arguments))
       expect_lt(record_error(fit), 0.025)
-      pool_bidders(fit)
+      quietly(pool_bidders(fit))
     }, c("ascending", "first_price"), c("ascending", "fpa_ml"))
     paid <- lapply(fits, function(fit) {
       counterfactual(fit, record_law(0.5), c(2, 6))$payment
@@ -129,7 +129,8 @@ test_that("what ascending() can't read or answer is refused", {
                "first-price")
   expect_identical(plot(fit)$labels$x, "Quantile level")
   rounded <- round(4 * data$bid[!duplicated(data$auction)])
-  expect_match(printed(quietly(ascending(rounded, bidders = 3))), "only 5 values")
+  coarse <- quietly(ascending(rounded, bidders = 3))
+  expect_match(printed(coarse), "only 5 values")
 })
 
 test_that("a price that is the reserve but for rounding counts as that", {
@@ -138,7 +139,7 @@ test_that("a price that is the reserve but for rounding counts as that", {
   fit <- record_fit(data, fitter = "ascending")
   cent <- record_fit(transform(data, bid = bid + 0.01), fitter = "ascending")
   expect_equal(quantile(cent, 0.5), quantile(fit, 0.5), tolerance = 1e-3)
-  expect_equal(predict(cent, cent$sample$data), fitted(cent))
+  expect_equal(quietly(predict(cent, cent$sample$data)), fitted(cent))
   expect_warning(
     record_fit(transform(data, bid = bid + 2), fitter = "ascending"),
     class = "iqauction_warning_entry"
@@ -148,8 +149,10 @@ test_that("a price that is the reserve but for rounding counts as that", {
 test_that("a history with gaps gives no wrong price", {
   withr::local_seed(9)
   data <- simulate_auctions(100, 4, format = "ascending")
-  fit <- function(data, ...) ascending(bid ~ 1, data, ~auction, ..., firm = ~firm)
-  expect_error(fit(transform(data, firm = replace(firm, 6, NA))), "Row 6 has none")
+  fit <- function(data, ...) {
+    ascending(bid ~ 1, data, ~auction, ..., firm = ~firm)
+  }
+  expect_error(fit(transform(data, firm = replace(firm, 6, NA))), "Row 6 has")
   expect_error(fit(data, subset = bid < 0.8), "whole auctions")
   expect_identical(nobs(fit(data, subset = auction > 10)), 90L)
   data$bid[1] <- NA

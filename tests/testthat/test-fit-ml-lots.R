@@ -71,8 +71,8 @@ test_that("factors, fixed effects, offsets and `by` get their slopes", {
   data$site <- data$auction %% 51
   data$region <- c("north", "south")[1 + (data$auction > 3000)]
   data$size <- stats::runif(6000, 1, 2)[data$auction]
-  lift <- data$size * exp(data$site / 100 + (data$region == "south") * data$x / 5)
-  data[c("value", "bid", "reserve")] <- data[c("value", "bid", "reserve")] * lift
+  lift <- with(data, size * exp(site / 100 + (region == "south") * x / 5))
+  data[c("bid", "reserve")] <- data[c("bid", "reserve")] * lift
   fit <- quietly(fpa_ml(
     log(bid) ~ x + offset(log(size)) | site, data, ~auction, ~bidders,
     by = ~region, reserve = ~reserve
@@ -84,9 +84,10 @@ test_that("factors, fixed effects, offsets and `by` get their slopes", {
   truth <- 3 * record_law(0.6) * exp(0.5)
   expect_true(all(table$conf.low < truth & truth < table$conf.high))
   expect_lt(max(table$std.error / truth), 0.02)
-  expect_equal(predict(fit, data), fitted(fit))
+  expect_equal(quietly(predict(fit, data)), fitted(fit))
   apart <- quietly(update(fit, homogenize = "by_bidders"))
-  expect_named(homogenization(apart), c("3:north", "3:south", "4:north", "4:south"))
+  expect_named(homogenization(apart),
+               c("3:north", "3:south", "4:north", "4:south"))
 })
 
 test_that("the curvature and the bootstrap give the same errors", {
@@ -145,7 +146,7 @@ test_that("a record that can't be read is refused with the reason", {
   failed <- !data$auction %in% data$auction[!is.na(data$bid)]
   expect_error(spoil("reserve", failed, NA), "drew no bid needs its")
   expect_error(spoil("reserve", failed, -1), "drew no bid needs its")
-  expect_error(record_fit(data, heterogeneity = TRUE), "how far the reserve")
+  expect_error(record_fit(data, heterogeneity = TRUE), "how far that")
   expect_error(record_fit(data, group = ~bidders), "can't be combined")
   expect_error(record_fit(data, fitter = "fpa_iq"), "`fpa_ml()` takes any",
                fixed = TRUE)
@@ -166,19 +167,16 @@ test_that("entry that the model can't explain is a warning", {
   fit <- function(data, ...) {
     quietly(fpa_ml(log(bid) ~ x, data, ~auction, ...))
   }
-  expect_warning(
+  suppressWarnings(classes = "iqauction_warning_shared", expect_warning(
     wrong <- fit(data, ~bidders, reserve = ~log(reserve)),
     "where it expects", class = "iqauction_warning_entry"
-  )
+  ))
   expect_match(printed(wrong), "Entry does not fit")
   four <- data[data$bidders == 4, ]
   expect_no_warning(fit(four, reserve = ~reserve))
   full <- which(tapply(!is.na(data$bid), data$auction, sum) == 4)[1]
   twice <- rbind(four, four[four$auction == full, ])
-  suppressWarnings(
-    expect_warning(fit(twice, reserve = ~reserve), "the most in any auction"),
-    "iqauction_warning_shared"
-  )
+  expect_warning(fit(twice, reserve = ~reserve), "the most in any auction")
   expect_error(fit(data, reserve = ~I(0 * reserve)), "any bidder would meet")
   expect_error(fit(data, type = "procurement", reserve = ~reserve), "`type`")
 })

@@ -7,8 +7,10 @@ test_that("multiples of each auction's reserve match simulated auctions", {
     first <- data[!duplicated(data$auction), ]
     paid <- function(multiple) {
       reserve <- rep(multiple * first$reserve * exp(-first$x / 10), 20)
-      sales <- simulate_auctions(length(reserve), 3:4, record_law, type, reserve,
-                                 observed = "winning", format = "ascending")
+      sales <- simulate_auctions(
+        length(reserve), 3:4, record_law, type, reserve,
+        observed = "winning", format = "ascending"
+      )
       c(mean(!is.na(sales$bid)), sum(sales$bid, na.rm = TRUE) / nrow(sales))
     }
     truth <- rbind(paid(1), paid(stricter))
@@ -77,7 +79,8 @@ test_that("`multiple` serves any fit with a reserve, and is checked", {
   data <- simulate_auctions(300, 3, reserve = 0.3)
   fit <- fpa_iq(bid ~ 1, data, ~auction, reserve = 0.3)
   table <- counterfactual(fit, multiple = c(1, 2))
-  expect_equal(table[names(table) != "multiple"], counterfactual(fit, c(0.3, 0.6)))
+  expect_equal(table[names(table) != "multiple"],
+               counterfactual(fit, c(0.3, 0.6)))
   expect_error(counterfactual(fit, multiple = 0.5), "can't be below")
   expect_error(counterfactual(fit, multiple = -1), "positive numbers")
   expect_error(counterfactual(fit, 0.4, multiple = 1), "not both")

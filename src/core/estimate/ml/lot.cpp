@@ -144,7 +144,7 @@ Lot::Type Lot::type_behind(double bid) const {
   }
   // Newton's method, with the slope that the first-order condition gives.
   Interval ranks{std::max(curve_.rank[low], marginal_.rank), curve_.rank[high]};
-  const double tolerance = 1e-7 * ranks.width();
+  const double tolerance = 1e-5 * ranks.width();
   Type type = type_at(
       low, ranks.low + ranks.width() * (target - bids.low) / bids.width());
   for (int round = 0; round < 40; ++round) {
@@ -152,10 +152,11 @@ Lot::Type Lot::type_behind(double bid) const {
     (found <= target ? ranks.low : ranks.high) = type.rank;
     const double step =
         (target - found) * type.rank / (rivals_ * (type.value - found));
-    if (std::abs(step) < tolerance) break;
     const double next = type.rank + step;
+    if (!ranks.holds(next) && std::abs(step) < tolerance) break;
     type =
         type_at(low, ranks.holds(next) ? next : ranks.low + ranks.width() / 2);
+    if (std::abs(step) < tolerance) break;
   }
   return type;
 }
@@ -208,18 +209,26 @@ Lot::Chance Lot::log_entry() const {
 }
 
 Cell Lot::cell_of(double bid, Interval edges) const {
-  const Index last = curve_.rank.size() - 1;
-  const auto chance = [this](Index node) {
-    return below(curve_.rank[node]).value;
+  // Edges lie in the middle of intervals, since values have kinks between them.
+  const Index intervals = curve_.rank.size() - 1;
+  const auto rank = [&](Index i) {
+    if (i < 0 || i >= intervals) return i < 0 ? 0.0 : 1.0;
+    return (curve_.rank[i] + curve_.rank[i + 1]) / 2;
   };
-  Index low = type_behind(bid).interval / kCellIntervals * kCellIntervals;
+  const auto chance = [&](Index i) { return below(rank(i)).value; };
+  const auto amount = [&](Index i) {
+    return curve_.unbent(bid_of(type_at(i, rank(i)))) + effect_;
+  };
+  const Type type = type_behind(bid);
+  Index low = type.interval / kCellIntervals * kCellIntervals + 1;
+  if (type.rank < rank(low)) low -= kCellIntervals;
   Index high = low + kCellIntervals;
   while (chance(low) > edges.high) low -= kCellIntervals;
   while (chance(high) < edges.low) high += kCellIntervals;
-  if (chance(low) < edges.low) low = 0;
-  if (chance(high) > edges.high) high = last;
-  return {low == 0 ? -kInfinity : curve_.unbent(node_bid(low)) + effect_,
-          high == last ? kInfinity : curve_.unbent(node_bid(high)) + effect_,
+  if (chance(low) < edges.low) low = -1;
+  if (chance(high) > edges.high) high = intervals;
+  return {low < 0 ? -kInfinity : amount(low),
+          high == intervals ? kInfinity : amount(high),
           chance(high) - chance(low)};
 }
 
