@@ -91,7 +91,7 @@ void add_estimates(LotLikelihood& likelihood, const Prior& prior,
 }  // namespace
 
 LotFit fit_lots(const Lots& lots, bool pooled, const Workers& workers) {
-  constexpr int kMostRounds = 25;
+  constexpr int kMostRounds = 12;
   LotLikelihood likelihood(lots, pooled, workers);
   Prior prior = spline_prior(likelihood.shared(), likelihood.deviation().cols(),
                              static_cast<Index>(lots.auctions.size()));
@@ -115,8 +115,8 @@ LotFit fit_lots(const Lots& lots, bool pooled, const Workers& workers) {
     if (!std::isfinite(before)) {
       throw std::domain_error("No curve fits these bids.");
     }
-    // Until then, new cells gain more than further steps do.
-    search.iterations = settled ? 200 : 15;
+    // At first, new cells gain more than further steps do.
+    search.iterations = settled || round > 2 ? 200 : 15;
     const Optimum best = maximize(likelihood, prior, par, search);
     par = best.par;
     fit.iterations += best.iterations;
