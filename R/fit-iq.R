@@ -115,6 +115,8 @@
 #' @param homogenize `"pooled"` or `"by_bidders"`; see "Homogenization".
 #' @param by A one-sided formula for discrete columns, such as `~region`, or a
 #'   vector with an entry per bid. Each of their values is fitted separately.
+#'   Value labels from Stata or SPSS show in printouts, plots and `tidy()`'s
+#'   terms; the columns of results keep the codes.
 #' @param subset An expression for the rows to use, logical or row numbers, as
 #'   in [lm()]. It may use the bidder count `.bidders`.
 #' @param trim The share of homogenized bids to leave out in each tail of each

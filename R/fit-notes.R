@@ -183,7 +183,7 @@ ties_note <- function(fit) {
 }
 
 name_groups <- function(fit, which) {
-  keys <- fit$sample$keys[which, , drop = FALSE]
+  keys <- labelled_fit(fit)$sample$keys[which, , drop = FALSE]
   if (!counts_bidders(fit) && ncol(keys) == 1) {
     return("these data")
   }

@@ -66,6 +66,9 @@ compare_fits <- function(..., what = c("quantile", "cdf", "density", "bid"),
       fits[[1]]$sample$keys,
       .size = per_group(fits[[1]], count_bids)
     ),
+    labels = if (length(key_labels(fits[[1]]$sample)) > 0) {
+      key_labels(fits[[1]]$sample)
+    },
     centred = names(Filter(function(fit) isTRUE(fit$heterogeneous), fits)),
     axes = axes[switch(what, quantile = c(3, 1), cdf = c(1, 4),
                        density = c(1, 5), bid = 1:2)]
@@ -150,7 +153,7 @@ print.auction_comparison <- function(x, ...) {
   each <- length(unique(rows[[ncol(rows)]]))
   most <- if (nrow(rows) > 120) max(60 %/% each, 1) else Inf
   shown <- largest_compared(x, most)
-  table <- shown$table
+  table <- with_labels(shown$table, attr(x, "labels"))
   cells <- amount(c(table$estimate, table$conf.low, table$conf.high))
   cells <- matrix(cells, nrow(table))
   if (ncol(cells) == 3) {
@@ -176,7 +179,7 @@ print.auction_comparison <- function(x, ...) {
 autoplot.auction_comparison <- function(object, ...) {
   check_no_dots(...)
   shown <- largest_compared(object, 12)
-  table <- shown$table
+  table <- with_labels(shown$table, attr(object, "labels"))
   labels <- comparison_labels(table)
   keys <- table[labels[-length(labels)]]
   panel <- group_labels(stats::setNames(keys, sub("^[.]", "", names(keys))))

@@ -99,6 +99,7 @@ autoplot.auction_fit <- function(object,
   request <- interval_request(level, interval, reps, uniform, call)
   check_count(panels, min = 1, max = 1e6, call = call)
   check_plot(object, which, request, call)
+  object <- labelled_fit(object)
   if (which == "reserve") {
     object <- with_sight(object, sees_factor, call)
   }

@@ -2,6 +2,8 @@
 print.auction_fit <- function(x, ...) {
   check_fit(x)
   most <- 10
+  fit <- x
+  x <- labelled_fit(x)
   print_header(fit_header(x))
   joint <- isTRUE(x$sample$mixes$joint)
   table <- if (joint) {
@@ -16,7 +18,7 @@ print.auction_fit <- function(x, ...) {
     cat(" ... and ", rest, ", none larger\n", sep = "")
   }
   print_notes(fit_notes(x))
-  invisible(x)
+  invisible(fit)
 }
 
 fit_header <- function(fit) {

@@ -2,7 +2,7 @@
 
 #' @export
 print.summary.auction_fit <- function(x, ...) {
-  table <- x$table
+  table <- with_labels(x$table, x$labels)
   # Mixes are too many for a page, so each kind of bidder stands for its own.
   brief <- anyNA(table$mix[!is.na(table$group)])
   table <- table[!brief | is.na(table$mix %||% NA), names(table) != "mix"]

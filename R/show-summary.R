@@ -63,6 +63,7 @@ summary.auction_fit <- function(object, smooth = FALSE, level = NULL,
     notes = c(fit_notes(object), correlation_note(correlation, object)),
     level = level, word = value_word(object), bid_word = bid_word(object),
     counted = counts_bidders(object), homogenized = has_covariates(object),
+    labels = key_labels(object$sample),
     truthful = inherits(object, "ascending"),
     apart = identical(object$sample$homogenization$scheme, "by_bidders")
   )

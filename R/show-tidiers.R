@@ -113,7 +113,7 @@ confint.auction_fit <- function(object, parm = probs, level = 0.95,
 # The group, and any row of `newdata`, that each row of a result is about.
 row_labels <- function(table, fit) {
   keys <- intersect(names(fit$sample$keys), names(table))
-  labels <- group_labels(table[keys])
+  labels <- group_labels(with_labels(table[keys], key_labels(fit$sample)))
   if (is.null(table$.row)) labels else paste0("row ", table$.row, ", ", labels)
 }
 

@@ -7,7 +7,7 @@ use_two_workers()
 
 found <- run_cells(
   crossed(failures = c("recorded", "unrecorded"), record = names(record_kinds)),
-  20, function(cell) {
+  10, function(cell) {
     law <- record_laws[[cell$law]]
     kind <- record_kinds[[cell$record]]
     data <- draw_record(4000, law, cell$type, kind, cell$failures == "recorded")

@@ -29,7 +29,9 @@ may be correlated, such as those of one firm; or \code{NULL}. Intervals are
 clustered by it.}
 
 \item{by}{A one-sided formula for discrete columns, such as \code{~region}, or a
-vector with an entry per bid. Each of their values is fitted separately.}
+vector with an entry per bid. Each of their values is fitted separately.
+Value labels from Stata or SPSS show in printouts, plots and \code{tidy()}'s
+terms; the columns of results keep the codes.}
 
 \item{subset}{An expression for the rows to use, as in \code{\link[=lm]{lm()}}.}
 

@@ -41,7 +41,9 @@ the lowest does. In procurement, read "cost" for "value" everywhere.}
 \item{homogenize}{\code{"pooled"} or \code{"by_bidders"}; see "Homogenization".}
 
 \item{by}{A one-sided formula for discrete columns, such as \code{~region}, or a
-vector with an entry per bid. Each of their values is fitted separately.}
+vector with an entry per bid. Each of their values is fitted separately.
+Value labels from Stata or SPSS show in printouts, plots and \code{tidy()}'s
+terms; the columns of results keep the codes.}
 
 \item{subset}{An expression for the rows to use, logical or row numbers, as
 in \code{\link[=lm]{lm()}}. It may use the bidder count \code{.bidders}.}
@@ -101,9 +103,9 @@ With \code{firm}, the rows are bids. A firm counts once in its auction, with its
 best bid. The price is the second best of those, and the count is the number
 of firms, unless \code{bidders} gives it. The other rows are left out, and so is
 an auction that lacks a firm's bid. With a \code{reserve}, a missing bid is a firm
-that stayed out, a firm that bids alone pays it, and the default count is the most
-firms in any auction. Without \code{firm}, a price counts as at the reserve if it
-is within a thousandth of the usual distance from it.
+that stayed out, a firm that bids alone pays it, and the default count is
+the most firms in any auction. Without \code{firm}, a price counts as at the
+reserve if it is within a thousandth of the usual distance from it.
 }
 
 \section{Reading the fit}{

@@ -45,7 +45,9 @@ the lowest does. In procurement, read "cost" for "value" everywhere.}
 \item{homogenize}{\code{"pooled"} or \code{"by_bidders"}; see \code{\link[=fpa_iq]{fpa_iq()}}.}
 
 \item{by}{A one-sided formula for discrete columns, such as \code{~region}, or a
-vector with an entry per bid. Each of their values is fitted separately.}
+vector with an entry per bid. Each of their values is fitted separately.
+Value labels from Stata or SPSS show in printouts, plots and \code{tidy()}'s
+terms; the columns of results keep the codes.}
 
 \item{subset}{An expression for the rows to use, logical or row numbers, as
 in \code{\link[=lm]{lm()}}. It may use the bidder count \code{.bidders}.}

@@ -45,3 +45,29 @@ test_that("of many `by` groups, those with the most bids get panels", {
   expect_identical(panels_of(plot(fit, panels = 20)), 20L)
   expect_error(plot(fit, panels = 0), "`panels`")
 })
+
+test_that("value labels name groups in text and plots, and tables keep codes", {
+  skip_if_not_installed("haven")
+  withr::local_seed(1)
+  data <- simulate_auctions(60, 3)
+  data$area <- haven::labelled(2 - data$auction %% 2, c(south = 2, north = 1))
+  fit <- fpa_iq(bid ~ 1, data, ~auction, by = ~area)
+  expect_match(printed(fit), "3 north .*area = south")
+  expect_match(printed(summary(fit)), "area +north +south")
+  expect_match(tidy(fit, 0.5)$term[2], "3 bidders, area = south")
+  panels <- function(plot) toString(unlist(
+    lapply(ggplot2::ggplot_build(plot)$layout$layout, as.character)
+  ))
+  expect_match(panels(plot(fit, "quantile")), "area = north")
+  expect_match(panels(plot(compare_fits(fit, fit))), "area = north")
+  expect_identical(value_quantile(fit, 0.5)$area, c(1, 2))
+  expect_identical(value_quantile(fit, 0.5, newdata = data[4, ])$area, 2)
+  data$area[1:3] <- 3
+  expect_match(printed(update(fit, data = data)), "area = 1")
+
+  pairs <- simulate_interdependent(300)
+  pairs$identity <- haven::labelled(pairs$identity, c(Ann = 1, Bob = 2))
+  fit <- fpa_interdependent(bid ~ z, pairs, ~auction, degree = 0)
+  expect_match(printed(fit), "for bidder Bob")
+  expect_setequal(plot(fit, "coef")$data$group, c("Ann", "Bob"))
+})
