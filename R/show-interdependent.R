@@ -50,6 +50,7 @@ plot_game <- function(fit, level = NULL, reps = 999, uniform = FALSE, ...) {
   call <- caller_env()
   check_no_dots(..., .known = c("level", "reps", "uniform"), .call = call)
   request <- interval_request(level, "auto", reps, uniform, call)
+  fit <- labelled_fit(fit)
   table <- game_table(fit, 0:100 / 100, request)
   weights <- table[rep(which(table$term == "pi"), each = 2), ]
   weights$prob <- c(0, 1, 0, 1)
