@@ -223,22 +223,25 @@ with_new_mixes <- function(sample, newdata, call) {
   newdata
 }
 
+# What states the bidder counts of `newdata`, or NULL if its rows must.
+new_count_spec <- function(sample, newdata, call) {
+  counts <- unique(sample$keys$bidders)
+  # With a reserve, potential bidders were counted as the most in any auction.
+  most <- !is.null(sample$reserve) && is.null(sample$specs$bidders)
+  if (".bidders" %in% names(newdata)) {
+    ~.bidders
+  } else if (length(sample$bidders) == 1 || (most && length(counts) == 1)) {
+    counts
+  } else {
+    new_spec(sample, "bidders", newdata, call)
+  }
+}
+
 new_bidders <- function(sample, input, call) {
   if (sample$pooled) {
     return(NA_integer_)
   }
-  stated <- if (".bidders" %in% names(input$data)) {
-    ~.bidders
-  } else if (length(sample$bidders) == 1) {
-    sample$bidders
-  } else {
-    new_spec(sample, "bidders", input$data, call)
-  }
-  # Potential bidders were counted as the most in any auction.
-  if (!is.null(sample$reserve) && is.null(sample$specs$bidders) &&
-        length(unique(sample$keys$bidders)) == 1) {
-    stated <- stated %||% sample$keys$bidders[1]
-  }
+  stated <- new_count_spec(sample, input$data, call)
   auction <- new_spec(sample, "auction", input$data, call)
   if (is.null(stated) && is.null(auction)) {
     cli::cli_abort(

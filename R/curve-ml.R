@@ -34,6 +34,7 @@ ml_curve <- function(model, like,
   # Plots and tables stay within the ranks that bids can speak to.
   reach <- min(0.5 / like$n, 0.001)
   shown <- path$level > reach & path$level < 1 - reach
+  shown <- shown | sum(shown) < 2
   steps <- list(
     n = like$n, edge = edge, value = (path$value[-1] + path$value[-size]) / 2,
     bid_low = bids[-size], bid_high = bids[-1],

@@ -49,6 +49,9 @@ model_errors <- function(curve, logged, answer, factor_errors = NULL) {
   known <- ends(curve$rank)
   spread <- diff(curve_quantile(curve, known[1] + c(0.25, 0.75) * diff(known)))
   step <- 1e-5 * if (logged) 1 else max(spread, curve$model$unit)
+  if (is_multiplied(curve)) {
+    step <- min(step, 1e-3 * curve$model$unit)
+  }
   list(
     estimate = own,
     errors = matrix(unlist(errors), length(own), length(errors)),

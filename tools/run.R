@@ -18,7 +18,8 @@ fit_with <- function(fitter, homogenize) {
   suppressMessages(fitter(
     log(bid) ~ log(estimate) + log(days),
     data = bids, auction = ~project, type = "procurement",
-    homogenize = homogenize, subset = .bidders %in% 2:7
+    homogenize = homogenize,
+    subset = .bidders %in% 2:7 # nolint: object_usage_linter.
   ))
 }
 # The paper runs a regression for each number of bidders.

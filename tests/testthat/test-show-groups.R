@@ -55,9 +55,10 @@ test_that("value labels name groups in text and plots, and tables keep codes", {
   expect_match(printed(fit), "3 north .*area = south")
   expect_match(printed(summary(fit)), "area +north +south")
   expect_match(tidy(fit, 0.5)$term[2], "3 bidders, area = south")
-  panels <- function(plot) toString(unlist(
-    lapply(ggplot2::ggplot_build(plot)$layout$layout, as.character)
-  ))
+  panels <- function(plot) {
+    layout <- ggplot2::ggplot_build(plot)$layout$layout
+    toString(unlist(lapply(layout, as.character)))
+  }
   expect_match(panels(plot(fit, "quantile")), "area = north")
   expect_match(panels(plot(compare_fits(fit, fit))), "area = north")
   expect_identical(value_quantile(fit, 0.5)$area, c(1, 2))
