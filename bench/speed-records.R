@@ -1,4 +1,4 @@
-# How the time and memory of the likelihoods for other records grow.
+# How the time of the likelihoods for other records grows.
 
 source("bench/common.R")
 
@@ -15,7 +15,7 @@ publish("speed-records", do.call(rbind, lapply(records, function(record) {
     run_alone(setup, "stopifnot(fit_record(data, 'sale', kind)$converged)", 2)
   }, numeric(2))
   seconds <- found["seconds", ]
-  cells <- sprintf("%.2g s, %.0f MB", seconds, found["bytes", ] / 1e6)
+  cells <- sprintf("%.2g s", seconds)
   table_row(
     record, t(stats::setNames(cells, names(sizes))),
     `worst step, time` = max(seconds[-1] / seconds[-3])
