@@ -6,7 +6,8 @@ sample_notes <- function(fit, brief = FALSE) {
     left_out_note(fit, skip = c(
       if (brief) c("subset", "outbid"), if (brief || is_itemized(fit)) "no_bid"
     )),
-    placeholder_note(fit), if (!brief) unlist(lapply(fit$doubts, `[[`, 1)),
+    unplaced_note(fit), placeholder_note(fit),
+    if (!brief) unlist(lapply(fit$doubts, `[[`, 1)),
     short_note(fit), crowded_note(fit),
     if (!brief) c(reserve_note(fit), collinear_note(fit))
   )
@@ -30,6 +31,15 @@ left_out_note <- function(fit, skip = NULL) {
     note <- paste(note, "A firm counts once, with its", best, "bid.")
   }
   note
+}
+
+unplaced_note <- function(fit) {
+  if (isTRUE(fit$sample$unplaced > 0)) {
+    paste0(
+      "Left out ", count_of(fit$sample$unplaced, "auction"), " with no bid, ",
+      "whose group or factor level has no fitted bid either."
+    )
+  }
 }
 
 # Files write 0, -1 or -99 where there was no bid. Among bids that are otherwise

@@ -68,7 +68,7 @@ check_failures <- function(sample, frame, rows, lost, out, call) {
 }
 
 # `sample` without the failed auctions whose group or covariate effect it lacks.
-# They would only say that their level is low.
+# They would only say that their level is low, and are counted as `unplaced`.
 with_known_failures <- function(sample) {
   failed <- sample$failed
   known <- !is.na(failed$group)
@@ -77,6 +77,7 @@ with_known_failures <- function(sample) {
     design <- other_design(take_rows(failed$frame, which(known)), record)
     known[known] <- !is.na(new_shift(record, design, failed$group[known]))
   }
+  sample$unplaced <- sum(sample$unplaced, !known)
   sample$failed <- lapply(failed, take_rows, which(known))
   sample$empty <- tabulate(sample$failed$group, nrow(sample$keys))
   sample

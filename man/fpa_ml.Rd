@@ -106,11 +106,10 @@ is nothing to tune.
 A bidder's value (cost, in procurement) is a private part times a factor that
 all bidders in the auction see, or the sum of the two if the bid is not in
 logs. The private parts are independent of each other and of the factor.
-Bidders know how many rivals they face. They are
-symmetric unless there is a \code{group}. All bidder counts share the factor's
-distribution, which is a spline. Each count has its own private part, shrunk
-towards a common one as far as the data allow, so thin counts borrow
-strength.
+Bidders know how many rivals they face. They are symmetric unless there is a
+\code{group}. All bidder counts share the factor's distribution, which is a
+spline. Each count has its own private part, shrunk towards a common one as
+far as the data allow, so thin counts borrow strength.
 
 A second factor makes the private parts more spread out in some auctions than
 in others. It is kept if it raises the likelihood and is not negligible.

@@ -146,6 +146,9 @@ test_that("a record that can't be read is refused with the reason", {
   failed <- !data$auction %in% data$auction[!is.na(data$bid)]
   expect_error(spoil("reserve", failed, NA), "drew no bid needs its")
   expect_error(spoil("reserve", failed, -1), "drew no bid needs its")
+  data$odd <- data$auction == data$auction[failed][1]
+  apart <- quietly(update(record_fit(data), . ~ . + odd))
+  expect_match(printed(apart), "Left out 1 auction with no bid")
   expect_error(record_fit(data, heterogeneity = TRUE), "how far that")
   expect_error(record_fit(data, group = ~bidders), "can't be combined")
   expect_error(record_fit(data, fitter = "fpa_iq"), "`fpa_ml()` takes any",
