@@ -1,6 +1,6 @@
 # Runs the tests on builds that find what an ordinary one hides. Needs GCC on
-# Linux. Name the steps to run, or none for all of them, which takes about 35
-# minutes.
+# Linux. Name the steps to run, or none for all of them, which takes about an
+# hour.
 #
 #   address    all tests under AddressSanitizer and UBSan
 #   threads    the threaded paths under ThreadSanitizer

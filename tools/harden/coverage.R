@@ -5,6 +5,9 @@ dir.create(copy, recursive = TRUE)
 invisible(file.copy(dir(), copy, recursive = TRUE))
 unlink(dir(copy, "[.](o|so)$", full.names = TRUE, recursive = TRUE))
 Sys.setenv(MAKEFLAGS = "-j2")
+# With no optimization, the likelihoods' tests would take hours.
+invisible(loadNamespace("covr"))
+options(covr.flags = sub("-O0", "-O1", getOption("covr.flags")))
 lines <- covr::tally_coverage(covr::package_coverage(copy))
 lines <- lines[!grepl("RcppExports", lines$filename), ]
 missed <- lines[lines$value == 0, ]
