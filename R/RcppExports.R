@@ -193,20 +193,20 @@ cpp_ml_mix_curves <- function(bend, zero, mix, kind, par) {
     .Call(`_iqauction_cpp_ml_mix_curves`, bend, zero, mix, kind, par)
 }
 
-cpp_ml_independent <- function(groups, pooled, threads) {
-    .Call(`_iqauction_cpp_ml_independent`, groups, pooled, threads)
+cpp_ml_independent <- function(groups, pooled, threads, tick) {
+    .Call(`_iqauction_cpp_ml_independent`, groups, pooled, threads, tick)
 }
 
-cpp_ml_factor <- function(groups, bend, pooled, varies, threads) {
-    .Call(`_iqauction_cpp_ml_factor`, groups, bend, pooled, varies, threads)
+cpp_ml_factor <- function(groups, bend, pooled, varies, threads, tick) {
+    .Call(`_iqauction_cpp_ml_factor`, groups, bend, pooled, varies, threads, tick)
 }
 
 cpp_ml_posterior <- function(factor, par, group, threads) {
     .Call(`_iqauction_cpp_ml_posterior`, factor, par, group, threads)
 }
 
-cpp_ml_lots <- function(lots, pooled, threads) {
-    .Call(`_iqauction_cpp_ml_lots`, lots, pooled, threads)
+cpp_ml_lots <- function(lots, pooled, threads, tick) {
+    .Call(`_iqauction_cpp_ml_lots`, lots, pooled, threads, tick)
 }
 
 cpp_ml_standing <- function(lots, par, top, threads) {

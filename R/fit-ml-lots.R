@@ -14,8 +14,7 @@ with_lot_likelihood <- function(fit, call) {
   found <- lot_models(fit, untied_lots(fit))
   fit$sample$homogenization <- with_slopes(fit$sample, found$slopes)
   fit$iterations <- found$iterations
-  models <- with_lot_reserves(found$models, fit, sample_lots(fit$sample))
-  fit$curves <- lot_curves(fit, models)
+  fit$curves <- lot_curves(fit, with_lot_reserves(found$models, fit))
   fit$posterior <- own_standing(fit)
   fit
 }
@@ -70,7 +69,9 @@ set_models <- function(fit, lots, number) {
   scale <- lot_scale(fit, lots)
   design <- standard_design(lots$design, record$regressions[[number]])
   core <- c(core_lots(fit, lots, set, scale), design)
-  found <- cpp_ml_lots(core, fit$one_distribution, thread_count(NULL))
+  found <- cpp_ml_lots(
+    core, fit$one_distribution, thread_count(NULL), search_ticker()
+  )
   shared <- seq_len(found$shared)
   # The columns of `slopes` are their change, and then its errors.
   slopes <- matrix(c(found$slopes, found$errors), design$columns) / design$sd
@@ -129,7 +130,8 @@ core_lots <- function(fit, lots, set, scale) {
   list(
     record = match(fit$sample$record, c("all", "winning", "price")) - 1L,
     bend = scale$bend, recorded = isTRUE(fit$sample$recorded),
-    bidders = bidders, rivals = (bidders - 1) / (1 - fit$crra),
+    bidders = bidders,
+    rivals = vapply(bidders, function(n) fitted_auction(fit, n)$rivals, 1),
     auctions = tabulate(match(lots$group, set), length(set)),
     reserve = if (is.null(lots$reserve)) {
       rep(-Inf, length(lots$size))
@@ -163,19 +165,18 @@ standard_design <- function(design, regression) {
 # Adds to each model its number of `auctions`; the laxest homogenized `reserve`
 # in its set; and if they differ, those that its bids were made under, as
 # `reserves`.
-with_lot_reserves <- function(models, fit, lots) {
-  if (is.null(lots$reserve)) {
+with_lot_reserves <- function(models, fit) {
+  if (is.null(fit$sample$reserve)) {
     return(models)
   }
-  reserve <- apply_shift(lots$reserve, -lots$shift, fit$sample$logged)
-  own <- split_groups(seq_along(reserve), c(lots["group"], fit$sample["keys"]))
+  own <- group_reserves(fit$sample)
   for (set in likelihood_sets(fit)) {
-    span <- range(reserve[unlist(own[set])])
-    models[set] <- Map(function(model, rows) {
-      model$auctions <- length(rows)
+    span <- range(unlist(lapply(own[set], `[[`, "homogenized")))
+    models[set] <- Map(function(model, lots) {
+      model$auctions <- length(lots$size)
       model$reserve <- span[if (fit$type == "sale") 1 else 2]
       if (diff(span) > 1e-12 * max(abs(span))) {
-        model$reserves <- coarse_amounts(reserve[rows], lots$size[rows], 20)
+        model$reserves <- coarse_amounts(lots$homogenized, lots$size, 20)
       }
       model
     }, models[set], own[set])
@@ -186,8 +187,7 @@ with_lot_reserves <- function(models, fit, lots) {
 lot_curves <- function(fit, models) {
   sample <- fit$sample
   Map(function(model, bidders, n) {
-    power <- if (fit$observed == "winning") bidders else 1
-    auction <- auction_model(fit$type, bidders, fit$crra, power)
+    auction <- fitted_auction(fit, bidders)
     ml_curve(model, list(auction = auction, n = n, support = fit$support))
   }, models, sample$keys$bidders, tabulate(row_groups(sample), length(models)))
 }

@@ -56,7 +56,9 @@ independent_models <- function(fit, amounts, rules) {
       power = auction$power, margin = blur * length(sorted)
     )
   }, sorted, rules)
-  fits <- cpp_ml_independent(groups, fit$one_distribution, thread_count(NULL))
+  fits <- cpp_ml_independent(
+    groups, fit$one_distribution, thread_count(NULL), search_ticker()
+  )
   list(models = lapply(fits, function(own) {
     c(own$typical, own[c("rough", "bids", "dispersion", "converged")], list(
       origin = origin, unit = unit, bend = 0, average = own[c("value", "bid")],
@@ -75,7 +77,7 @@ factor_models <- function(fit, groups) {
   found <- cpp_ml_factor(
     groups, fit$sample$logged * type_sign(fit$type),
     fit$one_distribution && !has_mixes(fit), fit$heterogeneous,
-    thread_count(NULL)
+    thread_count(NULL), search_ticker()
   )
   factor <- found$factor
   models <- lapply(found$groups, c, factor[c("origin", "unit", "bend")], list(

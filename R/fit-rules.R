@@ -6,9 +6,7 @@ group_auctions <- function(fit, bids) {
   own <- if (needs_rows) split_groups(seq_along(bids$bid), bids)
   recorded <- if (needs_rows) records_empty(sample)
   lapply(seq_len(nrow(sample$keys)), function(g) {
-    bidders <- sample$keys$bidders[g]
-    power <- if (fit$observed == "winning") bidders else 1
-    auction <- auction_model(fit$type, bidders, fit$crra, power)
+    auction <- fitted_auction(fit, sample$keys$bidders[g])
     rows <- bids$rows[own[[g]]]
     if (length(rows) == 0) {
       return(auction)
@@ -25,6 +23,12 @@ group_auctions <- function(fit, bids) {
     )
     auction
   })
+}
+
+# The auction among this many `bidders`, before any reserve or beliefs.
+fitted_auction <- function(fit, bidders) {
+  power <- if (fit$observed == "winning") bidders else 1
+  auction_model(fit$type, bidders, fit$crra, power)
 }
 
 # Whether the auctions of each group that drew no bid are all in the data.

@@ -39,6 +39,22 @@ poll <- function() {
   Sys.sleep(0)
 }
 
+# What the core calls now and then in a long search, whose end it can't foresee.
+# The spinner lasts as long as the caller's frame.
+search_ticker <- function(frame = caller_env()) {
+  force(frame)
+  bar <- NULL
+  function() {
+    if (is.null(bar)) {
+      bar <<- cli::cli_progress_bar(
+        format = "{cli::pb_spin} Maximizing the likelihood [{cli::pb_elapsed}]",
+        current = FALSE, .envir = frame
+      )
+    }
+    cli::cli_progress_update(id = bar, .envir = frame)
+  }
+}
+
 # A plan can only have been set if the package is loaded.
 worker_count <- function() {
   if (isNamespaceLoaded("future")) min(future::nbrOfWorkers(), 64) else 1

@@ -119,6 +119,16 @@ sample_lots <- function(sample) {
   some_lots(lots, order(lots$group))
 }
 
+# For each group, its auctions' `reserve`, `shift`, `entered` and `size`, and
+# the reserve once `homogenized`.
+group_reserves <- function(sample) {
+  lots <- sample_lots(sample)
+  own <- split_groups(seq_along(lots$group), c(lots["group"], sample["keys"]))
+  lots <- lots[c("reserve", "shift", "entered", "size")]
+  lots$homogenized <- apply_shift(lots$reserve, -lots$shift, sample$logged)
+  lapply(own, function(rows) lapply(lots, `[`, rows))
+}
+
 bind_designs <- function(a, b) {
   new_design_rows(rbind(a$x, b$x), rbind(a$ones, b$ones), c(a$offset, b$offset))
 }

@@ -578,20 +578,21 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_ml_independent
-Rcpp::List cpp_ml_independent(const Rcpp::List& groups, bool pooled, int threads);
-RcppExport SEXP _iqauction_cpp_ml_independent(SEXP groupsSEXP, SEXP pooledSEXP, SEXP threadsSEXP) {
+Rcpp::List cpp_ml_independent(const Rcpp::List& groups, bool pooled, int threads, const Rcpp::Function& tick);
+RcppExport SEXP _iqauction_cpp_ml_independent(SEXP groupsSEXP, SEXP pooledSEXP, SEXP threadsSEXP, SEXP tickSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type groups(groupsSEXP);
     Rcpp::traits::input_parameter< bool >::type pooled(pooledSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_ml_independent(groups, pooled, threads));
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type tick(tickSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_ml_independent(groups, pooled, threads, tick));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_ml_factor
-Rcpp::List cpp_ml_factor(const Rcpp::List& groups, double bend, bool pooled, bool varies, int threads);
-RcppExport SEXP _iqauction_cpp_ml_factor(SEXP groupsSEXP, SEXP bendSEXP, SEXP pooledSEXP, SEXP variesSEXP, SEXP threadsSEXP) {
+Rcpp::List cpp_ml_factor(const Rcpp::List& groups, double bend, bool pooled, bool varies, int threads, const Rcpp::Function& tick);
+RcppExport SEXP _iqauction_cpp_ml_factor(SEXP groupsSEXP, SEXP bendSEXP, SEXP pooledSEXP, SEXP variesSEXP, SEXP threadsSEXP, SEXP tickSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type groups(groupsSEXP);
@@ -599,7 +600,8 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< bool >::type pooled(pooledSEXP);
     Rcpp::traits::input_parameter< bool >::type varies(variesSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_ml_factor(groups, bend, pooled, varies, threads));
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type tick(tickSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_ml_factor(groups, bend, pooled, varies, threads, tick));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -617,14 +619,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_ml_lots
-Rcpp::List cpp_ml_lots(const Rcpp::List& lots, bool pooled, int threads);
-RcppExport SEXP _iqauction_cpp_ml_lots(SEXP lotsSEXP, SEXP pooledSEXP, SEXP threadsSEXP) {
+Rcpp::List cpp_ml_lots(const Rcpp::List& lots, bool pooled, int threads, const Rcpp::Function& tick);
+RcppExport SEXP _iqauction_cpp_ml_lots(SEXP lotsSEXP, SEXP pooledSEXP, SEXP threadsSEXP, SEXP tickSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type lots(lotsSEXP);
     Rcpp::traits::input_parameter< bool >::type pooled(pooledSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_ml_lots(lots, pooled, threads));
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type tick(tickSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_ml_lots(lots, pooled, threads, tick));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -992,10 +995,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_local_fits", (DL_FUNC) &_iqauction_cpp_local_fits, 7},
     {"_iqauction_cpp_ml_curves", (DL_FUNC) &_iqauction_cpp_ml_curves, 4},
     {"_iqauction_cpp_ml_mix_curves", (DL_FUNC) &_iqauction_cpp_ml_mix_curves, 5},
-    {"_iqauction_cpp_ml_independent", (DL_FUNC) &_iqauction_cpp_ml_independent, 3},
-    {"_iqauction_cpp_ml_factor", (DL_FUNC) &_iqauction_cpp_ml_factor, 5},
+    {"_iqauction_cpp_ml_independent", (DL_FUNC) &_iqauction_cpp_ml_independent, 4},
+    {"_iqauction_cpp_ml_factor", (DL_FUNC) &_iqauction_cpp_ml_factor, 6},
     {"_iqauction_cpp_ml_posterior", (DL_FUNC) &_iqauction_cpp_ml_posterior, 4},
-    {"_iqauction_cpp_ml_lots", (DL_FUNC) &_iqauction_cpp_ml_lots, 3},
+    {"_iqauction_cpp_ml_lots", (DL_FUNC) &_iqauction_cpp_ml_lots, 4},
     {"_iqauction_cpp_ml_standing", (DL_FUNC) &_iqauction_cpp_ml_standing, 4},
     {"_iqauction_cpp_market", (DL_FUNC) &_iqauction_cpp_market, 4},
     {"_iqauction_cpp_types_along", (DL_FUNC) &_iqauction_cpp_types_along, 2},

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <chrono>
 #include <numeric>
 
 #include "bind.h"
@@ -10,6 +11,19 @@ namespace ml = iqauction::ml;
 namespace {
 
 using Rcpp::Named;
+
+// Workers that also call `tick` a few times a second, which must outlive them.
+iq::Workers ticking(int threads, const Rcpp::Function& tick) {
+  using Clock = std::chrono::steady_clock;
+  iq::Workers workers = iq::interruptible(threads);
+  workers.poll = [&tick, last = Clock::now()]() mutable {
+    Rcpp::checkUserInterrupt();
+    if (Clock::now() - last < std::chrono::milliseconds(250)) return;
+    tick();
+    last = Clock::now();
+  };
+  return workers;
+}
 
 Rcpp::NumericMatrix as_columns(const std::vector<double>& x, size_t rows) {
   return {static_cast<int>(rows), static_cast<int>(x.size() / rows), x.begin()};
@@ -153,7 +167,7 @@ Rcpp::List cpp_ml_mix_curves(double bend, double zero, const Rcpp::List& mix,
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_ml_independent(const Rcpp::List& groups, bool pooled,
-                              int threads) {
+                              int threads, const Rcpp::Function& tick) {
   std::vector<ml::IndependentBids> bids;
   for (const Rcpp::List group : groups) {
     bids.push_back({iq::field(group, "sorted"), iq::scalar(group, "rivals"),
@@ -162,7 +176,7 @@ Rcpp::List cpp_ml_independent(const Rcpp::List& groups, bool pooled,
   Rcpp::List out(groups.size());
   R_xlen_t g = 0;
   for (const ml::IndependentFit& fit :
-       ml::fit_independent(bids, pooled, iq::interruptible(threads))) {
+       ml::fit_independent(bids, pooled, ticking(threads, tick))) {
     out[g++] = Rcpp::List::create(Named("bids") = fit.bids,
                                   Named("value") = fit.curves.value,
                                   Named("bid") = fit.curves.bid,
@@ -176,11 +190,11 @@ Rcpp::List cpp_ml_independent(const Rcpp::List& groups, bool pooled,
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_ml_factor(const Rcpp::List& groups, double bend, bool pooled,
-                         bool varies, int threads) {
+                         bool varies, int threads, const Rcpp::Function& tick) {
   std::vector<ml::RivalBids> bids;
   for (const Rcpp::List group : groups) bids.push_back(as_rival_bids(group));
   const ml::FactorFit fit =
-      ml::fit_factor(bids, bend, pooled, varies, iq::interruptible(threads));
+      ml::fit_factor(bids, bend, pooled, varies, ticking(threads, tick));
   return Rcpp::List::create(
       Named("factor") = wrap_factor(fit.factor),
       Named("groups") = wrap_estimates(fit.groups),
@@ -201,9 +215,10 @@ Rcpp::List cpp_ml_posterior(const Rcpp::List& factor, SEXP par,
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_ml_lots(const Rcpp::List& lots, bool pooled, int threads) {
+Rcpp::List cpp_ml_lots(const Rcpp::List& lots, bool pooled, int threads,
+                       const Rcpp::Function& tick) {
   const ml::LotFit fit =
-      ml::fit_lots(as_lots(lots), pooled, iq::interruptible(threads));
+      ml::fit_lots(as_lots(lots), pooled, ticking(threads, tick));
   return Rcpp::List::create(
       Named("groups") = wrap_estimates(fit.groups), Named("rough") = fit.rough,
       Named("slopes") = fit.slopes.par, Named("errors") = fit.slopes.root,
