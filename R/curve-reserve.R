@@ -41,6 +41,11 @@ reserved_path <- function(path, auction) {
   )
 }
 
+# Whether reserves, `faced` as in a sale, are below `least` beyond rounding.
+is_laxer <- function(faced, least) {
+  faced < least - 1e-9 * abs(least)
+}
+
 # Whether a fit's reserves differ, after homogenization.
 reserves_differ <- function(fit) {
   is_itemized(fit) &&
@@ -70,10 +75,11 @@ reserved_targets <- function(targets, stated, call) {
       target[parts] <- lapply(target[parts], take_rows, i)
       auction <- target$curve$auction
       reserve <- apply_shift(stated[target$rows], -target$shift, target$logged)
-      gap <- markup_sign(auction) * (reserve - auction$reserve)
-      if (isTRUE(gap > 0)) {
+      faced <- markup_sign(auction) * reserve
+      least <- markup_sign(auction) * auction$reserve
+      if (isTRUE(faced > least)) {
         target$curve <- with_one_reserve(target$curve, reserve)
-      } else if (isTRUE(gap < -1e-9 * abs(reserve)) && auction$screened > 0) {
+      } else if (isTRUE(is_laxer(faced, least)) && auction$screened > 0) {
         target$shift <- NA_real_
       }
       target

@@ -38,9 +38,15 @@ markup_intervals <- function(fit, table, request) {
     conf.low = pmin(centre - tails[1, ], mean),
     conf.high = pmax(centre - tails[2, ], mean)
   )
-  few <- vapply(sets, function(x) sum(units$per_group[x]), 1) < least_units
+  place_markups(found, rows, nrow(table), sets, units_behind(fit, units))
+}
+
+# Puts what was `found` for the `sets` of groups in the `rows` of a table of
+# this `size`. A set with too few units `behind` its groups gets NA.
+place_markups <- function(found, rows, size, sets, behind) {
+  few <- vapply(sets, function(set) sum(behind[set]), 1) < least_units
   found[rep(few, each = 2), ] <- NA
-  take_rows(found, match(seq_len(nrow(table)), rows))
+  take_rows(found, match(seq_len(size), rows))
 }
 
 # nolint start: object_name_linter.

@@ -144,10 +144,7 @@ likelihood_markup_intervals <- function(fit, table, request) {
     std.error = se + 0 * mean, conf.low = limit(-1, pmin),
     conf.high = limit(1, pmax)
   )
-  behind <- units_behind(fit, units)
-  few <- vapply(sets, function(set) sum(behind[set]), 1) < least_units
-  found[rep(few, each = 2), ] <- NA
-  take_rows(found, match(seq_len(nrow(table)), rows))
+  place_markups(found, rows, nrow(table), sets, units_behind(fit, units))
 }
 
 # The mean markups of the `curves` of a fit or a replicate in each of the `sets`

@@ -172,7 +172,7 @@ case_reserves <- function(reserve, case, call) {
 
 # `faced` reserves can't be under the `least` that was observed.
 check_laxness <- function(faced, least, sign, call) {
-  if (any(faced < least - 1e-9 * abs(least))) {
+  if (any(is_laxer(faced, least))) {
     side <- if (sign > 0) "below" else "above"
     cli::cli_abort(
       c(

@@ -161,7 +161,7 @@ with_reserves <- function(contest, reserve, outside, call, at = numeric(),
   # A lone bidder with no reserve gets no answer here, and is no error.
   case$keys$n_bidders <- NULL
   if (length(at) > 0) {
-    reserve <- bidding_reserve(case, reserve)
+    reserve <- reserve %||% case$stated
     case$lots <- NULL
   }
   asked <- NULL

@@ -268,7 +268,7 @@ counterfactual_bids <- function(fit, at = NULL, reserve = NULL,
   note_bidding_reserve(cases, reserve)
   result <- if (is.null(rules)) {
     cases <- lapply(cases, function(case) {
-      reserve <- case_reserves(bidding_reserve(case, reserve), case, call)
+      reserve <- case_reserves(reserve %||% case$stated, case, call)
       with_policy(case, at, "estimate", reserve = reserve)
     })
     bind_targets(policy_table(fit, cases, "at", request))

@@ -33,18 +33,15 @@ with_own_reserves <- function(targets, fit, newdata, call) {
   if (!reserves_differ(fit)) {
     return(targets)
   }
-  sample <- fit$sample
-  lots <- sample_lots(sample)
-  own <- split_groups(seq_along(lots$group), c(lots["group"], sample["keys"]))
+  own <- group_reserves(fit$sample)
   stated <- stated_reserves(fit, newdata, call)
   lapply(targets, function(target) {
-    lots <- lapply(lots[c("reserve", "shift")], `[`, own[[target$group]])
+    lots <- own[[target$group]]
     lots$weight <- rep(1, length(lots$reserve))
-    if (!sample$recorded) {
+    if (!fit$sample$recorded) {
       # An auction on record stands for those like it that failed too.
       curve <- target$curve
-      reserve <- apply_shift(lots$reserve, -lots$shift, sample$logged)
-      failure <- shares_out(curve, reserve)^curve$auction$bidders
+      failure <- shares_out(curve, lots$homogenized)^curve$auction$bidders
       lots$weight <- 1 / pmax(1 - failure, 0.05)
     }
     c(target, list(lots = lots, stated = stated[target$rows]))
@@ -63,7 +60,7 @@ mixed_reserves <- function(case, multiples, nodes = 200) {
     scaled <- multiple * lots$reserve
     faced <- sign * apply_shift(scaled, -lots$shift, case$logged)
     # A reserve that keeps nobody out acts as any laxer one does.
-    lax <- faced < least - 1e-9 * abs(least) & auction$screened > 0
+    lax <- is_laxer(faced, least) & auction$screened > 0
     c(
       coarse_amounts(pmax(faced, least), lots$weight, nodes),
       held = stats::weighted.mean(lax, lots$weight)
@@ -108,11 +105,6 @@ with_reserve_policy <- function(case, reserve, multiple, outside, call) {
   case
 }
 
-# The one reserve that a case's bids are for, or NULL for its curve's own.
-bidding_reserve <- function(case, reserve) {
-  reserve %||% case$stated
-}
-
 note_held <- function(fit, cases) {
   held <- unlist(lapply(cases, `[[`, "held"))
   if (any(held > 0)) {
@@ -127,7 +119,7 @@ note_held <- function(fit, cases) {
 
 note_bidding_reserve <- function(cases, reserve) {
   case <- cases[[1]]$cases[[1]] %||% cases[[1]]
-  if (!is.null(case$lots) && is.null(bidding_reserve(case, reserve))) {
+  if (!is.null(case$lots) && is.null(reserve %||% case$stated)) {
     inform(paste(
       "Reserves differ by auction, and these bids are for the laxest. Give",
       "`reserve` for another."
