@@ -15,6 +15,20 @@ check_textbook <- function(fit, what, call = caller_env()) {
   }
 }
 
+check_unaffiliated <- function(fit, what, call) {
+  if (isTRUE(fit$affiliated)) {
+    cli::cli_abort(
+      c(
+        "{what} needs independent values, and this fit has
+         {.code affiliated = TRUE}.",
+        i = "If rival bids move together because of something that all bidders
+             see, {.fn fpa_ml} allows for that."
+      ),
+      call = call
+    )
+  }
+}
+
 # Refuses a question about markups unless bidders shade their bids.
 check_shaded <- function(fit, call) {
   if (inherits(fit, "ascending")) {

@@ -10,11 +10,9 @@ reserve_model_doubts <- function(fit) {
 # The `observed` and `expected` numbers of auctions that 0, 1, ... bidders
 # entered. The last of `most` stands for any more too.
 entry_counts <- function(fit, most) {
-  lots <- sample_lots(fit$sample)
-  reserve <- apply_shift(lots$reserve, -lots$shift, fit$sample$logged)
-  own <- split_groups(reserve, c(lots["group"], fit$sample["keys"]))
-  expected <- Map(function(reserve, curve) {
-    out <- shares_out(curve, reserve)
+  own <- group_reserves(fit$sample)
+  expected <- Map(function(lots, curve) {
+    out <- shares_out(curve, lots$homogenized)
     out <- coarse_amounts(out, rep(1, length(out)), 50)
     below <- outer(out$amount, seq_len(most) - 1, function(out, count) {
       stats::pbinom(count, curve$auction$bidders, 1 - out)
@@ -22,9 +20,9 @@ entry_counts <- function(fit, most) {
     chances <- cbind(below, 1) - cbind(0, below)
     chances[, 1] <- chances[, 1] * fit$sample$recorded
     weight <- out$weight / pmax(rowSums(chances), 1e-300)
-    length(reserve) * colSums(chances * weight)
+    length(lots$size) * colSums(chances * weight)
   }, own, fit$curves)
-  entered <- pmin(lots$entered, most, na.rm = TRUE)
+  entered <- pmin(unlist(lapply(own, `[[`, "entered")), most, na.rm = TRUE)
   observed <- tabulate(entered + 1, most + 1)
   list(observed = observed, expected = Reduce(`+`, expected))
 }
@@ -53,12 +51,22 @@ entry_doubt <- function(fit) {
       count_of(worst - 1, "bidder"), " met the reserve, where it expects ",
       shares[2], "."
     ),
+    entry_hints(sample, stated)
+  )
+}
+
+# What may be wrong, given whether the potential bidders were `stated`.
+entry_hints <- function(sample, stated) {
+  c(
     i = if (!stated) {
       row <- which.max(replace(sample$entered, is.na(sample$group), 0))
       paste0(
         "Potential bidders were counted as the most in any auction, as in ",
         name_rows(sample, row), ". Give `bidders` if they vary."
       )
+    },
+    i = if (sample$record == "price" && is.null(sample$auction)) {
+      "Each row was taken for an auction. For bids, give `auction` and `firm`."
     },
     i = "Check the units of `reserve`, and look for a missing covariate."
   )

@@ -3,9 +3,7 @@
 
 # The `sup` test and the `details` by level.
 kind_tests <- function(fit, probs, across, reps, call) {
-  if (isTRUE(fit$affiliated)) {
-    check_textbook(fit, "Comparing groups", call)
-  }
+  check_unaffiliated(fit, "Comparing groups", call)
   sets <- kind_sets(fit, across, call)
   groups <- unlist(sets)
   set <- rep(seq_along(sets), lengths(sets))

@@ -7,14 +7,12 @@
 group_rules <- function(fit, preference, mix, merge, add, by_group, average,
                         call) {
   check_fit(fit, "fit", call)
+  check_unaffiliated(fit, "A counterfactual", call)
   check_flag(by_group, call = call)
   check_flag(average, call = call)
   given <- !vapply(list(preference, mix, merge, add), is.null, NA)
   if (!has_mixes(fit) && !any(given, by_group, average)) {
     return(NULL)
-  }
-  if (isTRUE(fit$affiliated)) {
-    check_textbook(fit, "A counterfactual", call)
   }
   if (inherits(fit, "ascending") && !is.null(preference)) {
     cli::cli_abort(

@@ -158,3 +158,12 @@ test_that("a history with gaps gives no wrong price", {
   data$bid[1] <- NA
   expect_identical(nobs(quietly(fit(data))), 99L)
 })
+
+test_that("bids taken for prices are a warning that says what to give", {
+  withr::local_seed(3)
+  data <- record_data(600, format = "ascending")
+  expect_warning(
+    quietly(ascending(log(bid) ~ x, data, NULL, ~bidders, reserve = ~reserve)),
+    "taken for an auction", class = "iqauction_warning_entry"
+  )
+})
