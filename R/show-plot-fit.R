@@ -58,9 +58,7 @@ density_over_bars <- function(curve, bars, labels) {
     ggplot2::scale_colour_manual(NULL, values = line_colours[1]) +
     ggplot2::scale_y_continuous("Density", breaks = NULL) +
     plot_theme() +
-    ggplot2::theme(
-      legend.position = "bottom", panel.spacing.x = ggplot2::unit(0.8, "lines")
-    )
+    ggplot2::theme(legend.position = "bottom")
 }
 
 check_likelihood <- function(fit, call) {

@@ -17,6 +17,9 @@ print.auction_fit <- function(x, ...) {
     rest <- count_of(length(x$curves) - most, "more group")
     cat(" ... and ", rest, ", none larger\n", sep = "")
   }
+  if (!is.null(x$sample$reserve) && !inherits(x, "ascending")) {
+    cat(" Medians are of those who met the reserve.\n")
+  }
   print_notes(fit_notes(x))
   invisible(fit)
 }

@@ -4,6 +4,7 @@ plot_theme <- function() {
   ggplot2::theme_bw() +
     ggplot2::theme(
       panel.grid.minor = ggplot2::element_blank(),
+      panel.spacing.x = ggplot2::unit(0.8, "lines"),
       strip.background = ggplot2::element_rect(fill = "grey95"),
       legend.key.width = ggplot2::unit(2, "lines")
     )
