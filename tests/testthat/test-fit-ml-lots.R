@@ -216,3 +216,54 @@ test_that("rounded and heaped amounts give the same curves", {
   shuffled <- fit(rounded[sample.int(nrow(data)), ])
   expect_equal(quantile(shuffled), quantile(found), tolerance = 1e-4)
 })
+
+test_that("no bid is claimed under a laxer reserve than any that was tried", {
+  for (type in types) {
+    withr::local_seed(12)
+    law <- function(u) record_law(faced_rank(u, type))
+    reserve <- law(stats::runif(800, 0.3, 0.5))
+    data <- simulate_auctions(800, 4, record_law, type, reserve)
+    fit <- quietly(fpa_ml(bid ~ 1, data, ~auction, 4, type, reserve = ~reserve))
+    new <- data.frame(.reserve = law(c(0.1, 0.4)))
+    bids <- quietly(bid_function(fit, law(0.7), newdata = new))$estimate
+    expect_identical(is.na(bids), c(TRUE, FALSE))
+    shading <- stats::integrate(function(u) 3 * u^2 * law(u), 0.4, 0.7)$value
+    expect_equal(bids[2], (shading + 0.4^3 * law(0.4)) / 0.7^3,
+                 tolerance = 0.01)
+  }
+})
+
+test_that("a thin group is left out with its failed auctions", {
+  withr::local_seed(13)
+  data <- record_data(600)
+  data$region <- "main"
+  bids <- tapply(!is.na(data$bid), data$auction, sum)
+  thin <- data$auction %in% c(which(bids == 0)[1], which(bids == 2)[1])
+  data$region[thin] <- "far"
+  fit <- record_fit(data, by = ~region)
+  expect_equal(fitted(fit)[!thin], fitted(record_fit(data[!thin, ])),
+               tolerance = 1e-6)
+  expect_true(all(is.na(fitted(fit)[thin])))
+})
+
+test_that("the slopes print, and agree with their covariance", {
+  withr::local_seed(14)
+  slopes <- homogenization(record_fit(record_data(400)))[[1]]
+  expect_equal(sqrt(c(vcov(slopes))), tidy(slopes)$std.error)
+  expect_match(printed(summary(slopes)), "Std. Error.* x 0[.](09|10)")
+})
+
+test_that("a merger's errors allow for the slopes", {
+  skip_on_cran()
+  withr::local_seed(15)
+  data <- record_data(800)
+  fit <- record_fit(data[data$bidders == 4, ])
+  width <- vapply(c("asymptotic", "bootstrap"), function(interval) {
+    table <- quietly(counterfactual(
+      fit, 550, newdata = data.frame(x = 3), merge = 2, level = 0.9,
+      interval = interval, reps = 60
+    ))
+    table$payment.high - table$payment.low
+  }, 1)
+  expect_lt(abs(log(width[1] / width[2])), 0.4)
+})
