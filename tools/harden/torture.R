@@ -49,6 +49,10 @@ stopifnot(setequal(names(calls), bindings))
 # R's compiler and the R function that the solver calls would take hours.
 invisible(compiler::enableJIT(0))
 calls$cpp_solve_game <- list(list(`+`, c(1, 2, 4), NA_real_, Inf))
+# A spinner can't outlive its caller.
+searches <- c("cpp_ml_factor", "cpp_ml_independent", "cpp_ml_lots")
+calls[searches] <- rapply(calls[searches], function(tick) list, "function",
+                          how = "replace")
 for (name in bindings) {
   for (arguments in calls[[name]]) {
     calm <- do.call(originals[[name]], arguments)
