@@ -49,7 +49,7 @@ Rcpp::List cpp_solve_game(const Rcpp::Function& strategy, SEXP sorted,
     const iq::TypePath path = iq::solve_game(
         call, bids,
         std::isnan(lower) ? std::nullopt : std::optional<double>(lower),
-        tolerance);
+        tolerance, iq::interruptible(1));
     return Rcpp::List::create(
         Named("rank") = path.rank, Named("type") = path.type,
         Named("rate") = path.rate, Named("error") = path.error,

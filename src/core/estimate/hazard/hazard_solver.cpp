@@ -3,12 +3,14 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <numeric>
 #include <utility>
 
 namespace iqauction {
 namespace {
 
 constexpr std::size_t kMaxWindow = 8192;  // Cells solved at once.
+constexpr std::size_t kCellsPerPoll = 1 << 16;
 
 // The levels from the end of the cell before up to `rank`, over which the bid
 // is `bid` and the type rises by `rise` to `type`.
@@ -169,10 +171,18 @@ class Marcher {
 
 // Cuts each cell j after the first into parts(j) of one width.
 template <typename Parts>
-Cells split(const Cells& cells, Parts parts) {
-  Cells out{cells[0]};
+Cells split(const Cells& cells, Parts parts, const Workers& workers) {
+  std::vector<int> counts(cells.size(), 1);
   for (std::size_t j = 1; j < cells.size(); ++j) {
-    const int count = parts(j);
+    if (j % kCellsPerPoll == 0) workers.poll();
+    counts[j] = parts(j);
+  }
+  Cells out;
+  out.reserve(std::accumulate(counts.begin(), counts.end(), std::size_t{0}));
+  out.push_back(cells[0]);
+  for (std::size_t j = 1; j < cells.size(); ++j) {
+    if (j % kCellsPerPoll == 0) workers.poll();
+    const int count = counts[j];
     Cell part = cells[j];
     part.rise /= count;
     for (int k = 1; k < count; ++k) {
@@ -186,10 +196,11 @@ Cells split(const Cells& cells, Parts parts) {
 }
 
 Cells refine(const Marcher& marcher, Cells cells, double tolerance,
-             TypePath& path) {
+             const Workers& workers, TypePath& path) {
   const std::size_t most = 2 * cells.size() + 200000;
   for (int round = 0;; ++round) {
-    Cells fine = split(cells, [](std::size_t) { return 2; });
+    Cells fine = split(
+        cells, [](std::size_t) { return 2; }, workers);
     marcher.march(fine);
     const double range = std::max(fine.back().type - fine[0].type, 1e-300);
     const auto error = [&](std::size_t j) {
@@ -205,11 +216,12 @@ Cells refine(const Marcher& marcher, Cells cells, double tolerance,
     if (path.error <= tolerance || round == 12) return fine;
 
     // A cell may add as much error as it lets die away.
-    Cells next = split(cells, [&](std::size_t j) {
+    const auto parts = [&](std::size_t j) {
       const double kept = std::exp(-cells[j].rate * width(cells, j));
       const double added = std::abs(error(j) - kept * error(j - 1));
       return added > 0.5 * tolerance * (1 - kept) ? 4 : 1;
-    });
+    };
+    Cells next = split(cells, parts, workers);
     if (next.size() > most) return fine;
     cells.swap(next);
     marcher.march(cells);
@@ -231,7 +243,8 @@ double type_scale(const Strategy& strategy, double start, double middle,
 }  // namespace
 
 TypePath solve_game(const Strategy& strategy, Span<double> sorted,
-                    std::optional<double> lower, double tolerance) {
+                    std::optional<double> lower, double tolerance,
+                    const Workers& workers) {
   const std::size_t n = sorted.size();
   const double least = sorted[0];
   const double middle = sorted[n / 2] > least ? sorted[n / 2] : sorted[n - 1];
@@ -242,6 +255,7 @@ TypePath solve_game(const Strategy& strategy, Span<double> sorted,
   Cells cells;
   cells.reserve(n);
   for (std::size_t j = 0; j < n; ++j) {
+    if (j % kCellsPerPoll == 0) workers.poll();
     const double step = j > 0 ? sorted[j] - sorted[j - 1] : 0;
     cells.push_back({static_cast<double>(j + 1) / static_cast<double>(n),
                      sorted[j], unit * (step / spread), true});
@@ -261,11 +275,16 @@ TypePath solve_game(const Strategy& strategy, Span<double> sorted,
   marcher.march(cells);
   TypePath path;
   if (std::isfinite(tolerance)) {
-    cells = refine(marcher, std::move(cells), tolerance, path);
+    cells = refine(marcher, std::move(cells), tolerance, workers, path);
   }
+  for (Numbers* field : {&path.rank, &path.type, &path.rate}) {
+    field->reserve(cells.size() + 1);
+  }
+  path.at_bids.reserve(n);
   path.rank.push_back(0);
   path.type.push_back(start);
   for (const Cell& cell : cells) {
+    if (path.rank.size() % kCellsPerPoll == 0) workers.poll();
     path.rank.push_back(cell.rank);
     path.type.push_back(cell.type);
     path.rate.push_back(cell.rate);

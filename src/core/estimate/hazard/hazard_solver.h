@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "core/base/parallel.h"
 #include "core/base/span.h"
 #include "core/estimate/hazard/strategy.h"
 
@@ -31,7 +32,8 @@ struct TypePath {
 //
 // Throws Unsolved.
 TypePath solve_game(const Strategy& strategy, Span<double> sorted,
-                    std::optional<double> lower, double tolerance);
+                    std::optional<double> lower, double tolerance,
+                    const Workers& workers);
 
 }  // namespace iqauction
 
