@@ -81,6 +81,7 @@ step_replicates <- function(fit, centre, plan, place) {
   own <- split_groups(seq_along(bids), sample)
   counted <- counted_auctions(sample, plan, own)
   groups <- lapply(seq_along(own), function(g) {
+    poll()
     rows <- own[[g]][order(bids[own[[g]]])]
     poll()
     c(counted[[g]], list(

@@ -61,6 +61,7 @@ hazard_errors <- function(probe, probs, sampling, joint) {
 # added then dies away as `height` grows.
 hazard_influence <- function(path, n) {
   width <- c(0, diff(log(path$rank[-1])))
+  poll()
   decay <- c(0, cumsum(path$rate * width))
   point_at <- function(level) {
     poll()
@@ -71,6 +72,7 @@ hazard_influence <- function(path, n) {
     point$ratio[cell$first] <- 0
     point
   }
+  poll()
   runs <- lapply(in_runs(seq_len(n) / n, 1e5), point_at)
   knots <- lapply(c(ratio = "ratio", height = "height"), function(name) {
     unlist(lapply(runs, `[[`, name))
@@ -79,7 +81,9 @@ hazard_influence <- function(path, n) {
     point <- point_at(level)
     before <- seq_len(max(ceiling((level - rank_fuzz) * n) - 1, 0))
     gain <- knots$ratio[before] * exp(knots$height[before] - point$height)
+    poll()
     effect <- -diff(c(gain, point$ratio)) / before
+    poll()
     error <- c(rev(cumsum(rev(effect))), numeric(n - length(before)))
     error - mean(error)
   }
