@@ -6,6 +6,7 @@
 hazard_curve <- function(sorted, path, auction, fit) {
   value <- if (markup_sign(auction) > 0) path$value else cpp_mirror(path$value)
   path$value <- NULL
+  poll()
   kept <- cpp_kept_bids(sorted, fit$trim)
   own <- function(x) some_rows(x, kept[1]:kept[2])
   bids <- own(sorted)
@@ -15,9 +16,12 @@ hazard_curve <- function(sorted, path, auction, fit) {
     sketch = cpp_sketch(sorted, kept[1], kept[2]), cost = fit[["cost"]]
   )
   steps$value <- cost_types(steps$cost, steps$value)
+  poll()
   levels <- cpp_even_levels(steps$n)
+  poll()
   share <- some_rows(levels, kept[1]:(kept[2] + 1))
   curve <- step_curve(steps, auction, fit$support, "hazard_curve", share)
+  poll()
   path$rank <- path$rank %||% levels
   curve$path <- path
   curve

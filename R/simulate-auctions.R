@@ -156,7 +156,11 @@ draw_values <- function(n_auctions, bidders, quantile, call) {
   sizes <- rep_len(as.integer(bidders), n_auctions)
   rank <- stats::runif(sum(sizes))
   value <- call_quantile(quantile, rank, call)
-  check_quantile_rises(value, rank, typical, call)
+  poll()
+  # One sort of them all could not be interrupted.
+  for (run in in_runs(seq_along(rank), 1e6)) {
+    check_quantile_rises(value[run], rank[run], typical, call)
+  }
   list(
     auction = rep.int(seq_len(n_auctions), sizes),
     bidders = rep.int(sizes, sizes), rank = rank, value = value

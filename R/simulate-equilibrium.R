@@ -44,6 +44,7 @@ sale_bids <- function(ranks, rivals, value_at, typical, call) {
   check_tail_error(error, curve(judged), typical, call)
 
   bids <- curve(pmin(pmax(ranks, first), last))
+  poll()
   below <- which(ranks < first)
   if (length(below) > 0) {
     bids[below] <- tail_bids(tail, value_at, ranks[below])

@@ -49,9 +49,7 @@ check_quantile_rises <- function(values, probs, typical, call) {
   values <- values[sorted]
   poll()
   slack <- 1e-9 * (abs(values[-1]) + typical)
-  poll()
   falls <- which(diff(values) < -slack)
-  poll()
   if (length(falls) > 0) {
     pair <- falls[1] + 0:1
     points <- paste(values[pair], "at probability", probs[sorted[pair]])

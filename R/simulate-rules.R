@@ -15,13 +15,16 @@ ruled_bids <- function(ranks, value, bidders, quantile, rules, call) {
   }
   poll()
   bid <- numeric(length(ranks))
-  for (rows in split(seq_along(ranks), bidders)) {
+  counts <- data.frame(bidders = unique(bidders))
+  groups <- list(group = match(bidders, counts$bidders), keys = counts)
+  for (rows in split_groups(seq_along(ranks), groups)) {
     poll()
     rivals <- (bidders[rows[1]] - 1) / (1 - rules$crra)
     bids_at <- function(ranks) {
       equilibrium_bids(ranks, rivals, faced, rules$type, call)
     }
     bid[rows] <- bids_at(ranks[rows])
+    poll()
     rows <- if (length(reserve) > 1) rows[sign * (value - reserve)[rows] >= 0]
     if (length(rows) > 0) {
       # A stricter reserve adds a part of what it adds to its weakest bidder.

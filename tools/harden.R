@@ -6,7 +6,7 @@
 #   threads    the threaded paths under ThreadSanitizer
 #   torture    every binding under gctorture()
 #   serial     a build without threads gives the same numbers
-#   interrupt  every long loop stops within a second
+#   interrupt  every long loop stops within a second, on an idle machine
 #   coverage   at least 95% of the lines of R, and of C++, are tested
 
 source("tools/setup.R")

@@ -4,6 +4,7 @@ library(iqauction)
 options(cli.progress_show_after = Inf)
 set.seed(1)
 huge <- runif(5e7)
+larger <- huge[1:2e7]
 large <- huge[1:5e6]
 sales <- simulate_auctions(1e5, 3)
 sales$x <- runif(1e5)[sales$auction]
@@ -29,7 +30,7 @@ tasks <- alist(
                    ~auction),
   local = fitted(local),
   asymmetric = fpa_asymmetric(pairs, group = 1:2, affiliated = TRUE),
-  closed_form = third_price(huge[1:2e7], bidders = 5, cara = 1),
+  closed_form = third_price(larger, bidders = 5, cara = 1),
   solver = hazard_game(large, function(type, ratio) type + log1p(ratio)),
   standard_errors = value_quantile(game, 1:99 / 100, level = 0.9),
   bootstrap = value_quantile(plain, level = 0.9, interval = "subsample"),
