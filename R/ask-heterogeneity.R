@@ -3,8 +3,8 @@
 #' Describes the unobserved factor of a fit from [fpa_ml()].
 #'
 #' @param fit A fit from [fpa_ml()] that allows for heterogeneity.
-#' @param interval `"auto"` or `"asymptotic"` for intervals from the curvature
-#'   of the likelihood, or `"bootstrap"` to refit on resampled auctions.
+#' @param interval `"auto"` or `"asymptotic"` for the likelihood's sandwich
+#'   intervals, or `"bootstrap"` to refit on resampled auctions.
 #' @inheritParams value_quantile
 #' @return A data frame with any `by` columns, `term` and `estimate`; and with
 #'   `level`, `std.error`, `conf.low` and `conf.high`. The terms are:
@@ -14,8 +14,8 @@
 #'   not count.
 #' * `"sd"`: the standard deviation of the factor, or of its log.
 #' * `"spread"`: the standard deviation across auctions of the log of how
-#'   spread out the private parts are. It is 0, with no interval, if the fit
-#'   found no need for that second factor.
+#'   spread out the private parts are, given any covariates of `spread`. It is
+#'   0, with no interval, if the fit found no need for that second factor.
 #' @seealso `plot(fit, "heterogeneity")` draws the factor's distribution, and
 #'   [augment()][augment.auction_fit] gives each auction's expected factor.
 #' @examples
@@ -84,7 +84,7 @@ factor_term_errors <- function(fit, set) {
   weight <- prop.table(vapply(curves, count_kept, numeric(1)))
   found <- lapply(cli::cli_progress_along(set, "Standard errors"), function(g) {
     curve <- curves[[g]]
-    model_errors(curve, TRUE, variance_shares, factor_errors(fit, curve))
+    model_errors(curve, TRUE, variance_shares, factor_errors(fit, curve$model))
   })
   mean <- vapply(found, `[[`, numeric(4), "estimate") %*% weight
   unit <- curves[[1]]$model$unit

@@ -20,6 +20,7 @@ ask <- function(fit, name, points, smoothing, newdata, call, request = NULL) {
   }
   rows <- sum(pmax(lengths(lapply(targets, `[[`, "rows")), 1))
   check_answers(length(points), rows, request, call)
+  targets <- spread_targets(targets, new_spread(fit, newdata, call), call)
   stated <- if (name == "bid") stated_reserves(fit, newdata, call)
   if (!is.null(stated)) {
     targets <- reserved_targets(targets, stated, call)
@@ -80,7 +81,9 @@ note_unanswered <- function(estimate, fit, targets) {
 # Values that span all but the outermost percent or two of every group.
 value_grid <- function(fit, newdata, call, size = 51) {
   probs <- c(0.01, 0.99)
-  targets <- suppressMessages(fit_targets(fit, newdata, call))
+  targets <- suppressMessages(spread_targets(
+    fit_targets(fit, newdata, call), new_spread(fit, newdata, call), call
+  ))
   limits <- lapply(targets, function(target) {
     kept <- ends(target$curve$rank)
     answer_target(target, questions$quantile, kept[1] + probs * diff(kept))

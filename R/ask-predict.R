@@ -117,8 +117,10 @@ new_posterior <- function(fit, new, newdata, call) {
   seats <- firm_seats(input, firm, label, call, "newdata")
   label[repeated_rows(seats, new$bid, fit$type, NULL)] <- NA
   label <- ifelse(is.na(label), -seq_along(label), label)
-  bids <- apply_shift(new$bid, -new$shift, sample$logged)
-  own <- bid_posterior(fit, bids, new$group, label)
+  own <- bid_posterior(fit, list(
+    bid = apply_shift(new$bid, -new$shift, sample$logged), group = new$group,
+    auction = label, x = new_spread(fit, newdata, call)
+  ))
   own$value <- apply_shift(own$value, new$shift, sample$logged)
   own
 }

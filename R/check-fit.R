@@ -1,7 +1,7 @@
 # Whether a fit can be opened, and whether a use of it is valid.
 
 # The layout of a saved fit. Raise it, and migrate, when that layout changes.
-format_version <- 2L
+format_version <- 3L
 
 # Refuses `what` unless the fit is of symmetric, independent bidders in
 # first-price auctions. For any other, `obstacle` says what it is not a fit of.
@@ -60,4 +60,9 @@ check_fit <- function(fit, arg = caller_arg(fit), call = caller_env()) {
 
 fitter_name <- function(fit) {
   setdiff(class(fit), "pooled_fit")[1]
+}
+
+# Advice should name only the arguments that a fit's own fitter has.
+takes_argument <- function(fit, name) {
+  name %in% names(formals(fitter_name(fit)))
 }

@@ -19,30 +19,45 @@ count_lots <- function(curve) {
   (curve$size %||% curve$n) / (1 - auction$screened^auction$power)
 }
 
-# The share of weakest types who are the best in just `count` of the auctions.
-weak_share <- function(curve, count = least_winners) {
-  if (!sees_winners(curve)) {
-    return(0)
+# The share of the weakest types, or else of the strongest, among whom just
+# `count` of the winning bids or closing prices of all the `curves` are expected.
+end_share <- function(curves, count, weakest) {
+  lots <- vapply(curves, count_lots, 1)
+  # The record is of a type whose rank has a Beta distribution.
+  shapes <- vapply(curves, function(curve) {
+    priced <- isTRUE(curve$model$truthful)
+    shape <- c(curve$auction$power - priced, 1 + priced)
+    if (weakest) shape else rev(shape)
+  }, numeric(2))
+  each <- stats::qbeta(min(count / sum(lots), 1), shapes[1, ], shapes[2, ])
+  if (min(each) == max(each)) {
+    return(each[1])
   }
-  share <- min(count / count_lots(curve), 1)
-  if (isTRUE(curve$model$truthful)) {
-    return(stats::qbeta(share, curve$auction$bidders - 1, 2))
+  excess <- function(share) {
+    sum(lots * stats::pbeta(share, shapes[1, ], shapes[2, ])) - count
   }
-  share^(1 / curve$auction$power)
+  stats::uniroot(excess, range(each), tol = 1e-10, extendInt = "upX")$root
+}
+
+# The share of weakest types who are the best in just `count` of the auctions of
+# `curve`, or of all the curves in its `pool`.
+weak_share <- function(curve, count = least_winners, pool = list(curve)) {
+  if (sees_winners(curve)) end_share(pool, count, TRUE) else 0
 }
 
 # The share of strongest types who set just `count` closing prices.
-strong_share <- function(curve, count = least_winners) {
-  if (!isTRUE(curve$model$truthful)) {
-    return(0)
-  }
-  stats::qbeta(min(count / count_lots(curve), 1), 2, curve$auction$bidders - 1)
+strong_share <- function(curve, count = least_winners, pool = list(curve)) {
+  if (isTRUE(curve$model$truthful)) end_share(pool, count, FALSE) else 0
 }
 
-# Either `share` for a target. A pool reaches as far as the best of its groups.
+# Either `share` for a target. A pooled likelihood has the auctions of all its
+# groups behind it. Any other pool reaches as far as the best of them.
 target_weak_share <- function(fit, target, count = least_winners,
                               share = weak_share) {
   pool <- Find(function(pool) target$group %in% pool, fit$pools)
+  if (is_likelihood(fit) && !is.null(pool)) {
+    return(share(target$curve, count, fit$curves[pool]))
+  }
   curves <- c(list(target$curve), fit$curves[pool])
   min(vapply(curves, share, numeric(1), count))
 }
@@ -54,8 +69,8 @@ with_reach <- function(fit, target, name, points) {
   if (!sees_winners(curve)) {
     return(target)
   }
-  # A pooled bid function still reads the bids of its own group.
-  own <- name %in% c("bid", "markup")
+  # A pooled bid function of steps still reads its own group's bids.
+  own <- name %in% c("bid", "markup") && !is_likelihood(fit)
   target$weak <- if (own) weak_share(curve) else target_weak_share(fit, target)
   level <- homogenized_points(target, questions[[name]], points)
   if (questions[[name]]$input != "level") {

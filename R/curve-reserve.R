@@ -21,24 +21,18 @@ under_reserve <- function(auction, path, reserve) {
 }
 
 # The types on a `path` with no reserve who meet that of `auction`, and their
-# bids. A type takes on a part of the gap between the reserve and what the
-# weakest of them would have bid.
+# bids. Those do not depend on the weaker types, of which nothing may be known.
 reserved_path <- function(path, auction) {
   if (auction$screened == 0) {
     return(path)
   }
+  face <- if (auction$anchor == 0) identity else rev
   level <- abs(auction$anchor - auction$screened)
-  distance <- abs(path$level - auction$anchor)
-  gap <- auction$reserve - interpolate(path$level, path$bid, level)
-  kept <- distance > auction$screened + 1e-9
-  pull <- (auction$screened / distance[kept])^auction$rivals
-  bid <- path$bid[kept] + gap * pull
-  join <- if (auction$anchor == 0) c else function(edge, rest) c(rest, edge)
-  value <- interpolate(path$level, path$value, level)
-  list(
-    level = join(level, path$level[kept]),
-    value = join(value, path$value[kept]), bid = sort(join(value, bid))
-  )
+  kept <- face(which(abs(path$level - auction$anchor) > auction$screened + 1e-9))
+  value <- c(interpolate(path$level, path$value, level), path$value[kept])
+  level <- c(level, path$level[kept])
+  markup <- cpp_ml_markups(abs(level - auction$anchor), value, auction$rivals)
+  list(level = face(level), value = face(value), bid = sort(value - markup))
 }
 
 # Whether reserves, `faced` as in a sale, are below `least` beyond rounding.
@@ -71,8 +65,7 @@ reserved_targets <- function(targets, stated, call) {
   check_limit(rows, 1e5, "bid functions to compute", call)
   unlist(recursive = FALSE, lapply(targets, function(target) {
     lapply(seq_along(target$rows), function(i) {
-      parts <- intersect(c("rows", "shift", "covariates"), names(target))
-      target[parts] <- lapply(target[parts], take_rows, i)
+      target <- target_rows(target, i)
       auction <- target$curve$auction
       reserve <- apply_shift(stated[target$rows], -target$shift, target$logged)
       faced <- markup_sign(auction) * reserve

@@ -57,6 +57,12 @@ group_targets <- function(fit, newdata, call) {
   })
 }
 
+# `target` for the rows of `newdata` in the places `which` among its own.
+target_rows <- function(target, which) {
+  parts <- intersect(c("rows", "shift", "covariates"), names(target))
+  with_fields(target, lapply(target[parts], take_rows, which))
+}
+
 # One target for each distribution of values. Groups that share theirs are all
 # represented by the one that knows it best.
 distinct_targets <- function(fit, targets) {

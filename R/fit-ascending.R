@@ -37,8 +37,11 @@
 #' and `NA` for a price at the reserve. [augment()][augment.auction_fit] adds
 #' `.winner_value`, the winner's expected value. No price shows the winner's
 #' value, so that column and the bidders' surplus rest on how the curve is
-#' carried beyond the strongest prices. In a tail where fewer than 10 prices
-#' lie, estimates get a message and no interval.
+#' carried beyond the strongest prices. The surplus is `NA` if most of it would
+#' come from there, and no reserve beyond the best price is tried. In a tail
+#' where fewer than 10 prices lie, estimates get a message and no interval; a
+#' pooled fit counts the prices of all its auctions. A warning says if the model
+#' does not reproduce the mean price.
 #'
 #' The outcomes of [counterfactual()] and [optimal_reserve()] are those of an
 #' ascending auction, and by revenue equivalence of a first-price one too.
@@ -86,6 +89,5 @@ ascending <- function(x, data = NULL, auction = NULL, bidders = NULL,
   fit$observed <- "winning"
   fit$setting <- paste("ascending", setting_word(fit))
   fit <- finish_fit(fit, call, function(fit) with_likelihood(fit, call))
-  announce_likelihood(fit)
-  fit
+  finish_likelihood(fit)
 }

@@ -24,7 +24,6 @@ with_warnings <- function(fit) {
 winning_doubt <- function(fit) {
   lead <- nearly_every(auction_sizes(fit)$bids == 1)
   if (!is.null(lead)) {
-    takes <- "observed" %in% names(formals(fitter_name(fit)))
     c(
       paste(
         lead, "one bid but more bidders. The bids are read as those of",
@@ -32,7 +31,7 @@ winning_doubt <- function(fit) {
       ),
       i = paste0(
         "For winning bids, use `observed = \"winning\"`",
-        if (!takes) " in `fpa_iq()`", "."
+        if (!takes_argument(fit, "observed")) " in `fpa_iq()`", "."
       )
     )
   }

@@ -71,20 +71,17 @@ likelihood_mix <- function(fit, g) {
 
 # factor_models() for the groups of bids `set`, of which those in one mix are
 # fitted as one.
-mix_models <- function(fit, set, amounts, auctions, rules) {
+mix_models <- function(fit, set, bids, rows, rules, robust) {
   kind <- kind_numbers(fit)[set]
   market <- sample_markets(fit$sample)[set]
   market <- match(market, unique(market))
   groups <- lapply(unname(split(seq_along(set), market)), function(own) {
-    bids <- rival_group(
-      fit, unlist(amounts[own]), unlist(auctions[own]), rules[[own[1]]]
-    )
-    c(bids, list(
+    c(rival_group(fit, bids, unlist(rows[own]), rules[[own[1]]]), list(
       mix = likelihood_mix(fit, set[own[1]]),
-      kind = rep(kind[own], lengths(amounts[own]))
+      kind = rep(kind[own], lengths(rows[own]))
     ))
   })
-  found <- factor_models(fit, groups)
+  found <- factor_models(fit, groups, robust)
   found$models <- Map(function(market, kind, auction) {
     model <- c(found$models[[market]], groups[[market]]["mix"], kind = kind)
     model$converged <- model$converged &&

@@ -11,7 +11,7 @@ with_lot_likelihood <- function(fit, call) {
     check_limit(columns, most_slopes, "columns in the model", call)
     fit$sample$homogenization$centre <- scale_centres(sample)
   }
-  found <- lot_models(fit, untied_lots(fit))
+  found <- lot_models(fit, untied_lots(fit), robust = TRUE)
   fit$sample$homogenization <- with_slopes(fit$sample, found$slopes)
   fit$iterations <- found$iterations
   fit$curves <- lot_curves(fit, with_lot_reserves(found$models, fit))
@@ -49,11 +49,13 @@ with_slopes <- function(sample, slopes) {
 }
 
 # A model for each group, and for each regression the change in its `slopes`.
-lot_models <- function(fit, lots) {
+# For `robust`, see likelihood_fits().
+lot_models <- function(fit, lots, robust = FALSE) {
   sets <- likelihood_sets(fit)
   found <- lapply(cli::cli_progress_along(sets, "Fitting groups"), function(s) {
     own <- which(lots$group %in% sets[[s]])
-    set_models(fit, if (length(sets) > 1) some_lots(lots, own) else lots, s)
+    own <- if (length(sets) > 1) some_lots(lots, own) else lots
+    set_models(fit, own, s, robust)
   })
   models <- unlist(lapply(found, `[[`, "models"), recursive = FALSE)
   list(
@@ -63,14 +65,14 @@ lot_models <- function(fit, lots) {
   )
 }
 
-set_models <- function(fit, lots, number) {
+set_models <- function(fit, lots, number, robust) {
   set <- likelihood_sets(fit)[[number]]
   record <- fit$sample$homogenization
   scale <- lot_scale(fit, lots)
   design <- standard_design(lots$design, record$regressions[[number]])
   core <- c(core_lots(fit, lots, set, scale), design)
   found <- cpp_ml_lots(
-    core, fit$one_distribution, thread_count(NULL), search_ticker()
+    core, fit$one_distribution, robust, thread_count(NULL), search_ticker()
   )
   shared <- seq_len(found$shared)
   # The columns of `slopes` are their change, and then its errors.
@@ -85,7 +87,8 @@ set_models <- function(fit, lots, number) {
     }
     c(model, scale, list(
       bids = 0, rough = list(par = rough), set = number, shared = found$shared,
-      converged = found$converged, truthful = fit$sample$record == "price"
+      converged = found$converged, truthful = fit$sample$record == "price",
+      unseen = unseen_share(sum(core$bidders * core$auctions))
     ))
   }, found$groups, found$rough, set)
   list(
@@ -162,26 +165,41 @@ standard_design <- function(design, regression) {
   )
 }
 
-# Adds to each model its number of `auctions`; the laxest homogenized `reserve`
-# in its set; and if they differ, those that its bids were made under, as
-# `reserves`.
+# Adds to each model its number of `auctions`; the `laxest` homogenized reserve
+# in its set, and the laxest `reserve` that the data can speak to; and if they
+# differ, those that its bids were made under, as `reserves`.
 with_lot_reserves <- function(models, fit) {
   if (is.null(fit$sample$reserve)) {
     return(models)
   }
   own <- group_reserves(fit$sample)
   for (set in likelihood_sets(fit)) {
-    span <- range(unlist(lapply(own[set], `[[`, "homogenized")))
+    each <- lapply(own[set], `[[`, "homogenized")
+    all <- sort(unlist(each), decreasing = fit$type != "sale")
+    g <- set[which.max(lengths(each))]
+    auction <- fitted_auction(fit, fit$sample$keys$bidders[g])
+    known <- known_reserve(all, models[[g]], auction)
     models[set] <- Map(function(model, lots) {
       model$auctions <- length(lots$size)
-      model$reserve <- span[if (fit$type == "sale") 1 else 2]
-      if (diff(span) > 1e-12 * max(abs(span))) {
+      model$laxest <- all[1]
+      model$reserve <- known
+      if (abs(diff(ends(all))) > 1e-12 * max(abs(all))) {
         model$reserves <- coarse_amounts(lots$homogenized, lots$size, 20)
       }
       model
     }, models[set], own[set])
   }
   models
+}
+
+# The first of the `reserves`, which run from the laxest, that the data can speak
+# to. One that fewer than 20 auctions had, or a tenth of them, counts only if it
+# lets in few types that those auctions do not.
+known_reserve <- function(reserves, model, auction) {
+  reserves <- utils::head(reserves, min(ceiling(length(reserves) / 10), 20))
+  path <- model_paths(model, auction)[[1]]
+  out <- shares_out(list(path = path, auction = auction), reserves)
+  reserves[out >= last(out) - 0.05][1]
 }
 
 lot_curves <- function(fit, models) {

@@ -1,33 +1,35 @@
 # From groups of bids to the core's likelihoods, and back to curves.
 
 # The `curves` of all groups. With heterogeneity, `factors` has a list for each
-# set of groups, with the `errors` of the factor and how the search went.
-likelihood_fits <- function(fit, bids) {
+# set of groups, with the `errors` of the factor and how the search went. Errors
+# are `robust` if they allow for a model that is only roughly right. A replicate
+# has no use for them.
+likelihood_fits <- function(fit, bids, robust = FALSE) {
   sizes <- tabulate(row_groups(bids), nrow(bids$keys))
   if (length(fit$copies) > 0) {
     bids$group <- replace(row_groups(bids), bids$rows %in% fit$copies, NA)
   }
-  amounts <- split_groups(bids$bid, bids)
-  auctions <- if (fits_auctions(fit)) split_groups(bids$auction, bids)
+  rows <- split_groups(seq_along(bids$bid), bids)
+  bids$x <- take_rows(fit$spread$x, bids$rows)
   rules <- group_auctions(fit, bids)
-  curves <- vector("list", length(amounts))
+  curves <- vector("list", length(rows))
   factors <- NULL
   sets <- likelihood_sets(fit)
   cli::cli_progress_bar("Fitting groups", total = length(sets))
   for (number in seq_along(sets)) {
     set <- sets[[number]]
     # A resample can leave a thin group with nothing to fit.
-    set <- set[vapply(amounts[set], function(x) {
+    set <- set[vapply(rows[set], function(own) {
+      x <- bids$bid[own]
       if (has_mixes(fit)) length(x) > 0 else any(x != x[1])
     }, NA)]
     found <- if (has_mixes(fit)) {
-      mix_models(fit, set, amounts[set], auctions[set], rules[set])
+      mix_models(fit, set, bids, rows[set], rules[set], robust)
     } else if (fit$heterogeneous) {
-      factor_models(fit, Map(
-        rival_group, list(fit), amounts[set], auctions[set], rules[set]
-      ))
+      groups <- Map(rival_group, list(fit), list(bids), rows[set], rules[set])
+      factor_models(fit, groups, robust)
     } else {
-      independent_models(fit, amounts[set], rules[set])
+      independent_models(fit, bids, rows[set], rules[set], robust)
     }
     curves[set] <- Map(function(model, auction, n) {
       model$set <- number
@@ -40,31 +42,40 @@ likelihood_fits <- function(fit, bids) {
   list(curves = curves, factors = factors)
 }
 
-independent_models <- function(fit, amounts, rules) {
-  sorted <- lapply(amounts, function(x) {
-    cpp_sort(type_sign(fit$type) * x, thread_count(NULL))
-  })
+independent_models <- function(fit, bids, rows, rules, robust) {
+  faced <- type_sign(fit$type) * bids$bid
+  rows <- lapply(rows, function(own) own[order(faced[own])])
+  sorted <- lapply(rows, function(own) faced[own])
   largest <- sorted[[which.max(lengths(sorted))]]
   origin <- largest[ceiling(length(largest) / 2)]
   unit <- mean(abs(largest - origin))
   # Errors in the slopes blur the ends of the bids, over about this share.
   ranks <- unlist(lapply(fit$sample$homogenization$regressions, `[[`, "rank"))
   blur <- 0.4 * sqrt(sum(ranks) / length(used_rows(fit$sample)))
-  groups <- Map(function(sorted, auction) {
+  groups <- Map(function(sorted, auction, own) {
     list(
       sorted = (sorted - origin) / unit, rivals = auction$rivals,
-      power = auction$power, margin = blur * length(sorted)
+      power = auction$power, margin = blur * length(sorted),
+      auction = as.integer(if (robust) bids$auction[own])
     )
-  }, sorted, rules)
+  }, sorted, rules, rows)
   fits <- cpp_ml_independent(
     groups, fit$one_distribution, thread_count(NULL), search_ticker()
   )
-  list(models = lapply(fits, function(own) {
+  types <- lengths(sorted) * vapply(rules, `[[`, 1, "power")
+  types <- if (fit$one_distribution) sum(types) else types
+  list(models = Map(function(own, types) {
     c(own$typical, own[c("rough", "bids", "dispersion", "converged")], list(
       origin = origin, unit = unit, bend = 0, average = own[c("value", "bid")],
-      shared = if (fit$one_distribution) length(own$typical$par) else 0
+      shared = if (fit$one_distribution) length(own$typical$par) else 0,
+      unseen = unseen_share(types)
     ))
-  }))
+  }, fits, types))
+}
+
+# The share of types that is too strong to be expected among so many.
+unseen_share <- function(types) {
+  min(1 / types, 0.01)
 }
 
 # Whether the likelihood is that of whole auctions, and not of single bids.
@@ -73,29 +84,36 @@ fits_auctions <- function(fit) {
 }
 
 # `groups` are from rival_group().
-factor_models <- function(fit, groups) {
-  found <- cpp_ml_factor(
-    groups, fit$sample$logged * type_sign(fit$type),
-    fit$one_distribution && !has_mixes(fit), fit$heterogeneous,
-    thread_count(NULL), search_ticker()
+factor_models <- function(fit, groups, robust) {
+  options <- list(
+    bend = fit$sample$logged * type_sign(fit$type),
+    pooled = fit$one_distribution && !has_mixes(fit),
+    varies = fit$heterogeneous, robust = robust,
+    slopes = as.double(fit$spread$guess)
   )
+  found <- cpp_ml_factor(groups, options, thread_count(NULL), search_ticker())
   factor <- found$factor
-  models <- lapply(found$groups, c, factor[c("origin", "unit", "bend")], list(
-    bids = 0, factor = factor, shared = ncol(found$errors),
-    converged = found$converged,
-    total = sum(lengths(lapply(groups, `[[`, "bid")))
-  ))
-  models <- Map(function(model, par) {
-    c(model, list(rough = list(par = par)))
-  }, models, found$rough)
+  seen <- lapply(seq_along(found$seen), function(g) {
+    c(found$seen[[g]], list(errors = found$level_root[g, ]))
+  })
+  factor$overall <- if (has_mixes(fit)) seen[[length(seen)]]
+  models <- Map(function(estimate, rough, seen) {
+    c(estimate, factor[c("origin", "unit", "bend")], list(
+      bids = 0, factor = c(factor, list(seen = seen)), rough = list(par = rough),
+      shared = ncol(found$errors$prob), converged = found$converged
+    ))
+  }, found$groups, found$rough, seen[seq_along(groups)])
   kept <- c("errors", "log_likelihood", "iterations")
   list(models = models, factor = found[kept])
 }
 
-# A group of bids as the core takes it.
-rival_group <- function(fit, bids, auction, rules) {
+# The `rows` of `bids` as the core takes a group. `bids` has the homogenized
+# `bid` and the `auction` of each, and any covariates `x` of the spread.
+rival_group <- function(fit, bids, rows, rules) {
+  bid <- bids$bid[rows]
   list(
-    bid = type_sign(fit$type) * if (fit$sample$logged) log(bids) else bids,
-    auction = as.integer(auction), rivals = rules$rivals
+    bid = type_sign(fit$type) * if (fit$sample$logged) log(bid) else bid,
+    auction = as.integer(bids$auction[rows]), bidders = rules$bidders,
+    rivals = rules$rivals, covariates = as.double(take_rows(bids[["x"]], rows))
   )
 }

@@ -2,19 +2,21 @@
 
 announce_likelihood <- function(fit) {
   notes <- c(
-    blind_note(fit), copies_note(fit), gross_note(fit), outside_note(fit)
+    blind_note(fit), copies_note(fit), gross_note(fit), outside_note(fit),
+    lax_note(fit)
   )
-  if (length(notes) > 0) {
-    inform(notes)
-  }
+  inform(notes)
   if (!fit$converged) {
     cli::cli_warn(
       literal(search_note(fit)),
       class = "iqauction_warning_convergence"
     )
   }
-  for (note in coarse_note(fit)) {
+  for (note in c(coarse_note(fit), errors_note(fit))) {
     cli::cli_warn(note, class = "iqauction_warning_model")
+  }
+  for (note in fit$misfit) {
+    cli::cli_warn(literal(note), class = "iqauction_warning_misfit")
   }
 }
 
@@ -28,8 +30,9 @@ own_notes.fpa_ml <- function(fit) { # nolint: object_name_linter.
         ". This assumes that participation is exogenous."
       )
     },
-    blind_note(fit), factor_note(fit), coarse_note(fit), copies_note(fit),
-    gross_note(fit), outside_note(fit), tail_note(fit), scatter_note(fit),
+    fit$misfit, errors_note(fit), blind_note(fit), factor_note(fit),
+    spread_note(fit), coarse_note(fit), copies_note(fit), gross_note(fit),
+    outside_note(fit), lax_note(fit), tail_note(fit), scatter_note(fit),
     rounding_note(fit), search_note(fit)
   )
 }
@@ -67,6 +70,49 @@ factor_note <- function(fit) {
     if (any(terms[3, ] > 0)) ", and auctions differ in spread too",
     ". Quantiles are for an auction at the centre; see `heterogeneity()`."
   )
+}
+
+# The slopes of the log spread, in the covariates' own units.
+spread_note <- function(fit) {
+  spread <- fit$spread
+  if (is.null(spread)) {
+    return(NULL)
+  }
+  slopes <- vapply(likelihood_sets(fit), function(set) {
+    fit$curves[[set[1]]]$model$factor$spread$slopes / spread$sd
+  }, spread$sd)
+  slopes <- apply(rbind(slopes), 1, function(x) {
+    paste(unique(as.character(signif(range(x), 2))), collapse = " to ")
+  })
+  paste0(
+    "The log of the spread of private ", value_word(fit), "s changes by ",
+    some_of(paste0(slopes, " per unit of `", spread$columns, "`")),
+    ". Answers for `newdata` use each auction's own spread."
+  )
+}
+
+errors_note <- function(fit) {
+  if (gross_share(fit) > 0.05 && length(fit$gross) >= 10) {
+    paste0(
+      "The fit takes ", rough_percent(gross_share(fit)), " of the ",
+      bid_word(fit), "s for gross errors, so the model does not describe these ",
+      "auctions. Look for a missing covariate, or for amounts in other units."
+    )
+  }
+}
+
+lax_note <- function(fit) {
+  cut <- vapply(fit$curves, function(curve) {
+    isTRUE(curve$model$laxest != curve$model$reserve)
+  }, NA)
+  if (any(cut)) {
+    paste0(
+      "Too few auctions had a reserve laxer than ", laxest_reserves(fit),
+      if (has_covariates(fit)) " after homogenization", " to show the ",
+      "bidders that it lets in. Nothing is reported for such bidders, and ",
+      "counterfactuals give those auctions that reserve."
+    )
+  }
 }
 
 # The lattice has a limited number of cells, and rounding can hide the winning
@@ -131,9 +177,9 @@ gross_note <- function(fit) {
     count_of(length(rows), "bid"),
     if (one) " looks like a gross error" else " look like gross errors",
     if (length(rows) > 5) ", the worst", " in ", name_rows(fit$sample, worst),
-    whole_auctions(fit$sample, rows),
-    ". The curves do not rest on ", if (one) "it" else "them",
-    ", but means of the bids and ", value_word(fit), "s do.",
+    whole_auctions(fit$sample, rows), ". ",
+    if (is.null(fit$omitted)) "The curves" else "The curves and all means",
+    " leave ", if (one) "it" else "them", " out.",
     if (fit$heterogeneous) " `augment()` gives each bid's chance in `.gross`."
   )
 }
@@ -143,13 +189,26 @@ whole_auctions <- function(sample, rows) {
   if (!is.null(label)) {
     flagged <- tabulate(label[rows], max(label, na.rm = TRUE))
     size <- tabulate(label[used_rows(sample)], length(flagged))
-    count <- sum(flagged == size & size > 1)
-    if (count > 0) {
+    whole <- which(flagged == size & size > 1)
+    if (length(whole) > 0) {
       paste0(
-        ". They include all bids of ", count_of(count, "auction"),
-        ", whose size may need a covariate"
+        ". They include all bids of ", count_of(length(whole), "auction"), " (",
+        name_auctions(sample, sort(match(whole, label))), "), whose covariates ",
+        "may be wrong or incomplete"
       )
     }
+  }
+}
+
+# The auctions whose first bids are in `rows`, by their names if they have any.
+name_auctions <- function(sample, rows) {
+  column <- sample$specs$auction
+  if (is.symbol(column) && as.character(column) %in% names(sample$data)) {
+    ids <- sample$data[[as.character(column)]][rows]
+    ids <- format(ids, trim = TRUE, justify = "none", scientific = FALSE)
+    paste0("`", column, "` ", some_of(ids, 5))
+  } else {
+    paste("from", name_rows(sample, utils::head(rows, 5)))
   }
 }
 
@@ -193,7 +252,7 @@ search_note <- function(fit) {
     failed <- per_group(fit, function(curve) curve$model$converged) == 0
     return(paste0(
       "The likelihood did not converge",
-      if (!all(failed)) paste(" with", name_groups(fit, failed)),
+      if (any(failed) && !all(failed)) paste(" with", name_groups(fit, failed)),
       ". Look for gross errors, heavy ties and missing covariates."
     ))
   }

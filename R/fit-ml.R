@@ -16,15 +16,36 @@
 #' far as the data allow, so thin counts borrow strength.
 #'
 #' A second factor makes the private parts more spread out in some auctions than
-#' in others. It is kept if it raises the likelihood and is not negligible.
-#' A small, estimated share of bids may be gross errors. So that they do not
-#' sway homogenization either, its residuals are capped at eight robust standard
-#' deviations.
+#' in others. Its distribution is a spline too, so it can be skewed, have long
+#' tails or have several humps. Without covariates, it is kept only if it raises
+#' the likelihood and is not negligible.
 #'
 #' The bids can't tell such a factor from affiliated values, which would make
 #' the markups larger; see [fpa_asymmetric()]. With heterogeneity the method
 #' needs at least 30 auctions with two bids in each `by` group, and those groups
 #' are fitted apart.
+#'
+#' @section Covariates of the spread:
+#' Bids on large jobs are often much closer together than bids on small ones, so
+#' the log of the spread is linear in the covariates of `spread`. By default
+#' those are the formula's numeric covariates that clearly move it. Such a
+#' covariate has a t statistic above 3.3 in a regression of the log standard
+#' deviation of each auction's bids, and one standard deviation of it changes
+#' the spread by more than 4%. The printout gives the estimated slopes.
+#'
+#' Every answer for `newdata` uses the spread of that auction. Beyond the range
+#' of a covariate in the data, the spread is held at that of the nearest
+#' auctions, with a message.
+#'
+#' @section Gross errors:
+#' A small share of bids may be gross errors, and so may whole auctions, as when
+#' an appraisal is wrong a thousandfold. Unusual auctions count as errors only
+#' if they are rare and lie far from all the others. The printout names both
+#' kinds, and the element `gross` has their rows. The curves, the summary and
+#' all counterfactuals leave them out. So that they do not sway homogenization
+#' either, its residuals are capped at eight robust standard deviations. If over
+#' 5% of the bids look like errors, the model does not describe the data, and a
+#' warning says so.
 #'
 #' @section Groups of bidders:
 #' With `group`, each kind of bidder has one distribution of the private part,
@@ -49,7 +70,9 @@
 #' are instead estimated with the curves, for each `by` group apart and for at
 #' most 1,000 columns; see [homogenization()]. Covariates and reserves must be
 #' the same for all bids in an auction. Nothing is claimed beyond the laxest
-#' homogenized reserve. The plots of bids are for that reserve, and so is
+#' homogenized reserve that enough auctions had. One that fewer than 20 auctions
+#' had (or a tenth of them, if that is less) counts only if it lets in few new
+#' types. The plots of bids are for the laxest reserve that counts, and so is
 #' [bid_function()] unless `newdata` has others. [fitted()][fitted.auction_fit]
 #' uses each auction's own, and [counterfactual()] tries any. A warning says if
 #' the numbers of bids do not fit the model. For an auction with no reserve,
@@ -76,21 +99,32 @@
 #' values. A gross error has no markup. [heterogeneity()] describes the factor,
 #' and [pool_bidders()] refits with one private part for all counts.
 #'
+#' Counterfactuals are means over auctions like those of the bidder count in
+#' question, as their bids show them. Each count therefore gives back its own
+#' prices, even if the largest jobs draw few bidders. Types so strong that not
+#' one is expected in the data get the last value before them.
+#'
 #' In a sale, a long upper tail of bids implies a far longer one of values, and
 #' that can decide the mean markup and the bidders' surplus. A message then says
-#' so. `support` can state a bound. It is on the whole value, factor included;
-#' counterfactuals apply it at the centre of the factor.
+#' so, and a surplus that would rest mostly on that tail is `NA`. `support` can
+#' state a bound. It is on the whole value, factor included; counterfactuals
+#' apply it at the centre of the factor.
 #'
 #' Ties between rivals are put down to rounding, and allowed for, if the same
 #' amount occurs in other auctions. Otherwise the tied bids count as one.
 #'
-#' Default intervals come from the curvature of the likelihood, and allow for
-#' the estimated slopes. They take no random numbers. `interval = "bootstrap"`
-#' refits on resampled auctions instead. The curves are smooth already, so
-#' `smooth` and `bw` have no effect.
+#' Default intervals treat auctions as the independent units, and do not take
+#' the model to be exactly right: they are sandwich intervals, from the
+#' curvature of the likelihood and each auction's score. They allow for the
+#' estimated slopes, and take no random numbers. `interval = "bootstrap"` refits
+#' on resampled auctions instead. With heterogeneity or `group`, exact copies of
+#' an auction add no precision. The curves are smooth already, so `smooth` and
+#' `bw` have no effect.
 #'
-#' The printout says whether the fit converged, names bids that look like gross
-#' errors, and says when a mean hangs on the few strongest bidders.
+#' The printout says whether the fit converged, and when a mean hangs on the few
+#' strongest bidders. Each fit is also checked against its winning bids, as in
+#' "Check of fit" in [counterfactual()]. If it fails, it warns and its printout
+#' gives both means.
 #'
 #' @inheritParams fpa_iq
 #' @param heterogeneity `TRUE`, `FALSE`, or `"auto"` to allow for unobserved
@@ -103,6 +137,10 @@
 #' @param reserve The reserve price, or price ceiling in procurement: a number,
 #'   a one-sided formula such as `~reserve`, a vector with an entry per row, or
 #'   `NULL` for none.
+#' @param spread The covariates that widen or narrow the private part: a
+#'   one-sided formula such as `~log(estimate)`, or `~1` for none. `NULL` takes
+#'   those of the formula's numeric covariates that clearly do. They must be the
+#'   same for all bids in an auction, and they need heterogeneity.
 #' @return An object of class `c("fpa_ml", "auction_fit")`, to be read like one
 #'   from [fpa_iq()]. Its element `converged` is `TRUE` if every search did.
 #' @references
@@ -129,7 +167,8 @@ fpa_ml <- function(x, data = NULL, auction = NULL, bidders = NULL,
                    subset = NULL, support = NULL,
                    observed = c("all", "winning"), crra = 0,
                    heterogeneity = "auto", ..., firm = NULL, group = NULL,
-                   preference = NULL, reserve = NULL, all_awarded = FALSE) {
+                   preference = NULL, reserve = NULL, all_awarded = FALSE,
+                   spread = NULL) {
   check_no_dots(...)
   call <- environment()
   if (!rlang::is_bool(heterogeneity) && !identical(heterogeneity, "auto")) {
@@ -156,11 +195,12 @@ fpa_ml <- function(x, data = NULL, auction = NULL, bidders = NULL,
   }
   fit$heterogeneous <- is.null(blind) && !isFALSE(heterogeneity)
   fit$blind <- if (!isFALSE(heterogeneity)) blind
+  frame <- spread_frame(fit, spread, call)
   fit <- finish_fit(with_group_keys(fit), call, function(fit) {
+    fit <- with_spread(fit, frame, is.null(spread), call)
     with_likelihood(with_kinds(fit, preference, call), call)
   })
-  announce_likelihood(fit)
-  fit
+  finish_likelihood(fit)
 }
 
 # Why the record can't show heterogeneity, or NULL if it can.
@@ -247,13 +287,16 @@ with_likelihood <- function(fit, call) {
     if (is_itemized(fit)) {
       with_lot_likelihood(fit, call)
     } else {
-      with_fields(fit, likelihood_fits(fit, bids))
+      with_fields(fit, likelihood_fits(fit, bids, robust = TRUE))
     },
     `std::domain_error` = function(error) {
       cli::cli_abort(
         c(
           "The likelihood can't be computed for these bids.",
-          i = "Look for gross errors or heavy ties, or use {.fn fpa_iq}."
+          i = paste0(
+            "Look for gross errors or heavy ties",
+            if (inherits(fit, "fpa_ml")) ", or use {.fn fpa_iq}", "."
+          )
         ),
         call = call
       )
@@ -262,7 +305,7 @@ with_likelihood <- function(fit, call) {
   bids <- own_bids(fit$sample)
   fit$converged <- all(per_group(fit, function(x) x$model$converged) == 1)
   if (fit$heterogeneous) {
-    fit$posterior <- bid_posterior(fit, bids$bid, bids$group, bids$auction)
+    fit$posterior <- bid_posterior(fit, c(bids, list(x = fit$spread$x)))
   }
   values <- fit$posterior$value %||%
     pseudo_values(fit, bids$bid, bids$group, NULL)
@@ -272,7 +315,13 @@ with_likelihood <- function(fit, call) {
     curve$clipped <- c(sum(values <= bounds[1]), sum(values >= bounds[2]))
     curve
   }, fit$curves, split_groups(values, bids))
-  fit$gross <- gross_rows(fit, bids)
+  with_verdict(fit, bids)
+}
+
+# Checks a whole fit against its winning bids, and says what can't wait.
+finish_likelihood <- function(fit) {
+  fit$misfit <- as.character(payment_misfit(fit))
+  announce_likelihood(fit)
   fit
 }
 
@@ -291,12 +340,12 @@ refit.fpa_ml <- function(fit, bids) {
 # `fit` again, with one distribution of values in each of its `pools`.
 pool_likelihood <- function(fit, call) {
   fit$one_distribution <- TRUE
+  fit$format_version <- format_version
   fit <- with_likelihood(fit, call)
   fit$leaders <- largest_of_pools(fit)
   # Its own methods come first, since it is no average of the counts' curves.
   class(fit) <- c(fitter_name(fit), "pooled_fit", "auction_fit")
-  announce_likelihood(fit)
-  fit
+  finish_likelihood(fit)
 }
 
 largest_of_pools <- function(fit) {

@@ -154,7 +154,9 @@ row_maxima <- function(x) {
 # Normal draws with the covariance of `errors`, a column for each of its rows.
 # They come from a fixed stream, so R's generator is left alone.
 normal_draws <- function(errors, stream = 3, draws = 4000) {
-  uniform <- cpp_uniforms(draws * ncol(errors), stream)
-  normal <- matrix(stats::qnorm(uniform), draws)
-  tcrossprod(normal, errors)
+  tcrossprod(unit_normals(ncol(errors), stream, draws), errors)
+}
+
+unit_normals <- function(columns, stream, draws = 4000) {
+  matrix(stats::qnorm(cpp_uniforms(draws * columns, stream)), draws)
 }

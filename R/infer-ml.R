@@ -1,4 +1,4 @@
-# Intervals for the equilibrium likelihood, from its curvature. An answer's
+# Intervals for the equilibrium likelihood, by the delta method. An answer's
 # error is its change along each of the model's independent errors.
 
 # nolint start: object_name_linter.
@@ -17,9 +17,10 @@ asymptotic_spreads.ml_curve <- function(fit, probes, units, request) {
     spread <- function(curve) {
       # An answer that is clipped may still be far from its bound.
       curve$support <- c(-Inf, Inf)
-      found <- model_errors(curve, probe$logged, function(curve) {
-        questions[[probe$name]]$answer(curve, known)
-      })
+      answer <- function(curve) questions[[probe$name]]$answer(curve, known)
+      found <- model_errors(
+        curve, probe$logged, answer, factor_errors(fit, curve$model)
+      )
       errors <- with_slope_errors(
         found$errors[index, , drop = FALSE],
         found$on_shift[index] * lever[row, , drop = FALSE], sampling
@@ -40,7 +41,8 @@ asymptotic_spreads.ml_curve <- function(fit, probes, units, request) {
 # The `estimate`s that `answer(curve)` gives; their `errors`, a row each; and
 # their change `on_shift`, as all bids or their logs rise by one.
 model_errors <- function(curve, logged, answer, factor_errors = NULL) {
-  own <- c(answer(curve))
+  # A saved curve may have been rounded otherwise than its nudged ones are.
+  own <- c(answer(ml_curve(curve$model, curve)))
   change <- function(moved, size) {
     change <- (c(answer(moved)) - own) / size
     replace(change, is.na(change) & !is.na(own), 0)
@@ -49,7 +51,7 @@ model_errors <- function(curve, logged, answer, factor_errors = NULL) {
   known <- ends(curve$rank)
   spread <- diff(curve_quantile(curve, known[1] + c(0.25, 0.75) * diff(known)))
   step <- 1e-5 * if (logged) 1 else max(spread, curve$model$unit)
-  if (is_multiplied(curve)) {
+  if (is_multiplied(curve$model)) {
     step <- min(step, 1e-3 * curve$model$unit)
   }
   list(
@@ -76,20 +78,32 @@ with_slope_errors <- function(errors, through, sampling) {
   errors
 }
 
-# The errors of `answer(curve)` for `target`, a column each.
-answer_errors <- function(fit, curve, target, sampling, answer) {
-  found <- model_errors(curve, target$logged, answer, factor_errors(fit, curve))
-  through <- found$on_shift %o% c(lever_columns(sampling, target))
-  with_slope_errors(found$errors, through, sampling)
+# The errors in the level of a `model`'s auctions as they were seen, in the
+# units of the bids or their logs. Groups in one set share them.
+level_errors <- function(model) {
+  model$unit * (model_factor(model)$seen$errors %||% 0)
 }
 
-factor_errors <- function(fit, curve) {
-  fit$factors[[curve$model$set]]$errors
+# The errors of `answer(curve)` for `target`, a column each. The last is that of
+# the `level` of its auctions, if it is a mean over them.
+answer_errors <- function(fit, curve, target, sampling, answer, level = 0) {
+  found <- model_errors(
+    curve, target$logged, answer, factor_errors(fit, curve$model)
+  )
+  through <- found$on_shift %o% c(lever_columns(sampling, target))
+  errors <- with_slope_errors(found$errors, through, sampling)
+  cbind(errors, found$on_shift * sqrt(sum(level^2)))
+}
+
+factor_errors <- function(fit, model) {
+  errors <- fit$factors[[model$set]]$errors
+  if (is.matrix(errors)) upgraded_errors(errors, model$factor) else errors
 }
 
 # The standard errors of weighted sums over groups. `errors` has a matrix for
-# each of the `curves`, with a row for each sum.
-summed_errors <- function(errors, curves) {
+# each of the `curves`, with a row for each sum. A group's own errors have at
+# least the variances in its column of `least`.
+summed_errors <- function(errors, curves, least = NULL) {
   set <- vapply(curves, function(curve) curve$model$set, numeric(1))
   variance <- 0
   for (groups in split(seq_along(curves), set)) {
@@ -97,78 +111,10 @@ summed_errors <- function(errors, curves) {
     for (g in groups) {
       common <- seq_len(ncol(errors[[g]])) <= curves[[g]]$model$shared
       shared <- shared + errors[[g]][, common, drop = FALSE]
-      variance <- variance + rowSums(errors[[g]][, !common, drop = FALSE]^2)
+      own <- rowSums(errors[[g]][, !common, drop = FALSE]^2)
+      variance <- variance + pmax(own, least[, g] %||% 0)
     }
     variance <- variance + rowSums(shared^2)
   }
   sqrt(variance)
-}
-
-# markup_intervals() for a likelihood: the model's mean markups lend their
-# errors to the means of the fitted ones.
-likelihood_markup_intervals <- function(fit, table, request) {
-  sets <- summary_sets(fit)$groups
-  units <- resampling_units(fit$sample)
-  size <- per_group(fit, count_kept)
-  rough <- lapply(fit$curves, debias_curve)
-  se <- if (request$interval == "bootstrap") {
-    draws <- replicate_statistic(
-      fit, resample_plan(units), request$reps,
-      with_arguments(weighted_markups, sets, size)
-    )
-    replicate_sd(deviations(draws))
-  } else {
-    markup_errors(fit, fit$curves, sets, size, units)
-  }
-  wide <- if (fit$heterogeneous || request$interval == "bootstrap") {
-    se
-  } else {
-    markup_errors(fit, rough, sets, size, units)
-  }
-  rows <- which(table$variable %in% c("markup", "markup_rate"))
-  mean <- table$mean[rows]
-  if (is_itemized(fit)) {
-    # The mean of the fitted markups strays from the model's own.
-    stray <- table$sd[rows]^2 / table$n[rows]
-    se <- sqrt(se^2 + stray)
-    wide <- sqrt(wide^2 + stray)
-  }
-  # Markups are positive, and err by a factor.
-  centre <- mean * weighted_markups(list(curves = rough), sets, size) /
-    weighted_markups(fit, sets, size)
-  limit <- function(side, outer) {
-    z <- side * stats::qnorm((1 + request$level) / 2)
-    outer(centre * exp(z * wide / centre), mean * exp(z * se / mean))
-  }
-  found <- data.frame(
-    std.error = se + 0 * mean, conf.low = limit(-1, pmin),
-    conf.high = limit(1, pmax)
-  )
-  place_markups(found, rows, nrow(table), sets, units_behind(fit, units))
-}
-
-# The mean markups of the `curves` of a fit or a replicate in each of the `sets`
-# of groups, which weigh by their `size`.
-weighted_markups <- function(fit, sets, size) {
-  each <- vapply(fit$curves, function(curve) {
-    if (is.null(curve)) c(NA, NA) else model_markups(curve)
-  }, numeric(2))
-  c(vapply(sets, function(set) {
-    own <- each[, set, drop = FALSE]
-    known <- !is.na(own)
-    (replace(own, !known, 0) %*% size[set]) / (known %*% size[set])
-  }, numeric(2)))
-}
-
-# Their standard errors.
-markup_errors <- function(fit, curves, sets, size, units) {
-  sampling <- slope_error(fit, units)
-  targets <- fit_targets(fit, NULL, NULL)
-  groups <- cli::cli_progress_along(curves, "Standard errors")
-  errors <- lapply(groups, function(g) {
-    answer_errors(fit, curves[[g]], targets[[g]], sampling, model_markups)
-  })
-  c(vapply(sets, function(set) {
-    summed_errors(Map(`*`, errors[set], prop.table(size[set])), curves[set])
-  }, numeric(2)))
 }

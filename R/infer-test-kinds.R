@@ -60,7 +60,7 @@ kind_sets <- function(fit, across, call) {
 kind_measure <- function(distance, from) {
   force(distance)
   force(from)
-  function(contest, populations) {
+  function(contest, populations, ...) {
     kind <- contest$cases[[1]]$curve$model$kind %||% 1
     ranks <- type_ranks[-1]
     t(vapply(populations, function(population) {

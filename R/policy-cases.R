@@ -26,12 +26,13 @@ policy_cases <- function(fit, n_bidders, newdata, smooth, call) {
   bids <- policy_bids(fit)
   targets <- policy_targets(fit, fit_targets(fit, newdata, call), bids, call)
   targets <- with_own_reserves(targets, fit, newdata, call)
-  note_misfit(fit, targets, bids)
+  inform(if (is_checked(fit)) fit$misfit else misfit(fit, targets, bids))
   if (!is.null(n_bidders)) {
     targets <- distinct_targets(fit, targets)
   }
   note_trimmed_types(fit, targets)
   note_heavy_tails(fit, targets)
+  targets <- spread_targets(targets, new_spread(fit, newdata, call), call)
   target_cases(targets, bids, n_bidders, smooth, call)
 }
 
@@ -100,7 +101,7 @@ note_heavy_tails <- function(fit, targets) {
       "extreme ", value_word(fit), "s drive them, and those are the least ",
       "certain. ", if (is_likelihood(fit)) {
         "The bidders' surplus is the worst hit. Bound them with `support`."
-      } else {
+      } else if (takes_argument(fit, "trim")) {
         "Refit with a larger `trim`."
       }
     ))
@@ -160,7 +161,8 @@ case_reserves <- function(reserve, case, call) {
   observed <- apply_shift(observed, case$shift, case$logged)
   reserve <- as.double(reserve %||% observed)
   faced <- sign * reserve
-  check_laxness(faced, sign * observed, sign, call)
+  laxest <- apply_shift(case$curve$model$laxest, case$shift, case$logged)
+  check_laxness(faced, min(sign * c(observed, laxest)), sign, call)
   if (isTRUE(case$keys$n_bidders == 1) && any(faced == -Inf)) {
     cli::cli_abort(
       "With one bidder, {.arg reserve} must be given, and be finite.",

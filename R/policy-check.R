@@ -1,11 +1,34 @@
 # A check of fit: under the rules that were in force, the model should pay what
 # was paid. Both are means over the auctions that had a winner.
 
-# Says so if the two are far apart in the `targets` together, or else in any.
-note_misfit <- function(fit, targets, bids) {
+# nolint start: object_name_linter.
+
+#' @export
+payment_misfit.auction_fit <- function(fit) {
+  if (has_mixes(fit)) {
+    rules <- group_rules(fit, NULL, NULL, NULL, NULL, FALSE, TRUE, NULL)
+    contests <- suppressMessages(
+      policy_contests(fit, rules, NULL, NULL, TRUE, NULL)
+    )
+    return(group_misfit(fit, lapply(contests, with_reserves, NULL, 0, NULL)))
+  }
+  bids <- policy_bids(fit)
+  targets <- policy_targets(fit, fit_targets(fit, NULL, NULL), bids, NULL)
+  misfit(fit, with_own_reserves(targets, fit, NULL, NULL), bids)
+}
+
+# nolint end
+
+# Whether a fit was checked as it was made, and has any such note as `misfit`.
+is_checked <- function(fit) {
+  !is.null(fit$misfit)
+}
+
+# A note if the two are far apart in the `targets` together, or else in any.
+misfit <- function(fit, targets, bids) {
   # A third price is not the winning bid.
   if (!is.null(fit$cara)) {
-    return(invisible())
+    return(NULL)
   }
   sample <- fit$sample
   labels <- if (!is.null(sample$auction)) split_groups(sample$auction, sample)
@@ -15,23 +38,23 @@ note_misfit <- function(fit, targets, bids) {
   }))
   table <- table[is.finite(rowSums(table)), , drop = FALSE]
   if (nrow(table) == 0) {
-    return(invisible())
+    return(NULL)
   }
   each <- is_misfit(table, nrow(table))
   total <- total_payments(table)
   where <- if (any(each) && !all(each)) {
     name_groups(fit, unique(table[each, "group"]))
   }
-  if (is_misfit(total, 1)) {
-    inform(misfit_note(fit, total, sprintf(", above all with %s", where)))
+  if (is_misfit(total, 1) || is_loose_likelihood(fit, total)) {
+    misfit_note(fit, total, sprintf(", above all with %s", where))
   } else if (any(each)) {
     # Gaps of opposite sign would cancel in a mean.
     gap <- each * abs(table[, "model"] - table[, "observed"])
     worst <- table[which.max(gap), , drop = FALSE]
-    inform(misfit_note(fit, worst, paste0(
+    misfit_note(fit, worst, paste0(
       if (sum(each) > 1) paste(" in", sum(each), "groups, and worst"), " with ",
       name_groups(fit, worst[, "group"])
-    )))
+    ))
   }
 }
 
@@ -124,6 +147,14 @@ is_misfit <- function(table, tries) {
   )
 }
 
+# A likelihood is fitted to the very bids that it is set against, so its payment
+# should be much closer to theirs than another sample's would be.
+is_loose_likelihood <- function(fit, total) {
+  x <- as.data.frame(total)
+  is_likelihood(fit) && x$count >= least_contests && x$positive > 0.999 &&
+    abs(x$model - x$observed) > max(0.05 * x$observed, x$error / 2)
+}
+
 misfit_note <- function(fit, total, where) {
   shown <- amount(total[, c("model", "observed")])
   paste0(
@@ -139,6 +170,11 @@ misfit_cause <- function(fit, total) {
   gap <- abs(total[, "model"] - total[, c("independent", "observed")])
   if (isTRUE(fit$heterogeneous) || is_itemized(fit)) {
     "To see where, use `plot(fit, \"fit\")`."
+  } else if (is_likelihood(fit)) {
+    paste(
+      "That points to differences between auctions. Add a covariate, or allow",
+      "for them with `heterogeneity = TRUE` if the record has rival bids."
+    )
   } else if (has_mixes(fit)) {
     paste(
       "That points to differences between auctions. Add a covariate, or allow",

@@ -11,6 +11,9 @@ contest_grid <- function(contests, size) {
   values <- apply(matrix(population$values, length(ranks)), 2, function(x) {
     interpolate(ranks, x, ranks[1] + (1 - ranks[1]) * share)
   })
+  # The rarest spreads would stretch the grid over reserves of no interest.
+  common <- population$weight >= max(population$weight) / 10
+  values <- values[, rep(common, each = ncol(values) / length(common))]
   factors <- range(unlist(lapply(contest$lineups, `[[`, "factor")))
   scores <- cbind(values * factors[1], values * factors[2])
   grid <- (1 - share) * apply(scores, 1, min) + share * apply(scores, 1, max)
@@ -18,7 +21,11 @@ contest_grid <- function(contests, size) {
   order <- order(contest$sign^multiplied * population$shift)
   below <- cumsum(population$prob[order]) - population$prob[order] / 2
   shift <- interpolate(below, population$shift[order], share)
-  pmax(cummax(apply_shift(grid, shift, multiplied)), contest_floor(contest))
+  case <- contest$cases[[1]]
+  most <- contest$sign * strictest_reserve(case$curve)
+  most <- contest$sign * apply_shift(most, case$shift, case$logged)
+  grid <- pmin(cummax(apply_shift(grid, shift, multiplied)), most)
+  pmax(grid, contest_floor(contest))
 }
 
 best_contest_reserves <- function(fit, contests, rules, outside, request,

@@ -33,7 +33,7 @@ contest_parts <- function(fit, contests, rules, request, call,
   solved <- sum(lengths(contests[[used[1]]]$reserves)) * length(used)
   check_limit(solved, 1e6, "equilibria to solve", call)
   measure <- outcome_measure(columns, rules$by_group)
-  estimates <- margins <- draws <- vector("list", length(contests))
+  estimates <- margins <- vector("list", length(contests))
   for (i in cli::cli_progress_along(used, "Solving")) {
     contest <- contests[[used[i]]]
     estimates[[used[i]]] <- measure(contest, list(contest_population(contest)))
@@ -41,22 +41,37 @@ contest_parts <- function(fit, contests, rules, request, call,
   warn_unsolved(contests[used], estimates[used])
   note_contests(fit, contests[used], rules)
   if (!is.null(request)) {
-    draws[used] <- contest_draws(fit, contests[used], request, measure)
+    draws <- contest_draws(
+      fit, contests[used], request, measure, lapply(units, match, used)
+    )
     margins[used] <- lapply(contests[used], tail_margins, measure)
     thin <- thin_contests(fit, contests, units)
   }
-  lapply(units, function(own) {
+  unshown <- vector("list", length(contests))
+  unshown[used] <- Map(function(contest, cells) {
+    unshown_results(
+      fit, contest$cases[[1]], cell_reserves(contest, cells$grid),
+      contest$keys$n_bidders, columns
+    )
+  }, contests[used], cells[used])
+  note_unshown(
+    fit, lapply(contests[used], function(x) x$cases[[1]]), unshown[used]
+  )
+  lapply(seq_along(units), function(u) {
+    own <- units[[u]]
     auctions <- vapply(contests[own], `[[`, 1, "auctions")
     mean <- function(x) Reduce(`+`, Map(`*`, x, prop.table(auctions)))
     shaped <- function(x) {
       matrix(x, ncol = length(columns), dimnames = list(NULL, columns))
     }
     part <- unit_cells(cells[own], rules, auctions)
-    part$estimate <- shaped(mean(estimates[own]))
+    part$estimate <- mean(
+      Map(without_unshown, lapply(estimates[own], shaped), unshown[own])
+    )
     if (!is.null(request)) {
-      deviation <- mean(lapply(draws[own], `[[`, "deviation"))
+      deviation <- draws[[u]]$deviation
       deviation[thin[own[1]]] <- NA
-      centre <- shaped(mean(lapply(draws[own], `[[`, "centre")))
+      centre <- shaped(draws[[u]]$centre)
       part$draws <- list(centre = centre, deviation = deviation)
       part$doubts <- list(
         margin = shaped(mean(margins[own]) + 0 * c(centre)),
@@ -178,12 +193,12 @@ note_contests <- function(fit, contests, rules) {
   }
   if (has_mixes(fit) && length(rules$mixes) == 0 &&
         is.null(contests[[1]]$rows) && length(contests[[1]]$at) == 0) {
-    note_group_misfit(fit, contests)
+    inform(if (is_checked(fit)) fit$misfit else group_misfit(fit, contests))
   }
 }
 
-# note_misfit() for groups, over all the mixes of `contests` together.
-note_group_misfit <- function(fit, contests) {
+# misfit() for groups, over all the mixes of `contests` together.
+group_misfit <- function(fit, contests) {
   measure <- outcome_measure("payment")
   model <- vapply(contests, function(contest) {
     contest$lineups <- rep(last(contest$lineups), 2)
@@ -203,7 +218,7 @@ note_group_misfit <- function(fit, contests) {
     error = stats::sd(paid) / sqrt(length(paid)), positive = all(paid > 0),
     clipped = 0
   )
-  if (isTRUE(is_misfit(total, 1))) {
-    inform(misfit_note(fit, total, NULL))
+  if (isTRUE(is_misfit(total, 1) || is_loose_likelihood(fit, total))) {
+    misfit_note(fit, total, NULL)
   }
 }

@@ -76,6 +76,7 @@ group_contests <- function(fit, rules, newdata, smooth, call) {
   needed <- policy_targets(fit, needed, bids, call)
   note_trimmed_types(fit, needed)
   note_heavy_tails(fit, distinct_targets(fit, needed))
+  needed <- spread_targets(needed, new_spread(fit, newdata, call), call)
   cases <- target_cases(needed, bids, NULL, smooth, call)
   names(cases) <- vapply(cases, case_name, "")
 

@@ -36,44 +36,45 @@ path_market <- function(path, curve) {
 }
 
 # The market at the centre of the factors. With heterogeneity it has `nodes`, a
-# market for each spread with its `weight`, and the faced `shift`s of each with
-# their chances `prob`. If the auctioneer sees the factor, `lift` is how it
-# moves a reserve at each node; if not, `entry` is for all auctions together.
+# market for each spread with its `weight`, and factor_effects().
 ml_market <- function(curve) {
-  market <- path_market(curve$path, curve)
-  factor <- curve$model$factor
-  if (is.null(factor)) {
-    return(market)
-  }
   nodes <- node_paths(curve)
+  if (is.null(curve$model$factor)) {
+    return(path_market(nodes$paths[[1]], curve))
+  }
+  market <- path_market(curve$path, curve)
   market$centre <- market
   market$nodes <- lapply(nodes$paths, path_market, curve)
   market$weight <- nodes$weight
-  market$multiplied <- is_multiplied(curve)
-  facing <- if (market$multiplied) 1 else market$sign
-  if (isTRUE(curve$sees_factor)) {
-    lift <- market$sign * factor$unit * factor$lift
-    market$lift <- facing * lift * factor$node
-    market$multiplier <- mean_multiplier(curve)
-    return(market)
-  }
-  points <- coarse_points(curve)
-  market$shift <- facing * points$shift
-  market$prob <- points$prob
-  market
+  with_fields(market, factor_effects(curve, nodes, isTRUE(curve$sees_factor)))
+}
+
+# How the factors of a curve with these `nodes` reach the core: whether values
+# are `multiplied`, and the faced `shift`s with their chances `prob`. If the
+# auctioneer `sees` the factor, there is instead the `lift` of a reserve at each
+# node, and the mean `multiplier`.
+factor_effects <- function(curve, nodes, sees) {
+  multiplied <- is_multiplied(curve$model)
+  facing <- if (multiplied) markup_sign(curve$auction) else 1
+  c(list(multiplied = multiplied), if (sees) {
+    list(lift = facing * nodes$lift, multiplier = mean_multiplier(curve$model))
+  } else {
+    coarse_points(curve, facing)
+  })
 }
 
 # Runs of points of the factor as one, with the same mean effect. The winning
 # bid of many bidders varies so little that it needs every point.
-coarse_points <- function(curve) {
-  points <- factor_points(curve)
+coarse_points <- function(curve, facing) {
+  points <- factor_points(curve$model)
+  multiplied <- is_multiplied(curve$model)
   run <- if (curve$auction$bidders > 10) 1 else 4
-  effect <- if (is_multiplied(curve)) exp(points$shift) else points$shift
+  effect <- if (multiplied) exp(facing * points$shift) else points$shift
   prob <- colSums(matrix(points$prob, run))
   mean <- colSums(matrix(points$prob * effect, run)) / prob
   kept <- which(prob > 1e-9)
   list(
-    shift = if (is_multiplied(curve)) log(mean[kept]) else mean[kept],
+    shift = if (multiplied) log(mean[kept]) else mean[kept],
     prob = prop.table(prob[kept])
   )
 }
@@ -100,6 +101,13 @@ with_mixed_entry <- function(market) {
   market
 }
 
+# level_errors() for a case or contest. Bids are those of an auction at the
+# centre, and have none.
+mean_errors <- function(case, model) {
+  bids <- identical(case$policy$columns, "estimate") || length(case[["at"]]) > 0
+  if (bids) 0 else level_errors(model)
+}
+
 # policy_draws(), from the curvature of the likelihood.
 likelihood_draws <- function(fit, cases) {
   units <- resampling_units(fit$sample)
@@ -109,7 +117,9 @@ likelihood_draws <- function(fit, cases) {
     case <- cases[[i]]
     curve <- debias_curve(case$curve)
     answer <- function(curve) answer_policy(ml_market(curve), case$policy)
-    deviation <- normal_draws(answer_errors(fit, curve, case, sampling, answer))
+    deviation <- normal_draws(answer_errors(
+      fit, curve, case, sampling, answer, mean_errors(case, curve$model)
+    ))
     deviation[few[case$group]] <- NA
     list(centre = answer(curve), deviation = deviation)
   })

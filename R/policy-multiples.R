@@ -59,8 +59,8 @@ mixed_reserves <- function(case, multiples, nodes = 200) {
   parts <- lapply(multiples, function(multiple) {
     scaled <- multiple * lots$reserve
     faced <- sign * apply_shift(scaled, -lots$shift, case$logged)
-    # A reserve that keeps nobody out acts as any laxer one does.
-    lax <- is_laxer(faced, least) & auction$screened > 0
+    # The fit has already said if it holds some of the auctions' own reserves.
+    lax <- is_laxer(faced, least) & multiple != 1
     c(
       coarse_amounts(pmax(faced, least), lots$weight, nodes),
       held = stats::weighted.mean(lax, lots$weight)

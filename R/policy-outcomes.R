@@ -17,12 +17,17 @@ contest_columns <- function(contest, rules) {
 outcome_measure <- function(columns, by_group = FALSE) {
   force(columns)
   force(by_group)
-  function(contest, populations) {
+  function(contest, populations, nudged = FALSE) {
     lineups <- contest$lineups
     # The last is the observed rules, which bids are not set against.
     asked <- c(has_answers(contest), length(contest$at) == 0)
+    # The observed rules are often among those that are asked about.
+    same <- vapply(lineups, identical, NA, lineups[[length(lineups)]])
+    twin <- if (asked[length(asked)]) utils::head(which(same & asked), -1)
+    asked[twin] <- FALSE
     found <- cpp_contests(
-      populations, lineups[asked], contest$sign * contest$at, thread_count(NULL)
+      populations, lineups[asked], contest$sign * contest$at, thread_count(NULL),
+      nudged
     )
     teams <- length(lineups[[1]]$count)
     size <- if (length(contest$at) > 0) {
@@ -32,8 +37,12 @@ outcome_measure <- function(columns, by_group = FALSE) {
     }
     raw <- matrix(NA_real_, sum(size), length(populations))
     raw[rep(asked, size), ] <- found$answers
+    owner <- rep(seq_along(size), size)
+    for (i in twin) {
+      raw[owner == i, ] <- raw[owner == length(size), ]
+    }
     if (!is.null(lineups[[length(lineups)]]$index)) {
-      rows <- split(seq_len(sum(size)), rep(seq_along(size), size))
+      rows <- split(seq_along(owner), owner)
       parts <- Map(mean_outcomes, list(raw), rows, lineups)
       raw <- do.call(rbind, parts)
       size <- vapply(parts, nrow, 1L)
@@ -96,6 +105,10 @@ named_outcomes <- function(raw, own, contest, by_group) {
   ))
 }
 
+cell_reserves <- function(contest, grid) {
+  do.call(cbind, contest$reserves)[cbind(grid$reserve, grid$setting)]
+}
+
 # What each cell of a contest is about, and whether its team `bids` in it now or
 # as observed.
 contest_cells <- function(contest, rules) {
@@ -114,9 +127,8 @@ contest_cells <- function(contest, rules) {
     cells[[name]] <- unlist(each, use.names = FALSE)[grid$setting]
   }
   if (length(contest$at) == 0) {
-    reserves <- do.call(cbind, contest$reserves)
     cells$multiple <- contest$multiple[grid$reserve]
-    cells$reserve <- reserves[cbind(grid$reserve, grid$setting)]
+    cells$reserve <- cell_reserves(contest, grid)
   }
   cells$group <- if (each_team) teams[grid$team]
   cells$at <- if (length(contest$at) > 0) contest$at[grid$at]

@@ -23,9 +23,11 @@ optimal_reserve <- function(fit, outside_value = NULL, n_bidders = NULL,
   cases <- policy_cases(fit, n_bidders, newdata, smooth, call)
   outside <- check_outside(outside_value, fit, TRUE, call)
   cases <- lapply(cases, function(case) {
+    most <- strictest_reserve(case$curve)
     best <- cpp_best_reserve(
-      case$market, case$keys$n_bidders, to_market(outside, case)
+      case$market, case$keys$n_bidders, to_market(outside, case), most
     )
+    case$held <- best$reserve == most
     # Rounding on the way to the auction's scale must not keep a step out.
     nudged <- best$reserve - 1e-13 * abs(best$reserve) * !is.null(case$shift)
     case$corner <- best$corner
@@ -55,9 +57,12 @@ optimal_reserve <- function(fit, outside_value = NULL, n_bidders = NULL,
   if (any(rare & !vapply(cases, `[[`, NA, "corner"))) {
     inform(paste(
       "Some best reserves keep out over 95% of bidders, so they rest on the",
-      "least certain estimates. If a few bids are extreme, use a larger `trim`."
+      "least certain estimates.", if (takes_argument(fit, "trim")) {
+        "If a few bids are extreme, use a larger `trim`."
+      }
     ))
   }
+  note_strictest(fit, vapply(cases, `[[`, NA, "held"))
   note_corners(result)
   result
 }
@@ -146,6 +151,7 @@ reserve_grid <- function(case, size) {
   span <- clamp(start + (1 - start) * c(0, 0.95), case$known)
   distance <- seq(span[1], span[2], length.out = size)
   reserve <- interpolate(entry$distance, entry$value, distance)
+  reserve <- pmin(reserve, strictest_reserve(case$curve))
   from_market(pmax(reserve, least_reserve(case$market)), case)
 }
 

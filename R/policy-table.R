@@ -112,13 +112,20 @@ with_limits <- function(table, draws, columns, request, doubts) {
 policy_table <- function(fit, cases, point, request, call = caller_env(),
                          draws = policy_draws(fit, cases, request)) {
   check_answers(length(cases[[1]]$policy$points), length(cases), request, call)
-  tables <- lapply(cases, function(case) {
+  unshown <- lapply(cases, function(case) {
+    policy <- case$policy
+    reserves <- if (point == "at") policy$reserve else policy$points
+    unshown_results(fit, case, reserves, policy$bidders, policy$columns)
+  })
+  note_unshown(fit, cases, unshown)
+  tables <- Map(function(case, unshown) {
     keys <- target_frame(case, point, case$policy$points)
     if (!is.null(case$multiple)) {
       keys <- cbind(keys[-ncol(keys)], multiple = case$multiple, keys[point])
     }
-    cbind(keys, as.data.frame(answer_policy(case$market, case$policy)))
-  })
+    answers <- answer_policy(case$market, case$policy)
+    cbind(keys, as.data.frame(without_unshown(answers, unshown)))
+  }, cases, unshown)
   doubts <- lapply(cases, case_doubts)
   note_doubts(fit, cases, doubts, request)
   if (!is.null(request)) {

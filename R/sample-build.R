@@ -127,10 +127,7 @@ grouped_sample <- function(sample, by, out, call) {
 # Adds the `homogenization` on the covariates in `frame`, or with the `scheme`
 # "none" their `design`. Either keeps what it takes to compute them again.
 with_covariates <- function(sample, frame, scheme, call) {
-  terms <- attr(frame, "terms")
-  model <- formula_scope(terms[[2]], sample$data, environment(terms))
-  environment(terms) <- globalenv()
-  model$frame <- structure(some_rows(frame, used_rows(sample)), terms = terms)
+  model <- frame_model(sample, frame)
   if (scheme == "none") {
     check_quantile_model(sample, model$frame, call)
     sample$design <- model
@@ -138,6 +135,15 @@ with_covariates <- function(sample, frame, scheme, call) {
     sample$homogenization <- c(model, scheme = scheme)
   }
   fit_covariates(sample)
+}
+
+# The scope of a `frame`'s terms, and its rows in use.
+frame_model <- function(sample, frame) {
+  terms <- attr(frame, "terms")
+  model <- formula_scope(terms[[2]], sample$data, environment(terms))
+  environment(terms) <- globalenv()
+  model$frame <- structure(some_rows(frame, used_rows(sample)), terms = terms)
+  model
 }
 
 # Fits the model of the covariates to the rows in use.

@@ -35,7 +35,8 @@ generics::augment
 #' * `.heterogeneity`, the auction's expected factor. With `log(bid)` it is a
 #'   multiplier, the exponential of the expected log, and its centre is 1. With
 #'   `bid` it is an amount, and its centre is 0.
-#' * `.gross`, the chance that the bid is a gross error, which has no markup.
+#' * `.gross`, the chance that the bid or its whole auction is a gross error,
+#'   which has no markup.
 #' @examples
 #' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
 #'               auction = ~project, type = "procurement")

@@ -148,9 +148,9 @@ best_gaps <- function(x, auction) {
 
 # The share of recorded bids, or of their logs, that the model puts below `at`.
 fitted_bid_cdf <- function(curve, at, logged) {
-  nodes <- node_paths(curve)
-  points <- factor_points(curve)
-  own <- outer(at, points$shift, `-`)
+  nodes <- node_paths(curve, seen = FALSE)
+  points <- factor_points(curve$model, seen = FALSE)
+  own <- outer(at, markup_sign(curve$auction) * points$shift, `-`)
   below <- Map(function(path, weight) {
     level <- interpolate(path$bid, path$level, if (logged) exp(own) else own)
     weight * sample_rank(curve$auction, level)

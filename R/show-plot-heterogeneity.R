@@ -44,16 +44,17 @@ ratio_breaks <- function(limits) {
 # The density of the factor or its log, without its thinnest tails. It includes
 # the part that moves with the spread, as heterogeneity() and augment() do.
 factor_density <- function(curve) {
-  factor <- curve$model$factor
-  points <- factor_points(curve)
-  step <- factor$step * factor$unit
-  lift <- markup_sign(curve$auction) * factor$unit * factor$lift * factor$node
-  order <- order(points$shift)
-  shift <- points$shift[order]
+  sign <- markup_sign(curve$auction)
+  points <- factor_points(curve$model, seen = FALSE)
+  nodes <- spread_nodes(curve$model, seen = FALSE)
+  step <- diff(points$shift[1:2])
+  lift <- sign * nodes$lift
+  order <- order(sign * points$shift)
+  shift <- sign * points$shift[order]
   shift <- c(shift[1] - step, shift, last(shift) + step)
   at <- seq(shift[1] + min(lift), last(shift) + max(lift), by = step)
   prob <- interpolate(shift, c(0, points$prob[order], 0), outer(at, lift, `-`))
-  prob <- c(matrix(prob, length(at)) %*% factor$weight)
+  prob <- c(matrix(prob, length(at)) %*% nodes$weight)
   span <- findInterval(c(0.005, 0.995), cumsum(prob)) + c(0, 2)
   shown <- seq(max(span[1], 1), min(span[2], length(at)))
   data.frame(at = at[shown], fitted = prob[shown] / step)

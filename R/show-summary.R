@@ -10,7 +10,8 @@
 #' is the value less the bid in a sale, and the bid less the cost in
 #' procurement. The markup rate, the paper's profit rate, divides it by the
 #' homogenized bid; it is `NA` unless those bids are positive. Rows that were
-#' left out or trimmed do not count.
+#' left out or trimmed do not count, and nor do those that a likelihood takes
+#' for gross errors.
 #'
 #' @section Intervals:
 #' With `level`, the mean markup and markup rate get intervals from a bootstrap
@@ -74,6 +75,7 @@ summary_table <- function(fit, smoothing) {
   columns <- bid_results(fit, smoothing)
   bids <- columns$.homogenized
   markup <- markup_of(fit, bids, columns$.value_homogenized)
+  markup[fit$omitted] <- NA
   variables <- list(
     bid = fit$sample$bid, homogenized = bids,
     value = columns$.value_homogenized, markup = markup,

@@ -7,6 +7,9 @@ literal <- function(text) {
 
 # Notes have no markup, and looking for it would take longer than a small fit.
 inform <- function(notes) {
+  if (length(notes) == 0) {
+    return(invisible())
+  }
   width <- getOption("cli.condition_width") %||% cli::console_width()
   if (any(nchar(notes, "bytes") >= width)) {
     notes <- cli::ansi_strwrap(notes, width)

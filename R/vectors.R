@@ -67,3 +67,23 @@ with_fields <- function(x, fields) {
   x[names(fields)] <- fields
   x
 }
+
+# interpolate() for each column of `y`, with a row for each of `at`.
+interpolate_rows <- function(x, y, at) {
+  place <- interpolate(x, seq_along(x), at)
+  before <- pmin(floor(place), length(x) - 1)
+  along <- place - before
+  (1 - along) * y[before, , drop = FALSE] + along * y[before + 1, , drop = FALSE]
+}
+
+# `f`, which computes its result for each of its last few arguments only once.
+remembered <- function(f, most = 4) {
+  known <- list()
+  function(...) {
+    key <- paste(...)
+    result <- known[[key]] %||% f(...)
+    known[[key]] <<- NULL
+    known <<- c(utils::tail(known, most - 1), stats::setNames(list(result), key))
+    result
+  }
+}

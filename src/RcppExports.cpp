@@ -12,15 +12,16 @@ Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
 // cpp_contests
-Rcpp::List cpp_contests(const Rcpp::List& populations, const Rcpp::List& lineups, SEXP at, int threads);
-RcppExport SEXP _iqauction_cpp_contests(SEXP populationsSEXP, SEXP lineupsSEXP, SEXP atSEXP, SEXP threadsSEXP) {
+Rcpp::List cpp_contests(const Rcpp::List& populations, const Rcpp::List& lineups, SEXP at, int threads, bool nudged);
+RcppExport SEXP _iqauction_cpp_contests(SEXP populationsSEXP, SEXP lineupsSEXP, SEXP atSEXP, SEXP threadsSEXP, SEXP nudgedSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type populations(populationsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type lineups(lineupsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type at(atSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_contests(populations, lineups, at, threads));
+    Rcpp::traits::input_parameter< bool >::type nudged(nudgedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_contests(populations, lineups, at, threads, nudged));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -577,6 +578,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_ml_markups
+std::vector<double> cpp_ml_markups(SEXP rank, SEXP value, double rivals);
+RcppExport SEXP _iqauction_cpp_ml_markups(SEXP rankSEXP, SEXP valueSEXP, SEXP rivalsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type rank(rankSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type value(valueSEXP);
+    Rcpp::traits::input_parameter< double >::type rivals(rivalsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_ml_markups(rank, value, rivals));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_ml_independent
 Rcpp::List cpp_ml_independent(const Rcpp::List& groups, bool pooled, int threads, const Rcpp::Function& tick);
 RcppExport SEXP _iqauction_cpp_ml_independent(SEXP groupsSEXP, SEXP pooledSEXP, SEXP threadsSEXP, SEXP tickSEXP) {
@@ -591,17 +604,26 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_ml_factor
-Rcpp::List cpp_ml_factor(const Rcpp::List& groups, double bend, bool pooled, bool varies, int threads, const Rcpp::Function& tick);
-RcppExport SEXP _iqauction_cpp_ml_factor(SEXP groupsSEXP, SEXP bendSEXP, SEXP pooledSEXP, SEXP variesSEXP, SEXP threadsSEXP, SEXP tickSEXP) {
+Rcpp::List cpp_ml_factor(const Rcpp::List& groups, const Rcpp::List& options, int threads, const Rcpp::Function& tick);
+RcppExport SEXP _iqauction_cpp_ml_factor(SEXP groupsSEXP, SEXP optionsSEXP, SEXP threadsSEXP, SEXP tickSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type groups(groupsSEXP);
-    Rcpp::traits::input_parameter< double >::type bend(bendSEXP);
-    Rcpp::traits::input_parameter< bool >::type pooled(pooledSEXP);
-    Rcpp::traits::input_parameter< bool >::type varies(variesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::Function& >::type tick(tickSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_ml_factor(groups, bend, pooled, varies, threads, tick));
+    rcpp_result_gen = Rcpp::wrap(cpp_ml_factor(groups, options, threads, tick));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_ml_spread_weights
+std::vector<double> cpp_ml_spread_weights(const Rcpp::List& spread, SEXP covariates);
+RcppExport SEXP _iqauction_cpp_ml_spread_weights(SEXP spreadSEXP, SEXP covariatesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type spread(spreadSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type covariates(covariatesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_ml_spread_weights(spread, covariates));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -619,15 +641,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_ml_lots
-Rcpp::List cpp_ml_lots(const Rcpp::List& lots, bool pooled, int threads, const Rcpp::Function& tick);
-RcppExport SEXP _iqauction_cpp_ml_lots(SEXP lotsSEXP, SEXP pooledSEXP, SEXP threadsSEXP, SEXP tickSEXP) {
+Rcpp::List cpp_ml_lots(const Rcpp::List& lots, bool pooled, bool robust, int threads, const Rcpp::Function& tick);
+RcppExport SEXP _iqauction_cpp_ml_lots(SEXP lotsSEXP, SEXP pooledSEXP, SEXP robustSEXP, SEXP threadsSEXP, SEXP tickSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type lots(lotsSEXP);
     Rcpp::traits::input_parameter< bool >::type pooled(pooledSEXP);
+    Rcpp::traits::input_parameter< bool >::type robust(robustSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::Function& >::type tick(tickSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_ml_lots(lots, pooled, threads, tick));
+    rcpp_result_gen = Rcpp::wrap(cpp_ml_lots(lots, pooled, robust, threads, tick));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -703,14 +726,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_best_reserve
-Rcpp::List cpp_best_reserve(const Rcpp::List& market, double bidders, double outside);
-RcppExport SEXP _iqauction_cpp_best_reserve(SEXP marketSEXP, SEXP biddersSEXP, SEXP outsideSEXP) {
+Rcpp::List cpp_best_reserve(const Rcpp::List& market, double bidders, double outside, double most);
+RcppExport SEXP _iqauction_cpp_best_reserve(SEXP marketSEXP, SEXP biddersSEXP, SEXP outsideSEXP, SEXP mostSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type market(marketSEXP);
     Rcpp::traits::input_parameter< double >::type bidders(biddersSEXP);
     Rcpp::traits::input_parameter< double >::type outside(outsideSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_best_reserve(market, bidders, outside));
+    Rcpp::traits::input_parameter< double >::type most(mostSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_best_reserve(market, bidders, outside, most));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -947,7 +971,7 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
-    {"_iqauction_cpp_contests", (DL_FUNC) &_iqauction_cpp_contests, 4},
+    {"_iqauction_cpp_contests", (DL_FUNC) &_iqauction_cpp_contests, 5},
     {"_iqauction_cpp_interpolate", (DL_FUNC) &_iqauction_cpp_interpolate, 3},
     {"_iqauction_cpp_step_values", (DL_FUNC) &_iqauction_cpp_step_values, 4},
     {"_iqauction_cpp_answer", (DL_FUNC) &_iqauction_cpp_answer, 3},
@@ -995,17 +1019,19 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_local_fits", (DL_FUNC) &_iqauction_cpp_local_fits, 7},
     {"_iqauction_cpp_ml_curves", (DL_FUNC) &_iqauction_cpp_ml_curves, 4},
     {"_iqauction_cpp_ml_mix_curves", (DL_FUNC) &_iqauction_cpp_ml_mix_curves, 5},
+    {"_iqauction_cpp_ml_markups", (DL_FUNC) &_iqauction_cpp_ml_markups, 3},
     {"_iqauction_cpp_ml_independent", (DL_FUNC) &_iqauction_cpp_ml_independent, 4},
-    {"_iqauction_cpp_ml_factor", (DL_FUNC) &_iqauction_cpp_ml_factor, 6},
+    {"_iqauction_cpp_ml_factor", (DL_FUNC) &_iqauction_cpp_ml_factor, 4},
+    {"_iqauction_cpp_ml_spread_weights", (DL_FUNC) &_iqauction_cpp_ml_spread_weights, 2},
     {"_iqauction_cpp_ml_posterior", (DL_FUNC) &_iqauction_cpp_ml_posterior, 4},
-    {"_iqauction_cpp_ml_lots", (DL_FUNC) &_iqauction_cpp_ml_lots, 4},
+    {"_iqauction_cpp_ml_lots", (DL_FUNC) &_iqauction_cpp_ml_lots, 5},
     {"_iqauction_cpp_ml_standing", (DL_FUNC) &_iqauction_cpp_ml_standing, 4},
     {"_iqauction_cpp_market", (DL_FUNC) &_iqauction_cpp_market, 4},
     {"_iqauction_cpp_types_along", (DL_FUNC) &_iqauction_cpp_types_along, 2},
     {"_iqauction_cpp_kept_out", (DL_FUNC) &_iqauction_cpp_kept_out, 2},
     {"_iqauction_cpp_all_below", (DL_FUNC) &_iqauction_cpp_all_below, 2},
     {"_iqauction_cpp_policy", (DL_FUNC) &_iqauction_cpp_policy, 3},
-    {"_iqauction_cpp_best_reserve", (DL_FUNC) &_iqauction_cpp_best_reserve, 3},
+    {"_iqauction_cpp_best_reserve", (DL_FUNC) &_iqauction_cpp_best_reserve, 4},
     {"_iqauction_cpp_screened_share", (DL_FUNC) &_iqauction_cpp_screened_share, 4},
     {"_iqauction_cpp_scale_regression", (DL_FUNC) &_iqauction_cpp_scale_regression, 3},
     {"_iqauction_cpp_augmented_path", (DL_FUNC) &_iqauction_cpp_augmented_path, 4},

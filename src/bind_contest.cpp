@@ -47,10 +47,12 @@ bool is_known(const iq::Population& population) {
 
 // The `answers` have a column for each of `populations`, with those for each of
 // `lineups` in turn: its outcomes, or its bids if `at` has any values. `failed`
-// counts the lineups that each has no equilibrium for.
+// counts the lineups that each has no equilibrium for. If the populations are
+// `nudged`, each is very close to the first.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_contests(const Rcpp::List& populations,
-                        const Rcpp::List& lineups, SEXP at, int threads) {
+                        const Rcpp::List& lineups, SEXP at, int threads,
+                        bool nudged = false) {
   const std::vector<iq::Population> all =
       iq::each_item(populations, as_population);
   const std::vector<iq::Lineup> rules = iq::each_item(lineups, as_lineup);
@@ -74,6 +76,12 @@ Rcpp::List cpp_contests(const Rcpp::List& populations,
   double* const first = answers.begin();
   std::vector<char> solved(all.size() * rules.size(), 1);
   const iq::Workers workers = iq::interruptible(threads);
+  std::vector<iq::NodeEquilibria> near(rules.size());
+  if (nudged && values.empty() && !all.empty() && is_known(all[0])) {
+    iq::parallel_for(rules.size(), workers, [&](size_t l, size_t) {
+      near[l] = iq::unreserved_equilibria(all[0], rules[l]);
+    });
+  }
   iq::parallel_for(solved.size(), workers, [&](size_t task, size_t worker) {
     const size_t p = task / rules.size();
     const size_t l = task % rules.size();
@@ -81,7 +89,7 @@ Rcpp::List cpp_contests(const Rcpp::List& populations,
     double* const out = first + p * start.back() + start[l];
     solved[task] = static_cast<char>(
         values.empty()
-            ? iq::contest_outcomes(all[p], rules[l],
+            ? iq::contest_outcomes(all[p], rules[l], near[l],
                                    worker == 0 ? workers : iq::Workers{}, out)
             : iq::contest_bids(all[p], rules[l], values, out));
   });

@@ -47,14 +47,17 @@ ml::Mix as_mix(SEXP list) {
   return mix;
 }
 
-ml::RivalBids as_rival_bids(const Rcpp::List& group) {
+ml::RivalBids as_rival_bids(const Rcpp::List& group, size_t covariates) {
   ml::RivalBids bids{iq::field(group, "bid"),
                      iq::labels(group["auction"]),
+                     iq::scalar(group, "bidders"),
                      iq::scalar(group, "rivals"),
                      as_mix(iq::optional_field(group, "mix")),
-                     {}};
-  if (bids.bid.size() != bids.auction.size() || bids.bid.size() == 0) {
-    Rcpp::stop("Expected bids, and an auction for each.");
+                     {},
+                     iq::field(group, "covariates")};
+  if (bids.bid.size() != bids.auction.size() || bids.bid.size() == 0 ||
+      bids.covariates.size() != covariates * bids.bid.size()) {
+    Rcpp::stop("Expected bids, and an auction and covariates for each.");
   }
   if (bids.mix.empty()) return bids;
   bids.kind = iq::labels(group["kind"]);
@@ -76,26 +79,57 @@ Rcpp::List wrap_curves(const ml::Curves& curves, const ml::Shape& shape) {
       Named("bid") = as_columns(curves.bid, rank.size()));
 }
 
-Rcpp::List wrap_factor(const ml::Factor& f) {
+Rcpp::List wrap_factor(const ml::FactorFit& fit) {
+  const ml::Factor& f = fit.factor;
+  const ml::Spread& s = f.spread;
+  const Rcpp::List spread = Rcpp::List::create(
+      Named("node") = s.node, Named("weight") = s.weight,
+      Named("lift") = s.lift, Named("pivot") = s.pivot, Named("gaps") = s.gaps,
+      Named("scale") = s.scale, Named("spline") = s.spline,
+      Named("slopes") = s.slopes, Named("shifts") = s.shifts,
+      Named("unseen") = s.unseen, Named("centre") = fit.centre,
+      Named("sd") = fit.sd, Named("shown") = fit.shown,
+      Named("typical") = as_columns(fit.typical, s.node.size()));
   return Rcpp::List::create(Named("origin") = f.origin, Named("unit") = f.unit,
                             Named("bend") = f.bend, Named("first") = f.first,
                             Named("step") = f.step, Named("prob") = f.prob,
-                            Named("gross") = f.gross,
-                            Named("spread") = f.spread, Named("lift") = f.lift,
-                            Named("node") = f.node, Named("weight") = f.weight,
-                            Named("rounding") = f.rounding);
+                            Named("gross") = f.gross, Named("stray") = f.stray,
+                            Named("rounding") = f.rounding,
+                            Named("spread") = spread);
+}
+
+// Each as a matrix with a column for each of the shared errors.
+Rcpp::List wrap_errors(const ml::FactorFit& fit) {
+  const auto wrap = [&fit](const std::vector<double>& x) {
+    return Rcpp::NumericMatrix(static_cast<int>(x.size() / fit.shared),
+                               static_cast<int>(fit.shared), x.begin());
+  };
+  const ml::FactorErrors& e = fit.errors;
+  return Rcpp::List::create(
+      Named("prob") = wrap(e.prob), Named("weight") = wrap(e.weight),
+      Named("lift") = wrap(e.lift), Named("pivot") = wrap(e.pivot),
+      Named("centre") = wrap(e.centre), Named("sd") = wrap(e.sd),
+      Named("scale") = wrap(e.scale), Named("spline") = wrap(e.spline),
+      Named("slopes") = wrap(e.slopes), Named("shifts") = wrap(e.shifts));
+}
+
+std::vector<double> copied(const Rcpp::List& list, const char* name) {
+  return Rcpp::as<std::vector<double>>(list[name]);
+}
+
+ml::Spread as_spread(const Rcpp::List& s) {
+  return {copied(s, "node"),      copied(s, "weight"),   iq::scalar(s, "lift"),
+          iq::scalar(s, "pivot"), iq::scalar(s, "gaps"), iq::scalar(s, "scale"),
+          copied(s, "spline"),    copied(s, "slopes"),   copied(s, "shifts"),
+          copied(s, "unseen")};
 }
 
 ml::Factor as_factor(const Rcpp::List& f) {
-  const auto copy = [&f](const char* name) {
-    return Rcpp::as<std::vector<double>>(f[name]);
-  };
-  return {iq::scalar(f, "origin"), iq::scalar(f, "unit"),
-          iq::scalar(f, "bend"),   iq::scalar(f, "first"),
-          iq::scalar(f, "step"),   copy("prob"),
-          iq::scalar(f, "gross"),  iq::scalar(f, "spread"),
-          iq::scalar(f, "lift"),   copy("node"),
-          copy("weight"),          iq::scalar(f, "rounding")};
+  return {iq::scalar(f, "origin"),   iq::scalar(f, "unit"),
+          iq::scalar(f, "bend"),     iq::scalar(f, "first"),
+          iq::scalar(f, "step"),     copied(f, "prob"),
+          iq::scalar(f, "gross"),    iq::scalar(f, "stray"),
+          iq::scalar(f, "rounding"), as_spread(f["spread"])};
 }
 
 bool adds_up_to(iq::Span<int> counts, size_t total) {
@@ -166,12 +200,25 @@ Rcpp::List cpp_ml_mix_curves(double bend, double zero, const Rcpp::List& mix,
 }
 
 // [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_ml_markups(SEXP rank, SEXP value, double rivals) {
+  if (iq::size_of(rank) == 0 || iq::size_of(rank) != iq::size_of(value)) {
+    Rcpp::stop("Expected a value for each rank.");
+  }
+  return ml::equilibrium_markups(iq::numbers(rank), iq::numbers(value), rivals);
+}
+
+// [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_ml_independent(const Rcpp::List& groups, bool pooled,
                               int threads, const Rcpp::Function& tick) {
   std::vector<ml::IndependentBids> bids;
   for (const Rcpp::List group : groups) {
     bids.push_back({iq::field(group, "sorted"), iq::scalar(group, "rivals"),
-                    iq::scalar(group, "power"), iq::scalar(group, "margin")});
+                    iq::scalar(group, "power"), iq::scalar(group, "margin"),
+                    iq::labels(group["auction"])});
+    const iq::Span<int> auction = bids.back().auction;
+    if (!auction.empty() && auction.size() != bids.back().sorted.size()) {
+      Rcpp::stop("Expected an auction for each bid.");
+    }
   }
   Rcpp::List out(groups.size());
   R_xlen_t g = 0;
@@ -188,37 +235,58 @@ Rcpp::List cpp_ml_independent(const Rcpp::List& groups, bool pooled,
   return out;
 }
 
+// `options` is from factor_models() in R.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_ml_factor(const Rcpp::List& groups, double bend, bool pooled,
-                         bool varies, int threads, const Rcpp::Function& tick) {
+Rcpp::List cpp_ml_factor(const Rcpp::List& groups, const Rcpp::List& options,
+                         int threads, const Rcpp::Function& tick) {
+  const ml::FactorOptions asked{
+      iq::scalar(options, "bend"), iq::flag(options, "pooled"),
+      iq::flag(options, "varies"), iq::flag(options, "robust"),
+      iq::field(options, "slopes")};
   std::vector<ml::RivalBids> bids;
-  for (const Rcpp::List group : groups) bids.push_back(as_rival_bids(group));
-  const ml::FactorFit fit =
-      ml::fit_factor(bids, bend, pooled, varies, ticking(threads, tick));
+  for (const Rcpp::List group : groups) {
+    bids.push_back(as_rival_bids(group, asked.slopes.size()));
+  }
+  const ml::FactorFit fit = ml::fit_factor(bids, asked, ticking(threads, tick));
+  Rcpp::List seen(static_cast<R_xlen_t>(fit.seen.size()));
+  R_xlen_t g = 0;
+  for (const ml::Seen& own : fit.seen) {
+    seen[g++] = iq::named({{"weight", own.weight},
+                           {"ratio", own.ratio},
+                           {"level", {&own.level, 1}}});
+  }
   return Rcpp::List::create(
-      Named("factor") = wrap_factor(fit.factor),
+      Named("factor") = wrap_factor(fit),
       Named("groups") = wrap_estimates(fit.groups),
-      Named("errors") = as_columns(fit.errors, fit.errors.size() / fit.shared),
+      Named("errors") = wrap_errors(fit), Named("seen") = seen,
+      Named("level_root") = as_columns(fit.level_root, fit.seen.size()),
       Named("log_likelihood") = fit.log_likelihood, Named("rough") = fit.rough,
       Named("iterations") = fit.iterations, Named("converged") = fit.converged);
 }
 
 // [[Rcpp::export(rng = false)]]
+std::vector<double> cpp_ml_spread_weights(const Rcpp::List& spread,
+                                          SEXP covariates) {
+  return ml::spread_weights(as_spread(spread), iq::numbers(covariates));
+}
+
+// [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_ml_posterior(const Rcpp::List& factor, SEXP par,
                             const Rcpp::List& group, int threads) {
-  const ml::Posterior found =
-      ml::posterior(as_factor(factor), iq::numbers(par), as_rival_bids(group),
-                    iq::interruptible(threads));
+  const ml::Factor own = as_factor(factor);
+  const ml::Posterior found = ml::posterior(
+      own, iq::numbers(par), as_rival_bids(group, own.spread.slopes.size()),
+      iq::interruptible(threads));
   return Rcpp::List::create(Named("markup") = found.markup,
                             Named("gross") = found.gross,
                             Named("factor") = found.factor);
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_ml_lots(const Rcpp::List& lots, bool pooled, int threads,
-                       const Rcpp::Function& tick) {
+Rcpp::List cpp_ml_lots(const Rcpp::List& lots, bool pooled, bool robust,
+                       int threads, const Rcpp::Function& tick) {
   const ml::LotFit fit =
-      ml::fit_lots(as_lots(lots), pooled, ticking(threads, tick));
+      ml::fit_lots(as_lots(lots), pooled, robust, ticking(threads, tick));
   return Rcpp::List::create(
       Named("groups") = wrap_estimates(fit.groups), Named("rough") = fit.rough,
       Named("slopes") = fit.slopes.par, Named("errors") = fit.slopes.root,

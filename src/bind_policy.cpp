@@ -108,13 +108,13 @@ Rcpp::NumericMatrix cpp_policy(const Rcpp::List& market,
   return out;
 }
 
-// `outside` and the result face as in a sale.
+// `outside`, the `most` that may be tried and the result face as in a sale.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_best_reserve(const Rcpp::List& market, double bidders,
-                            double outside) {
+                            double outside, double most) {
   const iq::Market own = as_market(market);
   const iq::BestReserve best =
-      iq::best_reserve(own, iq::rules_for(own, bidders), outside);
+      iq::best_reserve(own, iq::rules_for(own, bidders), outside, most);
   return Rcpp::List::create(Rcpp::Named("reserve") = best.reserve,
                             Rcpp::Named("corner") = best.corner);
 }

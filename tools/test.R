@@ -1,7 +1,7 @@
 # Installs what the tests need, and runs all of them on a fresh build.
 #
-# Tests on real bids also run if IQAUCTION_CALTRANS and IQAUCTION_TIMBER name
-# the files.
+# Tests on real bids also run if environment variables name their files; see
+# CONTRIBUTING.md.
 
 source("tools/setup.R")
 suggested <- declared("Suggests")

@@ -121,12 +121,14 @@ double second_lowest(const std::vector<BidderGroup>& groups) {
 }
 
 Equilibrium::Equilibrium(const Contest& contest, Reach reach,
-                         std::size_t fineness)
+                         std::size_t fineness, int patience,
+                         const ContestPath* near)
     : floor_(std::max(contest.reserve, second_lowest(contest.groups))),
       span_(second_highest(contest.groups,
                            [](const auto& x) { return x.values.back(); }) -
             floor_),
-      damping_(1 - contest.crra) {
+      damping_(1 - contest.crra),
+      fineness_(fineness) {
   const bool rivalled = span_ > 1e-11 * std::abs(floor_);
   if (!rivalled) span_ = 1;
   double unsold = 0;
@@ -141,17 +143,30 @@ Equilibrium::Equilibrium(const Contest& contest, Reach reach,
   clock_ =
       contest_clock(bidders, std::max(unsold, -depth),
                     damping_ / static_cast<double>(fineness), 120 * fineness);
-  path_ = efficient_path(groups_, clock_, damping_);
-  if (!rivalled) {
+  if (rivalled) {
+    find_path(patience, near);
+  } else {
+    path_ = efficient_path(groups_, clock_, damping_);
     for (std::size_t j = 0; j < clock_.size(); ++j) {
       path_.items[(j + 1) * path_.width - 1] = 0;
     }
-  } else if (!settle_path(groups_, damping_, path_)) {
-    path_ = bisected_path(groups_, clock_, damping_);
-    ContestPath settled = path_;
-    if (settle_path(groups_, damping_, settled)) path_ = std::move(settled);
   }
   set_knots(binds_ ? -kInfinity : kRunIn - depth);
+}
+
+void Equilibrium::find_path(int patience, const ContestPath* near) {
+  if (near != nullptr && !binds_ &&
+      near->items.size() == clock_.size() * (groups_.size() + 1)) {
+    path_ = *near;
+    if (settle_path(groups_, damping_, 0, path_)) return;
+  }
+  path_ = efficient_path(groups_, clock_, damping_);
+  if (settle_path(groups_, damping_, patience, path_)) return;
+  path_ = bisected_path(groups_, clock_, damping_);
+  ContestPath settled = path_;
+  if (settle_path(groups_, damping_, patience, settled)) {
+    path_ = std::move(settled);
+  }
 }
 
 void Equilibrium::set_knots(double lowest_clock) {

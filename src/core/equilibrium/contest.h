@@ -32,8 +32,14 @@ enum class Reach : std::uint8_t { kWinners, kAllTypes };
 
 class Equilibrium {
  public:
-  // The mesh is `fineness` times as fine as usual. Nothing is checked.
-  Equilibrium(const Contest& contest, Reach reach, std::size_t fineness);
+  // The mesh is `fineness` times as fine as usual. Nothing is checked. For
+  // `patience`, see settle_path(). The search tries any path `near` first.
+  Equilibrium(const Contest& contest, Reach reach, std::size_t fineness,
+              int patience = 25, const ContestPath* near = nullptr);
+
+  // That of a contest that is all but the one of `near`, in a sweep or so.
+  Equilibrium(const Contest& contest, Reach reach, const Equilibrium& near)
+      : Equilibrium(contest, reach, near.fineness_, 25, &near.path_) {}
 
   // The most that a type gains by another score, as a share of its profit or of
   // the largest mean profit of a group, whichever is more. It uses only the
@@ -83,6 +89,7 @@ class Equilibrium {
     double along;
   };
 
+  void find_path(int patience, const ContestPath* near);
   void set_knots(double lowest_clock);
   std::optional<Place> place_of(std::size_t g, double level) const;
   double scaled_score(std::size_t g, double level, double value) const;
@@ -91,6 +98,7 @@ class Equilibrium {
   double floor_;
   double span_;
   double damping_;
+  std::size_t fineness_;
   bool binds_ = false;  // Whether there may be no award.
   std::vector<BidderGroup> groups_;
   std::vector<double> clock_;

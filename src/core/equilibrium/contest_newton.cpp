@@ -116,11 +116,13 @@ std::vector<double> sweep(const std::vector<BidderGroup>& groups,
 
 // Whether `change` is nothing to the scores. Levels can go on drifting a little
 // among types that never win.
-bool is_settled(const ContestPath& path, const std::vector<double>& change) {
+bool is_settled(const ContestPath& path, const std::vector<double>& change,
+                double tolerance) {
   const double top = std::abs(path.at(0, path.width - 1));
   for (std::size_t i = 0; i < change.size(); ++i) {
     const bool is_score = (i + 1) % path.width == 0;
-    if (!(std::abs(change[i]) <= (is_score ? 1e-9 * top : 1e-2))) return false;
+    if (!(std::abs(change[i]) <= (is_score ? tolerance * top : 3e-2)))
+      return false;
   }
   return true;
 }
@@ -128,7 +130,7 @@ bool is_settled(const ContestPath& path, const std::vector<double>& change) {
 }  // namespace
 
 bool settle_path(const std::vector<BidderGroup>& groups, double damping,
-                 ContestPath& path) {
+                 int patience, ContestPath& path) {
   constexpr int kIterations = 30;
   constexpr double kLongest = 4;  // The most that a level moves at once.
   for (int i = 0; i < kIterations; ++i) {
@@ -144,7 +146,7 @@ bool settle_path(const std::vector<BidderGroup>& groups, double damping,
     for (std::size_t k = 0; k < change.size(); ++k) {
       path.items[k] += part * change[k];
     }
-    if (is_settled(path, change)) return true;
+    if (is_settled(path, change, i < patience ? 1e-9 : 1e-4)) return true;
   }
   return false;
 }

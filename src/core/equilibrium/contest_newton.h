@@ -34,9 +34,11 @@ struct ContestPath {
 };
 
 // Moves `path` onto the equilibrium with the same clock, and says if it got
-// there. `damping` is 1 less the bidders' relative risk aversion.
+// there. `damping` is 1 less the bidders' relative risk aversion. Kinks in
+// the values can keep the weakest types' scores from coming to rest, so after
+// `patience` sweeps it asks only that they be close.
 bool settle_path(const std::vector<BidderGroup>& groups, double damping,
-                 ContestPath& path);
+                 int patience, ContestPath& path);
 
 // The derivatives of each item of a settled path in some parameters, which vary
 // fastest. Each group has `size` of its own, and `slopes[g]` has a row of the

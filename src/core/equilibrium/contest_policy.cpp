@@ -17,8 +17,9 @@ namespace {
 // The teams that have bidders at one node of a population.
 class Teams {
  public:
-  Teams(const Population& population, std::size_t node, const Lineup& lineup)
-      : lineup_(lineup) {
+  Teams(const Population& population, std::size_t node, const Lineup& lineup,
+        const Equilibrium* near = nullptr)
+      : lineup_(lineup), near_(near) {
     const std::size_t size = population.levels.size();
     const std::size_t kinds = lineup.draws.size() / lineup.count.size();
     for (std::size_t t = 0; t < lineup.count.size(); ++t) {
@@ -32,7 +33,9 @@ class Teams {
             copy_of(population.values.part(first, first + size)));
       }
       team_.push_back(t);
-      valued_.push_back(best_of(parts).scaled(lineup.count[t], 0, 1));
+      const bool single = parts.size() == 1 && parts[0].count == 1;
+      valued_.push_back(single ? parts[0] : best_of(parts));
+      valued_.back().count = lineup.count[t];
       contest_.groups.push_back(
           valued_.back().scaled(lineup.count[t], 0, lineup.factor[t]));
     }
@@ -87,15 +90,18 @@ class Teams {
     }
   }
 
- private:
   std::optional<Equilibrium> solve(double reserve, Reach reach) {
     if (team_.empty() || std::max(reserve, idle_) == -kInfinity) return {};
     contest_.reserve = std::min(reserve, highest());
+    if (near_ != nullptr && reserve == -kInfinity) {
+      return Equilibrium(contest_, reach, *near_);
+    }
     std::optional<Equilibrium> found = Equilibrium::checked(contest_, reach);
     failed_ = failed_ || !found;
     return found;
   }
 
+ private:
   double highest() const {
     double top = -kInfinity;
     for (const BidderGroup& group : contest_.groups) {
@@ -178,6 +184,7 @@ class Teams {
   }
 
   const Lineup& lineup_;
+  const Equilibrium* near_;
   std::vector<std::size_t> team_;
   std::vector<BidderGroup> valued_;  // Those of the contest, before any factor.
   Contest contest_;
@@ -205,15 +212,32 @@ void add_outcome(const std::vector<double>& outcome, double weight,
 
 }  // namespace
 
+NodeEquilibria unreserved_equilibria(const Population& population,
+                                     const Lineup& lineup) {
+  NodeEquilibria found;
+  for (std::size_t node = 0; node < population.weight.size() && !lineup.open;
+       ++node) {
+    found.push_back(
+        Teams(population, node, lineup).solve(-kInfinity, Reach::kWinners));
+  }
+  return found;
+}
+
 bool contest_outcomes(const Population& population, const Lineup& lineup,
-                      const Workers& workers, double* out) {
+                      const NodeEquilibria& near, const Workers& workers,
+                      double* out) {
   const std::size_t size = outcome_size(lineup);
   const bool multiplied = population.multiplied;
   const bool seen = !population.lift.empty();
   std::fill_n(out, size * lineup.reserves.size(), 0.0);
   bool solved = true;
   for (std::size_t node = 0; node < population.weight.size(); ++node) {
-    Teams teams(population, node, lineup);
+    const Equilibrium* start = nullptr;
+    if (node < near.size()) {
+      const std::optional<Equilibrium>& own = near[node];
+      if (own) start = &*own;
+    }
+    Teams teams(population, node, lineup, start);
     for (std::size_t r = 0; r < lineup.reserves.size(); ++r) {
       if (r % 16 == 15) workers.poll();
       for (std::size_t k = 0; k < population.shift.size(); ++k) {

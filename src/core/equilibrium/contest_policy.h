@@ -5,10 +5,12 @@
 #define IQAUCTION_CORE_EQUILIBRIUM_CONTEST_POLICY_H_
 
 #include <cstddef>
+#include <optional>
 #include <vector>
 
 #include "core/base/parallel.h"
 #include "core/base/span.h"
+#include "core/equilibrium/contest.h"
 
 namespace iqauction {
 
@@ -47,12 +49,20 @@ inline std::size_t outcome_size(const Lineup& lineup) {
   return 2 + 3 * lineup.count.size();
 }
 
+// The equilibrium with no reserve at each node, where there is one. Populations
+// that differ by a nudge are then far quicker to solve.
+using NodeEquilibria = std::vector<std::optional<Equilibrium>>;
+NodeEquilibria unreserved_equilibria(const Population& population,
+                                     const Lineup& lineup);
+
 // These write NaN where there is no answer, as for a lone bidder and no
 // reserve. They return false if the cause is that no equilibrium was found.
 
-// Writes the outcome at each reserve.
+// Writes the outcome at each reserve. `near` may have the equilibria of a
+// population that is all but this one.
 bool contest_outcomes(const Population& population, const Lineup& lineup,
-                      const Workers& workers, double* out);
+                      const NodeEquilibria& near, const Workers& workers,
+                      double* out);
 
 // Writes each team's bids at the values `at`, for the first node and reserve.
 bool contest_bids(const Population& population, const Lineup& lineup,

@@ -175,12 +175,12 @@ Outcome Outcomes::over_factors(const Factors& factors, double reserve,
 }
 
 BestReserve best_reserve(const Market& market, const Rules& rules,
-                         double outside) {
+                         double outside, double most) {
   const Outcomes outcomes(market, rules);
   const double least = market.rules.faced_reserve();
-  std::vector<double> tried =
-      each_of(market.types.entry.value,
-              [least](double x) { return std::max(x, least); });
+  std::vector<double> tried = each_of(market.types.entry.value, [=](double x) {
+    return std::max(std::min(x, most), least);
+  });
   if (std::isfinite(least)) tried.push_back(least);
   make_distinct(tried);
   const Interval bounds = ends(tried);

@@ -102,8 +102,9 @@ struct BestReserve {
   bool corner;  // It keeps out nobody new, or everybody.
 };
 
+// No reserve above `most` is tried.
 BestReserve best_reserve(const Market& market, const Rules& rules,
-                         double outside);
+                         double outside, double most);
 
 // The bids of the types `at`, which are NaN for those that `reserve` keeps out.
 std::vector<double> market_bids(const Types& types, const Rules& rules,

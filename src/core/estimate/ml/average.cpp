@@ -7,6 +7,7 @@
 #include <stdexcept>
 
 #include "core/estimate/ml/cells.h"
+#include "core/estimate/ml/sandwich.h"
 
 namespace iqauction::ml {
 namespace {
@@ -254,15 +255,19 @@ std::vector<double> Mixture::weights() const {
   return weight;
 }
 
-// The same estimate with a level and a constant term in place of the logits.
+// The same estimate with a level and a constant term in place of the logits,
+// and with errors that allow for rival bids that move together.
 Estimate Mixture::placed(const Vector& par, const Matrix& root) const {
   CellLikelihood likelihood(family_, groups_);
   Vector gradient;
   likelihood.evaluate(par, gradient);
   Vector out = par;
   out.head(2) << likelihood.level(), std::log(likelihood.scale());
-  Matrix moved = root;
-  moved.topRows(2) = likelihood.placement() * root;
+  // The covariance is also how far the gradient moves the estimate.
+  Matrix variance = Matrix(root.transpose() * likelihood.clustering()) * root;
+  variance.diagonal().array() += 1;
+  Matrix moved = root * covariance_root(variance);
+  moved.topRows(2) = Matrix(likelihood.placement() * moved);
   return {as_numbers(out), as_numbers(moved)};
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
+#include <utility>
 
 namespace iqauction::ml {
 namespace {
@@ -82,6 +83,33 @@ Cells::Cells(const IndependentBids& own)
     count[j] = rank[j] - (j > 0 ? rank[j - 1] : 0);
   }
   count[edges] = bids + 1 - rank[edges - 1];
+  if (!own.auction.empty()) count_pairs(own);
+}
+
+void Cells::count_pairs(const IndependentBids& own) {
+  std::vector<std::pair<int, Index>> places;
+  Vector share = Vector::Zero(count.size());
+  Index cell = 0;
+  for (std::size_t i = 0; i < own.sorted.size(); ++i) {
+    while (cell < edge.size() && own.sorted[i] > edge[cell]) ++cell;
+    places.emplace_back(own.auction[i], cell);
+    share[cell] += 1 / bids;
+  }
+  std::sort(places.begin(), places.end());
+  pairs.setZero(count.size(), count.size());
+  for (std::size_t first = 0, end = 0; first < places.size(); first = end) {
+    while (end < places.size() && places[end].first == places[first].first)
+      ++end;
+    for (std::size_t i = first; i < end; ++i) {
+      for (std::size_t j = first; j < end; ++j) {
+        pairs(places[i].second, places[j].second) += i == j ? 0 : 1;
+      }
+    }
+  }
+  const Vector rivalled = pairs.rowwise().sum();
+  const Vector rest = rivalled - rivalled.sum() * share;
+  pairs -= rivalled.lazyProduct(share.transpose()) +
+           share.lazyProduct(rest.transpose());
 }
 
 CellLikelihood::CellLikelihood(const Family& family,
@@ -191,6 +219,18 @@ Arrow CellLikelihood::information() {
     sum += scaled * scaled.transpose();
   }
   return {sum, {}, {}};
+}
+
+Matrix CellLikelihood::clustering() const {
+  Matrix sum = Matrix::Zero(dlow_.size(), dlow_.size());
+  for (std::size_t g = 0; g < groups_.size(); ++g) {
+    if (groups_[g].pairs.size() == 0) continue;
+    const Matrix scores =
+        dprob_[g].array().rowwise() /
+        (groups_[g].dispersion * prob_[g]).transpose().array();
+    sum += Matrix(scores * groups_[g].pairs) * scores.transpose();
+  }
+  return sum;
 }
 
 double CellLikelihood::reach(const Vector& step) const {

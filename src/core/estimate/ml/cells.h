@@ -21,6 +21,13 @@ struct Cells {
   double rivals;
   double power;
   double dispersion = 1;
+  // How many ordered pairs of rival bids fall in each two cells, less the
+  // number that independent bids would have. Empty if the auctions are not
+  // known.
+  Matrix pairs;
+
+ private:
+  void count_pairs(const IndependentBids& bids);
 };
 
 // The parameters are two logits, of the chances below the first and the last
@@ -38,6 +45,8 @@ class CellLikelihood : public Likelihood {
 
   // These are about the point that was last evaluated.
   double pearson(std::size_t group) const;
+  // What the covariance of rival bids adds to the variance of the gradient.
+  Matrix clustering() const;
   double level() const { return groups_[0].edge[0] - scale() * low_; }
   double scale() const { return span_ / (high_ - low_); }
   const Curve& unscaled(std::size_t group) const { return curves_[group]; }

@@ -42,7 +42,7 @@ Family cosine_family(double bids) {
 }
 
 Family spline_family() {
-  constexpr Index kIntervals = 120;
+  constexpr Index kIntervals = kSplineRanks - 1;
   constexpr double kEnd = 4.2;
   constexpr double kWidth = 2 * kEnd / kIntervals;
   const double outer = normal_cdf(-kEnd);
@@ -99,15 +99,8 @@ Family make_family(const Shape& shape) {
 Rows b_splines(const Vector& x, double low, double high, Index segments) {
   Rows basis = Rows::Zero(x.size(), segments + 3);
   for (Index i = 0; i < x.size(); ++i) {
-    const double along = std::clamp((x[i] - low) / (high - low), 0.0, 1.0) *
-                         static_cast<double>(segments);
-    const Index j = std::min(static_cast<Index>(along), segments - 1);
-    const double t = along - static_cast<double>(j);
-    const double s = 1 - t;
-    basis(i, j) = s * s * s / 6;
-    basis(i, j + 1) = (4 - 3 * t * t * (1 + s)) / 6;
-    basis(i, j + 2) = (4 - 3 * s * s * (1 + t)) / 6;
-    basis(i, j + 3) = t * t * t / 6;
+    const BSplines own(x[i], low, high, segments);
+    std::copy(own.height.begin(), own.height.end(), &basis(i, own.first));
   }
   return basis;
 }
@@ -129,7 +122,8 @@ Rivalry::Rivalry(const Family& family, double rivals)
 }
 
 bool solve_curve(const Family& family, const Rivalry& rivalry, double level,
-                 const Vector& coef, bool derivatives, Curve& curve) {
+                 const Vector& coef, bool derivatives, Curve& curve,
+                 double least) {
   rise(family, 0, coef, derivatives, curve);
   const double bend = family.bend;
   const Index terms = curve.dvalue.cols();
@@ -144,9 +138,10 @@ bool solve_curve(const Family& family, const Rivalry& rivalry, double level,
   double bid = before;
   for (Index i = 0; i < family.width.size(); ++i) {
     const double after = bent(curve.value[i + 1]);
-    double a = rivalry.on_bid[i];
-    double b = rivalry.on_before[i];
-    double c = rivalry.on_after[i];
+    const bool out = curve.value[i + 1] + level < least;
+    double a = out ? 0 : rivalry.on_bid[i];
+    double b = out ? 0 : rivalry.on_before[i];
+    double c = out ? 1 : rivalry.on_after[i];
     const double next = a * bid + b * before + c * after;
     curve.bid[i + 1] = bend == 0 ? next : std::log(next) / bend;
     if (bend != 0) {
@@ -168,6 +163,21 @@ bool solve_curve(const Family& family, const Rivalry& rivalry, double level,
 
 std::vector<double> curve_ranks(const Shape& shape) {
   return as_numbers(make_family(shape).rank);
+}
+
+std::vector<double> equilibrium_markups(Span<double> rank, Span<double> value,
+                                        double rivals) {
+  Family family;
+  family.rank = as_vector(rank);
+  family.width.resize(family.rank.size() - 1);
+  const Rivalry rivalry(family, rivals);
+  std::vector<double> markup{0};
+  for (std::size_t i = 1; i < rank.size(); ++i) {
+    const auto j = static_cast<Index>(i - 1);
+    markup.push_back(rivalry.on_bid[j] * markup.back() +
+                     (1 - rivalry.on_after[j]) * (value[i] - value[i - 1]));
+  }
+  return markup;
 }
 
 Curves equilibrium_curves(const Shape& shape, double rivals, Span<double> par) {

@@ -2,6 +2,9 @@
 #define IQAUCTION_CORE_ESTIMATE_ML_CURVE_H_
 
 #include <Eigen/Core>
+#include <algorithm>
+#include <array>
+#include <cmath>
 #include <vector>
 
 #include "core/estimate/ml/ml.h"
@@ -36,10 +39,38 @@ constexpr Index kSegments = 19;
 constexpr Index kSplineTerms = kSegments + 3;
 constexpr Index kCurveTerms = kSplineTerms + 1;  // With the level.
 constexpr double kSplineEnd = 3;
+constexpr Index kSplineRanks = 121;
+
+// The normal score at which a term of that spline peaks.
+inline double spline_centre(Index term) {
+  return std::sinh(std::asinh(kSplineEnd) *
+                   (2.0 * static_cast<double>(term - 1) / kSegments - 1));
+}
 
 Family make_family(const Shape& shape);
 
 // Cubic B-splines on `segments` equal parts of [low, high], constant outside.
+// At any point all are zero but four, which start with the `first`.
+struct BSplines {
+  BSplines(double x, double low, double high, Index segments) {
+    const double per = static_cast<double>(segments) / (high - low);
+    const double along = (std::clamp(x, low, high) - low) * per;
+    first = std::min(static_cast<Index>(along), segments - 1);
+    const double t = along - static_cast<double>(first);
+    const double s = 1 - t;
+    height = {s * s * s / 6, (4 - 3 * t * t * (1 + s)) / 6,
+              (4 - 3 * s * s * (1 + t)) / 6, t * t * t / 6};
+    const double half = x > low && x < high ? per / 2 : 0;
+    slope = {-s * s * half, t * (3 * t - 4) * half, s * (4 - 3 * s) * half,
+             t * t * half};
+  }
+
+  Index first;
+  std::array<double, 4> height;
+  std::array<double, 4> slope;
+};
+
+// Their heights, with a row for each of `x`.
 Rows b_splines(const Vector& x, double low, double high, Index segments);
 
 // Values are linear between ranks, so a bid is exactly this mix of the bid at
@@ -52,7 +83,8 @@ struct Rivalry {
 };
 
 // The derivatives are in the coefficients, and those in the level are all 1. In
-// a mix, those of the bids are in the level and coefficients of each kind.
+// a mix, those of the bids are in the level and coefficients of each kind that
+// bids.
 struct Curve {
   Vector value;
   Vector bid;
@@ -64,9 +96,12 @@ struct Curve {
 void rise(const Family& family, double level, const Vector& coef,
           bool derivatives, Curve& curve);
 
-// Returns false if the curve overflows.
+// Returns false if the curve overflows. Types at knots below `least` bid their
+// values. That changes no bid under a stricter reserve, but keeps values that
+// no data restrain from swamping those bids with rounding errors.
 bool solve_curve(const Family& family, const Rivalry& rivalry, double level,
-                 const Vector& coef, bool derivatives, Curve& curve);
+                 const Vector& coef, bool derivatives, Curve& curve,
+                 double least = -kInfinity);
 
 template <typename Dense>
 std::vector<double> as_numbers(const Dense& x) {

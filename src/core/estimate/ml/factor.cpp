@@ -2,149 +2,137 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
+#include <utility>
 
 namespace iqauction::ml {
-namespace {
-
-constexpr Index kFactorTerms = kOwn - kScale;
-constexpr int kNowhere = std::numeric_limits<int>::max();
-
-// Adds `weight` times the `Size` numbers at `row` to `sum`.
-template <std::size_t Size>
-void add_scaled(const double* row, double weight,
-                std::array<double, Size>& sum) {
-#pragma GCC unroll 24
-  for (std::size_t j = 0; j < Size; ++j) sum[j] += weight * row[j];
-}
-
-}  // namespace
-
-Vector Layout::own(const Vector& par, std::size_t group) const {
-  const Index at = shared.cols() + local.cols() * static_cast<Index>(group);
-  return shared.lazyProduct(par.head(shared.cols())) +
-         local.lazyProduct(par.segment(at, local.cols()));
-}
-
-Vector Layout::curves(const Vector& own) const {
-  Vector out(kinds() * kCurveTerms);
-  for (Index k = 0; k < kinds(); ++k) {
-    out.segment(k * kCurveTerms, kCurveTerms) =
-        own.segment(kind_start(k), kCurveTerms);
-  }
-  return out;
-}
 
 // The expected number of bids in each cell and of auctions at each factor. The
 // score is what it would be if those were seen.
 class FactorLikelihood::Tally {
  public:
-  Tally(const FactorLikelihood& owner, std::size_t group)
+  // Nodes whose posterior is below `least` are passed over.
+  Tally(const FactorLikelihood& owner, std::size_t group, double least)
       : owner_(owner),
-        lattice_(owner.lattices_[group]),
-        laws_(owner.laws_[group]),
-        bids_(laws_.size(), std::vector<double>(laws_[0].prob.size())),
+        group_(owner.groups_[group]),
+        weights_(owner.factor_, group_),
+        least_(least),
         auctions_(owner.factor_.prob.size()),
-        from_(laws_.size() + 1, kNowhere),
-        to_(laws_.size() + 1, 0) {}
-
-  void add(const Weights& weights, std::size_t auction, const Window& window) {
-    const std::size_t begin = lattice_.start[auction];
-    const std::size_t end = lattice_.start[auction + 1];
-    for (std::size_t s = 0; s < laws_.size(); ++s) {
-      const int from = window.from[s];
-      const int to = window.to[s];
-      if (from == to) continue;
-      add_lanes(weights.at(s), from, to, auctions_.data());
-      for (std::size_t i = begin; i < end; ++i) {
-        add_lanes(weights.at(s), from, to,
-                  bids_[s].data() + lattice_.offset[i]);
-      }
-      touch(s, from + lattice_.offset[begin], to + lattice_.offset[end - 1]);
-      touch(laws_.size(), from, to);
+        touched_(group_.laws.size()),
+        score_(Vector::Zero(owner.layout_.size())) {
+    for (const Law& law : group_.laws) {
+      bids_.emplace_back(law.cells.empty() ? 0 : law.prob.size());
     }
+  }
+
+  // Returns the auction's log likelihood.
+  double add(std::size_t auction) {
+    const double value = weights_.compute(auction);
+    const Span<Lattice::Entry> bids = group_.lattice.bids(auction);
+    for (std::size_t s = 0; s < bids_.size(); ++s) {
+      if (weights_.node_mass()[s] <= least_) continue;
+      const Window window = group_.windows_of(auction)[s];
+      for (const Lattice::Entry& bid : bids) {
+        add_lanes(weights_.at(s), window.size(), weights_.scale(),
+                  &bids_[s][group_.laws[s].place(bid, window.from)]);
+      }
+      touched_[s].cover(
+          {window.from - bids.back().cell, window.to - bids[0].cell});
+    }
+    const double on_shift = weights_.add_factor(auctions_.data());
+    const Layout& layout = owner_.layout_;
+    for (Index j = 0; j < layout.covariates; ++j) {
+      score_[layout.shifts() + j] +=
+          on_shift * group_.lattice.covariates_of(auction)[j];
+    }
+    weights_.spread().add_score(weights_.node_mass().data(),
+                                &score_[kSpreadScale]);
+    return value;
   }
 
   // Writes the score of what was added to `out`, and starts afresh.
   void take_score(double* out) {
-    std::fill(out, out + owner_.layout_.size(), 0.0);
-    for (std::size_t s = 0; s < laws_.size(); ++s) {
-      const double node = owner_.factor_.node[s];
-      for (Index k = 0; k < owner_.layout_.kinds(); ++k) {
-        const std::array<double, kCurveTerms> sum = curve_score(s, k);
-        for (std::size_t j = 0; j < sum.size(); ++j) {
-          (out + kind_start(k))[j] += sum[j];
-          out[j == 0 ? kLift : kSpread] += node * sum[j];
-        }
-      }
-      double gross = 0;
-      for (int r = from_[s]; r < to_[s]; ++r) {
-        double& count = bids_[s][static_cast<std::size_t>(r)];
-        gross += count * laws_[s].on_gross[static_cast<std::size_t>(r)];
-        count = 0;
-      }
-      out[kGross] += gross;
+    for (std::size_t s = 0; s < bids_.size(); ++s) {
+      if (!touched_[s].empty()) take_node(s);
     }
-    std::array<double, kFactorTerms> sum{};
-    for (int m = from_.back(); m < to_.back(); ++m) {
-      double& count = auctions_[static_cast<std::size_t>(m)];
-      add_scaled(owner_.scores_.row(m).data(), count, sum);
-      count = 0;
+    for (std::size_t m = 0; m < auctions_.size(); ++m) {
+      if (auctions_[m] == 0) continue;
+      score_.segment<kFactorTerms>(kScale) +=
+          std::exchange(auctions_[m], 0) *
+          owner_.scores_.row(static_cast<Index>(m)).head<kFactorTerms>();
     }
-    std::copy(sum.begin(), sum.end(), out + kScale);
-    std::fill(from_.begin(), from_.end(), kNowhere);
-    std::fill(to_.begin(), to_.end(), 0);
+    score_[kSpreadScale] *= owner_.on_scale_;
+    std::copy_n(score_.data(), score_.size(), out);
+    score_.setZero();
   }
 
  private:
-  // The score at a node in the parameters of one kind's values, from all bids.
-  std::array<double, kCurveTerms> curve_score(std::size_t node,
-                                              Index kind) const {
-    const Law& law = laws_[node];
-    std::array<double, kCurveTerms> sum{};
-    for (std::size_t k = 0; k < law.score.size(); ++k) {
-      const int first = law.first[k];
-      const int end =
-          std::min(to_[node], first + static_cast<int>(law.score[k].rows()));
-      for (int r = std::max(from_[node], first); r < end; ++r) {
-        add_scaled(law.score[k].row(r - first).data() + kind * kCurveTerms,
-                   bids_[node][static_cast<std::size_t>(r)], sum);
+  // The chain rule through terms_at().
+  void take_node(std::size_t s) {
+    const Law& law = group_.laws[s];
+    const std::vector<Index>& kinds = group_.rivals.kinds;
+    on_terms_.setZero(kCurveTerms, static_cast<Index>(kinds.size()));
+    law.add_score(bids_[s], touched_[s], on_terms_.data());
+    const double at = owner_.factor_.spread.node[s];
+    const double growth = std::expm1(at);
+    const double on_level = on_terms_.row(0).sum();
+    score_[kLift] += at * on_level;
+    score_[kPivot] += growth * on_level;
+    const Layout& layout = owner_.layout_;
+    Eigen::Map<Matrix> curves(&score_[layout.curves()], kCurveTerms,
+                              layout.kinds());
+    curves.row(0).array() -=
+        growth * on_level / static_cast<double>(layout.kinds());
+    on_terms_.row(0) *= 1 + growth;
+    const Window cells = std::exchange(touched_[s], {});
+    for (std::size_t k = 0; k < kinds.size(); ++k) {
+      curves.col(kinds[k]) += on_terms_.col(static_cast<Index>(k));
+      const std::size_t first = law.place({0, static_cast<int>(k)}, cells.from);
+      double* count = &bids_[s][first];
+      double gross = 0;
+      for (int r = 0; r < cells.size(); ++r) {
+        gross += std::exchange(count[r], 0) * (&law.on_gross[first])[r];
       }
+      score_[kGross] += gross;
     }
-    return sum;
-  }
-
-  void touch(std::size_t table, int from, int to) {
-    from_[table] = std::min(from_[table], from);
-    to_[table] = std::max(to_[table], to);
   }
 
   const FactorLikelihood& owner_;
-  const Lattice& lattice_;
-  const std::vector<Law>& laws_;
+  const Group& group_;
+  Weights weights_;
+  double least_;
   std::vector<std::vector<double>> bids_;
   std::vector<double> auctions_;
-  std::vector<int> from_;
-  std::vector<int> to_;
+  std::vector<Window> touched_;
+  Vector score_;
+  Matrix on_terms_;
 };
 
-FactorLikelihood::FactorLikelihood(const Layout& layout,
-                                   const std::vector<Lattice>& lattices,
-                                   const std::vector<Rivals>& rivals,
-                                   const Family& family, Factor factor,
-                                   const Workers& workers)
-    : layout_(layout),
-      lattices_(lattices),
-      rivals_(rivals),
-      family_(family),
+FactorLikelihood::FactorLikelihood(const std::vector<RivalBids>& groups,
+                                   const Survey& survey, Factor factor,
+                                   const Design& design, const Workers& workers)
+    : layout_(survey, factor, design),
+      family_(make_family({0, factor.bend})),
       factor_(std::move(factor)),
-      workers_(workers),
-      laws_(lattices.size(), std::vector<Law>(factor_.node.size())) {
-  // Tasks are fixed, so threads change no rounding.
+      workers_(workers) {
+  for (std::size_t g = 0; g < groups.size(); ++g) {
+    RivalBids bids = groups[g];
+    if (design.kinds == 0) bids.mix = {};
+    groups_.emplace_back(Lattice(bids, factor_, survey.centre[g]),
+                         Rivals(family_, bids), factor_.spread.node.size());
+    groups_[g].lattice.dither(survey.tick / factor_.step);
+    groups_[g].weight = 1 / survey.repeats;
+    workers.poll();
+  }
+  set_tasks();
+}
+
+// Tasks are fixed, so threads change no rounding.
+void FactorLikelihood::set_tasks() {
   constexpr std::size_t kTask = 256;
-  for (std::size_t g = 0; g < lattices.size(); ++g) {
-    const std::size_t size = lattices[g].auctions();
-    windows_.emplace_back(size);
+  tasks_.clear();
+  auctions_ = 0;
+  for (std::size_t g = 0; g < groups_.size(); ++g) {
+    const std::size_t size = groups_[g].lattice.auctions();
     auctions_ += size;
     for (std::size_t a = 0; a < size; a += kTask) {
       tasks_.push_back({g, a, std::min(a + kTask, size)});
@@ -152,19 +140,59 @@ FactorLikelihood::FactorLikelihood(const Layout& layout,
   }
 }
 
-void FactorLikelihood::set_factor(const Vector& own) {
-  factor_.spread = own[kSpread];
-  factor_.lift = own[kLift];
-  factor_.gross = 1 / (1 + std::exp(-own[kGross]));
+std::size_t FactorLikelihood::sample_size(std::size_t group,
+                                          std::size_t most) const {
+  const std::size_t size = groups_[group].lattice.auctions();
+  return std::min(size, std::max<std::size_t>(150, size * most / auctions_));
+}
+
+FactorLikelihood FactorLikelihood::sample(std::size_t most, bool scaled) const {
+  FactorLikelihood out = *this;
+  for (std::size_t g = 0; g < groups_.size(); ++g) {
+    const Group& all = groups_[g];
+    const std::size_t count = sample_size(g, most);
+    out.groups_[g] = {all.lattice.sample(count), all.rivals, all.laws.size()};
+    const double times = static_cast<double>(all.lattice.auctions()) /
+                         static_cast<double>(count);
+    out.groups_[g].weight = all.weight * (scaled ? times : 1);
+  }
+  out.set_tasks();
+  out.refresh();
+  return out;
+}
+
+Spread FactorLikelihood::spread_for(const Vector& terms) const {
+  Spread spread = factor_.spread;
+  if (spread.node.size() == 1) return spread;
+  const auto part = [&terms](Index first, Index size) {
+    return as_numbers(terms.segment(first, size));
+  };
+  spread.lift = terms[kLift];
+  spread.pivot = terms[kPivot];
+  // Covariates can move a density smoothly only if it spans two nodes.
+  const double least =
+      layout_.covariates > 0 ? 0.45 * (spread.node[1] - spread.node[0]) : 0;
+  spread.scale = std::hypot(std::exp(terms[kSpreadScale]), least);
+  spread.spline = part(kSpreadScale + 1, kSpreadTerms);
+  spread.slopes = part(kSlopes, layout_.covariates);
+  spread.shifts = part(layout_.shifts(), layout_.covariates);
+  spread.weight = SpreadWeights(spread).weight();
+  return spread;
+}
+
+void FactorLikelihood::set_factor(const Vector& terms) {
+  factor_.spread = spread_for(terms);
+  on_scale_ = std::pow(std::exp(terms[kSpreadScale]) / factor_.spread.scale, 2);
+  factor_.gross = 1 / (1 + std::exp(-terms[kGross]));
   const auto cells = static_cast<Index>(factor_.prob.size());
   scores_.setZero(cells, kFactorTerms);
   if (layout_.spline.size() == 0) return;
   scores_.rightCols(kFactorTerms - 1) = layout_.spline;
   Vector prob =
-      layout_.spline.lazyProduct(own.segment(kScale + 1, kFactorTerms - 1));
+      layout_.spline.lazyProduct(terms.segment(kScale + 1, kFactorTerms - 1));
   for (Index m = 0; m < cells; ++m) {
     const double y = factor_.first + factor_.step * static_cast<double>(m);
-    scores_(m, 0) = std::pow(y * std::exp(-own[kScale]), 2);
+    scores_(m, 0) = std::pow(y * std::exp(-terms[kScale]), 2);
     prob[m] -= scores_(m, 0) / 2;
   }
   prob = (prob.array() - prob.maxCoeff()).max(-90).exp();
@@ -174,134 +202,214 @@ void FactorLikelihood::set_factor(const Vector& own) {
   factor_.prob = as_numbers(prob);
 }
 
-// The factor's mean could be traded for the level of values. Half the square of
-// what this returns is the penalty that holds it near zero.
-double FactorLikelihood::pull_to_zero(Vector& derivative) const {
-  constexpr double kStiffness = 20;
-  derivative = Vector::Zero(layout_.size());
-  double mean = 0;
+// The factor's mean could be traded for the level of values, so the first
+// penalty holds it near zero.
+//
+// The others are for sales in logs. A few bids that are far too high can pass
+// for a winning tail, which the widest auctions would stretch until values have
+// no mean. So from the 97.5% point on, the common curve's slope may exceed that
+// of a log-normal law only so far as those values keep a variance.
+void FactorLikelihood::set_penalties(const Vector& par) {
+  constexpr double kOnMean = 20;
+  constexpr double kOnTail = 3;
+  constexpr Index kTailTerms = 4;
+  penalties_.setZero(1 + kTailTerms);
+  on_penalties_.setZero(layout_.size(), 1 + kTailTerms);
   for (Index m = 0; m < scores_.rows(); ++m) {
-    const double part = kStiffness * factor_.prob[static_cast<std::size_t>(m)] *
+    const double part = kOnMean * factor_.prob[static_cast<std::size_t>(m)] *
                         (factor_.first + factor_.step * static_cast<double>(m));
-    mean += part;
-    derivative.segment(kScale, kFactorTerms) += part * scores_.row(m);
+    penalties_[0] += part;
+    on_penalties_.col(0).segment(kScale, kFactorTerms) += part * scores_.row(m);
   }
-  return mean;
+  const std::vector<double>& node = factor_.spread.node;
+  if (factor_.bend <= 0 || node.size() == 1) return;
+  const Vector terms = layout_.shared * par.head(layout_.shared.cols());
+  // The mean over the kinds of the terms from `first` on.
+  const auto mean_of = [this](Index first, Index size) {
+    Vector weights = Vector::Zero(layout_.size());
+    for (Index k = 0; k < layout_.kinds(); ++k) {
+      weights.segment(layout_.curves() + k * kCurveTerms + 1 + first, size)
+          .setOnes();
+    }
+    return Vector(weights / weights.sum());
+  };
+  const Vector body = mean_of(kSplineTerms / 2, kSplineTerms / 4);
+  for (Index j = 0; j < kTailTerms; ++j) {
+    const Index term = kSplineTerms - 1 - j;
+    const Vector own = mean_of(term, 1);
+    const double normal = body.dot(terms) + 0.3;
+    const double finite =
+        std::log(spline_centre(term) / (2 * factor_.bend)) - node.back();
+    const double excess = own.dot(terms) - std::max(normal, finite);
+    if (excess <= 0) continue;
+    penalties_[1 + j] = kOnTail * excess;
+    on_penalties_.col(1 + j) =
+        kOnTail * (normal > finite ? Vector(own - body) : own);
+  }
+}
+
+// Only a fresh start needs the laws at nodes that no auction's window is on.
+bool FactorLikelihood::set_laws(const Matrix& terms, bool exact) {
+  std::vector<char> solved(groups_.size(), 1);
+  const Spread& spread = factor_.spread;
+  parallel_for(groups_.size(), workers_, [&](std::size_t g, std::size_t) {
+    Group& group = groups_[g];
+    const Vector curves =
+        terms.col(static_cast<Index>(g)).tail(layout_.kinds() * kCurveTerms);
+    for (std::size_t s = 0; s < group.laws.size(); ++s) {
+      Law& law = group.laws[s];
+      if (law.cells.empty() && !stale_) continue;
+      const Vector own = terms_at(spread, spread.node[s], curves);
+      if (!exact && !group.rivals.mix.empty()) {
+        law.approximate(family_, group.rivals, own);
+      } else if (!law.solve(family_, group.rivals, factor_, own, true)) {
+        solved[g] = 0;
+        return;
+      }
+    }
+    if (stale_) group.open_windows(factor_);
+    for (Law& law : group.laws) {
+      if (!law.cells.empty()) law.fill(family_, factor_, group.lattice.centre);
+    }
+  });
+  return std::count(solved.begin(), solved.end(), 0) == 0;
+}
+
+void FactorLikelihood::narrow_windows() {
+  parallel_for(tasks_.size(), workers_, [&](std::size_t t, std::size_t) {
+    Group& group = groups_[tasks_[t].group];
+    Weights weights(factor_, group);
+    for (std::size_t a = tasks_[t].first; a < tasks_[t].last; ++a) {
+      weights.compute(a);
+      weights.narrow(group.windows_of(a));
+    }
+  });
+  for (Group& group : groups_) group.fit_cells();
+  kept_ = {};
+  stale_ = false;
 }
 
 double FactorLikelihood::evaluate(const Vector& par, Vector& gradient) {
-  set_factor(layout_.own(par, 0));
-  std::vector<char> solved(lattices_.size(), 1);
-  parallel_for(lattices_.size(), workers_, [&](std::size_t g, std::size_t) {
-    const Vector own = layout_.curves(layout_.own(par, g));
-    std::vector<Curve> curves;
-    for (std::size_t s = 0; s < laws_[g].size() && solved[g] != 0; ++s) {
-      if (solve_node(family_, rivals_[g], own, factor_, s, true, curves)) {
-        laws_[g][s].fill(family_, curves, lattices_[g], factor_);
-      } else {
-        solved[g] = 0;
-      }
-    }
-  });
-  if (std::count(solved.begin(), solved.end(), 0) > 0) return -kInfinity;
+  const Matrix terms = layout_.terms(par);
+  set_factor(terms.col(0));
+  set_penalties(par);
+  if (stale_) {
+    if (!set_laws(terms, true)) return -kInfinity;
+    narrow_windows();
+  }
+  return set_laws(terms, true) ? sum_auctions(gradient) : -kInfinity;
+}
 
+double FactorLikelihood::approximate(const Vector& par, Vector& gradient) {
+  const Matrix terms = layout_.terms(par);
+  set_factor(terms.col(0));
+  set_penalties(par);
+  return set_laws(terms, false) ? sum_auctions(gradient) : -kInfinity;
+}
+
+double FactorLikelihood::sum_auctions(Vector& gradient) const {
   const Index size = layout_.size();
   Matrix parts = Matrix::Zero(size + 1, static_cast<Index>(tasks_.size()));
   parallel_for(tasks_.size(), workers_, [&](std::size_t t, std::size_t) {
     const auto [g, first, last] = tasks_[t];
-    Weights weights(factor_);
-    Tally tally(*this, g);
+    Tally tally(*this, g, 0);
     double sum = 0;
-    for (std::size_t a = first; a < last; ++a) {
-      Window& window = windows_[g][a];
-      if (stale_) {
-        weights.compute(lattices_[g], a, laws_[g], weights.everywhere());
-        window = weights.narrowed(weights.everywhere());
-      }
-      sum += weights.compute(lattices_[g], a, laws_[g], window);
-      tally.add(weights, a, window);
-    }
+    for (std::size_t a = first; a < last; ++a) sum += tally.add(a);
     tally.take_score(parts.col(static_cast<Index>(t)).data());
     parts(size, static_cast<Index>(t)) = sum;
+    parts.col(static_cast<Index>(t)) *= groups_[g].weight;
   });
-  if (stale_) kept_ = {};
-  stale_ = false;
-
-  Vector total;
-  const double pull = pull_to_zero(total);
-  total *= -pull;
-  const Index shared = layout_.shared.cols();
-  const Index local = layout_.local.cols();
-  gradient = Vector::Zero(par.size());
+  Vector total = -(on_penalties_ * penalties_);
+  gradient = Vector::Zero(layout_.block(groups_.size()));
   for (std::size_t t = 0; t < tasks_.size(); ++t) {
     const Vector score = parts.col(static_cast<Index>(t)).head(size);
     total += score;
-    gradient.segment(shared + local * static_cast<Index>(tasks_[t].group),
-                     local) += layout_.local.transpose().lazyProduct(score);
+    gradient.segment(layout_.block(tasks_[t].group), layout_.local.cols()) +=
+        layout_.local.transpose().lazyProduct(score);
   }
-  gradient.head(shared) = layout_.shared.transpose().lazyProduct(total);
-  const double sum = parts.row(size).sum() - pull * pull / 2;
+  gradient.head(layout_.shared.cols()) =
+      layout_.shared.transpose().lazyProduct(total);
+  const double sum = parts.row(size).sum() - penalties_.squaredNorm() / 2;
   return std::isfinite(sum + gradient.sum()) ? sum : -kInfinity;
 }
 
 Arrow FactorLikelihood::information() {
-  if (kept_.shared.size() == 0 || auctions_ < 2000) kept_ = outer_product();
+  constexpr std::size_t kEnough = 3000;
+  if (kept_.shared.size() == 0 || auctions_ < 2000) {
+    kept_ = outer_product(scores(kEnough));
+  }
   return kept_;
 }
 
-// Beyond `kMost` auctions, an even sample of them stands for all.
-Arrow FactorLikelihood::outer_product() {
-  constexpr std::size_t kMost = 50000;
-  constexpr std::size_t kLeast = 100;
-  const std::size_t groups = lattices_.size();
-  const bool local = layout_.local.cols() > 0;
-  Arrow out{{}, std::vector<Matrix>(local ? groups : 0), {}};
-  out.local.resize(out.cross.size());
-  std::vector<Matrix> sums(groups,
-                           Matrix::Zero(layout_.size(), layout_.size()));
-  parallel_for(groups, workers_, [&](std::size_t g, std::size_t) {
-    const std::size_t size = lattices_[g].auctions();
-    const std::size_t taken =
-        std::min(size, std::max(kLeast, size * kMost / auctions_));
-    Weights weights(factor_);
-    Tally tally(*this, g);
-    for (std::size_t done = 0; done < taken; done += kLeast) {
-      Matrix scores(layout_.size(),
-                    static_cast<Index>(std::min(kLeast, taken - done)));
-      for (Index j = 0; j < scores.cols(); ++j) {
-        const std::size_t k = done + static_cast<std::size_t>(j);
-        const std::size_t a = (2 * k + 1) * size / (2 * taken);
-        weights.compute(lattices_[g], a, laws_[g], windows_[g][a]);
-        tally.add(weights, a, windows_[g][a]);
-        tally.take_score(scores.col(j).data());
-      }
-      sums[g] += scores * scores.transpose();
+std::vector<Scores> FactorLikelihood::scores(std::size_t most) const {
+  constexpr std::size_t kTask = 128;
+  std::vector<Scores> out(groups_.size());
+  std::vector<Task> tasks;
+  for (std::size_t g = 0; g < groups_.size(); ++g) {
+    const std::size_t size = groups_[g].lattice.auctions();
+    const std::size_t taken = sample_size(g, most);
+    for (std::size_t k = 0; k < taken; ++k) {
+      out[g].auctions.push_back(sampled(k, taken, size));
+      if (k % kTask == 0) tasks.push_back({g, k, std::min(k + kTask, taken)});
     }
-    sums[g] *= static_cast<double>(size) / static_cast<double>(taken);
-    if (local) {
-      const Matrix half = layout_.local.transpose() * sums[g];
-      out.cross[g] = half * layout_.shared;
-      out.local[g] = half * layout_.local;
+    out[g].columns.resize(layout_.size(), static_cast<Index>(taken));
+    out[g].weight = groups_[g].weight * static_cast<double>(size) /
+                    static_cast<double>(taken);
+  }
+  parallel_for(tasks.size(), workers_, [&](std::size_t t, std::size_t) {
+    Scores& own = out[tasks[t].group];
+    Tally tally(*this, tasks[t].group, 2e-3);
+    for (std::size_t k = tasks[t].first; k < tasks[t].last; ++k) {
+      tally.add(own.auctions[k]);
+      tally.take_score(own.columns.col(static_cast<Index>(k)).data());
     }
   });
-  Vector pull;
-  pull_to_zero(pull);
-  Matrix total = pull.lazyProduct(pull.transpose());
-  for (const Matrix& sum : sums) total += sum;
-  out.shared = Matrix(layout_.shared.transpose() * total) * layout_.shared;
+  return out;
+}
+
+Arrow FactorLikelihood::outer_product(const std::vector<Scores>& scores) const {
+  Index count = penalties_.size();
+  for (const Scores& own : scores) count += own.columns.cols();
+  Matrix all(layout_.size(), count);
+  all.rightCols(penalties_.size()) = on_penalties_;
+  const Index local = layout_.local.cols();
+  Matrix halves(local * static_cast<Index>(scores.size()), layout_.size());
+  Index first = 0;
+  for (std::size_t g = 0; g < scores.size(); ++g) {
+    auto own = all.middleCols(first, scores[g].columns.cols());
+    own = std::sqrt(scores[g].weight) * scores[g].columns;
+    first += own.cols();
+    halves.middleRows(local * static_cast<Index>(g), local) =
+        Matrix(layout_.local.transpose() * own) * own.transpose();
+  }
+  workers_.poll();
+  Arrow out;
+  // The cheaper order depends on whether auctions outnumber terms.
+  if (count < layout_.size()) {
+    all = Matrix(layout_.shared.transpose() * all);
+    out.shared = all * all.transpose();
+  } else {
+    const Matrix total = all * all.transpose();
+    out.shared = Matrix(layout_.shared.transpose() * total) * layout_.shared;
+  }
+  const Matrix cross = halves * layout_.shared;
+  for (Index row = 0; row < halves.rows(); row += local) {
+    out.cross.emplace_back(cross.middleRows(row, local));
+    out.local.emplace_back(halves.middleRows(row, local) * layout_.local);
+  }
   return out;
 }
 
 double FactorLikelihood::reach(const Vector& step) const {
-  const Vector first = layout_.own(step, 0);
-  double most =
-      std::max({std::abs(first[kSpread]) / 0.3, std::abs(first[kLift]),
-                std::abs(first[kGross]) / 2, std::abs(first[kScale])});
-  for (std::size_t g = 0; g < lattices_.size(); ++g) {
-    const Vector own = layout_.curves(layout_.own(step, g));
-    most = std::max(most, own.cwiseAbs().maxCoeff() / 1.5);
-  }
-  return most;
+  const Matrix terms = layout_.terms(step).cwiseAbs();
+  const auto most = [&terms](Index first, Index size) {
+    return size == 0 ? 0 : terms.middleRows(first, size).maxCoeff();
+  };
+  return std::max(
+      {most(kGross, 1) / 2, most(kScale, 1), most(kLift, 3),
+       most(kSpreadScale + 1, kSpreadTerms) / 4,
+       most(kSlopes, layout_.covariates) / 0.3,
+       most(layout_.shifts(), terms.rows() - layout_.shifts()) / 1.5});
 }
 
 }  // namespace iqauction::ml

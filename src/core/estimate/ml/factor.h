@@ -3,60 +3,55 @@
 
 #include <vector>
 
-#include "core/estimate/ml/lattice.h"
-#include "core/estimate/ml/scoring.h"
+#include "core/estimate/ml/layout.h"
+#include "core/estimate/ml/weights.h"
 
 // The likelihood of auctions whose values share an unobserved factor.
 
 namespace iqauction::ml {
 
-// One group's likelihood depends on these, in this order: the level and the
-// coefficients of its values; the spread, the lift and the logit of the chance
-// of a gross error; the log of the factor's scale, and its spline. In a mix,
-// the values of the other kinds follow.
-constexpr Index kSpread = kCurveTerms;
-constexpr Index kLift = kSpread + 1;
-constexpr Index kGross = kLift + 1;
-constexpr Index kScale = kGross + 1;
-constexpr Index kFactorSegments = 16;
-constexpr Index kOwn = kScale + kFactorSegments + 3;
-
-// Where the parameters of a kind's values start.
-constexpr Index kind_start(Index kind) {
-  return kind == 0 ? 0 : kOwn + (kind - 1) * kCurveTerms;
-}
-
-// Those of a group are `shared` times the first parameters plus `local` times
-// its own block. The log of the factor's chances is minus half the square of
-// its ratio to the scale, plus `spline` times its coefficients.
-struct Layout {
-  Matrix shared;
-  Matrix local;
-  Matrix spline;  // Empty if the factor is always 0.
-
-  Index size() const { return shared.rows(); }
-  Index kinds() const { return (size() - kOwn) / kCurveTerms + 1; }
-  Vector own(const Vector& par, std::size_t group) const;
-  // Those of `own` that are about each kind's values.
-  Vector curves(const Vector& own) const;
+// The scores of an even sample of a group's `auctions` in its terms, a column
+// each. Each has this `weight` in the likelihood.
+struct Scores {
+  std::vector<std::size_t> auctions;
+  Matrix columns;
+  double weight = 1;
 };
 
 class FactorLikelihood : public Likelihood {
  public:
-  // `factor` has the lattice and the nodes. All must outlive this.
-  FactorLikelihood(const Layout& layout, const std::vector<Lattice>& lattices,
-                   const std::vector<Rivals>& rivals, const Family& family,
-                   Factor factor, const Workers& workers);
+  // `factor` is the survey's, with or without its spread. The groups' mixes are
+  // ignored if the `design` has no kinds. The `workers` must outlive this.
+  FactorLikelihood(const std::vector<RivalBids>& groups, const Survey& survey,
+                   Factor factor, const Design& design, const Workers& workers);
+
+  // That of an even sample of about `most` of the auctions. If it is `scaled`,
+  // they count as much as all do.
+  FactorLikelihood sample(std::size_t most, bool scaled) const;
 
   double evaluate(const Vector& par, Vector& gradient) override;
+  double approximate(const Vector& par, Vector& gradient) override;
   // The outer product of the scores. It costs several evaluations, so with many
-  // auctions it is kept until the next refresh.
+  // auctions it is from a sample, and is kept until the next refresh.
   Arrow information() override;
   double reach(const Vector& step) const override;
   bool refresh() override { return stale_ = true; }
 
-  // These are about the point that was last evaluated.
-  Arrow outer_product();
+  std::size_t auctions() const { return auctions_; }
+  const Layout& layout() const { return layout_; }
+  const Family& family() const { return family_; }
+  const std::vector<Group>& groups() const { return groups_; }
+
+  // The spread with these `terms` of the layout.
+  Spread spread_for(const Vector& terms) const;
+
+  // These are about the point that was last evaluated. The scores are those of
+  // about `most` auctions at most.
+  std::vector<Scores> scores(std::size_t most) const;
+  Arrow outer_product(const std::vector<Scores>& scores) const;
+  bool holds_tail_back() const {
+    return penalties_.tail(penalties_.size() - 1).any();
+  }
   const Factor& factor() const { return factor_; }
   // The derivatives of the log of the factor's chances, a row each.
   const Rows& factor_scores() const { return scores_; }
@@ -69,20 +64,27 @@ class FactorLikelihood : public Likelihood {
   };
   class Tally;
 
-  void set_factor(const Vector& own);
-  double pull_to_zero(Vector& derivative) const;
+  void set_tasks();
+  std::size_t sample_size(std::size_t group, std::size_t most) const;
+  void set_factor(const Vector& terms);
+  void set_penalties(const Vector& par);
+  bool set_laws(const Matrix& terms, bool exact);
+  void narrow_windows();
+  double sum_auctions(Vector& gradient) const;
 
-  const Layout& layout_;
-  const std::vector<Lattice>& lattices_;
-  const std::vector<Rivals>& rivals_;
-  const Family& family_;
+  Layout layout_;
+  Family family_;
   Factor factor_;
   const Workers& workers_;
-  Rows scores_;
-  std::vector<std::vector<Law>> laws_;
-  std::vector<std::vector<Window>> windows_;
+  std::vector<Group> groups_;
   std::vector<Task> tasks_;
   std::size_t auctions_ = 0;
+  Rows scores_;
+  // Half their sum of squares comes off the likelihood. Their derivatives in
+  // the terms have a column each.
+  Vector penalties_;
+  Matrix on_penalties_;
+  double on_scale_ = 1;  // Of the log of the spread's scale, in its term.
   bool stale_ = true;
   Arrow kept_;
 };

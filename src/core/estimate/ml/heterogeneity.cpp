@@ -1,251 +1,193 @@
-// Bids with unobserved heterogeneity: the priors and the start that the data
-// suggest, and the choice between one factor and two.
+// Bids with unobserved heterogeneity: where the search starts, and the choice
+// between one factor and two.
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <stdexcept>
 
-#include "core/estimate/ml/factor.h"
+#include "core/estimate/ml/factor_report.h"
 #include "core/estimate/ml/spline_prior.h"
-#include "core/estimate/ml/survey.h"
 
 namespace iqauction::ml {
 namespace {
 
-constexpr double kLeastSpread = 0.05;
+// A spread is dropped if it raises the log likelihood by less than this.
+constexpr double kLeastGain = 2;
 
-// The shared parameters are the common curve's, and those from kSpread on. A
-// group adds a deviation. Where bidders differ, each kind adds one in all
-// mixes, and a mix adds a level and a constant to all kinds.
-constexpr Index kShift = 1;  // From the place in a group's own parameters.
+// A likelihood, and how far the search of it has come.
+struct Attempt {
+  std::unique_ptr<FactorLikelihood> likelihood;
+  Prior prior;
+  Optimum best;
 
-constexpr Index kCommon = kOwn + kShift;
-
-struct Design {
-  Index kinds;  // 0 if bidders are alike.
-  bool local;   // Whether groups have parameters of their own.
-  bool varies;
+  double spread_sd() const {
+    return SpreadMoments(*likelihood, likelihood->factor().spread).sd;
+  }
 };
 
-Layout make_layout(const Survey& survey, const Design& design) {
-  const Index size = kind_start(std::max<Index>(design.kinds, 1));
-  Layout layout;
-  layout.shared = Matrix::Zero(size, kCommon + design.kinds * kCurveTerms);
-  layout.shared.topLeftCorner(kCurveTerms, kCommonTerms) = common_terms();
-  layout.shared.block(kSpread, kSpread + kShift, kOwn - kSpread, kOwn - kSpread)
-      .setIdentity();
-  const Matrix deviation = deviation_terms();
-  const Index local = !design.local ? 0 : design.kinds > 0 ? 2 : kCurveTerms;
-  layout.local = Matrix::Zero(size, local);
-  const Matrix common = layout.shared.topRows(kCurveTerms);
-  layout.local.topRows(kCurveTerms) = deviation.leftCols(local);
-  for (Index k = 0; k < design.kinds; ++k) {
-    layout.shared.middleRows(kind_start(k), kCurveTerms) = common;
-    layout.shared.block(kind_start(k), kCommon + k * kCurveTerms, kCurveTerms,
-                        kCurveTerms) = deviation;
-    layout.local.middleRows(kind_start(k), kCurveTerms) =
-        deviation.leftCols(local);
-  }
-  if (!design.varies) return layout;
-  const Factor& factor = survey.factor;
-  Vector along(static_cast<Index>(factor.prob.size()));
-  for (Index m = 0; m < along.size(); ++m) {
-    along[m] =
-        std::asinh((factor.first + factor.step * static_cast<double>(m)) /
-                   (2 * survey.sd));
-  }
-  constexpr Index kTerms = kFactorSegments + 3;
-  Matrix terms(kTerms, kTerms - 1);
-  terms << Vector::LinSpaced(kTerms, -1, 1), difference_basis(kTerms, 2);
-  layout.spline = Matrix(b_splines(along, along[0], along[along.size() - 1],
-                                   kFactorSegments)) *
-                  terms;
-  return layout;
-}
-
-Prior make_prior(const Layout& layout, const Survey& survey) {
-  const Index shared = layout.shared.cols();
-  Prior prior = spline_prior(shared, layout.local.cols(),
-                             static_cast<Index>(survey.centre.size()));
-  prior.fix(kSpread + kShift, 0, 1);
-  prior.fix(kLift + kShift, 0, 1);
-  prior.fix(kGross + kShift, -7, 2);
-  prior.fix(kScale + kShift, std::log(survey.sd), 2);
-  prior.fix(kScale + kShift + 1, 0, 10);
-  const Index kinds = (shared - kCommon) / kCurveTerms;
-  for (Index k = 0; k < kinds; ++k) {
-    prior.fix(kCommon + k * kCurveTerms, 0, 3);
-    prior.fix(kCommon + k * kCurveTerms + 1, 0, 0.5);
-  }
-  prior.learn({kScale + kShift + 2, kFactorSegments + 1}, 3, 30);
-  if (kinds > 0) {
-    prior.learn({kCommon + 2, kCurveTerms - 2, kinds, kCurveTerms}, 100, 1000);
-  }
-  return prior;
-}
-
 // The priors' means, with levels at which the median bids are the typical ones.
-Vector first_guess(const Layout& layout, const Prior& prior,
-                   const Survey& survey, const Family& family,
-                   const std::vector<Rivals>& rivals,
-                   const std::vector<Lattice>& lattices) {
-  Vector par = prior.mean;
-  par[kGross + kShift] = -4.5;
-  // From a narrow start, a few far auctions would stay gross errors for good.
-  par[kScale + kShift] = std::log(std::max(survey.sd, survey.reach / 4));
-  const Vector coef = Vector::Constant(kSplineTerms, prior.mean[1]);
+Vector first_guess(const FactorLikelihood& likelihood, const Survey& survey) {
+  const Layout& layout = likelihood.layout();
+  const Factor& factor = likelihood.factor();
+  Vector par = layout.prior.mean;
+  par[layout.parameter(kGross)] = -4.5;
+  if (layout.spline.size() > 0) {
+    // From a narrow start, a few far auctions would stay gross errors for good.
+    par[layout.parameter(kScale)] =
+        std::log(std::max(survey.sd, survey.reach / 4));
+  }
+  if (factor.spread.node.size() > 1) {
+    par[layout.parameter(kSpreadScale)] = std::log(0.3);
+  }
+  Index slope = kSlopes;
+  for (const double guess : factor.spread.slopes) {
+    par[layout.parameter(slope++)] = guess;
+  }
+  const Family& family = likelihood.family();
+  const Vector coef = Vector::Constant(kSplineTerms, par[1]);
+  const std::vector<Group>& groups = likelihood.groups();
   std::vector<double> level;
   double auctions = 0;
   Curve curve;
-  for (std::size_t g = 0; g < lattices.size(); ++g) {
-    solve_curve(family, rivals[g].rivalry, 0, coef, false, curve);
+  for (std::size_t g = 0; g < groups.size(); ++g) {
+    solve_curve(family, groups[g].rivals.rivalry, 0, coef, false, curve);
     level.push_back(survey.centre[g] - curve.bid[family.centre]);
-    const auto size = static_cast<double>(lattices[g].auctions());
+    const auto size = static_cast<double>(groups[g].lattice.auctions());
     auctions += size;
     par[0] += (level[g] - par[0]) * size / auctions;
   }
-  for (std::size_t g = 0; g < lattices.size() && layout.local.cols() > 0; ++g) {
-    if (lattices[g].auctions() < 10) continue;
-    par[layout.shared.cols() + layout.local.cols() * static_cast<Index>(g)] =
-        level[g] - par[0];
+  for (std::size_t g = 0; g < groups.size() && layout.local.cols() > 0; ++g) {
+    if (groups[g].lattice.auctions() < 10) continue;
+    par[layout.block(g)] = level[g] - par[0];
   }
   return par;
 }
 
-// Moves the factor's mean into the levels, and spells out the errors.
-FactorFit report(FactorLikelihood& likelihood, const Layout& layout,
-                 const Prior& prior, const Optimum& best, std::size_t groups) {
-  Vector loose = loose_precision(prior);
-  for (Index at = kCommon; at < layout.shared.cols(); at += kCurveTerms) {
-    loose.segment(at + 2, kCurveTerms - 2) /= kLoosening;
+class Searches {
+ public:
+  Searches(const std::vector<RivalBids>& groups, const FactorOptions& options,
+           const Workers& workers)
+      : groups_(groups), survey_(groups, options), workers_(workers) {
+    const bool apart = !options.pooled && options.varies && groups.size() > 1;
+    // A mix adds a level and a constant to all kinds.
+    local_ = !apart ? 0 : groups[0].mix.empty() ? kCurveTerms : 2;
   }
-  const ArrowInverse inverse(likelihood.outer_product(), loose);
-  const Vector step = loose_step(likelihood, inverse, prior, loose, best.par);
-  FactorFit fit;
-  fit.factor = likelihood.factor();
-  fit.log_likelihood = best.log_likelihood;
-  fit.converged = best.converged;
-  fit.shared = static_cast<std::size_t>(layout.shared.cols());
 
-  // The derivatives of the factor's chances, and of its mean.
-  const Rows& scores = likelihood.factor_scores();
-  Matrix on_prob = Matrix::Zero(scores.rows(), layout.size());
-  on_prob.middleCols(kScale, scores.cols()) = scores;
-  Eigen::RowVectorXd on_mean = Eigen::RowVectorXd::Zero(layout.size());
-  double mean = 0;
-  for (Index m = 0; m < on_prob.rows(); ++m) {
-    const double prob = fit.factor.prob[static_cast<std::size_t>(m)];
-    const double y =
-        fit.factor.first + fit.factor.step * static_cast<double>(m);
-    on_prob.row(m) *= prob;
-    mean += prob * y;
-    on_mean += y * on_prob.row(m);
-  }
-  fit.factor.first -= mean;
-  const Matrix shared = layout.shared * inverse.shared_root();
-  Matrix errors(2 + on_prob.rows(), shared.cols());
-  errors << shared.middleRows(kSpread, 2), Matrix(on_prob * shared);
-  fit.errors = as_numbers(errors);
+  int iterations() const { return iterations_; }
 
-  // What is reported, from the shared parameters and from a group's own.
-  const bool mixed = layout.shared.cols() > kCommon;
-  const Index local = layout.local.cols();
-  Matrix placed = Matrix::Zero(layout.kinds() * kCurveTerms + (mixed ? 2 : 0),
-                               layout.size());
-  for (Index k = 0; k < layout.kinds(); ++k) {
-    placed.block(k * kCurveTerms, kind_start(k), kCurveTerms, kCurveTerms)
-        .setIdentity();
-  }
-  Layout shown{placed * layout.shared, placed * layout.local, {}};
-  if (mixed) {
-    shown.local.setZero();
-    shown.local.bottomRows(local).setIdentity();
-  }
-  Vector levels = Vector::Zero(placed.rows());
-  for (Index k = 0; k < layout.kinds(); ++k) levels[k * kCurveTerms] = 1;
-  Layout moved = shown;
-  moved.shared += levels.lazyProduct(on_mean.lazyProduct(layout.shared));
-
-  for (std::size_t g = 0; g < groups; ++g) {
-    const Vector par = shown.own(best.par, g) + mean * levels;
-    Matrix root(par.size(), shared.cols() + local);
-    root.leftCols(shared.cols()) = moved.shared * inverse.shared_root();
-    if (local > 0) {
-      root.leftCols(shared.cols()) +=
-          Matrix(moved.local * inverse.pull(g)) * inverse.shared_root();
-      root.rightCols(local) = moved.local * inverse.local_root(g);
+  // The best fit in which all bidders are alike. Auctions that differ in spread
+  // would pass for a long winning tail, so that is tried first.
+  Attempt symmetric() {
+    Attempt wide = from_scratch(survey_.factor);
+    const Spread& spread = survey_.factor.spread;
+    if (spread.node.size() == 1 || !spread.slopes.empty()) return wide;
+    Factor factor = survey_.factor;
+    factor.spread = {};
+    if (wide.spread_sd() < least_spread()) return from_scratch(factor);
+    // A spread of many standard errors needs no comparison, unless it may be
+    // standing in for a long tail.
+    if (wide.spread_sd() * std::sqrt(survey_.contrasts) > 25 &&
+        !wide.likelihood->holds_tail_back()) {
+      return wide;
     }
-    fit.groups.push_back({as_numbers(par), as_numbers(root)});
-    fit.rough.push_back(as_numbers(Vector(par + moved.own(step, g))));
+    Attempt plain = from_scratch(factor);
+    const double gain = wide.best.log_likelihood - plain.best.log_likelihood;
+    return std::move(gain < kLeastGain ? plain : wide);
   }
-  return fit;
-}
 
-}  // namespace
-
-FactorFit fit_factor(const std::vector<RivalBids>& groups, double bend,
-                     bool pooled, bool varies, const Workers& workers) {
-  const Survey survey(groups, bend, varies);
-  const Family family = make_family({0, survey.factor.bend});
-  std::vector<Lattice> lattices;
-  std::vector<Rivals> rivals;
-  for (std::size_t g = 0; g < groups.size(); ++g) {
-    lattices.emplace_back(groups[g], survey.factor, survey.centre[g]);
-    lattices.back().dither(survey.tick / survey.factor.step,
-                           survey.factor.step);
-    rivals.emplace_back(family, groups[g]);
-    workers.poll();
+  // The fit in which kinds differ. Each of its steps solves the equilibrium of
+  // every mix, so it starts from where the `symmetric` one ended.
+  Attempt with_kinds(const Attempt& symmetric) {
+    Attempt own = prepare(symmetric.likelihood->factor(),
+                          static_cast<Index>(groups_[0].mix.kinds()));
+    const Index common = own.likelihood->layout().first_kind;
+    const Index locals = symmetric.best.par.size() - common;
+    const auto copy = [common, locals](const Vector& from, Vector& to) {
+      to.head(common) = from.head(common);
+      to.tail(locals) = from.tail(locals);
+    };
+    Vector start = own.prior.mean;
+    copy(symmetric.best.par, start);
+    copy(symmetric.prior.precision, own.prior.precision);
+    own.best = climb(*own.likelihood, own.prior, start, true);
+    return own;
   }
-  const Layout layout =
-      make_layout(survey, {static_cast<Index>(groups[0].mix.count.size()),
-                           !pooled && varies && groups.size() > 1, varies});
-  int iterations = 0;
-  const auto fit = [&](const Factor& factor, double spread) {
-    FactorLikelihood likelihood(layout, lattices, rivals, family, factor,
-                                workers);
-    Prior prior = make_prior(layout, survey);
-    Vector start = first_guess(layout, prior, survey, family, rivals, lattices);
-    start[kSpread + kShift] = spread;
+
+ private:
+  // A spread is dropped if its log varies less than this. Kinds that differ can
+  // pass for a little more while they are taken to be alike.
+  double least_spread() const { return groups_[0].mix.empty() ? 0.06 : 0.12; }
+
+  Attempt prepare(const Factor& factor, Index kinds) const {
+    auto likelihood = std::make_unique<FactorLikelihood>(
+        groups_, survey_, factor, Design{kinds, local_}, workers_);
+    Prior prior = likelihood->layout().prior;
+    return {std::move(likelihood), std::move(prior), {}};
+  }
+
+  // The first steps are long ones, for which a sample of the auctions will do.
+  Attempt from_scratch(const Factor& factor) {
+    constexpr std::size_t kSample = 2500;
+    Attempt own = prepare(factor, 0);
+    Vector start = first_guess(*own.likelihood, survey_);
+    const bool sampled = own.likelihood->auctions() > 2 * kSample;
+    if (sampled) {
+      FactorLikelihood part = own.likelihood->sample(kSample, false);
+      start = climb(part, own.prior, start, false).par;
+    }
+    own.best = climb(*own.likelihood, own.prior, start, sampled);
+    return own;
+  }
+
+  // The search gives up on a spread that fades, unless it has covariates.
+  Optimum climb(FactorLikelihood& likelihood, Prior& prior, const Vector& start,
+                bool near) {
+    const Spread& spread = likelihood.factor().spread;
+    const bool optional = spread.node.size() > 1 && spread.slopes.empty() &&
+                          likelihood.layout().kinds() == 1;
     Search search;
     search.iterations = 300;
     search.memory = 10;
     search.damping = 1;
-    search.abandon = [spread](int iteration, const Vector& par) {
-      return spread > 0 && iteration > 4 &&
-             std::abs(par[kSpread + kShift]) < kLeastSpread;
+    search.near = near;
+    search.abandon = [&](int iteration) {
+      return optional && iteration > 4 &&
+             SpreadMoments(likelihood, spread).sd < least_spread();
     };
-    const Optimum best = maximize(likelihood, prior, start, search);
-    iterations += best.iterations;
+    Optimum best = maximize(likelihood, prior, start, search);
+    iterations_ += best.iterations;
     if (!std::isfinite(best.posterior)) {
       throw std::domain_error("No curve fits these bids.");
     }
-    return report(likelihood, layout, prior, best, groups.size());
-  };
+    return best;
+  }
 
-  if (!varies) {
-    FactorFit plain = fit(survey.factor, 0);
-    plain.iterations = iterations;
-    return plain;
+  const std::vector<RivalBids>& groups_;
+  Survey survey_;
+  const Workers& workers_;
+  Index local_;
+  int iterations_ = 0;
+};
+
+}  // namespace
+
+FactorFit fit_factor(const std::vector<RivalBids>& groups,
+                     const FactorOptions& options, const Workers& workers) {
+  Searches searches(groups, options, workers);
+  Attempt found = searches.symmetric();
+  if (!groups[0].mix.empty()) found = searches.with_kinds(found);
+  // The report needs the laws at all nodes, which a search that converged has
+  // just computed.
+  Vector gradient;
+  if (!found.best.converged && found.likelihood->refresh() &&
+      !std::isfinite(found.likelihood->evaluate(found.best.par, gradient))) {
+    throw std::domain_error("No curve fits these bids.");
   }
-  // Auctions that differ in spread would pass for a long winning tail.
-  Factor wider = survey.factor;
-  wider.node = {-2, -1, 0, 1, 2};
-  wider.weight = {1.0 / 16, 4.0 / 16, 6.0 / 16, 4.0 / 16, 1.0 / 16};
-  FactorFit best = fit(wider, 0.3);
-  const double spread = std::abs(best.factor.spread);
-  const auto shared = static_cast<Index>(best.shared);
-  const Eigen::Map<const Matrix> errors(
-      best.errors.data(), static_cast<Index>(best.errors.size()) / shared,
-      shared);
-  // A spread of many standard errors needs no comparison.
-  if (spread < std::max(kLeastSpread, 8 * errors.row(0).norm())) {
-    const FactorFit plain = fit(survey.factor, 0);
-    if (spread < kLeastSpread || plain.log_likelihood >= best.log_likelihood) {
-      best = plain;
-    }
-  }
-  best.iterations = iterations;
-  return best;
+  FactorFit fit =
+      report(*found.likelihood, found.prior, found.best, options, workers);
+  fit.iterations = searches.iterations();
+  return fit;
 }
 
 }  // namespace iqauction::ml

@@ -44,10 +44,10 @@ double BentCurve::unbent(double amount) const {
 }
 
 bool BentCurve::solve(const Family& family, const Rivalry& rivalry,
-                      const Vector& par) {
+                      const Vector& par, double least) {
   Curve curve;
-  if (!solve_curve(family, rivalry, par[0], par.tail(kSplineTerms), true,
-                   curve)) {
+  if (!solve_curve(family, rivalry, par[0], par.tail(kSplineTerms), true, curve,
+                   least)) {
     return false;
   }
   rank = family.rank;
@@ -230,6 +230,15 @@ Cell Lot::cell_of(double bid, Interval edges) const {
   return {low < 0 ? -kInfinity : amount(low),
           high == intervals ? kInfinity : amount(high),
           chance(high) - chance(low)};
+}
+
+Interval Lot::tails(Interval edges) const {
+  const double low = cell_of(-kInfinity, edges).high;
+  const double high = cell_of(kInfinity, edges).low;
+  return {std::isfinite(low) ? curve_.bent(low - effect_) - reserve_ : 0,
+          std::isfinite(high)
+              ? node_bid(curve_.rank.size() - 1) - curve_.bent(high - effect_)
+              : 0};
 }
 
 // Adds `weight` times the derivatives of the rank that has the type's value.

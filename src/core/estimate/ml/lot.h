@@ -18,8 +18,9 @@ using Score = std::array<double, kCurveTerms>;
 // A group's values, and its bids with no reserve. They are bent: in the units
 // in which bidders reckon, and in which values are linear between the ranks.
 struct BentCurve {
-  // Returns false if the curve overflows.
-  bool solve(const Family& family, const Rivalry& rivalry, const Vector& par);
+  // Returns false if the curve overflows. No reserve is below `least`.
+  bool solve(const Family& family, const Rivalry& rivalry, const Vector& par,
+             double least);
 
   double bent(double amount) const;
   double unbent(double amount) const;
@@ -51,6 +52,9 @@ class Lot {
   // Those at the ends are open, and no edge has a chance below it that is
   // outside `edges`.
   Cell cell_of(double bid, Interval edges) const;
+
+  // How far bids reach below and above the outermost edges, in bent units.
+  Interval tails(Interval edges) const;
 
   // The log likelihood of the entry and of bids in `cells`. Its derivatives are
   // added to `score`.

@@ -7,6 +7,7 @@
 
 #include "core/base/search.h"
 #include "core/estimate/ml/lot_likelihood.h"
+#include "core/estimate/ml/sandwich.h"
 
 namespace iqauction::ml {
 namespace {
@@ -62,36 +63,49 @@ Vector wide_start(const Lots& lots, const LotLikelihood& likelihood,
 }
 
 void add_estimates(LotLikelihood& likelihood, const Prior& prior,
-                   const Vector& par, std::size_t groups, LotFit& fit) {
+                   const Vector& par, std::size_t groups, bool robust,
+                   LotFit& fit) {
   const Vector loose = loose_precision(prior);
   const ArrowInverse inverse(likelihood.information(), loose);
   const Vector rough = par + loose_step(likelihood, inverse, prior, loose, par);
-  const Matrix& shared = inverse.shared_root();
+  const Errors errors = robust
+                            ? sandwich_errors(likelihood, par, inverse, loose)
+                            : model_errors(inverse);
+  const LotCovariates& covariates = likelihood.covariates();
+  const auto slopes = [&covariates](const Matrix& shared) -> Matrix {
+    return covariates.basis() *
+           shared.middleRows(kCommonTerms, covariates.size());
+  };
+  const Matrix slope_root = slopes(errors.shared);
+  fit.slopes = {as_numbers(slopes(par)), as_numbers(slope_root)};
+  fit.shared = static_cast<std::size_t>(errors.shared.cols());
+
+  // Levels are reported where the given columns are 0.
+  const Vector& mean = covariates.mean();
+  Matrix common =
+      likelihood.common() * Matrix(errors.shared.topRows(kCommonTerms));
+  common.row(0) -= mean.transpose().lazyProduct(slope_root);
+  const Vector offset =
+      mean.dot(slopes(par).col(0)) * Vector::Unit(kCurveTerms, 0);
   const Matrix& deviation = likelihood.deviation();
-  const Index slopes = shared.rows() - kCommonTerms;
-  fit.slopes = {as_numbers(Vector(par.segment(kCommonTerms, slopes))),
-                as_numbers(Matrix(shared.bottomRows(slopes)))};
-  fit.shared = static_cast<std::size_t>(shared.cols());
-  const Matrix common =
-      likelihood.common() * Matrix(shared.topRows(kCommonTerms));
   for (std::size_t g = 0; g < groups; ++g) {
-    Matrix root(kCurveTerms, shared.cols() + deviation.cols());
-    root.leftCols(shared.cols()) = common;
+    Matrix root(kCurveTerms, common.cols() + deviation.cols());
+    root.leftCols(common.cols()) = common;
     if (deviation.cols() > 0) {
-      root.leftCols(shared.cols()) +=
-          Matrix(deviation * inverse.pull(g)) * shared;
-      root.rightCols(deviation.cols()) = deviation * inverse.local_root(g);
+      root.leftCols(common.cols()) += deviation * errors.along[g];
+      root.rightCols(deviation.cols()) = deviation * errors.local[g];
     }
-    fit.groups.push_back(
-        {as_numbers(likelihood.own(par, g)), as_numbers(root)});
-    fit.rough.push_back(as_numbers(likelihood.own(rough, g)));
+    fit.groups.push_back({as_numbers(Vector(likelihood.own(par, g) - offset)),
+                          as_numbers(root)});
+    fit.rough.push_back(as_numbers(Vector(likelihood.own(rough, g) - offset)));
   }
 }
 
 }  // namespace
 
-LotFit fit_lots(const Lots& lots, bool pooled, const Workers& workers) {
-  constexpr int kMostRounds = 12;
+LotFit fit_lots(const Lots& lots, bool pooled, bool robust,
+                const Workers& workers) {
+  constexpr int kMostRounds = 15;
   LotLikelihood likelihood(lots, pooled, workers);
   Prior prior = spline_prior(likelihood.shared(), likelihood.deviation().cols(),
                              static_cast<Index>(lots.auctions.size()));
@@ -121,9 +135,10 @@ LotFit fit_lots(const Lots& lots, bool pooled, const Workers& workers) {
     par = best.par;
     fit.iterations += best.iterations;
     settled = round > 0 && best.log_likelihood < before + slight;
+    if (settled && likelihood.follow_tails()) settled = false;
     fit.converged = settled && best.converged;
   }
-  add_estimates(likelihood, prior, par, lots.auctions.size(), fit);
+  add_estimates(likelihood, prior, par, lots.auctions.size(), robust, fit);
   return fit;
 }
 
@@ -132,7 +147,8 @@ Standing standing(const Lots& lots, Span<double> par, double top,
   const Family family = make_family({0, lots.bend});
   BentCurve curve;
   if (lots.auctions.size() != 1 || par.size() != kCurveTerms ||
-      !curve.solve(family, {family, lots.rivals[0]}, as_vector(par))) {
+      !curve.solve(family, {family, lots.rivals[0]}, as_vector(par),
+                   as_vector(lots.reserve).minCoeff())) {
     throw std::invalid_argument("Expected one group, and its curve.");
   }
   Standing found{std::vector<double>(lots.bid.size()),

@@ -3,16 +3,16 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/base/column.h"
+#include "core/base/search.h"
+
 namespace iqauction::ml {
 namespace {
 
-// The chances below the first edge and the last. These must stay inside the
-// bids' range as the estimate moves, and the first must clear any heap of bids
-// at the reserve.
-Interval outer_edges(const Lots& lots) {
-  const auto bids = static_cast<double>(lots.bid.size() + 1);
-  const double margin = std::min(
-      0.5 * std::sqrt(static_cast<double>(lots.columns + 1) / bids), 0.1);
+// The chances below the first edge and the last, which leave at least the
+// shares `outside` beyond them. The first must also clear any heap of bids at
+// the reserve.
+Interval outer_edges(const Lots& lots, Interval outside) {
   double heaped = 0;
   const double* bid = lots.bid.begin();
   for (std::size_t i = 0; i < lots.size.size(); ++i) {
@@ -20,7 +20,33 @@ Interval outer_edges(const Lots& lots) {
       heaped += *bid++ < lots.reserve[i] + 1e-9 ? 1 : 0;
     }
   }
-  return {std::clamp(2 * heaped / bids, margin, 0.6), 1 - margin};
+  heaped /= static_cast<double>(lots.bid.size() + 1);
+  return {std::max(std::min(2 * heaped, 0.6), outside.low), 1 - outside.high};
+}
+
+// Where the bids' range has an end, the edges must stay inside it as the
+// estimate and its `slopes` move.
+Interval usual_edges(const Lots& lots, Index slopes) {
+  const auto bids = static_cast<double>(lots.bid.size() + 1);
+  const double margin =
+      std::min(0.5 * std::sqrt(static_cast<double>(slopes + 1) / bids), 0.1);
+  return outer_edges(lots, {margin, margin});
+}
+
+// In a long tail they need only leave out gross errors, and a bid or two more.
+Interval farthest_edges(const Lots& lots) {
+  std::vector<double> bids = copy_of(lots.bid);
+  std::sort(bids.begin(), bids.end());
+  const Interval middle{bids[bids.size() / 20],
+                        bids[bids.size() - 1 - bids.size() / 20]};
+  const auto share = [&bids](std::size_t gross) {
+    return (1.5 * static_cast<double>(gross) + 1) /
+           static_cast<double>(bids.size() + 1);
+  };
+  const double room = 3 * middle.width();
+  return outer_edges(
+      lots, {share(count_below(bids, middle.low - room)),
+             share(bids.size() - count_through(bids, middle.high + room))});
 }
 
 }  // namespace
@@ -42,39 +68,27 @@ std::vector<LotRun> lot_runs(const Lots& lots) {
   return runs;
 }
 
-LotLikelihood::Sums::Sums(Index slopes)
+LotLikelihood::Sums::Sums(std::size_t columns)
     : score(Vector::Zero(kCurveTerms)),
       outer(Rows::Zero(kCurveTerms, kCurveTerms)),
-      cross(Rows::Zero(slopes, kCurveTerms)) {}
+      cross(Rows::Zero(static_cast<Index>(columns), kCurveTerms)) {}
 
 LotLikelihood::LotLikelihood(const Lots& lots, bool pooled,
                              const Workers& workers)
     : lots_(lots),
       workers_(workers),
-      slopes_(static_cast<Index>(lots.columns)),
+      covariates_(lots, workers),
       family_(make_family({0, lots.bend})),
       common_(common_terms()),
       deviation_(deviation_terms().leftCols(
           pooled || lots.auctions.size() == 1 ? 0 : kCurveTerms)),
-      edges_(outer_edges(lots)),
+      edges_(usual_edges(lots, covariates_.size())),
       runs_(lot_runs(lots)),
       curves_(lots.auctions.size()),
       cells_(lots.bid.size()),
       on_level_(lots.size.size()) {
   for (const double rivals : lots.rivals) {
     rivalries_.emplace_back(family_, rivals);
-  }
-}
-
-template <typename Visit>
-void LotLikelihood::for_each_covariate(std::size_t i, Visit visit) const {
-  const std::size_t count = lots_.size.size();
-  Index column = 0;
-  for (std::size_t at = i; at < lots_.dense.size(); at += count, ++column) {
-    if (lots_.dense[at] != 0) visit(column, lots_.dense[at]);
-  }
-  for (std::size_t at = i; at < lots_.ones.size(); at += count) {
-    visit(Index{lots_.ones[at] - 1}, 1.0);
   }
 }
 
@@ -86,19 +100,37 @@ Vector LotLikelihood::own(const Vector& par, std::size_t group) const {
 }
 
 bool LotLikelihood::solve(const Vector& par) {
+  effects_ = covariates_.effects(par.segment(kCommonTerms, covariates_.size()));
+  const double least =
+      (as_vector(lots_.reserve) - as_vector(effects_)).minCoeff();
   for (std::size_t g = 0; g < curves_.size(); ++g) {
-    if (!curves_[g].solve(family_, rivalries_[g], own(par, g))) return false;
+    if (!curves_[g].solve(family_, rivalries_[g], own(par, g), least)) {
+      return false;
+    }
   }
   return true;
 }
 
-Lot LotLikelihood::lot(const Vector& par, std::size_t group,
-                       std::size_t i) const {
-  double effect = 0;
-  for_each_covariate(i, [&](Index column, double x) {
-    effect += x * par[kCommonTerms + column];
-  });
-  return {curves_[group], lots_, group, i, effect};
+Lot LotLikelihood::lot(std::size_t group, std::size_t i) const {
+  return {curves_[group], lots_, group, i, effects_[i]};
+}
+
+bool LotLikelihood::follow_tails() {
+  constexpr double kLong = 10;
+  Interval longest{0, 0};
+  for (const LotRun& run : runs_) {
+    for (std::size_t i = run.first; i < run.last; ++i) {
+      const Interval own = lot(run.group, i).tails(edges_);
+      longest = {std::max(longest.low, own.low),
+                 std::max(longest.high, own.high)};
+    }
+    workers_.poll();
+  }
+  const Interval before = edges_;
+  const Interval far = farthest_edges(lots_);
+  if (longest.low > kLong) edges_.low = std::min(edges_.low, far.low);
+  if (longest.high > kLong) edges_.high = std::max(edges_.high, far.high);
+  return edges_.width() > before.width();
 }
 
 bool LotLikelihood::choose_cells(const Vector& par) {
@@ -107,7 +139,7 @@ bool LotLikelihood::choose_cells(const Vector& par) {
     const LotRun& run = runs_[r];
     std::size_t bid = run.bid;
     for (std::size_t i = run.first; i < run.last; ++i) {
-      const Lot auction = lot(par, run.group, i);
+      const Lot auction = lot(run.group, i);
       for (int j = 0; j < lots_.size[i]; ++j, ++bid) {
         cells_[bid] = auction.cell_of(lots_.bid[bid], edges_);
       }
@@ -116,12 +148,12 @@ bool LotLikelihood::choose_cells(const Vector& par) {
   return true;
 }
 
-void LotLikelihood::add_run(const Vector& par, const LotRun& run, Sums& sums) {
+void LotLikelihood::add_run(const LotRun& run, Sums& sums) {
   const Cell* cells = cells_.data() + run.bid;
   for (std::size_t i = run.first; i < run.last; ++i) {
     const auto size = static_cast<std::size_t>(lots_.size[i]);
     Score score{};
-    sums.value += lot(par, run.group, i).log_likelihood({cells, size}, score);
+    sums.value += lot(run.group, i).log_likelihood({cells, size}, score);
     cells += size;
     on_level_[i] = score[0];
     const auto add = [&score](double weight, double* sum) {
@@ -131,7 +163,7 @@ void LotLikelihood::add_run(const Vector& par, const LotRun& run, Sums& sums) {
     for (Index j = 0; j < kCurveTerms; ++j) {
       add(score[static_cast<std::size_t>(j)], sums.outer.row(j).data());
     }
-    for_each_covariate(i, [&](Index column, double x) {
+    covariates_.for_each(i, [&](Index column, double x) {
       add(x * score[0], sums.cross.row(column).data());
     });
   }
@@ -139,11 +171,11 @@ void LotLikelihood::add_run(const Vector& par, const LotRun& run, Sums& sums) {
 
 double LotLikelihood::evaluate(const Vector& par, Vector& gradient) {
   if (!solve(par)) return -kInfinity;
-  std::vector<Sums> parts(runs_.size(), Sums(slopes_));
+  std::vector<Sums> parts(runs_.size(), Sums(lots_.columns));
   parallel_for(runs_.size(), workers_, [&](std::size_t r, std::size_t) {
-    add_run(par, runs_[r], parts[r]);
+    add_run(runs_[r], parts[r]);
   });
-  groups_.assign(curves_.size(), Sums(slopes_));
+  groups_.assign(curves_.size(), Sums(lots_.columns));
   double value = 0;
   for (std::size_t r = 0; r < runs_.size(); ++r) {
     Sums& sums = groups_[runs_[r].group];
@@ -162,51 +194,42 @@ double LotLikelihood::evaluate(const Vector& par, Vector& gradient) {
         deviation_.transpose().lazyProduct(score);
     size += groups_[g].outer.trace();
   }
-  for (std::size_t i = 0; i < on_level_.size(); ++i) {
-    for_each_covariate(i, [&](Index column, double x) {
-      gradient[kCommonTerms + column] += x * on_level_[i];
-    });
-  }
+  gradient.segment(kCommonTerms, covariates_.size()) =
+      covariates_.sum(on_level_);
   return std::isfinite(value + size) ? value : -kInfinity;
 }
 
 Arrow LotLikelihood::information() {
   Arrow arrow{Matrix::Zero(shared(), shared()), {}, {}};
-  auto slopes = arrow.shared.bottomRightCorner(slopes_, slopes_);
-  double total = 0;
-  for (std::size_t i = 0; i < on_level_.size(); ++i) {
-    if (i % 1024 == 0) workers_.poll();
-    const double square = on_level_[i] * on_level_[i];
-    total += square;
-    for_each_covariate(i, [&](Index column, double x) {
-      for_each_covariate(i, [&](Index row, double y) {
-        slopes(row, column) += square * x * y;
-      });
-    });
-  }
+  const Index slopes = covariates_.size();
+  const std::vector<double> squares =
+      each_of(on_level_, [](double x) { return x * x; });
+  arrow.shared.bottomRightCorner(slopes, slopes) = covariates_.outer(squares);
   // The effect of a level with one auction makes that auction's score zero.
-  slopes.diagonal().array() +=
-      0.5 * total / static_cast<double>(on_level_.size());
+  arrow.shared.diagonal().tail(slopes).array() +=
+      0.5 * as_vector(squares).mean();
   for (const Sums& sums : groups_) {
     Matrix against(kCurveTerms, shared());
     against.leftCols(kCommonTerms) = Matrix(sums.outer) * common_;
-    against.rightCols(slopes_) = sums.cross.transpose();
+    against.rightCols(slopes) =
+        Matrix(sums.cross.transpose() -
+               sums.outer.col(0).lazyProduct(covariates_.mean().transpose())) *
+        covariates_.basis();
     arrow.shared.topRows(kCommonTerms) += Matrix(common_.transpose() * against);
     if (deviation_.cols() == 0) continue;
     arrow.cross.emplace_back(deviation_.transpose() * against);
     arrow.local.emplace_back(deviation_.transpose() *
                              Matrix(Matrix(sums.outer) * deviation_));
   }
-  arrow.shared.bottomLeftCorner(slopes_, kCommonTerms) =
-      arrow.shared.topRightCorner(kCommonTerms, slopes_).transpose();
+  arrow.shared.bottomLeftCorner(slopes, kCommonTerms) =
+      arrow.shared.topRightCorner(kCommonTerms, slopes).transpose();
   return arrow;
 }
 
 double LotLikelihood::reach(const Vector& step) const {
-  double most = 0;
-  for (Index j = 0; j < slopes_; ++j) {
-    most = std::max(most, std::abs(step[kCommonTerms + j]) / 2);
-  }
+  const Index slopes = covariates_.size();
+  double most = step.segment(kCommonTerms, slopes).norm() /
+                (2 * std::sqrt(static_cast<double>(slopes + 1)));
   for (std::size_t g = 0; g < curves_.size(); ++g) {
     most = std::max(most, own(step, g).cwiseAbs().maxCoeff());
   }

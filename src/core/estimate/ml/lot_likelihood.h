@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "core/estimate/ml/lot.h"
+#include "core/estimate/ml/lot_covariates.h"
 #include "core/estimate/ml/spline_prior.h"
 
 // The likelihood of auctions that each have their own reserve and covariates.
@@ -26,8 +27,8 @@ struct LotRun {
 // All auctions, in runs that do not depend on the number of threads.
 std::vector<LotRun> lot_runs(const Lots& lots);
 
-// The shared parameters are the common curve's and then the slopes. Each group
-// adds a deviation, unless they are `pooled`.
+// The shared parameters are the common curve's and then the covariates'. Each
+// group adds a deviation, unless they are `pooled`.
 class LotLikelihood : public Likelihood {
  public:
   // The arguments must outlive this.
@@ -37,11 +38,17 @@ class LotLikelihood : public Likelihood {
   // curve overflows there.
   bool choose_cells(const Vector& par);
 
+  // A bid in an open outer cell says nothing of how far out it lies. So where
+  // the curves that were last evaluated have a long tail, later cells follow it
+  // to the last few bids. Returns whether that changes the cells.
+  bool follow_tails();
+
   double evaluate(const Vector& par, Vector& gradient) override;
   Arrow information() override;
   double reach(const Vector& step) const override;
 
-  Index shared() const { return kCommonTerms + slopes_; }
+  Index shared() const { return kCommonTerms + covariates_.size(); }
+  const LotCovariates& covariates() const { return covariates_; }
   const Matrix& common() const { return common_; }
   const Matrix& deviation() const { return deviation_; }
   // A group's level and coefficients.
@@ -49,9 +56,9 @@ class LotLikelihood : public Likelihood {
 
  private:
   // Sums over auctions: of the log likelihood and the scores, of their outer
-  // product, and of each covariate times the score and that of the level.
+  // product, and of each given column times the score and that of the level.
   struct Sums {
-    explicit Sums(Index slopes);
+    explicit Sums(std::size_t columns);
     double value = 0;
     Vector score;
     Rows outer;
@@ -59,16 +66,12 @@ class LotLikelihood : public Likelihood {
   };
 
   bool solve(const Vector& par);
-  Lot lot(const Vector& par, std::size_t group, std::size_t i) const;
-  void add_run(const Vector& par, const LotRun& run, Sums& sums);
-
-  // Calls `visit(column, x)` for the covariates of an auction that are not 0.
-  template <typename Visit>
-  void for_each_covariate(std::size_t i, Visit visit) const;
+  Lot lot(std::size_t group, std::size_t i) const;
+  void add_run(const LotRun& run, Sums& sums);
 
   const Lots& lots_;
   const Workers& workers_;
-  Index slopes_;
+  LotCovariates covariates_;
   Family family_;
   Matrix common_;
   Matrix deviation_;
@@ -76,6 +79,7 @@ class LotLikelihood : public Likelihood {
   std::vector<LotRun> runs_;
   std::vector<Rivalry> rivalries_;
   std::vector<BentCurve> curves_;
+  std::vector<double> effects_;
   std::vector<Cell> cells_;
   std::vector<double> on_level_;  // Each auction's score, and its effect's too.
   std::vector<Sums> groups_;

@@ -50,28 +50,30 @@ std::optional<Equilibrium> solve_mix(const Family& family, double zero,
   std::vector<std::vector<double>> slopes;
   for (std::size_t k = 0; k < mix.kinds(); ++k) {
     if (mix.count[k] == 0) continue;
+    Curve& curve = curves[kinds.size()];
     kinds.push_back(static_cast<Index>(k));
     const Index first = kinds.back() * kCurveTerms;
     rise(family, par[first], par.segment(first + 1, kSplineTerms), derivatives,
-         curves[k]);
+         curve);
     const Scoring scoring{family.bend, zero, mix.factor[k]};
-    std::vector<double> values = as_numbers(curves[k].value);
+    std::vector<double> values = as_numbers(curve.value);
     for (double& value : values) value = scoring.score(value);
     if (!std::isfinite(as_vector(values).sum())) return std::nullopt;
-    if (derivatives) slopes.push_back(value_slopes(curves[k], scoring, values));
+    if (derivatives) slopes.push_back(value_slopes(curve, scoring, values));
     contest.groups.emplace_back(mix.count[k], levels, std::move(values));
   }
 
-  Equilibrium found(contest, Reach::kAllTypes, 1);
+  // Only a search asks for derivatives, and it needs no great precision.
+  Equilibrium found(contest, Reach::kAllTypes, 1, derivatives ? 7 : 25);
   std::optional<Equilibrium::Response> response;
   if (derivatives) response.emplace(found, std::move(slopes), kCurveTerms);
-  Vector change(static_cast<Index>(kinds.size()) * kCurveTerms);
+  const Index terms = static_cast<Index>(kinds.size()) * kCurveTerms;
   for (std::size_t g = 0; g < kinds.size(); ++g) {
     const auto k = static_cast<std::size_t>(kinds[g]);
     const Scoring scoring{family.bend, zero, mix.factor[k]};
-    Curve& curve = curves[k];
+    Curve& curve = curves[g];
     curve.bid.resize(curve.value.size());
-    curve.dbid.setZero(curve.bid.size(), derivatives ? par.size() : 0);
+    curve.dbid.setZero(curve.bid.size(), derivatives ? terms : 0);
     for (Index i = 0; i < curve.bid.size(); ++i) {
       const auto knot = static_cast<std::size_t>(i);
       const double score =
@@ -79,13 +81,8 @@ std::optional<Equilibrium> solve_mix(const Family& family, double zero,
       curve.bid[i] = std::min(scoring.height(score), curve.value[i]);
       if (i > 0) curve.bid[i] = std::max(curve.bid[i], curve.bid[i - 1]);
       if (!response) continue;
-      change.setZero();
-      response->add(g, knot, change.data());
-      for (std::size_t h = 0; h < kinds.size(); ++h) {
-        curve.dbid.row(i).segment(kinds[h] * kCurveTerms, kCurveTerms) =
-            change.segment(static_cast<Index>(h) * kCurveTerms, kCurveTerms) *
-            (1 / scoring.slope(score));
-      }
+      response->add(g, knot, curve.dbid.row(i).data());
+      curve.dbid.row(i) *= 1 / scoring.slope(score);
     }
     if (!std::isfinite(curve.bid.sum())) return std::nullopt;
   }
@@ -102,14 +99,17 @@ Curves mix_curves(double bend, double zero, const Mix& mix, std::size_t kind,
   const Family family = make_family({0, bend});
   Curves out;
   std::vector<Curve> curves(mix.kinds());
+  const Curve& own = curves[static_cast<std::size_t>(
+      std::count_if(mix.count.begin(), mix.count.begin() + kind,
+                    [](double count) { return count > 0; }))];
   for (std::size_t at = 0; at < par.size(); at += size) {
     const std::optional<Equilibrium> found = solve_mix(
         family, zero, mix, as_vector(par.part(at, at + size)), false, curves);
     if (!found) throw std::domain_error("The curves overflow.");
     if (at == 0) solved = found->deviation_gain() <= 5 * Equilibrium::kMostGain;
     for (Index i = 0; i < family.rank.size(); ++i) {
-      out.value.push_back(curves[kind].value[i]);
-      out.bid.push_back(curves[kind].bid[i]);
+      out.value.push_back(own.value[i]);
+      out.bid.push_back(own.bid[i]);
     }
   }
   return out;

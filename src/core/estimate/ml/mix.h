@@ -11,7 +11,7 @@
 
 namespace iqauction::ml {
 
-// Fills the curve of each kind that bids in the `mix`, from the equilibrium
+// Fills a curve for each kind that bids in the `mix`, from the equilibrium
 // that it returns. There is none if a curve overflows. `par` has the level and
 // the coefficients of each kind in turn, and `zero` is as in mix_curves().
 std::optional<Equilibrium> solve_mix(const Family& family, double zero,

@@ -37,6 +37,11 @@ struct Curves {
 // the coefficients of the terms.
 Curves equilibrium_curves(const Shape& shape, double rivals, Span<double> par);
 
+// The markups against `rivals` of types whose `value` is linear between their
+// increasing `rank`s, if the first of them bids its value.
+std::vector<double> equilibrium_markups(Span<double> rank, Span<double> value,
+                                        double rivals);
+
 // Such a level and coefficients, and a matrix R for which R R' is their
 // covariance.
 struct Estimate {
@@ -45,12 +50,14 @@ struct Estimate {
 };
 
 // The bids of one bidder count. `power` is that count if they are the winners',
-// and else 1. The `margin` bids at each end are only counted.
+// and else 1. The `margin` bids at each end are only counted. If the `auction`
+// of each is given, errors allow for bids that move together.
 struct IndependentBids {
   Span<double> sorted;
   double rivals;
   double power;
   double margin;
+  Span<int> auction;
 };
 
 // `curves` average over priors on the shape, by their evidence, and `typical`
@@ -83,13 +90,16 @@ struct Mix {
 };
 
 // The bids of one bidder count or `mix`, with the `auction` of each, and in a
-// mix its `kind`, from 1.
+// mix its `kind`, from 1. `covariates` has a column for each that moves the
+// spread, in standard deviations from its mean, and a row for each bid.
 struct RivalBids {
   Span<double> bid;
   Span<int> auction;
+  double bidders;
   double rivals;
   Mix mix;
   Span<int> kind;
+  Span<double> covariates;
 };
 
 // equilibrium_curves() for one `kind` in a mix, with B-splines. A column of
@@ -99,12 +109,37 @@ struct RivalBids {
 Curves mix_curves(double bend, double zero, const Mix& mix, std::size_t kind,
                   Span<double> par, bool& solved);
 
+// How auctions differ in the spread of their private parts. Its log s is one of
+// the increasing `node`s, and is added to the log slope of values. Their level
+// rises by `lift` s + `pivot` (exp(s) - 1). If `gaps` is 1, the distances
+// between the kinds' levels grow as exp(s) too.
+//
+// The nodes have the chances `weight`. If there are covariates x, those are
+// instead the density in spread.h, which has a `scale` and a `spline`, at s
+// less `slopes` times x. The factor then rises by `shifts` times x.
+//
+// At each node, the data can't speak for the strongest share `unseen` of types.
+struct Spread {
+  std::vector<double> node{0};
+  std::vector<double> weight{1};
+  double lift = 0;
+  double pivot = 0;
+  double gaps = 1;
+  double scale = 1;
+  std::vector<double> spline;
+  std::vector<double> slopes;
+  std::vector<double> shifts;
+  std::vector<double> unseen;
+};
+
+// The chances of the nodes for an auction with the `covariates`.
+std::vector<double> spread_weights(const Spread& spread,
+                                   Span<double> covariates);
+
 // What the auctions of all bidder counts share. In units of `unit` from
 // `origin`, the factor is `first`, `first` + `step`, ... with the chances
-// `prob`, and has mean zero. A bid is a gross error with the chance `gross`. A
-// second factor, with the points `node` and chances `weight`, adds `spread`
-// times itself to the log slope of values and `lift` times itself to their
-// level.
+// `prob`, and has mean zero. A bid is a gross error with the chance `gross`,
+// and a whole auction with the chance `stray`.
 struct Factor {
   double origin = 0;
   double unit = 1;
@@ -113,15 +148,29 @@ struct Factor {
   double step = 1;
   std::vector<double> prob;
   double gross = 0;
-  double spread = 0;
-  double lift = 0;
-  std::vector<double> node;
-  std::vector<double> weight;
+  double stray = 0;
   double rounding = 0;  // The width over which rounding blurs the bids.
+  Spread spread;
+};
+
+// The auctions of one group as their bids show them, gross errors aside. The
+// spread's nodes have the chances `weight` among them. The factor's chances are
+// `ratio` times the model's, and it is higher by `level`.
+struct Seen {
+  std::vector<double> weight;
+  std::vector<double> ratio;
+  double level = 0;
+};
+
+// Derivatives along the errors that all groups share, with a row for each
+// number. Those of chances are relative. `scale` and the next three are as in
+// Spread, and `centre` and `sd` as in FactorFit.
+struct FactorErrors {
+  std::vector<double> prob, weight, lift, pivot, centre, sd;
+  std::vector<double> scale, spline, slopes, shifts;
 };
 
 // The first `shared` columns of the groups' roots stand for the same errors.
-// So do those of `errors`, whose rows are the spread, the lift, and `prob`.
 // `rough` has each group's parameters with less bias, to centre intervals on.
 // A mix has the parameters of each kind, which all mixes share, and then what
 // the factors add in that mix, on average, to the levels and to the log slopes.
@@ -129,23 +178,48 @@ struct FactorFit {
   Factor factor;
   std::vector<Estimate> groups;
   std::vector<std::vector<double>> rough;
-  std::vector<double> errors;
+  FactorErrors errors;
   std::size_t shared = 0;
+
+  // The mean and standard deviation of the log spread, given the covariates.
+  double centre = 0;
+  double sd = 0;
+  // For each node: its weight in the data over that in the model, and a row of
+  // its mean covariates.
+  std::vector<double> shown;
+  std::vector<double> typical;
+
+  // One for each group, and a last for all of them. `level_root` has a row for
+  // each, with the errors in its level that those of the model leave out.
+  std::vector<Seen> seen;
+  std::vector<double> level_root;
+
   double log_likelihood = 0;
   int iterations = 0;
   bool converged = false;
 };
 
 // `bend` is 1 for the logs of bids, -1 for their negatives, and 0 for bids
-// themselves. Some auction needs two different bids. All groups are mixes of
-// the same kinds, or none is. Unless the factor `varies` it is always 0.
-FactorFit fit_factor(const std::vector<RivalBids>& groups, double bend,
-                     bool pooled, bool varies, const Workers& workers);
+// themselves. Unless the factor `varies` it is always 0. `slopes` are a first
+// guess at the spread's. The errors are `robust` if they allow for a model that
+// is only roughly right, which takes longer.
+struct FactorOptions {
+  double bend;
+  bool pooled;
+  bool varies;
+  bool robust;
+  Span<double> slopes;
+};
+
+// Some auction needs two different bids. All groups are mixes of the same
+// kinds, or none is.
+FactorFit fit_factor(const std::vector<RivalBids>& groups,
+                     const FactorOptions& options, const Workers& workers);
 
 // For each bid, given all those of its auction: the expected `markup`, as a
-// share of the bid if there is a bend; the chance that it is a `gross` error,
-// which has no markup; and the expected `factor`, in the units of the bids. In
-// a mix, `par` has those of each kind in turn.
+// share of the bid if there is a bend; the chance that it or its whole auction
+// is a `gross` error, which has no markup; and the expected `factor`, in the
+// units of the bids. In a mix, `par` has those of each kind in turn.
 struct Posterior {
   std::vector<double> markup;
   std::vector<double> gross;
@@ -198,8 +272,9 @@ struct LotFit {
 
 // Amounts should be centred, in units of about their standard deviation, and
 // rid of a first guess at the effect of the covariates. All groups share one
-// curve if `pooled`.
-LotFit fit_lots(const Lots& lots, bool pooled, const Workers& workers);
+// curve if `pooled`. `robust` is as in FactorOptions.
+LotFit fit_lots(const Lots& lots, bool pooled, bool robust,
+                const Workers& workers);
 
 // For each bid: the `markup` of its rank, or of the rank `top` if that is
 // lower; and the `share` of such bids, in auctions like its own, that it beats.

@@ -4,90 +4,115 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "core/estimate/ml/lattice.h"
+#include "core/base/search.h"
+#include "core/estimate/ml/weights.h"
 
 namespace iqauction::ml {
 namespace {
 
 // The markup between each two ranks, times the chance of a sound bid there.
+// The strongest share `unseen` of types get that of the last type before them.
 Vector markup_mass(const Family& family, const Curve& curve,
-                   const Factor& factor) {
+                   const Factor& factor, double unseen) {
+  const std::vector<double> rank = as_numbers(family.rank);
+  const std::vector<double> gaps = as_numbers(Vector(curve.value - curve.bid));
+  const double last = interpolate(rank, gaps, 1 - unseen);
   Vector mass = Vector::Zero(family.width.size());
-  for (Index i = 0; i + 1 < curve.bid.size(); ++i) {
-    for (const Index end : {i, i + 1}) {
-      const double gap = curve.value[end] - curve.bid[end];
-      mass[i] += factor.bend == 0 ? factor.unit * gap
-                                  : std::abs(std::expm1(factor.bend * gap));
+  for (std::size_t i = 0; i + 1 < rank.size(); ++i) {
+    double sum = 0;
+    for (const std::size_t end : {i, i + 1}) {
+      const double gap = rank[end] > 1 - unseen ? last : gaps[end];
+      sum += factor.bend == 0 ? factor.unit * gap
+                              : std::abs(std::expm1(factor.bend * gap));
     }
-    mass[i] *= (1 - factor.gross) * (family.rank[i + 1] - family.rank[i]) / 2;
+    mass[static_cast<Index>(i)] =
+        sum * (1 - factor.gross) * (rank[i + 1] - rank[i]) / 2;
   }
   return mass;
+}
+
+// The median bid at the node whose spread is nearest to the usual one.
+double usual_bid(const Family& family, const std::vector<Law>& laws,
+                 const std::vector<double>& node) {
+  const auto nearest = std::min_element(
+      node.begin(), node.end(),
+      [](double a, double b) { return std::abs(a) < std::abs(b); });
+  return laws[static_cast<std::size_t>(nearest - node.begin())]
+      .curves[0]
+      .bid[family.centre];
 }
 
 }  // namespace
 
 Posterior posterior(const Factor& factor, Span<double> par,
                     const RivalBids& bids, const Workers& workers) {
-  const std::size_t nodes = factor.node.size();
-  const std::size_t kinds = bids.mix.kinds();
-  if (par.size() != kinds * kCurveTerms || nodes > kMaxNodes ||
-      factor.weight.size() != nodes || factor.prob.size() % kLanes != 0 ||
-      factor.prob.size() > 30000 || bids.bid.size() == 0) {
+  const Spread& spread = factor.spread;
+  const std::size_t nodes = spread.node.size();
+  const std::size_t size = bids.bid.size();
+  if (par.size() != bids.mix.kinds() * kCurveTerms || nodes == 0 ||
+      spread.unseen.size() != nodes || factor.prob.empty() || size == 0 ||
+      bids.covariates.size() != size * spread.slopes.size()) {
     throw std::invalid_argument("The model's sizes do not agree.");
   }
   const Family family = make_family({0, factor.bend});
   const Rivals rivals(family, bids);
-  std::vector<std::vector<Curve>> curves(nodes);
-  for (std::size_t s = 0; s < nodes; ++s) {
-    if (!solve_node(family, rivals, as_vector(par), factor, s, false,
-                    curves[s])) {
+  std::vector<Law> laws(nodes);
+  parallel_for(nodes, workers, [&](std::size_t s, std::size_t) {
+    if (!laws[s].solve(family, rivals, factor,
+                       terms_at(spread, spread.node[s], as_vector(par)),
+                       false)) {
       throw std::domain_error("The curves overflow.");
     }
-  }
-  const auto bids_some = [](const Curve& x) { return x.bid.size() > 0; };
-  const std::vector<Curve>& central = curves[nodes / 2];
-  const Lattice lattice(bids, factor,
-                        std::find_if(central.begin(), central.end(), bids_some)
-                            ->bid[family.centre]);
-  std::vector<Law> laws(nodes);
+  });
+  Group group({bids, factor, usual_bid(family, laws, spread.node)}, rivals,
+              nodes);
+  group.laws = std::move(laws);
+  group.open_windows(factor);
   std::vector<std::vector<double>> markups(nodes);
   for (std::size_t s = 0; s < nodes; ++s) {
-    laws[s].fill(family, curves[s], lattice, factor);
-    for (const Curve& curve : curves[s]) {
-      const std::vector<double> own =
-          binned(markup_mass(family, curve, factor), curve, lattice, factor);
-      markups[s].insert(markups[s].end(), own.begin(), own.end());
-    }
+    Law& law = group.laws[s];
+    law.fill(family, factor, group.lattice.centre);
+    markups[s] = law.binned(factor, [&](const Curve& curve) {
+      // A factor that was saved with no stray auctions set no limit here.
+      return markup_mass(family, curve, factor,
+                         factor.stray > 0 ? spread.unseen[s] : 0);
+    });
     for (std::size_t r = 0; r < markups[s].size(); ++r) {
-      markups[s][r] /= laws[s].prob[r];
-      laws[s].sound[r] /= laws[s].prob[r];
+      markups[s][r] /= law.prob[r];
+      law.sound[r] /= law.prob[r];
     }
   }
 
-  const std::size_t size = bids.bid.size();
+  const Lattice& lattice = group.lattice;
   Posterior out{std::vector<double>(size), std::vector<double>(size, 1),
                 std::vector<double>(size)};
   constexpr std::size_t kTask = 256;
   const std::size_t tasks = (lattice.auctions() + kTask - 1) / kTask;
   parallel_for(tasks, workers, [&](std::size_t task, std::size_t) {
-    Weights weights(factor);
+    Weights weights(factor, group);
     const std::size_t end = std::min((task + 1) * kTask, lattice.auctions());
     for (std::size_t a = task * kTask; a < end; ++a) {
-      weights.compute(lattice, a, laws, weights.everywhere());
-      const Window window = weights.narrowed(weights.everywhere());
-      for (std::size_t i = lattice.start[a]; i < lattice.start[a + 1]; ++i) {
-        const std::size_t row = lattice.row[i];
-        for (std::size_t s = 0; s < nodes; ++s) {
-          const double* markup = markups[s].data() + lattice.offset[i];
-          const double* sound = laws[s].sound.data() + lattice.offset[i];
-          const double first = factor.first + factor.lift * factor.node[s];
-          for (int m = window.from[s]; m < window.to[s]; ++m) {
-            const double weight = weights.at(s)[m];
-            out.markup[row] += weight * markup[m];
-            out.gross[row] -= weight * sound[m];
-            out.factor[row] += weight * factor.unit * (first + m * factor.step);
+      weights.compute(a);
+      const std::size_t* rows = lattice.row.data() + lattice.start[a];
+      const Span<Lattice::Entry> own = lattice.bids(a);
+      double mean = lattice.excess[a];
+      for (std::size_t s = 0; s < nodes; ++s) {
+        const Window window = group.windows_of(a)[s];
+        const double first = factor.first + level_at(spread, spread.node[s]);
+        for (int m = window.from; m < window.to; ++m) {
+          double weight = weights.scale() * weights.at(s)[m - window.from];
+          if (weight < 1e-9) continue;
+          mean += weight * (first + m * factor.step);
+          weight *= weights.soundness(m);
+          for (std::size_t i = 0; i < own.size(); ++i) {
+            const std::size_t at = group.laws[s].place(own[i], m);
+            out.markup[rows[i]] += weight * markups[s][at];
+            out.gross[rows[i]] -= weight * group.laws[s].sound[at];
           }
         }
+      }
+      for (std::size_t i = 0; i < own.size(); ++i) {
+        out.factor[rows[i]] = factor.unit * mean;
       }
     }
   });

@@ -78,8 +78,8 @@ void Prior::fix(Index i, double centre, double sd) {
   precision[i] = 1 / (sd * sd);
 }
 
-void Prior::learn(const Runs& runs, double start, double usual) {
-  Ridge ridge{{}, usual};
+void Prior::learn(const Runs& runs, double start, double usual, double least) {
+  Ridge ridge{{}, usual, least};
   for (Index i = 0; i < runs.size * runs.copies; ++i) {
     ridge.members.push_back(runs.first + i / runs.size * runs.stride +
                             i % runs.size);
@@ -103,7 +103,7 @@ void learn_ridges(const Arrow& information, const Vector& par, Prior& prior) {
       squares += std::pow(par[i] - prior.mean[i], 2);
     }
     const double next =
-        std::max(std::clamp(degrees / squares, old / 3, old * 3), 0.02);
+        std::max(std::clamp(degrees / squares, old / 3, old * 3), ridge.least);
     for (const Index i : ridge.members) prior.precision[i] = next;
   }
 }
@@ -158,9 +158,9 @@ class Climb {
     std::vector<double> gains;
     for (int i = 1; i <= search_.iterations && std::isfinite(value()); ++i) {
       at_.iterations = i;
-      if (search_.abandon(i, at_.par)) break;
+      if (search_.abandon(i)) break;
       const Arrow information = likelihood_.information();
-      if (learns && i > 3 && i <= 60)
+      if (learns && (i > 3 || search_.near) && i <= 60)
         learn_ridges(information, at_.par, prior_);
       const double before = value();
       const Vector slope =
@@ -172,12 +172,13 @@ class Climb {
       const bool stuck = !flat && !advance(step);
       gains.push_back(value() - before);
       // Kinks hold steps far short of their promise. The search then ends once
-      // they stop gaining.
+      // they stop gaining, and asks for less the longer it has run.
       const bool slow =
-          i > kPatience &&
-          std::accumulate(gains.end() - kPatience, gains.end(), 0.0) < 0.1;
+          i > kPatience && std::accumulate(gains.end() - kPatience, gains.end(),
+                                           0.0) < 0.025 * std::min(i, 40);
       const bool done = (flat || slow) && (!learns || i > 8);
-      if (done || stuck || i <= 4 || i >= fresh + 5) {
+      const bool due = search_.near ? i >= fresh + 8 : i <= 4 || i >= fresh + 5;
+      if (done || stuck || due) {
         const double stale = value();
         if (likelihood_.refresh()) evaluate();
         fresh = i;

@@ -26,6 +26,7 @@ class ArrowInverse {
 
   Vector times(const Vector& x) const;
   Vector diagonal() const;
+  std::size_t blocks() const { return pull_.size(); }
   double log_determinant() const { return log_determinant_; }
 
   // With independent unit errors u and v, the shared parameters vary as
@@ -50,6 +51,11 @@ class Likelihood {
   // The log likelihood, or minus infinity where there is none.
   virtual double evaluate(const Vector& par, Vector& gradient) = 0;
 
+  // The same, or as good near the point that was last evaluated and quicker.
+  virtual double approximate(const Vector& par, Vector& gradient) {
+    return evaluate(par, gradient);
+  }
+
   // At the point that was last evaluated.
   virtual Arrow information() = 0;
 
@@ -62,10 +68,11 @@ class Likelihood {
 };
 
 // Parameters with one precision, which is learned. Without evidence it tends to
-// `usual`.
+// `usual`, and it never falls below `least`.
 struct Ridge {
   std::vector<Index> members;
   double usual;
+  double least;
 };
 
 // `copies` runs of `size` parameters from `first`, which start `stride` apart.
@@ -79,7 +86,7 @@ struct Runs {
 struct Prior {
   void fix(Index i, double centre, double sd);
   // Adds a ridge whose precision is `start` at first.
-  void learn(const Runs& runs, double start, double usual);
+  void learn(const Runs& runs, double start, double usual, double least = 0.02);
 
   Vector mean;
   Vector precision;
@@ -88,14 +95,13 @@ struct Prior {
 
 // `memory` is how many past steps correct the information, as in L-BFGS; it
 // helps where that is not the curvature. The search ends when `abandon` is true
-// of an iteration and its parameters.
+// of an iteration.
 struct Search {
   int iterations = 30;
   std::size_t memory = 0;
   double damping = 0;
-  std::function<bool(int, const Vector&)> abandon = [](int, const Vector&) {
-    return false;
-  };
+  bool near = false;  // Whether the start is the optimum of a similar problem.
+  std::function<bool(int)> abandon = [](int) { return false; };
 };
 
 // `posterior` adds the log of the prior's kernel to the `log_likelihood`.

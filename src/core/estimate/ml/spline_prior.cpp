@@ -22,9 +22,7 @@ Matrix common_terms() {
   Matrix terms = Matrix::Zero(kCurveTerms, kCommonTerms);
   terms(0, 0) = 1;
   for (Index j = 0; j < kSplineTerms; ++j) {
-    const double t =
-        std::sinh(std::asinh(kSplineEnd) *
-                  (2.0 * static_cast<double>(j - 1) / kSegments - 1));
+    const double t = spline_centre(j);
     terms.row(1 + j).segment(1, 3) << 1, t, t * t;
   }
   terms.block(1, kRough, kSplineTerms, kSplineTerms - 2) =
@@ -49,7 +47,7 @@ Prior spline_prior(Index shared, Index local, Index groups) {
   prior.fix(1, std::log(1.3), 10);
   prior.fix(2, 0, 0.5);
   prior.fix(3, 0, 0.25);
-  prior.learn({kRough, kSplineTerms - 2}, 10, 100);
+  prior.learn({kRough, kSplineTerms - 2}, 10, 100, 0.5);
   if (local > 0) {
     prior.learn({shared, 1, groups, local}, 1, 10);
     prior.learn({shared + 1, 1, groups, local}, 100, 1000);

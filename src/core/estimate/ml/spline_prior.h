@@ -27,8 +27,8 @@ Matrix deviation_terms();
 // other shared parameters to the caller.
 Prior spline_prior(Index shared, Index local, Index groups);
 
-// The learned smoothness suits an estimate, but hides its bias. So errors are
-// those under these precisions, which are looser on the shape.
+// The learned smoothness suits an estimate, but hides its bias. So intervals
+// also span the fit under these precisions, which are looser on the shape.
 constexpr double kLoosening = 10;
 Vector loose_precision(const Prior& prior);
 

@@ -9,16 +9,24 @@
 
 namespace iqauction::ml {
 
-// The `factor`'s units and lattice; and in those units, a first guess at its
-// `sd` and each group's typical bid.
+// The `factor`'s units, lattice and nodes; and in those units, a first guess at
+// its `sd` and each group's typical bid.
 struct Survey {
-  Survey(const std::vector<RivalBids>& groups, double bend, bool varies);
+  Survey(const std::vector<RivalBids>& groups, const FactorOptions& options);
 
   Factor factor;
   double sd = 0;
   double reach = 0;  // How far the most unusual auctions are from the centre.
   double tick = 0;   // The width to which bids seem to be rounded.
+  // How many copies of its auction a bid has on average, as in a resample.
+  double repeats = 1;
+  double contrasts = 0;  // The number of bids less that of auctions.
   std::vector<double> centre;
+
+ private:
+  // From how far auctions are `apart` from their centres, which has a variance
+  // of `noise` even with no factor.
+  void lay_factor(const std::vector<double>& apart, double noise);
 };
 
 }  // namespace iqauction::ml

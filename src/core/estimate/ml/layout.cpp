@@ -1,0 +1,93 @@
+#include "core/estimate/ml/layout.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/estimate/ml/spline_prior.h"
+
+namespace iqauction::ml {
+namespace {
+
+// A line, and then terms whose coefficients are second differences.
+Matrix factor_spline(const Factor& factor, double sd) {
+  Vector along(static_cast<Index>(factor.prob.size()));
+  for (Index m = 0; m < along.size(); ++m) {
+    along[m] = std::asinh(
+        (factor.first + factor.step * static_cast<double>(m)) / (2 * sd));
+  }
+  Matrix terms(kFactorTerms, kFactorTerms - 1);
+  terms << Vector::LinSpaced(kFactorTerms, -1, 1),
+      difference_basis(kFactorTerms, 2);
+  return Matrix(b_splines(along, along[0], along[along.size() - 1],
+                          kFactorSegments)) *
+         terms;
+}
+
+}  // namespace
+
+Layout::Layout(const Survey& survey, const Factor& factor, const Design& design)
+    : covariates(static_cast<Index>(factor.spread.slopes.size())),
+      groups(static_cast<Index>(survey.centre.size())) {
+  const bool varies = factor.stray > 0;
+  const bool spreads = factor.spread.node.size() > 1;
+  const Index kinds = std::max<Index>(design.kinds, 1);
+  first_kind = kCommonTerms + 1 + (varies ? kFactorTerms : 0) +
+               (spreads ? 1 + kSpreadTerms + 2 * covariates : 0);
+  shared.setZero(curves() + kinds * kCurveTerms,
+                 first_kind + design.kinds * kCurveTerms);
+  local.setZero(size(), design.local);
+  prior = spline_prior(shared.cols(), design.local, groups);
+
+  Index next = kCommonTerms;
+  const auto add = [&](Index term, double mean, double sd) {
+    shared(term, next) = 1;
+    prior.fix(next++, mean, sd);
+  };
+  add(kGross, -7, 2);
+  if (varies) {
+    spline = factor_spline(factor, survey.sd);
+    add(kScale, std::log(survey.sd), 2);
+    for (Index j = 1; j < kFactorTerms; ++j) add(kScale + j, 0, 10);
+    prior.learn({parameter(kScale + 2), kFactorTerms - 2}, 3, 30);
+  }
+  if (spreads) {
+    add(kLift, 0, 1);
+    add(kPivot, 0, 2);
+    add(kSpreadScale, std::log(0.2), 1.5);
+    shared.block(kSpreadScale + 1, next, kSpreadTerms, kSpreadTerms - 2) =
+        difference_basis(kSpreadTerms, 2);
+    prior.learn({next, kSpreadTerms - 2}, 3, 30);
+    next += kSpreadTerms - 2;
+    for (Index j = 0; j < 2 * covariates; ++j) {
+      add(kSlopes + j, 0, j < covariates ? 1 : 2);
+    }
+  }
+
+  const Matrix deviation = deviation_terms();
+  for (Index k = 0; k < kinds; ++k) {
+    const Index row = curves() + k * kCurveTerms;
+    shared.block(row, 0, kCurveTerms, kCommonTerms) = common_terms();
+    local.middleRows(row, kCurveTerms) = deviation.leftCols(design.local);
+    if (design.kinds == 0) return;
+    const Index first = first_kind + k * kCurveTerms;
+    shared.block(row, first, kCurveTerms, kCurveTerms) = deviation;
+    prior.fix(first, 0, 3);
+    prior.fix(first + 1, 0, 0.5);
+  }
+  prior.learn({first_kind + 2, kCurveTerms - 2, kinds, kCurveTerms}, 100, 1000);
+}
+
+Matrix Layout::terms(const Vector& par) const {
+  Matrix out = local * Eigen::Map<const Matrix>(par.data() + shared.cols(),
+                                                local.cols(), groups);
+  out.colwise() += Vector(shared * par.head(shared.cols()));
+  return out;
+}
+
+Index Layout::parameter(Index term) const {
+  Index column = 0;
+  shared.row(term).maxCoeff(&column);
+  return column;
+}
+
+}  // namespace iqauction::ml

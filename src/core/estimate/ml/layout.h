@@ -1,0 +1,69 @@
+#ifndef IQAUCTION_CORE_ESTIMATE_ML_LAYOUT_H_
+#define IQAUCTION_CORE_ESTIMATE_ML_LAYOUT_H_
+
+#include <cstddef>
+#include <vector>
+
+#include "core/estimate/ml/scoring.h"
+#include "core/estimate/ml/spread.h"
+#include "core/estimate/ml/survey.h"
+
+// The parameters of a likelihood with an unobserved factor, and their prior.
+
+namespace iqauction::ml {
+
+// One group's likelihood depends on its own terms, in this order: the logit of
+// the chance of a gross error; the log of the factor's scale, and its spline;
+// the spread's lift, pivot, log scale, spline, slopes and shifts; and the level
+// and coefficients of each kind's values.
+constexpr Index kGross = 0;
+constexpr Index kScale = 1;
+constexpr Index kFactorSegments = 16;
+constexpr Index kFactorTerms = kFactorSegments + 3;  // With the scale.
+constexpr Index kLift = kScale + kFactorTerms;
+constexpr Index kPivot = kLift + 1;
+constexpr Index kSpreadScale = kPivot + 1;
+constexpr Index kSlopes = kSpreadScale + 1 + kSpreadTerms;
+
+struct Design {
+  Index kinds;  // 0 if bidders are alike.
+  Index local;  // How many terms of a deviation each group has.
+};
+
+// A group's terms are `shared` times the first parameters plus `local` times
+// its own block. The shared parameters are the common curve's, the factor's,
+// the spread's, and last a deviation for each kind.
+//
+// The log of the factor's chances is minus half the square of its ratio to the
+// scale, plus `spline` times its coefficients.
+struct Layout {
+  // `factor` is the survey's, with or without its spread.
+  Layout(const Survey& survey, const Factor& factor, const Design& design);
+
+  Index size() const { return shared.rows(); }
+  Index shifts() const { return kSlopes + covariates; }
+  Index curves() const { return kSlopes + 2 * covariates; }
+  Index kinds() const { return (size() - curves()) / kCurveTerms; }
+  // Where a group's block starts among the parameters.
+  Index block(std::size_t group) const {
+    return shared.cols() + local.cols() * static_cast<Index>(group);
+  }
+
+  // The terms of all groups, a column each.
+  Matrix terms(const Vector& par) const;
+
+  // Where the parameter that is the term `term` stands.
+  Index parameter(Index term) const;
+
+  Index covariates;
+  Index groups;
+  Index first_kind = 0;  // Where the kinds' deviations start.
+  Matrix shared;
+  Matrix local;
+  Matrix spline;  // Empty if the factor is always 0.
+  Prior prior;
+};
+
+}  // namespace iqauction::ml
+
+#endif  // IQAUCTION_CORE_ESTIMATE_ML_LAYOUT_H_

@@ -1,0 +1,106 @@
+#ifndef IQAUCTION_CORE_ESTIMATE_ML_WEIGHTS_H_
+#define IQAUCTION_CORE_ESTIMATE_ML_WEIGHTS_H_
+
+#include <array>
+#include <cstddef>
+#include <vector>
+
+#include "core/estimate/ml/law.h"
+#include "core/estimate/ml/spread.h"
+
+// The posterior of an auction's factor and spread, given its bids.
+
+namespace iqauction::ml {
+
+// Windows on the factor come in runs of this many cells, which compilers
+// vectorize.
+constexpr int kLanes = 4;
+
+// Adds `scale` times the `size` numbers at `weight` to those at `sum`.
+inline void add_lanes(const double* weight, int size, double scale,
+                      double* sum) {
+  for (int m = 0; m < size; m += kLanes) {
+    std::array<double, kLanes> lane{};
+    for (int l = 0; l < kLanes; ++l)
+      lane[l] = sum[m + l] + scale * weight[m + l];
+    for (int l = 0; l < kLanes; ++l) sum[m + l] = lane[l];
+  }
+}
+
+// A group's auctions, with a law at each node of the spread. Each auction has a
+// window at each node, with the cells of the factor that matter to it.
+struct Group {
+  Group(Lattice lattice, Rivals rivals, std::size_t nodes);
+
+  // Opens each window to all cells at which half of the auction's bids can be
+  // sound. The laws must be solved, and then have to be filled.
+  void open_windows(const Factor& factor);
+
+  // Gives each law just the cells that the windows need.
+  void fit_cells();
+
+  Window* windows_of(std::size_t auction) {
+    return windows.data() + auction * laws.size();
+  }
+  const Window* windows_of(std::size_t auction) const {
+    return windows.data() + auction * laws.size();
+  }
+
+  Lattice lattice;
+  Rivals rivals;
+  std::vector<Law> laws;
+  std::vector<Window> windows;
+  double weight = 1;  // How much each auction counts in the likelihood.
+};
+
+// The posterior of one auction at a time. The arguments must outlive this.
+class Weights {
+ public:
+  Weights(const Factor& factor, const Group& group);
+
+  // Computes the posterior within the auction's windows, and returns the log
+  // likelihood. All else is about the auction that was last computed.
+  double compute(std::size_t auction);
+
+  // Shrinks its `windows` to where the posterior is not negligible.
+  void narrow(Window* windows) const;
+
+  // The posterior in a node's window is scale() times these.
+  const double* at(std::size_t node) const { return &weight_[first_[node]]; }
+  double scale() const { return scale_; }
+  const std::vector<double>& node_mass() const { return node_mass_; }
+  const SpreadWeights& spread() const { return spread_; }
+
+  // The chance that the auction is no gross error if its factor is in `cell`.
+  double soundness(int cell) const {
+    return 1 - floor_ / prior_[static_cast<std::size_t>(cell - hull_.from)];
+  }
+
+  // Adds the posterior of the factor less the covariates' shift to `count`,
+  // which is laid out as the factor's chances. A gross error adds nothing.
+  // Returns the derivative of the log likelihood in that shift.
+  double add_factor(double* count);
+
+ private:
+  void set_prior(std::size_t auction);
+
+  const Factor& factor_;
+  const Group& group_;
+  SpreadWeights spread_;
+  const Window* windows_ = nullptr;
+  Window hull_;
+  // The shift is `whole_` cells and a `part_` of one.
+  int whole_ = 0;
+  double part_ = 0;
+  double floor_ = 0;
+  double scale_ = 1;
+  std::vector<double> prior_;
+  std::vector<double> mass_;
+  std::vector<double> weight_;
+  std::vector<std::size_t> first_;
+  std::vector<double> node_mass_;
+};
+
+}  // namespace iqauction::ml
+
+#endif  // IQAUCTION_CORE_ESTIMATE_ML_WEIGHTS_H_
