@@ -6,7 +6,7 @@
 upgraded_factor <- function(old, bids) {
   factor <- old[!names(old) %in% c("spread", "lift", "node", "weight")]
   nodes <- length(old$node)
-  factor$stray <- 0
+  factor[c("stray", "mean")] <- 0
   factor$spread <- list(
     node = old$spread * old$node, weight = old$weight,
     lift = if (nodes > 1) old$lift / old$spread else 0, pivot = 0, gaps = 0,

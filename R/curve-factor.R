@@ -1,10 +1,11 @@
 # The unobserved factors of a likelihood's model. All amounts face as in a sale.
 #
-# A model's `factor` is the core's Factor, whose `spread` also has the `centre`,
-# `sd`, `shown` and `typical` of its FactorFit. Means are taken over the
-# auctions as they were `seen` in the model's own group. That is the core's
-# Seen, with the `errors` of its level. A mix also has it for all mixes
-# `overall`. A model of a new auction has the `covariates` of its spread.
+# A model's `factor` is the core's Factor, with some fields of its FactorFit:
+# the `mean`, and in its `spread` the `centre`, `sd`, `shown` and `typical`.
+# Means are taken over the auctions as they were `seen` in the model's own
+# group. That is the core's Seen, with the `errors` of its level. A mix also has
+# it for all mixes `overall`. A model of a new auction has the `covariates` of
+# its spread.
 
 model_factor <- function(model) {
   factor <- model$factor
@@ -106,8 +107,9 @@ factor_points <- function(model, seen = TRUE) {
   # A nudge to the chances moves their mean, which the level has taken over.
   centre <- sum(prop.table(factor$prob) * cells)
   mean <- sum(prob * cells)
+  level <- factor$mean + seen * factor$seen$level
   list(
-    mean = mean - centre + seen * factor$unit * factor$seen$level,
+    mean = mean - centre + factor$unit * level,
     shift = cells - mean, prob = prob
   )
 }

@@ -16,6 +16,7 @@ node_paths <- function(curve, seen = TRUE, solve = TRUE) {
     path$value[strong] <- interpolate(
       path$level, path$value, abs(anchor - 1 + (model$unseen %||% 0))
     )
+    path$bid <- if (isTRUE(model$truthful)) path$value else path$bid
     return(list(paths = list(path), weight = 1, unseen = model$unseen))
   }
   nodes <- spread_nodes(model, seen)

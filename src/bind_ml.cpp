@@ -95,7 +95,7 @@ Rcpp::List wrap_factor(const ml::FactorFit& fit) {
                             Named("step") = f.step, Named("prob") = f.prob,
                             Named("gross") = f.gross, Named("stray") = f.stray,
                             Named("rounding") = f.rounding,
-                            Named("spread") = spread);
+                            Named("mean") = fit.mean, Named("spread") = spread);
 }
 
 // Each as a matrix with a column for each of the shared errors.

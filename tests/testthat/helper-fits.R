@@ -5,6 +5,11 @@ quietly <- function(code) {
   suppressMessages(code, "iqauction_note")
 }
 
+# For a likelihood that a test gives the wrong model on purpose.
+despite_misfit <- function(code) {
+  suppressWarnings(code, "iqauction_warning_misfit")
+}
+
 # Equilibrium bids of `n` bidders whose values are uniform on [1, 2].
 uniform_bids <- function(n, bidders, type = "sale") {
   1 + (stats::runif(n) * (bidders - 1) + (type != "sale")) / bidders

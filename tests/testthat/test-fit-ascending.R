@@ -163,7 +163,9 @@ test_that("bids taken for prices are a warning that says what to give", {
   withr::local_seed(3)
   data <- record_data(600, format = "ascending")
   expect_warning(
-    quietly(ascending(log(bid) ~ x, data, NULL, ~bidders, reserve = ~reserve)),
+    despite_misfit(quietly(
+      ascending(log(bid) ~ x, data, NULL, ~bidders, reserve = ~reserve)
+    )),
     "taken for an auction", class = "iqauction_warning_entry"
   )
 })

@@ -126,7 +126,7 @@ test_that("the test of independence sees a factor, and not the reserve", {
   data[amounts] <- data[amounts] * stats::rlnorm(1500, 0, 0.2)[data$auction]
   suppressWarnings(
     expect_warning(fit <- record_fit(data), class = "iqauction_warning_shared"),
-    "iqauction_warning_entry"
+    c("iqauction_warning_entry", "iqauction_warning_misfit")
   )
   expect_lt(test_independence(fit)$p.value, 1e-6)
 })

@@ -65,9 +65,9 @@ test_that("gross errors are named, and they and rounding do little harm", {
   wrong <- data
   wrong$bid[rows] <- wrong$bid[rows] * c(100, 0.01)
   for (heterogeneity in c(TRUE, FALSE)) {
-    fit <- ml_fit(wrong, heterogeneity = heterogeneity)
+    fit <- despite_misfit(ml_fit(wrong, heterogeneity = heterogeneity))
     expect_match(printed(fit), "gross errors in rows 12, 400, 1500 and 2222")
-    same <- ml_fit(data, heterogeneity = heterogeneity)
+    same <- despite_misfit(ml_fit(data, heterogeneity = heterogeneity))
     expect_relative_error(quantile(fit), quantile(same), 0.05)
   }
   fit <- ml_fit(wrong)
@@ -163,7 +163,7 @@ test_that("results do not depend on threads, and leave R's generator alone", {
   answers <- lapply(c(1, 3), function(threads) {
     withr::local_options(iqauction.threads = threads)
     lapply(c(TRUE, FALSE), function(heterogeneity) {
-      fit <- ml_fit(data, heterogeneity = heterogeneity)
+      fit <- despite_misfit(ml_fit(data, heterogeneity = heterogeneity))
       list(fitted(fit), value_quantile(fit, 0.5, level = 0.9))
     })
   })

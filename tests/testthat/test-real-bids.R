@@ -42,3 +42,65 @@ test_that("heterogeneity halves the Caltrans markups, and no cost is zero", {
   expect_gt(min(fitted(fit), na.rm = TRUE), 0)
   expect_true(fit$converged)
 })
+
+test_that("the Caltrans spread falls with the estimate", {
+  fit <- quietly(fpa_ml(
+    log(bid) ~ log(estimate) + log(days),
+    caltrans_bids(real_file("IQAUCTION_CALTRANS")), ~project,
+    type = "procurement"
+  ))
+  new <- data.frame(estimate = c(1e5, 1e7), days = 60)
+  found <- quietly(counterfactual(fit, newdata = new))
+  rates <- with(found[found$bidders == 4, ], bidder_surplus / payment)
+  # The log of the standard deviation of log bids has a slope near -0.2.
+  expect_equal(diff(log(rates)) / log(100), -0.2, tolerance = 0.3)
+})
+
+test_that("the halves of the timber file agree, and give back their prices", {
+  timber <- read.csv(real_file("IQAUCTION_TIMBER"))
+  surplus <- vapply(0:1, function(half) {
+    fit <- quietly(fpa_ml(
+      log(actual_bid) ~ log(adv_value) + log(hhi) + log(volume_total_1) |
+        year + forest,
+      timber[timber$auctionid %% 2 == half, ], ~auctionid
+    ))
+    rows <- augment(fit)[-fit$gross, ]
+    prices <- mean_prices(
+      with(rows, data.frame(auction = auctionid, bidders = .bidders,
+                            bid = .homogenized)), "sale"
+    )
+    found <- quietly(counterfactual(fit))
+    expect_relative_error(found$payment, prices, 0.1)
+    best <- quietly(optimal_reserve(fit, median(prices)))$reserve
+    expect_lt(max(best), max(rows$.homogenized))
+    found$bidder_surplus
+  }, numeric(8))
+  expect_lt(max(abs(log(surplus[, 1] / surplus[, 2]))), log(2))
+})
+
+test_that("bids under real ceilings are no gross errors", {
+  tenders <- read.csv(real_file("IQAUCTION_CEILINGS"))
+  fit <- suppressWarnings(quietly(fpa_ml(
+    log(bid) ~ log(ceiling), tenders, ~auction,
+    type = "procurement", reserve = ~ceiling
+  )))
+  expect_lt(length(fit$gross), 0.02 * nobs(fit))
+  expect_match(printed(fit), "does not fit")
+})
+
+test_that("each eBay item gives back its prices, or says that it does not", {
+  bids <- read.csv(real_file("IQAUCTION_EBAY"))
+  bids <- bids[!is.na(bids$bidder), ]
+  for (item in split(bids, bids$item)) {
+    fit <- despite_misfit(quietly(
+      ascending(log(bid) ~ 1, item, ~auctionid, firm = ~bidder)
+    ))
+    prices <- stats::na.omit(fitted(fit))
+    payment <- quietly(counterfactual(fit, average = TRUE))$payment
+    expect_true(
+      abs(payment / mean(prices) - 1) < 0.05 ||
+        grepl("does not fit", printed(fit))
+    )
+    expect_lte(max(quietly(optimal_reserve(fit))$reserve), max(prices))
+  }
+})

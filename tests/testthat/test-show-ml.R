@@ -45,7 +45,9 @@ test_that("the plot of fit passes the true model and exposes a wrong one", {
       fit <- factor_fit(data, type, logged)
       expect_lt(misfit(fit, "bid"), 0.04)
       expect_lt(misfit(fit, "gap"), 0.04)
-      wrong <- factor_fit(data, type, logged, heterogeneity = FALSE)
+      wrong <- despite_misfit(
+        factor_fit(data, type, logged, heterogeneity = FALSE)
+      )
       expect_lt(misfit(wrong, "bid"), 0.04)
       expect_gt(misfit(wrong, "gap"), 0.08)
     }
@@ -103,7 +105,7 @@ test_that("a likelihood's displays draw, say what they show, and use no seed", {
   data <- factor_auctions(240, "sale", bidders = 2:9)
   data$bid[1] <- 1e4
   fit <- factor_fit(data, "sale")
-  plain <- factor_fit(data, "sale", heterogeneity = FALSE)
+  plain <- despite_misfit(factor_fit(data, "sale", heterogeneity = FALSE))
   seed <- .Random.seed
   for (which in c("fit", "heterogeneity")) {
     expect_silent(print(plot(fit, which)))

@@ -4,108 +4,9 @@
 #include <cmath>
 #include <utility>
 
+#include "core/estimate/ml/tally.h"
+
 namespace iqauction::ml {
-
-// The expected number of bids in each cell and of auctions at each factor. The
-// score is what it would be if those were seen.
-class FactorLikelihood::Tally {
- public:
-  // Nodes whose posterior is below `least` are passed over.
-  Tally(const FactorLikelihood& owner, std::size_t group, double least)
-      : owner_(owner),
-        group_(owner.groups_[group]),
-        weights_(owner.factor_, group_),
-        least_(least),
-        auctions_(owner.factor_.prob.size()),
-        touched_(group_.laws.size()),
-        score_(Vector::Zero(owner.layout_.size())) {
-    for (const Law& law : group_.laws) {
-      bids_.emplace_back(law.cells.empty() ? 0 : law.prob.size());
-    }
-  }
-
-  // Returns the auction's log likelihood.
-  double add(std::size_t auction) {
-    const double value = weights_.compute(auction);
-    const Span<Lattice::Entry> bids = group_.lattice.bids(auction);
-    for (std::size_t s = 0; s < bids_.size(); ++s) {
-      if (weights_.node_mass()[s] <= least_) continue;
-      const Window window = group_.windows_of(auction)[s];
-      for (const Lattice::Entry& bid : bids) {
-        add_lanes(weights_.at(s), window.size(), weights_.scale(),
-                  &bids_[s][group_.laws[s].place(bid, window.from)]);
-      }
-      touched_[s].cover(
-          {window.from - bids.back().cell, window.to - bids[0].cell});
-    }
-    const double on_shift = weights_.add_factor(auctions_.data());
-    const Layout& layout = owner_.layout_;
-    for (Index j = 0; j < layout.covariates; ++j) {
-      score_[layout.shifts() + j] +=
-          on_shift * group_.lattice.covariates_of(auction)[j];
-    }
-    weights_.spread().add_score(weights_.node_mass().data(),
-                                &score_[kSpreadScale]);
-    return value;
-  }
-
-  // Writes the score of what was added to `out`, and starts afresh.
-  void take_score(double* out) {
-    for (std::size_t s = 0; s < bids_.size(); ++s) {
-      if (!touched_[s].empty()) take_node(s);
-    }
-    for (std::size_t m = 0; m < auctions_.size(); ++m) {
-      if (auctions_[m] == 0) continue;
-      score_.segment<kFactorTerms>(kScale) +=
-          std::exchange(auctions_[m], 0) *
-          owner_.scores_.row(static_cast<Index>(m)).head<kFactorTerms>();
-    }
-    score_[kSpreadScale] *= owner_.on_scale_;
-    std::copy_n(score_.data(), score_.size(), out);
-    score_.setZero();
-  }
-
- private:
-  // The chain rule through terms_at().
-  void take_node(std::size_t s) {
-    const Law& law = group_.laws[s];
-    const std::vector<Index>& kinds = group_.rivals.kinds;
-    on_terms_.setZero(kCurveTerms, static_cast<Index>(kinds.size()));
-    law.add_score(bids_[s], touched_[s], on_terms_.data());
-    const double at = owner_.factor_.spread.node[s];
-    const double growth = std::expm1(at);
-    const double on_level = on_terms_.row(0).sum();
-    score_[kLift] += at * on_level;
-    score_[kPivot] += growth * on_level;
-    const Layout& layout = owner_.layout_;
-    Eigen::Map<Matrix> curves(&score_[layout.curves()], kCurveTerms,
-                              layout.kinds());
-    curves.row(0).array() -=
-        growth * on_level / static_cast<double>(layout.kinds());
-    on_terms_.row(0) *= 1 + growth;
-    const Window cells = std::exchange(touched_[s], {});
-    for (std::size_t k = 0; k < kinds.size(); ++k) {
-      curves.col(kinds[k]) += on_terms_.col(static_cast<Index>(k));
-      const std::size_t first = law.place({0, static_cast<int>(k)}, cells.from);
-      double* count = &bids_[s][first];
-      double gross = 0;
-      for (int r = 0; r < cells.size(); ++r) {
-        gross += std::exchange(count[r], 0) * (&law.on_gross[first])[r];
-      }
-      score_[kGross] += gross;
-    }
-  }
-
-  const FactorLikelihood& owner_;
-  const Group& group_;
-  Weights weights_;
-  double least_;
-  std::vector<std::vector<double>> bids_;
-  std::vector<double> auctions_;
-  std::vector<Window> touched_;
-  Vector score_;
-  Matrix on_terms_;
-};
 
 FactorLikelihood::FactorLikelihood(const std::vector<RivalBids>& groups,
                                    const Survey& survey, Factor factor,
@@ -202,29 +103,35 @@ void FactorLikelihood::set_factor(const Vector& terms) {
   factor_.prob = as_numbers(prob);
 }
 
-// The factor's mean could be traded for the level of values, so the first
-// penalty holds it near zero.
-//
-// The others are for sales in logs. A few bids that are far too high can pass
-// for a winning tail, which the widest auctions would stretch until values have
-// no mean. So from the 97.5% point on, the common curve's slope may exceed that
-// of a log-normal law only so far as those values keep a variance.
-void FactorLikelihood::set_penalties(const Vector& par) {
-  constexpr double kOnMean = 20;
-  constexpr double kOnTail = 3;
-  constexpr Index kTailTerms = 4;
-  penalties_.setZero(1 + kTailTerms);
-  on_penalties_.setZero(layout_.size(), 1 + kTailTerms);
+// The factor's mean could be traded for the level of values. This holds it near
+// zero.
+FactorLikelihood::Penalties FactorLikelihood::mean_penalty() const {
+  constexpr double kStiffness = 20;
+  Penalties out{Vector::Zero(1), Matrix::Zero(layout_.size(), 1)};
   for (Index m = 0; m < scores_.rows(); ++m) {
-    const double part = kOnMean * factor_.prob[static_cast<std::size_t>(m)] *
+    const double part = kStiffness * factor_.prob[static_cast<std::size_t>(m)] *
                         (factor_.first + factor_.step * static_cast<double>(m));
-    penalties_[0] += part;
-    on_penalties_.col(0).segment(kScale, kFactorTerms) += part * scores_.row(m);
+    out.size[0] += part;
+    out.slopes.col(0).segment(kScale, kFactorTerms) += part * scores_.row(m);
   }
+  return out;
+}
+
+// In a sale in logs, a few bids that are far too high can pass for a winning
+// tail, which the widest auctions would stretch until values have no mean. So
+// from the 97.5% point on, a group's slope may exceed that of a log-normal law
+// only so far as those values keep a variance.
+FactorLikelihood::Penalties FactorLikelihood::tail_penalties(
+    std::size_t group, const Vector& terms) const {
+  constexpr double kStiffness = 10;
   const std::vector<double>& node = factor_.spread.node;
-  if (factor_.bend <= 0 || node.size() == 1) return;
-  const Vector terms = layout_.shared * par.head(layout_.shared.cols());
-  // The mean over the kinds of the terms from `first` on.
+  const Index count = factor_.bend > 0 && node.size() > 1 ? 4 : 0;
+  Penalties out{Vector::Zero(count), Matrix::Zero(terms.size(), count)};
+  const double stiffness =
+      kStiffness *
+      std::sqrt(static_cast<double>(groups_[group].lattice.auctions()) /
+                static_cast<double>(auctions_));
+  // The weights that average `size` terms from the `first` over all kinds.
   const auto mean_of = [this](Index first, Index size) {
     Vector weights = Vector::Zero(layout_.size());
     for (Index k = 0; k < layout_.kinds(); ++k) {
@@ -233,27 +140,35 @@ void FactorLikelihood::set_penalties(const Vector& par) {
     }
     return Vector(weights / weights.sum());
   };
-  const Vector body = mean_of(kSplineTerms / 2, kSplineTerms / 4);
-  for (Index j = 0; j < kTailTerms; ++j) {
+  for (Index j = 0; j < count; ++j) {
     const Index term = kSplineTerms - 1 - j;
+    const Vector body = mean_of(kSplineTerms / 2, kSplineTerms / 4);
     const Vector own = mean_of(term, 1);
     const double normal = body.dot(terms) + 0.3;
     const double finite =
         std::log(spline_centre(term) / (2 * factor_.bend)) - node.back();
     const double excess = own.dot(terms) - std::max(normal, finite);
     if (excess <= 0) continue;
-    penalties_[1 + j] = kOnTail * excess;
-    on_penalties_.col(1 + j) =
-        kOnTail * (normal > finite ? Vector(own - body) : own);
+    out.size[j] = stiffness * excess;
+    out.slopes.col(j) =
+        stiffness * (normal > finite ? Vector(own - body) : own);
   }
+  return out;
+}
+
+bool FactorLikelihood::holds_tail_back() const {
+  return std::any_of(tails_.begin(), tails_.end(),
+                     [](const Penalties& own) { return own.size.any(); });
 }
 
 // Only a fresh start needs the laws at nodes that no auction's window is on.
 bool FactorLikelihood::set_laws(const Matrix& terms, bool exact) {
   std::vector<char> solved(groups_.size(), 1);
   const Spread& spread = factor_.spread;
+  tails_.resize(groups_.size());
   parallel_for(groups_.size(), workers_, [&](std::size_t g, std::size_t) {
     Group& group = groups_[g];
+    tails_[g] = tail_penalties(g, terms.col(static_cast<Index>(g)));
     const Vector curves =
         terms.col(static_cast<Index>(g)).tail(layout_.kinds() * kCurveTerms);
     for (std::size_t s = 0; s < group.laws.size(); ++s) {
@@ -292,7 +207,6 @@ void FactorLikelihood::narrow_windows() {
 double FactorLikelihood::evaluate(const Vector& par, Vector& gradient) {
   const Matrix terms = layout_.terms(par);
   set_factor(terms.col(0));
-  set_penalties(par);
   if (stale_) {
     if (!set_laws(terms, true)) return -kInfinity;
     narrow_windows();
@@ -303,7 +217,6 @@ double FactorLikelihood::evaluate(const Vector& par, Vector& gradient) {
 double FactorLikelihood::approximate(const Vector& par, Vector& gradient) {
   const Matrix terms = layout_.terms(par);
   set_factor(terms.col(0));
-  set_penalties(par);
   return set_laws(terms, false) ? sum_auctions(gradient) : -kInfinity;
 }
 
@@ -319,17 +232,24 @@ double FactorLikelihood::sum_auctions(Vector& gradient) const {
     parts(size, static_cast<Index>(t)) = sum;
     parts.col(static_cast<Index>(t)) *= groups_[g].weight;
   });
-  Vector total = -(on_penalties_ * penalties_);
+  const Penalties mean = mean_penalty();
+  double sum = parts.row(size).sum() - mean.size.squaredNorm() / 2;
+  Vector total = -(mean.slopes * mean.size);
   gradient = Vector::Zero(layout_.block(groups_.size()));
-  for (std::size_t t = 0; t < tasks_.size(); ++t) {
-    const Vector score = parts.col(static_cast<Index>(t)).head(size);
+  const auto add = [&](std::size_t group, const Vector& score) {
     total += score;
-    gradient.segment(layout_.block(tasks_[t].group), layout_.local.cols()) +=
+    gradient.segment(layout_.block(group), layout_.local.cols()) +=
         layout_.local.transpose().lazyProduct(score);
+  };
+  for (std::size_t t = 0; t < tasks_.size(); ++t) {
+    add(tasks_[t].group, parts.col(static_cast<Index>(t)).head(size));
+  }
+  for (std::size_t g = 0; g < groups_.size(); ++g) {
+    sum -= tails_[g].size.squaredNorm() / 2;
+    add(g, -(tails_[g].slopes * tails_[g].size));
   }
   gradient.head(layout_.shared.cols()) =
       layout_.shared.transpose().lazyProduct(total);
-  const double sum = parts.row(size).sum() - penalties_.squaredNorm() / 2;
   return std::isfinite(sum + gradient.sum()) ? sum : -kInfinity;
 }
 
@@ -368,16 +288,19 @@ std::vector<Scores> FactorLikelihood::scores(std::size_t most) const {
 }
 
 Arrow FactorLikelihood::outer_product(const std::vector<Scores>& scores) const {
-  Index count = penalties_.size();
-  for (const Scores& own : scores) count += own.columns.cols();
+  const Index tails = tails_[0].size.size();
+  Index count = 1;
+  for (const Scores& own : scores) count += own.columns.cols() + tails;
   Matrix all(layout_.size(), count);
-  all.rightCols(penalties_.size()) = on_penalties_;
+  all.rightCols(1) = mean_penalty().slopes;
   const Index local = layout_.local.cols();
   Matrix halves(local * static_cast<Index>(scores.size()), layout_.size());
   Index first = 0;
   for (std::size_t g = 0; g < scores.size(); ++g) {
-    auto own = all.middleCols(first, scores[g].columns.cols());
-    own = std::sqrt(scores[g].weight) * scores[g].columns;
+    auto own = all.middleCols(first, scores[g].columns.cols() + tails);
+    own.leftCols(own.cols() - tails) =
+        std::sqrt(scores[g].weight) * scores[g].columns;
+    own.rightCols(tails) = tails_[g].slopes;
     first += own.cols();
     halves.middleRows(local * static_cast<Index>(g), local) =
         Matrix(layout_.local.transpose() * own) * own.transpose();

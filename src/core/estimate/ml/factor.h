@@ -49,9 +49,7 @@ class FactorLikelihood : public Likelihood {
   // about `most` auctions at most.
   std::vector<Scores> scores(std::size_t most) const;
   Arrow outer_product(const std::vector<Scores>& scores) const;
-  bool holds_tail_back() const {
-    return penalties_.tail(penalties_.size() - 1).any();
-  }
+  bool holds_tail_back() const;
   const Factor& factor() const { return factor_; }
   // The derivatives of the log of the factor's chances, a row each.
   const Rows& factor_scores() const { return scores_; }
@@ -62,12 +60,19 @@ class FactorLikelihood : public Likelihood {
     std::size_t first;
     std::size_t last;
   };
+  // Half the sum of the squares of their `size`s comes off the likelihood.
+  // Their `slopes` in the terms have a column each.
+  struct Penalties {
+    Vector size;
+    Matrix slopes;
+  };
   class Tally;
 
   void set_tasks();
   std::size_t sample_size(std::size_t group, std::size_t most) const;
   void set_factor(const Vector& terms);
-  void set_penalties(const Vector& par);
+  Penalties mean_penalty() const;
+  Penalties tail_penalties(std::size_t group, const Vector& terms) const;
   bool set_laws(const Matrix& terms, bool exact);
   void narrow_windows();
   double sum_auctions(Vector& gradient) const;
@@ -80,10 +85,7 @@ class FactorLikelihood : public Likelihood {
   std::vector<Task> tasks_;
   std::size_t auctions_ = 0;
   Rows scores_;
-  // Half their sum of squares comes off the likelihood. Their derivatives in
-  // the terms have a column each.
-  Vector penalties_;
-  Matrix on_penalties_;
+  std::vector<Penalties> tails_;
   double on_scale_ = 1;  // Of the log of the spread's scale, in its term.
   bool stale_ = true;
   Arrow kept_;

@@ -73,22 +73,25 @@ void add_factors(const FactorLikelihood& likelihood, const Vector& par,
   out.shifts = rows(terms, layout.shifts(), layout.covariates);
 }
 
-// Adds each group's parameters to `fit`, with the factor's mean moved into
-// their levels. `step` leads from `par` to the rough fit.
+// Adds each group's parameters to `fit`, with the mean of the auctions' factors
+// moved into their levels. `step` leads from `par` to the rough fit.
 void add_groups(const FactorLikelihood& likelihood, const Vector& par,
                 const Vector& step, const Errors& errors, FactorFit& fit) {
   const Layout& layout = likelihood.layout();
   const Rows& scores = likelihood.factor_scores();
   Vector on_mean = Vector::Zero(layout.size());
+  const std::vector<double>& ratio = fit.seen.back().ratio;
   double mean = 0;
   for (Index m = 0; m < scores.rows(); ++m) {
     const double part =
         fit.factor.prob[static_cast<std::size_t>(m)] *
         (fit.factor.first + fit.factor.step * static_cast<double>(m));
-    mean += part;
+    mean += part * ratio[static_cast<std::size_t>(m)];
+    fit.mean += part;
     on_mean.segment(kScale, kFactorTerms) += part * scores.row(m);
   }
   fit.factor.first -= mean;
+  fit.mean -= mean;
 
   // What is reported, from the shared parameters and from a group's own.
   const bool mixed = layout.first_kind < layout.shared.cols();
@@ -170,8 +173,9 @@ FactorFit report(FactorLikelihood& likelihood, const Prior& prior,
   const ArrowInverse inverse(outer, prior.precision);
   Errors errors = model_errors(inverse);
   // A few auctions can't show the curvature in very many directions.
-  const bool robust = options.robust &&
-                      2 * static_cast<Index>(likelihood.auctions()) > layout.shared.cols();
+  const bool robust =
+      options.robust &&
+      2 * static_cast<Index>(likelihood.auctions()) > layout.shared.cols();
   if (robust && likelihood.auctions() > 2 * kCurvatureAuctions) {
     FactorLikelihood part = likelihood.sample(kCurvatureAuctions, true);
     errors = sandwich_errors(part, best.par, inverse, prior.precision);

@@ -8,19 +8,20 @@
 namespace iqauction::ml {
 namespace {
 
-// A line, and then terms whose coefficients are second differences.
+// A line, which makes the fitted mean that of the auctions' posteriors, and
+// then terms whose coefficients are second differences.
 Matrix factor_spline(const Factor& factor, double sd) {
-  Vector along(static_cast<Index>(factor.prob.size()));
-  for (Index m = 0; m < along.size(); ++m) {
+  const auto cells = static_cast<Index>(factor.prob.size());
+  Vector along(cells);
+  for (Index m = 0; m < cells; ++m) {
     along[m] = std::asinh(
         (factor.first + factor.step * static_cast<double>(m)) / (2 * sd));
   }
-  Matrix terms(kFactorTerms, kFactorTerms - 1);
-  terms << Vector::LinSpaced(kFactorTerms, -1, 1),
-      difference_basis(kFactorTerms, 2);
-  return Matrix(b_splines(along, along[0], along[along.size() - 1],
-                          kFactorSegments)) *
-         terms;
+  Matrix terms(cells, kFactorTerms - 1);
+  terms << Vector::LinSpaced(cells, -1, 1),
+      Matrix(b_splines(along, along[0], along[cells - 1], kFactorSegments)) *
+          difference_basis(kFactorTerms, 2);
+  return terms;
 }
 
 }  // namespace

@@ -138,7 +138,7 @@ std::vector<double> spread_weights(const Spread& spread,
 
 // What the auctions of all bidder counts share. In units of `unit` from
 // `origin`, the factor is `first`, `first` + `step`, ... with the chances
-// `prob`, and has mean zero. A bid is a gross error with the chance `gross`,
+// `prob`. A bid is a gross error with the chance `gross`,
 // and a whole auction with the chance `stray`.
 struct Factor {
   double origin = 0;
@@ -181,6 +181,8 @@ struct FactorFit {
   FactorErrors errors;
   std::size_t shared = 0;
 
+  // The mean of the factor under its `prob`. Over the auctions it is 0.
+  double mean = 0;
   // The mean and standard deviation of the log spread, given the covariates.
   double centre = 0;
   double sd = 0;

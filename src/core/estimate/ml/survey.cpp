@@ -237,8 +237,10 @@ std::vector<double> spread_nodes(const std::vector<double>& widths,
       std::clamp(std::log(std::min(widest, most) + 1e-300), 0.7, 3.2);
   const double low =
       std::clamp(std::min(-high, quantile_of(index, 0.01) - 0.6), -1.8, 0.0);
-  const double parts = std::clamp(2 * std::log(count) - 4, 5.0, 16.0);
-  const double wanted = std::clamp((high - low) / parts, 0.3, 0.5);
+  // Covariates and mixes make each node costly.
+  const bool costly = !slopes.empty() || !groups[0].mix.empty();
+  const double parts = std::clamp((costly ? 2 : 2.7) * std::log(count) - 4, 5.0, 24.0);
+  const double wanted = std::clamp((high - low) / parts, costly ? 0.3 : 0.17, 0.5);
   const double step = high / std::round(high / wanted);
   std::vector<double> node;
   for (long s = std::lround(low / step); s <= std::lround(high / step); ++s) {
@@ -327,7 +329,7 @@ void Survey::lay_factor(const std::vector<double>& apart, double noise) {
   factor.prob.resize(
       static_cast<std::size_t>(std::ceil(width / factor.step / kLanes)) *
       kLanes);
-  factor.stray = 1e-3;
+  factor.stray = 2e-4;
 }
 
 }  // namespace iqauction::ml
