@@ -114,8 +114,11 @@ reserve if it is within a thousandth of the usual distance from it.
 and \code{NA} for a price at the reserve. \link[=augment.auction_fit]{augment()} adds
 \code{.winner_value}, the winner's expected value. No price shows the winner's
 value, so that column and the bidders' surplus rest on how the curve is
-carried beyond the strongest prices. In a tail where fewer than 10 prices
-lie, estimates get a message and no interval.
+carried beyond the strongest prices. The surplus is \code{NA} if most of it would
+come from there, and no reserve beyond the best price is tried. In a tail
+where fewer than 10 prices lie, estimates get a message and no interval; a
+pooled fit counts the prices of all its auctions. A warning says if the model
+does not reproduce the mean price.
 
 The outcomes of \code{\link[=counterfactual]{counterfactual()}} and \code{\link[=optimal_reserve]{optimal_reserve()}} are those of an
 ascending auction, and by revenue equivalence of a first-price one too.

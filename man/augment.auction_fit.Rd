@@ -61,7 +61,8 @@ does. Such a fit also adds:
 \item \code{.heterogeneity}, the auction's expected factor. With \code{log(bid)} it is a
 multiplier, the exponential of the expected log, and its centre is 1. With
 \code{bid} it is an amount, and its centre is 0.
-\item \code{.gross}, the chance that the bid is a gross error, which has no markup.
+\item \code{.gross}, the chance that the bid or its whole auction is a gross error,
+which has no markup.
 }
 }
 \description{

@@ -243,7 +243,24 @@ unobserved factors, and a column \code{sees_factor} says what the auctioneer
 knows. One who does not see them has one reserve and one outside value for
 all auctions with the same covariates. For one who does, both amounts are
 those of an auction at the centre, and move with the factor.
-\code{counterfactual_bids()} is about that central auction.
+\code{counterfactual_bids()} is about that central auction. The factor is
+distributed as in the auctions of the bidder count or mix in question, and a
+row of \code{newdata} has the spread that its covariates imply.
+}
+
+\section{What a likelihood withholds}{
+
+A fit from \code{\link[=fpa_ml]{fpa_ml()}} or \code{\link[=ascending]{ascending()}} has curves that go on beyond its data,
+but no result rests on that. These results are \code{NA}, with a message:
+\itemize{
+\item all those for a reserve that is laxer than all but a few auctions had;
+\item the bidders' surplus and \code{misallocation}, if most of that surplus would
+come from types beyond the ten best bids, or beyond the two best prices.
+}
+
+The search for the best reserve stops at the best bid or closing price. Since
+sealed bids are shaded, it may go further so long as the reserve lets in 1\%
+of the bidders.
 }
 
 \section{Check of fit}{
@@ -252,7 +269,9 @@ Under the observed rules, the model's mean payment should be the mean winning
 bid. A message gives both, and the likely cause, if they differ beyond
 sampling error and by a tenth of the payment or half the standard deviation
 of the winning bids. Without \code{auction}, and in \code{\link[=fpa_aqr]{fpa_aqr()}} and \code{\link[=fpa_local]{fpa_local()}},
-the winning bids are those that the distribution of bids implies.
+the winning bids are those that the distribution of bids implies. A
+likelihood is held to more, since it is fitted to those very bids: over all
+its auctions the gap must be under 5\%, or under half a standard error.
 }
 
 \section{Intervals}{

@@ -22,7 +22,8 @@ fpa_ml(
   group = NULL,
   preference = NULL,
   reserve = NULL,
-  all_awarded = FALSE
+  all_awarded = FALSE,
+  spread = NULL
 )
 }
 \arguments{
@@ -89,6 +90,11 @@ a one-sided formula such as \code{~reserve}, a vector with an entry per row, or
 
 \item{all_awarded}{\code{TRUE} to say that no auction failed for want of a bid
 that met the \code{reserve}, where the data have no row for one.}
+
+\item{spread}{The covariates that widen or narrow the private part: a
+one-sided formula such as \code{~log(estimate)}, or \code{~1} for none. \code{NULL} takes
+those of the formula's numeric covariates that clearly do. They must be the
+same for all bids in an auction, and they need heterogeneity.}
 }
 \value{
 An object of class \code{c("fpa_ml", "auction_fit")}, to be read like one
@@ -112,15 +118,40 @@ spline. Each count has its own private part, shrunk towards a common one as
 far as the data allow, so thin counts borrow strength.
 
 A second factor makes the private parts more spread out in some auctions than
-in others. It is kept if it raises the likelihood and is not negligible.
-A small, estimated share of bids may be gross errors. So that they do not
-sway homogenization either, its residuals are capped at eight robust standard
-deviations.
+in others. Its distribution is a spline too, so it can be skewed, have long
+tails or have several humps. Without covariates, it is kept only if it raises
+the likelihood and is not negligible.
 
 The bids can't tell such a factor from affiliated values, which would make
 the markups larger; see \code{\link[=fpa_asymmetric]{fpa_asymmetric()}}. With heterogeneity the method
 needs at least 30 auctions with two bids in each \code{by} group, and those groups
 are fitted apart.
+}
+
+\section{Covariates of the spread}{
+
+Bids on large jobs are often much closer together than bids on small ones, so
+the log of the spread is linear in the covariates of \code{spread}. By default
+those are the formula's numeric covariates that clearly move it. Such a
+covariate has a t statistic above 3.3 in a regression of the log standard
+deviation of each auction's bids, and one standard deviation of it changes
+the spread by more than 4\%. The printout gives the estimated slopes.
+
+Every answer for \code{newdata} uses the spread of that auction. Beyond the range
+of a covariate in the data, the spread is held at that of the nearest
+auctions, with a message.
+}
+
+\section{Gross errors}{
+
+A small share of bids may be gross errors, and so may whole auctions, as when
+an appraisal is wrong a thousandfold. Unusual auctions count as errors only
+if they are rare and lie far from all the others. The printout names both
+kinds, and the element \code{gross} has their rows. The curves, the summary and
+all counterfactuals leave them out. So that they do not sway homogenization
+either, its residuals are capped at eight robust standard deviations. If over
+5\% of the bids look like errors, the model does not describe the data, and a
+warning says so.
 }
 
 \section{Groups of bidders}{
@@ -149,7 +180,9 @@ A reserve selects the bids, so least squares on them is biased. The slopes
 are instead estimated with the curves, for each \code{by} group apart and for at
 most 1,000 columns; see \code{\link[=homogenization]{homogenization()}}. Covariates and reserves must be
 the same for all bids in an auction. Nothing is claimed beyond the laxest
-homogenized reserve. The plots of bids are for that reserve, and so is
+homogenized reserve that enough auctions had. One that fewer than 20 auctions
+had (or a tenth of them, if that is less) counts only if it lets in few new
+types. The plots of bids are for the laxest reserve that counts, and so is
 \code{\link[=bid_function]{bid_function()}} unless \code{newdata} has others. \link[=fitted.auction_fit]{fitted()}
 uses each auction's own, and \code{\link[=counterfactual]{counterfactual()}} tries any. A warning says if
 the numbers of bids do not fit the model. For an auction with no reserve,
@@ -180,21 +213,32 @@ predictions: their mean is sound, but they are less spread out than the
 values. A gross error has no markup. \code{\link[=heterogeneity]{heterogeneity()}} describes the factor,
 and \code{\link[=pool_bidders]{pool_bidders()}} refits with one private part for all counts.
 
+Counterfactuals are means over auctions like those of the bidder count in
+question, as their bids show them. Each count therefore gives back its own
+prices, even if the largest jobs draw few bidders. Types so strong that not
+one is expected in the data get the last value before them.
+
 In a sale, a long upper tail of bids implies a far longer one of values, and
 that can decide the mean markup and the bidders' surplus. A message then says
-so. \code{support} can state a bound. It is on the whole value, factor included;
-counterfactuals apply it at the centre of the factor.
+so, and a surplus that would rest mostly on that tail is \code{NA}. \code{support} can
+state a bound. It is on the whole value, factor included; counterfactuals
+apply it at the centre of the factor.
 
 Ties between rivals are put down to rounding, and allowed for, if the same
 amount occurs in other auctions. Otherwise the tied bids count as one.
 
-Default intervals come from the curvature of the likelihood, and allow for
-the estimated slopes. They take no random numbers. \code{interval = "bootstrap"}
-refits on resampled auctions instead. The curves are smooth already, so
-\code{smooth} and \code{bw} have no effect.
+Default intervals treat auctions as the independent units, and do not take
+the model to be exactly right: they are sandwich intervals, from the
+curvature of the likelihood and each auction's score. They allow for the
+estimated slopes, and take no random numbers. \code{interval = "bootstrap"} refits
+on resampled auctions instead. With heterogeneity or \code{group}, exact copies of
+an auction add no precision. The curves are smooth already, so \code{smooth} and
+\code{bw} have no effect.
 
-The printout says whether the fit converged, names bids that look like gross
-errors, and says when a mean hangs on the few strongest bidders.
+The printout says whether the fit converged, and when a mean hangs on the few
+strongest bidders. Each fit is also checked against its winning bids, as in
+"Check of fit" in \code{\link[=counterfactual]{counterfactual()}}. If it fails, it warns and its printout
+gives both means.
 }
 
 \examples{

@@ -12,8 +12,8 @@ heterogeneity(fit, level = NULL, interval = "auto", reps = 999, ...)
 \item{level}{The confidence level, a number between 0 and 1; or \code{NULL} for no
 intervals.}
 
-\item{interval}{\code{"auto"} or \code{"asymptotic"} for intervals from the curvature
-of the likelihood, or \code{"bootstrap"} to refit on resampled auctions.}
+\item{interval}{\code{"auto"} or \code{"asymptotic"} for the likelihood's sandwich
+intervals, or \code{"bootstrap"} to refit on resampled auctions.}
 
 \item{reps}{The number of resamples, a whole number up to a million.}
 
@@ -28,8 +28,8 @@ that lies between auctions with the same number of bidders. Gross errors do
 not count.
 \item \code{"sd"}: the standard deviation of the factor, or of its log.
 \item \code{"spread"}: the standard deviation across auctions of the log of how
-spread out the private parts are. It is 0, with no interval, if the fit
-found no need for that second factor.
+spread out the private parts are, given any covariates of \code{spread}. It is
+0, with no interval, if the fit found no need for that second factor.
 }
 }
 \description{

@@ -59,7 +59,8 @@ Apart from the first, the variables are on the homogenized scale. The markup
 is the value less the bid in a sale, and the bid less the cost in
 procurement. The markup rate, the paper's profit rate, divides it by the
 homogenized bid; it is \code{NA} unless those bids are positive. Rows that were
-left out or trimmed do not count.
+left out or trimmed do not count, and nor do those that a likelihood takes
+for gross errors.
 }
 \section{Intervals}{
 

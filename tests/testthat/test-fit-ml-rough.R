@@ -218,7 +218,7 @@ test_that("a pool of few prices has intervals wherever it has prices", {
 
 test_that("intervals allow for rival bids that move together", {
   withr::local_seed(15)
-  fits <- replicate(40, simplify = FALSE, {
+  fits <- replicate(100, simplify = FALSE, {
     data <- simulate_auctions(
       150, 6, function(u) qlnorm(u, 5, 0.1), "procurement",
       heterogeneity = 0.15

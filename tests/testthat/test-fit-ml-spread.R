@@ -92,13 +92,13 @@ test_that("resamples and groups carry the spread's covariates", {
   new <- data.frame(x = c(-1, 1))
   errors <- vapply(c("auto", "bootstrap"), function(interval) {
     table <- quietly(counterfactual(
-      fit, newdata = new, level = 0.9, interval = interval, reps = 20
+      fit, newdata = new, level = 0.9, interval = interval, reps = 40
     ))
     c(tapply(table$bidder_surplus.high - table$bidder_surplus.low, table$.row,
              mean))
   }, numeric(2))
   expect_relative_error(errors[, 1], errors[, 2], 0.6)
-  expect_true(all(errors[2, ] > 1.5 * errors[1, ]))
+  expect_relative_error(errors[2, ] / errors[1, ], rep(exp(0.8), 2), 0.4)
 
   data$group <- sample(c("a", "b"), nrow(data), TRUE)
   grouped <- ml_fit(data, bid ~ x, group = ~group)

@@ -9,6 +9,21 @@
 namespace iqauction::ml {
 namespace {
 
+// relative_curvature(), from a sample if there are many auctions. It is set
+// against that sample's own scores, with which it shares much of its noise.
+Arrow curvature(FactorLikelihood& likelihood, const Vector& par,
+                const ArrowInverse& inverse, const Vector& precision) {
+  constexpr std::size_t kSample = 4000;
+  if (likelihood.auctions() <= 4 * kSample / 3) {
+    return relative_curvature(likelihood, par, inverse, precision);
+  }
+  FactorLikelihood part = likelihood.sample(kSample, true);
+  Vector gradient;
+  part.evaluate(par, gradient);
+  const Arrow outer = part.outer_product(part.scores(part.auctions()));
+  return relative_curvature(part, par, {outer, precision}, precision);
+}
+
 // The derivatives in the `terms` of the log spread's mean and standard
 // deviation, of its scale, and of the logs of its weights, a row each.
 Matrix spread_slopes(const FactorLikelihood& likelihood, const Vector& terms,
@@ -159,9 +174,8 @@ SpreadMoments::SpreadMoments(const FactorLikelihood& likelihood,
 FactorFit report(FactorLikelihood& likelihood, const Prior& prior,
                  const Optimum& best, const FactorOptions& options,
                  const Workers& workers) {
-  // Samples of this many auctions will do for the scores and the curvature.
+  // A sample of this many auctions will do for the scores.
   constexpr std::size_t kMostScores = 50000;
-  constexpr std::size_t kCurvatureAuctions = 2000;
   const Layout& layout = likelihood.layout();
   Vector loose = loose_precision(prior);
   for (Index at = layout.first_kind; at < layout.shared.cols();
@@ -171,17 +185,14 @@ FactorFit report(FactorLikelihood& likelihood, const Prior& prior,
   const std::vector<Scores> scores = likelihood.scores(kMostScores);
   const Arrow outer = likelihood.outer_product(scores);
   const ArrowInverse inverse(outer, prior.precision);
-  Errors errors = model_errors(inverse);
   // A few auctions can't show the curvature in very many directions.
   const bool robust =
       options.robust &&
       2 * static_cast<Index>(likelihood.auctions()) > layout.shared.cols();
-  if (robust && likelihood.auctions() > 2 * kCurvatureAuctions) {
-    FactorLikelihood part = likelihood.sample(kCurvatureAuctions, true);
-    errors = sandwich_errors(part, best.par, inverse, prior.precision);
-  } else if (robust) {
-    errors = sandwich_errors(likelihood, best.par, inverse, prior.precision);
-  }
+  Errors errors =
+      robust ? sandwich_errors(inverse, curvature(likelihood, best.par, inverse,
+                                                  prior.precision))
+             : model_errors(inverse);
   FactorFit fit;
   fit.factor = likelihood.factor();
   fit.log_likelihood = best.log_likelihood;

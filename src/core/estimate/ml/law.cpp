@@ -59,7 +59,8 @@ using OnBids = Eigen::Matrix<double, kSplineRanks, 1>;
 
 // Adds `weight` times `Size` columns of `rows`, from the `first`, to `out`.
 template <std::size_t Size>
-void add_rows(const Rows& rows, Index first, const OnBids& weight, double* out) {
+void add_rows(const Rows& rows, Index first, const OnBids& weight,
+              double* out) {
   std::array<double, Size> sum{};
   for (Index i = 0; i < kSplineRanks; ++i) {
     const double own = weight[i];

@@ -61,7 +61,8 @@ class Law {
   // Adds the derivatives of the sum of the table `count` times log `prob` to
   // `out`, which has the level and coefficients of each kind that bids. The
   // counts are 0 outside the cells `used`.
-  void add_score(const std::vector<double>& count, Window used, double* out) const;
+  void add_score(const std::vector<double>& count, Window used,
+                 double* out) const;
 
   std::vector<Curve> curves;
   Window cells;

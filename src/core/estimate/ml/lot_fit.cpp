@@ -68,9 +68,10 @@ void add_estimates(LotLikelihood& likelihood, const Prior& prior,
   const Vector loose = loose_precision(prior);
   const ArrowInverse inverse(likelihood.information(), loose);
   const Vector rough = par + loose_step(likelihood, inverse, prior, loose, par);
-  const Errors errors = robust
-                            ? sandwich_errors(likelihood, par, inverse, loose)
-                            : model_errors(inverse);
+  const Errors errors =
+      robust ? sandwich_errors(
+                   inverse, relative_curvature(likelihood, par, inverse, loose))
+             : model_errors(inverse);
   const LotCovariates& covariates = likelihood.covariates();
   const auto slopes = [&covariates](const Matrix& shared) -> Matrix {
     return covariates.basis() *

@@ -26,8 +26,6 @@ Matrix bounded_inverse(const Matrix& curvature) {
       curvature, [](double x) { return 1 / std::clamp(x, 1.0 / 3, 1.5); });
 }
 
-// The penalized likelihood's curvature along the model's errors, which is the
-// identity if the model is true.
 class Curvature {
  public:
   Curvature(Likelihood& likelihood, const Vector& par, const Errors& errors,
@@ -121,24 +119,34 @@ Errors model_errors(const ArrowInverse& inverse) {
   return errors;
 }
 
+Arrow relative_curvature(Likelihood& likelihood, const Vector& par,
+                         const ArrowInverse& inverse, const Vector& precision) {
+  return Curvature(likelihood, par, model_errors(inverse), precision).measure();
+}
+
 // Along the model's errors the gradient has unit variance, and the optimum
 // moves by the inverse of the curvature times it. The blocks are eliminated
 // first. What the shared errors do not explain of a block's is taken to be
 // independent of the other blocks'.
-Errors sandwich_errors(Likelihood& likelihood, const Vector& par,
-                       const ArrowInverse& inverse, const Vector& precision) {
+Errors sandwich_errors(const ArrowInverse& inverse, const Arrow& curvature) {
   Errors errors = model_errors(inverse);
-  const Arrow curvature =
-      Curvature(likelihood, par, errors, precision).measure();
   const Index shared = curvature.shared.rows();
-  Matrix left = curvature.shared;
-  Matrix variance = Matrix::Identity(shared, shared);
   std::vector<Matrix> inverses;
   std::vector<Matrix> pulls;
+  Matrix added = Matrix::Zero(shared, shared);
   for (std::size_t b = 0; b < curvature.local.size(); ++b) {
     inverses.push_back(bounded_inverse(curvature.local[b]));
     pulls.emplace_back(inverses[b] * curvature.cross[b]);
-    left -= curvature.cross[b].transpose() * pulls[b];
+    added += pulls[b].transpose() * pulls[b];
+  }
+  // The noise of many blocks adds up, so together they may add only so much.
+  const Matrix shrink = with_eigenvalues(
+      added, [](double x) { return std::sqrt(0.5 / std::max(x, 0.5)); });
+  Matrix left = curvature.shared;
+  Matrix variance = Matrix::Identity(shared, shared);
+  for (std::size_t b = 0; b < pulls.size(); ++b) {
+    pulls[b] = Matrix(pulls[b] * shrink);
+    left -= Matrix(curvature.cross[b] * shrink).transpose() * pulls[b];
     variance += pulls[b].transpose() * pulls[b];
   }
   const Matrix whiten =

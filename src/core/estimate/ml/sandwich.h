@@ -25,10 +25,13 @@ struct Errors {
 // the prior's precision.
 Errors model_errors(const ArrowInverse& inverse);
 
-// The errors in any case. The `likelihood` is left evaluated at `par`, which
-// is the optimum.
-Errors sandwich_errors(Likelihood& likelihood, const Vector& par,
-                       const ArrowInverse& inverse, const Vector& precision);
+// The penalized likelihood's curvature along the model's errors, which is the
+// identity if the model is true. The `likelihood` is left evaluated at `par`.
+Arrow relative_curvature(Likelihood& likelihood, const Vector& par,
+                         const ArrowInverse& inverse, const Vector& precision);
+
+// The errors whether or not the model is true, from that `curvature`.
+Errors sandwich_errors(const ArrowInverse& inverse, const Arrow& curvature);
 
 // A matrix R for which R R' is the symmetric `covariance`, with any negative
 // eigenvalues taken as zero.

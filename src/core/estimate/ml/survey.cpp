@@ -239,8 +239,10 @@ std::vector<double> spread_nodes(const std::vector<double>& widths,
       std::clamp(std::min(-high, quantile_of(index, 0.01) - 0.6), -1.8, 0.0);
   // Covariates and mixes make each node costly.
   const bool costly = !slopes.empty() || !groups[0].mix.empty();
-  const double parts = std::clamp((costly ? 2 : 2.7) * std::log(count) - 4, 5.0, 24.0);
-  const double wanted = std::clamp((high - low) / parts, costly ? 0.3 : 0.17, 0.5);
+  const double parts =
+      std::clamp((costly ? 2 : 2.7) * std::log(count) - 4, 5.0, 24.0);
+  const double wanted =
+      std::clamp((high - low) / parts, costly ? 0.3 : 0.17, 0.5);
   const double step = high / std::round(high / wanted);
   std::vector<double> node;
   for (long s = std::lround(low / step); s <= std::lround(high / step); ++s) {
