@@ -12,7 +12,8 @@ upgraded_factor <- function(old, bids) {
     lift = if (nodes > 1) old$lift / old$spread else 0, pivot = 0, gaps = 0,
     scale = 1, spline = numeric(), slopes = numeric(), shifts = numeric(),
     unseen = pmin(1 / (old$weight * bids), 0.01), centre = 0,
-    sd = abs(old$spread), shown = rep(1, nodes), typical = matrix(0, nodes, 0)
+    sd = abs(old$spread), shown = rep(1, nodes), typical = matrix(0, nodes, 0),
+    scatter = 0
   )
   factor$seen <- list(weight = old$weight, ratio = 1, level = 0, errors = 0)
   factor$overall <- factor$seen

@@ -1,15 +1,18 @@
 # The unobserved factors of a likelihood's model. All amounts face as in a sale.
 #
 # A model's `factor` is the core's Factor, with some fields of its FactorFit:
-# the `mean`, and in its `spread` the `centre`, `sd`, `shown` and `typical`.
-# Means are taken over the auctions as they were `seen` in the model's own
-# group. That is the core's Seen, with the `errors` of its level. A mix also has
-# it for all mixes `overall`. A model of a new auction has the `covariates` of
-# its spread.
+# the `mean`, and in its `spread` the `centre`, `sd`, `shown`, `typical` and
+# `scatter`. Means are taken over the auctions as they were `seen` in the
+# model's own group. That is the core's Seen, with the `errors` of its level. A
+# mix also has it for all mixes `overall`. A model of a new auction has the
+# `covariates` of its spread.
 
 model_factor <- function(model) {
   factor <- model$factor
-  if (is.numeric(factor$spread)) upgraded_factor(factor, model$total) else factor
+  if (is.numeric(factor$spread)) {
+    return(upgraded_factor(factor, model$total))
+  }
+  factor
 }
 
 is_multiplied <- function(model) {
@@ -20,7 +23,8 @@ is_multiplied <- function(model) {
 # `lift`. They follow in turn for each column of the `model`'s parameters.
 spread_terms <- function(model, spread, at, lift, centre = FALSE) {
   terms <- matrix(curve_terms(model, centre), ncol = NCOL(model$par))
-  is_level <- (seq_len(nrow(terms)) - 1) %% (nrow(terms) / model_kinds(model)) == 0
+  per_kind <- nrow(terms) / model_kinds(model)
+  is_level <- (seq_len(nrow(terms)) - 1) %% per_kind == 0
   terms <- terms[, rep(seq_len(ncol(terms)), each = length(at)), drop = FALSE]
   levels <- t(terms[is_level, , drop = FALSE])
   gaps <- spread$gaps * expm1(at) * (levels - rowMeans(levels))
@@ -96,14 +100,17 @@ with_fewer_nodes <- function(model) {
 
 # The distribution of the factor, as it was `seen` or as the model has it: its
 # `mean`, and each `shift` from that with its chance `prob`. They are added to
-# values or to their logs.
+# values or to their logs. Unless the spread's covariates are given, it includes
+# what they add to the level.
 factor_points <- function(model, seen = TRUE) {
   factor <- model_factor(model)
   if (is.null(factor)) {
     return(list(mean = 0, shift = 0, prob = 1))
   }
   cells <- factor$unit * factor$step * seq_along(factor$prob)
-  prob <- prop.table(factor$prob * if (seen) factor$seen$ratio else 1)
+  scatter <- is.null(model$covariates) * factor$spread$scatter / factor$step
+  prob <- factor$prob * if (seen) factor$seen$ratio else 1
+  prob <- prop.table(blurred(prob, scatter))
   # A nudge to the chances moves their mean, which the level has taken over.
   centre <- sum(prop.table(factor$prob) * cells)
   mean <- sum(prob * cells)

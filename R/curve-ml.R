@@ -142,7 +142,8 @@ nudged_models <- function(model, errors = NULL) {
 nudged_curves <- function(curve, errors = NULL) {
   models <- nudged_models(curve$model, errors)
   terms <- unlist(lapply(models, central_terms))
-  Map(ml_curve, models, list(curve), model_paths(curve$model, curve$auction, terms))
+  paths <- model_paths(curve$model, curve$auction, terms)
+  Map(ml_curve, models, list(curve), paths)
 }
 
 # An estimate is too sure of itself where the truth is rougher than it expects.

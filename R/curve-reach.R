@@ -20,7 +20,7 @@ count_lots <- function(curve) {
 }
 
 # The share of the weakest types, or else of the strongest, among whom just
-# `count` of the winning bids or closing prices of all the `curves` are expected.
+# `count` of the winning bids or closing prices of the `curves` are expected.
 end_share <- function(curves, count, weakest) {
   lots <- vapply(curves, count_lots, 1)
   # The record is of a type whose rank has a Beta distribution.

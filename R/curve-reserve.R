@@ -28,7 +28,8 @@ reserved_path <- function(path, auction) {
   }
   face <- if (auction$anchor == 0) identity else rev
   level <- abs(auction$anchor - auction$screened)
-  kept <- face(which(abs(path$level - auction$anchor) > auction$screened + 1e-9))
+  inside <- abs(path$level - auction$anchor) > auction$screened + 1e-9
+  kept <- face(which(inside))
   value <- c(interpolate(path$level, path$value, level), path$value[kept])
   level <- c(level, path$level[kept])
   markup <- cpp_ml_markups(abs(level - auction$anchor), value, auction$rivals)

@@ -192,9 +192,9 @@ with_lot_reserves <- function(models, fit) {
   models
 }
 
-# The first of the `reserves`, which run from the laxest, that the data can speak
-# to. One that fewer than 20 auctions had, or a tenth of them, counts only if it
-# lets in few types that those auctions do not.
+# The first of the `reserves`, which run from the laxest, that the data can
+# speak to. One that fewer than 20 auctions had, or a tenth of them, counts only
+# if it lets in few types that those auctions do not.
 known_reserve <- function(reserves, model, auction) {
   reserves <- utils::head(reserves, min(ceiling(length(reserves) / 10), 20))
   path <- model_paths(model, auction)[[1]]

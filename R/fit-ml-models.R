@@ -99,8 +99,9 @@ factor_models <- function(fit, groups, robust) {
   factor$overall <- if (has_mixes(fit)) seen[[length(seen)]]
   models <- Map(function(estimate, rough, seen) {
     c(estimate, factor[c("origin", "unit", "bend")], list(
-      bids = 0, factor = c(factor, list(seen = seen)), rough = list(par = rough),
-      shared = ncol(found$errors$prob), converged = found$converged
+      bids = 0, factor = c(factor, list(seen = seen)),
+      rough = list(par = rough), shared = ncol(found$errors$prob),
+      converged = found$converged
     ))
   }, found$groups, found$rough, seen[seq_along(groups)])
   kept <- c("errors", "log_likelihood", "iterations")

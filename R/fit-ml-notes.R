@@ -95,8 +95,9 @@ errors_note <- function(fit) {
   if (gross_share(fit) > 0.05 && length(fit$gross) >= 10) {
     paste0(
       "The fit takes ", rough_percent(gross_share(fit)), " of the ",
-      bid_word(fit), "s for gross errors, so the model does not describe these ",
-      "auctions. Look for a missing covariate, or for amounts in other units."
+      bid_word(fit), "s for gross errors, so the model does not describe ",
+      "these auctions. Look for a missing covariate, or for amounts in other ",
+      "units."
     )
   }
 }
@@ -193,8 +194,8 @@ whole_auctions <- function(sample, rows) {
     if (length(whole) > 0) {
       paste0(
         ". They include all bids of ", count_of(length(whole), "auction"), " (",
-        name_auctions(sample, sort(match(whole, label))), "), whose covariates ",
-        "may be wrong or incomplete"
+        name_auctions(sample, sort(match(whole, label))), "), whose ",
+        "covariates may be wrong or incomplete"
       )
     }
   }

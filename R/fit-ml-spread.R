@@ -64,7 +64,10 @@ with_spread <- function(fit, frame, choose, call) {
   x <- scale(x)
   varies <- attr(x, "scaled:scale") > 1e-9 * abs(attr(x, "scaled:center"))
   for (name in colnames(x)[!varies & !choose]) {
-    cli::cli_abort("{.code {name}} in {.arg spread} does not vary.", call = call)
+    cli::cli_abort(
+      "{.code {name}} in {.arg spread} does not vary.",
+      call = call
+    )
   }
   guess <- spread_slopes(sample, x[, varies, drop = FALSE], choose)
   if (length(guess) == 0) {

@@ -14,7 +14,8 @@ contest_draws <- function(fit, contests, request, measure,
   }
   normals <- remembered(unit_normals)
   lapply(units, function(own) {
-    weight <- prop.table(vapply(contests[own], function(x) x$auctions %||% 1, 1))
+    auctions <- vapply(contests[own], function(x) x$auctions %||% 1, 1)
+    weight <- prop.table(auctions)
     mean <- function(x) Reduce(`+`, Map(`*`, x, weight))
     deviations <- lapply(each[own], `[[`, "deviation")
     list(

@@ -88,7 +88,9 @@ mean_moves <- function(model, errors) {
   points <- factor_points(model)
   cells <- cbind(points$shift, exp(sign(model$bend) * points$shift))
   rbind(
-    crossprod(matrix(apply(by_node, 2, centred, weight), ncol = 3), errors$weight),
+    crossprod(
+      matrix(apply(by_node, 2, centred, weight), ncol = 3), errors$weight
+    ),
     crossprod(apply(cells, 2, centred, points$prob), errors$prob),
     centred(points$shift, model$factor$prob) %*% errors$prob,
     errors$lift, errors$pivot

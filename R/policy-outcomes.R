@@ -26,8 +26,8 @@ outcome_measure <- function(columns, by_group = FALSE) {
     twin <- if (asked[length(asked)]) utils::head(which(same & asked), -1)
     asked[twin] <- FALSE
     found <- cpp_contests(
-      populations, lineups[asked], contest$sign * contest$at, thread_count(NULL),
-      nudged
+      populations, lineups[asked], contest$sign * contest$at,
+      thread_count(NULL), nudged
     )
     teams <- length(lineups[[1]]$count)
     size <- if (length(contest$at) > 0) {

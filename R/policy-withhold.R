@@ -16,7 +16,8 @@ unshown_results <- function(fit, case, reserves, bidders, columns) {
   list(
     lax = is_laxer(sign * reserves, least) %in% TRUE,
     vague = any(columns %in% surplus_columns) && is_vague_surplus(
-      curve, bidders, strong_share(curve, unseen_winners, set_curves(fit, curve))
+      curve, bidders,
+      strong_share(curve, unseen_winners, set_curves(fit, curve))
     )
   )
 }

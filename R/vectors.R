@@ -73,7 +73,8 @@ interpolate_rows <- function(x, y, at) {
   place <- interpolate(x, seq_along(x), at)
   before <- pmin(floor(place), length(x) - 1)
   along <- place - before
-  (1 - along) * y[before, , drop = FALSE] + along * y[before + 1, , drop = FALSE]
+  (1 - along) * y[before, , drop = FALSE] +
+    along * y[before + 1, , drop = FALSE]
 }
 
 # `f`, which computes its result for each of its last few arguments only once.
@@ -83,7 +84,18 @@ remembered <- function(f, most = 4) {
     key <- paste(...)
     result <- known[[key]] %||% f(...)
     known[[key]] <<- NULL
-    known <<- c(utils::tail(known, most - 1), stats::setNames(list(result), key))
+    known <<- utils::tail(known, most - 1)
+    known[key] <<- list(result)
     result
   }
+}
+
+# `x` smoothed by a normal kernel whose `sd` is in positions.
+blurred <- function(x, sd) {
+  if (sd < 0.25) {
+    return(x)
+  }
+  edge <- numeric(ceiling(4 * sd))
+  kernel <- prop.table(stats::dnorm(-length(edge):length(edge), sd = sd))
+  stats::filter(c(edge, x, edge), kernel)[length(edge) + seq_along(x)]
 }

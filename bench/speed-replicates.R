@@ -44,17 +44,6 @@ publish("speed-timber", table_row(
   `one thread` = runs[[3]][, "sorts"]
 ))
 
-first_release <- function() {
-  archive <- tempfile(fileext = ".tar")
-  stopifnot(system2("git", c("archive", "-o", archive, "0348e95")) == 0)
-  source <- tempfile()
-  utils::untar(archive, exdir = source)
-  library <- tempfile("library")
-  dir.create(library)
-  utils::install.packages(source, library, repos = NULL, quiet = TRUE)
-  library
-}
-
 tasks <- list(
   `best reserve on the Caltrans bids, with intervals` = c(
     "bids <- suppressMessages(caltrans_bids(Sys.getenv('IQAUCTION_CALTRANS')))
@@ -69,7 +58,7 @@ tasks <- list(
     "fitted(fpa_iq(bids, bidders = 5), smooth = TRUE)"
   )
 )
-released <- first_release()
+released <- install_release("0348e95")
 seconds <- vapply(tasks, function(task) {
   apply(replicate(3, c(
     run_alone(task[1], task[2], 2, released)[["seconds"]],

@@ -1,5 +1,5 @@
-# fpa_ml() and ascending() on real bids, and on simulated auctions that differ in
-# spread. Give "spread", "quarters", "payments" or "errors" for just that part.
+# fpa_ml() and ascending() on real bids, and on simulated auctions that differ
+# in spread. Give "spread", "quarters", "payments" or "errors" for one part.
 
 source("bench/common.R")
 source("bench/real-fits.R")
@@ -16,7 +16,7 @@ spread_laws <- list(
 )
 
 # Exact bids of 2 to 6 bidders whose strengths have the distribution v^1.5 on
-# [0, 1]. Values are `level` plus 50 times `spread` times those, less their mean.
+# [0, 1]. Values are `level` plus 50 times `spread` times those, centred.
 power_auctions <- function(spread, level, type) {
   bidders <- sample(2:6, length(spread), TRUE)
   auction <- rep(seq_along(spread), bidders)
@@ -64,8 +64,8 @@ study_spread <- function() {
     n <- cells$auctions[i]
     x <- stats::rnorm(n)
     data <- power_auctions(
-      exp(0.4 * x + stats::rnorm(n, 0, 0.2)), stats::rnorm(n, 1000 + 30 * x, 15),
-      cells$type[i]
+      exp(0.4 * x + stats::rnorm(n, 0, 0.2)),
+      stats::rnorm(n, 1000 + 30 * x, 15), cells$type[i]
     )
     data$x <- x[data$auction]
     fit <- quiet(fpa_ml(bid ~ x, data, ~auction, type = cells$type[i]))
@@ -89,7 +89,7 @@ study_spread <- function() {
 winning_rows <- function(fit) {
   rows <- augment(fit)
   rows$.auction <- fit$sample$auction
-  rows <- rows[!is.na(rows$.homogenized) & !seq_len(nrow(rows)) %in% fit$gross, ]
+  rows <- rows[setdiff(which(!is.na(rows$.homogenized)), fit$gross), ]
   rows <- rows[order(rows$.homogenized, decreasing = fit$type == "sale"), ]
   rows[!duplicated(rows$.auction), ]
 }
@@ -104,14 +104,16 @@ study_quarters <- function() {
       won <- winning_rows(fit)
       c(
         mean(won$.value_homogenized / won$.homogenized - 1),
-        max(quiet(optimal_reserve(fit))$reserve) / stats::median(won$.homogenized),
+        max(quiet(optimal_reserve(fit))$reserve) /
+          stats::median(won$.homogenized),
         quiet(counterfactual(fit))$bidder_surplus
       )
     }))
     ratio <- apply(found, 2, function(x) max(x) / min(x))
     table_row(
       split, `winners' markup rate` = span(found[, 1]), `its ratio` = ratio[1],
-      `surplus, 2 bidders` = ratio[3], `surplus, worst count` = max(ratio[-1:-2]),
+      `surplus, 2 bidders` = ratio[3],
+      `surplus, worst count` = max(ratio[-1:-2]),
       `highest best reserve` = max(found[, 2])
     )
   })))
@@ -141,10 +143,11 @@ study_payments <- function() {
   }
   publish("real-payments", do.call(rbind, Map(function(name, fitter) {
     warned <- character()
-    fit <- withCallingHandlers(suppressMessages(fitter()), warning = function(w) {
+    keep <- function(w) {
       warned <<- c(warned, sub("iqauction_warning_", "", class(w)[1]))
       invokeRestart("muffleWarning")
-    })
+    }
+    fit <- withCallingHandlers(suppressMessages(fitter()), warning = keep)
     found <- quiet(counterfactual(fit, average = TRUE))
     model <- found$payment / found$prob_award
     observed <- mean(winning_rows(fit)$.homogenized)
@@ -174,7 +177,8 @@ study_errors <- function(reps = 100) {
       table <- quiet(
         counterfactual(fit, level = 0.68, interval = interval, reps = reps, ...)
       )
-      width <- table[[paste0(column, ".high")]] - table[[paste0(column, ".low")]]
+      ends <- table[paste0(column, c(".low", ".high"))]
+      width <- ends[[2]] - ends[[1]]
       if (is.null(table$bidders)) width else width[table$bidders <= 7]
     })
   }

@@ -36,3 +36,15 @@ run_alone <- function(setup, work, patience = 0, library = NULL) {
 }
 
 extra_peak <- function(setup, work) run_alone(setup, work)[["bytes"]]
+
+# A new library with the package as it stood at a `commit`.
+install_release <- function(commit) {
+  archive <- tempfile(fileext = ".tar")
+  stopifnot(system2("git", c("archive", "-o", archive, commit)) == 0)
+  source <- tempfile()
+  utils::untar(archive, exdir = source)
+  library <- tempfile("library")
+  dir.create(library)
+  utils::install.packages(source, library, repos = NULL, quiet = TRUE)
+  library
+}

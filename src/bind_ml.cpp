@@ -89,7 +89,8 @@ Rcpp::List wrap_factor(const ml::FactorFit& fit) {
       Named("slopes") = s.slopes, Named("shifts") = s.shifts,
       Named("unseen") = s.unseen, Named("centre") = fit.centre,
       Named("sd") = fit.sd, Named("shown") = fit.shown,
-      Named("typical") = as_columns(fit.typical, s.node.size()));
+      Named("typical") = as_columns(fit.typical, s.node.size()),
+      Named("scatter") = fit.scatter);
   return Rcpp::List::create(Named("origin") = f.origin, Named("unit") = f.unit,
                             Named("bend") = f.bend, Named("first") = f.first,
                             Named("step") = f.step, Named("prob") = f.prob,

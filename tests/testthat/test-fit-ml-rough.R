@@ -20,7 +20,8 @@ test_that("whole auctions that are gross errors are named and left out", {
   data <- shared_auctions(700, "sale")
   wrong <- data$auction %in% c(11, 222, 333)
   spoilt <- data
-  spoilt$bid[wrong] <- data$bid[wrong] * ifelse(data$auction[wrong] > 300, 1e-3, 1e3)
+  spoilt$bid[wrong] <- data$bid[wrong] *
+    ifelse(data$auction[wrong] > 300, 1e-3, 1e3)
   fit <- ml_fit(spoilt, type = "sale")
   clean <- ml_fit(data[!wrong, ], type = "sale")
   expect_identical(fit$gross, which(wrong))

@@ -2,7 +2,8 @@ test_that("markups are right however the spread is distributed", {
   withr::local_seed(1)
   laws <- list(
     normal = rnorm, student = function(n) rt(n, 4) / sqrt(2),
-    skewed = function(n) rexp(n) - 1, two = function(n) sample(c(-1, 1), n, TRUE)
+    skewed = function(n) rexp(n) - 1,
+    two = function(n) sample(c(-1, 1), n, TRUE)
   )
   for (i in seq_along(laws)) {
     type <- types[1 + i %% 2]

@@ -71,6 +71,10 @@ test_that("the halves of the timber file agree, and give back their prices", {
     )
     found <- quietly(counterfactual(fit))
     expect_relative_error(found$payment, prices, 0.1)
+    # A reserve that a twentieth of the winners' values miss loses that share.
+    top <- with(rows, tapply(.value_homogenized, auctionid, max))
+    lost <- quietly(counterfactual(fit, quantile(top, 0.05), average = TRUE))
+    expect_lt(abs(lost$prob_award - 0.95), 0.015)
     best <- quietly(optimal_reserve(fit, median(prices)))$reserve
     expect_lt(max(best), max(rows$.homogenized))
     found$bidder_surplus

@@ -190,6 +190,9 @@ struct FactorFit {
   // its mean covariates.
   std::vector<double> shown;
   std::vector<double> typical;
+  // The standard deviation, within a node, of what covariates add to the
+  // factor.
+  double scatter = 0;
 
   // One for each group, and a last for all of them. `level_root` has a row for
   // each, with the errors in its level that those of the model leave out.

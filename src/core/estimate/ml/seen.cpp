@@ -35,6 +35,7 @@ struct Sums {
   Vector posterior;
   Vector prior;
   Matrix covariates;  // Times the prior, with a row for each node.
+  double squares;     // Of what the covariates add to the factor.
   Vector sound;
   Vector payment;
   Vector node_payment;  // At a factor of zero.
@@ -90,6 +91,7 @@ Sums sum_group(const FactorLikelihood& likelihood, const Group& group,
             Vector::Zero(nodes),
             Vector::Zero(nodes),
             Matrix::Zero(nodes, columns),
+            0,
             Vector::Zero(count),
             Vector::Zero(count),
             Vector(nodes)};
@@ -120,22 +122,23 @@ Sums sum_group(const FactorLikelihood& likelihood, const Group& group,
     }
     const Vector prior = as_vector(weights.spread().weight());
     sums.prior += prior;
-    sums.covariates +=
-        prior.lazyProduct(as_vector({lattice.covariates_of(auction),
-                                     static_cast<std::size_t>(columns)})
-                              .transpose());
+    const Vector x = as_vector(
+        {lattice.covariates_of(auction), static_cast<std::size_t>(columns)});
+    sums.covariates += prior.lazyProduct(x.transpose());
+    sums.squares += std::pow(x.dot(as_vector(factor.spread.shifts)), 2);
   }
   return sums;
 }
 
 // Adds the spread's nodes as all auctions show them to `fit`, and returns what
-// the covariates add to the factor at each.
+// the covariates add to the factor at each, as bidders reckon its mean.
 Vector add_nodes(const std::vector<Sums>& groups, FactorFit& fit) {
   Sums all = groups[0];
   for (std::size_t g = 1; g < groups.size(); ++g) {
     all.posterior += groups[g].posterior;
     all.prior += groups[g].prior;
     all.covariates += groups[g].covariates;
+    all.squares += groups[g].squares;
   }
   const Vector share = all.posterior / all.posterior.sum();
   fit.shown =
@@ -146,7 +149,11 @@ Vector add_nodes(const std::vector<Sums>& groups, FactorFit& fit) {
   }
   const Matrix typical = all.covariates.array().colwise() / all.prior.array();
   fit.typical = as_numbers(typical);
-  return typical * as_vector(fit.factor.spread.shifts);
+  const Vector drift = typical * as_vector(fit.factor.spread.shifts);
+  const double variance = std::max(
+      (all.squares - all.prior.dot(drift.cwiseAbs2())) / all.prior.sum(), 0.0);
+  fit.scatter = std::sqrt(variance);
+  return drift.array() + fit.factor.bend * variance / 2;
 }
 
 // The covariance of the groups' mean `deviations`, less the part that the

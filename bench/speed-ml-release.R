@@ -1,5 +1,4 @@
-# The likelihood's times against those of another version, such as the last
-# release. Give the library that has that version.
+# The likelihood's times against those of the second release.
 
 source("bench/common.R")
 source("bench/real-fits.R")
@@ -22,23 +21,17 @@ tasks <- list(
   )
 )
 
-seconds <- function(task, library) {
-  code <- sprintf(
-    "library(iqauction, lib.loc = '%s'); source('bench/real-fits.R')
-     fit <- quiet(caltrans_fit()); invisible({%s})
-     cat(system.time(quiet(%s))[[3]])",
-    library, task[1], task[2]
-  )
-  script <- tempfile()
-  writeLines(code, script)
-  as.double(system2(file.path(R.home("bin"), "Rscript"), script, stdout = TRUE))
+seconds <- function(task, library = NULL) {
+  setup <- c("source('bench/real-fits.R'); x <- quiet(caltrans_fit())", task[1])
+  run_alone(setup, sprintf("quiet(%s)", task[2]), 5, library)[["seconds"]]
 }
 
-other <- commandArgs(trailingOnly = TRUE)[1]
-publish("speed-release", do.call(rbind, Map(function(name, task) {
-  own <- seconds(task, dirname(find.package("iqauction")))
+released <- install_release("8fae535")
+publish("speed-ml-release", do.call(rbind, Map(function(name, task) {
+  own <- seconds(task)
   table_row(
-    task = name, seconds = own, `over the release` = own / seconds(task, other)
+    task = name, seconds = own,
+    `over the release` = own / seconds(task, released)
   )
 }, names(tasks), tasks)))
 
