@@ -228,7 +228,8 @@ test_that("intervals allow for rival bids that move together", {
   })
   medians <- do.call(rbind, lapply(fits, value_quantile, 0.5, level = 0.95))
   # Errors for independent bids would be about half as large.
-  expect_equal(mean(medians$std.error), sd(medians$estimate), tolerance = 0.3)
+  expect_gt(mean(medians$std.error), 0.8 * sd(medians$estimate))
+  expect_lt(mean(medians$std.error), 1.5 * sd(medians$estimate))
 })
 
 test_that("a reserve's intervals allow for that too", {

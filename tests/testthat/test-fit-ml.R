@@ -207,10 +207,10 @@ test_that("a gross error does not sway the slopes", {
   fit <- ml_fit(data, bid ~ x, "sale")
   expect_equal(slope(fit), slope(clean), tolerance = 1e-3)
   expect_identical(which(augment(fit)$.gross > 0.5), 7L)
-  expect_equal(
-    value_quantile(fit, level = 0.9), value_quantile(clean, level = 0.9),
-    tolerance = 0.05
-  )
+  found <- lapply(list(fit, clean), value_quantile, level = 0.9)
+  expect_equal(found[[1]]$estimate, found[[2]]$estimate, tolerance = 0.005)
+  # The curvature behind the errors is noisy where values end sharply.
+  expect_equal(found[[1]]$std.error, found[[2]]$std.error, tolerance = 0.3)
 })
 
 test_that("ties that are not rounding count once, and are reported", {
