@@ -158,6 +158,7 @@ ask_as_told <- function(name, points, smooth, frame) {
     c("fit", "newdata", "level", "interval", "reps", "uniform", "bw", "kernel"),
     frame
   )
+  given$fit <- open_fit(given$fit, "fit", frame)
   smoothing <- smoothing_request(
     given$fit, smooth, given$bw, given$kernel, frame
   )

@@ -30,9 +30,9 @@ heterogeneity <- function(fit, level = NULL, interval = "auto", reps = 999,
                           ...) {
   check_no_dots(...)
   call <- environment()
-  check_fit(fit)
-  check_heterogeneous(fit, call)
-  request <- interval_request(level, interval, reps, FALSE, call)
+  fit <- open_fit(fit)
+  require_model(fit, "heterogeneity", "`heterogeneity()`")
+  request <- mean_request(fit, level, interval, reps, FALSE, call)
   sets <- likelihood_sets(fit)
   terms <- c("share", "sd", "spread")
   table <- take_rows(fit$sample$keys, rep(vapply(sets, `[`, 1L, 1), each = 3))
@@ -42,14 +42,11 @@ heterogeneity <- function(fit, level = NULL, interval = "auto", reps = 999,
   if (is.null(request)) {
     return(table)
   }
-  method <- choose_interval(fit$curves[[1]], "quantile", request$interval, call)
-  se <- if (method == "bootstrap") {
-    plan <- resample_plan(resampling_units(fit$sample))
-    statistic <- with_arguments(set_terms, sets)
-    replicate_sd(deviations(replicate_statistic(fit, plan, reps, statistic)))
-  } else {
-    c(vapply(sets, function(set) factor_term_errors(fit, set), numeric(3)))
-  }
+  draws <- answer_draws(fit, list(
+    sizes = rep(3, length(sets)), measure = with_arguments(set_terms, sets),
+    errors = function() lapply(sets, factor_term_errors, fit = fit)
+  ), request)
+  se <- unlist(lapply(draws, standard_errors))
   unused <- table$term == "spread" & table$estimate == 0
   table$std.error <- replace(se, unused, NA)
   half <- stats::qnorm((1 + request$level) / 2) * table$std.error
@@ -63,28 +60,11 @@ set_terms <- function(fit, sets) {
   c(vapply(sets, function(set) factor_terms_of(fit$curves[set]), numeric(3)))
 }
 
-check_heterogeneous <- function(fit, call) {
-  if (!isTRUE(fit$heterogeneous)) {
-    cli::cli_abort(
-      c(
-        "This fit does not allow for unobserved heterogeneity.",
-        i = if (is.null(fit$blind)) {
-          "Use {.fn fpa_ml}, with {.code heterogeneity = TRUE}."
-        } else {
-          paste("It can't be identified", fit$blind)
-        }
-      ),
-      call = call
-    )
-  }
-}
-
 factor_term_errors <- function(fit, set) {
   curves <- fit$curves[set]
   weight <- prop.table(vapply(curves, count_kept, numeric(1)))
   found <- lapply(cli::cli_progress_along(set, "Standard errors"), function(g) {
-    curve <- curves[[g]]
-    model_errors(curve, TRUE, variance_shares, factor_errors(fit, curve$model))
+    model_errors(fit, curves[[g]], variance_shares)
   })
   mean <- vapply(found, `[[`, numeric(4), "estimate") %*% weight
   unit <- curves[[1]]$model$unit

@@ -1,6 +1,7 @@
 # The one path by which a question reaches every curve of a fit.
 
-ask <- function(fit, name, points, smoothing, newdata, call, request = NULL) {
+ask <- function(fit, name, points, smoothing, newdata, call, request = NULL,
+                groups = seq_along(fit$curves)) {
   question <- questions[[name]]
   if (question$input == "level") {
     check_probs(points, "probs", call)
@@ -13,7 +14,7 @@ ask <- function(fit, name, points, smoothing, newdata, call, request = NULL) {
   if (shared && is.data.frame(newdata)) {
     newdata$.mix <- NULL
   }
-  targets <- fit_targets(fit, newdata, call)
+  targets <- fit_targets(fit, newdata, call, groups)
   lost <- attr(targets, "lost")
   if (shared) {
     targets <- distinct_targets(fit, targets)
@@ -60,7 +61,7 @@ note_unanswered <- function(estimate, fit, targets) {
     if (length(trim_causes(fit)) > 0) "in a tail that was trimmed",
     if (!is.null(fit$sample$reserve)) "beyond the reserve, where nobody bids",
     if (inherits(targets[[1]]$curve, "density_curve") &&
-          fit$observed == "winning") {
+          sees_winners(targets[[1]]$curve)) {
       "beyond the weakest winners"
     },
     if (inherits(targets[[1]]$curve, "ms_density")) {

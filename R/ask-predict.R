@@ -30,6 +30,7 @@
 fitted.auction_fit <- function(object, smooth = FALSE, bw = NULL,
                                kernel = NULL, ...) {
   check_no_dots(...)
+  object <- open_fit(object)
   smoothing <- smoothing_request(object, smooth, bw, kernel, environment())
   as_input_shape(bid_values(object, smoothing)$.value, object$sample$layout)
 }
@@ -39,6 +40,7 @@ fitted.auction_fit <- function(object, smooth = FALSE, bw = NULL,
 predict.auction_fit <- function(object, newdata = NULL, smooth = FALSE,
                                 bw = NULL, kernel = NULL, ...) {
   check_no_dots(...)
+  object <- open_fit(object)
   if (is.null(newdata)) {
     return(stats::fitted(object, smooth = smooth, bw = bw, kernel = kernel))
   }
@@ -73,18 +75,7 @@ long_newdata <- function(sample, newdata, call) {
 # The columns that augment() adds to `newdata`.
 new_results <- function(fit, newdata, smoothing, call) {
   new <- new_bids(fit, newdata, call)
-  if (is_conditional(fit)) {
-    x <- conditional_design(fit$sample, newdata, call)
-    group <- attr(x, "group") %||% new$group
-    own <- conditional_values(fit, new$bid, group, x, smoothing, new = TRUE)
-    note_extrapolation(fit, x, which(!is.na(own$value)))
-  } else if (isTRUE(fit$heterogeneous)) {
-    own <- new_posterior(fit, new, newdata, call)
-  } else if (is_itemized(fit)) {
-    own <- new_standing(fit, new, newdata, call)
-  } else {
-    own <- list(value = shifted_values(fit, new, smoothing))
-  }
+  own <- new_values(fit, new, newdata, smoothing, call)
   lost <- is.na(own$value)
   if (any(lost)) {
     inform(paste(
@@ -95,16 +86,31 @@ new_results <- function(fit, newdata, smoothing, call) {
   results <- list(
     .value = own$value, .markup = markup_of(fit, new$bid, own$value)
   )
-  results$.rank <- if (is_conditional(fit)) replace(own$rank, lost, NA)
+  results$.rank <- if (!is.null(own$rank)) replace(own$rank, lost, NA)
   results$.heterogeneity <- own$factor
   results$.gross <- own$gross
   results$.winner_value <- own$winner
   results
 }
 
-# bid_posterior() for the `new` bids. One with no auction stands alone, and so
-# does one that repeats a firm.
-new_posterior <- function(fit, new, newdata, call) {
+# The `value`s of the `new` bids in their own units, and whatever else the model
+# says of them.
+new_values <- function(fit, new, newdata, smoothing, call) {
+  UseMethod("new_values", fit$assumptions)
+}
+
+#' @export
+new_values.conditional <- function(fit, new, newdata, smoothing, call) {
+  x <- conditional_design(fit$sample, newdata, call)
+  group <- attr(x, "group") %||% new$group
+  own <- conditional_values(fit, new$bid, group, x, smoothing, new = TRUE)
+  note_extrapolation(fit, x, which(!is.na(own$value)))
+  own
+}
+
+# A bid with no auction stands alone, and so does one that repeats a firm.
+#' @export
+new_values.shared_factor <- function(fit, new, newdata, smoothing, call) {
   sample <- fit$sample
   spec <- new_spec(sample, "auction", newdata, call)
   input <- list(data = newdata, bid = new$bid, auction = newdata[[".auction"]])
@@ -125,8 +131,8 @@ new_posterior <- function(fit, new, newdata, call) {
   own
 }
 
-# bid_standing() for the `new` bids, in their own units.
-new_standing <- function(fit, new, newdata, call) {
+#' @export
+new_values.joint <- function(fit, new, newdata, smoothing, call) {
   sample <- fit$sample
   if (!is.null(sample$reserve)) {
     fitted <- unique(sample$reserve[used_rows(sample)])
@@ -136,7 +142,7 @@ new_standing <- function(fit, new, newdata, call) {
       name <- c(all.vars(sample$specs$reserve), ".reserve")[1]
       stop_absent(name, newdata, "newdata", call)
     }
-    if (sample$record == "price") {
+    if (!is.null(sample$slack)) {
       new$entered <- ifelse(is_unopposed(new$bid, new$reserve, sample), 1, NA)
     }
   }
@@ -144,7 +150,8 @@ new_standing <- function(fit, new, newdata, call) {
   lapply(own[names(own) != "share"], apply_shift, new$shift, sample$logged)
 }
 
-shifted_values <- function(fit, new, smoothing) {
+#' @export
+new_values.default <- function(fit, new, newdata, smoothing, call) {
   bids <- apply_shift(new$bid, -new$shift, fit$sample$logged)
   grouping <- list(group = new$group, keys = fit$sample$keys)
   rows <- split_groups(seq_along(bids), grouping)
@@ -153,7 +160,7 @@ shifted_values <- function(fit, new, smoothing) {
     bids[own] <- snap_to_steps(fit$curves[[g]], bids[own])
   }
   value <- pseudo_values(fit, bids, new$group, smoothing)
-  apply_shift(value, new$shift, fit$sample$logged)
+  list(value = apply_shift(value, new$shift, fit$sample$logged))
 }
 
 # Homogenizing a fitted bid again can round it just off the edge of its step.
@@ -240,7 +247,7 @@ new_count_spec <- function(sample, newdata, call) {
 }
 
 new_bidders <- function(sample, input, call) {
-  if (sample$pooled) {
+  if (sample$any_count) {
     return(NA_integer_)
   }
   stated <- new_count_spec(sample, input$data, call)

@@ -157,3 +157,12 @@ check_scale <- function(bids, call = NULL) {
 has_distinct_names <- function(x) {
   rlang::is_named(x) && !anyDuplicated(names(x))
 }
+
+# `x`, which must have no other fields than those `known`.
+checked_fields <- function(x, known) {
+  unknown <- names(x)[!names(x) %in% known]
+  if (length(unknown) > 0) {
+    stop("Unknown fields: ", toString(unknown), call. = FALSE)
+  }
+  x
+}

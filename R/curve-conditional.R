@@ -14,44 +14,6 @@ is_far <- function(x, low, high) {
   abs(x - (low + high) / 2) > 0.75 * abs(high - low)
 }
 
-is_conditional <- function(fit) {
-  isTRUE(fit$sample$conditional)
-}
-
-check_unconditional <- function(fit, what, call = caller_env()) {
-  if (is_conditional(fit)) {
-    cli::cli_abort(
-      c(
-        "{what} needs bids on one scale, which {.fn {class(fit)[1]}} does not
-         assume.",
-        i = "Use a fit that homogenizes, such as one from {.fn fpa_iq}."
-      ),
-      call = call
-    )
-  }
-}
-
-# Refuses `what`, which reads the bids as independent draws on one scale.
-check_independent <- function(fit, what, call = caller_env()) {
-  check_textbook(fit, what, call)
-  check_unconditional(fit, what, call)
-  if (isTRUE(fit$heterogeneous) || is_itemized(fit)) {
-    cli::cli_abort(
-      c(
-        if (inherits(fit, "ascending")) {
-          "{what} is for first-price bids, and not for closing prices."
-        } else if (is_itemized(fit)) {
-          "{what} is not for a fit from {.fn fpa_ml} with a {.arg reserve}."
-        } else {
-          "{what} takes bids to be independent, and this fit does not."
-        },
-        i = "To judge its model, see {.code plot(fit, \"fit\")}."
-      ),
-      call = call
-    )
-  }
-}
-
 # A target's curve among the `curves` of a fit or of a resample. A resample may
 # have `deferred` the curve of its reference auction until it is asked for.
 target_curve <- function(curves, target) {
@@ -80,7 +42,8 @@ condition_targets <- function(fit, targets, newdata, call) {
     rows <- unique(vapply(targets[lost], `[[`, integer(1), "rows"))
     gaps <- !stats::complete.cases(cbind(0, x)[rows, , drop = FALSE])
     causes <- c(
-      if (any(gaps)) "a missing covariate", if (!all(gaps)) fit$unanswerable
+      if (any(gaps)) "a missing covariate",
+      if (!all(gaps)) fit$words$unanswerable
     )
     inform(paste0(
       "No estimate for row ", some_of(sort(rows)), " of `newdata`",
@@ -126,13 +89,13 @@ conditional_values <- function(fit, bids, group, x, smoothing, new = FALSE) {
     inform(paste0(
       count_of(sum(is.na(value[known & !is.na(group)])), "bid"),
       " left NA: outside the fitted levels, or in an auction that has ",
-      fit$unanswerable, "."
+      fit$words$unanswerable, "."
     ))
   }
   list(rank = rank, value = value)
 }
 
-# bid_results() for a conditional fit. A bid's homogenized counterpart is the
+# bid_values() for a conditional fit. A bid's homogenized counterpart is the
 # bid of the same rank in its group's reference auction.
 conditional_results <- function(fit, smoothing) {
   sample <- fit$sample
@@ -149,8 +112,7 @@ conditional_results <- function(fit, smoothing) {
     values[rows] <- at_least_bid(curve_quantile(curve, rank), bids[rows], curve)
   }
   list(
-    .bidders = rep_len(sample$bidders, length(group)), .homogenized = bids,
-    .value_homogenized = values, .value = own$value,
-    .markup = markup_of(fit, sample$bid, own$value), .rank = own$rank
+    .homogenized = bids, .value_homogenized = values, .value = own$value,
+    .rank = own$rank
   )
 }

@@ -7,14 +7,6 @@
 # mix also has it for all mixes `overall`. A model of a new auction has the
 # `covariates` of its spread.
 
-model_factor <- function(model) {
-  factor <- model$factor
-  if (is.numeric(factor$spread)) {
-    return(upgraded_factor(factor, model$total))
-  }
-  factor
-}
-
 is_multiplied <- function(model) {
   model$bend != 0
 }
@@ -47,7 +39,7 @@ central_node <- function(model, spread) {
 
 # The terms of such an auction.
 central_terms <- function(model) {
-  spread <- model_factor(model)$spread
+  spread <- model$factor$spread
   if (is.null(spread)) {
     return(curve_terms(model, centre = TRUE))
   }
@@ -60,7 +52,7 @@ central_terms <- function(model) {
 # their logs, over those at the centre. If they are as `seen`, that includes the
 # mean of the factor. Nodes with one number in any `model$runs` are merged.
 spread_nodes <- function(model, seen = TRUE) {
-  factor <- model_factor(model)
+  factor <- model$factor
   spread <- factor$spread
   x <- model$covariates
   weight <- if (is.null(x)) {
@@ -90,7 +82,7 @@ spread_nodes <- function(model, seen = TRUE) {
 # In a mix each node costs an equilibrium. For the many nudges behind a standard
 # error three will do, which each have a third of the mean spread.
 with_fewer_nodes <- function(model) {
-  if (!is.null(model$mix) && length(model_factor(model)$spread$node) > 5) {
+  if (!is.null(model$mix) && length(model$factor$spread$node) > 5) {
     nodes <- spread_nodes(model)
     share <- prop.table(nodes$weight * exp(nodes$at))
     model$runs <- findInterval(cumsum(share) - share / 2, 1:2 / 3)
@@ -103,7 +95,7 @@ with_fewer_nodes <- function(model) {
 # values or to their logs. Unless the spread's covariates are given, it includes
 # what they add to the level.
 factor_points <- function(model, seen = TRUE) {
-  factor <- model_factor(model)
+  factor <- model$factor
   if (is.null(factor)) {
     return(list(mean = 0, shift = 0, prob = 1))
   }
@@ -132,7 +124,6 @@ any_mix_model <- function(model) {
   if (!is.null(model$mix)) {
     model$par <- cbind(model$par)
     model$par[nrow(model$par) - 0:1, ] <- 0
-    model$factor <- model_factor(model)
     model$factor$seen <- model$factor$overall
   }
   model

@@ -48,7 +48,6 @@ ml_curve <- function(model, like,
   curve$rank <- path$level
   curve$path <- path
   curve$model <- model
-  curve$sees_factor <- like$sees_factor
   curve
 }
 
@@ -133,7 +132,7 @@ nudged_models <- function(model, errors = NULL) {
     model$par <- model$par + nudge * model$root[, j]
     if (j <= model$shared && !is.null(errors)) {
       move <- nudge * (seq_len(model$shared) == j)
-      model$factor <- nudged_factor(model_factor(model), errors, move)
+      model$factor <- nudged_factor(model$factor, errors, move)
     }
     model
   })

@@ -30,11 +30,11 @@ questions <- list(
 # Checks the arguments that all accessors share. `smoothing` is NULL for the
 # estimator's own, unsmoothed curve.
 smoothing_request <- function(fit, smooth, bw, kernel, call) {
-  check_fit(fit, "fit", call)
   check_flag(smooth, call = call)
-  rule <- if (identical(fit$bw, "paper")) "paper" else "plugin"
-  options <- smoothing_options(bw %||% rule, kernel %||% fit$kernel, call)
-  if (isTRUE(fit$bandwidth_free) && !is.null(bw %||% kernel)) {
+  rule <- if (identical(fit[["bw"]], "paper")) "paper" else "plugin"
+  usual <- fit$kernel %||% "triweight"
+  options <- smoothing_options(bw %||% rule, kernel %||% usual, call)
+  if (is.null(fit$kernel) && !is.null(bw %||% kernel)) {
     inform("`bw` and `kernel` have no effect: this fit needs no smoothing.")
   } else if (!smooth && !is.null(bw %||% kernel)) {
     inform("`bw` and `kernel` have no effect unless `smooth = TRUE`.")

@@ -106,16 +106,12 @@ note_unreached <- function(fit, targets, parts, request) {
   }, targets, parts))
   if (sum(count) > 0) {
     share <- vapply(targets[count > 0], `[[`, numeric(1), "weak")
-    inform(paste0(
-      if (is.null(request)) "Do not rely on " else "No interval for ",
-      count_of(sum(count), "estimate"), if (inherits(fit, "ascending")) {
-        paste(" in a tail where fewer than", least_winners, "prices lie.")
-      } else {
-        paste0(
-          " among ", weak_types(fit, share), ". Those types won fewer than ",
-          least_winners, " auctions, and only winning bids are seen."
-        )
-      }
+    known <- rlang::env(types = weak_types(fit, share), least = least_winners)
+    where <- gsub("\\s+", " ", record_word(fit, "unreached"))
+    inform(paste(
+      if (is.null(request)) "Do not rely on" else "No interval for",
+      count_of(sum(count), "estimate"),
+      cli::format_inline(where, .envir = known)
     ))
   }
 }

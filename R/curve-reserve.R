@@ -43,8 +43,7 @@ is_laxer <- function(faced, least) {
 
 # Whether a fit's reserves differ, after homogenization.
 reserves_differ <- function(fit) {
-  is_itemized(fit) &&
-    any(vapply(fit$curves, function(x) !is.null(x$model$reserves), NA))
+  any(vapply(fit$curves, function(x) !is.null(x$model$reserves), NA))
 }
 
 # The finite reserve of each row of `newdata`, or NULL if it states none.

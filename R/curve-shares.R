@@ -19,7 +19,7 @@ variance_shares <- function(curve) {
   shared <- sum(points$prob * (points$shift / model$unit)^2)
   c(
     shared + variance(means), squares - sum(nodes$weight * means^2),
-    shared + variance(nodes$lift / model$unit), model_factor(model)$spread$sd
+    shared + variance(nodes$lift / model$unit), model$factor$spread$sd
   )
 }
 

@@ -107,19 +107,6 @@ bid_quantile <- function(curve, probs) {
   interpolate((sketch$position - 0.5) / curve$n, sketch$bid, share)
 }
 
-# Linear between the points (x, y), and constant beyond them.
-interpolate <- function(x, y, at) {
-  if (length(x) == 1) {
-    return(rep(y, length(at)))
-  }
-  if (anyNA(x) || anyNA(y)) {
-    known <- !is.na(x) & !is.na(y)
-    x <- x[known]
-    y <- y[known]
-  }
-  cpp_interpolate(as.double(x), as.double(y), as.double(at))
-}
-
 # The ranks of the bids that have `shares` of the kept bids below them.
 kept_ranks <- function(curve, shares) {
   count <- curve$edge[1] + shares * count_kept(curve)

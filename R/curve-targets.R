@@ -1,30 +1,20 @@
 # What a question is asked about: a curve for each group, on the homogenized
 # scale or on the scales of the auctions in `newdata`.
 
-# A list of targets. Each has a `curve`, its `group` number and `keys`, and with
-# `newdata` the `rows` that it serves and their covariate effects `shift`.
-fit_targets <- function(fit, newdata, call) {
-  targets <- group_targets(fit, newdata, call)
-  if (is.null(newdata)) {
-    return(targets)
-  }
-  served <- unlist(lapply(targets, `[[`, "rows"))
-  for (row in setdiff(seq_len(nrow(newdata)), served)) {
-    cli::cli_abort(
-      "Row {row} of {.arg newdata} has a value of
-       {.or {.code {names(fit$sample$keys)[-1]}}} that was not fitted.",
-      call = call
-    )
-  }
-  if (!is_conditional(fit)) {
+# A list of targets for the fit's `groups`. Each has a `curve`, its `group`
+# number and `keys`, and with `newdata` the `rows` that it serves and their
+# covariate effects `shift`. Rows serve every value of the keys in `ignore`.
+fit_targets <- function(fit, newdata = NULL, call = NULL,
+                        groups = seq_along(fit$curves), ignore = NULL) {
+  targets <- group_targets(fit, newdata, call, groups, ignore)
+  if (is.null(newdata) || !is_conditional(fit)) {
     return(targets)
   }
   condition_targets(fit, targets, as.data.frame(newdata), call)
 }
 
-group_targets <- function(fit, newdata, call) {
+group_targets <- function(fit, newdata, call, groups, ignore) {
   sample <- fit$sample
-  groups <- fit$asked %||% seq_along(fit$curves)
   keys <- as.list(sample$keys)
   target_of <- function(g) {
     list(
@@ -39,7 +29,15 @@ group_targets <- function(fit, newdata, call) {
   record <- sample$homogenization
   design <- if (!is.null(record)) new_design(sample, newdata, call)
   by <- new_by_columns(sample, newdata, call)
+  by[ignore] <- NULL
   rows <- rows_of_keys(by, sample$keys, nrow(newdata))
+  for (row in setdiff(seq_len(nrow(newdata)), unlist(rows))) {
+    cli::cli_abort(
+      "Row {row} of {.arg newdata} has a value of
+       {.or {.code {names(sample$keys)[-1]}}} that was not fitted.",
+      call = call
+    )
+  }
   groups <- groups[lengths(rows)[groups] > 0]
   size <- lengths(rows)[groups]
   check_limit(sum(as.double(size)), max_estimates, "estimates to compute", call)
@@ -96,8 +94,6 @@ new_by_columns <- function(sample, newdata, call) {
     } else {
       group_column(input, spec, call, "newdata")
     }
-    # A question about whole auctions is for all their bidders.
-    columns[sample$unasked] <- NULL
   }
   columns
 }

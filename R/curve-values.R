@@ -20,11 +20,17 @@ pseudo_values <- function(fit, bids, group, smoothing) {
   value
 }
 
-# Those of bid_results() that it takes to find each bid's `.value`.
-bid_values <- function(fit, smoothing) {
-  if (is_conditional(fit)) {
-    return(conditional_results(fit, smoothing))
-  }
+# Each bid's `.homogenized` amount, `.value_homogenized` and `.value`, and any
+# columns that come after its markup in augment().
+bid_values <- function(fit, smoothing) UseMethod("bid_values", fit$assumptions)
+
+#' @export
+bid_values.conditional <- function(fit, smoothing) {
+  conditional_results(fit, smoothing)
+}
+
+#' @export
+bid_values.default <- function(fit, smoothing) {
   sample <- fit$sample
   bids <- homogenized_bids(sample)
   if (anyNA(sample$group)) {
@@ -39,13 +45,10 @@ bid_values <- function(fit, smoothing) {
 # The columns that augment() adds.
 bid_results <- function(fit, smoothing) {
   own <- bid_values(fit, smoothing)
-  if (is_conditional(fit)) {
-    return(own)
-  }
   sample <- fit$sample
   results <- c(
-    list(.bidders = rep_len(sample$bidders, length(sample$bid))), own,
-    list(.markup = markup_of(fit, sample$bid, own$.value))
+    list(.bidders = rep_len(sample$bidders, length(sample$bid))), own[1:3],
+    list(.markup = markup_of(fit, sample$bid, own$.value)), own[-(1:3)]
   )
   results$.mix <- sample$mixes$row
   results$.heterogeneity <- fit$posterior$factor

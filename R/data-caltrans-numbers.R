@@ -77,7 +77,7 @@ caltrans_column <- function(cells, name, mark, file, call) {
     ), call)
   }
   if (anyNA(x)) {
-    cli::cli_warn(c(
+    warn(c(
       "{.field {name}} is missing in {sum(is.na(x))} row{?s}, kept as `NA`.",
       i = "{caltrans_where(cells, is.na(x))}."
     ))

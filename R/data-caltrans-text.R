@@ -42,7 +42,7 @@ caltrans_decode <- function(bytes) {
   }
   text <- rawToChar(bytes)
   if (!validUTF8(text)) {
-    cli::cli_warn(c(
+    warn(c(
       "The file is not in UTF-8, so it was read as Windows-1252.",
       i = "If accented text looks wrong, save it as {.val CSV UTF-8}."
     ))

@@ -58,9 +58,9 @@ adverse_selection <- function(x, delta, data = NULL, auction = NULL, by = NULL,
     check_function(cost, 1, "function(type) type^2")
   }
   fit <- begin_game(
-    "adverse_selection", "adverse selection", match.call(),
-    rlang::enquo(subset), call,
-    delta = as.double(delta), bid_word = "price", counted = FALSE
+    "adverse_selection", match.call(), rlang::enquo(subset), call,
+    format = "game", counted = FALSE, delta = as.double(delta),
+    words = list(setting = "adverse selection", bid = "price")
   )
   fit$type <- "procurement"
   if (!is.null(cost)) {
@@ -72,7 +72,7 @@ adverse_selection <- function(x, delta, data = NULL, auction = NULL, by = NULL,
     }
     costs <- lapply(refit(fit, own_bids(fit$sample)), function(x) x$path$type)
     fit$cost <- cost_model(cost, range(costs), fit$support, call)
-    fit$value_word <- "type"
+    fit$words$value <- "type"
   }
   finish_fit(fit, call)
 }

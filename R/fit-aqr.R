@@ -79,33 +79,28 @@ fpa_aqr <- function(x, data = NULL, auction = NULL, bidders = NULL,
   begin <- function() {
     begin_fit(
       "fpa_aqr", "Augmented quantile regression", matched, subset, call,
-      conditional = TRUE, degree = as.integer(degree), power = power,
-      kernel = kernel, levels = levels,
-      unanswerable = "covariates whose effect its group's bids do not show"
+      assumes = c(covariates = "conditional"), degree = as.integer(degree),
+      power = power, kernel = kernel, levels = levels, words = list(
+        unanswerable = "covariates whose effect its group's bids do not show"
+      )
     )
   }
   if (is.null(sieve) && ".df" %in% all.vars(matched$x)) {
     cli::cli_abort("{.code .df} needs {.arg sieve}, the sizes to try.")
   }
   fit <- if (is.null(sieve)) begin() else best_sieve(sieve, begin, call)
-  fit <- finish_fit(fit, call, function(fit) {
+  finish_fit(fit, call, function(fit) {
     problems <- aqr_problems(fit, call)
     fit$bandwidth <- unlist(Map(function(problem, auction) {
       if (is.numeric(bw)) bw else plugin_aqr_bandwidth(problem, auction)
     }, problems, group_auctions(fit, NULL)))
     fit$curves <- aqr_curves(fit, problems)
-    fit
-  })
-  fit$convergence <- bind_targets(lapply(
-    fit_targets(fit, NULL, call), function(target) {
+    fit$convergence <- bind_targets(lapply(fit_targets(fit), function(target) {
       converged <- target$curve$model$converged
       cbind(target_frame(target, "prob", levels), converged)
-    }
-  ))
-  if (!all(fit$convergence$converged)) {
-    cli::cli_warn(literal(convergence_note(fit)))
-  }
-  fit
+    }))
+    fit
+  })
 }
 
 aqr_levels <- function(probs, call) {
@@ -212,12 +207,11 @@ own_notes.fpa_aqr <- function(fit) { # nolint: object_name_linter.
     })))
     if (length(columns) > 0) some_of(paste0("`", columns, "`"))
   }
-  c(
-    if (!is.null(fit$sieve)) paste0("The sieve's `.df` is ", fit$sieve, "."),
+  list(remark(c(
+    sprintf("The sieve's `.df` is %s.", fit$sieve),
     sprintf("Collinear in some group, so left out: %s.", named("aliased")),
-    sprintf("Rare in some group, so only a shift: %s.", named("steady")),
-    convergence_note(fit)
-  )
+    sprintf("Rare in some group, so only a shift: %s.", named("steady"))
+  )), search_note(convergence_note, all(fit$convergence$converged)))
 }
 
 convergence_note <- function(fit) {

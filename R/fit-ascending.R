@@ -82,12 +82,10 @@ ascending <- function(x, data = NULL, auction = NULL, bidders = NULL,
   call <- environment()
   fit <- begin_fit(
     "ascending", "Likelihood", match.call(), rlang::enquo(subset), call,
-    kernel = "triweight", bandwidth_free = TRUE, one_distribution = FALSE,
-    heterogeneous = FALSE, blind = "from one price an auction.",
-    bid_word = "price", robust = TRUE, itemized = TRUE, closing = TRUE
+    heterogeneous = FALSE, words = list(bid = "price"), assumes = c(
+      estimator = "likelihood", format = "ascending", observed = "price",
+      covariates = "joint", reserve = if (!is.null(reserve)) "by_auction"
+    )
   )
-  fit$observed <- "winning"
-  fit$setting <- paste("ascending", setting_word(fit))
-  fit <- finish_fit(fit, call, function(fit) with_likelihood(fit, call))
-  finish_likelihood(fit)
+  finish_fit(fit, call, function(fit) with_likelihood(fit, call))
 }

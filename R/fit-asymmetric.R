@@ -90,8 +90,7 @@ fpa_asymmetric <- function(x, data = NULL, auction = NULL, group = NULL,
   fit <- begin_fit(
     "fpa_asymmetric", capitalize(paste(method, collapse = " ")), match.call(),
     rlang::enquo(subset), call,
-    kernel = "triweight", affiliated = affiliated,
-    obstacle = "symmetric bidders with independent values",
+    kernel = "triweight", assumes = c(values = if (affiliated) "affiliated"),
     rivalry = list(least = min_auctions, whole = affiliated)
   )
   finish_fit(with_group_keys(fit), call, function(fit) {
@@ -133,7 +132,7 @@ faced_groups <- function(fit, bids) {
       sorted = cpp_sort(if (sale) bids else -bids, thread_count(NULL)),
       factor = factor, trim = fit$trim, sale = sale
     )
-  }, split_groups(bids$bid, bids), fit$factor)
+  }, split_groups(bids$bid, bids), fit$score_multiplier)
 }
 
 # For each group, the `group`s that its bidders meet, and the `count` of each,
@@ -149,47 +148,49 @@ rival_groups <- function(fit) {
   })
 }
 
-# The `score` of each group's bids, and that of their highest `rival`s.
-contests <- function(fit, bids) {
-  group <- bids$group %||% rep(1L, length(bids$bid))
-  score <- type_sign(fit$type) * bids$bid * fit$factor[group]
-  rival <- cpp_highest_rival(score, bids$auction)
-  Map(
-    list,
-    score = split_groups(score, bids), rival = split_groups(rival, bids)
-  )
+# A function from a group and its `rivals` to its steps. With affiliation, a
+# group whose `bandwidth` is NA gets the plug-in one.
+best_response <- function(fit, bids, groups) {
+  if (fit$assumptions$values != "affiliated") {
+    return(function(g, rivals) {
+      cpp_independent_response(groups[[g]], groups[rivals$group], rivals$count)
+    })
+  }
+  score <- type_sign(fit$type) * bids$bid *
+    fit$score_multiplier[row_groups(bids)]
+  rival <- split_groups(cpp_highest_rival(score, bids$auction), bids)
+  score <- split_groups(score, bids)
+  function(g, rivals) {
+    met <- list(score = score[[g]], rival = rival[[g]])
+    boldness <- 1 / (1 - fit$crra)
+    cpp_affiliated_response(groups[[g]], met, fit$bandwidth[g], boldness)
+  }
 }
 
 # nolint start: object_name_linter.
 
-# An affiliated group whose `bandwidth` is NA gets the plug-in one.
 #' @export
 refit.fpa_asymmetric <- function(fit, bids) {
   groups <- faced_groups(fit, bids)
-  met <- if (fit$affiliated) contests(fit, bids)
+  respond <- best_response(fit, bids, groups)
   empty <- vapply(groups, function(group) length(group$sorted) == 0, NA)
   Map(function(g, rivals, bidders) {
-    if (any(empty[c(g, rivals$group)])) {
-      return(NULL)
+    if (!any(empty[c(g, rivals$group)])) {
+      auction <- auction_model(fit$type, bidders, fit$crra)
+      mix_curve(respond(g, rivals), auction, fit)
     }
-    steps <- if (fit$affiliated) {
-      cpp_affiliated_response(
-        groups[[g]], met[[g]], fit$bandwidth[g], 1 / (1 - fit$crra)
-      )
-    } else {
-      cpp_independent_response(groups[[g]], groups[rivals$group], rivals$count)
-    }
-    mix_curve(steps, auction_model(fit$type, bidders, fit$crra), fit)
   }, seq_along(groups), rival_groups(fit), fit$sample$keys$bidders)
 }
 
 #' @export
 centre_fit.fpa_asymmetric <- function(fit) {
-  if (fit$affiliated) undersmoothed(fit)
+  if (!is.null(fit$bandwidth)) undersmoothed(fit)
 }
 
 #' @export
-own_notes.fpa_asymmetric <- function(fit) {
+own_notes.fpa_asymmetric <- function(fit) list(remark(hopeless_note))
+
+hopeless_note <- function(fit) {
   hopeless <- sum(per_group(fit, count_hopeless))
   if (hopeless > 0.01 * stats::nobs(fit) && hopeless > 2 * length(fit$curves)) {
     paste0(

@@ -34,14 +34,11 @@ check_support <- function(support, call) {
 
 # A fit that has its sample and settings, and no curves yet. It reads the
 # arguments that fitters share from the fitter's `frame`; one that the fitter
-# lacks takes its default. A `conditional` fitter models the covariates itself.
-# Unless bidders are `counted`, their number is NA. `rivalry` is for fitters
-# that match each bid with its rivals; see sample-mix.R. A `robust` fitter
-# keeps gross errors from swaying the slopes. For `itemized`, see sample-lots.R.
-# The bids of a `closing` fitter are those of ascending auctions.
-begin_fit <- function(class, method, call, subset, frame, ...,
-                      conditional = FALSE, counted = TRUE, rivalry = NULL,
-                      robust = FALSE, itemized = FALSE, closing = FALSE) {
+# lacks takes its default. `assumes` says how its model differs from what those
+# arguments imply, and `...` are its other fields. For `rivalry`, see
+# sample-mix.R.
+begin_fit <- function(class, method, call, subset, frame, ..., assumes = NULL,
+                      rivalry = NULL) {
   if (eval(quote(missing(x)), frame)) {
     cli::cli_abort("The first argument, the bids, is missing.", call = frame)
   }
@@ -51,44 +48,51 @@ begin_fit <- function(class, method, call, subset, frame, ...,
   thread_count(frame)
   specs <- c("auction", "bidders", "firm", "by", "reserve", "group")
   specs <- mget(specs, frame, ifnotfound = list(NULL))
-  rules <- check_rules(list(
-    type = choice("type", c("sale", "procurement")),
+  type <- choice("type", c("sale", "procurement"))
+  model <- new_assumptions(
     observed = choice("observed", c("all", "winning")),
     rivals = choice("rivals", c("known", "unknown")),
-    crra = frame$crra %||% 0, all_awarded = frame$all_awarded %||% FALSE,
-    reserve = specs$reserve, counted = counted, rivalry = rivalry,
-    robust = robust, itemized = itemized, closing = closing
-  ), frame)
-  if (closing && is.null(specs$firm)) {
-    rules$observed <- "winning"
-  }
-  check_flag(rules$all_awarded, "all_awarded", frame)
-  trim <- check_trim(frame$trim, frame)
-  support <- check_support(frame$support, frame)
-  # Settings may check themselves, which must not wait for the sample.
-  settings <- list(...)
-  scheme <- if (conditional) {
-    "none"
-  } else {
-    choice("homogenize", c("pooled", "by_bidders"))
-  }
-  sample <- auction_sample(
-    frame$x, frame$data, specs, scheme, subset, rules, frame
+    reserve = if (!is.null(specs$reserve)) "common",
+    bidders = if (!is.null(specs$group)) "groups", assumes
   )
-  # do.call() puts the whole fitter where its name would be.
-  if (is.function(call[[1]])) {
-    call[[1]] <- rlang::call2("::", quote(iqauction), as.symbol(class))
-  }
-  fit <- c(
-    list(
-      format_version = format_version, method = method,
-      call = detach_environments(call), sample = sample, trim = trim,
-      support = support %||% default_support(rules$type, sample)
-    ),
-    rules[c("type", "observed", "rivals", "crra")], settings
+  check_rivals(model, frame)
+  # Fields may check themselves, which must not wait for the sample.
+  fields <- list(
+    format_version = format_version, method = method, assumptions = model,
+    call = saved_call(call, class), type = type,
+    crra = check_crra(frame$crra %||% 0, frame),
+    trim = check_trim(frame$trim, frame),
+    support = check_support(frame$support, frame), ...
   )
-  class(fit) <- c(class, "auction_fit")
-  fit
+  settings <- list(
+    type = type, homogenize = choice("homogenize", c("pooled", "by_bidders")),
+    all_awarded = frame$all_awarded %||% FALSE, rivalry = rivalry
+  )
+  check_flag(settings$all_awarded, "all_awarded", frame)
+  with_heard(NULL, {
+    fields$sample <- auction_sample(
+      frame$x, frame$data, specs, subset, model, settings, frame
+    )
+    fields$support <- fields$support %||% default_support(type, fields$sample)
+    new_fit(fields, class)
+  })
+}
+
+check_crra <- function(crra, call) {
+  if (!is_number(crra) || crra >= 1) {
+    stop_argument(crra, "a number below 1", "crra", call)
+  }
+  crra
+}
+
+check_rivals <- function(model, call) {
+  others <- c(reserve = "common", `observed = "winning"` = "winning")
+  for (other in names(others)[others %in% model & "unknown" %in% model]) {
+    cli::cli_abort(
+      paste0("`rivals = \"unknown\"` can't be combined with `", other, "`."),
+      call = call
+    )
+  }
 }
 
 # The estimator itself: a curve for each group, from the settings in `fit` and
@@ -106,10 +110,16 @@ own_bids <- function(sample) {
   )
 }
 
-# The fit with its curves. `estimate(fit)` adds them, and whatever else depends
-# on the groups. If it calls stop_groups() on thin ones, they are left out and
-# it starts again.
+# The fit with its curves, once it has said what can't wait. `estimate(fit)`
+# adds them, and whatever else depends on the groups.
 finish_fit <- function(fit, call, estimate = with_curves) {
+  fit <- with_heard(fit$notes, with_thick_groups(fit, call, estimate))
+  announce(checked_fields(with_diagnostics(fit), fit_fields))
+}
+
+# If `estimate` calls stop_groups() on thin ones, they are left out and it
+# starts again.
+with_thick_groups <- function(fit, call, estimate) {
   result <- rlang::try_fetch(
     {
       check_participation(fit, call)
@@ -120,15 +130,13 @@ finish_fit <- function(fit, call, estimate = with_curves) {
       if (length(spare) > 0) spare else rlang::zap()
     }
   )
-  if (!inherits(result, "auction_fit")) {
-    sample <- fit$sample
-    sample$unfitted <- rbind(sample$unfitted, take_rows(sample$keys, result))
-    fit$sample <- without_groups(sample, result, "thin", call)
-    return(finish_fit(fit, call, estimate))
+  if (inherits(result, "auction_fit")) {
+    return(result)
   }
-  result <- with_warnings(result)
-  announce_fit(result)
-  result
+  sample <- fit$sample
+  sample$unfitted <- rbind(sample$unfitted, take_rows(sample$keys, result))
+  fit$sample <- without_groups(sample, result, "thin", call)
+  with_thick_groups(fit, call, estimate)
 }
 
 with_curves <- function(fit) {
@@ -175,6 +183,14 @@ check_curves <- function(fit, call) {
   fit
 }
 
+saved_call <- function(call, fitter) {
+  # do.call() puts the whole fitter where its name would be.
+  if (is.function(call[[1]])) {
+    call[[1]] <- rlang::call2("::", quote(iqauction), as.symbol(fitter))
+  }
+  detach_environments(call)
+}
+
 # do.call() and update() put formulas and functions into a call, and with them
 # the environment they were made in.
 detach_environments <- function(call) {
@@ -202,10 +218,6 @@ per_group <- function(fit, f) {
 # The number of bids that a curve rests on.
 count_bids <- function(curve) {
   curve$size %||% count_kept(curve)
-}
-
-is_likelihood <- function(fit) {
-  inherits(fit, c("fpa_ml", "ascending"))
 }
 
 has_covariates <- function(fit) {

@@ -1,24 +1,23 @@
 # Signs that a call does not mean what its user wants. Each is a warning when
 # the fit is made, and its first part is a note when it is printed.
 
-# Adds the `doubts`, and with a reserve the covariates that are `inert`.
-with_warnings <- function(fit) {
-  sample <- fit$sample
-  doubts <- list()
-  doubts$winning <- winning_doubt(fit)
-  if (!is.null(sample$homogenization) && !has_one_reserve(sample)) {
-    doubts$nested <- nested_in_auctions(sample) %||% nested_in_counts(fit)
-  } else if (!is.null(sample$homogenization)) {
-    fit$inert <- inert_covariates(sample)
-    doubts$reserve <- reserve_doubt(fit)
-  }
-  doubts <- c(doubts, reserve_model_doubts(fit))
-  for (name in names(doubts)) {
-    class <- paste0("iqauction_warning_", name)
-    cli::cli_warn(literal(doubts[[name]]), class = class)
-  }
-  fit$doubts <- if (length(doubts) > 0) doubts
+# `fit` with a note for each sign, and with a reserve the covariates that are
+# `inert`. They cost too much to look for whenever it is printed.
+with_diagnostics <- function(fit) {
+  on_reserve <- fit$sample$homogenization$on_reserve
+  fit$inert <- if (isTRUE(on_reserve)) inert_covariates(fit$sample)
+  fit$notes <- c(fit$notes, fit_notes(fit, "fit", list(
+    note(winning_doubt, "warning", "winning"),
+    if (isFALSE(on_reserve)) note(nested_doubt, "warning", "nested"),
+    if (isTRUE(on_reserve)) note(reserve_doubt, "warning", "reserve"),
+    note(entry_doubt, "warning", "entry", only = "by_auction"),
+    note(shared_doubt, "warning", "shared", only = "by_auction")
+  )))
   fit
+}
+
+nested_doubt <- function(fit) {
+  nested_in_auctions(fit$sample) %||% nested_in_counts(fit)
 }
 
 winning_doubt <- function(fit) {

@@ -1,13 +1,9 @@
 # What the hazard-rate games of Enache and Florens share.
 
-# `game` names it in the fit's header.
-begin_game <- function(class, game, call, subset, frame, ...) {
-  fit <- begin_fit(
-    class, "Hazard-rate", call, subset, frame,
-    setting = game, kernel = "triweight", bandwidth_free = TRUE, ...
-  )
-  fit$obstacle <- "first-price auctions"
-  fit
+# `...` are for begin_fit().
+begin_game <- function(class, call, subset, frame, format, counted, ...) {
+  assumes <- c(format = format, rivals = if (!counted) "uncounted")
+  begin_fit(class, "Hazard-rate", call, subset, frame, ..., assumes = assumes)
 }
 
 # A curve for each group from `solve(sorted, bidders)`, which takes bids that

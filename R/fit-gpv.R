@@ -60,15 +60,15 @@ fpa_gpv <- function(x, data = NULL, auction = NULL, bidders = NULL,
     call,
     boundary = rlang::arg_match(boundary), smooth_cdf = FALSE
   )
-  fit <- finish_fit(fit, call, function(fit) {
+  finish_fit(fit, call, function(fit) {
     fit <- with_bandwidths(fit, bw, kernel, fit$boundary == "trim", call)
-    with_kernel_curves(fit, gpv_curves, call)
+    fit <- with_kernel_curves(fit, gpv_curves, call)
+    fit$nonmonotone <- bind_targets(Map(function(curve, g) {
+      stretches <- falling_stretches(curve)
+      cbind(take_rows(fit$sample$keys, rep(g, nrow(stretches))), stretches)
+    }, fit$curves, seq_along(fit$curves)))
+    fit
   })
-  fit$nonmonotone <- bind_targets(Map(function(curve, g) {
-    stretches <- falling_stretches(curve)
-    cbind(take_rows(fit$sample$keys, rep(g, nrow(stretches))), stretches)
-  }, fit$curves, seq_along(fit$curves)))
-  fit
 }
 
 gpv_curves <- function(fit, bids) {
@@ -94,7 +94,9 @@ refit.fpa_gpv <- function(fit, bids) without_failures(gpv_curves(fit, bids))
 centre_fit.fpa_gpv <- function(fit) undersmoothed(fit)
 
 #' @export
-own_notes.fpa_gpv <- function(fit) {
+own_notes.fpa_gpv <- function(fit) list(remark(monotone_note))
+
+monotone_note <- function(fit) {
   falls <- fit$nonmonotone
   if (nrow(falls) == 0) {
     return("The inverse bid function is monotone.")

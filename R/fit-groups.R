@@ -30,7 +30,7 @@ with_preference <- function(fit, preference, call) {
   sample <- fit$sample
   groups <- kind_names(fit)
   given <- group_preferences(preference, groups, call)
-  fit$factor <- rep(1, nrow(sample$keys))
+  fit$score_multiplier <- rep(1, nrow(sample$keys))
   if (all(given == 0)) {
     return(fit)
   }
@@ -52,13 +52,13 @@ with_preference <- function(fit, preference, call) {
     )
   }
   fit$preference <- stats::setNames(given, groups)[given != 0]
-  fit$factor <- score_factors(given, fit$type)[kind_numbers(fit)]
+  fit$score_multiplier <- score_factors(given, fit$type)[kind_numbers(fit)]
   fit
 }
 
 # A factor that is added to all bids would change what a share of them is worth.
 check_preferable <- function(fit, call) {
-  if (isTRUE(fit$heterogeneous) && !fit$sample$logged) {
+  if (has_heterogeneity(fit) && !fit$sample$logged) {
     cli::cli_abort(
       c(
         "A {.arg preference} is a share of the bid, so unobserved heterogeneity

@@ -59,9 +59,10 @@ hazard_game <- function(x, strategy, data = NULL, auction = NULL,
   counted <- !is.null(auction %||% bidders) || takes_bidders(strategy) ||
     (!missing(x) && is_wide(x))
   fit <- begin_game(
-    "hazard_game", "a given strategy", match.call(), rlang::enquo(subset), call,
+    "hazard_game", match.call(), rlang::enquo(subset), call,
     strategy = pack_function(strategy), lower = as.double(lower %||% NA),
-    value_word = "type", counted = counted
+    format = "game", counted = counted,
+    words = list(setting = "a given strategy", value = "type")
   )
   # Types need not be on the scale of the bids, nor positive.
   fit$support <- as.double(support %||% c(-Inf, Inf))
@@ -156,7 +157,7 @@ check_solution <- function(fit, g, failed, tolerance, call) {
     )
   }
   if (curve$path$error > tolerance) {
-    cli::cli_warn(paste0(
+    warn(paste0(
       "The solver stopped short of {.arg tolerance}. Its error is about ",
       signif(curve$path$error, 2), " of the range of types, ",
       where(curve$path$worst_at), "."

@@ -94,15 +94,13 @@ fpa_interdependent <- function(x, data = NULL, auction = NULL,
   for (each in degree) check_count(each, 0, 12, "degree")
   # begin_fit() reads `by` from this frame.
   call$by <- read_identities(x, data, auction, bidder, call)
-  fit <- suppressWarnings(
-    begin_fit(
-      "fpa_interdependent", "Interdependent-value", match.call(),
-      rlang::enquo(subset), call,
-      conditional = TRUE, obstacle = "private values",
-      kernel = "triweight", bandwidth_free = TRUE,
-      unanswerable = "covariates at which no equilibrium was found"
+  fit <- begin_fit(
+    "fpa_interdependent", "Interdependent-value", match.call(),
+    rlang::enquo(subset), call,
+    assumes = c(
+      covariates = "conditional", bidders = "pair", values = "interdependent"
     ),
-    classes = "iqauction_warning_varying"
+    words = list(unanswerable = "covariates at which no equilibrium was found")
   )
   fit$sample <- pair_sample(fit$sample, bidder, call)
   fit$support <- c(-Inf, Inf)
@@ -135,9 +133,6 @@ estimate_game <- function(fit, degrees, call) {
   fit <- with_estimate(fit, found)
   fit$correlation <- signal_correlation(fit, z, call)
   fit$lack_of_fit <- lack_of_fit(found)
-  for (doubt in game_doubts(fit)) {
-    cli::cli_warn(literal(doubt), class = "iqauction_warning_model")
-  }
   fit
 }
 

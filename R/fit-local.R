@@ -76,9 +76,11 @@ fpa_local <- function(x, data = NULL, auction = NULL, bidders = NULL,
   fit <- begin_fit(
     "fpa_local", "Local integrated-quantile", match.call(),
     rlang::enquo(subset), call,
-    conditional = TRUE, degree = as.integer(degree), kernel = kernel,
-    power = smoothing_options("plugin", kernel, call)$power,
-    unanswerable = "too few neighbours (try a larger `bw` in `fpa_local()`)"
+    assumes = c(covariates = "conditional"), degree = as.integer(degree),
+    kernel = kernel, power = smoothing_options("plugin", kernel, call)$power,
+    words = list(
+      unanswerable = "too few neighbours (try a larger `bw` in `fpa_local()`)"
+    )
   )
   numeric <- vapply(fit$sample$design$frame, is.numeric, NA)
   if (length(numeric) == 0 || !all(numeric)) {

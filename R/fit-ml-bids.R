@@ -36,9 +36,9 @@ bid_posterior <- function(fit, bids) {
       curve <- fit$curves[[market[1]]]
       own <- rival_group(fit, bids, rows, curve$auction)
       own$mix <- curve$model$mix
-      own$kind <- if (has_mixes(fit)) kind_numbers(fit)[bids$group[rows]]
+      own$kind <- if (!is.null(own$mix)) kind_numbers(fit)[bids$group[rows]]
       found <- cpp_ml_posterior(
-        model_factor(curve$model), curve_terms(curve$model), own,
+        curve$model$factor, curve_terms(curve$model), own,
         thread_count(NULL)
       )
       value[rows] <- bid[rows] + sign * found$markup * bid[rows]^logged

@@ -1,16 +1,10 @@
 # Signs that a fit with reserves misreads who took part. Each is a doubt, as in
 # fit-doubts.R.
 
-reserve_model_doubts <- function(fit) {
-  if (is_itemized(fit) && !is.null(fit$sample$reserve)) {
-    Filter(length, list(entry = entry_doubt(fit), shared = shared_doubt(fit)))
-  }
-}
-
 # The `observed` and `expected` numbers of auctions that 0, 1, ... bidders
 # entered. The last of `most` stands for any more too.
 entry_counts <- function(fit, most) {
-  own <- group_reserves(fit$sample)
+  own <- group_reserves(fit)
   expected <- Map(function(lots, curve) {
     out <- shares_out(curve, lots$homogenized)
     out <- coarse_amounts(out, rep(1, length(out)), 50)
@@ -29,10 +23,9 @@ entry_counts <- function(fit, most) {
 
 entry_doubt <- function(fit) {
   sample <- fit$sample
-  stated <- !is.null(fit$call$bidders)
-  counted <- sample$record == "all" || (sample$record == "price" && !stated)
-  most <- if (sample$record == "price") 2 else 1
-  most <- if (counted) min(max(sample$keys$bidders), 100) else most
+  priced <- is_ascending(fit)
+  counted <- fit$assumptions$observed == "all" || (priced && !sample$stated)
+  most <- if (counted) min(max(sample$keys$bidders), 100) else 1 + priced
   counts <- entry_counts(fit, most)
   gap <- counts$observed - counts$expected
   total <- sum(counts$observed)
@@ -51,21 +44,21 @@ entry_doubt <- function(fit) {
       count_of(worst - 1, "bidder"), " met the reserve, where it expects ",
       shares[2], "."
     ),
-    entry_hints(sample, stated)
+    entry_hints(sample, priced)
   )
 }
 
-# What may be wrong, given whether the potential bidders were `stated`.
-entry_hints <- function(sample, stated) {
+# What may be wrong, given whether the record is `priced`.
+entry_hints <- function(sample, priced) {
   c(
-    i = if (!stated) {
+    i = if (!sample$stated) {
       row <- which.max(replace(sample$entered, is.na(sample$group), 0))
       paste0(
         "Potential bidders were counted as the most in any auction, as in ",
         name_rows(sample, row), ". Give `bidders` if they vary."
       )
     },
-    i = if (sample$record == "price" && is.null(sample$auction)) {
+    i = if (priced && is.null(sample$auction)) {
       "Each row was taken for an auction. For bids, give `auction` and `firm`."
     },
     i = "Check the units of `reserve`, and look for a missing covariate."

@@ -47,8 +47,6 @@ with_kinds <- function(fit, preference, call) {
     )
   }
   fit <- with_preference(fit, preference, call)
-  fit$obstacle <- "symmetric bidders"
-  fit$one_distribution <- TRUE
   fit$pools <- key_sets(keys, rival_keys(fit))
   fit$leaders <- largest_of_pools(fit)
   fit
@@ -84,6 +82,7 @@ mix_models <- function(fit, set, bids, rows, rules, robust) {
   found <- factor_models(fit, groups, robust)
   found$models <- Map(function(market, kind, auction) {
     model <- c(found$models[[market]], groups[[market]]["mix"], kind = kind)
+    model$factor$overall <- found$overall
     model$converged <- model$converged &&
       model_paths(model, auction)[[1]]$solved
     model

@@ -55,7 +55,7 @@ lot_models <- function(fit, lots, robust = FALSE) {
   found <- lapply(cli::cli_progress_along(sets, "Fitting groups"), function(s) {
     own <- which(lots$group %in% sets[[s]])
     own <- if (length(sets) > 1) some_lots(lots, own) else lots
-    set_models(fit, own, s, robust)
+    lot_set_models(fit, own, s, robust)
   })
   models <- unlist(lapply(found, `[[`, "models"), recursive = FALSE)
   list(
@@ -65,14 +65,14 @@ lot_models <- function(fit, lots, robust = FALSE) {
   )
 }
 
-set_models <- function(fit, lots, number, robust) {
+lot_set_models <- function(fit, lots, number, robust) {
   set <- likelihood_sets(fit)[[number]]
   record <- fit$sample$homogenization
   scale <- lot_scale(fit, lots)
   design <- standard_design(lots$design, record$regressions[[number]])
   core <- c(core_lots(fit, lots, set, scale), design)
   found <- cpp_ml_lots(
-    core, fit$one_distribution, robust, thread_count(NULL), search_ticker()
+    core, !is.null(fit$pools), robust, thread_count(NULL), search_ticker()
   )
   shared <- seq_len(found$shared)
   # The columns of `slopes` are their change, and then its errors.
@@ -87,7 +87,7 @@ set_models <- function(fit, lots, number, robust) {
     }
     c(model, scale, list(
       bids = 0, rough = list(par = rough), set = number, shared = found$shared,
-      converged = found$converged, truthful = fit$sample$record == "price",
+      converged = found$converged, truthful = is_ascending(fit),
       unseen = unseen_share(sum(core$bidders * core$auctions))
     ))
   }, found$groups, found$rough, set)
@@ -131,7 +131,7 @@ core_lots <- function(fit, lots, set, scale) {
   }
   bidders <- as.double(fit$sample$keys$bidders[set])
   list(
-    record = match(fit$sample$record, c("all", "winning", "price")) - 1L,
+    record = match(fit$assumptions$observed, assumption_choices$observed) - 1L,
     bend = scale$bend, recorded = isTRUE(fit$sample$recorded),
     bidders = bidders,
     rivals = vapply(bidders, function(n) fitted_auction(fit, n)$rivals, 1),
@@ -172,7 +172,7 @@ with_lot_reserves <- function(models, fit) {
   if (is.null(fit$sample$reserve)) {
     return(models)
   }
-  own <- group_reserves(fit$sample)
+  own <- group_reserves(fit)
   for (set in likelihood_sets(fit)) {
     each <- lapply(own[set], `[[`, "homogenized")
     all <- sort(unlist(each), decreasing = fit$type != "sale")

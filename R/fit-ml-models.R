@@ -23,26 +23,33 @@ likelihood_fits <- function(fit, bids, robust = FALSE) {
       x <- bids$bid[own]
       if (has_mixes(fit)) length(x) > 0 else any(x != x[1])
     }, NA)]
-    found <- if (has_mixes(fit)) {
-      mix_models(fit, set, bids, rows[set], rules[set], robust)
-    } else if (fit$heterogeneous) {
-      groups <- Map(rival_group, list(fit), list(bids), rows[set], rules[set])
-      factor_models(fit, groups, robust)
-    } else {
-      independent_models(fit, bids, rows[set], rules[set], robust)
-    }
+    found <- set_models(fit, set, bids, rows[set], rules[set], robust)
     curves[set] <- Map(function(model, auction, n) {
       model$set <- number
-      like <- list(auction = auction, n = n, support = fit$support)
-      ml_curve(model, c(like, sees_factor = fit$sees_factor))
+      ml_curve(model, list(auction = auction, n = n, support = fit$support))
     }, found$models, rules[set], sizes[set])
-    factors <- c(factors, if (fit$heterogeneous) list(found$factor))
+    factors <- c(factors, found$factors)
     cli::cli_progress_update()
   }
   list(curves = curves, factors = factors)
 }
 
-independent_models <- function(fit, bids, rows, rules, robust) {
+# The `models` of one `set` of groups, from their `rows` of `bids`.
+set_models <- function(fit, set, bids, rows, rules, robust) {
+  UseMethod("set_models", fit$assumptions)
+}
+
+#' @export
+set_models.groups <- function(fit, ...) mix_models(fit, ...)
+
+#' @export
+set_models.shared_factor <- function(fit, set, bids, rows, rules, robust) {
+  groups <- Map(rival_group, list(fit), list(bids), rows, rules)
+  factor_models(fit, groups, robust, !is.null(fit$pools))
+}
+
+#' @export
+set_models.independent <- function(fit, set, bids, rows, rules, robust) {
   faced <- type_sign(fit$type) * bids$bid
   rows <- lapply(rows, function(own) own[order(faced[own])])
   sorted <- lapply(rows, function(own) faced[own])
@@ -60,14 +67,14 @@ independent_models <- function(fit, bids, rows, rules, robust) {
     )
   }, sorted, rules, rows)
   fits <- cpp_ml_independent(
-    groups, fit$one_distribution, thread_count(NULL), search_ticker()
+    groups, !is.null(fit$pools), thread_count(NULL), search_ticker()
   )
   types <- lengths(sorted) * vapply(rules, `[[`, 1, "power")
-  types <- if (fit$one_distribution) sum(types) else types
+  types <- if (!is.null(fit$pools)) sum(types) else types
   list(models = Map(function(own, types) {
     c(own$typical, own[c("rough", "bids", "dispersion", "converged")], list(
       origin = origin, unit = unit, bend = 0, average = own[c("value", "bid")],
-      shared = if (fit$one_distribution) length(own$typical$par) else 0,
+      shared = if (!is.null(fit$pools)) length(own$typical$par) else 0,
       unseen = unseen_share(types)
     ))
   }, fits, types))
@@ -80,15 +87,14 @@ unseen_share <- function(types) {
 
 # Whether the likelihood is that of whole auctions, and not of single bids.
 fits_auctions <- function(fit) {
-  fit$heterogeneous || has_mixes(fit)
+  has_heterogeneity(fit) || has_mixes(fit)
 }
 
 # `groups` are from rival_group().
-factor_models <- function(fit, groups, robust) {
+factor_models <- function(fit, groups, robust, pooled = FALSE) {
   options <- list(
-    bend = fit$sample$logged * type_sign(fit$type),
-    pooled = fit$one_distribution && !has_mixes(fit),
-    varies = fit$heterogeneous, robust = robust,
+    bend = fit$sample$logged * type_sign(fit$type), pooled = pooled,
+    varies = has_heterogeneity(fit), robust = robust,
     slopes = as.double(fit$spread$guess)
   )
   found <- cpp_ml_factor(groups, options, thread_count(NULL), search_ticker())
@@ -96,7 +102,6 @@ factor_models <- function(fit, groups, robust) {
   seen <- lapply(seq_along(found$seen), function(g) {
     c(found$seen[[g]], list(errors = found$level_root[g, ]))
   })
-  factor$overall <- if (has_mixes(fit)) seen[[length(seen)]]
   models <- Map(function(estimate, rough, seen) {
     c(estimate, factor[c("origin", "unit", "bend")], list(
       bids = 0, factor = c(factor, list(seen = seen)),
@@ -105,7 +110,10 @@ factor_models <- function(fit, groups, robust) {
     ))
   }, found$groups, found$rough, seen[seq_along(groups)])
   kept <- c("errors", "log_likelihood", "iterations")
-  list(models = models, factor = found[kept])
+  list(
+    models = models, overall = seen[[length(seen)]],
+    factors = if (options$varies) list(found[kept])
+  )
 }
 
 # The `rows` of `bids` as the core takes a group. `bids` has the homogenized

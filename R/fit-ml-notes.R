@@ -1,65 +1,32 @@
 # What a user should know about a fit of the equilibrium likelihood.
 
-announce_likelihood <- function(fit) {
-  notes <- c(
-    blind_note(fit), copies_note(fit), gross_note(fit), outside_note(fit),
-    lax_note(fit)
-  )
-  inform(notes)
-  if (!fit$converged) {
-    cli::cli_warn(
-      literal(search_note(fit)),
-      class = "iqauction_warning_convergence"
-    )
-  }
-  for (note in c(coarse_note(fit), errors_note(fit))) {
-    cli::cli_warn(note, class = "iqauction_warning_model")
-  }
-  for (note in fit$misfit) {
-    cli::cli_warn(literal(note), class = "iqauction_warning_misfit")
-  }
-}
+# nolint start: object_name_linter.
 
 #' @export
-own_notes.fpa_ml <- function(fit) { # nolint: object_name_linter.
-  c(
-    if (fit$one_distribution) {
-      paste0(
-        "All ", pooled_word(fit), " share one ", value_word(fit),
-        " distribution", if (has_mixes(fit)) " for each group",
-        ". This assumes that participation is exogenous."
-      )
-    },
-    fit$misfit, errors_note(fit), blind_note(fit), factor_note(fit),
-    spread_note(fit), coarse_note(fit), copies_note(fit), gross_note(fit),
-    outside_note(fit), lax_note(fit), tail_note(fit), scatter_note(fit),
-    rounding_note(fit), search_note(fit)
+own_notes.fpa_ml <- function(fit) {
+  list(
+    if (!is.null(fit$pools)) remark(one_distribution_note),
+    note(fit$misfit, "warning", "misfit"),
+    note(errors_note, "warning", "model"), remark(factor_note, "shared_factor"),
+    remark(spread_note), note(coarse_note, "warning", "model"),
+    note(heaped_note, "warning", "model"), note(copies_note), note(gross_note),
+    note(lax_note), remark(tail_note), remark(scatter_note),
+    remark(rounding_note, "joint"), search_note(search_text, fit$converged)
   )
 }
 
 #' @export
-own_notes.ascending <- own_notes.fpa_ml # nolint: object_name_linter.
+own_notes.ascending <- own_notes.fpa_ml
 
-likelihood_header <- function(fit) {
-  if (isTRUE(fit$heterogeneous)) {
-    way <- if (fit$sample$logged) "multiplicative" else "additive"
-    paste(way, "unobserved heterogeneity")
-  }
-}
+# nolint end
 
-blind_note <- function(fit) {
-  if (!is.null(fit$blind) && !inherits(fit, "ascending")) {
-    paste(
-      "Fitted without unobserved heterogeneity, which can't be identified",
-      fit$blind
-    )
-  }
+# The note of a fit that can't allow for heterogeneity, for the reason `why`.
+unidentified_notes <- function(why) {
+  lead <- "Fitted without unobserved heterogeneity, which can't be identified"
+  lapply(sprintf("%s %s", lead, why), note)
 }
 
 factor_note <- function(fit) {
-  if (!fit$heterogeneous) {
-    return(NULL)
-  }
   terms <- vapply(likelihood_sets(fit), function(set) {
     factor_terms_of(fit$curves[set])
   }, numeric(3))
@@ -116,28 +83,26 @@ lax_note <- function(fit) {
   }
 }
 
-# The lattice has a limited number of cells, and rounding can hide the winning
-# end of the bids.
+# The lattice has a limited number of cells.
 coarse_note <- function(fit) {
-  most <- function(name) {
-    max(0, unlist(lapply(fit$curves, function(x) x$model$factor[[name]])))
+  if (any(per_group(fit, function(x) x$model$factor$step %||% 0) > 0.4)) {
+    paste(
+      "Auctions differ so much more than rival bids do that the markups are",
+      "unreliable. Add a covariate for their size, and put `log(bid)` on the",
+      "left."
+    )
   }
-  c(
-    if (most("step") > 0.4) {
-      paste(
-        "Auctions differ so much more than rival bids do that the markups are",
-        "unreliable. Add a covariate for their size, and put `log(bid)` on the",
-        "left."
-      )
-    },
-    if (most("rounding") > 0.63) {
-      paste(
-        "Over an eighth of all pairs of rival bids are tied. Rounding that",
-        "coarse can put the markups off by a fifth or more, which intervals do",
-        "not allow for."
-      )
-    }
-  )
+}
+
+# Rounding can hide the winning end of the bids.
+heaped_note <- function(fit) {
+  if (any(per_group(fit, function(x) x$model$factor$rounding %||% 0) > 0.63)) {
+    paste(
+      "Over an eighth of all pairs of rival bids are tied. Rounding that",
+      "coarse can put the markups off by a fifth or more, which intervals do",
+      "not allow for."
+    )
+  }
 }
 
 copies_note <- function(fit) {
@@ -148,16 +113,6 @@ copies_note <- function(fit) {
       "bid. There ", if (length(rows) == 1) "is " else "are ",
       big(length(rows)), ", first in ", name_rows(fit$sample, rows[1]),
       ". They may be repeated rows (see `firm`), or bids that were agreed."
-    )
-  }
-}
-
-outside_note <- function(fit) {
-  bids <- some_rows(homogenized_bids(fit$sample), used_rows(fit$sample))
-  if (any(clamp(range(bids), fit$support) != range(bids))) {
-    paste0(
-      "Some bids lie outside `support`, which no equilibrium allows.",
-      if (fit$heterogeneous) " It bounds the whole value, factor included."
     )
   }
 }
@@ -181,7 +136,9 @@ gross_note <- function(fit) {
     whole_auctions(fit$sample, rows), ". ",
     if (is.null(fit$omitted)) "The curves" else "The curves and all means",
     " leave ", if (one) "it" else "them", " out.",
-    if (fit$heterogeneous) " `augment()` gives each bid's chance in `.gross`."
+    if (!is.null(fit$posterior$gross)) {
+      " `augment()` gives each bid's chance in `.gross`."
+    }
   )
 }
 
@@ -231,14 +188,14 @@ scatter_note <- function(fit) {
     paste0(
       "Bids with ", name_groups(fit, scatter > 3), " are far from any ",
       "equilibrium of this model, as they are if heaped on round numbers",
-      if (fit$one_distribution) " or if the counts differ",
+      if (!is.null(fit$pools)) " or if the counts differ",
       ". Intervals are widened for that."
     )
   }
 }
 
 rounding_note <- function(fit) {
-  bids <- if (is_itemized(fit)) fit$sample$bid[used_rows(fit$sample)]
+  bids <- fit$sample$bid[used_rows(fit$sample)]
   distinct <- length(unique(bids))
   if (distinct < min(sqrt(length(bids)), 50)) {
     paste0(
@@ -248,7 +205,7 @@ rounding_note <- function(fit) {
   }
 }
 
-search_note <- function(fit) {
+search_text <- function(fit) {
   if (!fit$converged) {
     failed <- per_group(fit, function(curve) curve$model$converged) == 0
     return(paste0(

@@ -15,15 +15,7 @@ spread_frame <- function(fit, spread, call) {
   if (length(all.vars(spread)) == 0) {
     return(NULL)
   }
-  if (!fit$heterogeneous) {
-    cli::cli_abort(
-      c(
-        "{.arg spread} needs unobserved heterogeneity.",
-        i = if (!is.null(fit$blind)) paste("It can't be identified", fit$blind)
-      ),
-      call = call
-    )
-  }
+  require_model(fit, "heterogeneity", "`spread`", call)
   if (any(c(".", "|") %in% all.names(spread))) {
     cli::cli_abort(
       "{.arg spread} must name its covariates, with no dot and no bar.",
@@ -55,7 +47,7 @@ with_spread <- function(fit, frame, choose, call) {
   model <- if (!is.null(frame)) spread_model(sample, frame, call)
   x <- if (!is.null(model)) {
     design_matrix(model$frame, model$contrasts)$x
-  } else if (choose && fit$heterogeneous) {
+  } else if (choose && has_heterogeneity(fit)) {
     numeric_covariates(sample)
   }
   if (length(x) == 0) {

@@ -23,8 +23,9 @@ bid_standing <- function(fit, bids) {
     meets_reserve(bids$bid, bids$reserve %||% bids$bid, sign)
   group <- replace(bids$group, !usable %in% TRUE, NA)
   rows <- split_groups(seq_len(n), list(group = group, keys = fit$sample$keys))
-  found <- rep(list(rep(NA_real_, n)), 3)
-  names(found) <- c("value", "share", "winner")
+  priced <- is_ascending(fit)
+  found <- rep(list(rep(NA_real_, n)), 2 + priced)
+  names(found) <- c("value", "share", if (priced) "winner")
   for (g in which(lengths(rows) > 0)) {
     own <- rows[[g]]
     curve <- fit$curves[[g]]
@@ -34,15 +35,12 @@ bid_standing <- function(fit, bids) {
     ))
     found$value[own] <- apply_shift(amount[own], part$markup, logged)
     found$share[own] <- part$share
-    if (curve$model$truthful) {
+    if (priced) {
       found$winner[own] <- mean_beyond(curve, amount[own])
     }
   }
   found$value <- clamp(found$value, fit$support)
-  if (fit$sample$record != "price") {
-    return(found[c("value", "share")])
-  }
-  found$value[which(bids$entered == 1)] <- NA
+  found$value[unopposed(fit, bids$entered)] <- NA
   found
 }
 
@@ -51,7 +49,7 @@ bid_standing <- function(fit, bids) {
 curve_standing <- function(fit, g, bids) {
   curve <- fit$curves[[g]]
   n <- length(bids$bid)
-  bids$entered <- switch(fit$sample$record,
+  bids$entered <- switch(fit$assumptions$observed,
     all = rep(1, n),
     winning = rep(NA_real_, n),
     price = as.double(bids$entered %||% rep(NA, n))

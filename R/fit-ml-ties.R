@@ -3,7 +3,7 @@
 
 # sample_lots() with the tied bids of each set of groups spread out.
 untied_lots <- function(fit) {
-  lots <- sample_lots(fit$sample)
+  lots <- sample_lots(fit)
   if (!anyDuplicated(lots$bid)) {
     return(lots)
   }

@@ -18,16 +18,21 @@ with_verdict <- function(fit, bids) {
 }
 
 # A note if the mean payment of a fit's model is not that of its winning bids.
-payment_misfit <- function(fit) UseMethod("payment_misfit")
+payment_misfit <- function(fit, ...) {
+  UseMethod("payment_misfit", fit$assumptions)
+}
 
 gross_share <- function(fit) {
   length(fit$gross) / length(used_rows(fit$sample))
 }
 
-gross_rows <- function(fit, bids) {
-  if (fit$heterogeneous) {
-    return(which(fit$posterior$gross > 0.5))
-  }
+gross_rows <- function(fit, bids) UseMethod("gross_rows", fit$assumptions)
+
+#' @export
+gross_rows.shared_factor <- function(fit, bids) which(fit$posterior$gross > 0.5)
+
+#' @export
+gross_rows.default <- function(fit, bids) {
   sort(unlist(Map(function(curve, rows) {
     own <- bids$bid[rows]
     fences <- gross_fences(curve, own, fit$sample$logged)

@@ -178,37 +178,45 @@ fpa_ml <- function(x, data = NULL, auction = NULL, bidders = NULL,
   fit <- begin_fit(
     "fpa_ml", "Equilibrium-likelihood", match.call(), rlang::enquo(subset),
     call,
-    kernel = "triweight", bandwidth_free = TRUE, one_distribution = FALSE,
-    robust = TRUE, itemized = !is.null(reserve),
+    assumes = c(
+      estimator = "likelihood",
+      if (!is.null(reserve)) c(covariates = "joint", reserve = "by_auction")
+    ),
     rivalry = if (!is.null(group)) list(least = 0, whole = FALSE, joint = TRUE)
   )
-  blind <- blind_record(fit)
-  if (isTRUE(heterogeneity) && !is.null(blind)) {
+  fit <- with_heterogeneity(fit, heterogeneity, call)
+  frame <- spread_frame(fit, spread, call)
+  finish_fit(with_group_keys(fit), call, function(fit) {
+    fit <- with_spread(fit, frame, is.null(spread), call)
+    with_likelihood(with_kinds(fit, preference, call), call)
+  })
+}
+
+# `fit` with a shared factor, if that is `wanted` and its record can show one.
+with_heterogeneity <- function(fit, wanted, call) {
+  why <- unidentified_factor(fit)
+  if (isTRUE(wanted) && !is.null(why)) {
     cli::cli_abort(c(
-      paste("Unobserved heterogeneity can't be identified", blind),
-      i = if (is.null(reserve)) {
+      paste("Unobserved heterogeneity can't be identified", why),
+      i = if (is.null(fit$sample$reserve)) {
         "It needs rival bids, and {.arg auction} to say which they are."
       } else {
         "If the reserve seldom binds, leave it out."
       }
-    ))
+    ), call = call)
   }
-  fit$heterogeneous <- is.null(blind) && !isFALSE(heterogeneity)
-  fit$blind <- if (!isFALSE(heterogeneity)) blind
-  frame <- spread_frame(fit, spread, call)
-  fit <- finish_fit(with_group_keys(fit), call, function(fit) {
-    fit <- with_spread(fit, frame, is.null(spread), call)
-    with_likelihood(with_kinds(fit, preference, call), call)
-  })
-  finish_likelihood(fit)
+  shared <- is.null(why) && !isFALSE(wanted)
+  fit$assumptions <- new_assumptions(
+    unlist(fit$assumptions), values = if (shared) "shared_factor"
+  )
+  fit$notes <- c(fit$notes, if (!isFALSE(wanted)) unidentified_notes(why))
+  with_fields(fit, list(heterogeneous = shared))
 }
 
 # Why the record can't show heterogeneity, or NULL if it can.
-blind_record <- function(fit) {
+unidentified_factor <- function(fit) {
   sample <- fit$sample
-  if (fit$observed == "winning") {
-    "from winning bids only."
-  } else if (!is.null(sample$reserve)) {
+  record_word(fit, "unidentified") %||% if (!is.null(sample$reserve)) {
     "with a `reserve`, since the data do not say how far that reflects it."
   } else if (is.null(sample$auction)) {
     "without `auction`."
@@ -219,14 +227,9 @@ blind_record <- function(fit) {
 
 # The sets of groups that are fitted together.
 likelihood_sets <- function(fit) {
-  if (is_itemized(fit)) {
-    return(lot_sets(fit$sample$keys, fit$sample$homogenization$scheme))
-  }
-  key_sets(fit$sample$keys, unshared_keys(fit))
-}
-
-unshared_keys <- function(fit) {
-  c(rival_keys(fit), if (has_mixes(fit)) "group")
+  scheme <- fit$sample$homogenization$scheme
+  apart <- is_joint(fit) && identical(scheme, "by_bidders")
+  key_sets(fit$sample$keys, if (!apart) unshared_keys(fit))
 }
 
 # The fewest auctions with two bids from which heterogeneity is estimated, and
@@ -235,9 +238,7 @@ least_contests <- 30
 least_distinct <- 5
 
 check_enough <- function(fit, bids, call) {
-  if (inherits(fit, "ascending")) {
-    bids$group <- replace(row_groups(bids), which(fit$sample$entered == 1), NA)
-  }
+  bids$group <- replace(row_groups(bids), unopposed(fit), NA)
   amounts <- split_groups(bids$bid, bids)
   auctions <- if (fits_auctions(fit)) split_groups(bids$auction, bids)
   sets <- likelihood_sets(fit)
@@ -259,14 +260,14 @@ check_enough <- function(fit, bids, call) {
     paste(" with", literal(group_labels(keys)))
   }
   problem <- if (fits_auctions(fit)) {
+    alike <- !has_mixes(fit)
     c(
       paste0(
         "Too few auctions for ",
-        if (has_mixes(fit)) "groups" else "unobserved heterogeneity", where,
-        ": ", count[short[1]], " have two different bids, and it takes ", least,
-        "."
+        if (alike) "unobserved heterogeneity" else "groups", where, ": ",
+        count[short[1]], " have two different bids, and it takes ", least, "."
       ),
-      i = if (!has_mixes(fit)) {
+      i = if (alike) {
         "Use {.code heterogeneity = FALSE} to take the bids as independent."
       }
     )
@@ -281,48 +282,44 @@ check_enough <- function(fit, bids, call) {
 with_likelihood <- function(fit, call) {
   bids <- own_bids(fit$sample)
   check_enough(fit, bids, call)
-  fit$copies <- if (fit$heterogeneous) copied_rows(fit$sample)
   check_scale(some_rows(bids$bid, used_rows(fit$sample)), call)
-  fit <- rlang::try_fetch(
-    if (is_itemized(fit)) {
-      with_lot_likelihood(fit, call)
-    } else {
-      with_fields(fit, likelihood_fits(fit, bids, robust = TRUE))
-    },
-    `std::domain_error` = function(error) {
-      cli::cli_abort(
-        c(
-          "The likelihood can't be computed for these bids.",
-          i = paste0(
-            "Look for gross errors or heavy ties",
-            if (inherits(fit, "fpa_ml")) ", or use {.fn fpa_iq}", "."
-          )
-        ),
-        call = call
-      )
-    }
-  )
+  failed <- function(error) {
+    cli::cli_abort(c(
+      "The likelihood can't be computed for these bids.",
+      i = "Look for gross errors or heavy ties{record_word(fit, 'instead')}."
+    ), call = call)
+  }
+  fit <- rlang::try_fetch(maximized(fit, call), `std::domain_error` = failed)
   bids <- own_bids(fit$sample)
   fit$converged <- all(per_group(fit, function(x) x$model$converged) == 1)
-  if (fit$heterogeneous) {
-    fit$posterior <- bid_posterior(fit, c(bids, list(x = fit$spread$x)))
-  }
-  values <- fit$posterior$value %||%
-    pseudo_values(fit, bids$bid, bids$group, NULL)
+  values <- bid_values(fit, NULL)$.value_homogenized
   fit$curves <- Map(function(curve, values) {
     bounds <- fit$support
     values <- values[!is.na(values)]
     curve$clipped <- c(sum(values <= bounds[1]), sum(values >= bounds[2]))
     curve
   }, fit$curves, split_groups(values, bids))
-  with_verdict(fit, bids)
+  fit <- with_verdict(fit, bids)
+  with_fields(fit, list(misfit = as.character(payment_misfit(fit))))
 }
 
-# Checks a whole fit against its winning bids, and says what can't wait.
-finish_likelihood <- function(fit) {
-  fit$misfit <- as.character(payment_misfit(fit))
-  announce_likelihood(fit)
-  fit
+# `fit` with the `curves` at the optimum, and any `posterior` of its bids.
+maximized <- function(fit, call) UseMethod("maximized", fit$assumptions)
+
+#' @export
+maximized.default <- function(fit, call) {
+  with_fields(fit, likelihood_fits(fit, own_bids(fit$sample), robust = TRUE))
+}
+
+#' @export
+maximized.joint <- function(fit, call) with_lot_likelihood(fit, call)
+
+#' @export
+maximized.shared_factor <- function(fit, call) {
+  fit$copies <- copied_rows(fit$sample)
+  fit <- maximized.default(fit, call)
+  bids <- c(own_bids(fit$sample), list(x = fit$spread$x))
+  with_fields(fit, list(posterior = bid_posterior(fit, bids)))
 }
 
 # nolint start: object_name_linter.
@@ -339,13 +336,11 @@ refit.fpa_ml <- function(fit, bids) {
 
 # `fit` again, with one distribution of values in each of its `pools`.
 pool_likelihood <- function(fit, call) {
-  fit$one_distribution <- TRUE
-  fit$format_version <- format_version
-  fit <- with_likelihood(fit, call)
   fit$leaders <- largest_of_pools(fit)
+  fit <- with_heard(fit$notes, with_likelihood(fit, call))
   # Its own methods come first, since it is no average of the counts' curves.
   class(fit) <- c(fitter_name(fit), "pooled_fit", "auction_fit")
-  finish_likelihood(fit)
+  announce(fit, own_notes(fit))
 }
 
 largest_of_pools <- function(fit) {

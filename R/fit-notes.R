@@ -2,29 +2,44 @@
 
 thin_group <- 100
 
-fit_notes <- function(fit) {
-  c(
-    sample_notes(fit), trim_note(fit), trimmed_types_note(fit),
-    support_notes(fit), clipping_note(fit), thin_note(fit),
-    # A likelihood allows for both, and has its own notes.
-    if (!is_likelihood(fit)) c(ties_note(fit), extreme_note(fit)),
-    own_notes(fit)
-  )
+# The notes of every estimator, in the order of the printout.
+common_notes <- function(fit) {
+  c(list(
+    note(brief_left_out_note, when = "fit"), remark(left_out_note),
+    note(unplaced_note), note(placeholder_note)
+  ), fit$notes, list(
+    note(short_note), note(crowded_note), remark(reserve_note),
+    remark(collinear_note), remark(trim_note),
+    note(trimmed_types_note, when = c(if (any(fit$trim > 0)) "fit", "print")),
+    note(support_notes), note(outside_note, only = "first_price"),
+    note(clipping_note, "warning", "clipped"), remark(thin_note),
+    remark(ties_note, "inversion"), remark(extreme_note, "inversion")
+  ))
 }
 
-# Says what can't wait until the fit is printed.
-announce_fit <- function(fit) {
-  clipped <- clipped_counts(fit)
-  notes <- c(
-    sample_notes(fit, brief = TRUE),
-    if (any(fit$trim > 0)) trimmed_types_note(fit), support_notes(fit, clipped)
-  )
-  if (length(notes) > 0) {
-    inform(notes)
-  }
-  for (note in clipping_note(fit, clipped)) {
-    cli::cli_warn(literal(note), class = "iqauction_warning_clipped")
-  }
+# Those of the `notes` that a fit gives at the time `when`, with their texts.
+fit_notes <- function(fit, when, notes = c(common_notes(fit), own_notes(fit))) {
+  words <- unlist(fit$assumptions)
+  found <- lapply(notes, function(note) {
+    if (when %in% note$when && all(note$only %in% words)) {
+      note$text <- if (is.function(note$text)) note$text(fit) else note$text
+      if (length(note[["text"]]) > 0) note
+    }
+  })
+  found[lengths(found) > 0]
+}
+
+# `fit`, once it has said what can't wait. `...` may give the `notes`.
+announce <- function(fit, ...) {
+  emit(fit_notes(fit, "fit", ...))
+  fit
+}
+
+# The lines of a printout, which leave out the hints of warnings.
+printed_notes <- function(fit) {
+  unlist(lapply(fit_notes(fit, "print"), function(note) {
+    if (note$severity == "warning") note$text[[1]] else note$text
+  }))
 }
 
 # What only this estimator has to say.
@@ -32,6 +47,11 @@ own_notes <- function(fit) UseMethod("own_notes")
 
 #' @export
 own_notes.default <- function(fit) NULL
+
+# How a search went, which is a warning unless it `converged`.
+search_note <- function(text, converged, id = "convergence") {
+  if (converged) remark(text) else note(text, "warning", id)
+}
 
 trim_note <- function(fit) {
   low <- sum(per_group(fit, function(curve) curve$edge[1]))
@@ -47,7 +67,7 @@ trim_note <- function(fit) {
 
 # Weak types seldom win, so a few winning bids stand for many of them.
 trimmed_types_note <- function(fit) {
-  if (!identical(fit$observed, "winning") || length(trim_causes(fit)) == 0) {
+  if (length(trim_causes(fit)) == 0 || !sees_winners(fit$curves[[1]])) {
     return(NULL)
   }
   lost <- vapply(fit$curves, function(curve) {
@@ -88,27 +108,38 @@ clipped_counts <- function(fit) {
   vapply(fit$curves, count_clipped, numeric(2))
 }
 
-support_notes <- function(fit, clipped = clipped_counts(fit)) {
-  support <- fit$support
-  clipped <- c(sum(clipped[1, ]), sum(clipped[2, ]))
-  bids <- if (any(is.finite(support))) vapply(fit$curves, bid_range, numeric(2))
-  c(
-    if (any(clipped > 0)) {
-      paste0(
-        c("Raised ", "Lowered "), count_of(clipped, value_word(fit)),
-        " to the ", c("lower", "upper"), " bound of `support`, ",
-        signif(support, 6), "."
-      )[clipped > 0]
-    },
-    if (any(bids < support[1], bids > support[2]) && is.null(fit$setting)) {
-      "Some bids lie outside `support`, which no equilibrium allows."
-    }
-  )
+support_notes <- function(fit) {
+  clipped <- rowSums(clipped_counts(fit))
+  if (any(clipped > 0)) {
+    paste0(
+      c("Raised ", "Lowered "), count_of(clipped, value_word(fit)),
+      " to the ", c("lower", "upper"), " bound of `support`, ",
+      signif(fit$support, 6), "."
+    )[clipped > 0]
+  }
+}
+
+outside_note <- function(fit) {
+  if (!any(is.finite(fit$support))) {
+    return(NULL)
+  }
+  bids <- if (is_likelihood(fit)) {
+    range(some_rows(homogenized_bids(fit$sample), used_rows(fit$sample)))
+  } else {
+    vapply(fit$curves, bid_range, numeric(2))
+  }
+  if (any(bids < fit$support[1], bids > fit$support[2])) {
+    paste0(
+      "Some bids lie outside `support`, which no equilibrium allows.",
+      if (has_heterogeneity(fit)) " It bounds the whole value, factor included."
+    )
+  }
 }
 
 # Clipping a tail is routine. Clipping most of a fit, or of a group too large
 # for that to be chance, means that no values in `support` explain the bids.
-clipping_note <- function(fit, clipped = clipped_counts(fit)) {
+clipping_note <- function(fit) {
+  clipped <- clipped_counts(fit)
   if (all(clipped == 0)) {
     return(NULL)
   }

@@ -2,18 +2,23 @@
 
 #' @export
 own_notes.pooled_fit <- function(fit) { # nolint: object_name_linter.
-  c(
-    paste0(
-      "All ", pooled_word(fit), " share one ", value_word(fit), " distribution",
-      if (has_mixes(fit)) " for each group", ". This assumes that ",
-      "participation is exogenous."
-    ),
-    pool_notes(fit)
+  list(remark(one_distribution_note), note(pool_notes))
+}
+
+one_distribution_note <- function(fit) {
+  words <- pool_words(fit)
+  paste0(
+    "All ", words[["pooled"]], " share one ", value_word(fit), " distribution",
+    words[["each"]], ". This assumes that participation is exogenous."
   )
 }
 
-pooled_word <- function(fit) {
-  if (has_mixes(fit)) "mixes" else "bidder counts"
+pool_words <- function(fit) {
+  if (has_mixes(fit)) {
+    c(pooled = "mixes", each = " for each group")
+  } else {
+    c(pooled = "bidder counts", each = "")
+  }
 }
 
 pool_notes <- function(fit) {
@@ -59,7 +64,8 @@ weak_note <- function(fit, weak) {
     "The pool rests on thin groups",
     if (!whole) paste(" for", name_groups(fit, weak)), ". It uses all ",
     if (!whole) "their ", count_of(count_group_auctions(fit, weak), "auction"),
-    ", but none of ", if (whole) "its " else "those ", pooled_word(fit),
+    ", but none of ", if (whole) "its " else "those ",
+    pool_words(fit)[["pooled"]],
     " has ", least_units, " auctions' worth of bids. Averaging does not ",
     "remove their bias, and intervals are missing or too narrow."
   )

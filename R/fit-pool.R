@@ -26,18 +26,15 @@
 #' counterfactual(pooled, n_bidders = c(4, 10))
 #' @export
 pool_bidders <- function(fit) {
-  check_fit(fit)
+  fit <- open_fit(fit)
   if (!is.null(fit$leaders)) {
     return(fit)
   }
-  if (!inherits(fit, "fpa_asymmetric")) {
-    check_textbook(fit, "Pooling")
-  }
-  check_unconditional(fit, "Pooling")
+  require_model(fit, "pooling", "Pooling")
   keys <- fit$sample$keys
   if (nrow(unique(keys[rival_keys(fit)])) < 2) {
     cli::cli_abort(
-      "{.arg fit} must have at least two {pooled_word(fit)} to pool."
+      "{.arg fit} must have at least two {pool_words(fit)[['pooled']]} to pool."
     )
   }
   if (identical(fit$sample$homogenization$scheme, "by_bidders")) {
@@ -64,8 +61,7 @@ pool_bidders <- function(fit) {
   fit$curves <- pool_curves(fit$curves, fit)
   fit[c("nonmonotone", "divergence")] <- NULL
   class(fit) <- c("pooled_fit", class(fit))
-  for (note in pool_notes(fit)) inform(note)
-  fit
+  announce(fit, own_notes(fit))
 }
 
 # A group with few auctions is biased, and many such groups do not average that
@@ -75,7 +71,7 @@ has_few_auctions <- function(fit) {
 }
 
 bids_per_auction <- function(fit) {
-  if (fit$observed == "all") group_counts(fit$sample) else 1
+  if (sees_winners(fit$curves[[1]])) 1 else group_counts(fit$sample)
 }
 
 with_precision <- function(fit, curves) {

@@ -2,7 +2,7 @@
 
 group_auctions <- function(fit, bids) {
   sample <- fit$sample
-  needs_rows <- sample$pooled || !is.null(sample$reserve)
+  needs_rows <- sample$any_count || !is.null(sample$reserve)
   own <- if (needs_rows) split_groups(seq_along(bids$bid), bids)
   recorded <- if (needs_rows) records_empty(sample)
   lapply(seq_len(nrow(sample$keys)), function(g) {
@@ -11,7 +11,7 @@ group_auctions <- function(fit, bids) {
     if (length(rows) == 0) {
       return(auction)
     }
-    if (sample$pooled) {
+    if (sample$any_count) {
       counts <- rep_len(sample$bidders, length(sample$bid))[rows]
       return(with_beliefs(auction, counts))
     }
@@ -27,7 +27,7 @@ group_auctions <- function(fit, bids) {
 
 # The auction among this many `bidders`, before any reserve or beliefs.
 fitted_auction <- function(fit, bidders) {
-  power <- if (fit$observed == "winning") bidders else 1
+  power <- if (fit$assumptions$observed == "all") 1 else bidders
   auction_model(fit$type, bidders, fit$crra, power)
 }
 
@@ -39,14 +39,14 @@ records_empty <- function(sample) {
 check_participation <- function(fit, call) {
   sample <- fit$sample
   # The share of prices that are at the reserve shows how many it keeps out.
-  if (is.null(sample$reserve) || identical(sample$record, "price")) {
+  if (is.null(sample$reserve) || is_ascending(fit)) {
     return(invisible())
   }
   busiest <- vapply(split_groups(sample$entered, sample), max, numeric(1))
   blind <- !records_empty(sample) & busiest == 1
-  if (is_itemized(fit) && any(blind)) {
+  if (is_joint(fit) && any(blind)) {
     blind <- blind_lots(fit, blind)
-  } else if (fit$observed == "winning") {
+  } else if (fit$assumptions$observed == "winning") {
     bids <- split_groups(homogenized_bids(sample), sample)
     blind[blind] <- !as.logical(Map(is_slack, bids, sample$threshold)[blind])
   }
@@ -91,16 +91,17 @@ is_slack <- function(bids, reserve) {
 # How the fit's rules differ from the textbook's, for its header.
 rules_header <- function(fit) {
   rules <- c(
-    likelihood_header(fit),
-    if (identical(fit$observed, "winning") && !inherits(fit, "ascending")) {
-      "winning bids only"
+    if (has_heterogeneity(fit)) {
+      way <- if (fit$sample$logged) "multiplicative" else "additive"
+      paste(way, "unobserved heterogeneity")
     },
+    record_word(fit, "header"),
     if (reserves_differ(fit)) {
       "reserves that differ by auction"
     } else if (!is.null(fit$sample$reserve)) {
       "a binding reserve"
     },
-    if (identical(fit$rivals, "unknown")) "the number of rivals unknown",
+    if (fit$assumptions$rivals == "unknown") "the number of rivals unknown",
     if (isTRUE(fit$crra != 0)) paste("risk aversion", signif(fit$crra, 3)),
     if (isTRUE(fit$cara > 0)) {
       paste("absolute risk aversion", signif(fit$cara, 3))
@@ -129,7 +130,7 @@ reserve_note <- function(fit) {
   share <- per_group(fit, function(curve) curve$auction$screened)
   empty <- sum(fit$sample$empty)
   differ <- reserves_differ(fit)
-  note <- paste0(
+  paste0(
     if (differ) {
       paste0(
         "The laxest ", if (has_covariates(fit)) "homogenized ", "reserve, ",
@@ -141,18 +142,15 @@ reserve_note <- function(fit) {
     " keeps out an estimated ",
     paste(unique(percent(round(range(share), 2))), collapse = " to "),
     " of the potential bidders",
-    if (is.null(fit$call$bidders)) ", counted as the most in any auction", ". ",
+    if (!fit$sample$stated) ", counted as the most in any auction", ". ",
     if (empty > 0) {
       paste0(count_of(empty, "auction"), " drew no bid.")
     } else if (isTRUE(fit$sample$recorded) ||
-                 (fit$observed == "winning" && !is_itemized(fit))) {
+                 all(c("winning", "common") %in% fit$assumptions)) {
       "Every auction is taken to have drawn a bid."
     } else {
       "Auctions with no bid are taken to be unrecorded."
-    }
+    },
+    if (differ) record_word(fit, "laxest")
   )
-  if (differ && !inherits(fit, "ascending")) {
-    note <- paste(note, "Bid functions are by default for that reserve.")
-  }
-  note
 }

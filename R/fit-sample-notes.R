@@ -1,19 +1,6 @@
 # What a user should know about the rows and the regression behind a fit.
 
-# `brief` keeps to what is said as soon as the fit is made.
-sample_notes <- function(fit, brief = FALSE) {
-  c(
-    left_out_note(fit, skip = c(
-      if (brief) c("subset", "outbid"), if (brief || is_itemized(fit)) "no_bid"
-    )),
-    unplaced_note(fit), placeholder_note(fit),
-    if (!brief) unlist(lapply(fit$doubts, `[[`, 1)),
-    short_note(fit), crowded_note(fit),
-    if (!brief) c(reserve_note(fit), collinear_note(fit))
-  )
-}
-
-left_out_note <- function(fit, skip = NULL) {
+left_out_note <- function(fit, skip = if (is_joint(fit)) "no_bid") {
   counts <- fit$sample$left_out
   counts <- counts[!names(counts) %in% skip]
   if (length(counts) == 0) {
@@ -31,6 +18,10 @@ left_out_note <- function(fit, skip = NULL) {
     note <- paste(note, "A firm counts once, with its", best, "bid.")
   }
   note
+}
+
+brief_left_out_note <- function(fit) {
+  left_out_note(fit, c("subset", "outbid", "no_bid"))
 }
 
 unplaced_note <- function(fit) {
@@ -81,7 +72,7 @@ placeholder_note <- function(fit) {
 auction_sizes <- function(fit) {
   sample <- fit$sample
   if (is.null(sample$auction) || !counts_bidders(fit) ||
-        fit$observed == "winning" || !is.null(sample$reserve)) {
+        fit$assumptions$observed != "all" || !is.null(sample$reserve)) {
     return(NULL)
   }
   used <- used_rows(sample)
@@ -100,12 +91,12 @@ nearly_every <- function(holds) {
 }
 
 short_note <- function(fit) {
-  sizes <- if (is.null(fit$doubts$winning)) auction_sizes(fit)
+  sizes <- auction_sizes(fit)
   lead <- nearly_every(sizes$bids < sizes$bidders)
-  if (!is.null(lead)) {
+  if (!is.null(lead) && is.null(nearly_every(sizes$bids == 1))) {
     paste(
       lead, "fewer bids than bidders.",
-      if (is.null(fit$call$bidders)) {
+      if (!fit$sample$stated) {
         paste(
           "Rows that are left out still count as bidders. Remove any that are",
           "not bids from the data, or give `bidders`."
@@ -134,7 +125,7 @@ collinear_note <- function(fit) {
 # every 50 bids, they add some 8% to the mean markup of uniform costs.
 crowded_note <- function(fit) {
   sample <- fit$sample
-  if (is.null(sample$homogenization) || has_one_reserve(sample)) {
+  if (!isFALSE(sample$homogenization$on_reserve)) {
     return(NULL)
   }
   rank <- sum(unlist(lapply(sample$homogenization$regressions, `[[`, "rank")))

@@ -68,10 +68,10 @@ third_price <- function(x, data = NULL, auction = NULL, bidders = NULL,
     stop_few_bidders("{.arg bidders} must be at least 3.", call)
   }
   fit <- begin_game(
-    "third_price", NULL, match.call(), rlang::enquo(subset), call,
+    "third_price", match.call(), rlang::enquo(subset), call,
+    format = "third_price", counted = TRUE,
     cara = as.double(cara)
   )
-  fit$setting <- paste("third-price", setting_word(fit))
   if (cara > 0 && fit$sample$logged && has_covariates(fit)) {
     stop_unpreserved(
       fit, "with {.arg cara} above 0, bids do not scale with values.",

@@ -160,6 +160,7 @@ stop_untilted <- function(fit, failed, call) {
 #' @importFrom stats weights
 #' @export
 weights.fpa_tilt <- function(object, ...) {
+  object <- open_fit(object)
   sample <- object$sample
   bids <- homogenized_bids(sample)
   weights <- rep(NA_real_, length(bids))
@@ -182,7 +183,9 @@ refit.fpa_tilt <- function(fit, bids) without_failures(gpv_curves(fit, bids))
 centre_fit.fpa_tilt <- function(fit) undersmoothed(fit)
 
 #' @export
-own_notes.fpa_tilt <- function(fit) {
+own_notes.fpa_tilt <- function(fit) list(remark(uniform_note))
+
+uniform_note <- function(fit) {
   if (all(fit$divergence == 0)) {
     "The inverse bid function was already monotone, so the weights are uniform."
   }

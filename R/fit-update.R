@@ -5,7 +5,7 @@
 #' @importFrom stats update
 #' @export
 update.auction_fit <- function(object, ..., evaluate = TRUE) {
-  check_fit(object)
+  object <- open_fit(object)
   check_flag(evaluate)
   call <- object$call
   # The fitter may have gone by another name, as it does inside lapply().
@@ -93,6 +93,7 @@ formula_home <- function(fit, env) {
 #' @importFrom stats formula
 #' @export
 formula.auction_fit <- function(x, ...) {
+  x <- open_fit(x)
   if (!is.null(x$sample$formula)) {
     eval(x$sample$formula, formula_home(x, parent.frame()))
   }

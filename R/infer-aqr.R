@@ -114,6 +114,7 @@ centre_bandwidth <- function(curve, bandwidth) {
 coef.fpa_aqr <- function(object, probs = NULL, of = c("value", "bid", "slope"),
                          level = NULL, uniform = FALSE, ...) {
   check_no_dots(...)
+  object <- open_fit(object)
   call <- environment()
   of <- rlang::arg_match(of)
   request <- interval_request(level, "auto", 999, uniform, call)

@@ -131,7 +131,8 @@ answer_correlation <- function(parts, rows) {
 
 # Draws of the largest absolute entry of a normal vector.
 gaussian_maxima <- function(correlation) {
-  row_maxima(abs(normal_draws(correlation_root(correlation), 1, 10000)))
+  root <- correlation_root(correlation)
+  row_maxima(abs(tcrossprod(unit_normals(ncol(root), 1, 10000), root)))
 }
 
 # A matrix R of few columns, with R R' all but equal to `correlation`.
@@ -151,12 +152,7 @@ row_maxima <- function(x) {
   x[cbind(seq_len(nrow(x)), max.col(x, "first"))]
 }
 
-# Normal draws with the covariance of `errors`, a column for each of its rows.
-# They come from a fixed stream, so R's generator is left alone.
-normal_draws <- function(errors, stream = 3, draws = 4000) {
-  tcrossprod(unit_normals(ncol(errors), stream, draws), errors)
-}
-
+# Normal draws from a fixed `stream`, so that R's generator is left alone.
 unit_normals <- function(columns, stream, draws = 4000) {
   matrix(stats::qnorm(cpp_uniforms(draws * columns, stream)), draws)
 }

@@ -37,7 +37,7 @@
 #' @export
 estimate_crra <- function(fit, level = 0.95) {
   call <- environment()
-  check_fit(fit)
+  fit <- open_fit(fit)
   check_level(level, call)
   compared <- compared_groups(fit, "bidders", call)
   shared <- compared$shared

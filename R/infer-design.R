@@ -51,7 +51,7 @@ merged_levels <- function(absorbed) {
 # The rows of `target` whose covariate effects move with a replicate's slopes.
 drifting_rows <- function(target, sample) {
   if (!is.null(target$covariates)) {
-    record <- current_record(sample$homogenization)
+    record <- sample$homogenization
     list(
       design = target$covariates, regression = record$model[target$group],
       scale = record$scale[target$group]
@@ -87,17 +87,16 @@ step_replicates <- function(fit, centre, plan, place) {
     c(counted[[g]], list(
       auction = fit$curves[[g]]$auction, bid = bids[rows],
       unit = plan$unit[rows], place = place[rows],
-      bidders = if (sample$pooled) {
+      bidders = if (sample$any_count) {
         as.double(rep_len(sample$bidders, length(bids))[rows])
       },
-      rivals = rivals[[g]], factor = fit$factor[g],
+      rivals = rivals[[g]], factor = fit$score_multiplier[g],
       bandwidths = c(fit$bandwidth[g], centre$bandwidth[g])
     ))
   })
-  rivalry <- c("symmetric", "independent", "affiliated")
   list(
     groups = groups, trim = fit$trim, support = fit$support,
-    rivalry = rivalry[1 + responds + isTRUE(fit$affiliated)],
+    rivalry = if (responds) fit$assumptions$values else "symmetric",
     pools = as.list(fit$pools), precision = resample_precision(fit)
   )
 }

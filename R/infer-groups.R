@@ -3,14 +3,8 @@
 # `sets` of groups that differ in the keys `across` alone, each with its bids,
 # their integrated-quantile curve and group_noise(); and the ranks they `share`.
 compared_groups <- function(fit, across, call) {
-  check_independent(fit, "Comparing groups", call)
-  if (has_estimated_rules(fit$curves[[1]]$auction)) {
-    cli::cli_abort(
-      "Groups can't be compared this way with a {.arg reserve}, or with
-       {.code rivals = \"unknown\"}.",
-      call = call
-    )
-  }
+  uses <- c("independent_bids", "known_rules")
+  require_model(fit, uses, "Comparing groups", call)
   units <- resampling_units(fit$sample)
   sets <- comparison_sets(fit, units, across, call)
   check_one_scale(fit, sets, "Comparing groups", call)
@@ -22,7 +16,7 @@ compared_groups <- function(fit, across, call) {
     c(target, group_noise(sampling, target))
   })
   sets <- split(groups, rep(seq_along(sets), lengths(sets)))
-  if (fit$observed == "winning") {
+  if (sees_winners(groups[[1]]$curve)) {
     sets <- overlapping_sets(fit, sets, call)
   }
   list(sets = sets, shared = shared_ranks(unlist(sets, recursive = FALSE)))

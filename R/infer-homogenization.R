@@ -2,10 +2,10 @@
 
 # The part of sampling_error() that shift_lever() needs.
 slope_error <- function(fit, units) {
+  joint <- is_joint(fit)
   list(
-    record = fit$sample$homogenization,
-    scores = if (!is_itemized(fit)) regression_scores(fit$sample, units),
-    joint = is_itemized(fit)
+    record = fit$sample$homogenization, joint = joint,
+    scores = if (!joint) regression_scores(fit$sample, units)
   )
 }
 
@@ -15,7 +15,7 @@ slope_error <- function(fit, units) {
 # naming them; and `root`, a square root of their variance. With absorbed terms,
 # `absorbed` has what the error in their levels is computed from.
 regression_scores <- function(sample, units) {
-  record <- current_record(sample$homogenization)
+  record <- sample$homogenization
   if (is.null(record)) {
     return(NULL)
   }
@@ -64,10 +64,6 @@ unit_scores <- function(problem, regression, residual, unit) {
     solver = problem$solver, through = problem$through, residual = residual,
     unit = match(unit, ids)
   ))
-}
-
-inverse_gram <- function(x) {
-  chol2inv(qr.R(qr(x, tol = 0)))
 }
 
 # A matrix R with R R' = x'x.
@@ -126,7 +122,7 @@ unit_errors <- function(scores, distance) {
 
 # The targets of `groups`, all on the scale of the sample's average auction.
 common_targets <- function(fit, groups, call) {
-  targets <- fit_targets(fit, NULL, call)[groups]
+  targets <- fit_targets(fit)[groups]
   record <- fit$sample$homogenization
   if (length(unique(record$model[groups])) < 2) {
     return(targets)

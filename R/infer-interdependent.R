@@ -29,10 +29,10 @@ replicate_source.fpa_interdependent <- function(fit, plan) {
 centre_fit.fpa_interdependent <- function(fit) {
   found <- maximize_bins(fit$bins, with_degree(fit$par, fit$degree + 1))
   if (!found$converged) {
-    cli::cli_warn(
+    warn(
       "The larger fit that intervals are centred on did not converge, so they
        may be off.",
-      class = "iqauction_warning_model"
+      "model"
     )
   }
   if (is.finite(found$deviance)) {
@@ -79,7 +79,7 @@ centre_fit.fpa_interdependent <- function(fit) {
 coef.fpa_interdependent <- function(object, probs = 1:9 / 10, level = NULL,
                                     reps = 999, uniform = FALSE, ...) {
   check_no_dots(...)
-  check_fit(object)
+  object <- open_fit(object)
   check_probs(probs)
   request <- interval_request(level, "auto", reps, uniform, environment())
   game_table(object, as.double(probs), request)
@@ -101,17 +101,16 @@ game_table <- function(fit, probs, request) {
   }
   centre <- centre_fit(fit)
   middle <- terms(centre)
-  plan <- resample_plan(resampling_units(fit$sample))
-  resample <- resampler(fit$sample, plan)
-  source <- list(draw = function(seeds) lapply(seeds, resample), local = TRUE)
-  draws <- deviations(replicate_statistic(
-    fit, plan, request$reps, function(bids) {
+  resample <- resampler(fit$sample, resample_plan(resampling_units(fit$sample)))
+  draws <- deviations(answer_draws(fit, list(
+    sizes = 2 * nrow(table), measure = function(bids) {
       nudged <- lapply(list(fit, centre), function(fit) {
         terms(fit, fit$par + nudge * resample_step(fit, bids$rows))
       })
       full_step(c(table$estimate, middle), unlist(nudged))
-    }, source
-  ))
+    },
+    source = list(draw = function(seeds) lapply(seeds, resample), local = TRUE)
+  ), request)[[1]])
   own <- seq_len(nrow(table))
   sets <- split(own, paste(table$term, bidder))
   half <- half_widths(draws[, -own], sets, request)

@@ -25,8 +25,10 @@ interval_request <- function(level, interval, reps, uniform, call) {
   list(level = level, interval = interval, reps = reps, uniform = uniform)
 }
 
-# `request` for an answer that only a likelihood can give without resampling.
-mean_request <- function(fit, request, call) {
+# interval_request() for an answer that only a likelihood can give without
+# resampling.
+mean_request <- function(fit, level, interval, reps, uniform, call) {
+  request <- interval_request(level, interval, reps, uniform, call)
   valid <- c(if (is_likelihood(fit)) "asymptotic", "bootstrap")
   if (identical(request$interval, "auto")) {
     request$interval <- valid[1]

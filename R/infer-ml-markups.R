@@ -1,50 +1,45 @@
 # Intervals for the mean markups in the summary of a likelihood.
 
-# markup_intervals() for such a fit: the model's mean markups lend their errors
-# to the means of the fitted ones.
-likelihood_markup_intervals <- function(fit, table, request) {
-  sets <- summary_sets(fit)$groups
-  units <- resampling_units(fit$sample)
+# nolint start: object_name_linter.
+
+# The model's mean markups lend their errors to the means of the fitted ones.
+#' @export
+markup_limits.likelihood <- function(fit, table, sets, request, units) {
   size <- per_group(fit, count_kept)
-  rough <- lapply(fit$curves, debias_curve)
-  se <- if (request$interval == "bootstrap") {
-    statistic <- if (is_itemized(fit)) {
+  joint <- is_joint(fit)
+  errors <- function(curves) markup_errors(fit, curves, sets, size, units)
+  statistic <- list(
+    sizes = rep(2, length(sets)), errors = function() errors(fit$curves),
+    measure = if (joint) {
       with_arguments(weighted_markups, sets, size)
     } else {
       with_arguments(replicate_markups, travelling_fit(fit), sets)
     }
-    replicate_sd(deviations(
-      replicate_statistic(fit, resample_plan(units), request$reps, statistic)
-    ))
-  } else {
-    markup_errors(fit, fit$curves, sets, size, units)
-  }
-  wide <- if (fit$heterogeneous || request$interval == "bootstrap") {
-    se
-  } else {
-    markup_errors(fit, rough, sets, size, units)
-  }
-  rows <- which(table$variable %in% c("markup", "markup_rate"))
-  mean <- table$mean[rows]
-  if (is_itemized(fit)) {
-    # The mean of the fitted markups strays from the model's own.
-    stray <- table$sd[rows]^2 / table$n[rows]
-    se <- sqrt(se^2 + stray)
-    wide <- sqrt(wide^2 + stray)
-  }
+  )
+  draws <- answer_draws(fit, statistic, request, units)
+  rough <- lapply(fit$curves, debias_curve)
+  # A model with a factor has no other errors under a loose prior.
+  same <- has_heterogeneity(fit) || is.matrix(draws[[1]])
+  # The mean of a joint fit's markups strays from the model's own.
+  stray <- if (joint) table$sd^2 / table$n else 0
+  total <- function(x) sqrt(unlist(lapply(x, standard_errors))^2 + stray)
+  se <- total(draws)
+  wide <- if (same) se else total(errors(rough))
   # Markups are positive, and err by a factor.
+  mean <- table$mean
   centre <- mean * weighted_markups(list(curves = rough), sets, size) /
     weighted_markups(fit, sets, size)
   limit <- function(side, outer) {
     z <- side * stats::qnorm((1 + request$level) / 2)
     outer(centre * exp(z * wide / centre), mean * exp(z * se / mean))
   }
-  found <- data.frame(
+  data.frame(
     std.error = se + 0 * mean, conf.low = limit(-1, pmin),
     conf.high = limit(1, pmax)
   )
-  place_markups(found, rows, nrow(table), sets, units_behind(fit, units))
 }
+
+# nolint end
 
 # The mean markups of the `curves` of a fit or a replicate in each of the `sets`
 # of groups, which weigh by their `size`.
@@ -65,15 +60,16 @@ replicate_markups <- function(replicate, fit, sets) {
   bids$x <- take_rows(fit$spread$x, bids$rows)
   bids$group[lengths(replicate$curves)[bids$group] == 0] <- NA
   fit$curves <- replicate$curves
-  own <- if (fit$heterogeneous) {
+  own <- if (has_heterogeneity(fit)) {
     bid_posterior(fit, bids)
   } else {
-    list(value = pseudo_values(fit, bids$bid, bids$group, NULL))
+    list(
+      value = pseudo_values(fit, bids$bid, bids$group, NULL),
+      gross = bids$rows %in% fit$omitted
+    )
   }
   markup <- abs(own$value - bids$bid)
-  markup[c(which(own$gross > 0.5), if (!fit$heterogeneous) {
-    which(bids$rows %in% fit$omitted)
-  })] <- NA
+  markup[which(own$gross > 0.5)] <- NA
   sums <- vapply(split_groups(seq_along(markup), bids), function(rows) {
     rows <- rows[!is.na(markup[rows])]
     c(sum(markup[rows]), sum(markup[rows] / bids$bid[rows]), length(rows))
@@ -81,33 +77,35 @@ replicate_markups <- function(replicate, fit, sets) {
   mean_markups(sums, 1:3, sets)
 }
 
-# The standard errors of the model's mean markups. Groups borrow strength, but
+# The streams of each set's mean markups. Groups borrow strength, but
 # the mean of a group's fitted markups also varies with its own auctions.
 markup_errors <- function(fit, curves, sets, size, units) {
   sampling <- slope_error(fit, units)
-  targets <- fit_targets(fit, NULL, NULL)
+  targets <- fit_targets(fit)
   groups <- cli::cli_progress_along(curves, "Standard errors")
   errors <- lapply(groups, function(g) {
     curve <- curves[[g]]
     curve$model <- with_fewer_nodes(curve$model)
-    answer_errors(fit, curve, targets[[g]], sampling, model_markups)
+    found <- model_errors(fit, curve, model_markups)
+    through <- found$on_shift %o% c(lever_columns(sampling, targets[[g]]))
+    with_slope_errors(found$errors, through, sampling)
   })
   own <- own_markup_variances(fit, units)
   fitted_with <- set_numbers(likelihood_sets(fit))
-  c(vapply(sets, function(set) {
+  lapply(sets, function(set) {
     weight <- prop.table(size[set])
     # Over all groups that were fitted together, the model's errors have that.
     outside <- 1 - stats::ave(size[set], fitted_with[set], FUN = sum) /
       stats::ave(size, fitted_with, FUN = sum)[set]
     least <- own[, set, drop = FALSE] * rep(weight^2 * outside, each = 2)
     summed_errors(Map(`*`, errors[set], weight), curves[set], least)
-  }, numeric(2)))
+  })
 }
 
 # The variances of each group's mean fitted markup and markup rate, if its curve
 # were known. An itemized fit adds its own.
 own_markup_variances <- function(fit, units) {
-  if (is_itemized(fit) || is.null(fit$omitted)) {
+  if (is_joint(fit) || is.null(fit$omitted)) {
     return(matrix(0, 2, length(fit$curves)))
   }
   bids <- bid_values(fit, NULL)

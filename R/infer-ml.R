@@ -18,9 +18,7 @@ asymptotic_spreads.ml_curve <- function(fit, probes, units, request) {
       # An answer that is clipped may still be far from its bound.
       curve$support <- c(-Inf, Inf)
       answer <- function(curve) questions[[probe$name]]$answer(curve, known)
-      found <- model_errors(
-        curve, probe$logged, answer, factor_errors(fit, curve$model)
-      )
+      found <- model_errors(fit, curve, answer)
       errors <- with_slope_errors(
         found$errors[index, , drop = FALSE],
         found$on_shift[index] * lever[row, , drop = FALSE], sampling
@@ -28,7 +26,7 @@ asymptotic_spreads.ml_curve <- function(fit, probes, units, request) {
       list(errors = errors, se = sqrt(rowSums(errors^2)))
     }
     own <- spread(probe$curve)
-    wide <- if (fit$heterogeneous) own else spread(probe$centre)
+    wide <- if (has_heterogeneity(fit)) own else spread(probe$centre)
     z <- critical_values(wide$se, index, probe, request, function(rows) {
       stats::cov2cor(tcrossprod(wide$errors[rows, , drop = FALSE]))
     })
@@ -40,7 +38,9 @@ asymptotic_spreads.ml_curve <- function(fit, probes, units, request) {
 
 # The `estimate`s that `answer(curve)` gives; their `errors`, a row each; and
 # their change `on_shift`, as all bids or their logs rise by one.
-model_errors <- function(curve, logged, answer, factor_errors = NULL) {
+model_errors <- function(fit, curve, answer) {
+  logged <- fit$sample$logged
+  factor_errors <- fit$factors[[curve$model$set]]$errors
   # A saved curve may have been rounded otherwise than its nudged ones are.
   own <- c(answer(ml_curve(curve$model, curve)))
   change <- function(moved, size) {
@@ -78,43 +78,16 @@ with_slope_errors <- function(errors, through, sampling) {
   errors
 }
 
-# The errors in the level of a `model`'s auctions as they were seen, in the
-# units of the bids or their logs. Groups in one set share them.
-level_errors <- function(model) {
-  model$unit * (model_factor(model)$seen$errors %||% 0)
-}
-
-# The errors of `answer(curve)` for `target`, a column each. The last is that of
-# the `level` of its auctions, if it is a mean over them.
-answer_errors <- function(fit, curve, target, sampling, answer, level = 0) {
-  found <- model_errors(
-    curve, target$logged, answer, factor_errors(fit, curve$model)
-  )
-  through <- found$on_shift %o% c(lever_columns(sampling, target))
-  errors <- with_slope_errors(found$errors, through, sampling)
-  cbind(errors, found$on_shift * sqrt(sum(level^2)))
-}
-
-factor_errors <- function(fit, model) {
-  errors <- fit$factors[[model$set]]$errors
-  if (is.matrix(errors)) upgraded_errors(errors, model$factor) else errors
-}
-
-# The standard errors of weighted sums over groups. `errors` has a matrix for
-# each of the `curves`, with a row for each sum. A group's own errors have at
-# least the variances in its column of `least`.
+# The streams of weighted sums over the groups of one or more sets. `errors` has
+# a matrix for each of the `curves`, with a row for each sum. A group's own
+# errors have at least the variances in its column of `least`.
 summed_errors <- function(errors, curves, least = NULL) {
-  set <- vapply(curves, function(curve) curve$model$set, numeric(1))
-  variance <- 0
-  for (groups in split(seq_along(curves), set)) {
-    shared <- 0
-    for (g in groups) {
-      common <- seq_len(ncol(errors[[g]])) <= curves[[g]]$model$shared
-      shared <- shared + errors[[g]][, common, drop = FALSE]
-      own <- rowSums(errors[[g]][, !common, drop = FALSE]^2)
-      variance <- variance + pmax(own, least[, g] %||% 0)
-    }
-    variance <- variance + rowSums(shared^2)
-  }
-  sqrt(variance)
+  mean_draws(weight = 1, lapply(seq_along(curves), function(g) {
+    model <- curves[[g]]$model
+    common <- seq_len(ncol(errors[[g]])) <= model$shared
+    own <- rowSums(errors[[g]][, !common, drop = FALSE]^2)
+    own <- cbind(sqrt(pmax(own, least[, g] %||% 0)))
+    parts <- list(errors[[g]][, common, drop = FALSE], own)
+    stats::setNames(parts, c(model$set, -g))
+  }))
 }

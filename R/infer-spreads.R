@@ -3,30 +3,26 @@
 resampled_spreads <- function(fit, probes, units, request) {
   stepped <- !"bootstrap" %in%
     interval_methods(probes[[1]]$curve, probes[[1]]$name)
-  share <- if (request$interval == "subsample") {
+  request$share <- if (request$interval == "subsample") {
     # A local fit has few auctions to start from.
     few <- !stepped || is_conditional(fit)
     if (few) 0.5 else min(mean(units$per_group)^(-1 / 4), 0.5)
   }
-  plan <- resample_plan(units, share)
-  measured <- lapply(probes, curve_probe, fit$sample)
-  class(measured) <- "curve_probes"
-  draws <- replicate_probes(fit, plan, request$reps, measured, request$centre)
-  sizes <- vapply(probes, function(probe) 2 * length(probe$x), numeric(1))
-  columns <- split(seq_len(sum(sizes)), rep(seq_along(sizes), sizes))
+  core <- lapply(probes, curve_probe, fit$sample)
+  centre <- if (!is.null(request$centre)) travelling_fit(request$centre)
+  draws <- answer_draws(fit, list(
+    sizes = 2 * lengths(lapply(probes, `[[`, "x")),
+    core = structure(core, class = "curve_probes"),
+    measure = with_arguments(measure_curves, core, centre)
+  ), request, units)
   sampling <- if (stepped) sampling_error(fit, units)
-  Map(function(probe, own) {
-    deviation <- deviations(draws[, own, drop = FALSE])
-    if (!is.null(share)) {
-      scale <- subsample_scale(probe, share, sampling)
+  Map(function(probe, deviation) {
+    if (!is.null(request$share)) {
+      scale <- subsample_scale(probe, request$share, sampling)
       deviation <- deviation * rep(scale, each = nrow(deviation))
     }
     replicate_spread(deviation, probe, request)
-  }, probes, columns)
-}
-
-deviations <- function(draws) {
-  draws - rep(colMeans(draws, na.rm = TRUE), each = nrow(draws))
+  }, probes, lapply(draws, deviations))
 }
 
 # What a replicate needs of a probe, as in the C++ Probe.
@@ -49,17 +45,18 @@ bare_shape <- function(curve) {
   structure(curve[read], class = class(curve))
 }
 
-# nolint start: object_name_linter.
-
 # Each probe's answers, then its debiased answers, on the homogenized scale of
 # the fit.
-#' @export
-measure_probes.curve_probes <- function(probes, replicate) {
+measure_curves <- function(replicate, probes, centre) {
+  centres <- replicate$curves
+  if (!is.null(centre)) {
+    centres <- refit(centre, replicate$bids)
+  }
   lapply(probes, function(probe) {
     question <- questions[[probe$name]]
     plain <- is.null(probe$centre)
     steps <- target_curve(replicate$curves, probe)
-    centre <- if (plain) steps else target_curve(replicate$centres, probe)
+    centre <- if (plain) steps else target_curve(centres, probe)
     if (is.null(steps) || is.null(centre)) {
       return(rep(NA_real_, 2 * length(probe$x)))
     }
@@ -81,8 +78,6 @@ measure_probes.curve_probes <- function(probes, replicate) {
     c(own, middle)
   })
 }
-
-# nolint end
 
 # From a subsample's deviations to the full sample's.
 subsample_scale <- function(probe, share, sampling) {

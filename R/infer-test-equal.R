@@ -63,7 +63,7 @@ test_equal_values <- function(fit, probs = 1:9 / 10, across = NULL,
                               method = c("sup", "holm"), ..., reps = 999) {
   check_no_dots(...)
   call <- environment()
-  check_fit(fit)
+  fit <- open_fit(fit)
   by_default <- missing(probs)
   check_probs(probs, most = 2000)
   check_limit(
@@ -76,11 +76,7 @@ test_equal_values <- function(fit, probs = 1:9 / 10, across = NULL,
   }
   across <- check_across(across, names(fit$sample$keys), call)
   check_reps(reps, call)
-  tests <- if (has_mixes(fit)) {
-    kind_tests(fit, probs, across, reps, call)
-  } else {
-    count_tests(fit, probs, across, by_default, call)
-  }
+  tests <- equal_tests(fit, probs, across, by_default, reps, call)
   sup <- tests$sup
   details <- tests$details
 
@@ -100,10 +96,15 @@ test_equal_values <- function(fit, probs = 1:9 / 10, across = NULL,
   )
 }
 
-# The `sup` test and the `details` by level, for symmetric bidders.
-count_tests <- function(fit, probs, across, by_default, call) {
+# The `sup` test and the `details` by level.
+equal_tests <- function(fit, probs, across, by_default, reps, call) {
+  UseMethod("equal_tests", fit$assumptions)
+}
+
+#' @export
+equal_tests.default <- function(fit, probs, across, by_default, reps, call) {
   compared <- compared_groups(fit, across, call)
-  winning <- fit$observed == "winning"
+  winning <- sees_winners(fit$curves[[1]])
   if (by_default && winning) {
     probs <- spread_levels(compared$shared)
   }

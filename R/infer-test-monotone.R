@@ -43,8 +43,8 @@
 #' @export
 test_monotone <- function(fit, reps = 499, ...) {
   check_no_dots(...)
-  check_fit(fit)
-  check_independent(fit, "This test")
+  fit <- open_fit(fit)
+  require_model(fit, "independent_bids", "This test")
   check_reps(reps, environment())
   threads <- thread_count()
   bids <- split_groups(homogenized_bids(fit$sample), fit$sample)

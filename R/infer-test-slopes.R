@@ -30,6 +30,7 @@ test_constant_slopes <- function(fit, probs = seq(0.1, 0.9, by = 0.2)) {
   if (!inherits(fit, "fpa_aqr")) {
     stop_argument(fit, "a fit from `fpa_aqr()`", "fit", call)
   }
+  fit <- open_fit(fit)
   check_length(probs, 101)
   probs <- unique(fitted_levels(probs, fit, call))
   if (length(probs) < 2) {
@@ -37,7 +38,7 @@ test_constant_slopes <- function(fit, probs = seq(0.1, 0.9, by = 0.2)) {
   }
   units <- split_groups(resampling_units(fit$sample)$unit, fit$sample)
   parts <- Map(
-    slope_contrasts, fit_targets(fit, NULL, call), aqr_problems(fit),
+    slope_contrasts, fit_targets(fit), aqr_problems(fit),
     fit$bandwidth, units, list(sort(probs))
   )
   parts <- Filter(Negate(is.null), parts)

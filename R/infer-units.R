@@ -34,7 +34,7 @@ resampling_units <- function(sample) {
 # uses those of all its groups alike.
 units_behind <- function(fit, units) {
   count <- units$per_group
-  for (pool in if (isTRUE(fit$one_distribution)) fit$pools) {
+  for (pool in if (is_likelihood(fit)) fit$pools) {
     count[pool] <- sum(count[pool])
   }
   count

@@ -4,35 +4,37 @@
 # nolint start: object_name_linter.
 
 #' @export
-payment_misfit.auction_fit <- function(fit) {
-  if (has_mixes(fit)) {
-    rules <- group_rules(fit, NULL, NULL, NULL, NULL, FALSE, TRUE, NULL)
-    contests <- suppressMessages(
-      policy_contests(fit, rules, NULL, NULL, TRUE, NULL)
-    )
-    return(group_misfit(fit, lapply(contests, with_reserves, NULL, 0, NULL)))
+payment_misfit.groups <- function(fit, ...) {
+  asked <- list(columns = "base", checks = FALSE)
+  question <- policy_question(fit, asked, NULL)
+  scenarios <- suppressMessages(policy_scenarios(question, 1))
+  model <- vapply(scenarios, function(x) solve_scenario(with_reserves(x))[1], 1)
+  sample <- fit$sample
+  bids <- sound_bids(fit)
+  score <- type_sign(fit$type) * bids * fit$score_multiplier[sample$group]
+  rows <- order(-score, na.last = NA)
+  paid <- bids[rows[!duplicated(sample$auction[rows])]]
+  total <- cbind(
+    model = sum(model * unit_weights(scenarios)), observed = mean(paid),
+    independent = NA, count = length(paid), sd = stats::sd(paid),
+    error = stats::sd(paid) / sqrt(length(paid)), positive = all(paid > 0),
+    clipped = 0
+  )
+  if (isTRUE(is_misfit(total, 1) || is_loose_likelihood(fit, total))) {
+    misfit_note(fit, total, NULL)
   }
-  bids <- policy_bids(fit)
-  targets <- policy_targets(fit, fit_targets(fit, NULL, NULL), bids, NULL)
-  misfit(fit, with_own_reserves(targets, fit, NULL, NULL), bids)
 }
 
-# nolint end
-
-# Whether a fit was checked as it was made, and has any such note as `misfit`.
-is_checked <- function(fit) {
-  !is.null(fit$misfit)
-}
-
-# A note if the two are far apart in the `targets` together, or else in any.
-misfit <- function(fit, targets, bids) {
+# The two may be far apart in all groups together, or else in any.
+#' @export
+payment_misfit.symmetric <- function(fit, bids = policy_bids(fit), ...) {
   # A third price is not the winning bid.
-  if (!is.null(fit$cara)) {
+  if (fit$assumptions$format == "third_price") {
     return(NULL)
   }
   sample <- fit$sample
   labels <- if (!is.null(sample$auction)) split_groups(sample$auction, sample)
-  table <- do.call(rbind, lapply(targets, function(target) {
+  table <- do.call(rbind, lapply(policy_targets(fit), function(target) {
     g <- target$group
     compare_payments(fit, target, bids[[g]], labels[[g]])
   }))
@@ -58,25 +60,30 @@ misfit <- function(fit, targets, bids) {
   }
 }
 
+# nolint end
+
 # The `model`'s payment; the `observed` one, with its `error` and the `sd` and
 # `count` of the winning bids; and the one that `independent` bids would imply.
 compare_payments <- function(fit, target, bids, label) {
   curve <- target$curve
   market <- as_market(curve, bids, unseen = target$unseen)
   sign <- market$sign
-  policy <- new_policy(sign * least_reserve(market))
-  if (!is.null(target$lots)) {
-    policy$mixed <- mixed_reserves(target[c("lots", "curve", "logged")], 1)
+  own <- if (is.null(target$lots)) {
+    list(points = sign * least_reserve(market), weight = 1)
+  } else {
+    mixed_reserves(target, 1)
   }
-  outcome <- answer_policy(market, policy)
-  model <- outcome[[1, "payment"]] / outcome[[1, "prob_award"]]
+  policy <- with_policy(target, own$points, c("payment", "prob_award"))$policy
+  outcome <- own$weight %*% matrix(answer_policy(market, policy), ncol = 2)
+  model <- outcome[1] / outcome[2]
   count <- auctions_behind(curve)
   # No auction has the covariates of a conditional curve, so its bids stand in.
   if (is_conditional(fit)) {
     bids <- bid_quantile(curve, value_rank(curve$auction, (1:500 - 0.5) / 500))
+    label <- NULL
   }
   implied <- paid <- implied_winners(sign * bids, curve$auction)
-  best <- if (!is_conditional(fit)) best_bids(sign * bids, label, curve$auction)
+  best <- best_bids(sign * bids, label, curve$auction)
   if (length(best) >= min(count / 2, least_units)) {
     count <- length(best)
     paid <- list(bid = best, weight = rep(1 / count, count))
@@ -168,22 +175,22 @@ misfit_note <- function(fit, total, where) {
 misfit_cause <- function(fit, total) {
   word <- value_word(fit)
   gap <- abs(total[, "model"] - total[, c("independent", "observed")])
-  if (isTRUE(fit$heterogeneous) || is_itemized(fit)) {
+  differ <- "Add a covariate, or allow for them with"
+  if (any(c("shared_factor", "joint") %in% fit$assumptions)) {
     "To see where, use `plot(fit, \"fit\")`."
-  } else if (is_likelihood(fit)) {
+  } else if (is_likelihood(fit) || is.na(gap[1])) {
     paste(
-      "That points to differences between auctions. Add a covariate, or allow",
-      "for them with `heterogeneity = TRUE` if the record has rival bids."
-    )
-  } else if (has_mixes(fit)) {
-    paste(
-      "That points to differences between auctions. Add a covariate, or allow",
-      "for them with `fpa_ml()`."
+      "That points to differences between auctions.", differ,
+      if (takes_argument(fit, "heterogeneity")) {
+        "`heterogeneity = TRUE` if the record has rival bids."
+      } else {
+        "`fpa_ml()`."
+      }
     )
   } else if (gap[1] < gap[2] / 2) {
     paste(
       "Bids in one auction are not independent, which points to differences",
-      "between auctions. Add a covariate, or allow for them with `fpa_ml()`."
+      "between auctions.", differ, "`fpa_ml()`."
     )
   } else if (total[, "clipped"] > 0.2) {
     paste0(
@@ -191,7 +198,7 @@ misfit_cause <- function(fit, total) {
       "`support`, which points to auctions of very different sizes. Add a ",
       "covariate for size, as in `log(bid) ~ log(estimate)`."
     )
-  } else if (inherits(fit, "pooled_fit")) {
+  } else if (!is.null(fit$pools)) {
     paste0(
       "That points to bidder counts that do not share one ", word,
       " distribution. See `test_equal_values()`."

@@ -211,50 +211,16 @@ counterfactual <- function(fit, reserve = NULL, n_bidders = NULL,
                            add = NULL, by_group = FALSE, average = FALSE,
                            multiple = NULL) {
   check_no_dots(...)
-  call <- environment()
-  request <- interval_request(level, interval, reps, uniform, call)
-  request <- mean_request(fit, request, call)
   if (!is.null(reserve)) {
     check_numbers(reserve, most = 1e6)
   }
-  rules <- group_rules(
-    fit, preference, mix, merge, add, by_group, average, call
-  )
-  check_multiple(multiple, reserve, fit, call)
-  fit <- for_any_mix(fit, rules)
-  # What the auctioneer sees matters to groups only with a reserve.
-  quiet <- !is.null(rules) && !any(is.finite(reserve))
-  fit <- with_sight(fit, sees_factor, call, quiet)
-  if (!is.null(rules)) {
-    outside <- check_outside(outside_value, fit, FALSE, call)
-    contests <- policy_contests(fit, rules, n_bidders, newdata, smooth, call)
-    contests <- lapply(contests, with_reserves, reserve, outside, call,
-                       multiple = multiple)
-    note_held(fit, contests)
-    return(contest_table(fit, contests, rules, request, call))
-  }
-  cases <- policy_cases(fit, n_bidders, newdata, smooth, call)
-  outside <- check_outside(outside_value, fit, FALSE, call)
-  cases <- lapply(cases, with_reserve_policy, reserve, multiple, outside, call)
-  note_held(fit, cases)
-  bind_targets(policy_table(fit, cases, "reserve", request))
+  check_multiple(multiple, 1000)
+  policy_table(policy_question(fit, given_arguments(), environment()))
 }
 
-check_outside <- function(outside_value, fit, required, call) {
-  if (is.null(outside_value) && fit$type == "procurement" && required) {
-    cli::cli_abort(
-      "In procurement, {.arg outside_value} must give the buyer's cost of doing
-       without an award.",
-      call = call
-    )
-  }
-  if (is.null(outside_value)) {
-    return(if (fit$type == "sale") 0 else NA_real_)
-  }
-  if (!is_number(outside_value)) {
-    stop_argument(outside_value, "a number", "outside_value", call)
-  }
-  outside_value
+# The arguments of the calling function, but for its fit.
+given_arguments <- function(frame = caller_env()) {
+  mget(setdiff(names(formals(rlang::frame_fn(frame))), c("fit", "...")), frame)
 }
 
 #' @rdname counterfactual
@@ -263,34 +229,18 @@ counterfactual_bids <- function(fit, at = NULL, reserve = NULL,
                                 n_bidders = NULL, newdata = NULL, level = NULL,
                                 reps = 999, uniform = FALSE, smooth = TRUE,
                                 ..., interval = "auto", preference = NULL,
-                                mix = NULL, merge = NULL, add = NULL) {
+                                mix = NULL, merge = NULL, add = NULL,
+                                multiple = NULL) {
   check_no_dots(...)
   call <- environment()
-  request <- interval_request(level, interval, reps, uniform, call)
-  request <- mean_request(fit, request, call)
   check_length(reserve, 1)
   if (!is.null(reserve) && !(is.numeric(reserve) && isTRUE(!is.na(reserve)))) {
     stop_argument(reserve, "one number", "reserve", call)
   }
-  rules <- group_rules(fit, preference, mix, merge, add, FALSE, FALSE, call)
-  fit <- for_any_mix(fit, rules)
-  cases <- if (is.null(rules)) {
-    policy_cases(fit, n_bidders, newdata, smooth, call)
-  } else {
-    policy_contests(fit, rules, n_bidders, newdata, smooth, call)
-  }
+  check_multiple(multiple, 1)
+  fit <- open_fit(fit)
   at <- at %||% value_grid(fit, newdata, call)
   check_numbers(at)
-  note_bidding_reserve(cases, reserve)
-  result <- if (is.null(rules)) {
-    cases <- lapply(cases, function(case) {
-      reserve <- case_reserves(reserve %||% case$stated, case, call)
-      with_policy(case, at, "estimate", reserve = reserve)
-    })
-    bind_targets(policy_table(fit, cases, "at", request))
-  } else {
-    cases <- lapply(cases, with_reserves, reserve, 0, call, at = as.double(at))
-    contest_table(fit, cases, rules, request, call)
-  }
+  result <- policy_table(policy_question(fit, given_arguments(call), call))
   stats::setNames(result, sub("^estimate[.]", "conf.", names(result)))
 }

@@ -5,10 +5,12 @@
 # keeps the estimator's own steps as `raw`.
 
 # The weakest share `unseen` of types is not read from the curve. `steep` scales
-# the slope at which tails are filled in; NA is the estimate.
-as_market <- function(curve, bids, smoother = NULL, unseen = 0, steep = NA) {
+# the slope at which tails are filled in; NA is the estimate. The auctioneer
+# `sees` any unobserved factor, or not.
+as_market <- function(curve, bids, smoother = NULL, unseen = 0, steep = NA,
+                      sees = FALSE) {
   if (inherits(curve, "ml_curve")) {
-    return(ml_market(curve))
+    return(ml_market(curve, sees))
   }
   types <- cpp_market(with_lost_tails(curve, bids), smoother, unseen, steep)
   market <- with_rules(types, curve$auction)
@@ -67,39 +69,10 @@ least_reserve <- function(market) {
   market$sign * (market$auction$reserve %||% (-market$sign * Inf))
 }
 
-outcome_columns <- c(
-  "prob_award", "payment", "bidder_surplus", "auctioneer_surplus", "gain"
-)
-
-# A policy question, as in the C++ Policy. Its `columns` are some of the
-# outcomes at the reserves `points`; or "estimate", the bids of those types.
-new_policy <- function(points, columns = outcome_columns, outside = 0,
-                       reserve = NA, bidders = NA, logged = FALSE, shift = 0) {
-  list(
-    points = as.double(points), columns = columns, outside = outside,
-    reserve = reserve, bidders = bidders, logged = logged, shift = shift
-  )
-}
-
-# A matrix with a row for each point. `drift` is added to the policy's shift.
-# Points may be means over `mixed` reserves, and the gain may be over the mean
-# of those `observed`; both are from mixed_reserves().
+# The answers to a `policy` as one vector. `drift` is added to its shift.
 answer_policy <- function(market, policy, drift = 0) {
   if (identical(policy$columns, "estimate")) {
     market <- market$centre %||% market
   }
-  answer <- function(mixed) {
-    policy$points <- mixed$points %||% policy$points
-    each <- cpp_policy(market, policy, drift)
-    if (!is.null(mixed)) {
-      each <- rowsum(each * mixed$weight, mixed$index)
-    }
-    dimnames(each) <- list(NULL, policy$columns)
-    each
-  }
-  result <- answer(policy$mixed)
-  if (!is.null(policy$observed)) {
-    result[, "gain"] <- result[, "gain"] - answer(policy$observed)[, "gain"]
-  }
-  result
+  c(cpp_policy(market, policy, drift))
 }

@@ -1,31 +1,6 @@
 # Counterfactuals for the equilibrium likelihood. With heterogeneity, outcomes
 # are means over the unobserved factors, which the auctioneer may not see.
 
-# `fit` with its curves told whether the auctioneer sees the factors.
-with_sight <- function(fit, sees_factor, call, quiet = FALSE) {
-  check_fit(fit, "fit", call)
-  if (!is.null(sees_factor)) {
-    check_flag(sees_factor, call = call)
-    check_heterogeneous(fit, call)
-  }
-  if (!isTRUE(fit$heterogeneous)) {
-    return(fit)
-  }
-  if (is.null(sees_factor) && quiet) {
-    return(fit)
-  }
-  if (is.null(sees_factor)) {
-    inform(paste(
-      "The auctioneer is taken not to see the unobserved factor, so a reserve",
-      "is one amount for all such auctions. For one that moves with the",
-      "factor, use `sees_factor = TRUE`."
-    ))
-  }
-  fit$sees_factor <- isTRUE(sees_factor)
-  fit$curves <- lapply(fit$curves, `[[<-`, "sees_factor", fit$sees_factor)
-  fit
-}
-
 # A market with fine steps along a `path`.
 path_market <- function(path, curve) {
   size <- length(path$level)
@@ -36,17 +11,21 @@ path_market <- function(path, curve) {
 }
 
 # The market at the centre of the factors. With heterogeneity it has `nodes`, a
-# market for each spread with its `weight`, and factor_effects().
-ml_market <- function(curve) {
-  nodes <- node_paths(curve)
+# market for each spread with its `weight`, and factor_effects(). Outcomes in a
+# mix come from its model, so it needs none of those.
+ml_market <- function(curve, sees) {
   if (is.null(curve$model$factor)) {
-    return(path_market(nodes$paths[[1]], curve))
+    return(path_market(node_paths(curve)$paths[[1]], curve))
   }
   market <- path_market(curve$path, curve)
+  if (!is.null(curve$model$mix)) {
+    return(market)
+  }
+  nodes <- node_paths(curve)
   market$centre <- market
   market$nodes <- lapply(nodes$paths, path_market, curve)
   market$weight <- nodes$weight
-  with_fields(market, factor_effects(curve, nodes, isTRUE(curve$sees_factor)))
+  with_fields(market, factor_effects(curve, nodes, sees))
 }
 
 # How the factors of a curve with these `nodes` reach the core: whether values
@@ -99,28 +78,4 @@ with_mixed_entry <- function(market) {
   market$entry <- list(value = cummax(value), distance = cummax(c(distance)))
   market$entry$distance[c(1, length(value))] <- 0:1
   market
-}
-
-# level_errors() for a case or contest. Bids are those of an auction at the
-# centre, and have none.
-mean_errors <- function(case, model) {
-  bids <- identical(case$policy$columns, "estimate") || length(case[["at"]]) > 0
-  if (bids) 0 else level_errors(model)
-}
-
-# policy_draws(), from the curvature of the likelihood.
-likelihood_draws <- function(fit, cases) {
-  units <- resampling_units(fit$sample)
-  sampling <- slope_error(fit, units)
-  few <- note_few_units(fit, cases, units)
-  lapply(cli::cli_progress_along(cases, "Standard errors"), function(i) {
-    case <- cases[[i]]
-    curve <- debias_curve(case$curve)
-    answer <- function(curve) answer_policy(ml_market(curve), case$policy)
-    deviation <- normal_draws(answer_errors(
-      fit, curve, case, sampling, answer, mean_errors(case, curve$model)
-    ))
-    deviation[few[case$group]] <- NA
-    list(centre = answer(curve), deviation = deviation)
-  })
 }

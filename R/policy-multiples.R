@@ -1,28 +1,12 @@
 # Counterfactuals where each auction had its own reserve. Outcomes are then
 # means over those reserves, or over multiples of them.
 
-check_multiple <- function(multiple, reserve, fit, call) {
-  if (is.null(multiple)) {
-    return(invisible())
-  }
-  check_numbers(multiple, call = call, most = 1000)
-  if (!all(is.finite(multiple) & multiple > 0)) {
-    stop_argument(multiple, "positive numbers", "multiple", call)
-  }
-  if (!is.null(reserve)) {
-    cli::cli_abort(
-      "Give {.arg reserve} or {.arg multiple}, not both.",
-      call = call
-    )
-  }
-  if (is.null(fit$sample$reserve)) {
-    cli::cli_abort(
-      c(
-        "{.arg multiple} scales the reserves of a fit, and this one has none.",
-        i = "Give an amount in {.arg reserve}."
-      ),
-      call = call
-    )
+check_multiple <- function(multiple, most, call = caller_env()) {
+  if (!is.null(multiple)) {
+    check_numbers(multiple, call = call, most = most)
+    if (!all(is.finite(multiple) & multiple > 0)) {
+      stop_argument(multiple, "positive numbers", "multiple", call)
+    }
   }
 }
 
@@ -33,7 +17,7 @@ with_own_reserves <- function(targets, fit, newdata, call) {
   if (!reserves_differ(fit)) {
     return(targets)
   }
-  own <- group_reserves(fit$sample)
+  own <- group_reserves(fit)
   stated <- stated_reserves(fit, newdata, call)
   lapply(targets, function(target) {
     lots <- own[[target$group]]
@@ -74,55 +58,88 @@ mixed_reserves <- function(case, multiples, nodes = 200) {
   )
 }
 
+# The reserve that was in force in a case's own units, or none.
+own_reserve <- function(case) {
+  auction <- case$curve$auction
+  reserve <- auction$reserve %||% (-markup_sign(auction) * Inf)
+  apply_shift(reserve, case$shift, case$logged)
+}
+
 # The `points` that a case is asked about: the amounts `reserve`, or each
 # `multiple` of its own. They are NA if it has several, which are then `mixed`.
-asked_reserves <- function(case, reserve, multiple, call, nodes = 200) {
-  if (!is.null(reserve) || is.null(case$lots)) {
-    if (!is.null(multiple)) {
-      reserve <- multiple * case_reserves(NULL, case, call)
-    }
-    points <- case_reserves(reserve, case, call)
-    return(list(points = points, multiple = multiple))
+asked_reserves <- function(case, reserve, multiple, nodes) {
+  if (!is.null(reserve)) {
+    return(list(points = as.double(reserve)))
   }
-  multiple <- as.double(multiple %||% 1)
-  if (!is.null(case$stated)) {
-    points <- case_reserves(multiple * case$stated, case, call)
-    return(list(points = points, multiple = multiple))
+  multiple <- multiple %||% if (!is.null(case$lots %||% case$stated)) 1
+  if (is.null(case$lots) || !is.null(case$stated)) {
+    own <- case$stated %||% own_reserve(case)
+    return(list(points = (multiple %||% 1) * own, multiple = multiple))
   }
   list(
-    points = NA * multiple, multiple = multiple,
+    points = NA_real_ * multiple, multiple = as.double(multiple),
     mixed = mixed_reserves(case, multiple, nodes)
   )
 }
 
-# with_policy() for such a question.
-with_reserve_policy <- function(case, reserve, multiple, outside, call) {
-  asked <- asked_reserves(case, reserve, multiple, call)
-  case <- with_policy(case, asked$points, outside = outside)
-  case$policy$mixed <- asked$mixed
-  case$multiple <- asked$multiple
-  case$held <- asked$mixed$held
-  case
+# The intercept and slope that turn a multiple into the reserve of a case's
+# median auction, in the case's own units.
+multiple_line <- function(case) {
+  lots <- case$lots
+  if (is.null(lots)) {
+    return(c(0, own_reserve(case)))
+  }
+  own <- apply_shift(lots$reserve, -lots$shift, case$logged)
+  lot <- order(own)[ceiling(length(own) / 2)]
+  shift <- (case$shift %||% 0) - lots$shift[lot]
+  diff(c(0, apply_shift(0:1 * lots$reserve[lot], shift, case$logged)))
 }
 
-note_held <- function(fit, cases) {
-  held <- unlist(lapply(cases, `[[`, "held"))
-  if (any(held > 0)) {
-    inform(paste0(
-      "`multiple` would make ", share_span(held[held > 0]), " of the reserves ",
-      "laxer than any that was tried. They are held at the laxest, ",
-      laxest_reserves(fit),
-      if (has_covariates(fit)) " after homogenization", "."
-    ))
+# The data can't say what a laxer `reserve` than any observed would bring.
+check_laxness <- function(case, reserve, call) {
+  sign <- markup_sign(case$curve$auction)
+  laxest <- apply_shift(case$curve$model$laxest, case$shift, case$logged)
+  least <- min(sign * c(own_reserve(case), laxest))
+  if (any(is_laxer(sign * reserve, least), na.rm = TRUE)) {
+    side <- if (sign > 0) "below" else "above"
+    cli::cli_abort(c(
+      paste("{.arg reserve} can't be", side, "the observed one."),
+      i = "Nobody beyond {amount(sign * least)} ever bid, so the data say
+           nothing about them."
+    ), call = call)
   }
 }
 
-note_bidding_reserve <- function(cases, reserve) {
-  case <- cases[[1]]$cases[[1]] %||% cases[[1]]
-  if (!is.null(case$lots) && is.null(reserve %||% case$stated)) {
-    inform(paste(
-      "Reserves differ by auction, and these bids are for the laxest. Give",
-      "`reserve` for another."
-    ))
-  }
+reserve_notes <- function(question, scenarios) {
+  fit <- question$fit
+  first <- scenarios[[1]]
+  held <- unlist(lapply(scenarios, `[[`, "held"))
+  favoured <- vapply(first$lineups, function(lineup) {
+    any(lineup$factor != 1) && any(lineup$reserves > -Inf)
+  }, NA)
+  case <- first$cases[[1]]
+  unstated <- is.null(question[["reserve"]] %||% case$stated)
+  c(
+    if (any(held > 0)) {
+      paste0(
+        "`multiple` would make ", share_span(held[held > 0]), " of the ",
+        "reserves laxer than any that was tried. They are held at the laxest, ",
+        laxest_reserves(fit),
+        if (has_covariates(fit)) " after homogenization", "."
+      )
+    },
+    if (length(first$at) > 0 && !is.null(case$lots) && unstated) {
+      paste0(
+        "Reserves differ by auction, and these bids are for ",
+        if (!is.null(question$multiple)) "that multiple of ",
+        "the laxest. Give `reserve` for another."
+      )
+    },
+    if (any(favoured)) {
+      paste(
+        "A favoured bid gets its preference against the reserve too, as",
+        "against a rival's bid."
+      )
+    }
+  )
 }

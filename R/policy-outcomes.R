@@ -1,60 +1,44 @@
-# From the core's answers for a contest to the columns of its table.
+# From a solver's outcomes to the columns of a table.
 
-# The names of those columns.
-contest_columns <- function(contest, rules) {
-  if (length(contest$at) > 0) {
+# `base` is the payment under the observed rules, which makes `gain` a rate.
+answer_columns <- function(question) {
+  question$columns %||% if (!is.null(question[["at"]])) {
     "estimate"
-  } else if (rules$by_group) {
+  } else if (question$by_group) {
     c("prob_win", "bidder_surplus", "win_gain", "surplus_gain")
   } else {
-    c(outcome_columns, "misallocation")
+    c(
+      "prob_award", "payment", "bidder_surplus", "auctioneer_surplus", "gain",
+      if (question$detailed) "misallocation", "base"
+    )
   }
 }
 
-# A function for contest_draws(), which has the cells of each of `columns` in
-# turn. They run over the teams if `by_group`, then the reserves, then the
-# settings; bids run over the types first.
-outcome_measure <- function(columns, by_group = FALSE) {
-  force(columns)
-  force(by_group)
-  function(contest, populations, nudged = FALSE) {
-    lineups <- contest$lineups
-    # The last is the observed rules, which bids are not set against.
-    asked <- c(has_answers(contest), length(contest$at) == 0)
-    # The observed rules are often among those that are asked about.
-    same <- vapply(lineups, identical, NA, lineups[[length(lineups)]])
-    twin <- if (asked[length(asked)]) utils::head(which(same & asked), -1)
-    asked[twin] <- FALSE
-    found <- cpp_contests(
-      populations, lineups[asked], contest$sign * contest$at,
-      thread_count(NULL), nudged
-    )
-    teams <- length(lineups[[1]]$count)
-    size <- if (length(contest$at) > 0) {
-      rep(teams * length(contest$at), length(lineups))
-    } else {
-      (2 + 3 * teams) * lengths(lapply(lineups, `[[`, "reserves"))
-    }
-    raw <- matrix(NA_real_, sum(size), length(populations))
-    raw[rep(asked, size), ] <- found$answers
-    owner <- rep(seq_along(size), size)
-    for (i in twin) {
-      raw[owner == i, ] <- raw[owner == length(size), ]
-    }
-    if (!is.null(lineups[[length(lineups)]]$index)) {
-      rows <- split(seq_along(owner), owner)
-      parts <- Map(mean_outcomes, list(raw), rows, lineups)
-      raw <- do.call(rbind, parts)
-      size <- vapply(parts, nrow, 1L)
-    }
-    own <- seq_len(sum(size) - last(size))
-    answers <- if (length(contest$at) > 0) {
-      contest$sign * t(raw[own, , drop = FALSE])
-    } else {
-      do.call(cbind, named_outcomes(raw, own, contest, by_group)[columns])
-    }
-    structure(answers, failed = found$failed > 0)
+# What each of a scenario's answers in one column is about. They run over the
+# types `at`, then any `team`s, then the `reserve`s of each `setting`.
+answer_grid <- function(question, scenario) {
+  bids <- length(scenario$at) > 0
+  each_team <- scenario$by_group || (bids && question$detailed)
+  grid <- expand.grid(
+    at = seq_len(max(length(scenario$at), 1)),
+    team = if (each_team) seq_along(team_names(question)) else NA,
+    reserve = seq_along(scenario$reserves)
+  )
+  each <- length(scenario$reserves) / length(question$settings)
+  c(grid, list(setting = (grid$reserve - 1) %/% each + 1))
+}
+
+# The scenario's `columns` side by side. `raw` has the core's outcomes for each
+# reserve of each lineup, and a column for each distribution of values.
+scenario_answers <- function(scenario, raw) {
+  lineups <- scenario$lineups
+  width <- 2 + 3 * length(lineups[[1]]$count)
+  if (!is.null(lineups[[length(lineups)]]$index)) {
+    size <- width * lengths(lapply(lineups, `[[`, "reserves"))
+    rows <- split(seq_len(nrow(raw)), rep(seq_along(size), size))
+    raw <- do.call(rbind, Map(mean_outcomes, list(raw), rows, lineups))
   }
+  do.call(cbind, named_outcomes(raw, width, scenario)[scenario$columns])
 }
 
 # The `rows` of `raw` that are a lineup's, as means over each point's reserves.
@@ -68,33 +52,33 @@ mean_outcomes <- function(raw, rows, lineup) {
   unname(rowsum(raw * rep(lineup$weight, each = width), cell))
 }
 
-# Matrices with a row for each column of `raw`, whose rows after its `own` are
-# for the observed rules.
-named_outcomes <- function(raw, own, contest, by_group) {
-  width <- nrow(raw) - length(own)
+# Matrices with a row for each column of `raw`, whose last `width` rows are for
+# the observed rules.
+named_outcomes <- function(raw, width, scenario) {
   teams <- (width - 2) / 3
-  cells <- length(own) / width
+  cells <- nrow(raw) / width - 1
   pick <- function(rows, starts = (seq_len(cells) - 1) * width) {
     t(raw[rows + rep(starts, each = length(rows)), , drop = FALSE])
   }
-  before <- function(rows) pick(rows, rep(length(own), cells))
+  before <- function(rows) pick(rows, rep(cells * width, cells))
   total <- function(rows, from = pick) Reduce(`+`, lapply(rows, from))
   wins <- 3 * seq_len(teams)
   award <- total(wins)
   surplus <- pick(1)
   gain <- surplus - before(1)
-  if (is.na(contest$outside)) {
+  if (is.na(scenario$outside)) {
     surplus[] <- NA
     gain[which(abs(award - total(wins, before)) > 1e-9)] <- NA
   }
   chance <- function(x) pmin(pmax(x, 0), 1)
   whole <- list(
     prob_award = chance(round(award, 12)),
-    payment = contest$sign * total(wins + 1), auctioneer_surplus = surplus,
+    payment = scenario$sign * total(wins + 1), auctioneer_surplus = surplus,
     bidder_surplus = total(wins + 2), gain = gain,
-    misallocation = pmax(pick(2), 0)
+    misallocation = pmax(pick(2), 0),
+    base = scenario$sign * total(wins + 1, before)
   )
-  if (!by_group) {
+  if (!scenario$by_group) {
     return(whole)
   }
   each <- rep(seq_len(cells), each = teams)
@@ -103,37 +87,4 @@ named_outcomes <- function(raw, own, contest, by_group) {
     win_gain = pick(wins) - before(wins),
     surplus_gain = pick(wins + 2) - before(wins + 2)
   ))
-}
-
-cell_reserves <- function(contest, grid) {
-  do.call(cbind, contest$reserves)[cbind(grid$reserve, grid$setting)]
-}
-
-# What each cell of a contest is about, and whether its team `bids` in it now or
-# as observed.
-contest_cells <- function(contest, rules) {
-  teams <- team_names(rules)
-  each_team <- rules$by_group || length(contest$at) > 0
-  grid <- expand.grid(
-    at = seq_len(max(length(contest$at), 1)),
-    team = if (each_team) seq_along(teams) else 1,
-    reserve = seq_along(contest$reserves[[1]]),
-    setting = seq_along(rules$settings)
-  )
-  cells <- target_frame(contest, "cell", seq_len(nrow(grid)))
-  cells$cell <- NULL
-  for (name in names(rules$settings[[1]]$keys)) {
-    each <- lapply(rules$settings, function(x) x$keys[[name]])
-    cells[[name]] <- unlist(each, use.names = FALSE)[grid$setting]
-  }
-  if (length(contest$at) == 0) {
-    cells$multiple <- contest$multiple[grid$reserve]
-    cells$reserve <- cell_reserves(contest, grid)
-  }
-  cells$group <- if (each_team) teams[grid$team]
-  cells$at <- if (length(contest$at) > 0) contest$at[grid$at]
-  counts <- do.call(cbind, lapply(contest$lineups, `[[`, "count"))
-  bids <- counts[cbind(grid$team, grid$setting)] > 0 |
-    (rules$by_group & counts[grid$team, ncol(counts)] > 0)
-  list(table = cells, grid = grid, bids = bids | !each_team)
 }

@@ -1,4 +1,4 @@
-# The values of a contest's bidders as the core's Population.
+# The values of a scenario's bidders as the core's Population.
 
 # The ranks at which values are tabulated, which crowd towards both ends.
 type_ranks <- local({
@@ -21,33 +21,24 @@ new_population <- function(values, screened = 0, least = -Inf) {
   )
 }
 
-with_types <- function(case) {
-  with_policy(case, type_ranks, "type")
-}
-
-# From the answers to with_types() for each of a contest's cases.
-tabled_population <- function(contest, tables) {
+# From the values of each of a scenario's cases at those ranks.
+tabled_population <- function(scenario, tables) {
   tables <- matrix(unlist(tables), length(type_ranks))
-  new_population(tables[-1, , drop = FALSE], tables[1], contest_floor(contest))
-}
-
-market_population <- function(contest, market = function(case) case$market) {
-  tabled_population(contest, lapply(contest$cases, function(case) {
-    answer_policy(market(case), with_types(case)$policy)
-  }))
+  least <- scenario$sign * own_reserve(scenario$cases[[1]])
+  new_population(tables[-1, , drop = FALSE], tables[1], least)
 }
 
 # From a likelihood's `model`, one for each column of `par`, with `drift` added
 # to the covariates' effect. Bids are those of an auction at the centre of the
 # factors.
-model_populations <- function(contest, model, par = model$par, drift = 0) {
-  case <- contest$cases[[1]]
+model_populations <- function(scenario, model, par = model$par, drift = 0) {
+  case <- scenario$cases[[1]]
   auction <- case$curve$auction
   moved <- with_fields(model, list(par = par))
-  if (isTRUE(contest$centred)) {
+  if (isTRUE(scenario$centred)) {
     moved <- any_mix_model(moved)
   }
-  central <- length(contest$at) > 0 || is.null(model$factor)
+  central <- length(scenario$at) > 0 || is.null(model$factor)
   nodes <- if (central) {
     list(terms = central_terms(moved), unseen = model$unseen)
   } else {
@@ -59,9 +50,9 @@ model_populations <- function(contest, model, par = model$par, drift = 0) {
     rep(nodes$unseen, NCOL(par), each = model_kinds(model))
   )
   factors <- if (!central) {
-    contest_factors(contest, list(model = moved, auction = auction), nodes)
+    scenario_factors(scenario, list(model = moved, auction = auction), nodes)
   }
-  least <- contest_floor(contest)
+  least <- scenario$sign * own_reserve(case)
   columns <- matrix(seq_len(ncol(found$value)), ncol = NCOL(par))
   lapply(seq_len(NCOL(par)), function(j) {
     values <- found$value[, columns[, j], drop = FALSE]
@@ -75,14 +66,15 @@ model_populations <- function(contest, model, par = model$par, drift = 0) {
     values <- interpolate_rows(found$level, values, ranks)
     values[] <- clamp(values, case$curve$support)
     values <- apply_shift(values, (case$shift %||% 0) + drift, case$logged)
-    with_fields(new_population(contest$sign * values, screened, least), factors)
+    population <- new_population(scenario$sign * values, screened, least)
+    with_fields(population, factors)
   })
 }
 
 # With no reserve, or one that moves with the factor, only its mean matters.
-contest_factors <- function(contest, curve, nodes) {
-  sees <- isTRUE(contest$cases[[1]]$curve$sees_factor)
-  effects <- factor_effects(curve, nodes, sees || !has_reserves(contest))
+scenario_factors <- function(scenario, curve, nodes) {
+  sees <- scenario$sees
+  effects <- factor_effects(curve, nodes, sees || !has_reserves(scenario))
   if (!is.null(effects$multiplier)) {
     effects$shift <- log(effects$multiplier)
     effects$lift <- if (sees) effects$lift
@@ -90,15 +82,15 @@ contest_factors <- function(contest, curve, nodes) {
   c(effects, nodes["weight"])
 }
 
-has_reserves <- function(contest) {
-  any(unlist(lapply(contest$lineups, `[[`, "reserves")) > -Inf)
+has_reserves <- function(scenario) {
+  any(unlist(lapply(scenario$lineups, `[[`, "reserves")) > -Inf)
 }
 
-contest_population <- function(contest) {
-  curve <- contest$cases[[1]]$curve
-  if (inherits(curve, "ml_curve")) {
-    model_populations(contest, curve$model)[[1]]
-  } else {
-    market_population(contest)
+own_population <- function(scenario) {
+  if (inherits(scenario, "model_scenario")) {
+    return(model_populations(scenario, scenario$cases[[1]]$curve$model)[[1]])
   }
+  tabled_population(scenario, lapply(asked_cases(scenario), function(case) {
+    answer_policy(case$market, case$policy)
+  }))
 }

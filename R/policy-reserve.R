@@ -5,99 +5,122 @@ optimal_reserve <- function(fit, outside_value = NULL, n_bidders = NULL,
                             smooth = TRUE, ..., interval = "auto",
                             sees_factor = NULL, preference = NULL, mix = NULL,
                             merge = NULL, add = NULL, by_group = FALSE,
-                            average = FALSE) {
+                            average = FALSE, multiple = NULL) {
   check_no_dots(...)
   call <- environment()
-  request <- interval_request(level, interval, reps, FALSE, call)
-  request <- mean_request(fit, request, call)
-  fit <- with_sight(fit, sees_factor, call)
-  rules <- group_rules(
-    fit, preference, mix, merge, add, by_group, average, call
-  )
-  fit <- for_any_mix(fit, rules)
-  if (!is.null(rules)) {
-    outside <- check_outside(outside_value, fit, TRUE, call)
-    contests <- policy_contests(fit, rules, n_bidders, newdata, smooth, call)
-    return(best_contest_reserves(fit, contests, rules, outside, request, call))
-  }
-  cases <- policy_cases(fit, n_bidders, newdata, smooth, call)
-  outside <- check_outside(outside_value, fit, TRUE, call)
-  cases <- lapply(cases, function(case) {
-    most <- strictest_reserve(case$curve)
-    best <- cpp_best_reserve(
-      case$market, case$keys$n_bidders, to_market(outside, case), most
-    )
-    case$held <- best$reserve == most
-    # Rounding on the way to the auction's scale must not keep a step out.
-    nudged <- best$reserve - 1e-13 * abs(best$reserve) * !is.null(case$shift)
-    case$corner <- best$corner
-    with_policy(case, from_market(nudged, case), outside = outside)
+  multiple <- if (!isFALSE(multiple)) multiple
+  check_multiple(if (!isTRUE(multiple)) multiple, 1000)
+  question <- policy_question(fit, given_arguments(call), call, TRUE)
+  points <- if (question$exact || is.null(level)) 1 else 42
+  units <- searched_units(question, points)
+  found <- lapply(cli::cli_progress_along(units, "Searching"), function(i) {
+    best_reserves(units[[i]], question)
   })
   # One set of resamples serves the outcomes and the reserve itself.
-  grids <- if (!is.null(request)) lapply(cases, peak_case)
-  delayedAssign("draws", policy_draws(fit, c(cases, grids), request))
-  own <- seq_along(cases)
-  tables <- policy_table(fit, cases, "reserve", request, draws = draws[own])
-  tables <- Map(cbind, tables, corner = lapply(cases, `[[`, "corner"))
-  if (!is.null(request)) {
-    limits <- Map(reserve_limits, grids, draws[-own], list(fit), list(request))
-    tables <- Map(cbind, tables, limits)
-  }
-  result <- bind_targets(tables)
-  hidden <- vapply(cases, beyond_known, logical(2))
-  if (any(hidden)) {
-    inform(paste0(
-      "Do not rely on the best reserve in ", count_of(sum(hidden), "row"),
-      ". It lies among ", hidden_types(fit, cases, hidden), "."
-    ))
-  }
-  rare <- vapply(cases, function(case) {
-    kept_out(case$market, to_market(case$policy$points, case)) > 0.95
-  }, NA)
-  if (any(rare & !vapply(cases, `[[`, NA, "corner"))) {
-    inform(paste(
-      "Some best reserves keep out over 95% of bidders, so they rest on the",
-      "least certain estimates.", if (takes_argument(fit, "trim")) {
-        "If a few bids are extreme, use a larger `trim`."
-      }
-    ))
-  }
-  note_strictest(fit, vapply(cases, `[[`, NA, "held"))
-  note_corners(result)
+  units <- lapply(found, `[[`, "unit")
+  peaks <- if (!is.null(level)) lapply(found, peak_unit)
+  draws <- unit_draws(question, c(units, peaks))
+  own <- seq_along(units)
+  tables <- unit_tables(question, units, draws[own])
+  mixed <- has_heterogeneity(question$fit)
+  tables <- Map(function(table, found, draws) {
+    # With heterogeneity, values have no end for a reserve to stop at.
+    idle <- mixed & (table[["prob_award"]] %||% 0) > 1 - 1e-6
+    table$corner <- found$corner[table$.setting] | idle %in% TRUE
+    limits <- if (!is.null(level)) reserve_limits(found, draws, question)
+    with_fields(table, lapply(limits, `[`, table$.setting))
+  }, tables, found, draws[own + length(peaks)])
+  result <- policy_frame(tables)
+  inform(best_reserve_notes(question$fit, found, sum(result$corner)))
   result
 }
 
-note_corners <- function(result) {
-  if (any(result$corner)) {
-    inform(paste(
-      "The best reserve is a corner in", count_of(sum(result$corner), "row"),
-      "(see `corner`): it keeps out nobody new, or nearly everybody."
-    ))
-  }
+# The units of a question that tries so many reserves at once. Any finite one
+# shows which scenarios have an answer.
+searched_units <- function(question, points, groups = NULL) {
+  scenarios <- policy_scenarios(question, points, groups)
+  scenario_units(question, lapply(scenarios, with_reserves, list(0)))
 }
 
-# Whether each end of the types hides some, among whom a case's reserve lies.
-beyond_known <- function(case) {
-  out <- kept_out(case$market, to_market(last(case$policy$points), case))
-  hides_types(case) & c(out < case$known[1], out > case$known[2] - 0.02)
+best_reserve_notes <- function(fit, found, corners) {
+  cases <- unit_cases(lapply(found, `[[`, "unit"))
+  hidden <- do.call(cbind, lapply(found, `[[`, "hidden"))
+  count <- function(name) sum(unlist(lapply(found, `[[`, name)))
+  c(
+    if (any(hidden)) {
+      rows <- sum(vapply(found, function(x) any(x$hidden), NA))
+      paste0(
+        "Do not rely on the best reserve in ", count_of(rows, "row"),
+        ". It lies among ", hidden_types(fit, cases, hidden), "."
+      )
+    },
+    if (count("rare") > 0) {
+      paste(
+        "Some best reserves keep out over 95% of bidders, so they rest on the",
+        "least certain estimates.", if (takes_argument(fit, "trim")) {
+          "If a few bids are extreme, use a larger `trim`."
+        }
+      )
+    },
+    if (count("held") > 0) {
+      paste0(
+        "In ", count_of(count("held"), "row"), " the search for the best ",
+        "reserve stopped where the ", bid_word(fit), "s end. A stricter one ",
+        "might do better, but the data can't say."
+      )
+    },
+    if (corners > 0) {
+      paste(
+        "The best reserve is a corner in", count_of(corners, "row"),
+        "(see `corner`): it keeps out nobody new, or nearly everybody."
+      )
+    }
+  )
 }
 
-hides_types <- function(case) {
-  abs(case$known - c(case$curve$auction$screened, 1)) > 1e-9
+# The unit of a search that was `found`, asked for the surplus on its grid and
+# then at its best reserve. Exact sums use the smoother of the estimate itself.
+peak_unit <- function(found) {
+  points <- lapply(found$best, function(best) c(found$grid, best))
+  lapply(surplus_unit(found$ask(points)), function(scenario) {
+    if (!is_game(scenario)) {
+      scenario$cases[[1]]$narrow <- scenario$cases[[1]]$wide
+      scenario$cases[[1]]$number <- -scenario$cases[[1]]$number
+    }
+    scenario
+  })
 }
 
-# A case that asks for the surplus on a grid of reserves and then at its best
-# one, with the smoother of the estimate itself.
-peak_case <- function(case) {
-  case$narrow <- case$wide
-  points <- c(reserve_grid(case, 81), case$policy$points)
-  with_policy(case, points, "auctioneer_surplus", case$policy$outside)
+# The columns of limits for each setting's best reserve, or its best multiple.
+reserve_limits <- function(found, draws, question) {
+  cases <- unit_cases(list(found$unit))
+  case <- cases[[1]]
+  size <- length(found$grid) + 1
+  # Among hidden types, all that is sure is that no best reserve is laxer than
+  # the outside value.
+  outside <- to_market(question$outside_value, case)
+  laxest <- from_market(max(outside, least_reserve(case$market)), case)
+  beyond <- c(laxest, found$grid[1], case$market$sign * Inf)
+  hides <- Reduce(`|`, lapply(cases, function(case) {
+    hides_types(case) & c(TRUE, case$known[2] <= 0.95)
+  }))
+  spans <- vapply(seq_along(found$best), function(setting) {
+    own <- (setting - 1) * size + seq_len(size)
+    peak <- peak_span(
+      c(found$grid, found$best[[setting]]), draws$centre[own],
+      draws$deviation[, own], question
+    )
+    open <- rowSums(found$hidden) > 0 | hides & peak$at_ends
+    found$as_asked(range(peak$span, beyond[open[c(1, 1, 2)]]))
+  }, numeric(2))
+  name <- if (is.null(question$multiple)) "reserve" else "multiple"
+  stats::setNames(split(spans, 1:2), paste0(name, c(".low", ".high")))
 }
 
 # The `span` of the reserves on such a `grid` at which the surplus could be at
 # its peak: its slope could be zero, and it is not clearly below the estimate's.
 # `at_ends` says if the grid's first and last are among them.
-peak_span <- function(grid, draws, fit, request) {
+peak_span <- function(grid, surplus, deviation, question) {
   size <- length(grid) - 1
   inner <- seq_len(size)
   contrast <- function(x) {
@@ -109,14 +132,14 @@ peak_span <- function(grid, draws, fit, request) {
       at(inner) - x[, size + 1]
     )
   }
-  centre <- drop(contrast(t(draws$centre)))
-  half <- half_widths(contrast(draws$deviation), NULL, request)
+  centre <- drop(contrast(t(surplus)))
+  half <- half_widths(contrast(deviation), NULL, question$request)
   rising <- (centre > half)[inner] & inner < size
   falling <- (centre < -half)[inner] & inner > 1
   # At the true peak, this loss has half the z statistic that the slope has.
   # That fails in a quantile regression, whose estimate is the peak of a much
   # smoother curve than this one.
-  slack <- if (inherits(fit, "fpa_aqr")) 1 else 0.75
+  slack <- if (inherits(question$fit, "fpa_aqr")) 1 else 0.75
   lower <- (centre < -slack * half)[-inner]
   # A clear rise next to a clear fall has a peak between them.
   crossing <- c(rising[-size] & falling[-1], FALSE)
@@ -129,42 +152,14 @@ peak_span <- function(grid, draws, fit, request) {
   )
 }
 
-reserve_limits <- function(case, draws, fit, request) {
-  grid <- case$policy$points
-  peak <- peak_span(grid, draws, fit, request)
-  # Among hidden types, all that is sure is that no best reserve is laxer than
-  # the outside value.
-  open <- beyond_known(case) |
-    hides_types(case) & peak$at_ends & c(TRUE, case$known[2] <= 0.95)
-  outside <- to_market(case$policy$outside, case)
-  laxest <- max(outside, least_reserve(case$market))
-  beyond <- c(from_market(laxest, case), grid[1], case$market$sign * Inf)
-  span <- range(peak$span, beyond[open[c(1, 1, 2)]])
-  data.frame(reserve.low = span[1], reserve.high = span[2])
-}
-
-# Reserves from the laxest that binds to one that keeps out 95% of those who bid
-# now, in a case's own units. They stay among the types that are known.
-reserve_grid <- function(case, size) {
-  entry <- case$market$entry
-  start <- entry$distance[1]
-  span <- clamp(start + (1 - start) * c(0, 0.95), case$known)
-  distance <- seq(span[1], span[2], length.out = size)
-  reserve <- interpolate(entry$distance, entry$value, distance)
-  reserve <- pmin(reserve, strictest_reserve(case$curve))
-  from_market(pmax(reserve, least_reserve(case$market)), case)
-}
-
-# The gain from each reserve on a grid, for a plot.
-gain_table <- function(fit, outside_value, request, call) {
-  outside <- check_outside(outside_value, fit, TRUE, call)
-  table <- if (has_mixes(fit)) {
-    contest_gains(fit, outside, request, call)
-  } else {
-    cases <- lapply(policy_cases(fit, NULL, NULL, TRUE, call), function(case) {
-      with_policy(case, reserve_grid(case, 81), "gain", outside)
-    })
-    bind_targets(policy_table(fit, cases, "reserve", request))
-  }
+# The gain from each reserve on a grid, for a plot of the fit's `groups`.
+gain_table <- function(question, groups) {
+  units <- searched_units(question, 81, groups)
+  table <- policy_frame(unit_tables(question, lapply(units, function(unit) {
+    grid <- reserve_grid(unit)
+    # A likelihood's weakest type is far beyond any bid.
+    shown <- if (inherits(unit[[1]], "model_scenario")) grid[-1] else grid
+    lapply(unit, with_reserves, list(shown))
+  })))
   stats::setNames(table, sub("^gain[.]", "conf.", names(table)))
 }

@@ -1,137 +1,188 @@
-# The answers to the cases of a counterfactual, with their intervals.
+# The table of a counterfactual. Every safeguard and note is applied here, once,
+# whichever solver gave the answers.
 
-# For each case, its answer on the curves that intervals are centred on, and its
-# `deviation`s over bootstrap resamples, a row each.
-policy_draws <- function(fit, cases, request) {
-  if (mean_request(fit, request, NULL)$interval == "asymptotic") {
-    return(likelihood_draws(fit, cases))
-  }
-  units <- resampling_units(fit$sample)
-  few <- note_few_units(fit, cases, units)
-  Map(function(case, own) {
-    deviation <- deviations(own$draws)
-    deviation[few[case$group]] <- NA
-    list(centre = own$centre, deviation = deviation)
-  }, cases, resampled_policies(fit, cases, request$reps, units))
+# The answers to a `question` about its own reserves, or their multiples.
+policy_table <- function(question) {
+  given <- question[["reserve"]] %||% question$multiple
+  points <- max(length(question[["at"]] %||% given), 1)
+  scenarios <- lapply(policy_scenarios(question, points), function(scenario) {
+    scenario <- with_reserves(
+      scenario, list(question[["reserve"]]), list(question$multiple)
+    )
+    check_laxness(scenario$cases[[1]], scenario$reserves, question$call)
+    scenario
+  })
+  policy_frame(unit_tables(question, scenario_units(question, scenarios)))
 }
 
-# The same with the `draws` themselves.
-resampled_policies <- function(fit, cases, reps, units) {
-  centre <- centre_fit(fit) %||% fit
-  sample <- fit$sample
-  # The cases of one target are next to each other, and share a market.
-  market <- cumsum(vapply(cases, `[[`, NA, "first"))
-  probes <- unname(lapply(split(cases, market), policy_probe, sample))
-  class(probes) <- "policy_probes"
-  middle <- unlist(recursive = FALSE, measure_probes(
-    probes, list(curves = centre$curves, bids = own_bids(sample))
+# The `tables` of some units as one. A rate follows all other columns.
+policy_frame <- function(tables) {
+  table <- bind_targets(tables)
+  table$.setting <- NULL
+  table[order(startsWith(names(table), "gain_rate"))]
+}
+
+# A table for each of the `units`, whose column `.setting` numbers the settings.
+unit_tables <- function(question, units, draws = unit_draws(question, units)) {
+  fit <- question$fit
+  scenarios <- unlist(units, recursive = FALSE)
+  grid <- answer_grid(question, scenarios[[1]])
+  each <- lapply(cli::cli_progress_along(scenarios, "Solving"), function(i) {
+    checked_answers(fit, scenarios[[i]], grid)
+  })
+  owner <- rep(seq_along(units), lengths(units))
+  means <- Map(mean_answers, split(each, owner), lapply(units, unit_weights))
+  failed <- vapply(each, `[[`, NA, "failed")
+  emit(list(
+    note(reserve_notes(question, scenarios)),
+    note(withheld_notes(fit, scenarios, each)),
+    note(tails_note(question, units, lapply(means, `[[`, "unknown"))),
+    unsolved_note(scenarios[failed])
   ))
-  draws <- replicate_probes(centre, resample_plan(units), reps, probes)
-  columns <- split(seq_len(ncol(draws)), rep(seq_along(cases), lengths(middle)))
-  Map(function(centre, own) {
-    list(centre = centre, draws = draws[, own, drop = FALSE])
-  }, middle, columns)
+  Map(function(unit, answers, draws) {
+    answers <- with_gain_rate(c(answers, draws))
+    keys <- unit_keys(question, unit, grid)
+    table <- new_frame(c(keys$columns, as.data.frame(answers$estimate)))
+    if (!is.null(draws)) {
+      table <- with_limits(table, answers, question$request)
+    }
+    table$.setting <- grid$setting
+    some_rows(table, which(keys$shown))
+  }, units, unname(means), draws)
 }
 
-# What a replicate needs of `cases` that share a market, as in the C++
-# PolicyProbe.
-policy_probe <- function(cases, sample) {
-  first <- cases[[1]]
-  list(
-    group = first$group, design = first[["design"]], unseen = first$unseen,
-    smoother = first$narrow, policies = lapply(cases, function(case) {
-      c(case$policy, list(drifting = drifting_rows(case, sample)))
-    })
+# A scenario's `estimate`, with a row for each point of the `grid`; whether its
+# solver `failed`; what was withheld; and its tail_sensitivity().
+checked_answers <- function(fit, scenario, grid) {
+  shaped <- function(x) {
+    matrix(x, length(grid$at), dimnames = list(NULL, scenario$columns))
+  }
+  answers <- solve_scenario(scenario)
+  withheld <- withheld_results(fit, scenario, scenario$reserves[grid$reserve])
+  estimate <- shaped(answers)
+  estimate[withheld$lax, ] <- NA
+  estimate[, scenario$columns %in% surplus_columns & withheld$vague] <- NA
+  c(
+    list(estimate = estimate, failed = isTRUE(attr(answers, "failed"))),
+    withheld, tail_sensitivity(scenario, grid, shaped)
   )
 }
 
-# nolint start: object_name_linter.
-
-#' @export
-measure_probes.policy_probes <- function(probes, replicate) {
-  # Only the markets of kernel estimators read the bids.
-  delayedAssign("bids", split_groups(replicate$bids$bid, replicate$bids))
-  lapply(probes, function(probe) {
-    curve <- target_curve(replicate$curves, probe)
-    market <- if (!is.null(curve)) {
-      as_market(curve, bids[[probe$group]], probe$smoother, probe$unseen)
-    }
-    lapply(probe$policies, function(policy) {
-      if (is.null(market)) {
-        return(matrix(
-          NA_real_, length(policy$points), length(policy$columns),
-          dimnames = list(NULL, policy$columns)
-        ))
-      }
-      drift <- covariate_drift(policy$drifting, replicate$slopes)
-      answer_policy(market, policy, drift %||% 0)
-    })
-  })
-}
-
-# nolint end
-
-# Whether each group has too few auctions for intervals.
-note_few_units <- function(fit, cases, units) {
-  few <- units_behind(fit, units) < least_units
-  if (any(few[vapply(cases, `[[`, integer(1), "group")])) {
-    inform(paste("No intervals with fewer than", least_units, "auctions."))
+# The mean of those over a unit. An answer is `unknown` if its tails matter more
+# than sampling error commonly does.
+mean_answers <- function(each, weight) {
+  mean <- function(name, f = identity, by = weight) {
+    weighted_sum(lapply(each, function(x) f(x[[name]] %||% 0)), by)
   }
-  few
+  estimate <- mean("estimate")
+  zero <- replace(estimate, TRUE, 0)
+  margin <- zero + mean("margin")
+  least <- zero + mean("least")
+  chance <- colnames(zero)[col(zero)] %in% chance_columns
+  noise <- sqrt(mean("noise", function(x) x^2, weight^2))
+  unknown <- margin + least * chance > noise | mean("hidden") > 0
+  # A strict reserve leaves so little surplus that a small change is most of it.
+  kept <- colnames(zero) == "bidder_surplus"
+  unknown[, kept] <- unknown[, kept] | margin[, kept] > estimate[, kept] / 2
+  unknown[, colnames(zero) == "base"] <- FALSE
+  list(
+    estimate = estimate, margin = margin, least = least,
+    unknown = unknown & !is.na(estimate)
+  )
 }
 
-# `table` with limits for its `columns`, which are those of `draws$centre`.
-# `doubts` are from case_doubts().
-with_limits <- function(table, draws, columns, request, doubts) {
+# `answers` with the rate of gain in place of the `base` that it is a share of.
+with_gain_rate <- function(answers) {
+  j <- match(c("gain", "base"), colnames(answers$estimate))
+  if (anyNA(j)) {
+    return(answers)
+  }
+  size <- nrow(answers$estimate)
+  gain <- (j[1] - 1) * size + seq_len(size)
+  own <- (j[2] - 1) * size + seq_len(size)
+  base <- answers$estimate[own]
+  base[base <= 0] <- NA
+  for (name in c("estimate", "margin", "least")) {
+    answers[[name]][own] <- answers[[name]][gain] / base
+  }
+  answers$unknown[own] <- answers$unknown[gain]
+  colnames(answers$estimate)[j[2]] <- "gain_rate"
+  if (!is.null(answers$centre)) {
+    answers$centre[own] <- answers$centre[gain] / answers$centre[own]
+    move <- t(answers$deviation)
+    answers$deviation[, own] <-
+      t((move[gain, ] - answers$centre[own] * move[own, ]) / base)
+  }
+  answers
+}
+
+# The `columns` that say what each row of a unit is about, and whether the row
+# is `shown`: a team is if it bids, or if it did and has a change to show.
+unit_keys <- function(question, unit, grid) {
+  first <- unit[[1]]
+  keys <- first$keys
+  if (question$average) {
+    asked <- if (question$named) "mix" else "n_bidders"
+    asked <- if (length(question$counts) > 1) asked
+    keys[setdiff(c("bidders", "mix", "n_bidders"), asked)] <- NULL
+    keys <- c(auctions = round(sum(vapply(unit, `[[`, 1, "auctions"))), keys)
+  }
+  columns <- lapply(c(.row = first$rows, keys), rep, length(grid$at))
+  for (name in names(question$settings[[1]]$keys)) {
+    each <- lapply(question$settings, function(x) x$keys[[name]])
+    columns[[name]] <- unlist(each, use.names = FALSE)[grid$setting]
+  }
+  if (length(first$at) == 0) {
+    columns$multiple <- first$multiples[grid$reserve]
+    columns$reserve <- first$reserves[grid$reserve]
+  }
+  shown <- is.na(grid$team)
+  if (!shown[1]) {
+    columns$group <- team_names(question)[grid$team]
+    counts <- Reduce(pmax, lapply(unit, function(scenario) {
+      do.call(cbind, lapply(scenario$lineups, `[[`, "count"))
+    }))
+    counts[is.na(counts)] <- 1
+    shown <- counts[cbind(grid$team, grid$setting)] > 0 |
+      (first$by_group & counts[grid$team, ncol(counts)] > 0)
+  }
+  columns$at <- if (length(first$at) > 0) first$at[grid$at]
+  list(columns = columns, shown = shown)
+}
+
+# `table` with limits for the columns of the `answers`.
+with_limits <- function(table, answers, request) {
   size <- nrow(table)
-  for (name in columns) {
-    j <- match(name, colnames(draws$centre))
-    deviation <- draws$deviation[, (j - 1) * size + seq_len(size), drop = FALSE]
+  columns <- colnames(answers$estimate)
+  for (j in seq_along(columns)) {
+    name <- columns[j]
+    own <- (j - 1) * size + seq_len(size)
+    deviation <- answers$deviation[, own, drop = FALSE]
     half <- half_widths(deviation, list(seq_len(size)), request)
-    if (!is.null(doubts)) {
-      half <- pmax(half, doubts$least[, j]) + doubts$margin[, j]
-      half[doubts$unknown[, j]] <- NA
-    }
+    half <- pmax(half, answers$least[own]) + answers$margin[own]
+    half[answers$unknown[own]] <- NA
     bounds <- switch(name,
-      prob_award = ,
-      prob_win = c(0, 1),
-      bidder_surplus = ,
-      misallocation = c(0, Inf),
+      prob_award = , prob_win = c(0, 1),
+      bidder_surplus = , misallocation = c(0, Inf),
       c(-Inf, Inf)
     )
-    low <- clamp(draws$centre[, j] - half, bounds)
-    high <- clamp(draws$centre[, j] + half, bounds)
+    low <- clamp(answers$centre[own] - half, bounds)
+    high <- clamp(answers$centre[own] + half, bounds)
     table[[paste0(name, ".low")]] <- pmin(low, table[[name]])
     table[[paste0(name, ".high")]] <- pmax(high, table[[name]])
   }
   table
 }
 
-# A data frame of answers for each case, whose points go in the column `point`.
-# `draws` are needed only for a `request`.
-policy_table <- function(fit, cases, point, request, call = caller_env(),
-                         draws = policy_draws(fit, cases, request)) {
-  check_answers(length(cases[[1]]$policy$points), length(cases), request, call)
-  unshown <- lapply(cases, function(case) {
-    policy <- case$policy
-    reserves <- if (point == "at") policy$reserve else policy$points
-    unshown_results(fit, case, reserves, policy$bidders, policy$columns)
-  })
-  note_unshown(fit, cases, unshown)
-  tables <- Map(function(case, unshown) {
-    keys <- target_frame(case, point, case$policy$points)
-    if (!is.null(case$multiple)) {
-      keys <- cbind(keys[-ncol(keys)], multiple = case$multiple, keys[point])
-    }
-    answers <- answer_policy(case$market, case$policy)
-    cbind(keys, as.data.frame(without_unshown(answers, unshown)))
-  }, cases, unshown)
-  doubts <- lapply(cases, case_doubts)
-  note_doubts(fit, cases, doubts, request)
-  if (!is.null(request)) {
-    tables <- Map(function(table, draws, doubts) {
-      with_limits(table, draws, colnames(draws$centre), request, doubts)
-    }, tables, draws, doubts)
-  }
-  tables
+unsolved_note <- function(scenarios) {
+  note(if (length(scenarios) > 0) {
+    c(
+      paste0(
+        "Found no equilibrium with ", scenario_labels(scenarios), ", so those ",
+        "results are NA."
+      ),
+      i = "In each solution, some bidder could gain by deviating. Wide gaps in a
+           fitted distribution can cause this."
+    )
+  }, "warning", "convergence")
 }

@@ -14,12 +14,13 @@ run_seeded <- function(reps, work, label, size = 10, local = FALSE,
   cli::cli_progress_bar(label, total = reps)
   results <- vector("list", length(runs))
   needs <- if (workers > 1) worker_needs(functions)
+  once <- said_once()
   for (wave in in_runs(seq_along(runs), workers)) {
-    results[wave] <- if (workers > 1) {
+    results[wave] <- once(if (workers > 1) {
       future::value(lapply(runs[wave], send_run, work, needs))
     } else {
       lapply(runs[wave], work)
-    }
+    })
     cli::cli_progress_update(sum(lengths(runs[wave])))
   }
   results
@@ -79,11 +80,20 @@ worker_needs <- function(functions) {
   needs
 }
 
+# future does not pass options on.
+run_with_threads <- function(seeds, work, threads) {
+  rlang::local_options(iqauction.threads = threads)
+  work(seeds)
+}
+
 send_run <- function(seeds, work, needs) {
   future::future(
-    quote(.work(.seeds)),
+    quote(.run(.seeds, .work, .threads)),
     substitute = FALSE, packages = needs$packages,
-    globals = c(needs$globals, list(.work = work, .seeds = seeds)),
+    globals = c(needs$globals, list(
+      .run = run_with_threads, .work = work, .seeds = seeds,
+      .threads = thread_count(NULL)
+    )),
     # The work seeds itself.
     seed = NULL
   )

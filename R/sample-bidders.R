@@ -139,16 +139,13 @@ check_stated_bidders <- function(stated, label, input, call) {
   seen <- seen_bidders(label, NULL)
   short <- which(stated < seen & stated > 0)
   if (length(short) > 0) {
-    cli::cli_warn(
-      c(
-        "{.arg bidders} is below the number of rows in
-         {count_of(length(unique(label[short])), 'auction')}.",
-        i = "{locate_bid(input, short[1])} states
-             {stated[min(short[1], length(stated))]} bidders, but its auction
-             has {seen[short[1]]} rows. The stated number is used."
-      ),
-      class = "iqauction_warning_bidders"
-    )
+    warn(c(
+      "{.arg bidders} is below the number of rows in
+       {count_of(length(unique(label[short])), 'auction')}.",
+      i = "{locate_bid(input, short[1])} states
+           {stated[min(short[1], length(stated))]} bidders, but its auction
+           has {seen[short[1]]} rows. The stated number is used."
+    ), "bidders")
   }
 }
 

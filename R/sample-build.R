@@ -1,93 +1,89 @@
 # From a fitter's shared arguments to checked, homogenized groups of bids.
-#
-# A sample is a list. `bid` has an entry for each input row, in the bid's own
-# units; so have `auction` (labels, or NULL), `group` (see form_groups()) and
-# `bidders` (unless it is one number). `left_out` counts rows by reason.
+
+sample_fields <- c(
+  # With an entry for each input row: the `bid` in its own units, the label of
+  # its `auction`, its `bidders` unless they are one number, its `group` (see
+  # form_groups()), its `reserve`, and how many firms `entered` its auction.
+  "bid", "auction", "bidders", "group", "reserve", "entered",
+  # The input, and what it takes to read `newdata` alike. `layout` is that of a
+  # wide table. Bidders are `stated`, or else counted from the rows.
+  "data", "formula", "bid_name", "bid_expr", "wide_expr", "layout", "logged",
+  "specs", "scopes", "stated",
+  # The `keys` of the groups, which are for `any_count` of bidders if those do
+  # not know it. `left_out` counts rows by reason, and `unfitted` has the keys
+  # of the groups that were too thin.
+  "keys", "any_count", "left_out", "unfitted",
+  # The covariates, as a `homogenization` or a `design`; and who met whom.
+  "homogenization", "design", "mixes", "paired",
+  # See with_empty_auctions(), and for the `slack` of a price, with_prices().
+  "empty", "recorded", "threshold", "failed", "unplaced", "slack"
+)
 
 # `specs` has the arguments that name columns: `auction`, `bidders`, `firm`,
-# `by`, `reserve` and `group`.
-auction_sample <- function(x, data, specs, scheme, subset, rules, call) {
+# `by`, `reserve` and `group`. `model` has the assumptions. The `settings` are
+# `type`, `homogenize`, `all_awarded`, and the `rivalry` of sample-mix.R.
+auction_sample <- function(x, data, specs, subset, model, settings, call) {
   reserved <- !is.null(specs$reserve)
   input <- read_input(x, data, specs, reserved, call)
   specs <- widen_specs(specs, input)
   label <- auction_labels(input, specs$auction, call)
-  by <- by_columns(input, specs$by, call)
+  by <- by_columns(input, specs[["by"]], call)
   seats <- firm_seats(input, specs$firm, label, call)
-  count <- ruled_bidders(input, specs, label, seats, by, rules, call)
-
+  counted <- model$rivals != "uncounted"
+  count <- NA_integer_
+  if (counted) {
+    check_countable(specs, label, model, call)
+    count <- potential_bidders(input, specs, label, seats, by, call)
+  }
   out <- list(subset = rows_outside(subset, input, count, call))
-  again <- repeated_rows(seats, input$bid, rules$type, out$subset)
+  again <- repeated_rows(seats, input$bid, settings$type, out$subset)
   count <- checked_bidders(
     count, input, specs$bidders, label, c(out$subset, again), call
   )
-  check_record(input, label, seats, out$subset, again, rules, call)
-  mixes <- sample_mixes(input, specs$group, label, again, by, rules, call)
-  design <- c(list(label, if (rules$counted) count), by)
+  check_record(input, label, seats, out$subset, again, model, call)
+  mixes <- sample_mixes(input, specs$group, label, again, by, call)
+  design <- c(list(label, if (counted) count), by)
   out <- unusable_rows(out, input, count, again, design, mixes$row)
   check_bid_values(input, all_rows(out), call)
-
-  formulas <- column_formulas(specs)
-  terms <- covariate_terms(input, unlist(lapply(formulas, all.vars)), call)
+  formulas <- Filter(is.call, specs)
+  named <- unlist(lapply(formulas[names(formulas) != "reserve"], all.vars))
+  terms <- covariate_terms(input, named, call)
   frame <- NULL
   if (!is.null(terms)) {
     frame <- covariate_frame(terms, input, all_rows(out), call)
     check_covariate_scales(frame, all_rows(out), call)
     out <- leave_out(out, "covariate", missing_inputs(frame, nrow(frame)))
   }
-
-  formulas$reserve <- if (rules$itemized && is.call(specs$reserve)) {
-    specs$reserve
-  }
   sample <- with_scopes(input, formulas)
   sample$auction <- label
   sample$bidders <- count
-  sample$conditional <- scheme == "none"
-  sample$robust <- rules$robust
-  sample$pooled <- rules$rivals == "unknown" || !rules$counted
-  sample$mixes <- mixes[!names(mixes) %in% c("columns", "group", "kind")]
-  if (rules$itemized) {
-    sample$itemized <- TRUE
-    sample$record <- if (rules$closing) "price" else rules$observed
-  }
+  sample$stated <- !is.null(specs$bidders)
+  sample$any_count <- model$rivals != "known"
+  sample$mixes <- c(settings$rivalry, mixes[c("counts", "row", "groups")])
   if (reserved) {
-    sample$reserve <- read_reserve(sample, specs$reserve, frame, call)
+    sample$reserve <- read_reserve(sample, specs$reserve, frame, model, call)
     out <- leave_out(out, "reserve", which_missing(sample$reserve))
-    check_reserve_bids(sample, rules$type, all_rows(out), call)
+    check_reserve_bids(sample, settings$type, all_rows(out), call)
     sample$entered <- count_entered(sample, again)
   }
-  if (rules$closing) {
-    counted <- is.null(specs$bidders)
-    sample <- with_prices(sample, again, out, rules$type, counted)
+  if (model$observed == "price") {
+    sample <- with_prices(sample, again, out, settings$type)
     out <- unpriced_bids(out, sample)
     sample$set <- NULL
   }
   sample <- grouped_sample(sample, c(mixes$columns, by), out, call)
-  settled_sample(sample, frame, scheme, by, out, rules, call)
-}
-
-# A grouped `sample` with its covariates, and its auctions that drew no bid.
-settled_sample <- function(sample, frame, scheme, by, out, rules, call) {
   if (!is.null(frame)) {
-    sample <- with_covariates(sample, frame, scheme, call)
+    sample <- with_covariates(model, sample, frame, settings$homogenize, call)
   }
   sample <- without_flat_groups(sample, call)
-  if (rules$counted) {
-    report_varying(sample, by, call)
+  if (counted) {
+    report_varying(model, sample, by, call)
   }
-  if (!is.null(sample$reserve)) {
-    sample <- with_empty_auctions(sample, by, frame, out, rules, call)
+  if (reserved) {
+    sample <- with_empty_auctions(sample, by, frame, out, model, call)
+    sample$recorded <- sample$recorded || settings$all_awarded
   }
-  sample
-}
-
-column_formulas <- function(specs) {
-  formulas <- list()
-  for (name in names(specs)) {
-    if (is.call(specs[[name]]) && name != "reserve") {
-      formulas[[name]] <- specs[[name]]
-    }
-  }
-  formulas
+  checked_fields(sample, sample_fields)
 }
 
 # `input` with its formula and the `~column` arguments, and no environment.
@@ -109,9 +105,9 @@ grouped_sample <- function(sample, by, out, call) {
   if (length(ignored) == n) {
     stop_nothing_left(lengths(out), call)
   }
-  counts <- if (sample$pooled) 1L else sample$bidders
+  counts <- if (sample$any_count) 1L else sample$bidders
   grouped <- c(sample, form_groups(counts, by, n, ignored))
-  if (sample$pooled) {
+  if (sample$any_count) {
     grouped$keys$bidders <- NA_integer_
   }
   lost <- unrivalled_rows(grouped)
@@ -122,89 +118,6 @@ grouped_sample <- function(sample, by, out, call) {
   counts <- c(lengths(out), blank = sample$layout$blank)
   grouped$left_out <- counts[counts > 0]
   grouped
-}
-
-# Adds the `homogenization` on the covariates in `frame`, or with the `scheme`
-# "none" their `design`. Either keeps what it takes to compute them again.
-with_covariates <- function(sample, frame, scheme, call) {
-  model <- frame_model(sample, frame)
-  if (scheme == "none") {
-    check_quantile_model(sample, model$frame, call)
-    sample$design <- model
-  } else {
-    sample$homogenization <- c(model, scheme = scheme)
-  }
-  fit_covariates(sample)
-}
-
-# The scope of a `frame`'s terms, and its rows in use.
-frame_model <- function(sample, frame) {
-  terms <- attr(frame, "terms")
-  model <- formula_scope(terms[[2]], sample$data, environment(terms))
-  environment(terms) <- globalenv()
-  model$frame <- structure(some_rows(frame, used_rows(sample)), terms = terms)
-  model
-}
-
-# Fits the model of the covariates to the rows in use.
-fit_covariates <- function(sample) {
-  model <- covariate_model(sample)
-  frame <- model$frame <- settle_factors(model$frame)
-  if (sample$conditional) {
-    design <- design_matrix(frame)
-    model$contrasts <- attr(design, "contrasts")
-    model$range <- apply(design$x, 2, range)
-    sample$design <- model
-    return(sample)
-  }
-  rows <- used_rows(sample)
-  counts <- sample$keys$bidders
-  sample$group <- row_groups(sample)
-  homogenize <- if (sample$robust) homogenize_robustly else homogenize_bids
-  record <- homogenize(
-    frame,
-    response = regression_response(sample, rows),
-    group = some_rows(sample$group, rows),
-    model = if (isTRUE(sample$itemized)) {
-      set_numbers(lot_sets(sample$keys, model$scheme))
-    } else if (model$scheme == "pooled") {
-      rep(1L, length(counts))
-    } else {
-      match(counts, unique(counts))
-    }
-  )
-  if (length(rows) < length(sample$bid)) {
-    record$shift <- replace(rep(NA_real_, length(sample$bid)), rows,
-                            record$shift)
-  }
-  sample$homogenization <- c(record, model[!names(model) %in% names(record)])
-  sample
-}
-
-check_quantile_model <- function(sample, frame, call) {
-  # A fixed effect would have to be fitted at every level, like any factor.
-  levels <- vapply(settle_factors(frame), nlevels, integer(1))
-  check_limit(max(levels) - 1, 500, "columns in the model", call)
-  columns <- ncol(design_matrix(take_rows(settle_factors(frame), 1))$x)
-  check_limit(columns, 500, "columns in the model", call)
-  free <- formula_parts(sample$formula[[3]], call)$free
-  terms <- stats::terms(rlang::new_formula(NULL, free), allowDotAsName = TRUE)
-  if (attr(terms, "intercept") == 0) {
-    cli::cli_abort("A model of the quantiles needs its intercept.", call = call)
-  }
-  if (!is.null(attr(terms, "offset"))) {
-    cli::cli_abort(
-      "A model of the quantiles can't have an {.fn offset}. Make it a term.",
-      call = call
-    )
-  }
-}
-
-# A reserve price that scales with the covariates shows their effect exactly.
-regression_response <- function(sample, rows) {
-  amounts <- if (has_one_reserve(sample)) sample$reserve else sample$bid
-  response <- some_rows(amounts, rows)
-  if (sample$logged) log(response) else response
 }
 
 without_flat_groups <- function(sample, call) {
@@ -228,7 +141,8 @@ without_groups <- function(sample, groups, reason, call) {
   sample$empty <- sample$empty[kept]
   for (name in intersect(c("homogenization", "design"), names(sample))) {
     sample[[name]]$frame <- take_rows(sample[[name]]$frame, which(stays))
-    sample <- fit_covariates(sample)
+    again <- if (name == "design") with_design else with_homogenization
+    sample <- again(sample)
   }
   if (!is.null(sample$threshold)) {
     sample$threshold <- group_thresholds(sample, call)
@@ -243,21 +157,4 @@ without_groups <- function(sample, groups, reason, call) {
     return(without_groups(sample, groups, names(lost)[1], call))
   }
   without_flat_groups(sample, call)
-}
-
-report_varying <- function(sample, by, call) {
-  frame <- covariate_model(sample)$frame
-  if (isTRUE(sample$itemized) && !is.null(sample$reserve)) {
-    by <- c(by, sample["reserve"])
-  }
-  if (is.null(sample$auction) || length(by) + length(frame) == 0) {
-    return(invisible())
-  }
-  rows <- used_rows(sample)
-  columns <- c(frame, lapply(by, some_rows, rows))
-  if (isTRUE(sample$itemized)) {
-    check_shared(columns, sample, rows, call)
-  } else {
-    warn_if_varying(columns, some_rows(sample$auction, rows), rows)
-  }
 }

@@ -87,14 +87,11 @@ warn_if_varying <- function(frame, label, rows) {
   }, integer(1))
   varies <- varies[varies > 0]
   if (length(varies) > 0) {
-    cli::cli_warn(
-      c(
-        "{.code {names(varies)}} var{?ies/y} within an auction, first in row
-         {rows[min(varies)]}.",
-        i = "The model takes covariates to be shared by all bidders in an
-             auction. Check {.arg auction} and the formula."
-      ),
-      class = "iqauction_warning_varying"
-    )
+    warn(c(
+      "{.code {names(varies)}} var{?ies/y} within an auction, first in row
+       {rows[min(varies)]}.",
+      i = "The model takes covariates to be shared by all bidders in an
+           auction. Check {.arg auction} and the formula."
+    ), "varying")
   }
 }

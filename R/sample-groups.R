@@ -121,13 +121,9 @@ mix_labels <- function(mix) {
   ifelse(is.na(mix), "any mix", mix)
 }
 
-has_mixes <- function(fit) {
-  !is.null(fit$sample$mixes$counts)
-}
-
 # The rows `among` of `keys`, in sets that differ in the keys `across` alone.
 key_sets <- function(keys, across, among = seq_len(nrow(keys))) {
-  fixed <- keys[setdiff(names(keys), across)]
+  fixed <- lapply(keys[setdiff(names(keys), across)], function(x) match(x, x))
   label <- label_rows(c(list(integer(nrow(keys))), fixed))[among]
   unname(split(among, factor(label, unique(label))))
 }
@@ -137,9 +133,18 @@ set_numbers <- function(sets) {
   rep(seq_along(sets), lengths(sets))[order(unlist(sets))]
 }
 
+# The keys that do not come from `by`, for each model of the bidders.
+model_keys <- list(
+  symmetric = "bidders", groups = c("bidders", "mix", "group"), pair = "bidders"
+)
+
+unshared_keys <- function(fit) {
+  model_keys[[fit$assumptions$bidders]]
+}
+
 # The keys that say whom a bidder faces.
 rival_keys <- function(fit) {
-  c("bidders", if (has_mixes(fit)) "mix")
+  setdiff(unshared_keys(fit), "group")
 }
 
 # For each row of `columns`, the first row of `keys` that it equals.

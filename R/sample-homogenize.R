@@ -59,14 +59,11 @@ homogenize_robustly <- function(frame, response, group, model, rounds = 50) {
       break
     }
     if (round == rounds) {
-      cli::cli_warn(
-        c(
-          "The regression on the covariates did not settle in {rounds} rounds,
-           so gross errors may still sway its slopes.",
-          i = "Correct or drop any bids that are errors, and refit."
-        ),
-        class = "iqauction_warning_convergence"
-      )
+      warn(c(
+        "The regression on the covariates did not settle in {rounds} rounds,
+         so gross errors may still sway its slopes.",
+        i = "Correct or drop any bids that are errors, and refit."
+      ), "convergence")
       break
     }
     excess <- excess + change
@@ -138,22 +135,10 @@ homogenized_bids <- function(sample) {
   apply_shift(sample$bid, if (!is.null(shift)) -shift, sample$logged)
 }
 
-# `record` in today's layout. Format 1 had one scale for each regression.
-current_record <- function(record) {
-  if (is.null(record) || !is.null(record$anchor)) {
-    return(record)
-  }
-  record$anchor <- new_design_rows(record$group_mean)
-  record$scale <- record$model
-  record$level <- vapply(record$regressions, `[[`, 1, "level")[record$model]
-  record
-}
-
 # The covariate effect of the `rows` of `design` in the groups `g`: one for all,
 # or one for each. It is NA where it rests on a coefficient that the group's
 # regression could not estimate.
 new_shift <- function(record, design, g, rows = seq_len(nrow(design))) {
-  record <- current_record(record)
   g <- rep_len(g, length(rows))
   model <- record$model[g]
   shift <- rep(NA_real_, length(rows))

@@ -149,3 +149,7 @@ unpriced_levels <- function(solver) {
     coef[seq_len(solver$levels)] - found + 10
   }, numeric(solver$levels))
 }
+
+inverse_gram <- function(x) {
+  chol2inv(qr.R(qr(x, tol = 0)))
+}

@@ -1,20 +1,6 @@
-# A sample that is `itemized`: its likelihood takes the auctions one by one,
+# The sample of a joint likelihood, which takes the auctions one by one,
 # each with its own reserve and covariates. Those that drew no bid are `failed`,
 # which has their `rows`, `group`, and any model `frame`.
-
-is_itemized <- function(fit) {
-  isTRUE(fit$sample$itemized)
-}
-
-# Whether a reserve is one amount after homogenization, and so gives the slopes.
-has_one_reserve <- function(sample) {
-  !is.null(sample$reserve) && !isTRUE(sample$itemized)
-}
-
-# The groups that share their slopes, and are fitted together.
-lot_sets <- function(keys, scheme) {
-  key_sets(keys, if (!identical(scheme, "by_bidders")) "bidders")
-}
 
 # The named `columns` must be those of whole auctions, in the input `rows`.
 check_shared <- function(columns, sample, rows, call) {
@@ -86,7 +72,8 @@ with_known_failures <- function(sample) {
 # The auctions, group by group. Each has its `group`; its `reserve`, if any, and
 # its covariates' `design` and effect `shift`; how many bidders `entered`, as in
 # the core's Lots; and the `size` of its run in `bid`.
-sample_lots <- function(sample) {
+sample_lots <- function(fit) {
+  sample <- fit$sample
   used <- used_rows(sample)
   label <- some_rows(sample$auction %||% seq_along(sample$bid), used)
   first <- which(!duplicated(label))
@@ -110,10 +97,8 @@ sample_lots <- function(sample) {
     lots$shift <- new_shift(record, design, lots$group)
   }
   lots$bid <- sample$bid[used[order(lot)]]
-  if (sample$record == "price") {
-    # A price at the reserve says only that one bidder met it.
-    lots$size[which(lots$entered == 1)] <- 0L
-  } else if (sample$record == "winning") {
+  lots$size[unopposed(fit, lots$entered)] <- 0L
+  if (fit$assumptions$observed == "winning") {
     lots$entered[lots$entered > 0] <- NA
   }
   some_lots(lots, order(lots$group))
@@ -121,8 +106,9 @@ sample_lots <- function(sample) {
 
 # For each group, its auctions' `reserve`, `shift`, `entered` and `size`, and
 # the reserve once `homogenized`.
-group_reserves <- function(sample) {
-  lots <- sample_lots(sample)
+group_reserves <- function(fit) {
+  sample <- fit$sample
+  lots <- sample_lots(fit)
   own <- split_groups(seq_along(lots$group), c(lots["group"], sample["keys"]))
   lots <- lots[c("reserve", "shift", "entered", "size")]
   lots$homogenized <- apply_shift(lots$reserve, -lots$shift, sample$logged)

@@ -80,12 +80,11 @@ fitted_spelling <- function(mix, mixes) {
   known[match(sorted(given), sorted(known))][match(mix, given)]
 }
 
-# `rules$rivalry` with the mixes, and the `columns` that they add to the keys.
-# The rows `again` repeat a firm.
-sample_mixes <- function(input, group, label, again, by, rules, call) {
-  rivalry <- rules$rivalry
+# auction_mixes(), and the `columns` that they add to the keys. The rows `again`
+# repeat a firm.
+sample_mixes <- function(input, group, label, again, by, call) {
   if (is.null(group)) {
-    return(rivalry)
+    return(NULL)
   }
   if ("group" %in% names(by)) {
     cli::cli_abort(
@@ -95,7 +94,7 @@ sample_mixes <- function(input, group, label, again, by, rules, call) {
   }
   group <- group_column(input, group, call)
   mixes <- auction_mixes(group, replace(label, again, NA), call)
-  c(rivalry, mixes, list(columns = list(mix = mixes$row, group = mixes$kind)))
+  c(mixes, list(columns = list(mix = mixes$row, group = mixes$kind)))
 }
 
 # Labels that are equal for the groups of bids that meet in the same auctions.
@@ -144,3 +143,9 @@ unrivalled_rows <- function(sample) {
   lost$rare <- lost$rare & !lost$lonely
   lapply(Filter(any, lost), function(lost) which(lost[group]))
 }
+
+max_groups <- 1000
+
+max_mixes <- 1000
+
+max_mix_size <- 100

@@ -40,8 +40,8 @@ is_unopposed <- function(price, reserve, sample) {
 
 # Adds the rows that `set` a price, or would if they were not left `out`, and
 # the bidders who `entered`, as in the core's Lots. The rows `again` are not
-# their firm's best. Entrants are counted only if `counted`.
-with_prices <- function(sample, again, out, type, counted) {
+# their firm's best. Entrants are counted unless bidders are stated.
+with_prices <- function(sample, again, out, type) {
   reserved <- !is.null(sample$reserve)
   sample$slack <- 0
   if (is.null(again)) {
@@ -68,7 +68,7 @@ with_prices <- function(sample, again, out, type, counted) {
     sole <- best[sample$entered[best] == 1]
     sample$set <- c(sample$set, sole)
     sample$bid[sole] <- sample$reserve[sole]
-    sample$entered[which(sample$entered > 1 & !counted)] <- NA
+    sample$entered[which(sample$entered > 1 & sample$stated)] <- NA
   }
   sample
 }
@@ -81,4 +81,10 @@ unpriced_bids <- function(out, sample) {
   out$repeated <- NULL
   out <- leave_out(out, "outbid", c(again, setdiff(rows[priced], again)))
   leave_out(out, "incomplete", rows[!priced])
+}
+
+# Which auctions with so many bidders who `entered` have the reserve as their
+# price, which says only that one bidder met it.
+unopposed <- function(fit, entered = fit$sample$entered) {
+  if (is_ascending(fit)) which(entered == 1)
 }

@@ -1,7 +1,7 @@
 # A binding reserve price, and the auctions that it left with no bid.
 
 # The reserve price of each row.
-read_reserve <- function(sample, reserve, frame, call) {
+read_reserve <- function(sample, reserve, frame, model, call) {
   n <- length(sample$bid)
   if (!is_number(reserve)) {
     column <- resolve_columns(
@@ -10,7 +10,7 @@ read_reserve <- function(sample, reserve, frame, call) {
     )
     return(as_number_column(column[[1]], "reserve", call))
   }
-  if (!is.null(frame) && !isTRUE(sample$itemized)) {
+  if (!is.null(frame) && model$reserve == "common") {
     stop_uneven_reserve(call)
   }
   rep(as.double(reserve), n)
@@ -103,10 +103,11 @@ reserve_slack <- function(sample) {
 }
 
 # Adds each group's count of `empty` auctions and whether such auctions are
-# `recorded`; and each group's `threshold`, or in an itemized sample those that
+# `recorded`; and each group's `threshold`, or in a joint likelihood those that
 # `failed`. They are left out for the same reasons as the others: otherwise the
 # share that the reserve keeps out would be biased.
-with_empty_auctions <- function(sample, by, frame, out, rules, call) {
+with_empty_auctions <- function(sample, by, frame, out, model, call) {
+  joint <- model$covariates == "joint"
   sample$group <- row_groups(sample)
   n <- length(sample$bid)
   empty <- intersect(which(sample$entered == 0), out$bid)
@@ -116,7 +117,7 @@ with_empty_auctions <- function(sample, by, frame, out, rules, call) {
     lapply(frame, function(x) intersect(missing_inputs(list(x), n), empty)),
     list(intersect(which_missing(sample$reserve), empty))
   ))
-  if (rules$itemized || length(c(out$covariate, out$reserve)) > 0) {
+  if (joint || length(c(out$covariate, out$reserve)) > 0) {
     lacking <- missing_inputs(c(frame, list(sample$reserve)), n)
   }
   lost <- intersect(empty, unlist(lacking))
@@ -125,7 +126,7 @@ with_empty_auctions <- function(sample, by, frame, out, rules, call) {
 
   columns <- c(list(bidders = rep_len(sample$bidders, n)), by)
   group <- match_keys(lapply(columns, `[`, empty), sample$keys)
-  if (rules$itemized) {
+  if (joint) {
     check_failures(sample, frame, empty, lost, out, call)
     sample$failed <- list(rows = empty, group = group)
     if (!is.null(frame)) {
@@ -138,7 +139,7 @@ with_empty_auctions <- function(sample, by, frame, out, rules, call) {
     check_empty_reserves(sample, frame, empty, group, call)
     sample$empty <- tabulate(group, nrow(sample$keys))
   }
-  sample$recorded <- recorded || rules$all_awarded
+  sample$recorded <- recorded
   counts <- sample$left_out
   names(counts)[names(counts) == "bid"] <- "no_bid"
   reasons <- ifelse(is.na(sample$reserve[lost]), "reserve", "covariate")

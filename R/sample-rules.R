@@ -5,27 +5,8 @@ type_sign <- function(type) {
   if (type == "sale") 1 else -1
 }
 
-check_rules <- function(rules, call) {
-  if (!is_number(rules$crra) || rules$crra >= 1) {
-    stop_argument(rules$crra, "a number below 1", "crra", call)
-  }
-  if (rules$rivals == "unknown" &&
-        (rules$observed == "winning" || !is.null(rules$reserve))) {
-    other <- if (is.null(rules$reserve)) 'observed = "winning"' else "reserve"
-    cli::cli_abort(
-      paste0("`rivals = \"unknown\"` can't be combined with `", other, "`."),
-      call = call
-    )
-  }
-  rules
-}
-
-# count_bidders(), where rows are not one to a bidder.
-ruled_bidders <- function(input, specs, label, seats, by, rules, call) {
-  if (!rules$counted) {
-    return(NA_integer_)
-  }
-  check_countable(specs, label, rules, call)
+# With a reserve, potential bidders are by default the most in any auction.
+potential_bidders <- function(input, specs, label, seats, by, call) {
   count <- count_bidders(input, specs$bidders, label, seats, call)
   if (is.null(specs$reserve) || !is.null(specs$bidders)) {
     return(count)
@@ -33,28 +14,25 @@ ruled_bidders <- function(input, specs, label, seats, by, rules, call) {
   stats::ave(count, label_rows(c(list(is.na(count)), by)), FUN = max)
 }
 
-check_countable <- function(specs, label, rules, call) {
-  if (!is.null(rules$rivalry) && is.null(label)) {
+# The words of a record that has a row for each auction, or else NULL. Prices
+# come from bid histories if there are `firms`.
+one_row_words <- function(model, firms) {
+  if (!(model$observed == "price" && firms)) record_words[[model$observed]]
+}
+
+check_countable <- function(specs, label, model, call) {
+  meet <- model$bidders == "groups" || model$values == "affiliated"
+  if (meet && is.null(label)) {
     cli::cli_abort(
       "{.arg auction} must say which bids met, as in {.code auction = ~id}.",
       call = call
     )
   }
-  if (rules$observed == "winning" && is.null(specs$bidders)) {
-    cli::cli_abort(
-      if (rules$closing) {
-        c(
-          "{.arg bidders} must give the number of bidders behind each price.",
-          i = "If the rows are bids, give {.arg auction} and {.arg firm}."
-        )
-      } else {
-        "With {.code observed = \"winning\"}, {.arg bidders} must give the
-         number of bidders."
-      },
-      call = call
-    )
+  problem <- one_row_words(model, !is.null(specs$firm))$uncounted
+  if (!is.null(problem) && is.null(specs$bidders)) {
+    cli::cli_abort(problem, call = call)
   }
-  if (rules$observed == "all" && !is.null(specs$reserve) && is.null(label)) {
+  if (is.null(problem) && !is.null(specs$reserve) && is.null(label)) {
     cli::cli_abort(
       "With a {.arg reserve}, {.arg auction} is needed to see how many
        potential bidders took part.",
@@ -65,26 +43,15 @@ check_countable <- function(specs, label, rules, call) {
 
 # The rows must be those that the kind of record has. Some are `outside` the
 # subset, and those `again` repeat a firm.
-check_record <- function(input, label, seats, outside, again, rules, call) {
-  if (rules$observed == "all") {
-    return(if (rules$closing) check_history(input, label, seats, outside, call))
+check_record <- function(input, label, seats, outside, again, model, call) {
+  words <- one_row_words(model, !is.null(seats))
+  if (is.null(words)) {
+    check_history(input, label, seats, outside, call)
+  } else if (!is.null(words$second_row) && !is.null(label)) {
+    counted <- replace(label, c(outside, again), NA)
+    for (second in setdiff(anyDuplicated(counted, incomparables = NA), 0)) {
+      known <- rlang::env(row = locate_bid(input, second))
+      cli::cli_abort(words$second_row, call = call, .envir = known)
+    }
   }
-  counted <- if (!is.null(label)) replace(label, c(outside, again), NA)
-  second <- anyDuplicated(counted, incomparables = NA)
-  if (second == 0) {
-    return(invisible())
-  }
-  problem <- if (rules$closing) {
-    c(
-      "An auction must have one row, with its closing price.",
-      x = "{locate_bid(input, second)} is a second one.",
-      i = "For bids, use a long table, and say whose they are with {.arg firm}."
-    )
-  } else {
-    c(
-      "With {.code observed = \"winning\"}, an auction must have one row.",
-      i = "{locate_bid(input, second)} is a second one. Keep the winners only."
-    )
-  }
-  cli::cli_abort(problem, call = call)
 }

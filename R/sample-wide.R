@@ -53,14 +53,11 @@ stray_problem <- function(stray) {
 warn_if_stray <- function(bids) {
   stray <- stray_columns(bids)
   if (length(stray) > 0) {
-    cli::cli_warn(
-      c(
-        stray_problem(stray),
-        i = "Every column of a matrix is taken for a bidder. Pass the bids
-             alone."
-      ),
-      class = "iqauction_warning_columns"
-    )
+    warn(c(
+      stray_problem(stray),
+      i = "Every column of a matrix is taken for a bidder. Pass the bids
+           alone."
+    ), "columns")
   }
 }
 

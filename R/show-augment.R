@@ -46,6 +46,7 @@ augment.auction_fit <- function(x, smooth = FALSE, bw = NULL,
                                 kernel = NULL, newdata = NULL, ...,
                                 data = NULL) {
   check_no_dots(...)
+  x <- open_fit(x)
   call <- environment()
   # In broom the data come second.
   if (is.data.frame(smooth) && is.null(data)) {
@@ -133,6 +134,7 @@ input_rows <- function(sample) {
 residuals.auction_fit <- function(object, smooth = FALSE, bw = NULL,
                                   kernel = NULL, ...) {
   check_no_dots(...)
+  object <- open_fit(object)
   smoothing <- smoothing_request(object, smooth, bw, kernel, environment())
   value <- bid_results(object, smoothing)$.value
   as_input_shape(object$sample$bid - value, object$sample$layout)

@@ -69,7 +69,7 @@ compare_fits <- function(..., what = c("quantile", "cdf", "density", "bid"),
     labels = if (length(key_labels(fits[[1]]$sample)) > 0) {
       key_labels(fits[[1]]$sample)
     },
-    centred = names(Filter(function(fit) isTRUE(fit$heterogeneous), fits)),
+    centred = names(Filter(has_heterogeneity, fits)),
     axes = axes[switch(what, quantile = c(3, 1), cdf = c(1, 4),
                        density = c(1, 5), bid = 1:2)]
   )
@@ -96,10 +96,10 @@ named_fits <- function(fits, call) {
   names <- rlang::names2(fits)
   for (i in seq_along(fits)) {
     arg <- if (names[i] == "") paste0("..", i) else names[i]
-    check_fit(fits[[i]], arg, call)
+    fits[[i]] <- open_fit(fits[[i]], arg, call)
     # Games have no `type` that compares with an auction's.
-    first_price <- is.null(fits[[i]]$setting) && is.null(fits[[1]]$setting)
-    if (first_price && fits[[i]]$type != fits[[1]]$type) {
+    formats <- lapply(fits[c(1, i)], function(fit) fit$assumptions$format)
+    if (all(formats == "first_price") && fits[[i]]$type != fits[[1]]$type) {
       cli::cli_abort(
         "All fits must have the same {.arg type}, but {.arg {arg}} differs from
          the first.",

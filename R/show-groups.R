@@ -5,23 +5,19 @@ largest <- function(size, most) {
   sort(utils::head(order(-size), most))
 }
 
-# `fit` with the groups `asked` that fill at most `most` panels, and a `caption`
-# if some are left out. The `keys` tell panels apart. Where intervals are
-# `wanted`, panels that can have them come first.
-with_panels <- function(fit, keys, most, wanted = FALSE, noun = "panels") {
-  if (length(keys) == 0) {
-    return(fit)
-  }
-  panel <- label_rows(fit$sample$keys[keys])
-  panel <- match(panel, unique(panel))
+# The `groups` that fill at most `most` panels, and a `caption` if some are left
+# out. The `keys` tell panels apart. Where intervals are `wanted`, panels that
+# can have them come first.
+largest_panels <- function(fit, keys, most, wanted = FALSE, noun = "panels") {
+  all <- fit$sample$keys
+  panel <- set_numbers(key_sets(all, setdiff(names(all), keys)))
   if (max(panel) <= most) {
-    return(fit)
+    return(list(groups = seq_along(panel)))
   }
   size <- c(rowsum(per_group(fit, count_bids), panel))
   able <- if (wanted) c(tapply(has_intervals(fit), panel, any)) else TRUE
   shown <- largest(size + able * max(size), most)
-  fit$asked <- which(panel %in% shown)
-  fit$caption <- if (identical(shown, largest(size, most))) {
+  caption <- if (identical(shown, largest(size, most))) {
     showing(most, length(size), noun)
   } else {
     paste0(
@@ -29,7 +25,7 @@ with_panels <- function(fit, keys, most, wanted = FALSE, noun = "panels") {
       ": those with intervals first, then those with the most bids."
     )
   }
-  fit
+  list(groups = which(panel %in% shown), caption = caption)
 }
 
 showing <- function(shown, total, noun) {
@@ -41,15 +37,6 @@ showing <- function(shown, total, noun) {
 
 has_intervals <- function(fit) {
   units_behind(fit, resampling_units(fit$sample)) >= least_units
-}
-
-# The rows of `table` that are about the groups asked for.
-asked_rows <- function(table, fit) {
-  if (is.null(table) || is.null(fit$asked)) {
-    return(table)
-  }
-  keys <- fit$sample$keys[fit$asked, , drop = FALSE]
-  table[!is.na(match_groups(table, keys)), ]
 }
 
 # The row of `keys` for each row of `table`, by the columns that both have. A

@@ -10,7 +10,7 @@ own_notes.fpa_interdependent <- function(fit) {
     p <- test$p.value
     if (p < 0.001) "p < 0.001" else sprintf("p = %.3f", p)
   }
-  c(
+  c(list(remark(c(
     paste0(
       "Weight on the rival's component: ",
       each(sprintf("%.2f", game$pi)), ". `coef()` has the slope ",
@@ -26,9 +26,8 @@ own_notes.fpa_interdependent <- function(fit) {
       "Rank correlation of the signals: %.2f (%s). Lack of fit: %s.",
       round(fit$correlation$estimate, 2) + 0, p_value(fit$correlation),
       p_value(fit$lack_of_fit)
-    ),
-    game_doubts(fit)
-  )
+    )
+  ))), lapply(game_doubts(fit), note, "warning", "model"))
 }
 
 #' @export
@@ -50,7 +49,7 @@ plot_game <- function(fit, level = NULL, reps = 999, uniform = FALSE, ...) {
   call <- caller_env()
   check_no_dots(..., .known = c("level", "reps", "uniform"), .call = call)
   request <- interval_request(level, "auto", reps, uniform, call)
-  fit <- labelled_fit(fit)
+  fit <- labelled_fit(open_fit(fit, call = call))
   table <- game_table(fit, 0:100 / 100, request)
   weights <- table[rep(which(table$term == "pi"), each = 2), ]
   weights$prob <- c(0, 1, 0, 1)

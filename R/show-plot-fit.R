@@ -1,11 +1,11 @@
 # Observed bids against those that a likelihood implies. With `log(bid)` on the
 # left, bids and their gaps are in logs.
 
-plot_fit <- function(fit) {
-  table <- fit_table(fit)
+plot_fit <- function(view) {
+  fit <- view$fit
+  table <- fit_table(fit, view$groups)
   bid <- tolower(axis_title(fit, bid_word(fit)))
   bid <- paste0(if (fit$sample$logged) "log ", bid)
-  winner <- fit$observed == "winning" && !inherits(fit, "ascending")
   checks <- c(bid = "Bids", gap = "Gap")[unique(table$check)]
   title <- group_labels(fit$sample$keys)[table$group]
   if (length(checks) > 1) {
@@ -25,7 +25,7 @@ plot_fit <- function(fit) {
     ) +
     ggplot2::labs(
       x = capitalize(paste0(
-        bid, if (winner) " of the winner",
+        bid, record_word(fit, "whose"),
         if (length(checks) > 1) ", and the gap between an auction's two best"
       )),
       caption = paste0(
@@ -61,32 +61,17 @@ density_over_bars <- function(curve, bars, labels) {
     ggplot2::theme(legend.position = "bottom")
 }
 
-check_likelihood <- function(fit, call) {
-  if (!is_likelihood(fit)) {
-    cli::cli_abort(
-      c(
-        "Only a fit from {.fn fpa_ml} has fitted bids to set against the data.",
-        i = "See {.fn test_independence} and {.fn test_monotone} for checks."
-      ),
-      call = call
-    )
-  }
-}
-
 shows_gaps <- function(fit) {
-  is.null(blind_record(fit)) && !has_mixes(fit)
+  is.null(unidentified_factor(fit)) && !has_mixes(fit)
 }
 
 # For each group and `check`, bins with their `observed` and `fitted` densities.
-fit_table <- function(fit) {
+fit_table <- function(fit, groups) {
   logged <- fit$sample$logged
-  bids <- sound_bids(fit)
-  if (inherits(fit, "ascending")) {
-    bids[which(fit$sample$entered == 1)] <- NA
-  }
+  bids <- replace(sound_bids(fit), unopposed(fit), NA)
   rows <- split_groups(seq_along(bids), fit$sample)
   paired <- shows_gaps(fit)
-  do.call(rbind, lapply(fit$asked %||% seq_along(rows), function(group) {
+  do.call(rbind, lapply(groups, function(group) {
     curve <- fit$curves[[group]]
     own <- rows[[group]][!is.na(bids[rows[[group]]])]
     if (length(own) == 0) {
@@ -94,7 +79,7 @@ fit_table <- function(fit) {
     }
     x <- if (logged) log(bids[own]) else bids[own]
     cdf <- function(at) {
-      if (is_itemized(fit)) {
+      if (is_joint(fit)) {
         fitted_lot_cdf(fit, group, own, if (logged) exp(at) else at)
       } else {
         fitted_bid_cdf(curve, at, logged)

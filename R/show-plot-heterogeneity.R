@@ -1,9 +1,9 @@
 # The unobserved factor of a likelihood, with a panel for each `by` group.
 
-plot_heterogeneity <- function(fit) {
+plot_heterogeneity <- function(view) {
+  fit <- view$fit
   logged <- fit$sample$logged
-  asked <- fit$asked %||% seq_along(fit$curves)
-  sets <- Filter(function(set) set[1] %in% asked, likelihood_sets(fit))
+  sets <- Filter(function(set) set[1] %in% view$groups, likelihood_sets(fit))
   by <- take_rows(fit$sample$keys[-1], vapply(sets, `[`, 1L, 1))
   labels <- if (ncol(by) > 0) group_labels(by) else ""
   curves <- lapply(sets, function(set) factor_density(fit$curves[[set[1]]]))

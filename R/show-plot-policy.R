@@ -1,20 +1,73 @@
-# Plots of counterfactuals for groups, on average over the observed mixes.
+# Plots of counterfactuals. Those for groups are averages over the mixes.
 
-plot_preference <- function(fit, preference, request, call) {
-  if (!has_mixes(fit)) {
-    cli::cli_abort(
-      "This plot needs a fit with {.arg group}, such as one from {.fn fpa_ml}.",
-      call = call
+# policy_question() for a `view`, with other arguments in `...`.
+plotted_question <- function(view, searching, ...) {
+  args <- c(view$request, view[c("outside_value", "sees_factor")], list(...))
+  policy_question(view$fit, args, view$call, searching)
+}
+
+plot_reserve <- function(view) {
+  question <- plotted_question(view, TRUE, columns = "gain")
+  table <- gain_table(question, view$groups)
+  band <- if (view$banded) table[which(!is.na(table$conf.low)), ]
+  group_plot(table, view$fit, "reserve", "gain", band) +
+    gain_layers(table, question)
+}
+
+# The same with a line for each `by` group.
+plot_mean_gain <- function(view) {
+  question <- plotted_question(view, TRUE, columns = "gain", average = TRUE)
+  table <- gain_table(question, NULL)
+  band <- table[which(!is.na(table$conf.low)), ]
+  by <- by_names(view$fit)
+  ggplot2::ggplot(table, ggplot2::aes(.data$reserve, .data$gain)) +
+    (if (nrow(band) > 0) {
+      ggplot2::geom_ribbon(
+        ggplot2::aes(ymin = .data$conf.low, ymax = .data$conf.high), band,
+        fill = line_colours[1], alpha = 0.25
+      )
+    }) +
+    ggplot2::geom_line(colour = line_colours[1], linewidth = 0.6) +
+    (if (length(by) > 0) ggplot2::facet_wrap(by)) +
+    axis_scales() + plot_theme() + gain_layers(table, question)
+}
+
+gain_layers <- function(table, question) {
+  # Strict reserves lose so much that they would hide any gain.
+  top <- max(table$gain, table$conf.high, na.rm = TRUE)
+  worst <- min(table$gain)
+  floor <- max(worst, min(-2 * top, stats::median(table$gain), worst / 1000))
+  sale <- question$fit$type == "sale"
+  who <- if (sale) "seller" else "buyer"
+  list(
+    ggplot2::geom_hline(yintercept = 0, colour = "grey50", linewidth = 0.3),
+    ggplot2::coord_cartesian(ylim = c(floor, top), default = TRUE),
+    ggplot2::labs(
+      x = axis_title(question$fit, if (sale) "reserve" else "price ceiling"),
+      y = paste0("Gain in the ", who, "'s surplus"),
+      caption = if (question$sees) {
+        paste0(
+          "The ", who, " sees the unobserved factor.\nThe ",
+          if (sale) "reserve" else "ceiling",
+          " moves with it, and is shown at its centre."
+        )
+      } else if (!is.null(question$sight)) {
+        paste("The", who, "does not see the unobserved factor.")
+      }
     )
-  }
-  preference <- plotted_preferences(fit, preference, call)
-  rules <- group_rules(fit, preference, NULL, NULL, NULL, TRUE, TRUE, call)
-  contests <- policy_contests(fit, rules, NULL, NULL, TRUE, call)
-  contests <- lapply(contests, with_reserves, NULL, NA, call)
-  request <- mean_request(fit, request, call)
-  columns <- c("gain", "prob_win")
-  parts <- contest_parts(fit, contests, rules, request, call, columns)
-  table <- bind_targets(lapply(parts, part_table, request))
+  )
+}
+
+plot_preference <- function(view, preference) {
+  fit <- view$fit
+  request <- view$request
+  preference <- plotted_preferences(fit, preference, view$call)
+  view[c("outside_value", "sees_factor")] <- list(NULL)
+  question <- plotted_question(
+    view, FALSE, preference = preference, by_group = TRUE, average = TRUE,
+    columns = c("gain", "prob_win")
+  )
+  table <- policy_table(question)
   long <- preference_lines(table, fit)
   by <- by_names(fit)
   long$.panel <- if (length(by) > 0) group_labels(long[by])
@@ -23,7 +76,7 @@ plot_preference <- function(fit, preference, request, call) {
     colour = .data$line, linetype = .data$line
   )) +
     ggplot2::geom_vline(
-      xintercept = 100 * rules$observed[rules$kinds == names(preference)],
+      xintercept = 100 * question$observed[question$kinds == names(preference)],
       colour = "grey50", linewidth = 0.3
     ) +
     (if (!is.null(request)) {
@@ -94,20 +147,4 @@ preference_lines <- function(table, fit) {
     lines(whole, "gain", type_sign(fit$type), who, titles[1]),
     lines(table, "prob_win", 1, table$group, titles[2])
   )
-}
-
-# A line for each `by` group, from gain_table().
-contest_gain_plot <- function(table, fit, band) {
-  by <- by_names(fit)
-  ggplot2::ggplot(table, ggplot2::aes(.data$reserve, .data$gain)) +
-    (if (NROW(band) > 0) {
-      ggplot2::geom_ribbon(
-        ggplot2::aes(ymin = .data$conf.low, ymax = .data$conf.high), band,
-        fill = line_colours[1], alpha = 0.25
-      )
-    }) +
-    ggplot2::geom_line(colour = line_colours[1], linewidth = 0.6) +
-    (if (length(by) > 0) ggplot2::facet_wrap(by)) +
-    axis_scales() +
-    plot_theme()
 }

@@ -89,51 +89,49 @@ autoplot.auction_fit <- function(object,
                                  preference = NULL) {
   check_no_dots(...)
   call <- environment()
-  if (missing(which) && inherits(object, "ascending")) {
-    which <- "quantile"
-  }
+  fit <- labelled_fit(open_fit(object))
+  which <- if (missing(which)) record_word(fit, "plot") else which
   which <- rlang::arg_match(which)
   check_flag(smooth)
   smooth <- smooth || which == "density"
-  smoothing <- smoothing_request(object, smooth, bw, kernel, call)
-  request <- interval_request(level, interval, reps, uniform, call)
+  view <- list(
+    fit = fit, which = which, call = call,
+    smoothing = smoothing_request(fit, smooth, bw, kernel, call),
+    request = interval_request(level, interval, reps, uniform, call),
+    outside_value = outside_value, sees_factor = sees_factor
+  )
   check_count(panels, min = 1, max = 1e6, call = call)
-  check_plot(object, which, request, call)
-  object <- labelled_fit(object)
-  if (which == "reserve") {
-    object <- with_sight(object, sees_factor, call)
-  }
+  check_plot(fit, which, view$request, call)
   # These are averages over the mixes, with no panel for each.
   plot <- switch(which,
-    preference = plot_preference(object, preference, request, call),
-    reserve = if (has_mixes(object)) {
-      plot_reserve(object, outside_value, request, call, !is.null(request))
-    }
+    preference = plot_preference(view, preference),
+    reserve = if (has_mixes(fit)) plot_mean_gain(view)
   )
-  if (!is.null(plot)) {
-    return(plot + band_title(request))
-  }
-  plot_groups(object, which, smoothing, request, outside_value, panels, call)
+  banded <- band_title(view$request)
+  if (is.null(plot)) plot_groups(view, panels) else plot + banded
 }
 
-plot_groups <- function(object, which, smoothing, request, outside_value,
-                        panels, call) {
-  fit <- plotted_groups(object, which, panels, !is.null(request))
-  able <- if (!is.null(request)) has_intervals(fit)[plotted_curves(fit, which)]
-  if (!any(able) && which == "reserve") {
-    request <- NULL
+# A `view` has the `fit` and `which` plot to draw, its arguments once checked,
+# and from here on the `groups` that it shows.
+plot_groups <- function(view, panels) {
+  fit <- view$fit
+  view$banded <- !is.null(view$request)
+  shown <- plotted_groups(fit, view$which, panels, view$banded)
+  view$groups <- drawn <- shown$groups
+  if (is_shared(fit, view$which)) {
+    drawn <- intersect(drawn, fit$leaders)
   }
-  plot <- switch(which,
-    weights = plot_weights(fit, call),
-    minorant = plot_minorant(fit, call),
-    coef = plot_coef(fit, request, call),
-    heterogeneity = plot_heterogeneity(fit),
-    fit = plot_fit(fit),
-    reserve = plot_reserve(fit, outside_value, request, call, !is.null(able)),
-    plot_question(fit, which, smoothing, request, call)
+  able <- if (view$banded) has_intervals(fit)[drawn]
+  if (!any(able) && view$which == "reserve") {
+    view$request <- NULL
+  }
+  draw <- switch(view$which,
+    weights = plot_weights, minorant = plot_minorant, coef = plot_coef,
+    heterogeneity = plot_heterogeneity, fit = plot_fit, reserve = plot_reserve,
+    plot_question
   )
-  add_caption(plot + (if (any(able)) band_title(request)), c(
-    fit$caption,
+  add_caption(draw(view) + (if (any(able)) band_title(view$request)), c(
+    shown$caption,
     if (!all(able)) {
       paste("Groups with fewer than", least_units, "auctions get no intervals.")
     }
@@ -147,27 +145,27 @@ plot.auction_fit <- function(x, ...) {
 }
 
 check_plot <- function(fit, which, request, call) {
-  switch(which,
-    heterogeneity = check_heterogeneous(fit, call),
-    fit = check_likelihood(fit, call),
-    inverse_bid = ,
-    markup = check_shaded(fit, call)
+  use <- switch(which,
+    heterogeneity = "heterogeneity", fit = "likelihood", preference = "groups",
+    minorant = "independent_bids", inverse_bid = , markup = "markups"
   )
+  what <- if (which == "heterogeneity") "this plot" else "This plot"
+  require_model(fit, use, what, call)
   bare <- c("minorant", "weights", "heterogeneity", "fit")
   if (which %in% bare && !is.null(request)) {
     cli::cli_abort("This plot has no intervals.", call = call)
   }
 }
 
-# `fit` with the groups that the plot `which` has room for.
+# largest_panels() for the groups that the plot `which` has room for.
 plotted_groups <- function(fit, which, panels, banded) {
   keys <- names(fit$sample$keys)
   if (which == "coef") {
-    return(with_panels(fit, keys, length(line_colours), banded, "groups"))
+    return(largest_panels(fit, keys, length(line_colours), banded, "groups"))
   }
   if (which == "fit") {
     most <- max(panels %/% (1 + shows_gaps(fit)), 1)
-    return(with_panels(fit, keys, most, noun = "groups"))
+    return(largest_panels(fit, keys, most, noun = "groups"))
   }
   if (which != "minorant") {
     keys <- panel_keys(fit, banded)
@@ -175,13 +173,11 @@ plotted_groups <- function(fit, which, panels, banded) {
   if (is_shared(fit, which)) {
     keys <- setdiff(keys, rival_keys(fit))
   }
-  mixes <- has_mixes(fit) && identical(keys, rival_keys(fit))
+  mixes <- identical(keys, c("bidders", "mix"))
   noun <- if (mixes) "mixes" else "groups"
-  fit <- with_panels(fit, keys, panels, banded, noun)
-  if (mixes && !is.null(fit$caption)) {
-    inform(fit$caption)
-  }
-  fit
+  shown <- largest_panels(fit, keys, panels, banded, noun)
+  inform(if (mixes) shown$caption)
+  shown
 }
 
 # Whether the plot `which` has one curve for each pool.
@@ -189,18 +185,13 @@ is_shared <- function(fit, which) {
   !is.null(fit$leaders) && which %in% c("quantile", "cdf", "density")
 }
 
-plotted_curves <- function(fit, which) {
-  groups <- fit$asked %||% seq_along(fit$curves)
-  if (is_shared(fit, which)) intersect(groups, fit$leaders) else groups
-}
-
-plot_question <- function(fit, which, smoothing, request, call) {
+plot_question <- function(view) {
+  fit <- view$fit
+  which <- view$which
+  request <- view$request
   name <- if (which == "inverse_bid") "bid" else which
-  delayedAssign("values", asked_rows(bid_value_table(fit, smoothing), fit))
-  table <- function(size, request = NULL) {
-    all <- plot_table(fit, name, size, values, smoothing, request, call)
-    asked_rows(all, fit)
-  }
+  delayedAssign("values", bid_value_table(fit, view$groups, view$smoothing))
+  table <- function(...) plot_table(view, name, values, ...)
   band <- if (!is.null(request)) table(101, request)
   plot <- switch(which,
     inverse_bid = plot_inverse_bid(fit, values, band),
@@ -208,7 +199,7 @@ plot_question <- function(fit, which, smoothing, request, call) {
     plot_distribution(fit, which, table(401), band)
   )
   add_caption(plot, c(
-    if (isTRUE(fit$heterogeneous)) paste("For", at_centre),
+    if (has_heterogeneity(fit)) paste("For", at_centre),
     if (reserves_differ(fit) && name %in% c("bid", "markup")) {
       paste0("For the laxest reserve, ", laxest_reserves(fit), ".")
     }
@@ -262,7 +253,7 @@ plot_distribution <- function(fit, which, table, band) {
 
 # The answers to a question at `size` points that span `values`. Intervals keep
 # to the ranks from 5% to 95%, since none is reliable at the spiking end.
-plot_table <- function(fit, name, size, values, smoothing, request, call) {
+plot_table <- function(view, name, values, size, request = NULL) {
   by_level <- questions[[name]]$input == "level"
   inner <- c(0.05, 0.95)
   limits <- if (by_level) {
@@ -272,9 +263,10 @@ plot_table <- function(fit, name, size, values, smoothing, request, call) {
   }
   points <- seq(limits[1], limits[2], length.out = size)
   answer <- function(name, request = NULL) {
-    suppressMessages(
-      ask(fit, name, points, smoothing, NULL, call, request), "iqauction_note"
-    )
+    suppressMessages(ask(
+      view$fit, name, points, view$smoothing, NULL, view$call, request,
+      view$groups
+    ), "iqauction_note")
   }
   table <- answer(name, request)
   if (!is.null(request) && !by_level) {

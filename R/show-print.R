@@ -1,9 +1,8 @@
 #' @export
 print.auction_fit <- function(x, ...) {
-  check_fit(x)
   most <- 10
   fit <- x
-  x <- labelled_fit(x)
+  x <- labelled_fit(open_fit(x))
   print_header(fit_header(x))
   joint <- isTRUE(x$sample$mixes$joint)
   table <- if (joint) {
@@ -17,10 +16,8 @@ print.auction_fit <- function(x, ...) {
     rest <- count_of(length(x$curves) - most, "more group")
     cat(" ... and ", rest, ", none larger\n", sep = "")
   }
-  if (!is.null(x$sample$reserve) && !inherits(x, "ascending")) {
-    cat(" Medians are of those who met the reserve.\n")
-  }
-  print_notes(fit_notes(x))
+  cat(if (!is.null(x$sample$reserve)) record_word(x, "medians"))
+  print_notes(printed_notes(x))
   invisible(fit)
 }
 
@@ -29,7 +26,8 @@ fit_header <- function(fit) {
   if (!is.null(fit$sample$auction) && counts_bidders(fit)) {
     size <- paste(size, "in", count_of(count_auctions(fit), "auction"))
   }
-  setting <- fit$setting %||% paste("first-price", setting_word(fit))
+  setting <- fit$words$setting %||%
+    paste(chartr("_", "-", fit$assumptions$format), setting_word(fit))
   c(
     paste0(fit$method, " fit, ", setting, ": ", size),
     homogenization_header(fit),
@@ -62,7 +60,7 @@ group_overview <- function(fit, groups) {
     }, numeric(1))
   }
   medians <- c(middle(bid_quantile), middle(curve_quantile))
-  if (is_itemized(fit)) {
+  if (is_joint(fit)) {
     medians <- lot_medians(fit, groups)
   }
   text <- amount(medians)
@@ -87,7 +85,7 @@ lot_medians <- function(fit, groups) {
   middle <- function(x) {
     vapply(split_groups(x, fit$sample)[groups], stats::median, 1, na.rm = TRUE)
   }
-  c(middle(homogenized_bids(fit$sample)), if (inherits(fit, "ascending")) {
+  c(middle(homogenized_bids(fit$sample)), if (is_ascending(fit)) {
     vapply(fit$curves[groups], curve_quantile, 1, 0.5)
   } else {
     middle(fit$posterior$value)

@@ -40,8 +40,6 @@ line_scales <- function(count, title, dashed = TRUE) {
 # if `across`, gives every count its own panel. If bidders differ, each kind has
 # a line, and each mix a panel.
 group_plot <- function(table, fit, x, y, band = NULL, across = FALSE) {
-  table <- asked_rows(table, fit)
-  band <- asked_rows(band, fit)
   keys <- unique(table[names(fit$sample$keys)])
   line <- line_key(fit)
   alone <- !is.null(band) && line == "bidders"
@@ -80,7 +78,7 @@ group_plot <- function(table, fit, x, y, band = NULL, across = FALSE) {
 }
 
 line_key <- function(fit) {
-  if (has_mixes(fit) || isTRUE(fit$sample$paired)) "group" else "bidders"
+  if (fit$assumptions$bidders == "symmetric") "bidders" else "group"
 }
 
 panel_keys <- function(fit, banded) {

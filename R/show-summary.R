@@ -48,24 +48,24 @@ summary.auction_fit <- function(object, smooth = FALSE, level = NULL,
                                 reps = 999, bw = NULL, kernel = NULL, ...,
                                 interval = "auto") {
   check_no_dots(...)
+  object <- open_fit(object)
   call <- environment()
   smoothing <- smoothing_request(object, smooth, bw, kernel, call)
-  request <- interval_request(level, interval, reps, FALSE, call)
-  request <- mean_request(object, request, call)
+  request <- mean_request(object, level, interval, reps, FALSE, call)
   table <- summary_table(object, smoothing)
   if (!is.null(request)) {
-    check_unconditional(object, "An interval for mean markups")
-    check_shaded(object, call)
+    what <- "An interval for mean markups"
+    require_model(object, c("one_scale", "markups"), what)
     table <- cbind(table, markup_intervals(object, table, request))
   }
   correlation <- within_correlation(object)
   result <- list(
     header = fit_header(object), table = table, correlation = correlation,
-    notes = c(fit_notes(object), correlation_note(correlation, object)),
+    notes = c(printed_notes(object), correlation_note(correlation, object)),
     level = level, word = value_word(object), bid_word = bid_word(object),
     counted = counts_bidders(object), homogenized = has_covariates(object),
     labels = key_labels(object$sample),
-    truthful = inherits(object, "ascending"),
+    truthful = is_ascending(object),
     apart = identical(object$sample$homogenization$scheme, "by_bidders")
   )
   structure(result, class = "summary.auction_fit")

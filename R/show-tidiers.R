@@ -57,6 +57,7 @@ tidy.auction_fit <- function(x, probs = c(0.25, 0.5, 0.75),
                              conf.level = 0.95, # nolint: object_name_linter.
                              level = if (conf.int) conf.level,
                              component = c("quantile", "coef"), ...) {
+  x <- open_fit(x)
   check_flag(conf.int)
   quantiles <- rlang::arg_match(component) == "quantile"
   dots <- list(...)
@@ -121,6 +122,7 @@ row_labels <- function(table, fit) {
 #' @importFrom stats quantile
 #' @export
 quantile.auction_fit <- function(x, probs = c(0.25, 0.5, 0.75), ...) {
+  x <- open_fit(x)
   table <- value_quantile(x, probs, ...)
   result <- matrix(
     table$estimate,
@@ -133,7 +135,7 @@ quantile.auction_fit <- function(x, probs = c(0.25, 0.5, 0.75), ...) {
 #' @rdname tidy.auction_fit
 #' @export
 glance.auction_fit <- function(x, ...) {
-  check_fit(x)
+  x <- open_fit(x)
   rates <- summary_table(x, NULL)
   result <- data.frame(
     method = x$method, type = x$type, nobs = stats::nobs(x),
@@ -156,7 +158,7 @@ glance.auction_fit <- function(x, ...) {
 }
 
 overall_share <- function(fit) {
-  if (!fit$heterogeneous) {
+  if (!has_heterogeneity(fit)) {
     return(NA_real_)
   }
   size <- per_group(fit, count_bids)
@@ -177,7 +179,7 @@ glance_custom.auction_fit <- function(x, ...) { # nolint: object_name_linter.
 #' @importFrom stats nobs
 #' @export
 nobs.auction_fit <- function(object, ...) {
-  as.integer(round(sum(per_group(object, count_bids))))
+  as.integer(round(sum(per_group(open_fit(object), count_bids))))
 }
 
 # The default methods would answer NULL.

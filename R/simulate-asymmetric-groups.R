@@ -1,9 +1,5 @@
 # The arguments of simulate_asymmetric() that describe its groups of bidders.
 
-max_mix_size <- 100
-max_mixes <- 1000
-max_groups <- 1000
-
 # The distinct mixes as the rows of `counts`, with a column for each group, and
 # the `row` of each mix in `bidders`. Symmetric bidders have no column name.
 read_mixes <- function(bidders, n_auctions, call) {

@@ -100,13 +100,15 @@ simulate_auctions <- function(n_auctions, bidders, quantile = stats::qunif,
   rlang::check_required(bidders)
   check_count(n_auctions)
   check_auction_sizes(bidders, n_auctions, call)
-  rules <- check_rules(list(
+  rules <- list(
     type = rlang::arg_match(type, c("sale", "procurement")),
     observed = rlang::arg_match(observed, c("all", "winning")),
     rivals = rlang::arg_match(rivals, c("known", "unknown")),
     format = rlang::arg_match(format, c("first_price", "ascending")),
-    crra = crra, reserve = reserve
-  ), call)
+    crra = check_crra(crra, call), reserve = reserve
+  )
+  words <- c(rules$rivals, rules$observed, if (!is.null(reserve)) "common")
+  check_rivals(words, call)
   check_reserves(reserve, n_auctions, call)
   draw_factors <- factor_sampler(heterogeneity, additive, reserve, call)
   draws <- draw_values(n_auctions, bidders, quantile, call)

@@ -160,7 +160,7 @@ drop_failures <- function(results, name, call) {
     if (all(failed)) {
       cli::cli_abort(message, call = call)
     }
-    cli::cli_warn(message)
+    warn(message)
   }
   results[!failed]
 }

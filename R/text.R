@@ -5,18 +5,6 @@ literal <- function(text) {
   gsub("([{}])", "\\1\\1", text)
 }
 
-# Notes have no markup, and looking for it would take longer than a small fit.
-inform <- function(notes) {
-  if (length(notes) == 0) {
-    return(invisible())
-  }
-  width <- getOption("cli.condition_width") %||% cli::console_width()
-  if (any(nchar(notes, "bytes") >= width)) {
-    notes <- cli::ansi_strwrap(notes, width)
-  }
-  rlang::inform(paste(notes, collapse = "\n"), class = "iqauction_note")
-}
-
 # A count with thousands separators, whatever the user's decimal mark.
 big <- function(n) {
   gsub("(?<=\\d)(?=(\\d{3})+$)", ",", sprintf("%.0f", n), perl = TRUE)
@@ -67,9 +55,18 @@ rough_percent <- function(share) {
 }
 
 value_word <- function(fit) {
-  fit$value_word %||% if (fit$type == "procurement") "cost" else "value"
+  fit$words$value %||% if (fit$type == "procurement") "cost" else "value"
 }
 
 bid_word <- function(fit) {
-  fit$bid_word %||% "bid"
+  fit$words$bid %||% "bid"
+}
+
+fitter_name <- function(fit) {
+  setdiff(class(fit), "pooled_fit")[1]
+}
+
+# Advice should name only the arguments that a fit's own fitter has.
+takes_argument <- function(fit, name) {
+  name %in% names(formals(fitter_name(fit)))
 }

@@ -99,3 +99,20 @@ blurred <- function(x, sd) {
   kernel <- prop.table(stats::dnorm(-length(edge):length(edge), sd = sd))
   stats::filter(c(edge, x, edge), kernel)[length(edge) + seq_along(x)]
 }
+
+weighted_sum <- function(items, weight) {
+  Reduce(`+`, Map(`*`, items, weight))
+}
+
+# Linear between the points (x, y), and constant beyond them.
+interpolate <- function(x, y, at) {
+  if (length(x) == 1) {
+    return(rep(y, length(at)))
+  }
+  if (anyNA(x) || anyNA(y)) {
+    known <- !is.na(x) & !is.na(y)
+    x <- x[known]
+    y <- y[known]
+  }
+  cpp_interpolate(as.double(x), as.double(y), as.double(at))
+}

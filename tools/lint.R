@@ -26,6 +26,10 @@ defined <- unlist(lapply(dir("R", full.names = TRUE), function(file) {
 }))
 expect(!anyDuplicated(defined), "no name is defined twice")
 
+source("tools/lint-rooms.R")
+writeLines(as.character(upstream_calls))
+expect(length(upstream_calls) == 0, "the R rooms call only those before them")
+
 cpp <- dir("src", "[.](cpp|h)$", full.names = TRUE, recursive = TRUE)
 cpp <- setdiff(cpp, "src/RcppExports.cpp")
 expect(system2("clang-format", c("-n", "--Werror", cpp)) == 0, "clang-format")

@@ -258,5 +258,5 @@ test_that("the warning of no convergence shows braces as they are", {
   data$region <- c("{north}", "{south}")[1 + data$auction %% 2]
   fit <- fpa_ml(bid ~ 1, data, ~auction, by = ~region, heterogeneity = FALSE)
   fit$converged <- fit$curves[[1]]$model$converged <- FALSE
-  expect_warning(announce_likelihood(fit), "region = {north}", fixed = TRUE)
+  expect_warning(announce(fit), "region = {north}", fixed = TRUE)
 })

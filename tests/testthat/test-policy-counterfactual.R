@@ -29,7 +29,7 @@ test_that("on the steps, the payment is the textbook integral", {
   }
   expect_named(result, c(
     "bidders", "n_bidders", "reserve", "prob_award", "payment",
-    "bidder_surplus", "auctioneer_surplus", "gain"
+    "bidder_surplus", "auctioneer_surplus", "gain", "gain_rate"
   ))
   expect_equal(counterfactual(fit), counterfactual(fit, smooth = FALSE))
   expect_equal(counterfactual(fit, 0.5, 1)$payment, 0.5)

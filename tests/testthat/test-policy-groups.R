@@ -171,11 +171,8 @@ test_that("intervals are fixed by the seed, and not by the threads", {
 })
 
 test_that("a failure to solve is reported, and is no number", {
-  contest <- list(keys = list(mix = "2 a"))
-  expect_warning(
-    warn_unsolved(list(contest), list(structure(NA, failed = TRUE))),
-    "no equilibrium with 2 a"
-  )
+  note <- unsolved_note(list(list(keys = list(mix = "2 a"))))
+  expect_warning(emit(list(note)), "no equilibrium with 2 a")
   # The range of these values overflows.
   found <- solved_outcomes(list(function(u) 1e308 * (2 * u - 1)), 2)
   expect_true(all(is.na(found)))

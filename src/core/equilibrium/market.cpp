@@ -115,12 +115,16 @@ Outcome StepOutcomes::operator()(double reserve, double outside) const {
       surplus_[i + 1] + (first > 0 ? (value - reserve) * first : 0);
   const double payment =
       value * (below_[i + 1] - unsold) + welfare_[i + 1] - surplus;
-  return {1 - unsold, payment, surplus, payment - outside * (1 - unsold)};
+  // A reserve can lie above the mean value of the last step that it lets in.
+  return {1 - unsold, payment, std::max(surplus, 0.0),
+          payment - outside * (1 - unsold)};
 }
 
 // The smooth curve says best how outcomes change with the reserve, but with no
 // new reserve the raw steps are free of its bias. Their difference there is
-// added in proportion to the chance of an award.
+// added in proportion to the chance of an award. Under a strict reserve that
+// could take all that the winner keeps, so it may move the bidders' surplus
+// only so far, and the rest falls on the payment.
 Outcomes::Outcomes(const Market& market, const Rules& rules) : market_(market) {
   if (market.factors) {
     for (const Types& node : market.factors->nodes)
@@ -132,6 +136,8 @@ Outcomes::Outcomes(const Market& market, const Rules& rules) : market_(market) {
   const double least = market.rules.faced_reserve();
   const Outcome smooth = parts_[0](least, 0);
   raw_gap_ = StepOutcomes(*market.raw, rules)(least, 0);
+  least_kept_ = std::min(raw_gap_.bidder_surplus / smooth.bidder_surplus, 1.0);
+  least_kept_ = least_kept_ > 0 ? least_kept_ / 2 : 0;
   raw_gap_.add(smooth, -1);
   for (double* gap :
        {&raw_gap_.prob_award, &raw_gap_.payment, &raw_gap_.bidder_surplus}) {
@@ -143,7 +149,12 @@ Outcome Outcomes::operator()(double reserve, double outside) const {
   if (market_.factors) return over_factors(*market_.factors, reserve, outside);
   Outcome outcome = parts_[0](reserve, outside);
   if (market_.raw) {
+    const double least = least_kept_ * outcome.bidder_surplus;
     outcome.add(raw_gap_, outcome.prob_award);
+    if (outcome.bidder_surplus < least) {
+      outcome.payment -= least - outcome.bidder_surplus;
+      outcome.bidder_surplus = least;
+    }
     outcome.auctioneer_surplus = outcome.payment - outside * outcome.prob_award;
   }
   return outcome;

@@ -95,6 +95,7 @@ class Outcomes {
   const Market& market_;
   std::vector<StepOutcomes> parts_;
   Outcome raw_gap_;
+  double least_kept_ = 0;  // Of the bidders' surplus, once that gap is added.
 };
 
 struct BestReserve {

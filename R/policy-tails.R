@@ -1,9 +1,15 @@
 # How far a counterfactual rests on the tails that its market fills in.
 
+# For each of a case's answers: `margin`, how far it moves if the tails are flat
+# or three times as steep; `least`, the half-width that a count of failed
+# auctions too small to resample calls for; and whether it is `unknown`, because
+# the tails matter more than sampling error commonly does.
+chance_columns <- c("prob_award", "prob_win", "win_gain")
+
 # Adds to a target the shares of the weakest and the strongest types that were
-# `trimmed`, the distances between which types are `known`, and `rivals`: the
-# markets that other tails would give.
-with_doubts <- function(fit, target, bids) {
+# `trimmed`, those of the weakest that are `weak` and `unseen`, and the
+# distances between which types are `known`.
+with_known <- function(target, fit) {
   curve <- target$curve
   auction <- curve$auction
   kept <- if (is.null(curve$untrimmed)) {
@@ -15,38 +21,40 @@ with_doubts <- function(fit, target, bids) {
   trimmed <- c(kept[1] - auction$screened, 1 - kept[2])
   target$trimmed <- trimmed * (trimmed > 1e-9)
   target$weak <- target_weak_share(fit, target)
+  target$unseen <- target_weak_share(fit, target, unseen_winners)
   target$known <- c(min(max(kept[1], target$weak), kept[2]), kept[2])
-  if (any(target$trimmed > 0) || target$weak > auction$screened) {
-    target$rivals <- lapply(c(0, 3), function(steep) {
-      as_market(curve, bids, unseen = target$unseen, steep = steep)
-    })
-  }
   target
 }
 
-# For each of a case's answers: `margin`, how far it moves if the tails are flat
-# or three times as steep; `least`, the half-width that a count of failed
-# auctions too small to resample calls for; and whether it is `unknown`, because
-# the tails matter more than sampling error commonly does.
-case_doubts <- function(case) {
-  if (is.null(case$rivals)) {
+# For each of a scenario's answers, once `shaped` as its estimate is: `margin`,
+# how far it moves if the tails are flat or three times as steep; `least`, the
+# half-width that a count of failed auctions too small to resample calls for;
+# its usual sampling `noise`; and whether its point is `hidden` in a tail.
+tail_sensitivity <- function(scenario, grid, shaped) {
+  cases <- Filter(function(case) !is.null(case$variants), scenario$cases)
+  if (length(cases) == 0) {
     return(NULL)
   }
-  raw <- case$market$raw %||% case$market
-  own <- answer_policy(raw, case$policy)
+  raw <- function(case) case$market$raw %||% case$market
+  own <- shaped(solve_markets(scenario, raw))
   gap <- function(market) {
-    gap <- abs(answer_policy(market, case$policy) - own)
+    gap <- abs(shaped(solve_markets(scenario, market)) - own)
     replace(gap, is.na(gap), 0)
   }
-  margin <- pmax(gap(case$rivals[[1]]), gap(case$rivals[[2]]))
-  least <- gap(most_screened(raw, case$curve))
-  chance <- colnames(own)[col(own)] == "prob_award"
-  noise <- ifelse(chance, 1, value_spread(case)) /
-    sqrt(auctions_behind(case$curve))
-  unknown <- margin + least * chance > noise
-  unknown[among_rare_winners(case, case$policy$points), ] <- TRUE
-  unknown <- unknown | any(among_rare_winners(case, case$policy$reserve))
-  list(margin = margin, least = least, unknown = unknown & !is.na(own))
+  gaps <- lapply(1:2, function(i) gap(function(x) x$variants[[i]] %||% raw(x)))
+  hidden <- Reduce(`|`, lapply(cases, function(case) {
+    among_hidden(case, scenario$reserves)[grid$reserve] |
+      among_hidden(case, scenario$at, FALSE)[grid$at] %in% TRUE
+  }))
+  # Symmetric bidders misallocate nothing, whatever their tails.
+  hidden <- outer(hidden, is_game(scenario) | colnames(own) != "misallocation")
+  chance <- colnames(own)[col(own)] %in% chance_columns
+  list(
+    margin = pmax(gaps[[1]], gaps[[2]]), hidden = hidden,
+    least = gap(function(case) most_screened(raw(case), case$curve)),
+    noise = ifelse(chance, 1, max(vapply(cases, value_spread, 1))) /
+      sqrt(min(vapply(cases, function(x) auctions_behind(x$curve), 1)))
+  )
 }
 
 # `market` if its reserve kept out as many types as a few failures allow.
@@ -81,28 +89,26 @@ auctions_behind <- function(curve) {
   (curve$size %||% curve$n) / max(rows, 1)
 }
 
-# Whether each of `amounts` may fall among types that have too few winners.
-among_rare_winners <- function(case, amounts) {
-  if (anyNA(amounts)) {
-    return(FALSE)
-  }
+# Whether each of `amounts` may fall among types that have too few winners, or,
+# if they are `reserves`, keeps out all but types that were trimmed.
+among_hidden <- function(case, amounts, reserves = TRUE) {
   faced <- to_market(amounts, case)
+  out <- kept_out(case$market, faced)
   screened <- case$curve$auction$screened
-  kept_out(case$rivals[[2]], faced) > screened + rank_fuzz &
-    kept_out(case$market, faced) < case$weak - 1e-9 &
+  weak <- kept_out(case$variants[[2]], faced) > screened + rank_fuzz &
+    out < case$weak - 1e-9 &
     faced > least_reserve(case$market) + 1e-9 * value_spread(case)
+  strong <- reserves & case$trimmed[2] > 0 & out > case$known[2]
+  (weak | strong) %in% TRUE
 }
 
-note_trimmed_types <- function(fit, targets) {
-  if (!any(fit$trim > 0)) {
-    return(invisible())
-  }
+trimmed_types <- function(fit, targets) {
   shares <- vapply(targets, `[[`, numeric(2), "trimmed")
-  if (any(shares > 0)) {
-    inform(paste0(
+  if (any(fit$trim > 0) && any(shares > 0)) {
+    paste0(
       "`trim` removed ", tail_types(fit, shares), ". Those types are filled ",
       "in from the nearest ", value_word(fit), "s that were kept."
-    ))
+    )
   }
 }
 
@@ -127,27 +133,23 @@ hidden_types <- function(fit, cases, at_fault = TRUE) {
   causes <- c(
     if (any(fit$trim > 0)) "`trim` removed",
     if (any(rare & shares[1, ] > 0)) {
-      paste(
-        if (inherits(fit, "ascending")) "set the price in" else "won",
-        "fewer than", least_winners, "auctions"
-      )
+      paste(record_word(fit, "won"), "fewer than", least_winners, "auctions")
     }
   )
   paste0(tail_types(fit, shares), ", which ", paste(causes, collapse = " or "))
 }
 
-note_doubts <- function(fit, cases, doubts, request) {
-  unknown <- lapply(doubts, `[[`, "unknown")
+# `unknown` has a matrix for each of the `units`.
+tails_note <- function(question, units, unknown) {
   hit <- vapply(unknown, any, NA)
-  if (!any(hit)) {
-    return(invisible())
+  if (any(hit)) {
+    unknown <- do.call(rbind, unknown)
+    columns <- paste0("`", colnames(unknown)[colSums(unknown) > 0], "`")
+    paste0(
+      "Do not rely on ", some_of(columns, 4), " in ",
+      count_of(sum(rowSums(unknown) > 0), "row"), ". These results rest on ",
+      hidden_types(question$fit, unit_cases(units[hit])), ".",
+      if (!is.null(question$request)) " They get no interval."
+    )
   }
-  unknown <- do.call(rbind, unknown)
-  columns <- paste0("`", colnames(unknown)[colSums(unknown) > 0], "`")
-  inform(paste0(
-    "Do not rely on ", some_of(columns, 4), " in ",
-    count_of(sum(rowSums(unknown) > 0), "row"), ". These results rest on ",
-    hidden_types(fit, cases[hit]), ".",
-    if (!is.null(request)) " They get no interval."
-  ))
 }

@@ -1,35 +1,57 @@
 # test_equal_values() for groups of bidders who meet. Their errors are not
 # independent, so they are taken from joint draws of all their values.
 
-# The `sup` test and the `details` by level.
-kind_tests <- function(fit, probs, across, reps, call) {
-  check_unaffiliated(fit, "Comparing groups", call)
+# nolint start: object_name_linter.
+
+#' @export
+equal_tests.groups <- function(fit, probs, across, by_default, reps, call) {
+  require_model(fit, "independent_values", "Comparing groups", call)
   sets <- kind_sets(fit, across, call)
-  groups <- unlist(sets)
-  set <- rep(seq_along(sets), lengths(sets))
-  fit$asked <- groups
-  targets <- group_targets(fit, NULL, call)
-  bids <- policy_bids(fit)
-  targets <- policy_targets(fit, targets, bids, call)
-  known <- vapply(targets, `[[`, numeric(2), "known")
+  question <- policy_question(fit, list(level = 0.95, reps = reps), call)
+  cases <- suppressMessages(
+    policy_cases(question, unlist(sets), policy_bids(fit))
+  )
+  known <- vapply(cases, `[[`, numeric(2), "known")
   shared <- c(max(known[1, ]), min(known[2, ]))
-  anchor <- targets[[1]]$curve$auction$anchor
+  anchor <- cases[[1]]$curve$auction$anchor
   probs <- testable_levels(probs, sort(abs(anchor - shared)), FALSE, call)
   distance <- abs(anchor - probs)
-  measure <- kind_measure(distance, max(shared[1], min(0.05, distance / 2)))
-  cases <- target_cases(targets, bids, NULL, TRUE, call)
-  contests <- lapply(cases, function(x) {
-    list(cases = list(x), sign = type_sign(fit$type), at = 0)
+  units <- lapply(unname(cases), function(case) {
+    list(structure(class = c("kind_scenario", "game_scenario"), list(
+      cases = list(case), sign = type_sign(fit$type), at = 0, auctions = 1,
+      distance = distance, from = max(shared[1], min(0.05, distance / 2))
+    )))
   })
-  request <- mean_request(fit, list(interval = "auto", reps = reps), call)
-  draws <- split(contest_draws(fit, contests, request, measure), set)
-  contrasts <- lapply(draws, kind_contrasts)
+  set <- rep(seq_along(sets), lengths(sets))
+  contrasts <- lapply(split(unit_draws(question, units), set), kind_contrasts)
   means <- seq_along(probs)
   list(
     sup = kind_sup_test(contrasts, means),
     details = kind_wald_tests(contrasts, length(probs) + means, probs)
   )
 }
+
+# In place of a game's outcomes: one kind's mean values between the distance
+# `from` and each `distance`, and then its values there.
+#' @export
+solve_game.kind_scenario <- function(scenario, populations, nudged = FALSE) {
+  kind <- scenario$cases[[1]]$curve$model$kind %||% 1
+  ranks <- type_ranks[-1]
+  distance <- scenario$distance
+  at <- scenario$from + outer((1:50 - 0.5) / 50, distance - scenario$from)
+  t(vapply(populations, function(population) {
+    values <- matrix(population$values, length(ranks))[, kind]
+    if (anyNA(values)) {
+      return(rep(NA_real_, 2 * length(distance)))
+    }
+    c(
+      colMeans(matrix(interpolate(ranks, values, c(at)), 50)),
+      interpolate(ranks, values, distance)
+    )
+  }, numeric(2 * length(distance))))
+}
+
+# nolint end
 
 # Where all mixes share a distribution, one group of bids stands for them.
 kind_sets <- function(fit, across, call) {
@@ -53,28 +75,6 @@ kind_sets <- function(fit, across, call) {
     })
   }
   sets
-}
-
-# A measure for contest_draws(): one kind's mean values from the distance `from`
-# to each `distance`, and then its values there.
-kind_measure <- function(distance, from) {
-  force(distance)
-  force(from)
-  function(contest, populations, ...) {
-    kind <- contest$cases[[1]]$curve$model$kind %||% 1
-    ranks <- type_ranks[-1]
-    t(vapply(populations, function(population) {
-      values <- matrix(population$values, length(ranks))[, kind]
-      if (anyNA(values)) {
-        return(rep(NA_real_, 2 * length(distance)))
-      }
-      at <- from + outer((1:50 - 0.5) / 50, distance - from)
-      c(
-        colMeans(matrix(interpolate(ranks, values, c(at)), 50)),
-        interpolate(ranks, values, distance)
-      )
-    }, numeric(2 * length(distance))))
-  }
 }
 
 # Each member of a set less their mean, with the estimate in the first row and

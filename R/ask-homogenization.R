@@ -32,16 +32,15 @@
 #' summary(homogenization(fit)$pooled)
 #' @export
 homogenization <- function(fit) {
-  check_fit(fit)
+  fit <- open_fit(fit)
   sample <- fit$sample
   record <- sample$homogenization
-  each <- if (is_itemized(fit)) likelihood_slopes else regression_lm
+  each <- if (is_joint(fit)) likelihood_slopes else regression_lm
   models <- lapply(seq_along(record$regressions), each, sample)
-  pooled <- identical(record$scheme, "pooled")
   keys <- take_rows(sample$keys, match(seq_along(models), record$model))
-  keys <- keys[c(!pooled, rep(is_itemized(fit), ncol(keys) - 1))]
+  keys <- keys[record$apart]
   names(models) <- if (length(keys) == 0) {
-    "pooled"
+    rep("pooled", length(models))
   } else {
     do.call(paste, c(unname(keys), sep = ":"))
   }

@@ -1,0 +1,112 @@
+# What each model supports. The table in `?auction_fit` is made from this one.
+
+# Each use is `not` for models with any of some assumptions, or `only` for those
+# with one. It may word its own `refusal`.
+model_uses <- list(
+  counterfactual = list(not = c("affiliated", "interdependent", "game")),
+  preference = list(
+    not = "ascending",
+    refusal = "A {.arg preference} is for first-price auctions, and not for this
+               fit from {.fn ascending}."
+  ),
+  multiple = list(not = "none"),
+  groups = list(only = "groups"),
+  heterogeneity = list(only = "shared_factor"),
+  likelihood = list(only = "likelihood"),
+  markups = list(not = "ascending", refusal = c(
+    "Bidders in an open auction do not shade, so there are no markups.",
+    i = "For what winners keep, see {.code bidder_surplus} in
+         {.fn counterfactual}."
+  )),
+  one_scale = list(not = "conditional"),
+  pooling = list(
+    not = c("third_price", "game", "interdependent", "conditional")
+  ),
+  independent_bids = list(not = c(
+    "third_price", "game", "groups", "affiliated", "interdependent",
+    "conditional", "ascending", "joint", "shared_factor"
+  )),
+  known_rules = list(
+    not = c("common", "unknown"),
+    refusal = "Groups can't be compared this way with a {.arg reserve}, or with
+               {.code rivals = \"unknown\"}."
+  ),
+  independent_values = list(not = "affiliated")
+)
+
+# Why each assumption, or its lack, stands in the way of `what`.
+refusals <- local({
+  is_for <- function(model) {
+    paste0("{what} is for ", model, ", and not for this fit from {.fn {from}}.")
+  }
+  see_fit <- "To judge its model, see {.code plot(fit, \"fit\")}."
+  list(
+    third_price = is_for("first-price auctions"),
+    game = is_for("first-price auctions"),
+    groups = is_for("symmetric bidders"),
+    interdependent = is_for("private values"),
+    affiliated = c(
+      "{what} needs independent values, and this fit has
+       {.code affiliated = TRUE}.",
+      i = "If rival bids move together because of something that all bidders
+           see, {.fn fpa_ml} allows for that."
+    ),
+    conditional = c(
+      "{what} needs bids on one scale, which {.fn {from}} does not assume.",
+      i = "Use a fit that homogenizes, such as one from {.fn fpa_iq}."
+    ),
+    ascending = c(
+      "{what} is for first-price bids, and not for closing prices.", i = see_fit
+    ),
+    joint = c(
+      "{what} is not for a fit from {.fn fpa_ml} with a {.arg reserve}.",
+      i = see_fit
+    ),
+    shared_factor = c(
+      "{what} takes bids to be independent, and this fit does not.", i = see_fit
+    ),
+    none = c(
+      "{.arg multiple} scales the reserves of a fit, and this one has none.",
+      i = "Give an amount in {.arg reserve}."
+    ),
+    no_groups = "{what} needs a fit with {.arg group}, such as one from
+                 {.fn fpa_ml}.",
+    no_shared_factor = c(
+      "This fit does not allow for unobserved heterogeneity, which {what}
+       needs.",
+      i = "{heterogeneity_hint(fit)}"
+    ),
+    no_likelihood = c(
+      "Only a fit from {.fn fpa_ml} has fitted bids to set against the data.",
+      i = "See {.fn test_independence} and {.fn test_monotone} for checks."
+    )
+  )
+})
+
+# The name in `refusals` of the first obstacle to a `use`, or NA.
+obstacle <- function(assumptions, use) {
+  words <- unlist(assumptions)
+  lacking <- setdiff(use$only, words)
+  c(intersect(use$not, words), sprintf("no_%s", lacking), NA)[1]
+}
+
+# Refuses `what` unless the fit's model supports each of the `uses`.
+require_model <- function(fit, uses, what = NULL, call = caller_env()) {
+  for (use in model_uses[uses]) {
+    found <- obstacle(fit$assumptions, use)
+    if (!is.na(found)) {
+      known <- rlang::env(fit = fit, what = what, from = fitter_name(fit))
+      text <- use$refusal %||% refusals[[found]]
+      cli::cli_abort(text, call = call, .envir = known)
+    }
+  }
+}
+
+heterogeneity_hint <- function(fit) {
+  why <- if (is_likelihood(fit)) unidentified_factor(fit)
+  if (is.null(why)) {
+    "Use `fpa_ml()`, with `heterogeneity = TRUE`."
+  } else {
+    paste("It can't be identified", why)
+  }
+}

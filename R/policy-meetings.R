@@ -1,0 +1,107 @@
+# Which bidders a counterfactual is about, and whether that is too much to ask.
+
+# The sets of groups whose bidders meet. Each has its `keys`, `rows`, `auctions`
+# and `by` label; the `counts` of bidders to ask about; and the groups that are
+# the `sources` of their values.
+policy_meetings <- function(question, groups) {
+  fit <- question$fit
+  asked <- length(question$counts) > 0
+  ignore <- setdiff(unshared_keys(fit), c("bidders", if (!asked) "mix"))
+  newdata <- question[["newdata"]]
+  targets <- group_targets(fit, newdata, question$call, groups, ignore)
+  by <- set_numbers(key_sets(fit$sample$keys, unshared_keys(fit)))
+  pooled <- asked && !is.null(fit$leaders)
+  market <- if (pooled) by else sample_markets(fit$sample)
+  groups <- vapply(targets, `[[`, 1L, "group")
+  lapply(unname(split(targets, market[groups])), function(targets) {
+    own <- vapply(targets, `[[`, 1L, "group")
+    rows <- if (is.null(newdata)) list(NULL) else targets[[1]]$rows
+    c(meeting_of(fit, own, question, by), list(rows = rows, by = by[own[1]]))
+  })
+}
+
+# The rest of that, for the groups `own`. `by` labels all groups.
+meeting_of <- function(fit, own, question, by) {
+  UseMethod("meeting_of", fit$assumptions)
+}
+
+#' @export
+meeting_of.symmetric <- function(fit, own, question, by) {
+  keys <- lapply(fit$sample$keys, `[`, own[1])
+  counts <- question$counts
+  pooled <- length(counts) > 0 && !is.null(fit$leaders)
+  list(
+    keys = replace(keys, "bidders"[pooled], NA_integer_),
+    counts = if (length(counts) > 0) counts else list(keys$bidders),
+    auctions = sum(vapply(fit$curves[own], auctions_behind, 1)),
+    sources = if (pooled) fit$leaders[by[fit$leaders] == by[own[1]]] else own
+  )
+}
+
+#' @export
+meeting_of.groups <- function(fit, own, question, by) {
+  keys <- lapply(fit$sample$keys, `[`, own[1])
+  asked <- length(question$counts) > 0
+  counts <- question$counts
+  if (!asked) {
+    counts <- list(fit$sample$mixes$counts[keys$mix, ])
+  }
+  sources <- seq_along(fit$curves)
+  # One curve of a likelihood has the values of all kinds.
+  whole <- is_likelihood(fit)
+  if (!whole || asked) {
+    sources[unlist(fit$pools)] <- rep(fit$leaders, lengths(fit$pools))
+  }
+  known <- c(own, if (!is.null(fit$leaders)) which(by == by[own[1]]))
+  kinds <- kind_numbers(fit)[known]
+  from <- sources[known][match(seq_along(question$kinds), kinds)]
+  bidding <- Reduce(pmax, counts) + pmax(question$add, 0) > 0
+  for (kind in question$kinds[is.na(from) & bidding]) {
+    cli::cli_abort(c(
+      "No bids of group {.val {kind}} were fitted with
+       {name_groups(fit, own[1])}.",
+      i = if (is.null(fit$leaders)) "Use {.fn pool_bidders}."
+    ), call = question$call)
+  }
+  size <- vapply(fit$curves[own], count_bids, 1) / fit$sample$keys$bidders[own]
+  # Any source will do for a kind that does not bid.
+  from[is.na(from)] <- sources[own[1]]
+  list(
+    keys = keys[names(keys) != "group"], counts = counts, auctions = sum(size),
+    sources = if (whole) sources[own[1]] else from, grouped = TRUE,
+    centred = asked
+  )
+}
+
+# Refuses a question that is too large, before any of its work is done.
+check_policy_size <- function(question, meetings, points) {
+  call <- question$call
+  limit <- function(...) check_limit(..., call = call)
+  size <- function(name) as.double(lengths(lapply(meetings, `[[`, name)))
+  each <- size("rows") * size("counts")
+  by <- vapply(meetings, `[[`, 1, "by")
+  units <- if (question$average) sum(tapply(each, by, max)) else sum(each)
+  teams <- question$by_group || question$detailed && !is.null(question[["at"]])
+  teams <- if (teams) length(team_names(question)) else 1
+  settings <- length(question$settings)
+  check_answers(points * teams * settings, units, question$request, call)
+  limit(points * sum(each), max_estimates, "estimates to compute")
+  counts <- unlist(lapply(meetings, `[[`, "counts"), recursive = FALSE)
+  bidders <- vapply(counts, function(x) sum(pmax(x + question$add, 0)), 1)
+  if (anyNA(bidders) && (!question$exact || any(question$add != 0))) {
+    cli::cli_abort(
+      "These bidders do not know how many they are. Give {.arg n_bidders}.",
+      call = call
+    )
+  }
+  if (!question$exact) {
+    reserves <- if (is.null(question[["at"]])) points else 1
+    tables <- sum(size("rows") * size("sources")) * length(type_ranks)
+    limit(sum(each), 1e4, "mixes times rows of `newdata`")
+    limit(max(bidders), max_mix_size, "bidders in an auction")
+    limit(sum(each) * reserves * settings, 1e6, "equilibria to solve")
+    if (identical(question$request$interval, "bootstrap")) {
+      limit(tables * question$reps, 2e8, "tabulated values times `reps`")
+    }
+  }
+}

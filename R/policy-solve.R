@@ -1,0 +1,153 @@
+# The two solvers, which are the only fork in a counterfactual. Symmetric
+# bidders have `exact` sums over their market. A `game` between bidders who
+# differ is solved by Newton's method, on tables of their values or on a
+# likelihood's `model`. Answers have a row for each distribution of values that
+# is tried, and the columns of scenario_answers().
+
+# The answers under the fit itself.
+solve_scenario <- function(scenario) UseMethod("solve_scenario")
+
+#' @export
+solve_scenario.default <- function(scenario) {
+  solve_markets(scenario, function(case) case$market)
+}
+
+#' @export
+solve_scenario.model_scenario <- function(scenario) {
+  solve_model(scenario, scenario$cases[[1]]$curve$model)
+}
+
+is_game <- function(scenario) {
+  inherits(scenario, "game_scenario")
+}
+
+# The answers if each case had the `market(case)`, and `drift` were added to the
+# effect of its covariates.
+solve_markets <- function(scenario, market, drift = 0) {
+  solve_tables(scenario, lapply(asked_cases(scenario), function(case) {
+    rbind(answer_policy(market(case), case$policy, drift))
+  }))
+}
+
+# The same under another `model` of a likelihood.
+solve_model <- function(scenario, model, drift = 0) UseMethod("solve_model")
+
+#' @export
+solve_model.exact_scenario <- function(scenario, model, drift = 0) {
+  market <- ml_market(ml_curve(model, scenario$cases[[1]]$curve), scenario$sees)
+  solve_markets(scenario, function(case) market, drift)
+}
+
+#' @export
+solve_model.game_scenario <- function(scenario, model, drift = 0) {
+  solve_game(scenario, model_populations(scenario, model, drift = drift))
+}
+
+# The cases, each with the `policy` that the solver needs its market to answer.
+asked_cases <- function(scenario) UseMethod("asked_cases")
+
+#' @export
+asked_cases.game_scenario <- function(scenario) {
+  lapply(scenario$cases, with_policy, type_ranks, "type")
+}
+
+# One policy serves the observed rules too, unless they had other bidders.
+#' @export
+asked_cases.exact_scenario <- function(scenario) {
+  case <- scenario$cases[[1]]
+  points <- lapply(scenario$lineups, function(x) scenario$sign * x$reserves)
+  bidders <- vapply(scenario$lineups, function(x) sum(x$count), 1)
+  if (length(scenario$at) > 0) {
+    return(list(
+      with_policy(case, scenario$at, "estimate", 0, points[[1]], bidders[1])
+    ))
+  }
+  if (is.null(case$lots)) {
+    # The core takes no reserve for the one in force, also in a resample.
+    points[[2]] <- -scenario$sign * Inf
+  }
+  outside <- scenario$sign * scenario$lineups[[1]]$outside
+  lapply(unique(bidders), function(count) {
+    own <- unlist(points[bidders %in% count])
+    with_policy(case, own, exact_columns, outside, bidders = max(count, 1))
+  })
+}
+
+exact_columns <-
+  c("auctioneer_surplus", "prob_award", "payment", "bidder_surplus")
+
+# From `tables` of the answers to those policies, with a row for each market.
+solve_tables <- function(scenario, tables) UseMethod("solve_tables")
+
+#' @export
+solve_tables.game_scenario <- function(scenario, tables) {
+  runs <- in_runs(seq_len(nrow(tables[[1]])), 100)
+  each <- lapply(cli::cli_progress_along(runs, "Resamples"), function(i) {
+    solve_game(scenario, lapply(runs[[i]], function(row) {
+      tabled_population(scenario, lapply(tables, function(x) x[row, ]))
+    }))
+  })
+  if (length(each) == 1) each[[1]] else do.call(rbind, each)
+}
+
+# Each team has its bidders' share of the outcomes, and nothing is misallocated.
+#' @export
+solve_tables.exact_scenario <- function(scenario, tables) {
+  lineups <- scenario$lineups
+  teams <- length(lineups[[1]]$count)
+  answered <- if (has_answers(scenario)) 1 else NA
+  if (length(scenario$at) > 0) {
+    return(answered * do.call(cbind, rep(tables, teams)))
+  }
+  whole <- lapply(seq_along(exact_columns), function(j) {
+    do.call(rbind, lapply(tables, function(x) {
+      t(x[, (j - 1) * ncol(x) / 4 + seq_len(ncol(x) / 4), drop = FALSE])
+    }))
+  })
+  known <- answered * ifelse(is.finite(whole[[3]]), 1, NA)
+  whole <- Map(`*`, whole, list(known, known, scenario$sign * known, known))
+  lineup <- rep(1:2, lengths(lapply(lineups, `[[`, "reserves")))
+  shares <- vapply(lineups, function(x) prop.table(x$count), numeric(teams))
+  each <- lapply(seq_len(teams), function(team) {
+    lapply(whole[-1], `*`, if (teams > 1) shares[team, lineup] else 1)
+  })
+  parts <- c(whole[1], list(0 * known), unlist(each, recursive = FALSE))
+  raw <- matrix(do.call(rbind, lapply(parts, c)), ncol = ncol(known))
+  scenario_answers(scenario, raw)
+}
+
+# The answers for each of the core's `populations`, which are quicker to solve
+# if they are the first one `nudged`. An attribute says if any `failed`.
+solve_game <- function(scenario, populations, nudged = FALSE) {
+  UseMethod("solve_game")
+}
+
+#' @export
+solve_game.game_scenario <- function(scenario, populations, nudged = FALSE) {
+  lineups <- scenario$lineups
+  at <- scenario$at
+  # The last is the observed rules, which bids are not set against.
+  asked <- c(has_answers(scenario), length(at) == 0)
+  # The observed rules are often among those that are asked about.
+  same <- vapply(lineups, identical, NA, lineups[[length(lineups)]])
+  twin <- if (last(asked)) utils::head(which(same & asked), -1)
+  asked[twin] <- FALSE
+  found <- cpp_contests(
+    populations, lineups[asked], scenario$sign * at, thread_count(NULL), nudged
+  )
+  teams <- length(lineups[[1]]$count)
+  size <- lengths(lapply(lineups, `[[`, "reserves")) *
+    if (length(at) > 0) teams * length(at) else 2 + 3 * teams
+  owner <- rep(seq_along(size), size)
+  raw <- matrix(NA_real_, length(owner), length(populations))
+  raw[asked[owner], ] <- found$answers
+  for (i in twin) {
+    raw[owner == i, ] <- raw[owner == length(size), ]
+  }
+  answers <- if (length(at) > 0) {
+    scenario$sign * t(raw[owner < length(size), , drop = FALSE])
+  } else {
+    scenario_answers(scenario, raw)
+  }
+  structure(answers, failed = found$failed > 0)
+}
