@@ -175,16 +175,11 @@ snap_to_steps <- function(curve, bids) {
 new_bids <- function(fit, newdata, call) {
   sample <- fit$sample
   expr <- sample$bid_expr %||% quote(bid)
-  if (!any(all.vars(expr) %in% names(newdata))) {
-    cli::cli_abort(
-      c(
-        "{.arg newdata} needs the bids, {.code {expr_name(expr)}}.",
-        i = "For the values in an auction with given covariates, use
-             {.code value_quantile(fit, newdata = )}."
-      ),
-      call = call
-    )
-  }
+  refuse_if(!any(all.vars(expr) %in% names(newdata)), call,
+    "{.arg newdata} needs the bids, {.code {expr_name(expr)}}.",
+    i = "For the values in an auction with given covariates, use
+         {.code value_quantile(fit, newdata = )}."
+  )
   env <- scope_env(sample$scopes[["bid"]], user_env(call))
   bid <- eval_bids(expr, newdata, env, call, "newdata")
   # A pair's groups come with its design rows.
@@ -213,13 +208,10 @@ new_bids <- function(fit, newdata, call) {
 with_new_mixes <- function(sample, newdata, call) {
   columns <- new_by_columns(sample, newdata, call)
   auction <- new_spec(sample, "auction", newdata, call)
-  if (is.null(columns$group) || is.null(columns$mix %||% auction)) {
-    cli::cli_abort(
-      "{.arg newdata} needs each bidder's group, and the auctions or a column
-       {.code .mix}.",
-      call = call
-    )
-  }
+  refuse_if(is.null(columns$group) || is.null(columns$mix %||% auction), call,
+    "{.arg newdata} needs each bidder's group, and the auctions or a column
+     {.code .mix}."
+  )
   if (is.null(columns$mix)) {
     input <- list(data = newdata, bid = columns$group)
     new <- new_auctions(sample, input, auction, call)
@@ -252,13 +244,10 @@ new_bidders <- function(sample, input, call) {
   }
   stated <- new_count_spec(sample, input$data, call)
   auction <- new_spec(sample, "auction", input$data, call)
-  if (is.null(stated) && is.null(auction)) {
-    cli::cli_abort(
-      "{.arg newdata} needs the number of bidders, in a column
-       {.code .bidders}.",
-      call = call
-    )
-  }
+  refuse_if(is.null(stated) && is.null(auction), call,
+    "{.arg newdata} needs the number of bidders, in a column
+     {.code .bidders}."
+  )
   if (is.null(stated)) {
     return(new_auctions(sample, input, auction, call)$bidders)
   }

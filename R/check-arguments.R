@@ -16,11 +16,17 @@ describe <- function(x) {
   }
 }
 
+# An error that blames the user's `call`. Its lines, in `...`, are as for cli.
+refuse <- function(call, ..., .envir = caller_env()) {
+  cli::cli_abort(c(...), call = call, .envir = .envir, .frame = .envir)
+}
+
+refuse_if <- function(condition, call, ..., .envir = caller_env()) {
+  if (condition) refuse(call, ..., .envir = .envir)
+}
+
 stop_argument <- function(x, expected, arg, call) {
-  cli::cli_abort(
-    "{.arg {arg}} must be {expected}, not {describe(x)}.",
-    call = call
-  )
+  refuse(call, "{.arg {arg}} must be {expected}, not {describe(x)}.")
 }
 
 is_number <- function(x) {
@@ -47,13 +53,10 @@ max_estimates <- 1e8
 # The length comes before any look at the elements, which for `1:1e9` would have
 # to be made first.
 check_length <- function(x, most, arg = caller_arg(x), call = caller_env()) {
-  if (length(x) > most) {
-    cli::cli_abort(
-      "{.arg {arg}} has too many elements: {big(length(x))}, where the limit is
-       {big(most)}.",
-      call = call
-    )
-  }
+  refuse_if(length(x) > most, call,
+    "{.arg {arg}} has too many elements: {big(length(x))}, where the limit is
+     {big(most)}."
+  )
 }
 
 check_numbers <- function(x, arg = caller_arg(x), call = caller_env(),
@@ -62,26 +65,18 @@ check_numbers <- function(x, arg = caller_arg(x), call = caller_env(),
     stop_argument(x, "a numeric vector with at least one element", arg, call)
   }
   check_length(x, most, arg, call)
-  if (anyNA(x)) {
-    cli::cli_abort(
-      "{.arg {arg}} must not be missing, but element {which(is.na(x))[1]} is.",
-      call = call
-    )
-  }
+  refuse_if(anyNA(x), call,
+    "{.arg {arg}} must not be missing, but element {which(is.na(x))[1]} is."
+  )
 }
 
 check_probs <- function(x, arg = caller_arg(x), call = caller_env(),
                         most = max_estimates) {
   check_numbers(x, arg, call, most)
-  if (min(x) < 0 || max(x) > 1) {
-    cli::cli_abort(
-      c(
-        "{.arg {arg}} must lie between 0 and 1.",
-        i = "Element {first_outside(x)} is {x[first_outside(x)]}."
-      ),
-      call = call
-    )
-  }
+  refuse_if(min(x) < 0 || max(x) > 1, call,
+    "{.arg {arg}} must lie between 0 and 1.",
+    i = "Element {first_outside(x)} is {x[first_outside(x)]}."
+  )
 }
 
 # The first of `x` that is no share. In a long sequence it comes early.
@@ -93,13 +88,10 @@ first_outside <- function(x) {
 
 # Refuses a request before it can exhaust the memory or the user's patience.
 check_limit <- function(count, most, what, call) {
-  if (count > most) {
-    cli::cli_abort(
-      "There are too many {what}: {big(count)}, where the limit is
-       {big(most)}.",
-      call = call
-    )
-  }
+  refuse_if(count > most, call,
+    "There are too many {what}: {big(count)}, where the limit is
+     {big(most)}."
+  )
 }
 
 # Refuses whatever `...` caught, and names the argument that was likely meant.
@@ -145,13 +137,10 @@ thread_count <- function(call = caller_env()) {
 # Variances are squares, which overflow or vanish for bids of absurd size.
 check_scale <- function(bids, call = NULL) {
   spread <- max(bids) - min(bids)
-  if (spread > 1e100 || (spread < 1e-100 && spread > 0)) {
-    cli::cli_abort(
-      "The bids are too {if (spread > 1) 'large' else 'small'} for smoothing or
-       intervals. Change their units.",
-      call = call
-    )
-  }
+  refuse_if(spread > 1e100 || (spread < 1e-100 && spread > 0), call,
+    "The bids are too {if (spread > 1) 'large' else 'small'} for smoothing or
+     intervals. Change their units."
+  )
 }
 
 has_distinct_names <- function(x) {

@@ -16,17 +16,12 @@ cost_model <- function(f, needed, support, call) {
     height[run[1]] <= needed[1] && height[last(run) + 1] >= needed[2] &&
       isTRUE(all.equal(marginal_costs(cost, cost_types(cost, needed)), needed))
   }, runs)
-  if (length(spans) == 0) {
-    cli::cli_abort(
-      c(
-        "{.arg cost} must rise with the type, from {amount(needed[1])} or less
-         to {amount(needed[2])} or more, the marginal costs behind these
-         prices.",
-        i = "If it is defined on an interval, give that as {.arg support}."
-      ),
-      call = call
-    )
-  }
+  refuse_if(length(spans) == 0, call,
+    "{.arg cost} must rise with the type, from {amount(needed[1])} or less
+     to {amount(needed[2])} or more, the marginal costs behind these
+     prices.",
+    i = "If it is defined on an interval, give that as {.arg support}."
+  )
   run <- spans[[length(spans)]]
   cost$grid <- grid[c(run, last(run) + 1)]
   cost

@@ -36,10 +36,7 @@ fixed_value_bandwidth <- function(curve, bw) {
     bw <- 1.06 * max(spread, 1e-3 * diff(bid_range(curve))) * curve$n^(-1 / 7)
   }
   if (bw > 1e6 * diff(bid_range(curve))) {
-    cli::cli_abort(
-      "{.arg bw} is over a million times the range of the bids.",
-      call = NULL
-    )
+    refuse(NULL, "{.arg bw} is over a million times the range of the bids.")
   }
   as.double(bw)
 }

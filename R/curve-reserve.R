@@ -53,7 +53,7 @@ stated_reserves <- function(fit, newdata, call) {
   }
   stated <- new_reserves(fit$sample, check_newdata(newdata, call), call)
   for (row in which(!is.finite(stated))) {
-    cli::cli_abort("Row {row} of {.arg newdata} has no reserve.", call = call)
+    refuse(call, "Row {row} of {.arg newdata} has no reserve.")
   }
   stated
 }

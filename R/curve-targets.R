@@ -32,10 +32,9 @@ group_targets <- function(fit, newdata, call, groups, ignore) {
   by[ignore] <- NULL
   rows <- rows_of_keys(by, sample$keys, nrow(newdata))
   for (row in setdiff(seq_len(nrow(newdata)), unlist(rows))) {
-    cli::cli_abort(
+    refuse(call,
       "Row {row} of {.arg newdata} has a value of
-       {.or {.code {names(sample$keys)[-1]}}} that was not fitted.",
-      call = call
+       {.or {.code {names(sample$keys)[-1]}}} that was not fitted."
     )
   }
   groups <- groups[lengths(rows)[groups] > 0]
@@ -78,7 +77,7 @@ distinct_targets <- function(fit, targets) {
 check_newdata <- function(newdata, call) {
   newdata <- as_plain_data(newdata, "newdata", call)
   if (nrow(newdata) == 0) {
-    cli::cli_abort("{.arg newdata} has no rows.", call = call)
+    refuse(call, "{.arg newdata} has no rows.")
   }
   newdata
 }

@@ -38,12 +38,9 @@ caltrans_locate <- function(path, url, md5, scratch, call) {
 caltrans_existing <- function(path, origin, call) {
   if (!utils::file_test("-f", path)) {
     problem <- if (dir.exists(path)) "is a folder" else "does not exist"
-    cli::cli_abort(
-      c(
-        paste(origin, "must name a file on this computer."),
-        x = paste0("{.file {path}} ", problem, ".")
-      ),
-      call = call
+    refuse(call,
+      paste(origin, "must name a file on this computer."),
+      x = paste0("{.file {path}} ", problem, ".")
     )
   }
   path
@@ -69,16 +66,13 @@ caltrans_download <- function(url, md5, file, call) {
   )
   if (!caltrans_intact(file, md5)) {
     causes <- c(causes, "What arrived does not have the expected checksum.")
-    cli::cli_abort(
-      c(
-        "Can't download the Caltrans bids.",
-        x = "{causes[1]}",
-        i = "Get the file from {.url {url}}.",
-        i = "Then call {.code caltrans_bids(\"path/to/caltransdata.csv\")}, or
-             put its path in the environment variable
-             {.envvar IQAUCTION_CALTRANS}."
-      ),
-      call = call
+    refuse(call,
+      "Can't download the Caltrans bids.",
+      x = "{causes[1]}",
+      i = "Get the file from {.url {url}}.",
+      i = "Then call {.code caltrans_bids(\"path/to/caltransdata.csv\")}, or
+           put its path in the environment variable
+           {.envvar IQAUCTION_CALTRANS}."
     )
   }
 }

@@ -79,17 +79,12 @@ adverse_selection <- function(x, delta, data = NULL, auction = NULL, by = NULL,
 
 check_delta <- function(delta, call) {
   check_not_data(delta, "delta", call)
-  if (!is_number(delta) || delta < 0 || delta >= 1) {
-    cli::cli_abort(
-      c(
-        "{.arg delta} must be a number from 0 to below 1, not
-         {describe(delta)}.",
-        i = "It weighs profits against consumers' surplus. At 1, prices equal
-             marginal costs, and there is nothing to estimate."
-      ),
-      call = call
-    )
-  }
+  refuse_if(!is_number(delta) || delta < 0 || delta >= 1, call,
+    "{.arg delta} must be a number from 0 to below 1, not
+     {describe(delta)}.",
+    i = "It weighs profits against consumers' surplus. At 1, prices equal
+         marginal costs, and there is nothing to estimate."
+  )
 }
 
 #' @export

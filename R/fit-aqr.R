@@ -116,13 +116,10 @@ best_sieve <- function(sieve, begin, frame) {
   check_numbers(sieve, call = frame, most = 100)
   for (size in sieve) check_count(size, 1, 100, "sieve", frame)
   formula <- frame$x
-  if (!rlang::is_formula(formula) || !".df" %in% all.vars(formula)) {
-    cli::cli_abort(
-      "With {.arg sieve}, the formula must use {.code .df}, as in
-       {.code bid ~ splines::bs(x, df = .df)}.",
-      call = frame
-    )
-  }
+  refuse_if(!rlang::is_formula(formula) || !".df" %in% all.vars(formula), frame,
+    "With {.arg sieve}, the formula must use {.code .df}, as in
+     {.code bid ~ splines::bs(x, df = .df)}."
+  )
   sized <- function(size) {
     frame$x <- formula
     frame$x[[3]] <- do.call(substitute, list(formula[[3]], list(.df = size)))

@@ -108,17 +108,12 @@ fpa_asymmetric <- function(x, data = NULL, auction = NULL, group = NULL,
 }
 
 check_rivalry <- function(group, preference, affiliated, bw, call) {
-  if (is.null(group) && (!affiliated || !is.null(preference))) {
-    cli::cli_abort(
-      c(
-        "{.arg group} must give each bidder's kind, as in
-         {.code group = ~size}.",
-        i = "For symmetric bidders, use {.fn fpa_iq}, or
-             {.code affiliated = TRUE} with no {.arg preference}."
-      ),
-      call = call
-    )
-  }
+  refuse_if(is.null(group) && (!affiliated || !is.null(preference)), call,
+    "{.arg group} must give each bidder's kind, as in
+     {.code group = ~size}.",
+    i = "For symmetric bidders, use {.fn fpa_iq}, or
+         {.code affiliated = TRUE} with no {.arg preference}."
+  )
   if (is.numeric(bw) && !affiliated) {
     inform("`bw` has no effect unless `affiliated = TRUE`.")
   }

@@ -40,7 +40,7 @@ check_support <- function(support, call) {
 begin_fit <- function(class, method, call, subset, frame, ..., assumes = NULL,
                       rivalry = NULL) {
   if (eval(quote(missing(x)), frame)) {
-    cli::cli_abort("The first argument, the bids, is missing.", call = frame)
+    refuse(frame, "The first argument, the bids, is missing.")
   }
   choice <- function(name, values) {
     rlang::arg_match0(frame[[name]] %||% values, values, name, frame)
@@ -88,9 +88,8 @@ check_crra <- function(crra, call) {
 check_rivals <- function(model, call) {
   others <- c(reserve = "common", `observed = "winning"` = "winning")
   for (other in names(others)[others %in% model & "unknown" %in% model]) {
-    cli::cli_abort(
-      paste0("`rivals = \"unknown\"` can't be combined with `", other, "`."),
-      call = call
+    refuse(call,
+      paste0("`rivals = \"unknown\"` can't be combined with `", other, "`.")
     )
   }
 }
@@ -163,12 +162,9 @@ spare_groups <- function(fit, failed) {
 
 check_curves <- function(fit, call) {
   spread <- per_group(fit, function(curve) {
-    if (!is.finite(max(-min(curve$raw), curve$raw))) {
-      cli::cli_abort(
-        "The bids are too large to compute with. Divide them by a constant.",
-        call = call
-      )
-    }
+    refuse_if(!is.finite(max(-min(curve$raw), curve$raw)), call,
+      "The bids are too large to compute with. Divide them by a constant."
+    )
     bids <- bid_range(curve)
     bids[2] - bids[1]
   })
@@ -235,8 +231,7 @@ counts_bidders <- function(fit) {
 
 stop_unpreserved <- function(fit, reason, hint, call) {
   way <- if (fit$sample$logged) "multiplicatively" else "additively"
-  cli::cli_abort(
-    c(paste0("Bids can't be homogenized ", way, ": ", reason), i = hint),
-    call = call
+  refuse(call,
+    paste0("Bids can't be homogenized ", way, ": ", reason), i = hint
   )
 }

@@ -118,15 +118,10 @@ check_one_scale <- function(fit, sets, what, call) {
   off <- if (identical(record$scheme, "pooled") && !is.null(record$scale)) {
     off_scale(fit$sample, sets)
   }
-  if (length(off) > 0) {
-    cli::cli_abort(
-      c(
-        "{what} needs one scale, but the covariates do not link
-         {name_groups(fit, off)} to the other auctions.",
-        i = "Drop the terms that are nested in the groups, or leave those groups
-             out with {.arg subset}."
-      ),
-      call = call
-    )
-  }
+  refuse_if(length(off) > 0, call,
+    "{what} needs one scale, but the covariates do not link
+     {name_groups(fit, off)} to the other auctions.",
+    i = "Drop the terms that are nested in the groups, or leave those groups
+         out with {.arg subset}."
+  )
 }

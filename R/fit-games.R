@@ -31,11 +31,8 @@ closed_form_path <- function(sorted, rate, cara) {
 
 # Other fitters take their data second.
 check_not_data <- function(x, arg, call) {
-  if (is.data.frame(x)) {
-    cli::cli_abort(
-      "The second argument is {.arg {arg}}. Name the data frame, as in
-       {.code data = bids}.",
-      call = call
-    )
-  }
+  refuse_if(is.data.frame(x), call,
+    "The second argument is {.arg {arg}}. Name the data frame, as in
+     {.code data = bids}."
+  )
 }

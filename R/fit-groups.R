@@ -43,12 +43,9 @@ with_preference <- function(fit, preference, call) {
   check_preferable(fit, call)
   low <- if (cpp_extent(sample$bid)[1] <= 0) which(sample$bid <= 0)
   for (row in low[!is.na(sample$group[low])]) {
-    cli::cli_abort(
-      c(
-        "With a {.arg preference}, bids must be positive.",
-        i = "{locate_bid(sample, row)} is {sample$bid[row]}."
-      ),
-      call = call
+    refuse(call,
+      "With a {.arg preference}, bids must be positive.",
+      i = "{locate_bid(sample, row)} is {sample$bid[row]}."
     )
   }
   fit$preference <- stats::setNames(given, groups)[given != 0]
@@ -58,14 +55,9 @@ with_preference <- function(fit, preference, call) {
 
 # A factor that is added to all bids would change what a share of them is worth.
 check_preferable <- function(fit, call) {
-  if (has_heterogeneity(fit) && !fit$sample$logged) {
-    cli::cli_abort(
-      c(
-        "A {.arg preference} is a share of the bid, so unobserved heterogeneity
-         must multiply the bids.",
-        i = "Put {.code log(bid)} on the formula's left."
-      ),
-      call = call
-    )
-  }
+  refuse_if(has_heterogeneity(fit) && !fit$sample$logged, call,
+    "A {.arg preference} is a share of the bid, so unobserved heterogeneity
+     must multiply the bids.",
+    i = "Put {.code log(bid)} on the formula's left."
+  )
 }

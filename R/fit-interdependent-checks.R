@@ -2,26 +2,18 @@
 
 check_identified <- function(z, sample, call) {
   auctions <- nrow(z) / 2
-  if (auctions < 200) {
-    cli::cli_abort(
-      "This model needs at least 200 auctions with both bids, not {auctions}.",
-      call = call
-    )
-  }
+  refuse_if(auctions < 200, call,
+    "This model needs at least 200 auctions with both bids, not {auctions}."
+  )
   check_scale(sample$bid[used_rows(sample)], call)
   spread <- stats::sd(log(z[, 1]) - log(z[, 2]))
   least <- 3 / sqrt(auctions)
-  if (spread < least) {
-    cli::cli_abort(
-      c(
-        "The ratio of the two bidders' {.code {names(sample$design$frame)}}
-         varies too little to tell the weights from the slopes.",
-        i = "Its log has a standard deviation of {round(spread, 4)}, and
-             {big(auctions)} auctions need {signif(least, 2)}."
-      ),
-      call = call
-    )
-  }
+  refuse_if(spread < least, call,
+    "The ratio of the two bidders' {.code {names(sample$design$frame)}}
+     varies too little to tell the weights from the slopes.",
+    i = "Its log has a standard deviation of {round(spread, 4)}, and
+         {big(auctions)} auctions need {signif(least, 2)}."
+  )
 }
 
 # Scaling both covariates scales each bid's distance from the intercept. Bids
@@ -33,19 +25,14 @@ check_direction <- function(fit, z, call) {
   total <- faced + cpp_highest_rival(faced, sample$auction[rows])
   once <- sample$group[rows] == 1
   effect <- scale_effect(total[once], log(z[once, ]))
-  if (effect < stats::qnorm(clear_rejection)) {
-    cli::cli_abort(
-      c(
-        "Bids {if (fit$sign > 0) 'fall' else 'rise'} as
-         {.code {names(sample$design$frame)}} grows (p < 0.0001), which they
-         can't in {setting_word(fit)}.",
-        i = "Check {.arg type}: they move as in
-             {.val {if (fit$sign > 0) 'procurement' else 'sale'}}. In either, a
-             larger covariate must make a bidder stronger."
-      ),
-      call = call
-    )
-  }
+  refuse_if(effect < stats::qnorm(clear_rejection), call,
+    "Bids {if (fit$sign > 0) 'fall' else 'rise'} as
+     {.code {names(sample$design$frame)}} grows (p < 0.0001), which they
+     can't in {setting_word(fit)}.",
+    i = "Check {.arg type}: they move as in
+         {.val {if (fit$sign > 0) 'procurement' else 'sale'}}. In either, a
+         larger covariate must make a bidder stronger."
+  )
 }
 
 # The z statistic for the ranks of `y` rising with the sum of the two columns of
@@ -75,18 +62,13 @@ signal_correlation <- function(fit, z, call) {
   ranks <- apply(matrix(signal, ncol = 2), 2, mid_ranks)
   estimate <- stats::cor(ranks[, 1], ranks[, 2])
   p_value <- 2 * stats::pnorm(-abs(estimate) * sqrt(nrow(ranks) - 1))
-  if (!isTRUE(p_value >= clear_rejection)) {
-    cli::cli_abort(
-      c(
-        "The bidders' signals must be independent, but their rank correlation
-         is {round(estimate, 2)} (p < 0.0001).",
-        i = "Signals may be affiliated, auctions may differ in ways that
-             {.code {names(sample$design$frame)}} misses, or {.arg type} may be
-             wrong. The estimates would not be valid."
-      ),
-      call = call
-    )
-  }
+  refuse_if(!isTRUE(p_value >= clear_rejection), call,
+    "The bidders' signals must be independent, but their rank correlation
+     is {round(estimate, 2)} (p < 0.0001).",
+    i = "Signals may be affiliated, auctions may differ in ways that
+         {.code {names(sample$design$frame)}} misses, or {.arg type} may be
+         wrong. The estimates would not be valid."
+  )
   list(estimate = estimate, p.value = p_value)
 }
 
@@ -120,13 +102,10 @@ game_doubts <- function(fit) {
 }
 
 stop_no_equilibrium <- function(fit, call) {
-  cli::cli_abort(
-    c(
-      "Can't find an equilibrium of the model that is near these bids.",
-      i = "Check {.arg type}, and that bids spread out from one common
-           {if (fit$sign > 0) 'floor' else 'ceiling'} as
-           {.code {names(fit$sample$design$frame)}} grows."
-    ),
-    call = call
+  refuse(call,
+    "Can't find an equilibrium of the model that is near these bids.",
+    i = "Check {.arg type}, and that bids spread out from one common
+         {if (fit$sign > 0) 'floor' else 'ceiling'} as
+         {.code {names(fit$sample$design$frame)}} grows."
   )
 }

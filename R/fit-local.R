@@ -146,10 +146,7 @@ in_column_order <- function(bw, x, call) {
     return(as.double(bw))
   }
   if (!setequal(names(bw), colnames(x))) {
-    cli::cli_abort(
-      "The names of {.arg bw} must be {.code {colnames(x)}}.",
-      call = call
-    )
+    refuse(call, "The names of {.arg bw} must be {.code {colnames(x)}}.")
   }
   as.double(bw[colnames(x)])
 }

@@ -3,32 +3,20 @@
 most_kinds <- 10
 
 check_kinds <- function(group, preference, call) {
-  if (is.null(group) && !is.null(preference)) {
-    cli::cli_abort(
-      "A {.arg preference} needs {.arg group}, as in {.code group = ~size}.",
-      call = call
-    )
-  }
-  if (!is.null(group) && identical(call$observed, "winning")) {
-    cli::cli_abort(
-      "{.arg group} needs all bids, and not {.code observed = \"winning\"}.",
-      call = call
-    )
-  }
-  if (!is.null(group) && !is.null(call$reserve)) {
-    cli::cli_abort(
-      "{.arg group} can't be combined with a {.arg reserve}, which hides how
-       many of each kind might have bid.",
-      call = call
-    )
-  }
-  if (!is.null(group) && !is.null(call$bidders)) {
-    cli::cli_abort(
-      "With {.arg group}, the bidders of each kind are counted from the rows.
-       Drop {.arg bidders}.",
-      call = call
-    )
-  }
+  refuse_if(is.null(group) && !is.null(preference), call,
+    "A {.arg preference} needs {.arg group}, as in {.code group = ~size}."
+  )
+  refuse_if(!is.null(group) && identical(call$observed, "winning"), call,
+    "{.arg group} needs all bids, and not {.code observed = \"winning\"}."
+  )
+  refuse_if(!is.null(group) && !is.null(call$reserve), call,
+    "{.arg group} can't be combined with a {.arg reserve}, which hides how
+     many of each kind might have bid."
+  )
+  refuse_if(!is.null(group) && !is.null(call$bidders), call,
+    "With {.arg group}, the bidders of each kind are counted from the rows.
+     Drop {.arg bidders}."
+  )
 }
 
 # If `fit` has groups: its preference, and a pool of all mixes for each kind.
@@ -39,13 +27,10 @@ with_kinds <- function(fit, preference, call) {
   keys <- fit$sample$keys
   check_limit(length(kind_names(fit)), most_kinds, "values of `group`", call)
   check_limit(max(keys$bidders), max_mix_size, "bidders in an auction", call)
-  if (identical(fit$sample$homogenization$scheme, "by_bidders")) {
-    cli::cli_abort(
-      "With {.arg group}, all mixes share one scale. Use
-       {.code homogenize = \"pooled\"}.",
-      call = call
-    )
-  }
+  refuse_if(identical(fit$sample$homogenization$scheme, "by_bidders"), call,
+    "With {.arg group}, all mixes share one scale. Use
+     {.code homogenize = \"pooled\"}."
+  )
   fit <- with_preference(fit, preference, call)
   fit$pools <- key_sets(keys, rival_keys(fit))
   fit$leaders <- largest_of_pools(fit)

@@ -16,24 +16,18 @@ spread_frame <- function(fit, spread, call) {
     return(NULL)
   }
   require_model(fit, "heterogeneity", "`spread`", call)
-  if (any(c(".", "|") %in% all.names(spread))) {
-    cli::cli_abort(
-      "{.arg spread} must name its covariates, with no dot and no bar.",
-      call = call
-    )
-  }
+  refuse_if(any(c(".", "|") %in% all.names(spread)), call,
+    "{.arg spread} must name its covariates, with no dot and no bar."
+  )
   sample <- fit$sample
   sample$data <- sample$data %||% list2DF(nrow = length(sample$bid))
   ignored <- which(is.na(row_groups(sample)))
   frame <- covariate_frame(stats::terms(spread), sample, ignored, call)
   check_covariate_scales(frame, ignored, call)
   for (row in setdiff(missing_inputs(frame, nrow(frame)), ignored)) {
-    cli::cli_abort(
-      c(
-        "A covariate of {.arg spread} is missing in {name_rows(sample, row)}.",
-        i = "Fill it in, or leave its auction out with {.arg subset}."
-      ),
-      call = call
+    refuse(call,
+      "A covariate of {.arg spread} is missing in {name_rows(sample, row)}.",
+      i = "Fill it in, or leave its auction out with {.arg subset}."
     )
   }
   frame
@@ -56,10 +50,7 @@ with_spread <- function(fit, frame, choose, call) {
   x <- scale(x)
   varies <- attr(x, "scaled:scale") > 1e-9 * abs(attr(x, "scaled:center"))
   for (name in colnames(x)[!varies & !choose]) {
-    cli::cli_abort(
-      "{.code {name}} in {.arg spread} does not vary.",
-      call = call
-    )
+    refuse(call, "{.code {name}} in {.arg spread} does not vary.")
   }
   guess <- spread_slopes(sample, x[, varies, drop = FALSE], choose)
   if (length(guess) == 0) {

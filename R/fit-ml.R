@@ -195,16 +195,14 @@ fpa_ml <- function(x, data = NULL, auction = NULL, bidders = NULL,
 # `fit` with a shared factor, if that is `wanted` and its record can show one.
 with_heterogeneity <- function(fit, wanted, call) {
   why <- unidentified_factor(fit)
-  if (isTRUE(wanted) && !is.null(why)) {
-    cli::cli_abort(c(
-      paste("Unobserved heterogeneity can't be identified", why),
-      i = if (is.null(fit$sample$reserve)) {
-        "It needs rival bids, and {.arg auction} to say which they are."
-      } else {
-        "If the reserve seldom binds, leave it out."
-      }
-    ), call = call)
-  }
+  refuse_if(isTRUE(wanted) && !is.null(why), call,
+    paste("Unobserved heterogeneity can't be identified", why),
+    i = if (is.null(fit$sample$reserve)) {
+      "It needs rival bids, and {.arg auction} to say which they are."
+    } else {
+      "If the reserve seldom binds, leave it out."
+    }
+  )
   shared <- is.null(why) && !isFALSE(wanted)
   fit$assumptions <- new_assumptions(
     unlist(fit$assumptions), values = if (shared) "shared_factor"
@@ -284,10 +282,10 @@ with_likelihood <- function(fit, call) {
   check_enough(fit, bids, call)
   check_scale(some_rows(bids$bid, used_rows(fit$sample)), call)
   failed <- function(error) {
-    cli::cli_abort(c(
+    refuse(call,
       "The likelihood can't be computed for these bids.",
       i = "Look for gross errors or heavy ties{record_word(fit, 'instead')}."
-    ), call = call)
+    )
   }
   fit <- rlang::try_fetch(maximized(fit, call), `std::domain_error` = failed)
   bids <- own_bids(fit$sample)

@@ -40,11 +40,9 @@ open_fit <- function(fit, arg = caller_arg(fit), call = caller_env()) {
   if (!inherits(fit, "auction_fit")) {
     stop_argument(fit, "a fit from a function such as `fpa_iq()`", arg, call)
   }
-  if (!isTRUE(fit$format_version <= format_version)) {
-    cli::cli_abort(c(
-      "{.arg {arg}} was saved by a later version of iqauction.",
-      i = "Update the package to open it."
-    ), call = call)
-  }
+  refuse_if(!isTRUE(fit$format_version <= format_version), call,
+    "{.arg {arg}} was saved by a later version of iqauction.",
+    i = "Update the package to open it."
+  )
   if (fit$format_version < format_version) upgrade_fit(fit) else fit
 }

@@ -84,16 +84,11 @@ check_tilt_settings <- function(rho, margin, kernel, call) {
   if (!is_number(margin) || margin < 0 || margin >= 1) {
     stop_argument(margin, "a number from 0 to below 1", "margin", call)
   }
-  if (identical(kernel, "epanechnikov")) {
-    cli::cli_abort(
-      c(
-        "{.arg kernel} must have a continuous derivative, which the constraint
-         uses.",
-        i = "Use {.val triweight} or {.val biweight}."
-      ),
-      call = call
-    )
-  }
+  refuse_if(identical(kernel, "epanechnikov"), call,
+    "{.arg kernel} must have a continuous derivative, which the constraint
+     uses.",
+    i = "Use {.val triweight} or {.val biweight}."
+  )
 }
 
 tilt_curves <- function(fit, bids) {

@@ -27,13 +27,10 @@ comparison_sets <- function(fit, units, across, call) {
   able <- units$per_group >= least_units
   sets <- key_sets(fit$sample$keys, across, which(able))
   sets <- sets[lengths(sets) > 1]
-  if (length(sets) == 0) {
-    cli::cli_abort(
-      "There is nothing to compare: no two groups with at least {least_units}
-       auctions each differ in {.or {.code {across}}} alone.",
-      call = call
-    )
-  }
+  refuse_if(length(sets) == 0, call,
+    "There is nothing to compare: no two groups with at least {least_units}
+     auctions each differ in {.or {.code {across}}} alone."
+  )
   unused <- setdiff(seq_along(able), unlist(sets))
   if (length(unused) > 0) {
     inform(paste0(
@@ -78,17 +75,12 @@ overlapping_sets <- function(fit, sets, call) {
   choices <- lapply(sort(unique(spans[1, ])), winners_from)
   worth <- vapply(choices, function(x) sum(x) - sum(tapply(x, set, max)), 1)
   kept <- choices[[which.max(worth)]] > 0
-  if (!any(kept)) {
-    cli::cli_abort(
-      c(
-        "There is nothing to compare: the winners of no two groups cover the
-         same ranks.",
-        i = "Each needs {least_winners} winning bids among those ranks, and as
-             many among weaker types."
-      ),
-      call = call
-    )
-  }
+  refuse_if(!any(kept), call,
+    "There is nothing to compare: the winners of no two groups cover the
+     same ranks.",
+    i = "Each needs {least_winners} winning bids among those ranks, and as
+         many among weaker types."
+  )
   if (!all(kept)) {
     inform(paste0(
       "Left out of the comparison, with too few winners at the ranks that the ",

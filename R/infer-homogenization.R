@@ -136,16 +136,11 @@ common_targets <- function(fit, groups, call) {
   lapply(targets, function(target) {
     target$shift <- new_shift(record, design, target$group)
     target$covariates <- design
-    if (is.na(target$shift)) {
-      cli::cli_abort(
-        c(
-          "The groups can't be put on one scale, since some covariate has no
-           slope with {name_groups(fit, target$group)}.",
-          i = "Refit with {.code homogenize = \"pooled\"}."
-        ),
-        call = call
-      )
-    }
+    refuse_if(is.na(target$shift), call,
+      "The groups can't be put on one scale, since some covariate has no
+       slope with {name_groups(fit, target$group)}.",
+      i = "Refit with {.code homogenize = \"pooled\"}."
+    )
     target
   })
 }

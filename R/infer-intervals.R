@@ -13,10 +13,7 @@ interval_request <- function(level, interval, reps, uniform, call) {
   check_reps(reps, call)
   check_flag(uniform, call = call)
   if (is.null(level) && (uniform || interval != "auto")) {
-    cli::cli_abort(
-      "Intervals need a {.arg level}, such as {.code level = 0.95}.",
-      call = call
-    )
+    refuse(call, "Intervals need a {.arg level}, such as {.code level = 0.95}.")
   }
   if (is.null(level)) {
     return(NULL)
@@ -33,12 +30,9 @@ mean_request <- function(fit, level, interval, reps, uniform, call) {
   if (identical(request$interval, "auto")) {
     request$interval <- valid[1]
   }
-  if (!is.null(request) && !request$interval %in% valid) {
-    cli::cli_abort(
-      "{.arg interval} must be {.or {.val {c('auto', valid)}}} here.",
-      call = call
-    )
-  }
+  refuse_if(!is.null(request) && !request$interval %in% valid, call,
+    "{.arg interval} must be {.or {.val {c('auto', valid)}}} here."
+  )
   request
 }
 
@@ -93,7 +87,7 @@ choose_interval <- function(curve, name, interval, call) {
       i = "Use {.arg interval} {.or {.val {valid}}}."
     )
   }
-  cli::cli_abort(reason, call = call)
+  refuse(call, reason)
 }
 
 # A data frame of `std.error`, `conf.low` and `conf.high` for each target.

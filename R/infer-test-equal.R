@@ -128,10 +128,7 @@ check_across <- function(across, keys, call) {
     across %||% keys
   }
   if (!is.character(names) || length(names) == 0 || !all(names %in% keys)) {
-    cli::cli_abort(
-      "{.arg across} must name {.or {.code {keys}}}.",
-      call = call
-    )
+    refuse(call, "{.arg across} must name {.or {.code {keys}}}.")
   }
   names
 }
@@ -145,13 +142,10 @@ spread_levels <- function(shared) {
 testable_levels <- function(probs, shared, winning, call) {
   probs <- sort(unique(probs))
   inside <- probs > shared[1] & probs < shared[2]
-  if (!any(inside) || any(probs %in% 0:1)) {
-    cli::cli_abort(
-      "{.arg probs} must lie strictly between {signif(shared[1], 3)} and
-       {signif(shared[2], 3)}, the ranks that all groups have.",
-      call = call
-    )
-  }
+  refuse_if(!any(inside) || any(probs %in% 0:1), call,
+    "{.arg probs} must lie strictly between {signif(shared[1], 3)} and
+     {signif(shared[2], 3)}, the ranks that all groups have."
+  )
   if (!all(inside)) {
     inform(paste0(
       "Left out the levels among trimmed or extreme bids",

@@ -40,17 +40,16 @@ check_named <- function(question, call) {
     if (!is.null(names(question[["add"]]))) "add"
   )
   if (question$named && !is.null(counts)) {
-    cli::cli_abort(
-      "With groups, {.arg mix} says who bids. Drop {.arg n_bidders}.",
-      call = call
+    refuse(call,
+      "With groups, {.arg mix} says who bids. Drop {.arg n_bidders}."
     )
   } else if (!question$named && length(grouped) > 0) {
-    cli::cli_abort(c(
+    refuse(call,
       "{.arg {grouped[1]}} needs groups, and this fit's bidders are all alike.",
       i = "Fit with {.arg group}, or name groups that share this distribution,
            as in {.code mix = c(small = 1, large = 2)}.",
       i = if (grouped[1] == "add") "Or give one number, with no name."
-    ), call = call)
+    )
   }
 }
 

@@ -9,7 +9,7 @@ policy_cases <- function(question, groups, bids) {
   ignore <- setdiff(unshared_keys(fit), "bidders")
   targets <- policy_targets(fit, newdata, call, groups, ignore)
   if (length(targets) == 0) {
-    cli::cli_abort("No row of {.arg newdata} has an estimate.", call = call)
+    refuse(call, "No row of {.arg newdata} has an estimate.")
   }
   inform(c(trimmed_types(fit, targets), heavy_tails_note(fit, targets)))
   targets <- spread_targets(targets, new_spread(fit, newdata, call), call)
@@ -57,13 +57,10 @@ new_case <- function(row, target, call) {
   if (!is.null(case$stated)) {
     case$lots <- list(reserve = case$stated, shift = case$shift, weight = 1)
   }
-  if (anyNA(case$shift)) {
-    cli::cli_abort(
-      "Row {case$rows} of {.arg newdata} has a covariate that is missing, or
-       whose effect is unknown.",
-      call = call
-    )
-  }
+  refuse_if(anyNA(case$shift), call,
+    "Row {case$rows} of {.arg newdata} has a covariate that is missing, or
+     whose effect is unknown."
+  )
   case
 }
 

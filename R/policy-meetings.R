@@ -57,11 +57,11 @@ meeting_of.groups <- function(fit, own, question, by) {
   from <- sources[known][match(seq_along(question$kinds), kinds)]
   bidding <- Reduce(pmax, counts) + pmax(question$add, 0) > 0
   for (kind in question$kinds[is.na(from) & bidding]) {
-    cli::cli_abort(c(
+    refuse(question$call,
       "No bids of group {.val {kind}} were fitted with
        {name_groups(fit, own[1])}.",
       i = if (is.null(fit$leaders)) "Use {.fn pool_bidders}."
-    ), call = question$call)
+    )
   }
   size <- vapply(fit$curves[own], count_bids, 1) / fit$sample$keys$bidders[own]
   # Any source will do for a kind that does not bid.
@@ -88,12 +88,9 @@ check_policy_size <- function(question, meetings, points) {
   limit(points * sum(each), max_estimates, "estimates to compute")
   counts <- unlist(lapply(meetings, `[[`, "counts"), recursive = FALSE)
   bidders <- vapply(counts, function(x) sum(pmax(x + question$add, 0)), 1)
-  if (anyNA(bidders) && (!question$exact || any(question$add != 0))) {
-    cli::cli_abort(
-      "These bidders do not know how many they are. Give {.arg n_bidders}.",
-      call = call
-    )
-  }
+  refuse_if(anyNA(bidders) && (!question$exact || any(question$add != 0)), call,
+    "These bidders do not know how many they are. Give {.arg n_bidders}."
+  )
   if (!question$exact) {
     reserves <- if (is.null(question[["at"]])) points else 1
     tables <- sum(size("rows") * size("sources")) * length(type_ranks)

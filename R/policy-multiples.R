@@ -102,11 +102,11 @@ check_laxness <- function(case, reserve, call) {
   least <- min(sign * c(own_reserve(case), laxest))
   if (any(is_laxer(sign * reserve, least), na.rm = TRUE)) {
     side <- if (sign > 0) "below" else "above"
-    cli::cli_abort(c(
+    refuse(call,
       paste("{.arg reserve} can't be", side, "the observed one."),
       i = "Nobody beyond {amount(sign * least)} ever bid, so the data say
            nothing about them."
-    ), call = call)
+    )
   }
 }
 

@@ -61,16 +61,15 @@ check_answerable <- function(fit, question, call) {
     "Give {.arg reserve} or {.arg multiple}, not both."
   }
   if (!is.null(problem)) {
-    cli::cli_abort(problem, call = call)
+    refuse(call, problem)
   }
 }
 
 check_outside <- function(outside_value, fit, required, call) {
   if (is.null(outside_value) && fit$type == "procurement" && required) {
-    cli::cli_abort(
+    refuse(call,
       "In procurement, {.arg outside_value} must give the buyer's cost of doing
-       without an award.",
-      call = call
+       without an award."
     )
   }
   if (is.null(outside_value)) {

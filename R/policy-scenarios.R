@@ -125,11 +125,11 @@ scenario_units <- function(question, scenarios) {
     "fewer than two bidders and no `reserve`"
   )
   if (!any(if (question$average) whole else some)) {
-    cli::cli_abort(if (question$detailed) {
+    refuse(question$call, if (question$detailed) {
       paste0("These rules have no answer: they leave ", cause, ".")
     } else {
       "With one bidder, {.arg reserve} must be given, and be finite."
-    }, call = question$call)
+    })
   }
   inform(if (!all(whole)) {
     paste0(

@@ -131,13 +131,11 @@ mean_surplus <- function(unit, call) {
   each <- lapply(surplus_unit(unit), solve_scenario)
   surplus <- weighted_sum(each, unit_weights(unit))
   surplus <- matrix(surplus, ncol = length(unit[[1]]$lineups) - 1)
-  if (anyNA(surplus[, has_answers(unit[[1]])])) {
-    cli::cli_abort(c(
-      "Found no equilibrium at some reserves with {scenario_labels(unit)}, so
-       the best one is not known.",
-      i = "Try the reserves of interest with {.fn counterfactual}."
-    ), call = call)
-  }
+  refuse_if(anyNA(surplus[, has_answers(unit[[1]])]), call,
+    "Found no equilibrium at some reserves with {scenario_labels(unit)}, so
+     the best one is not known.",
+    i = "Try the reserves of interest with {.fn counterfactual}."
+  )
   surplus
 }
 

@@ -60,13 +60,10 @@ kind_sets <- function(fit, across, call) {
   if (is.null(fit$leaders)) {
     sets <- comparison_sets(fit, units, across, call)
   } else {
-    if (all(across %in% rival_keys(fit))) {
-      cli::cli_abort(
-        "This fit gives all mixes one distribution.
-         Try {.code across = ~group}.",
-        call = call
-      )
-    }
+    refuse_if(all(across %in% rival_keys(fit)), call,
+      "This fit gives all mixes one distribution.
+       Try {.code across = ~group}."
+    )
     fit$sample$keys <- take_rows(fit$sample$keys, fit$leaders)
     fit$sample$keys[rival_keys(fit)] <- list(0L, "any mix")
     units$per_group <- units$per_group[fit$leaders]

@@ -27,13 +27,10 @@ firm_seats <- function(input, firm, label, call, source = "data") {
   if (is.null(firm)) {
     return(NULL)
   }
-  if (is.null(label) || !is.null(input$layout)) {
-    cli::cli_abort(
-      "{.arg firm} needs a row per bid, and {.arg auction} to say which bids
-       met.",
-      call = call
-    )
-  }
+  refuse_if(is.null(label) || !is.null(input$layout), call,
+    "{.arg firm} needs a row per bid, and {.arg auction} to say which bids
+     met."
+  )
   label_rows(list(label, id_labels(input, firm, "firm", call, source)))
 }
 
@@ -62,28 +59,20 @@ count_bidders <- function(input, bidders, label, seats, call) {
   if (!is.null(bidders)) {
     return(stated_bidders(input, bidders, call, "data"))
   }
-  if (is.null(label)) {
-    cli::cli_abort(
-      c(
-        "The number of bidders is unknown.",
-        i = "Give {.arg auction}, as in {.code auction = ~id}, or
-             {.arg bidders}, as in {.code bidders = 4}."
-      ),
-      call = call
-    )
-  }
+  refuse_if(is.null(label), call,
+    "The number of bidders is unknown.",
+    i = "Give {.arg auction}, as in {.code auction = ~id}, or
+         {.arg bidders}, as in {.code bidders = 4}."
+  )
   seen_bidders(label, seats)
 }
 
 stated_bidders <- function(input, bidders, call, source) {
   if (is.numeric(bidders) && length(bidders) == 1) {
-    if (identical(as.double(bidders), 1)) {
-      cli::cli_abort(
-        "{.arg bidders} must be at least 2: with one bidder, a bid does not
-         reveal a value.",
-        call = call
-      )
-    }
+    refuse_if(identical(as.double(bidders), 1), call,
+      "{.arg bidders} must be at least 2: with one bidder, a bid does not
+       reveal a value."
+    )
     check_count(bidders, min = 2, max = 1e6, call = call)
     return(as.integer(bidders))
   }
@@ -106,13 +95,10 @@ checked_bidders <- function(count, input, bidders, label, ignored, call) {
   }
   bad <- which(count < 0 | count > 1e6 | count != trunc(count))
   for (row in bad[!bad %in% ignored]) {
-    cli::cli_abort(
-      c(
-        "{.code {bidders_name(bidders)}} must count bidders: whole numbers from
-         0 to a million.",
-        i = "{locate_bid(input, row)} is {count[row]}."
-      ),
-      call = call
+    refuse(call,
+      "{.code {bidders_name(bidders)}} must count bidders: whole numbers from
+       0 to a million.",
+      i = "{locate_bid(input, row)} is {count[row]}."
     )
   }
   count <- as.integer(replace(count, bad, NA))
@@ -125,16 +111,11 @@ checked_bidders <- function(count, input, bidders, label, ignored, call) {
 check_stated_bidders <- function(stated, label, input, call) {
   if (length(stated) > 1) {
     row <- first_varying(stated, label)
-    if (row > 0) {
-      cli::cli_abort(
-        c(
-          "{.arg bidders} must be the same for all bids in an auction.",
-          i = "{locate_bid(input, row)} differs from an earlier bid in its
-               auction."
-        ),
-        call = call
-      )
-    }
+    refuse_if(row > 0, call,
+      "{.arg bidders} must be the same for all bids in an auction.",
+      i = "{locate_bid(input, row)} differs from an earlier bid in its
+           auction."
+    )
   }
   seen <- seen_bidders(label, NULL)
   short <- which(stated < seen & stated > 0)

@@ -4,14 +4,11 @@ max_bids <- 5e8
 
 check_size <- function(n, call) {
   if (n == 0) {
-    cli::cli_abort("There are no bids: the input has no rows.", call = call)
+    refuse(call, "There are no bids: the input has no rows.")
   }
-  if (n > max_bids) {
-    cli::cli_abort(
-      "The input has {big(n)} bids, and the limit is {big(max_bids)}.",
-      call = call
-    )
-  }
+  refuse_if(n > max_bids, call,
+    "The input has {big(n)} bids, and the limit is {big(max_bids)}."
+  )
 }
 
 as_plain_data <- function(data, arg, call) {
@@ -79,29 +76,23 @@ explain_failure <- function(code, expr, data, env, call, source = "data") {
       stop_absent(absent[1], data, source, call)
     }
     text <- names(found)[!vapply(found, is.numeric, logical(1))]
-    cli::cli_abort(
+    refuse(call,
       c(
         "Can't compute {.code {deparse1(expr)}}.",
         i = if (length(text) > 0) "{.code {text}} {?is/are} not numeric."
       ),
-      parent = error, call = call
+      parent = error
     )
   })
 }
 
 stop_absent <- function(name, data, source, call) {
   if (is.null(data)) {
-    cli::cli_abort(
-      "Can't find {.code {name}}, and no {.arg {source}} was given.",
-      call = call
-    )
+    refuse(call, "Can't find {.code {name}}, and no {.arg {source}} was given.")
   }
-  cli::cli_abort(
-    c(
-      "{.arg {source}} has no column {.code {name}}.",
-      i = suggestion(name, names(data), "Its columns are")
-    ),
-    call = call
+  refuse(call,
+    "{.arg {source}} has no column {.code {name}}.",
+    i = suggestion(name, names(data), "Its columns are")
   )
 }
 
@@ -152,13 +143,10 @@ formula_terms <- function(expr, joins = c("+", ":", "*")) {
 }
 
 check_column_length <- function(x, name, n, call) {
-  if (!is.atomic(x) || length(x) != n) {
-    cli::cli_abort(
-      "{.code {name}} must have one entry for each of the {big(n)} rows, but it
-       is {describe(x)}.",
-      call = call
-    )
-  }
+  refuse_if(!is.atomic(x) || length(x) != n, call,
+    "{.code {name}} must have one entry for each of the {big(n)} rows, but it
+     is {describe(x)}."
+  )
 }
 
 # `x` as doubles, or an error that shows the first entry that is no number.
@@ -166,12 +154,9 @@ as_number_column <- function(x, name, call) {
   if (is.numeric(x) || (is.logical(x) && all(is.na(x)))) {
     return(as.double(x))
   }
-  if (!is.character(x) && !is.factor(x)) {
-    cli::cli_abort(
-      "{.code {name}} must be numeric, but it is of class {.cls {class(x)}}.",
-      call = call
-    )
-  }
+  refuse_if(!is.character(x) && !is.factor(x), call,
+    "{.code {name}} must be numeric, but it is of class {.cls {class(x)}}."
+  )
   text <- as.character(x)
   row <- which(!is.na(text) & is.na(suppressWarnings(as.double(text))))[1]
   hint <- if (is.na(row)) {
@@ -182,7 +167,7 @@ as_number_column <- function(x, name, call) {
   }
   kind <- if (is.factor(x)) "a factor" else "text"
   problem <- paste0("{.code {name}} must be numeric, but it is ", kind, ".")
-  cli::cli_abort(c(problem, i = hint), call = call)
+  refuse(call, problem, i = hint)
 }
 
 # Labels from 1 that are equal where all of `columns` are, and NA where any is

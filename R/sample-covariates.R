@@ -50,17 +50,12 @@ check_covariates <- function(frame, input, ignored, call) {
     }
     cell <- which(is.nan(x) | is.infinite(x))
     cell <- cell[!((cell - 1) %% NROW(x) + 1) %in% ignored][1]
-    if (!is.na(cell)) {
-      cli::cli_abort(
-        c(
-          "The covariate {.code {name}} must be finite.",
-          i = "In row {big(input_row(input, (cell - 1) %% NROW(x) + 1))} it is
-               {x[cell]}.",
-          i = if (grepl("log", name)) "Only a positive number has a log."
-        ),
-        call = call
-      )
-    }
+    refuse_if(!is.na(cell), call,
+      "The covariate {.code {name}} must be finite.",
+      i = "In row {big(input_row(input, (cell - 1) %% NROW(x) + 1))} it is
+           {x[cell]}.",
+      i = if (grepl("log", name)) "Only a positive number has a log."
+    )
   }
 }
 
@@ -70,14 +65,11 @@ check_covariate_scales <- function(frame, ignored, call) {
     x <- unclass(frame[[name]])
     x <- if (length(ignored) > 0) take_rows(x, -ignored) else x
     size <- max(abs(cpp_extent(x)[1:2]))
-    if (is.finite(size) && size > 0 && abs(log10(size)) > 100) {
-      cli::cli_abort(
-        "The covariate {.code {name}} is too
-         {if (size > 1) 'large' else 'small'} to compute with. Change its
-         units.",
-        call = call
-      )
-    }
+    refuse_if(is.finite(size) && size > 0 && abs(log10(size)) > 100, call,
+      "The covariate {.code {name}} is too
+       {if (size > 1) 'large' else 'small'} to compute with. Change its
+       units."
+    )
   }
 }
 

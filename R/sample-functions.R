@@ -54,23 +54,20 @@ vectorized <- function(f, probe, arg, call) {
     })
     numbers <- is.numeric(result) || (is.logical(result) && all(is.na(result)))
     if (!numbers) {
-      cli::cli_abort(
-        "{.arg {arg}} must return numbers, not {describe(result)}.",
-        call = call
-      )
+      refuse(call, "{.arg {arg}} must return numbers, not {describe(result)}.")
     }
     as.double(result)
   }
   singly <- function(...) {
     results <- .mapply(attempt, list(...), NULL)
     if (any(lengths(results) != 1)) {
-      cli::cli_abort("{.arg {arg}} must return one number a type.", call = call)
+      refuse(call, "{.arg {arg}} must return one number a type.")
     }
     unlist(results)
   }
   each <- do.call(singly, probe)
   if (!is.null(failure) && all(is.na(each))) {
-    cli::cli_abort("{.arg {arg}} failed.", parent = failure, call = call)
+    refuse(call, "{.arg {arg}} failed.", parent = failure)
   }
   if (!isTRUE(all.equal(do.call(attempt, probe), each, tolerance = 1e-12))) {
     return(singly)

@@ -12,16 +12,11 @@ by_columns <- function(input, by, call) {
     "term", "n", "variable", "mean", "sd", "median", "mix"
   )
   clash <- intersect(names(columns), taken)
-  if (length(clash) > 0) {
-    cli::cli_abort(
-      c(
-        "{.arg by} can't be a column named {.code {clash[1]}}, which results
-         use for something else.",
-        i = "Rename the column. Bidder counts need no {.arg by}."
-      ),
-      call = call
-    )
-  }
+  refuse_if(length(clash) > 0, call,
+    "{.arg by} can't be a column named {.code {clash[1]}}, which results
+     use for something else.",
+    i = "Rename the column. Bidder counts need no {.arg by}."
+  )
   columns
 }
 

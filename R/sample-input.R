@@ -15,10 +15,9 @@ read_input <- function(x, data, specs, keep_empty, call) {
   } else if (is.atomic(x) && !is.null(x)) {
     read_numbers(x, data, call)
   } else {
-    cli::cli_abort(
+    refuse(call,
       "The first argument must be a formula, or a vector, matrix or data frame
-       of bids, not {describe(x)}.",
-      call = call
+       of bids, not {describe(x)}."
     )
   }
   if (!is.matrix(input$bid)) {
@@ -43,21 +42,15 @@ read_numbers <- function(x, data, call) {
 }
 
 check_data_rows <- function(data, rows, call) {
-  if (!is.null(data) && nrow(data) != rows) {
-    cli::cli_abort(
-      "{.arg data} has {big(nrow(data))} rows, but the bids have {big(rows)}.",
-      call = call
-    )
-  }
+  refuse_if(!is.null(data) && nrow(data) != rows, call,
+    "{.arg data} has {big(nrow(data))} rows, but the bids have {big(rows)}."
+  )
 }
 
 read_formula <- function(formula, data, call) {
-  if (length(formula) != 3) {
-    cli::cli_abort(
-      "The formula needs the bid on its left, as in {.code log(bid) ~ x}.",
-      call = call
-    )
-  }
+  refuse_if(length(formula) != 3, call,
+    "The formula needs the bid on its left, as in {.code log(bid) ~ x}."
+  )
   if (!is.null(data)) {
     check_size(nrow(data), call)
   }
@@ -120,20 +113,15 @@ parse_response <- function(lhs, call) {
     "log", "log2", "log10", "log1p", "logb", "exp", "sqrt", "^", "asinh",
     "rank"
   )
-  if (any(functions_in(expr) %in% nonlinear)) {
-    cli::cli_abort(
-      c(
-        "The formula's left side must be the bid or its natural log, not
-         {.code {deparse1(lhs)}}.",
-        i = if ("cbind" %in% functions_in(expr)) {
-          "For a column per bidder, write {.code log(cbind(bid1, bid2))}."
-        } else {
-          "To work with a ratio, write {.code log(bid / estimate)}."
-        }
-      ),
-      call = call
-    )
-  }
+  refuse_if(any(functions_in(expr) %in% nonlinear), call,
+    "The formula's left side must be the bid or its natural log, not
+     {.code {deparse1(lhs)}}.",
+    i = if ("cbind" %in% functions_in(expr)) {
+      "For a column per bidder, write {.code log(cbind(bid1, bid2))}."
+    } else {
+      "To work with a ratio, write {.code log(bid / estimate)}."
+    }
+  )
   list(expr = expr, logged = logged)
 }
 
@@ -190,13 +178,10 @@ check_bid_values <- function(input, ignored, call) {
   } else {
     "finite"
   }
-  cli::cli_abort(
-    c(
-      paste0("{.code {input$bid_name}} must be ", need, "."),
-      i = "{locate_bid(input, bad[1])} is {input$bid[bad[1]]}.",
-      i = if (length(bad) > 1) "{big(length(bad))} rows have such a bid."
-    ),
-    call = call
+  refuse(call,
+    paste0("{.code {input$bid_name}} must be ", need, "."),
+    i = "{locate_bid(input, bad[1])} is {input$bid[bad[1]]}.",
+    i = if (length(bad) > 1) "{big(length(bad))} rows have such a bid."
   )
 }
 

@@ -68,15 +68,10 @@ absorb <- function(solver, y) {
 # terms as large as `size` in all.
 solve_levels <- function(solver, right, size) {
   coef <- cpp_solve_gram(solver$gram, right, 1e-13 * sqrt(sum(size^2)))
-  if (length(coef) == 0) {
-    cli::cli_abort(
-      c(
-        "The regression on the fixed effects did not converge.",
-        i = "Their levels are barely linked by the auctions. Use fewer of them."
-      ),
-      call = NULL
-    )
-  }
+  refuse_if(length(coef) == 0, NULL,
+    "The regression on the fixed effects did not converge.",
+    i = "Their levels are barely linked by the auctions. Use fewer of them."
+  )
   coef
 }
 

@@ -100,8 +100,5 @@ stop_nothing_left <- function(counts, call) {
     single = "Every auction has one bidder, whose bid does not reveal a value.",
     "There are no rows left to fit."
   )
-  cli::cli_abort(
-    c(cause, i = "Left out {describe_left_out(counts)}."),
-    call = call
-  )
+  refuse(call, cause, i = "Left out {describe_left_out(counts)}.")
 }

@@ -10,16 +10,11 @@ check_shared <- function(columns, sample, rows, call) {
     varies <- vapply(seq_len(NCOL(x)), function(j) {
       first_varying(if (is.matrix(x)) x[, j] else x, label)
     }, integer(1))
-    if (any(varies > 0)) {
-      cli::cli_abort(
-        c(
-          "{.code {name}} must be the same for all bids in an auction.",
-          i = "{locate_bid(sample, rows[min(varies[varies > 0])])} differs from
-               an earlier bid in its auction."
-        ),
-        call = call
-      )
-    }
+    refuse_if(any(varies > 0), call,
+      "{.code {name}} must be the same for all bids in an auction.",
+      i = "{locate_bid(sample, rows[min(varies[varies > 0])])} differs from
+           an earlier bid in its auction."
+    )
   }
 }
 
@@ -41,14 +36,11 @@ check_failures <- function(sample, frame, rows, lost, out, call) {
   }
   bare <- length(rows) == 0 && length(c(out$covariate, out$reserve)) == 0
   for (row in c(rows[!sound], if (bare) lost)) {
-    cli::cli_abort(
-      c(
-        "An auction that drew no bid needs its {.arg reserve} and covariates,
-         like any other.",
-        x = "{locate_bid(sample, row)} lacks one, or its value is unusable.",
-        i = "If they are unknown, remove all such auctions from the data."
-      ),
-      call = call
+    refuse(call,
+      "An auction that drew no bid needs its {.arg reserve} and covariates,
+       like any other.",
+      x = "{locate_bid(sample, row)} lacks one, or its value is unusable.",
+      i = "If they are unknown, remove all such auctions from the data."
     )
   }
 }

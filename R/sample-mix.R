@@ -32,10 +32,9 @@ auction_mixes <- function(group, label, call) {
   levels <- levels[as.character(levels) != ""]
   auctions <- max(label, 0L, na.rm = TRUE)
   if (length(levels) > 100 || auctions * as.double(length(levels)) > 2e9) {
-    cli::cli_abort(
+    refuse(call,
       "{.arg group} has {big(length(levels))} values. It should sort bidders
-       into a few kinds.",
-      call = call
+       into a few kinds."
     )
   }
   kind <- match(found$distinct, levels)[found$index]
@@ -86,12 +85,9 @@ sample_mixes <- function(input, group, label, again, by, call) {
   if (is.null(group)) {
     return(NULL)
   }
-  if ("group" %in% names(by)) {
-    cli::cli_abort(
-      "{.arg by} can't be a column named {.code group} here. Rename it.",
-      call = call
-    )
-  }
+  refuse_if("group" %in% names(by), call,
+    "{.arg by} can't be a column named {.code group} here. Rename it."
+  )
   group <- group_column(input, group, call)
   mixes <- auction_mixes(group, replace(label, again, NA), call)
   c(mixes, list(columns = list(mix = mixes$row, group = mixes$kind)))

@@ -69,14 +69,11 @@ check_quantile_model <- function(sample, frame, call) {
   free <- formula_parts(sample$formula[[3]], call)$free
   terms <- stats::terms(rlang::new_formula(NULL, free), allowDotAsName = TRUE)
   if (attr(terms, "intercept") == 0) {
-    cli::cli_abort("A model of the quantiles needs its intercept.", call = call)
+    refuse(call, "A model of the quantiles needs its intercept.")
   }
-  if (!is.null(attr(terms, "offset"))) {
-    cli::cli_abort(
-      "A model of the quantiles can't have an {.fn offset}. Make it a term.",
-      call = call
-    )
-  }
+  refuse_if(!is.null(attr(terms, "offset")), call,
+    "A model of the quantiles can't have an {.fn offset}. Make it a term."
+  )
 }
 
 # A reserve price that scales with the covariates shows their effect exactly.

@@ -65,14 +65,11 @@ row_wise <- function(terms, j, sample, same, call) {
   if (same && gives_back(expr, among_all)) {
     return(expr)
   }
-  cli::cli_abort(
-    c(
-      "Can't compute {.code {names(covariate_model(sample)$frame)[j]}} for
-       {.arg newdata} as it was computed for the fit.",
-      x = "It depends on the other rows, or on a function that has changed.",
-      i = "Make it a column of the data, and refit."
-    ),
-    call = call
+  refuse(call,
+    "Can't compute {.code {names(covariate_model(sample)$frame)[j]}} for
+     {.arg newdata} as it was computed for the fit.",
+    x = "It depends on the other rows, or on a function that has changed.",
+    i = "Make it a column of the data, and refit."
   )
 }
 
@@ -116,10 +113,9 @@ match_column <- function(x, fitted, name, call) {
   times <- c("Date", "POSIXct", "difftime")
   if (!identical(intersect(class(x), times), intersect(class(fitted), times)) ||
         !identical(attr(x, "units"), attr(fitted, "units"))) {
-    cli::cli_abort(
+    refuse(call,
       "{.code {name}} in {.arg newdata} must have the class and units that it
-       had in the fit: {.cls {class(fitted)}}.",
-      call = call
+       had in the fit: {.cls {class(fitted)}}."
     )
   }
   if (!is.factor(fitted)) {
@@ -130,15 +126,10 @@ match_column <- function(x, fitted, name, call) {
   }
   matched <- as_levels(x, fitted)
   new <- which(is.na(matched) & !is.na(x))
-  if (length(new) > 0) {
-    cli::cli_abort(
-      c(
-        "{.code {name}} has a level in {.arg newdata} that the fit never saw.",
-        i = "Row {new[1]} is {.val {as.character(x[new[1]])}}."
-      ),
-      call = call
-    )
-  }
+  refuse_if(length(new) > 0, call,
+    "{.code {name}} has a level in {.arg newdata} that the fit never saw.",
+    i = "Row {new[1]} is {.val {as.character(x[new[1]])}}."
+  )
   matched
 }
 

@@ -21,7 +21,7 @@ identity_column <- function(bidder, data, call, source = "data") {
     id = TRUE, source = source
   )
   if (length(columns) > 1) {
-    cli::cli_abort("{.arg bidder} must name one column.", call = call)
+    refuse(call, "{.arg bidder} must name one column.")
   }
   columns[[1]]
 }
@@ -41,7 +41,7 @@ pair_sample <- function(sample, bidder, call) {
     sample$design$frame <- take_rows(sample$design$frame, which(!alone))
   }
   if (all(alone)) {
-    cli::cli_abort("No auction has both of its bids left.", call = call)
+    refuse(call, "No auction has both of its bids left.")
   }
   z <- sample$design$frame[[1]]
   check_positive(z, names(sample$design$frame), rows[!alone], call)
@@ -53,62 +53,43 @@ check_pair_model <- function(sample, rows, call) {
   frame <- sample$design$frame
   if (sample$logged || length(frame) != 1 || !is.numeric(frame[[1]]) ||
         NCOL(frame[[1]]) != 1) {
-    cli::cli_abort(
+    refuse(call,
       "The formula must have the bid itself on its left, and one numeric
-       covariate on its right, as in {.code bid ~ z}.",
-      call = call
+       covariate on its right, as in {.code bid ~ z}."
     )
   }
   crowded <- rows[sample$bidders[rows] > 2][1]
-  if (!is.na(crowded)) {
-    cli::cli_abort(
-      c(
-        "This estimator is valid for two bidders only, but the auction of row
-         {crowded} has {sample$bidders[crowded]}.",
-        i = "Keep the others with {.code subset = .bidders == 2}."
-      ),
-      call = call
-    )
-  }
-  if (nrow(sample$keys) != 2) {
-    cli::cli_abort(
-      c(
-        "{.arg bidder} must have two identities, not {nrow(sample$keys)}:
-         {some_of(as.character(sample$keys[[2]]))}.",
-        i = "Keep one pair with {.arg subset}, or name two kinds of bidder, with
-             one of each in every auction."
-      ),
-      call = call
-    )
-  }
+  refuse_if(!is.na(crowded), call,
+    "This estimator is valid for two bidders only, but the auction of row
+     {crowded} has {sample$bidders[crowded]}.",
+    i = "Keep the others with {.code subset = .bidders == 2}."
+  )
+  refuse_if(nrow(sample$keys) != 2, call,
+    "{.arg bidder} must have two identities, not {nrow(sample$keys)}:
+     {some_of(as.character(sample$keys[[2]]))}.",
+    i = "Keep one pair with {.arg subset}, or name two kinds of bidder, with
+         one of each in every auction."
+  )
 }
 
 # The position of each bid's rival, or NA. `rows` are only for the message.
 rival_rows <- function(auction, bidder, rows, call, source = "data") {
   key <- 2 * auction + bidder
   twice <- anyDuplicated(key, incomparables = NA)
-  if (twice > 0) {
-    cli::cli_abort(
-      "Rows {rows[match(key[twice], key)]} and {rows[twice]} of {.arg {source}}
-       have the same bidder in the same auction.",
-      call = call
-    )
-  }
+  refuse_if(twice > 0, call,
+    "Rows {rows[match(key[twice], key)]} and {rows[twice]} of {.arg {source}}
+     have the same bidder in the same auction."
+  )
   match(2 * auction + 3 - bidder, key, incomparables = NA)
 }
 
 check_positive <- function(z, name, rows, call) {
   bad <- which(z <= 0)[1]
-  if (!is.na(bad)) {
-    cli::cli_abort(
-      c(
-        "The covariate {.code {name}} must be positive, since it scales the
-         signal.",
-        i = "In row {rows[bad]} it is {z[bad]}."
-      ),
-      call = call
-    )
-  }
+  refuse_if(!is.na(bad), call,
+    "The covariate {.code {name}} must be positive, since it scales the
+     signal.",
+    i = "In row {rows[bad]} it is {z[bad]}."
+  )
 }
 
 # conditional_design() for pairs: both bidders' covariates in the auction of
@@ -140,10 +121,9 @@ new_pairs <- function(sample, newdata, call) {
   identity <- identity_column(spec("bidder"), newdata, call, "newdata")
   bidder <- match(as.character(identity), as.character(sample$keys$group))
   for (row in which(is.na(bidder))) {
-    cli::cli_abort(
+    refuse(call,
       "Row {row} of {.arg newdata} has the bidder {.val {identity[row]}}, which
-       was not fitted.",
-      call = call
+       was not fitted."
     )
   }
   lone <- length(rows) <= 2 &&
@@ -152,10 +132,9 @@ new_pairs <- function(sample, newdata, call) {
   auction <- if (lone) 1 else auction_labels(input, spec("auction"), call)
   rival <- rival_rows(auction, bidder, rows, call, "newdata")
   for (row in which(is.na(rival))) {
-    cli::cli_abort(
+    refuse(call,
       "Row {row} of {.arg newdata} has no rival. Give a row for each of an
-       auction's two bidders.",
-      call = call
+       auction's two bidders."
     )
   }
   z <- new_design(sample, newdata, call)$x[, 1]

@@ -19,12 +19,9 @@ group_preferences <- function(preference, groups, call) {
 
 check_group_names <- function(names, groups, arg, call) {
   for (name in setdiff(names, groups)) {
-    cli::cli_abort(
-      c(
-        "{.arg {arg}} names {.val {name}}, which is not a group.",
-        i = suggestion(name, groups, "The groups are")
-      ),
-      call = call
+    refuse(call,
+      "{.arg {arg}} names {.val {name}}, which is not a group.",
+      i = suggestion(name, groups, "The groups are")
     )
   }
 }

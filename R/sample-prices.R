@@ -3,26 +3,18 @@
 # A price is only known from all the bids of its auction, and whose they are.
 check_history <- function(input, label, seats, outside, call) {
   for (row in which(is.na(seats) & !is.na(label) & !is.na(input$bid))) {
-    if (!row %in% outside) {
-      cli::cli_abort(
-        c(
-          "{.arg firm} must name the bidder behind every bid.",
-          x = "{locate_bid(input, row)} has none.",
-          i = "Name it, or leave its auction out."
-        ),
-        call = call
-      )
-    }
+    refuse_if(!row %in% outside, call,
+      "{.arg firm} must name the bidder behind every bid.",
+      x = "{locate_bid(input, row)} has none.",
+      i = "Name it, or leave its auction out."
+    )
   }
   inside <- stats::na.omit(replace(label, outside, NA))
   for (row in outside[label[outside] %in% inside]) {
-    cli::cli_abort(
-      c(
-        "With {.arg firm}, {.arg subset} must keep or drop whole auctions.",
-        x = "{locate_bid(input, row)} is dropped, and its rivals are not.",
-        i = "Remove rows that are not bids from the data."
-      ),
-      call = call
+    refuse(call,
+      "With {.arg firm}, {.arg subset} must keep or drop whole auctions.",
+      x = "{locate_bid(input, row)} is dropped, and its rivals are not.",
+      i = "Remove rows that are not bids from the data."
     )
   }
 }

@@ -30,46 +30,37 @@ check_reserve_bids <- function(sample, type, ignored, call) {
   sign <- type_sign(type)
   usable <- is.finite(reserve) & (reserve > 0 | !sample$logged)
   for (row in setdiff(which(!usable), ignored)) {
-    cli::cli_abort(
-      c(
-        "{.arg reserve} must be finite{if (sample$logged) ' and positive'}.",
-        x = "{locate_bid(sample, row)} has the reserve {reserve[row]}.",
-        i = "If it had none, give an amount that any bidder would meet."
-      ),
-      call = call
+    refuse(call,
+      "{.arg reserve} must be finite{if (sample$logged) ' and positive'}.",
+      x = "{locate_bid(sample, row)} has the reserve {reserve[row]}.",
+      i = "If it had none, give an amount that any bidder would meet."
     )
   }
   short <- setdiff(which(!meets_reserve(sample$bid, reserve, sign)), ignored)
   for (row in short) {
-    cli::cli_abort(
-      c(
-        "Every bid must have a {.arg reserve}, and be
-         {if (sign > 0) 'at least' else 'at most'} that.",
-        i = "{locate_bid(sample, row)} has the bid {sample$bid[row]} and the
-             reserve {reserve[row]}.",
-        i = if (2 * length(short) > length(reserve) - length(ignored)) {
-          "So do most rows. Check {.arg type}, and the units."
-        } else if (length(short) > 1) {
-          "{big(length(short))} rows have such a bid."
-        }
-      ),
-      call = call
+    refuse(call,
+      "Every bid must have a {.arg reserve}, and be
+       {if (sign > 0) 'at least' else 'at most'} that.",
+      i = "{locate_bid(sample, row)} has the bid {sample$bid[row]} and the
+           reserve {reserve[row]}.",
+      i = if (2 * length(short) > length(reserve) - length(ignored)) {
+        "So do most rows. Check {.arg type}, and the units."
+      } else if (length(short) > 1) {
+        "{big(length(short))} rows have such a bid."
+      }
     )
   }
 }
 
 stop_uneven_reserve <- function(call, where = NULL) {
-  cli::cli_abort(
-    c(
-      "{.arg reserve} must be the same in all auctions of a group, after
-       homogenization.",
-      x = where,
-      i = "{.fn fpa_ml} takes any reserve for each auction.",
-      i = "If values scale with it, write {.code log(bid) ~ log(reserve)} and
-           {.code reserve = ~reserve}. If it takes a few values, put it in
-           {.arg by}."
-    ),
-    call = call
+  refuse(call,
+    "{.arg reserve} must be the same in all auctions of a group, after
+     homogenization.",
+    x = where,
+    i = "{.fn fpa_ml} takes any reserve for each auction.",
+    i = "If values scale with it, write {.code log(bid) ~ log(reserve)} and
+         {.code reserve = ~reserve}. If it takes a few values, put it in
+         {.arg by}."
   )
 }
 

@@ -22,23 +22,17 @@ one_row_words <- function(model, firms) {
 
 check_countable <- function(specs, label, model, call) {
   meet <- model$bidders == "groups" || model$values == "affiliated"
-  if (meet && is.null(label)) {
-    cli::cli_abort(
-      "{.arg auction} must say which bids met, as in {.code auction = ~id}.",
-      call = call
-    )
-  }
+  refuse_if(meet && is.null(label), call,
+    "{.arg auction} must say which bids met, as in {.code auction = ~id}."
+  )
   problem <- one_row_words(model, !is.null(specs$firm))$uncounted
   if (!is.null(problem) && is.null(specs$bidders)) {
-    cli::cli_abort(problem, call = call)
+    refuse(call, problem)
   }
-  if (is.null(problem) && !is.null(specs$reserve) && is.null(label)) {
-    cli::cli_abort(
-      "With a {.arg reserve}, {.arg auction} is needed to see how many
-       potential bidders took part.",
-      call = call
-    )
-  }
+  refuse_if(is.null(problem) && !is.null(specs$reserve) && is.null(label), call,
+    "With a {.arg reserve}, {.arg auction} is needed to see how many
+     potential bidders took part."
+  )
 }
 
 # The rows must be those that the kind of record has. Some are `outside` the

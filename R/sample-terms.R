@@ -20,7 +20,7 @@ covariate_terms <- function(input, reserved, call) {
   terms <- rlang::try_fetch(
     stats::terms(rlang::new_formula(NULL, right, env)),
     error = function(error) {
-      cli::cli_abort("Can't read the formula.", parent = error, call = call)
+      refuse(call, "Can't read the formula.", parent = error)
     }
   )
   terms <- some_terms(terms, seq_along(attr(terms, "order")))
@@ -40,15 +40,10 @@ formula_parts <- function(right, call) {
   if (!rlang::is_call(right, "|", n = 2)) {
     return(list(free = right))
   }
-  if (rlang::is_call(right[[2]], "|")) {
-    cli::cli_abort(
-      c(
-        "The formula can have one {.code |}, before its fixed effects.",
-        i = "Join several with {.code +}, as in {.code | year + county}."
-      ),
-      call = call
-    )
-  }
+  refuse_if(rlang::is_call(right[[2]], "|"), call,
+    "The formula can have one {.code |}, before its fixed effects.",
+    i = "Join several with {.code +}, as in {.code | year + county}."
+  )
   list(free = right[[2]], fixed = right[[3]])
 }
 
@@ -72,10 +67,9 @@ fixed_effects <- function(fixed, call) {
 as_factor_call <- function(x, data, env, call) {
   value <- eval_column(x, data, env, call)
   if (is.double(value) && any(abs(unclass(value)) >= 1e15, na.rm = TRUE)) {
-    cli::cli_abort(
+    refuse(call,
       "The fixed effect {.code {deparse1(x)}} has numbers of over 15 digits,
-       which can't all be told apart. Read that column as text.",
-      call = call
+       which can't all be told apart. Read that column as text."
     )
   }
   call("factor", x)
@@ -85,16 +79,13 @@ check_fixed_effect <- function(x, call) {
   sloped <- rlang::is_call(x, c("[", "[[")) && is.symbol(x[[length(x)]])
   if (sloped || rlang::is_call(x, c("-", "/", "|", "+")) ||
         length(setdiff(all.vars(x), ".")) == 0) {
-    cli::cli_abort(
-      c(
-        "{.code {deparse1(x)}} can't be a fixed effect.",
-        i = "After {.code |}, write columns such as {.code year + county}, or
-             {.code year^county} for their combinations.",
-        i = if (sloped) {
-          "Slopes that vary go before it, as in {.code factor(county):size}."
-        }
-      ),
-      call = call
+    refuse(call,
+      "{.code {deparse1(x)}} can't be a fixed effect.",
+      i = "After {.code |}, write columns such as {.code year + county}, or
+           {.code year^county} for their combinations.",
+      i = if (sloped) {
+        "Slopes that vary go before it, as in {.code factor(county):size}."
+      }
     )
   }
 }
@@ -107,16 +98,11 @@ check_random_effects <- function(terms, data, call) {
       value <- eval_column(side, data, environment(terms), call)
       is.logical(value) || (length(value) > 1 && all(value %in% c(0, 1, NA)))
     }, NA)
-    if (!all(flags)) {
-      cli::cli_abort(
-        c(
-          "{.code ({deparse1(x)})} would be read as a logical \"or\".",
-          i = "There are no random effects. Fixed effects go at the end, outside
-               any parentheses, as in {.code log(bid) ~ x | county}."
-        ),
-        call = call
-      )
-    }
+    refuse_if(!all(flags), call,
+      "{.code ({deparse1(x)})} would be read as a logical \"or\".",
+      i = "There are no random effects. Fixed effects go at the end, outside
+           any parentheses, as in {.code log(bid) ~ x | county}."
+    )
   }
 }
 

@@ -32,14 +32,11 @@ read_table <- function(table, data, specs, call) {
 }
 
 stop_long_table <- function(problem, call) {
-  cli::cli_abort(
-    c(
-      problem,
-      i = "With a row per bid, write {.code bid ~ 1, data = ...}.",
-      i = "With a row per auction, write
-           {.code cbind(bid1, bid2) ~ 1, data = ...}."
-    ),
-    call = call
+  refuse(call,
+    problem,
+    i = "With a row per bid, write {.code bid ~ 1, data = ...}.",
+    i = "With a row per auction, write
+         {.code cbind(bid1, bid2) ~ 1, data = ...}."
   )
 }
 

@@ -100,12 +100,9 @@ with_data <- function(sample, data, call) {
 }
 
 stop_other_data <- function(reason, call) {
-  cli::cli_abort(
-    c(
-      "{.arg data} must have the rows that were fitted, in the same order.",
-      x = literal(reason), i = "For other bids, use {.arg newdata}."
-    ),
-    call = call
+  refuse(call,
+    "{.arg data} must have the rows that were fitted, in the same order.",
+    x = literal(reason), i = "For other bids, use {.arg newdata}."
   )
 }
 

@@ -91,7 +91,7 @@ named_fits <- function(fits, call) {
     fits <- fits[[1]]
   }
   if (length(fits) < 2) {
-    cli::cli_abort("Give two or more fits to compare.", call = call)
+    refuse(call, "Give two or more fits to compare.")
   }
   names <- rlang::names2(fits)
   for (i in seq_along(fits)) {
@@ -100,10 +100,9 @@ named_fits <- function(fits, call) {
     # Games have no `type` that compares with an auction's.
     formats <- lapply(fits[c(1, i)], function(fit) fit$assumptions$format)
     if (all(formats == "first_price") && fits[[i]]$type != fits[[1]]$type) {
-      cli::cli_abort(
+      refuse(call,
         "All fits must have the same {.arg type}, but {.arg {arg}} differs from
-         the first.",
-        call = call
+         the first."
       )
     }
   }

@@ -111,12 +111,11 @@ plotted_preferences <- function(fit, preference, call) {
   }
   if (length(preference) != 1 || length(preference[[1]]) < 2) {
     example <- paste0("`c(\"", kind_names(fit)[1], "\" = 0.15)`")
-    cli::cli_abort(
+    refuse(call,
       paste0(
         "{.arg preference} must name one group and the largest share to draw, ",
         "such as ", literal(example), "."
-      ),
-      call = call
+      )
     )
   }
   preference

@@ -153,7 +153,7 @@ check_plot <- function(fit, which, request, call) {
   require_model(fit, use, what, call)
   bare <- c("minorant", "weights", "heterogeneity", "fit")
   if (which %in% bare && !is.null(request)) {
-    cli::cli_abort("This plot has no intervals.", call = call)
+    refuse(call, "This plot has no intervals.")
   }
 }
 

@@ -195,17 +195,14 @@ weights.auction_fit <- function(object, ...) {
 }
 
 stop_no_coefficients <- function(call) {
-  cli::cli_abort(
-    c(
-      "Only fits from {.fn fpa_aqr} and {.fn fpa_interdependent} have
-       coefficients.",
-      i = "See {.fn tidy} for quantiles, and {.fn homogenization} for the
-           effects of covariates."
-    ),
-    call = call
+  refuse(call,
+    "Only fits from {.fn fpa_aqr} and {.fn fpa_interdependent} have
+     coefficients.",
+    i = "See {.fn tidy} for quantiles, and {.fn homogenization} for the
+         effects of covariates."
   )
 }
 
 stop_no_weights <- function(call) {
-  cli::cli_abort("Only a fit from {.fn fpa_tilt} has weights.", call = call)
+  refuse(call, "Only a fit from {.fn fpa_tilt} has weights.")
 }

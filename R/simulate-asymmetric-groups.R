@@ -6,16 +6,13 @@ read_mixes <- function(bidders, n_auctions, call) {
   symmetric <- is_number(bidders) && is.null(names(bidders))
   mixes <- if (is.list(bidders)) unname(bidders) else list(bidders)
   if (length(mixes) == 0) {
-    cli::cli_abort("{.arg bidders} must not be an empty list.", call = call)
+    refuse(call, "{.arg bidders} must not be an empty list.")
   }
   distinct <- unique(mixes)
-  if (length(distinct) > max_mixes) {
-    cli::cli_abort(
-      "{.arg bidders} has {big(length(distinct))} different mixes, but the limit
-       is {big(max_mixes)}.",
-      call = call
-    )
-  }
+  refuse_if(length(distinct) > max_mixes, call,
+    "{.arg bidders} has {big(length(distinct))} different mixes, but the limit
+     is {big(max_mixes)}."
+  )
   for (mix in distinct) {
     check_mix(mix, symmetric, call)
   }
@@ -37,26 +34,18 @@ read_mixes <- function(bidders, n_auctions, call) {
 
 check_mix <- function(mix, symmetric, call) {
   check_length(mix, max_groups, "bidders", call)
-  if (!is.numeric(mix) || !(symmetric || has_distinct_names(mix))) {
-    cli::cli_abort(
-      c(
-        "{.arg bidders} must be one number, counts with a different name for
-         each group, or a list of such counts.",
-        i = "For example, {.code c(small = 1, large = 2)}."
-      ),
-      call = call
-    )
-  }
+  refuse_if(!is.numeric(mix) || !(symmetric || has_distinct_names(mix)), call,
+    "{.arg bidders} must be one number, counts with a different name for
+     each group, or a list of such counts.",
+    i = "For example, {.code c(small = 1, large = 2)}."
+  )
   if (!all(is.finite(mix) & mix >= 0 & mix == round(mix))) {
     stop_argument(mix, "whole numbers from 0", "bidders", call)
   }
-  if (sum(mix) < 2 || sum(mix) > max_mix_size) {
-    cli::cli_abort(
-      "{.arg bidders} must put from 2 to {max_mix_size} bidders in each auction,
-       not {big(sum(mix))}.",
-      call = call
-    )
-  }
+  refuse_if(sum(mix) < 2 || sum(mix) > max_mix_size, call,
+    "{.arg bidders} must put from 2 to {max_mix_size} bidders in each auction,
+     not {big(sum(mix))}."
+  )
 }
 
 # A quantile function for each group.
@@ -74,24 +63,19 @@ group_quantiles <- function(quantile, groups, call) {
     stop_argument(quantile, expected, "quantile", call)
   }
   absent <- setdiff(groups, names(quantile))
-  if (length(absent) > 0) {
-    cli::cli_abort(
-      "{.arg quantile} has no function for the group{?s} {.val {absent}}.",
-      call = call
-    )
-  }
+  refuse_if(length(absent) > 0, call,
+    "{.arg quantile} has no function for the group{?s} {.val {absent}}."
+  )
   unname(quantile[groups])
 }
 
 # Evaluates `code`, and says in any error which group it is about.
 about_group <- function(group, code, call) {
   withCallingHandlers(code, error = function(error) {
-    if (!is.null(group)) {
-      cli::cli_abort(
-        "Can't use {.arg quantile} for the group {.val {group}}.",
-        parent = error, call = call
-      )
-    }
+    refuse_if(!is.null(group), call,
+      "Can't use {.arg quantile} for the group {.val {group}}.",
+      parent = error
+    )
   })
 }
 
@@ -107,27 +91,17 @@ type_grid <- function(theta) {
 tabulate_values <- function(quantile, grid, type, call) {
   ranks <- if (type == "sale") grid$strength else 1 - grid$strength
   ends <- call_quantile(quantile, c(0, 1), call, finite = FALSE)
-  if (!all(is.finite(ends))) {
-    cli::cli_abort(
-      c(
-        "{.arg quantile} must be bounded, but it runs from {ends[1]} to
-         {ends[2]}.",
-        i = "Truncate it, as in {.code function(u) qlnorm(0.999 * u)}."
-      ),
-      call = call
-    )
-  }
+  refuse_if(!all(is.finite(ends)), call,
+    "{.arg quantile} must be bounded, but it runs from {ends[1]} to
+     {ends[2]}.",
+    i = "Truncate it, as in {.code function(u) qlnorm(0.999 * u)}."
+  )
   values <- call_quantile(quantile, ranks, call)
   check_quantile_rises(values, ranks, typical_value(quantile, call), call)
   tied <- grid$strength[match(values, values)] - grid$strength
-  if (max(tied) > 1e-3) {
-    cli::cli_abort(
-      c(
-        "{.arg quantile} must rise strictly, so that values do not tie.",
-        i = "It is flat at the value {values[which.max(tied)]}."
-      ),
-      call = call
-    )
-  }
+  refuse_if(max(tied) > 1e-3, call,
+    "{.arg quantile} must rise strictly, so that values do not tie.",
+    i = "It is flat at the value {values[which.max(tied)]}."
+  )
   values
 }

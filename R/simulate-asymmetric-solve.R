@@ -15,15 +15,12 @@ solve_mix <- function(game, call) {
       return(strategies)
     }
   }
-  cli::cli_abort(
-    c(
-      "Found no equilibrium for this mix of {.arg bidders}:
-       {trimws(paste(game$counts, names(game$counts)))}.",
-      x = flaw,
-      i = "Gaps and sharp peaks in the densities from {.arg quantile} can cause
-           this."
-    ),
-    call = call
+  refuse(call,
+    "Found no equilibrium for this mix of {.arg bidders}:
+     {trimws(paste(game$counts, names(game$counts)))}.",
+    x = flaw,
+    i = "Gaps and sharp peaks in the densities from {.arg quantile} can cause
+         this."
   )
 }
 

@@ -170,32 +170,21 @@ draw_values <- function(n_auctions, bidders, quantile, call) {
 }
 
 check_auction_sizes <- function(bidders, n_auctions, call) {
-  if (length(bidders) > n_auctions) {
-    cli::cli_abort(
-      "{.arg bidders} has {big(length(bidders))} elements, but
-       {.arg n_auctions} is only {big(n_auctions)}.",
-      call = call
-    )
-  }
+  refuse_if(length(bidders) > n_auctions, call,
+    "{.arg bidders} has {big(length(bidders))} elements, but
+     {.arg n_auctions} is only {big(n_auctions)}."
+  )
   check_numbers(bidders, call = call, most = max_bids / 2)
   bad <- which(!is.finite(bidders) | bidders != round(bidders) | bidders < 2)
-  if (length(bad) > 0) {
-    cli::cli_abort(
-      c(
-        "{.arg bidders} must hold whole numbers of at least 2.",
-        i = "Element {bad[1]} is {bidders[bad[1]]}."
-      ),
-      call = call
-    )
-  }
+  refuse_if(length(bad) > 0, call,
+    "{.arg bidders} must hold whole numbers of at least 2.",
+    i = "Element {bad[1]} is {bidders[bad[1]]}."
+  )
   # Counted without recycling, which could itself exhaust the memory.
   repeats <- (n_auctions - seq_along(bidders)) %/% length(bidders) + 1
   total <- sum(repeats * bidders)
-  if (total > max_bids) {
-    cli::cli_abort(
-      "{.arg n_auctions} and {.arg bidders} ask for {big(total)} bids, but the
-       limit is {big(max_bids)}.",
-      call = call
-    )
-  }
+  refuse_if(total > max_bids, call,
+    "{.arg n_auctions} and {.arg bidders} ask for {big(total)} bids, but the
+     limit is {big(max_bids)}."
+  )
 }

@@ -8,10 +8,7 @@ factor_sampler <- function(heterogeneity, additive, reserve, call) {
     return(NULL)
   }
   if (!is.null(reserve)) {
-    cli::cli_abort(
-      "{.arg heterogeneity} can't be combined with {.arg reserve}.",
-      call = call
-    )
+    refuse(call, "{.arg heterogeneity} can't be combined with {.arg reserve}.")
   }
   if (is_number(heterogeneity) && heterogeneity >= 0) {
     sd <- heterogeneity
@@ -28,10 +25,9 @@ factor_sampler <- function(heterogeneity, additive, reserve, call) {
 checked_factors <- function(factors, n, additive, call) {
   if (!is.numeric(factors) || length(factors) != n ||
         !all(is.finite(factors) & (additive | factors > 0))) {
-    cli::cli_abort(
+    refuse(call,
       "{.arg heterogeneity} must give a finite{if (!additive) ', positive'}
-       number for each of the {big(n)} auctions.",
-      call = call
+       number for each of the {big(n)} auctions."
     )
   }
   as.double(factors)

@@ -69,7 +69,7 @@ named_strategy <- function(game, bidders, type, cara, delta, call) {
     type = type != "sale" && identical(game, "adverse_selection")
   )
   for (name in names(which(unused))) {
-    cli::cli_abort("{.arg {name}} is not for this {.arg game}.", call = call)
+    refuse(call, "{.arg {name}} is not for this {.arg game}.")
   }
   if (is.function(game)) {
     check_strategy(game, call)
@@ -101,14 +101,9 @@ check_simulated_bids <- function(bid, ranks, call) {
   bid <- bid[order]
   slack <- 1e-6 * (abs(bid[-1]) + stats::median(abs(bid)))
   bad <- c(which(!is.finite(bid)), which(diff(bid) < -slack))[1]
-  if (!is.na(bad)) {
-    cli::cli_abort(
-      c(
-        "Bids must be finite and rise with the type, but at level
-         {signif(ranks[order[bad]], 3)} they do not.",
-        i = "The game has no increasing equilibrium with this {.arg quantile}."
-      ),
-      call = call
-    )
-  }
+  refuse_if(!is.na(bad), call,
+    "Bids must be finite and rise with the type, but at level
+     {signif(ranks[order[bad]], 3)} they do not.",
+    i = "The game has no increasing equilibrium with this {.arg quantile}."
+  )
 }

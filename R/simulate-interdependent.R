@@ -87,9 +87,8 @@ stated_game <- function(gamma, pi, intercept, type, call) {
 
 stated_table <- function(gamma, bidder, call) {
   refuse <- function(need) {
-    cli::cli_abort(
-      "{.arg gamma} must {need}, and that of bidder {bidder} does not.",
-      call = call
+    refuse(call,
+      "{.arg gamma} must {need}, and that of bidder {bidder} does not."
     )
   }
   values <- function(signals) {
@@ -126,12 +125,9 @@ draw_covariates <- function(z, n, call) {
     stop_argument(z, expected, "z", call)
   }
   bad <- which(!is.finite(drawn) | drawn <= 0)[1]
-  if (!is.na(bad)) {
-    cli::cli_abort(
-      "{.arg z} must be positive and finite, but it is {drawn[bad]} in auction
-       {row(drawn)[bad]}.",
-      call = call
-    )
-  }
+  refuse_if(!is.na(bad), call,
+    "{.arg z} must be positive and finite, but it is {drawn[bad]} in auction
+     {row(drawn)[bad]}."
+  )
   unname(drawn)[rep_len(seq_len(nrow(drawn)), n), , drop = FALSE]
 }

@@ -67,12 +67,9 @@ panel_tolerance <- function(values, low, width, rivals, typical, grain) {
 }
 
 stop_rough_quantile <- function(call) {
-  cli::cli_abort(
-    c(
-      "The integral of {.arg quantile} did not converge.",
-      i = "The function is noisy, or has many thousands of jumps or kinks.",
-      i = "If it searches for a root, tighten the tolerance of the search."
-    ),
-    call = call
+  refuse(call,
+    "The integral of {.arg quantile} did not converge.",
+    i = "The function is noisy, or has many thousands of jumps or kinks.",
+    i = "If it searches for a root, tighten the tolerance of the search."
   )
 }

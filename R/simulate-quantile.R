@@ -4,40 +4,27 @@ call_quantile <- function(quantile, probs, call, finite = TRUE) {
   poll()
   hint <- "It must be vectorised; {.fn Vectorize} can make it so."
   values <- withCallingHandlers(quantile(probs), error = function(error) {
-    cli::cli_abort(
+    refuse(call,
       c("{.arg quantile} failed on a vector of probabilities.", i = hint),
-      parent = error, call = call
+      parent = error
     )
   })
   poll()
   # Nothing but NA has type logical, and is better reported as missing.
   if (!is.numeric(values) && !(is.logical(values) && all(is.na(values)))) {
-    cli::cli_abort(
-      "{.arg quantile} must return numbers, not {describe(values)}.",
-      call = call
-    )
+    refuse(call, "{.arg quantile} must return numbers, not {describe(values)}.")
   }
-  if (length(values) != length(probs)) {
-    cli::cli_abort(
-      c(
-        "{.arg quantile} returned {length(values)} number{?s} for
-         {length(probs)} probabilit{?y/ies}.",
-        i = hint
-      ),
-      call = call
-    )
-  }
+  refuse_if(length(values) != length(probs), call,
+    "{.arg quantile} returned {length(values)} number{?s} for
+     {length(probs)} probabilit{?y/ies}.",
+    i = hint
+  )
   values <- as.double(values)
   bad <- which(if (finite) !is.finite(values) else is.na(values))
-  if (length(bad) > 0) {
-    cli::cli_abort(
-      c(
-        "{.arg quantile} must be finite at probabilities inside (0, 1).",
-        i = "At probability {probs[bad[1]]} it returned {values[bad[1]]}."
-      ),
-      call = call
-    )
-  }
+  refuse_if(length(bad) > 0, call,
+    "{.arg quantile} must be finite at probabilities inside (0, 1).",
+    i = "At probability {probs[bad[1]]} it returned {values[bad[1]]}."
+  )
   values
 }
 
@@ -53,12 +40,9 @@ check_quantile_rises <- function(values, probs, typical, call) {
   if (length(falls) > 0) {
     pair <- falls[1] + 0:1
     points <- paste(values[pair], "at probability", probs[sorted[pair]])
-    cli::cli_abort(
-      c(
-        "{.arg quantile} must not decrease.",
-        i = paste0("It is ", points[1], " but ", points[2], ".")
-      ),
-      call = call
+    refuse(call,
+      "{.arg quantile} must not decrease.",
+      i = paste0("It is ", points[1], " but ", points[2], ".")
     )
   }
 }

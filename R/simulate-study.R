@@ -98,12 +98,9 @@ as_estimates <- function(result) {
     term <- names(result) %||% seq_along(result)
     return(list2DF(list(term = term, estimate = as.vector(result))))
   }
-  if (!is.data.frame(result) || !is.numeric(result[["estimate"]])) {
-    cli::cli_abort(
-      "It must return numbers, or a data frame with a column {.code estimate}.",
-      call = NULL
-    )
-  }
+  refuse_if(!is.data.frame(result) || !is.numeric(result[["estimate"]]), NULL,
+    "It must return numbers, or a data frame with a column {.code estimate}."
+  )
   as.data.frame(result)
 }
 
@@ -114,15 +111,10 @@ score_estimator <- function(results, name, truth, call) {
     names(first), c("estimate", "std.error", "conf.low", "conf.high")
   )
   same <- vapply(results, function(x) identical(x[labels], first[labels]), NA)
-  if (!all(same)) {
-    cli::cli_abort(
-      c(
-        "Estimator {.val {name}} must label its rows alike in every sample.",
-        i = "Fix {.arg probs} or {.arg at}, and the bidder counts."
-      ),
-      call = call
-    )
-  }
+  refuse_if(!all(same), call,
+    "Estimator {.val {name}} must label its rows alike in every sample.",
+    i = "Fix {.arg probs} or {.arg at}, and the bidder counts."
+  )
   true <- if (is.function(truth)) truth(first) else truth
   if (!is.numeric(true) || !length(true) %in% c(1, nrow(first))) {
     expected <- paste("a number for each of the", nrow(first), "estimates")
@@ -158,7 +150,7 @@ drop_failures <- function(results, name, call) {
       i = "The first error: {results[failed][[1]]}"
     )
     if (all(failed)) {
-      cli::cli_abort(message, call = call)
+      refuse(call, message)
     }
     warn(message)
   }

@@ -54,13 +54,10 @@ check_tail_error <- function(error, bids, typical, call) {
 }
 
 stop_heavy_tail <- function(call) {
-  cli::cli_abort(
-    c(
-      "The integral of {.arg quantile} diverges, or converges too slowly to
-       compute.",
-      i = "A tail of the distribution is too heavy. Truncate it, or use a
-           lighter one."
-    ),
-    call = call
+  refuse(call,
+    "The integral of {.arg quantile} diverges, or converges too slowly to
+     compute.",
+    i = "A tail of the distribution is too heavy. Truncate it, or use a
+         lighter one."
   )
 }
