@@ -163,14 +163,11 @@ aqr_problems <- function(fit, call = NULL) {
     nrow(problem$x) - 2 * (ncol(problem$x) + fit$degree * sum(!problem$steady))
   }, numeric(1))
   if (any(spare < 0)) {
-    stop_groups(
-      c(
-        "There are too few bids for this many coefficients, with
-         {name_groups(fit, spare < 0)}.",
-        i = "Use a smaller model or {.arg degree}, or leave those groups out
-             with {.arg subset}."
-      ),
-      which(spare < 0), call
+    stop_groups(which(spare < 0), call,
+      "There are too few bids for this many coefficients, with
+       {name_groups(fit, spare < 0)}.",
+      i = "Use a smaller model or {.arg degree}, or leave those groups out
+           with {.arg subset}."
     )
   }
   problems

@@ -93,7 +93,7 @@ fpa_asymmetric <- function(x, data = NULL, auction = NULL, group = NULL,
     kernel = "triweight", assumes = c(values = if (affiliated) "affiliated"),
     rivalry = list(least = min_auctions, whole = affiliated)
   )
-  finish_fit(with_group_keys(fit), call, function(fit) {
+  finish_fit(fit, call, function(fit) {
     fit <- with_preference(fit, preference, call)
     if (affiliated) {
       given <- if (is.numeric(bw)) bw else NA_real_

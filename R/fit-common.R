@@ -144,10 +144,10 @@ with_curves <- function(fit) {
 }
 
 # An error that is about the fit's `groups` alone.
-stop_groups <- function(message, groups, call, env = caller_env()) {
+stop_groups <- function(groups, call, ..., .envir = caller_env()) {
   cli::cli_abort(
-    message,
-    class = "iqauction_error_groups", groups = groups, call = call, .envir = env
+    c(...), class = "iqauction_error_groups", groups = groups, call = call,
+    .envir = .envir
   )
 }
 
@@ -170,10 +170,9 @@ check_curves <- function(fit, call) {
   })
   if (any(spread == 0, na.rm = TRUE)) {
     flat <- which(spread == 0)
-    stop_groups(
+    stop_groups(flat, call,
       "{.arg trim} leaves no two different bids in a group of
-       {big(fit$curves[[flat[1]]]$n)}.",
-      flat, call
+       {big(fit$curves[[flat[1]]]$n)}."
     )
   }
   fit

@@ -1,16 +1,5 @@
 # What the fitters for groups of bidders share.
 
-# `fit` with its mixes as text, and its groups as the data have them.
-with_group_keys <- function(fit) {
-  if (has_mixes(fit)) {
-    keys <- fit$sample$keys
-    keys$mix <- as.character(keys$mix)
-    keys$group <- fit$sample$mixes$groups[as.integer(keys$group)]
-    fit$sample$keys <- keys
-  }
-  fit
-}
-
 kind_names <- function(fit) {
   colnames(fit$sample$mixes$counts)
 }

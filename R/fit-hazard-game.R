@@ -148,12 +148,9 @@ check_solution <- function(fit, g, failed, tolerance, call) {
     )
   }
   if (!is.null(curve$failure)) {
-    stop_groups(
-      c(
-        paste0("Can't solve the game ", where(curve$level), "."),
-        x = failure_cause(curve, sale, fit$lower)
-      ),
-      failed, call
+    stop_groups(failed, call,
+      paste0("Can't solve the game ", where(curve$level), "."),
+      x = failure_cause(curve, sale, fit$lower)
     )
   }
   if (curve$path$error > tolerance) {

@@ -119,15 +119,12 @@ with_kernel_curves <- function(fit, make, call) {
     identical(curve$failure, "width")
   }, NA))
   if (length(failed) > 0) {
-    stop_groups(
-      c(
-        "With {name_groups(fit, failed[1])}, no two different bids are left once
-         those within the bandwidth, {amount(fit$bandwidth[failed[1]])}, of
-         either end are trimmed.",
-        i = "Use a smaller {.arg bw}, or leave the group out with
-             {.arg subset}."
-      ),
-      failed, call
+    stop_groups(failed, call,
+      "With {name_groups(fit, failed[1])}, no two different bids are left once
+       those within the bandwidth, {amount(fit$bandwidth[failed[1]])}, of
+       either end are trimmed.",
+      i = "Use a smaller {.arg bw}, or leave the group out with
+           {.arg subset}."
     )
   }
   fit

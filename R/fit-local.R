@@ -107,14 +107,11 @@ with_local_curves <- function(fit, bw, call) {
   fit$curves <- local_curves(fit, own_bids(sample), defer = FALSE)
   thin <- which(vapply(fit$curves, is.null, NA))
   if (length(thin) > 0) {
-    stop_groups(
-      c(
-        "Even a typical auction has too few neighbours, with
-         {name_groups(fit, thin)}.",
-        i = "Use a larger {.arg bw}, or leave those groups out with
-             {.arg subset}."
-      ),
-      thin, call
+    stop_groups(thin, call,
+      "Even a typical auction has too few neighbours, with
+       {name_groups(fit, thin)}.",
+      i = "Use a larger {.arg bw}, or leave those groups out with
+           {.arg subset}."
     )
   }
   fit

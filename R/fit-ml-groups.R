@@ -19,11 +19,8 @@ check_kinds <- function(group, preference, call) {
   )
 }
 
-# If `fit` has groups: its preference, and a pool of all mixes for each kind.
+# Adds the preference of a fit with groups, and a pool of all mixes for each kind.
 with_kinds <- function(fit, preference, call) {
-  if (!has_mixes(fit)) {
-    return(fit)
-  }
   keys <- fit$sample$keys
   check_limit(length(kind_names(fit)), most_kinds, "values of `group`", call)
   check_limit(max(keys$bidders), max_mix_size, "bidders in an auction", call)

@@ -186,9 +186,10 @@ fpa_ml <- function(x, data = NULL, auction = NULL, bidders = NULL,
   )
   fit <- with_heterogeneity(fit, heterogeneity, call)
   frame <- spread_frame(fit, spread, call)
-  finish_fit(with_group_keys(fit), call, function(fit) {
+  finish_fit(fit, call, function(fit) {
     fit <- with_spread(fit, frame, is.null(spread), call)
-    with_likelihood(with_kinds(fit, preference, call), call)
+    fit <- if (is.null(group)) fit else with_kinds(fit, preference, call)
+    with_likelihood(fit, call)
   })
 }
 
@@ -273,7 +274,7 @@ check_enough <- function(fit, bids, call) {
     amounts <- paste0(bid_word(fit), "s")
     paste0("Too few different ", amounts, where, ": it takes ", least, ".")
   }
-  stop_groups(problem, unlist(sets[short]), call)
+  stop_groups(unlist(sets[short]), call, problem)
 }
 
 # Adds the curves, and what they say about each of the fit's own bids.

@@ -208,7 +208,7 @@ name_rows <- function(sample, rows) {
 extreme_advice <- function(fit, found, tails) {
   advice <- "Correct or drop any that are errors. Otherwise read the medians"
   # A conditional fit trims by weight, if at all, so no share is sure to do.
-  if (is_conditional(fit)) {
+  if (is.null(found[[1]]$share)) {
     return(paste0(advice, "."))
   }
   share <- apply(vapply(found, `[[`, numeric(2), "share"), 1, max)

@@ -44,28 +44,32 @@ check_participation <- function(fit, call) {
   }
   busiest <- vapply(split_groups(sample$entered, sample), max, numeric(1))
   blind <- !records_empty(sample) & busiest == 1
-  if (is_joint(fit) && any(blind)) {
-    blind <- blind_lots(fit, blind)
-  } else if (fit$assumptions$observed == "winning") {
-    bids <- split_groups(homogenized_bids(sample), sample)
-    blind[blind] <- !as.logical(Map(is_slack, bids, sample$threshold)[blind])
-  }
+  blind <- if (any(blind)) still_blind(fit, blind) else blind
   if (any(blind)) {
-    stop_groups(
-      c(
-        "Can't tell how many potential bidders {.arg reserve} keeps out, with
-         {name_groups(fit, blind)}: every auction has just one recorded bid.",
-        i = "Add a row with a missing bid for each auction that drew none. If
-             none did, say so with {.code all_awarded = TRUE}."
-      ),
-      which(blind), call
+    stop_groups(which(blind), call,
+      "Can't tell how many potential bidders {.arg reserve} keeps out, with
+       {name_groups(fit, blind)}: every auction has just one recorded bid.",
+      i = "Add a row with a missing bid for each auction that drew none. If
+           none did, say so with {.code all_awarded = TRUE}."
     )
   }
 }
 
-# Which of the `blind` groups of an itemized sample stay so. Others in their set
-# may show the entry, and so does the way that bids rise with the reserve.
-blind_lots <- function(fit, blind) {
+# Which of the `blind` groups have nothing else to show their entry.
+still_blind <- function(fit, blind) UseMethod("still_blind", fit$assumptions)
+
+#' @export
+still_blind.default <- function(fit, blind) {
+  sample <- fit$sample
+  bids <- split_groups(homogenized_bids(sample), sample)
+  slack <- mapply(is_slack, bids, sample$threshold)
+  blind & !(slack & fit$assumptions$observed == "winning")
+}
+
+# Others in a set may show it, and so does the way that bids rise with the
+# reserve.
+#' @export
+still_blind.joint <- function(fit, blind) {
   sample <- fit$sample
   shift <- sample$homogenization$shift %||% numeric(length(sample$bid))
   rows <- split_groups(seq_along(sample$bid), sample)

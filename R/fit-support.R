@@ -1,7 +1,7 @@
 # What each model supports. The table in `?auction_fit` is made from this one.
 
 # Each use is `not` for models with any of some assumptions, or `only` for those
-# with one. It may word its own `refusal`.
+# with one, or for one fitter's. It may word its own `refusal`.
 model_uses <- list(
   counterfactual = list(not = c("affiliated", "interdependent", "game")),
   preference = list(
@@ -31,7 +31,8 @@ model_uses <- list(
     refusal = "Groups can't be compared this way with a {.arg reserve}, or with
                {.code rivals = \"unknown\"}."
   ),
-  independent_values = list(not = "affiliated")
+  independent_values = list(not = "affiliated"),
+  weights = list(only = "fpa_tilt"), slopes = list(only = "fpa_aqr")
 )
 
 # Why each assumption, or its lack, stands in the way of `what`.
@@ -76,6 +77,13 @@ refusals <- local({
        needs.",
       i = "{heterogeneity_hint(fit)}"
     ),
+    no_fpa_tilt = "Only a fit from {.fn fpa_tilt} has weights.",
+    no_fpa_aqr = c(
+      "Only fits from {.fn fpa_aqr} and {.fn fpa_interdependent} have
+       coefficients.",
+      i = "See {.fn tidy} for quantiles, and {.fn homogenization} for the
+           effects of covariates."
+    ),
     no_likelihood = c(
       "Only a fit from {.fn fpa_ml} has fitted bids to set against the data.",
       i = "See {.fn test_independence} and {.fn test_monotone} for checks."
@@ -83,9 +91,8 @@ refusals <- local({
   )
 })
 
-# The name in `refusals` of the first obstacle to a `use`, or NA.
-obstacle <- function(assumptions, use) {
-  words <- unlist(assumptions)
+# The name in `refusals` of the first of `words` in the way of a `use`, or NA.
+obstacle <- function(words, use) {
   lacking <- setdiff(use$only, words)
   c(intersect(use$not, words), sprintf("no_%s", lacking), NA)[1]
 }
@@ -93,7 +100,7 @@ obstacle <- function(assumptions, use) {
 # Refuses `what` unless the fit's model supports each of the `uses`.
 require_model <- function(fit, uses, what = NULL, call = caller_env()) {
   for (use in model_uses[uses]) {
-    found <- obstacle(fit$assumptions, use)
+    found <- obstacle(c(unlist(fit$assumptions), class(fit)), use)
     if (!is.na(found)) {
       known <- rlang::env(fit = fit, what = what, from = fitter_name(fit))
       text <- use$refusal %||% refusals[[found]]

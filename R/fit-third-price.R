@@ -99,7 +99,7 @@ check_cara <- function(cara, call) {
 
 stop_few_bidders <- function(problem, call, groups = NULL) {
   reason <- "A third-price auction needs three bids to set its price."
-  stop_groups(c(problem[1], x = reason, problem[-1]), groups, call)
+  stop_groups(groups, call, problem[1], x = reason, problem[-1])
 }
 
 #' @export

@@ -132,22 +132,19 @@ stop_untilted <- function(fit, failed, call) {
   low <- max(gaps[gaps < n / 2], 0)
   high <- n - min(gaps[gaps >= n / 2], n)
   trim <- pmax(fit$trim, ceiling(100 * c(low, high) / n) / 100)
-  stop_groups(
-    c(
-      "Found no weights that make values rise, with
-       {name_groups(fit, failed[1])}.",
-      x = if (curve$failure == "gap") {
-        paste("The gap from", where[1], "to", where[2], "is over a bandwidth.")
-      } else {
-        paste("Bids near", where[1], "are too uneven for the bandwidth.")
-      },
-      i = if (max(trim) <= 0.2) {
-        "Leave that tail out, with {.code trim = c({toString(trim)})} or more."
-      },
-      i = "Try a {.arg bw} above {amount(curve$bandwidth)}, or {.fn fpa_iq},
-           which is always monotone."
-    ),
-    failed, call
+  stop_groups(failed, call,
+    "Found no weights that make values rise, with
+     {name_groups(fit, failed[1])}.",
+    x = if (curve$failure == "gap") {
+      paste("The gap from", where[1], "to", where[2], "is over a bandwidth.")
+    } else {
+      paste("Bids near", where[1], "are too uneven for the bandwidth.")
+    },
+    i = if (max(trim) <= 0.2) {
+      "Leave that tail out, with {.code trim = c({toString(trim)})} or more."
+    },
+    i = "Try a {.arg bw} above {amount(curve$bandwidth)}, or {.fn fpa_iq},
+         which is always monotone."
   )
 }
 

@@ -25,13 +25,13 @@ payment_misfit.groups <- function(fit, ...) {
   }
 }
 
+# A third price is not the winning bid.
+#' @export
+payment_misfit.third_price <- function(fit, ...) NULL
+
 # The two may be far apart in all groups together, or else in any.
 #' @export
 payment_misfit.symmetric <- function(fit, bids = policy_bids(fit), ...) {
-  # A third price is not the winning bid.
-  if (fit$assumptions$format == "third_price") {
-    return(NULL)
-  }
   sample <- fit$sample
   labels <- if (!is.null(sample$auction)) split_groups(sample$auction, sample)
   table <- do.call(rbind, lapply(policy_targets(fit), function(target) {

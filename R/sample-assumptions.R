@@ -3,23 +3,23 @@
 # The first of each is the textbook's. No word stands in two places.
 assumption_choices <- list(
   covariates = c("removed", "joint", "conditional"),
+  format = c("first_price", "ascending", "third_price", "game"),
   bidders = c("symmetric", "groups", "pair"),
   values = c("independent", "shared_factor", "affiliated", "interdependent"),
   estimator = c("inversion", "likelihood"),
-  format = c("first_price", "ascending", "third_price", "game"),
   observed = c("all", "winning", "price"),
   rivals = c("known", "unknown", "uncounted"),
   reserve = c("none", "common", "by_auction")
 )
 
 # The textbook's model but for the named words in `...`, of which the last to
-# name a field counts. The first four words are its class, so that whatever is
+# name a field counts. The first five words are its class, so that whatever is
 # computed otherwise under some model is a method.
 new_assumptions <- function(...) {
   words <- c(vapply(assumption_choices, `[`, "", 1), ...)
   words <- rev(words)[unique(names(words))]
   stopifnot(mapply(`%in%`, words, assumption_choices[names(words)]))
-  structure(as.list(words), class = unname(words[1:4]))
+  structure(as.list(words), class = unname(words[1:5]))
 }
 
 is_likelihood <- function(fit) fit$assumptions$estimator == "likelihood"

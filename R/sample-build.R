@@ -59,7 +59,7 @@ auction_sample <- function(x, data, specs, subset, model, settings, call) {
   sample$bidders <- count
   sample$stated <- !is.null(specs$bidders)
   sample$any_count <- model$rivals != "known"
-  sample$mixes <- c(settings$rivalry, mixes[c("counts", "row", "groups")])
+  sample$mixes <- c(settings$rivalry, mixes[c("counts", "row")])
   if (reserved) {
     sample$reserve <- read_reserve(sample, specs$reserve, frame, model, call)
     out <- leave_out(out, "reserve", which_missing(sample$reserve))
@@ -72,6 +72,11 @@ auction_sample <- function(x, data, specs, subset, model, settings, call) {
     sample$set <- NULL
   }
   sample <- grouped_sample(sample, c(mixes$columns, by), out, call)
+  if (!is.null(mixes)) {
+    # Mixes become text, and groups are as the data have them.
+    sample$keys$mix <- as.character(sample$keys$mix)
+    sample$keys$group <- mixes$groups[as.integer(sample$keys$group)]
+  }
   if (!is.null(frame)) {
     sample <- with_covariates(model, sample, frame, settings$homogenize, call)
   }

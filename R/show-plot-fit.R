@@ -78,13 +78,7 @@ fit_table <- function(fit, groups) {
       return(NULL)
     }
     x <- if (logged) log(bids[own]) else bids[own]
-    cdf <- function(at) {
-      if (is_joint(fit)) {
-        fitted_lot_cdf(fit, group, own, if (logged) exp(at) else at)
-      } else {
-        fitted_bid_cdf(curve, at, logged)
-      }
-    }
+    cdf <- function(at) fitted_cdf(fit, group, own, at)
     table <- cbind(check = "bid", compared_bins(x, c(0.005, 0.995), cdf))
     if (paired) {
       gaps <- best_gaps(type_sign(fit$type) * x, fit$sample$auction[own])
@@ -143,13 +137,24 @@ fitted_bid_cdf <- function(curve, at, logged) {
   c(matrix(Reduce(`+`, below), length(at)) %*% points$prob)
 }
 
-# The same for homogenized amounts `at`, over auctions like those of the `rows`.
-fitted_lot_cdf <- function(fit, group, rows, at, most = 1000) {
+# The same for a fit's `group`, over auctions like those of the `rows`.
+fitted_cdf <- function(fit, group, rows, at) {
+  UseMethod("fitted_cdf", fit$assumptions)
+}
+
+#' @export
+fitted_cdf.default <- function(fit, group, rows, at) {
+  fitted_bid_cdf(fit$curves[[group]], at, fit$sample$logged)
+}
+
+#' @export
+fitted_cdf.joint <- function(fit, group, rows, at) {
   sample <- fit$sample
+  at <- if (sample$logged) exp(at) else at
   shift <- sample$homogenization$shift[rows] %||% (0 * rows)
   reserve <- sample$reserve[rows] %||% (0 * rows)
   reserve <- apply_shift(reserve, -shift, sample$logged)
-  even <- round(seq(1, length(rows), length.out = min(length(rows), most)))
+  even <- round(seq(1, length(rows), length.out = min(length(rows), 1000)))
   even <- rep(order(reserve)[even], each = length(at))
   share <- curve_standing(fit, group, list(
     bid = rep_len(at, length(even)), shift = 0 * even,

@@ -2,9 +2,6 @@
 
 plot_weights <- function(view) {
   fit <- view$fit
-  if (!inherits(fit, "fpa_tilt")) {
-    stop_no_weights(view$call)
-  }
   group_plot(weight_table(fit, view$groups), fit, "bid", "weight") +
     ggplot2::geom_hline(yintercept = 1, colour = "grey50", linewidth = 0.3) +
     ggplot2::labs(x = axis_title(fit, "bid"), y = "Weight, relative to uniform")
@@ -39,9 +36,6 @@ plot_minorant <- function(view) {
 plot_coef <- function(view) {
   fit <- view$fit
   request <- view$request
-  if (!inherits(fit, "fpa_aqr")) {
-    stop_no_coefficients(view$call)
-  }
   table <- stats::coef(
     fit,
     level = request$level, uniform = isTRUE(request$uniform)

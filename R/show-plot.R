@@ -147,7 +147,8 @@ plot.auction_fit <- function(x, ...) {
 check_plot <- function(fit, which, request, call) {
   use <- switch(which,
     heterogeneity = "heterogeneity", fit = "likelihood", preference = "groups",
-    minorant = "independent_bids", inverse_bid = , markup = "markups"
+    minorant = "independent_bids", weights = "weights", coef = "slopes",
+    inverse_bid = , markup = "markups"
   )
   what <- if (which == "heterogeneity") "this plot" else "This plot"
   require_model(fit, use, what, call)

@@ -186,23 +186,10 @@ nobs.auction_fit <- function(object, ...) {
 
 #' @export
 coef.auction_fit <- function(object, ...) {
-  stop_no_coefficients(environment())
+  require_model(object, "slopes")
 }
 
 #' @export
 weights.auction_fit <- function(object, ...) {
-  stop_no_weights(environment())
-}
-
-stop_no_coefficients <- function(call) {
-  refuse(call,
-    "Only fits from {.fn fpa_aqr} and {.fn fpa_interdependent} have
-     coefficients.",
-    i = "See {.fn tidy} for quantiles, and {.fn homogenization} for the
-         effects of covariates."
-  )
-}
-
-stop_no_weights <- function(call) {
-  refuse(call, "Only a fit from {.fn fpa_tilt} has weights.")
+  require_model(object, "weights")
 }
