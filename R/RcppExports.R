@@ -81,24 +81,24 @@ cpp_extent <- function(x) {
     .Call(`_iqauction_cpp_extent`, x)
 }
 
-cpp_group_ranges <- function(x, label, groups) {
-    .Call(`_iqauction_cpp_group_ranges`, x, label, groups)
+cpp_group_ranges <- function(x, label, cells) {
+    .Call(`_iqauction_cpp_group_ranges`, x, label, cells)
 }
 
-cpp_first_varying <- function(x, label, groups) {
-    .Call(`_iqauction_cpp_first_varying`, x, label, groups)
+cpp_first_varying <- function(x, label, cells) {
+    .Call(`_iqauction_cpp_first_varying`, x, label, cells)
 }
 
-cpp_centre_within <- function(x, label, groups) {
-    .Call(`_iqauction_cpp_centre_within`, x, label, groups)
+cpp_centre_within <- function(x, label, cells) {
+    .Call(`_iqauction_cpp_centre_within`, x, label, cells)
 }
 
 cpp_row_effects <- function(x, coef) {
     .Call(`_iqauction_cpp_row_effects`, x, coef)
 }
 
-cpp_split <- function(x, label, groups) {
-    .Call(`_iqauction_cpp_split`, x, label, groups)
+cpp_split <- function(x, label, cells) {
+    .Call(`_iqauction_cpp_split`, x, label, cells)
 }
 
 cpp_index_strings <- function(x) {
@@ -153,8 +153,8 @@ cpp_influence <- function(pilot, weights) {
     .Call(`_iqauction_cpp_influence`, pilot, weights)
 }
 
-cpp_cell_pairs <- function(cell, unit, cells) {
-    .Call(`_iqauction_cpp_cell_pairs`, cell, unit, cells)
+cpp_bin_pairs <- function(bin, unit, bins) {
+    .Call(`_iqauction_cpp_bin_pairs`, bin, unit, bins)
 }
 
 cpp_column_quantiles <- function(x, level) {
@@ -189,28 +189,28 @@ cpp_ml_curves <- function(bids, bend, rivals, par) {
     .Call(`_iqauction_cpp_ml_curves`, bids, bend, rivals, par)
 }
 
-cpp_ml_mix_curves <- function(bend, zero, mix, kind, par) {
-    .Call(`_iqauction_cpp_ml_mix_curves`, bend, zero, mix, kind, par)
+cpp_ml_mix_curves <- function(bend, zero, mix, group, par) {
+    .Call(`_iqauction_cpp_ml_mix_curves`, bend, zero, mix, group, par)
 }
 
 cpp_ml_markups <- function(rank, value, rivals) {
     .Call(`_iqauction_cpp_ml_markups`, rank, value, rivals)
 }
 
-cpp_ml_independent <- function(groups, pooled, threads, tick) {
-    .Call(`_iqauction_cpp_ml_independent`, groups, pooled, threads, tick)
+cpp_ml_independent <- function(cells, pooled, threads, tick) {
+    .Call(`_iqauction_cpp_ml_independent`, cells, pooled, threads, tick)
 }
 
-cpp_ml_factor <- function(groups, options, threads, tick) {
-    .Call(`_iqauction_cpp_ml_factor`, groups, options, threads, tick)
+cpp_ml_factor <- function(cells, options, threads, tick) {
+    .Call(`_iqauction_cpp_ml_factor`, cells, options, threads, tick)
 }
 
 cpp_ml_spread_weights <- function(spread, covariates) {
     .Call(`_iqauction_cpp_ml_spread_weights`, spread, covariates)
 }
 
-cpp_ml_posterior <- function(factor, par, group, threads) {
-    .Call(`_iqauction_cpp_ml_posterior`, factor, par, group, threads)
+cpp_ml_posterior <- function(factor, par, cell, threads) {
+    .Call(`_iqauction_cpp_ml_posterior`, factor, par, cell, threads)
 }
 
 cpp_ml_lots <- function(lots, pooled, robust, threads, tick) {
@@ -289,8 +289,8 @@ cpp_replicates <- function(design, fit, probes, seeds, threads) {
     .Call(`_iqauction_cpp_replicates`, design, fit, probes, seeds, threads)
 }
 
-cpp_independent_response <- function(own, groups, counts) {
-    .Call(`_iqauction_cpp_independent_response`, own, groups, counts)
+cpp_independent_response <- function(own, cells, counts) {
+    .Call(`_iqauction_cpp_independent_response`, own, cells, counts)
 }
 
 cpp_affiliated_response <- function(own, contests, bandwidth, power) {

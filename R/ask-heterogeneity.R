@@ -55,7 +55,7 @@ heterogeneity <- function(fit, level = NULL, interval = "auto", reps = 999,
   table
 }
 
-# The terms of each of the `sets` of groups in a fit or a replicate.
+# The terms of each of the `sets` of cells in a fit or a replicate.
 set_terms <- function(fit, sets) {
   c(vapply(sets, function(set) factor_terms_of(fit$curves[set]), numeric(3)))
 }

@@ -64,7 +64,7 @@ likelihood_slopes <- function(m, sample) {
 regression_lm <- function(m, sample) {
   record <- sample$homogenization
   used <- used_rows(sample)
-  own <- which(record$model[sample$group[used]] == m)
+  own <- which(record$model[sample$cell[used]] == m)
   rows <- used[own]
   covariates <- take_rows(record$frame, own)
   old <- attr(covariates, "terms")
@@ -75,12 +75,12 @@ regression_lm <- function(m, sample) {
   front <- list(as_regressed(regression_response(sample, used), record)[own])
   names(front) <- expr_name(lhs)
   if (sum(lengths(record$absorbed[attr(old, "fixed")])) > 500) {
-    return(partialled_lm(front, covariates, record, sample$group[rows], rows))
+    return(partialled_lm(front, covariates, record, sample$cell[rows], rows))
   }
   if (sum(record$model == m) > 1) {
     label <- do.call(paste, c(unname(sample$keys), sep = ":"))
     name <- if (ncol(sample$keys) > 1) ".group" else ".bidders"
-    front[[name]] <- factor(label[sample$group[rows]], label[record$model == m])
+    front[[name]] <- factor(label[sample$cell[rows]], label[record$model == m])
   }
   terms <- with_front(old, c(lhs, rlang::syms(names(front)[-1])))
   kept <- Filter(Negate(is.character), record$functions)
@@ -128,14 +128,14 @@ with_front <- function(terms, front) {
   )
 }
 
-# The lm of the `response` on the other columns, once the groups and fixed
+# The lm of the `response` on the other columns, once the cells and fixed
 # effects are taken out of both.
-partialled_lm <- function(response, covariates, record, group, rows) {
+partialled_lm <- function(response, covariates, record, cell, rows) {
   fixed <- attr(attr(covariates, "terms"), "fixed")
   absorbed <- record$absorbed[intersect(names(record$absorbed), fixed)]
   design <- design_matrix(covariates, record$contrasts, absorbed)
   columns <- ncol(design$x) + sum(lengths(absorbed))
-  problem <- partialled_design(design, columns, group)
+  problem <- partialled_design(design, columns, cell)
   x <- problem$x
   x[, is_flat(column_squares(x), problem$removed)] <- 0
   y <- absorb(problem$solver, response[[1]] - (design$offset %||% 0))$residuals
@@ -147,7 +147,7 @@ partialled_lm <- function(response, covariates, record, group, rows) {
   if (ncol(x) > 0) {
     names(model$coefficients) <- colnames(design$x)
   }
-  model$df.residual <- model$df.residual - problem$rank - max(problem$group)
+  model$df.residual <- model$df.residual - problem$rank - max(problem$cell)
   model$call <- call("lm", formula = call(
     "~", as.symbol(names(response)), attr(covariates, "terms")[[2]]
   ))

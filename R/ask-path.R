@@ -1,7 +1,7 @@
 # The one path by which a question reaches every curve of a fit.
 
 ask <- function(fit, name, points, smoothing, newdata, call, request = NULL,
-                groups = seq_along(fit$curves)) {
+                cells = seq_along(fit$curves)) {
   question <- questions[[name]]
   if (question$input == "level") {
     check_probs(points, "probs", call)
@@ -14,7 +14,7 @@ ask <- function(fit, name, points, smoothing, newdata, call, request = NULL,
   if (shared && is.data.frame(newdata)) {
     newdata$.mix <- NULL
   }
-  targets <- fit_targets(fit, newdata, call, groups)
+  targets <- fit_targets(fit, newdata, call, cells)
   lost <- attr(targets, "lost")
   if (shared) {
     targets <- distinct_targets(fit, targets)
@@ -48,8 +48,8 @@ ask <- function(fit, name, points, smoothing, newdata, call, request = NULL,
     blank[c("estimate", limits)] <- NA_real_
     blank
   })
-  group <- vapply(c(targets, lost), `[[`, integer(1), "group")
-  bind_targets(if (shared) parts else c(parts, blanks)[order(group)])
+  cell <- vapply(c(targets, lost), `[[`, integer(1), "cell")
+  bind_targets(if (shared) parts else c(parts, blanks)[order(cell)])
 }
 
 note_unanswered <- function(estimate, fit, targets) {
@@ -79,7 +79,7 @@ note_unanswered <- function(estimate, fit, targets) {
   ))
 }
 
-# Values that span all but the outermost percent or two of every group.
+# Values that span all but the outermost percent or two of every cell.
 value_grid <- function(fit, newdata, call, size = 51) {
   probs <- c(0.01, 0.99)
   targets <- suppressMessages(spread_targets(

@@ -102,8 +102,8 @@ new_values <- function(fit, new, newdata, smoothing, call) {
 #' @export
 new_values.conditional <- function(fit, new, newdata, smoothing, call) {
   x <- conditional_design(fit$sample, newdata, call)
-  group <- attr(x, "group") %||% new$group
-  own <- conditional_values(fit, new$bid, group, x, smoothing, new = TRUE)
+  cell <- attr(x, "cell") %||% new$cell
+  own <- conditional_values(fit, new$bid, cell, x, smoothing, new = TRUE)
   note_extrapolation(fit, x, which(!is.na(own$value)))
   own
 }
@@ -124,7 +124,7 @@ new_values.shared_factor <- function(fit, new, newdata, smoothing, call) {
   label[repeated_rows(seats, new$bid, fit$type, NULL)] <- NA
   label <- ifelse(is.na(label), -seq_along(label), label)
   own <- bid_posterior(fit, list(
-    bid = apply_shift(new$bid, -new$shift, sample$logged), group = new$group,
+    bid = apply_shift(new$bid, -new$shift, sample$logged), cell = new$cell,
     auction = label, x = new_spread(fit, newdata, call)
   ))
   own$value <- apply_shift(own$value, new$shift, sample$logged)
@@ -153,13 +153,13 @@ new_values.joint <- function(fit, new, newdata, smoothing, call) {
 #' @export
 new_values.default <- function(fit, new, newdata, smoothing, call) {
   bids <- apply_shift(new$bid, -new$shift, fit$sample$logged)
-  grouping <- list(group = new$group, keys = fit$sample$keys)
-  rows <- split_groups(seq_along(bids), grouping)
+  in_cells <- list(cell = new$cell, keys = fit$sample$keys)
+  rows <- split_cells(seq_along(bids), in_cells)
   for (g in which(lengths(rows) > 0)) {
     own <- rows[[g]]
     bids[own] <- snap_to_steps(fit$curves[[g]], bids[own])
   }
-  value <- pseudo_values(fit, bids, new$group, smoothing)
+  value <- pseudo_values(fit, bids, new$cell, smoothing)
   list(value = apply_shift(value, new$shift, fit$sample$logged))
 }
 
@@ -171,7 +171,7 @@ snap_to_steps <- function(curve, bids) {
   ifelse(abs(near - bids) <= slack & is.finite(bids), near, bids)
 }
 
-# The bid, group and covariate effect of each row of `newdata`.
+# The bid, cell and covariate effect of each row of `newdata`.
 new_bids <- function(fit, newdata, call) {
   sample <- fit$sample
   expr <- sample$bid_expr %||% quote(bid)
@@ -182,7 +182,7 @@ new_bids <- function(fit, newdata, call) {
   )
   env <- scope_env(sample$scopes[["bid"]], user_env(call))
   bid <- eval_bids(expr, newdata, env, call, "newdata")
-  # A pair's groups come with its design rows.
+  # A pair's cells come with its design rows.
   if (isTRUE(sample$paired)) {
     return(list(bid = bid))
   }
@@ -195,13 +195,13 @@ new_bids <- function(fit, newdata, call) {
   }
   input <- list(data = newdata, bid = bid)
   columns$bidders <- rep_len(new_bidders(sample, input, call), nrow(newdata))
-  group <- match_keys(columns, sample$keys)
+  cell <- match_keys(columns, sample$keys)
   shift <- if (is.null(sample$homogenization)) {
-    0 * group
+    0 * cell
   } else {
-    new_shift(sample$homogenization, new_design(sample, newdata, call), group)
+    new_shift(sample$homogenization, new_design(sample, newdata, call), cell)
   }
-  list(bid = bid, group = group, shift = shift)
+  list(bid = bid, cell = cell, shift = shift)
 }
 
 # `newdata` with the `.mix` and `.bidders` of each row.

@@ -1,4 +1,4 @@
-# The rules under which a group's bids were made, and what follows from them.
+# The rules under which a cell's bids were made, and what follows from them.
 #
 # The first-order condition is Q(a) = B(a) + lever(a) B'(a), with a lever of
 # (a - anchor) / rivals. `anchor` is the rank that never wins: moving it from 0

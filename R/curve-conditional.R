@@ -1,4 +1,4 @@
-# Curves that depend on an auction's covariates. A group's own curve is that of
+# Curves that depend on an auction's covariates. A cell's own curve is that of
 # a reference auction, and its `model` gives the curve of any other.
 
 # The curve for the design row `x`, or NULL if the data say nothing about it.
@@ -17,7 +17,7 @@ is_far <- function(x, low, high) {
 # A target's curve among the `curves` of a fit or of a resample. A resample may
 # have `deferred` the curve of its reference auction until it is asked for.
 target_curve <- function(curves, target) {
-  curve <- curves[[target$group]]
+  curve <- curves[[target$cell]]
   x <- target[["design"]] %||% curve[["deferred"]]
   if (is.null(curve) || is.null(x)) curve else condition_curve(curve, x)
 }
@@ -28,7 +28,7 @@ condition_targets <- function(fit, targets, newdata, call) {
   x <- conditional_design(fit$sample, newdata, call)
   targets <- unlist(recursive = FALSE, lapply(targets, function(target) {
     # A row that names its bidder is for that bidder's curve alone.
-    others <- which(attr(x, "group") != target$group)
+    others <- which(attr(x, "cell") != target$cell)
     lapply(setdiff(target$rows, others), function(row) {
       target[c("rows", "shift", "design")] <- list(row, NULL, x[row, ])
       target["curve"] <- list(
@@ -67,15 +67,15 @@ note_extrapolation <- function(fit, x, rows) {
   }
 }
 
-# The ranks and values of `bids`, in the groups `group`, with design rows `x`.
+# The ranks and values of `bids`, in the cells `cell`, with design rows `x`.
 # A fitted bid beyond its auction's quantiles has the nearest rank; a `new` one
 # that is far beyond them has none.
-conditional_values <- function(fit, bids, group, x, smoothing, new = FALSE) {
+conditional_values <- function(fit, bids, cell, x, smoothing, new = FALSE) {
   rank <- value <- rep(NA_real_, length(bids))
   fitted <- length(used_rows(fit$sample))
   known <- !is.na(bids) & stats::complete.cases(cbind(0, x))
   for (g in seq_along(fit$curves)) {
-    rows <- which(known & group %in% g)
+    rows <- which(known & cell %in% g)
     curve <- fit$curves[[g]]
     if (length(rows) > 0) {
       curve$sample_size <- fitted
@@ -85,9 +85,9 @@ conditional_values <- function(fit, bids, group, x, smoothing, new = FALSE) {
       value[rows[new & own$far]] <- NA
     }
   }
-  if (!new && anyNA(value[known & !is.na(group)])) {
+  if (!new && anyNA(value[known & !is.na(cell)])) {
     inform(paste0(
-      count_of(sum(is.na(value[known & !is.na(group)])), "bid"),
+      count_of(sum(is.na(value[known & !is.na(cell)])), "bid"),
       " left NA: outside the fitted levels, or in an auction that has ",
       fit$words$unanswerable, "."
     ))
@@ -96,16 +96,16 @@ conditional_values <- function(fit, bids, group, x, smoothing, new = FALSE) {
 }
 
 # bid_values() for a conditional fit. A bid's homogenized counterpart is the
-# bid of the same rank in its group's reference auction.
+# bid of the same rank in its cell's reference auction.
 conditional_results <- function(fit, smoothing) {
   sample <- fit$sample
-  group <- row_groups(sample)
+  cell <- row_cells(sample)
   x <- conditional_design(sample)
-  x <- x[match(seq_along(group), used_rows(sample)), , drop = FALSE]
-  own <- conditional_values(fit, sample$bid, group, x, smoothing)
+  x <- x[match(seq_along(cell), used_rows(sample)), , drop = FALSE]
+  own <- conditional_values(fit, sample$bid, cell, x, smoothing)
   bids <- values <- own$rank
   for (g in seq_along(fit$curves)) {
-    rows <- which(group == g & !is.na(own$rank))
+    rows <- which(cell == g & !is.na(own$rank))
     curve <- shape_curve(fit$curves[[g]], smoothing)
     rank <- clamp(own$rank[rows], ends(curve$rank))
     bids[rows] <- bid_quantile(curve, rank)

@@ -3,7 +3,7 @@
 # A model's `factor` is the core's Factor, with some fields of its FactorFit:
 # the `mean`, and in its `spread` the `centre`, `sd`, `shown`, `typical` and
 # `scatter`. Means are taken over the auctions as they were `seen` in the
-# model's own group. That is the core's Seen, with the `errors` of its level. A
+# model's own cell. That is the core's Seen, with the `errors` of its level. A
 # mix also has it for all mixes `overall`. A model of a new auction has the
 # `covariates` of its spread.
 
@@ -11,12 +11,12 @@ is_multiplied <- function(model) {
   model$bend != 0
 }
 
-# The terms of each kind at each log spread `at`, with levels that are higher by
-# `lift`. They follow in turn for each column of the `model`'s parameters.
+# The terms of each group at each log spread `at`, with levels that are higher
+# by `lift`. They follow in turn for each column of the `model`'s parameters.
 spread_terms <- function(model, spread, at, lift, centre = FALSE) {
   terms <- matrix(curve_terms(model, centre), ncol = NCOL(model$par))
-  per_kind <- nrow(terms) / model_kinds(model)
-  is_level <- (seq_len(nrow(terms)) - 1) %% per_kind == 0
+  per_group <- nrow(terms) / model_groups(model)
+  is_level <- (seq_len(nrow(terms)) - 1) %% per_group == 0
   terms <- terms[, rep(seq_len(ncol(terms)), each = length(at)), drop = FALSE]
   levels <- t(terms[is_level, , drop = FALSE])
   gaps <- spread$gaps * expm1(at) * (levels - rowMeans(levels))
@@ -99,17 +99,17 @@ factor_points <- function(model, seen = TRUE) {
   if (is.null(factor)) {
     return(list(mean = 0, shift = 0, prob = 1))
   }
-  cells <- factor$unit * factor$step * seq_along(factor$prob)
+  bins <- factor$unit * factor$step * seq_along(factor$prob)
   scatter <- is.null(model$covariates) * factor$spread$scatter / factor$step
   prob <- factor$prob * if (seen) factor$seen$ratio else 1
   prob <- prop.table(blurred(prob, scatter))
   # A nudge to the chances moves their mean, which the level has taken over.
-  centre <- sum(prop.table(factor$prob) * cells)
-  mean <- sum(prob * cells)
+  centre <- sum(prop.table(factor$prob) * bins)
+  mean <- sum(prob * bins)
   level <- factor$mean + seen * factor$seen$level
   list(
     mean = mean - centre + factor$unit * level,
-    shift = cells - mean, prob = prob
+    shift = bins - mean, prob = prob
   )
 }
 

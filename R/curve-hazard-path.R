@@ -1,8 +1,8 @@
 # The solution of a hazard-rate game between its knots, facing as in a sale.
 #
-# A path has the `type` at each level `rank`, from 0 to 1. In its first cell the
+# A path has the `type` at each level `rank`, from 0 to 1. In its first bin the
 # type is linear. In the others, exp(cara * type) nears a limit as the level to
-# the power of minus `rate`, which is one number or one a cell. For the closed
+# the power of minus `rate`, which is one number or one a bin. For the closed
 # forms this is exact.
 
 cara_utility <- function(x, cara) {
@@ -13,41 +13,41 @@ cara_amount <- function(utility, cara) {
   if (cara == 0) utility else -log1p(-pmin(cara * utility, 1)) / cara
 }
 
-path_cells <- function(path, i) {
-  cell <- list(
+path_bins <- function(path, i) {
+  bin <- list(
     first = i == 1, from = path$rank[i], to = path$rank[i + 1],
     low = path$type[i], high = path$type[i + 1],
     rate = if (length(path$rate) == 1) path$rate else path$rate[i]
   )
-  cell$decay <- cell$rate * log(cell$to / cell$from)
-  cell$room <- cara_utility(cell$high - cell$low, path$cara)
-  cell
+  bin$decay <- bin$rate * log(bin$to / bin$from)
+  bin$room <- cara_utility(bin$high - bin$low, path$cara)
+  bin
 }
 
-# The ratio F / f at a `type` in `cell`, where a share `fade` of the distance to
+# The ratio F / f at a `type` in `bin`, where a share `fade` of the distance to
 # the limit is left.
-cell_ratio <- function(cell, fade, type, cara) {
-  ratio <- cell$room * cell$rate * fade / -expm1(-cell$decay) *
-    exp(cara * (cell$high - type))
-  ifelse(cell$first, type - cell$low, ratio)
+bin_ratio <- function(bin, fade, type, cara) {
+  ratio <- bin$room * bin$rate * fade / -expm1(-bin$decay) *
+    exp(cara * (bin$high - type))
+  ifelse(bin$first, type - bin$low, ratio)
 }
 
-# The `type` and `ratio` at each `level`, and the `cell` that it lies in.
+# The `type` and `ratio` at each `level`, and the `bin` that it lies in.
 path_at_level <- function(path, level) {
   i <- findInterval(level - rank_fuzz, path$rank, all.inside = TRUE)
-  cell <- path_cells(path, i)
-  level <- pmin(level, cell$to)
-  decay <- cell$rate * log(level / cell$from)
-  left <- exp(-decay) * expm1(decay - cell$decay) / expm1(-cell$decay)
+  bin <- path_bins(path, i)
+  level <- pmin(level, bin$to)
+  decay <- bin$rate * log(level / bin$from)
+  left <- exp(-decay) * expm1(decay - bin$decay) / expm1(-bin$decay)
   type <- ifelse(
-    cell$first, cell$low + (cell$high - cell$low) * level / cell$to,
-    pmax(cell$high - cara_amount(cell$room * left, path$cara), cell$low)
+    bin$first, bin$low + (bin$high - bin$low) * level / bin$to,
+    pmax(bin$high - cara_amount(bin$room * left, path$cara), bin$low)
   )
-  ratio <- cell_ratio(cell, exp(-decay), type, path$cara)
-  list(type = type, ratio = ratio, cell = i)
+  ratio <- bin_ratio(bin, exp(-decay), type, path$cara)
+  list(type = type, ratio = ratio, bin = i)
 }
 
-# The `level` and `density` at each `type`. At a knot, `before` picks the cell
+# The `level` and `density` at each `type`. At a knot, `before` picks the bin
 # that ends there.
 path_at_type <- function(path, type, before) {
   i <- findInterval(type, path$type, left.open = before)
@@ -55,16 +55,16 @@ path_at_type <- function(path, type, before) {
   density <- numeric(length(type))
   inside <- which(i > 0 & i < length(path$type))
   type <- type[inside]
-  cell <- path_cells(path, i[inside])
-  left <- cara_utility(cell$high - type, path$cara) / cell$room
-  fade <- exp(-cell$decay) - left * expm1(-cell$decay)
+  bin <- path_bins(path, i[inside])
+  left <- cara_utility(bin$high - type, path$cara) / bin$room
+  fade <- exp(-bin$decay) - left * expm1(-bin$decay)
   level[inside] <- ifelse(
-    cell$first, cell$to * (type - cell$low) / (cell$high - cell$low),
-    pmin(cell$from * fade^(-1 / cell$rate), cell$to)
+    bin$first, bin$to * (type - bin$low) / (bin$high - bin$low),
+    pmin(bin$from * fade^(-1 / bin$rate), bin$to)
   )
   density[inside] <- ifelse(
-    cell$first, cell$to / (cell$high - cell$low),
-    level[inside] / cell_ratio(cell, fade, type, path$cara)
+    bin$first, bin$to / (bin$high - bin$low),
+    level[inside] / bin_ratio(bin, fade, type, path$cara)
   )
   list(level = level, density = density)
 }

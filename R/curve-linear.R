@@ -4,8 +4,8 @@
 chernoff <- list(variance = 0.26356, excess_kurtosis = -0.158)
 
 # For the question `name` at the points `x`:
-# * `cells`, the influence on each answer of a bid in each of the pilot's cells;
-# * `extra`, variance that is too local for the cells to show;
+# * `bins`, the influence on each answer of a bid in each of the pilot's bins;
+# * `extra`, variance that is too local for the bins to show;
 # * `on_shift`, each answer's change as all (log) bids rise by one;
 # * `chernoff`, the part of the variance that is of order n^(-2/3);
 # * `level` and `reach`, the rank and the half-width in ranks that it rests on.
@@ -17,14 +17,14 @@ linearize <- function(curve, pilot, name, x, logged) {
   } else {
     quantile_linear(curve, pilot, inner)
   }
-  cell_rank <- midpoints(pilot$rank)
+  bin_rank <- midpoints(pilot$rank)
   level_of <- function(x) if (logged) x else rep(1, length(x))
-  value <- pilot$value + curve_quantile(curve, pilot$rank[pilot_cells / 2]) -
-    pilot$value[pilot_cells / 2]
+  value <- pilot$value + curve_quantile(curve, pilot$rank[pilot_bins / 2]) -
+    pilot$value[pilot_bins / 2]
   linear$on_shift <- drop(crossprod(
-    linear$weights, level_of(interpolate(pilot$rank, value, cell_rank))
+    linear$weights, level_of(interpolate(pilot$rank, value, bin_rank))
   ))
-  linear$cells <- cpp_influence(pilot, linear$weights)$cells
+  linear$bins <- cpp_influence(pilot, linear$weights)$bins
   if (name %in% c("bid", "markup")) {
     linear <- add_bid_quantile(linear, curve, pilot, name, inner, level_of)
   }
@@ -66,7 +66,7 @@ quantile_linear <- function(curve, pilot, level) {
   )
 }
 
-# The weights of the quantile `smoother` at each `level` on the pilot's cells.
+# The weights of the quantile `smoother` at each `level` on the pilot's bins.
 rank_weights <- function(pilot, smoother, level) {
   centre <- clamp(level, ends(smoother$knot))
   h <- interpolate(smoother$knot, smoother$bandwidth, centre)
@@ -102,8 +102,8 @@ add_bid_quantile <- function(linear, curve, pilot, name, level, level_of) {
     outer(-edges[-length(edges)], share, "+") / pmax(diff(edges), 1e-300), 0:1
   )
   spacing <- interpolate(pilot$rank, pilot$spacing, level)
-  each <- function(x) rep(x, each = pilot_cells + 2)
-  linear$cells <- linear$cells * each(factor) +
+  each <- function(x) rep(x, each = pilot_bins + 2)
+  linear$bins <- linear$bins * each(factor) +
     each(spacing) * (each(share) - share_below)
   linear$extra <- linear$extra * factor^2
   linear$chernoff <- linear$chernoff * factor^2

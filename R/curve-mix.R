@@ -1,4 +1,4 @@
-# The curve of a group that faces other kinds of bidder, or affiliated ones.
+# The curve of a cell that faces other groups, or affiliated ones.
 
 mix_curve <- function(steps, auction, fit) {
   curve <- step_curve(steps, auction, fit$support, c("mix_curve", "iq_curve"))

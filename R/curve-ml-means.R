@@ -21,9 +21,9 @@ node_paths <- function(curve, seen = TRUE, solve = TRUE) {
   }
   nodes <- spread_nodes(model, seen)
   if (!solve && !is.null(model$mix)) {
-    kinds <- model_kinds(model)
-    kind <- rep(seq_len(kinds), each = nrow(nodes$terms) / kinds)
-    nodes$terms <- nodes$terms[kind == model$kind, ]
+    groups <- model_groups(model)
+    group <- rep(seq_len(groups), each = nrow(nodes$terms) / groups)
+    nodes$terms <- nodes$terms[group == model$group, ]
     model$mix <- NULL
   }
   paths <- model_paths(model, curve$auction, nodes$terms, nodes$unseen)

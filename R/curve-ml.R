@@ -3,7 +3,7 @@
 # A `model` has `par`, a level and the coefficients of the log slope of values,
 # which face as in a sale and are in `unit`s from `origin`; and `root`, whose
 # columns are independent errors of one standard deviation in them. The first
-# `shared` columns are the same errors in all groups of a `set`. `bids` and
+# `shared` columns are the same errors in all cells of a `set`. `bids` and
 # `bend` name the family of curves, as in the core's Shape.
 #
 # With heterogeneity the model has a `factor`; see curve-factor.R. Without, the
@@ -11,9 +11,9 @@
 # prior, and its `root` if that is another. For the share of types that is
 # `unseen`, see curve-ml-means.R.
 #
-# Where bidders differ, the model is of one `kind` in a `mix`. Its `par` then
-# has the terms of each kind in turn, and last the means in that mix of what the
-# factors add to the level and to the log slope.
+# Where bidders differ, the model is of one `group` in a `mix`. Its `par` then
+# has the terms of each group in turn, and last the means in that mix of what
+# the factors add to the level and to the log slope.
 #
 # A curve stops at its model's `reserve`, and its bids are those under it. If
 # auctions had others too, `reserves` has some `amount`s with their `weight`s,
@@ -62,7 +62,7 @@ mean_beyond <- function(curve, at) {
   at_least_bid(interpolate(sign * value, mean, sign * at), at, curve)
 }
 
-# The terms of each kind, with the means of a mix added unless they are for an
+# The terms of each group, with the means of a mix added unless they are for an
 # auction at the `centre`. If `par` has several columns, they follow in turn.
 curve_terms <- function(model, centre = FALSE) {
   if (is.null(model$mix)) {
@@ -70,11 +70,11 @@ curve_terms <- function(model, centre = FALSE) {
   }
   par <- cbind(model$par)
   own <- seq_len(nrow(par) - 2)
-  is_slope <- (own - 1) %% (length(own) / model_kinds(model)) > 0
+  is_slope <- (own - 1) %% (length(own) / model_groups(model)) > 0
   c(par[own, ] + par[length(own) + 1 + is_slope, ] * !centre)
 }
 
-model_kinds <- function(model) {
+model_groups <- function(model) {
   max(length(model$mix$count), 1)
 }
 
@@ -86,7 +86,7 @@ model_curves <- function(model, auction, terms, unseen = NULL) {
     cpp_ml_curves(model$bids, model$bend, auction$rivals, c(terms))
   } else {
     zero <- -model$origin / model$unit
-    cpp_ml_mix_curves(model$bend, zero, model$mix, model$kind, c(terms))
+    cpp_ml_mix_curves(model$bend, zero, model$mix, model$group, c(terms))
   }
   if (!is.null(model$average)) {
     own <- cpp_ml_curves(model$bids, model$bend, auction$rivals, model$par)

@@ -1,9 +1,9 @@
 # A smooth stand-in for the truth, from which bandwidths and standard errors
 # take the derivatives that they need.
 
-pilot_cells <- 200
+pilot_bins <- 200
 
-# The pilot at `pilot_cells + 1` even levels across the curve, as in the C++
+# The pilot at `pilot_bins + 1` even levels across the curve, as in the C++
 # Pilot.
 pilot_curve <- function(curve) {
   check_scale(bid_range(curve))

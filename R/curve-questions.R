@@ -110,7 +110,7 @@ bind_targets <- function(parts) {
   if (is.null(result$.row)) result else take_rows(result, order(result$.row))
 }
 
-# So would c(), for factors that each have a level for every group.
+# So would c(), for factors that each have a level for every cell.
 bind_column <- function(pieces) {
   kinds <- lapply(pieces, function(x) attributes(unname(x)))
   if (!all(vapply(kinds, identical, NA, kinds[[1]]))) {

@@ -51,10 +51,10 @@ strong_share <- function(curve, count = least_winners, pool = list(curve)) {
 }
 
 # Either `share` for a target. A pooled likelihood has the auctions of all its
-# groups behind it. Any other pool reaches as far as the best of them.
+# cells behind it. Any other pool reaches as far as the best of them.
 target_weak_share <- function(fit, target, count = least_winners,
                               share = weak_share) {
-  pool <- Find(function(pool) target$group %in% pool, fit$pools)
+  pool <- Find(function(pool) target$cell %in% pool, fit$pools)
   if (is_likelihood(fit) && !is.null(pool)) {
     return(share(target$curve, count, fit$curves[pool]))
   }
@@ -69,7 +69,7 @@ with_reach <- function(fit, target, name, points) {
   if (!sees_winners(curve)) {
     return(target)
   }
-  # A pooled bid function of steps still reads its own group's bids.
+  # A pooled bid function of steps still reads its own cell's bids.
   own <- name %in% c("bid", "markup") && !is_likelihood(fit)
   target$weak <- if (own) weak_share(curve) else target_weak_share(fit, target)
   level <- homogenized_points(target, questions[[name]], points)

@@ -1,6 +1,6 @@
 # How much of the variance of bids a likelihood puts down to its factors.
 
-# The variance of a group's bids or their logs between auctions and within them,
+# The variance of a cell's bids or their logs between auctions and within them,
 # that of the factor, and the standard deviation of the log spread.
 variance_shares <- function(curve) {
   nodes <- node_paths(curve, seen = FALSE)

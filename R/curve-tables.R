@@ -1,8 +1,8 @@
 # Tables that the displays need and the public accessors do not give.
 
 # Evenly spaced homogenized bids, with their ranks, values and markups.
-bid_value_table <- function(fit, groups, smoothing) {
-  bind_targets(lapply(fit_targets(fit, groups = groups), function(target) {
+bid_value_table <- function(fit, cells, smoothing) {
+  bind_targets(lapply(fit_targets(fit, cells = cells), function(target) {
     curve <- shape_curve(target$curve, smoothing)
     # A path's points lie between bids, and not on them.
     position <- curve$sketch$position - inherits(curve, "path_curve") / 2
@@ -15,8 +15,8 @@ bid_value_table <- function(fit, groups, smoothing) {
   }))
 }
 
-weight_table <- function(fit, groups) {
-  bind_targets(lapply(fit_targets(fit, groups = groups), function(target) {
+weight_table <- function(fit, cells) {
+  bind_targets(lapply(fit_targets(fit, cells = cells), function(target) {
     curve <- target$curve
     table <- target_frame(target, "bid", curve$sketch$bid)
     table$weight <- curve$n * curve$weights[curve$sketch$position]
@@ -26,12 +26,12 @@ weight_table <- function(fit, groups) {
 
 # The sample's integrated quantile V_n and its greatest convex minorant, less
 # the line through their ends, without which the two look alike.
-minorant_table <- function(fit, groups = seq_along(fit$curves),
+minorant_table <- function(fit, cells = seq_along(fit$curves),
                            size = 1000) {
-  bids <- split_groups(homogenized_bids(fit$sample), fit$sample)
-  bind_targets(lapply(fit_targets(fit, groups = groups), function(target) {
-    curve <- core_steps(minorant_steps(bids[[target$group]], target$curve))
-    sorted <- cpp_sort(bids[[target$group]], thread_count())
+  bids <- split_cells(homogenized_bids(fit$sample), fit$sample)
+  bind_targets(lapply(fit_targets(fit, cells = cells), function(target) {
+    curve <- core_steps(minorant_steps(bids[[target$cell]], target$curve))
+    sorted <- cpp_sort(bids[[target$cell]], thread_count())
     kept <- ends(curve$edge)
     at <- sort(unique(c(
       round(seq(kept[1], kept[2], length.out = size)), curve$edge

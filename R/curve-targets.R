@@ -1,29 +1,29 @@
-# What a question is asked about: a curve for each group, on the homogenized
+# What a question is asked about: a curve for each cell, on the homogenized
 # scale or on the scales of the auctions in `newdata`.
 
-# A list of targets for the fit's `groups`. Each has a `curve`, its `group`
+# A list of targets for the fit's `cells`. Each has a `curve`, its `cell`
 # number and `keys`, and with `newdata` the `rows` that it serves and their
 # covariate effects `shift`. Rows serve every value of the keys in `ignore`.
 fit_targets <- function(fit, newdata = NULL, call = NULL,
-                        groups = seq_along(fit$curves), ignore = NULL) {
-  targets <- group_targets(fit, newdata, call, groups, ignore)
+                        cells = seq_along(fit$curves), ignore = NULL) {
+  targets <- cell_targets(fit, newdata, call, cells, ignore)
   if (is.null(newdata) || !is_conditional(fit)) {
     return(targets)
   }
   condition_targets(fit, targets, as.data.frame(newdata), call)
 }
 
-group_targets <- function(fit, newdata, call, groups, ignore) {
+cell_targets <- function(fit, newdata, call, cells, ignore) {
   sample <- fit$sample
   keys <- as.list(sample$keys)
   target_of <- function(g) {
     list(
-      curve = fit$curves[[g]], group = g, logged = sample$logged,
+      curve = fit$curves[[g]], cell = g, logged = sample$logged,
       keys = lapply(keys, `[`, g)
     )
   }
   if (is.null(newdata)) {
-    return(lapply(groups, target_of))
+    return(lapply(cells, target_of))
   }
   newdata <- check_newdata(newdata, call)
   record <- sample$homogenization
@@ -37,17 +37,17 @@ group_targets <- function(fit, newdata, call, groups, ignore) {
        {.or {.code {names(sample$keys)[-1]}}} that was not fitted."
     )
   }
-  groups <- groups[lengths(rows)[groups] > 0]
-  size <- lengths(rows)[groups]
+  cells <- cells[lengths(rows)[cells] > 0]
+  size <- lengths(rows)[cells]
   check_limit(sum(as.double(size)), max_estimates, "estimates to compute", call)
-  group <- rep(groups, size)
+  cell <- rep(cells, size)
   shift <- if (is.null(design)) {
-    numeric(length(group))
+    numeric(length(cell))
   } else {
-    new_shift(record, design, group, unlist(rows[groups]))
+    new_shift(record, design, cell, unlist(rows[cells]))
   }
-  shift <- split_groups(shift, list(group = group, keys = sample$keys))
-  lapply(groups, function(g) {
+  shift <- split_cells(shift, list(cell = cell, keys = sample$keys))
+  lapply(cells, function(g) {
     target <- c(target_of(g), list(rows = rows[[g]], shift = shift[[g]]))
     target$covariates <- if (!is.null(design)) some_rows(design, rows[[g]])
     target
@@ -60,13 +60,13 @@ target_rows <- function(target, which) {
   with_fields(target, lapply(target[parts], take_rows, which))
 }
 
-# One target for each distribution of values. Groups that share theirs are all
+# One target for each distribution of values. Cells that share theirs are all
 # represented by the one that knows it best.
 distinct_targets <- function(fit, targets) {
   if (is.null(fit$leaders)) {
     return(targets)
   }
-  place <- match(vapply(targets, `[[`, integer(1), "group"), fit$leaders)
+  place <- match(vapply(targets, `[[`, integer(1), "cell"), fit$leaders)
   lapply(targets[order(place, na.last = NA)], function(target) {
     rivals <- rival_keys(fit)
     target$keys[rivals] <- lapply(target$keys[rivals], `[`, NA_integer_)

@@ -1,12 +1,12 @@
 # A pseudo-value for each bid.
 
-# Homogenized values of homogenized `bids` in the groups `group`.
-pseudo_values <- function(fit, bids, group, smoothing) {
+# Homogenized values of homogenized `bids` in the cells `cell`.
+pseudo_values <- function(fit, bids, cell, smoothing) {
   sample <- fit$sample
   fitted <- if (!is.null(smoothing)) {
-    split_groups(homogenized_bids(sample), sample)
+    split_cells(homogenized_bids(sample), sample)
   }
-  rows <- split_groups(seq_along(bids), list(group = group, keys = sample$keys))
+  rows <- split_cells(seq_along(bids), list(cell = cell, keys = sample$keys))
   value <- rep(NA_real_, length(bids))
   for (g in seq_along(rows)[lengths(rows) > 0]) {
     own <- bids[rows[[g]]]
@@ -33,11 +33,11 @@ bid_values.conditional <- function(fit, smoothing) {
 bid_values.default <- function(fit, smoothing) {
   sample <- fit$sample
   bids <- homogenized_bids(sample)
-  if (anyNA(sample$group)) {
-    bids[is.na(sample$group)] <- NA
+  if (anyNA(sample$cell)) {
+    bids[is.na(sample$cell)] <- NA
   }
   homogenized <- fit$posterior$value %||%
-    pseudo_values(fit, bids, sample$group, smoothing)
+    pseudo_values(fit, bids, sample$cell, smoothing)
   value <- apply_shift(homogenized, sample$homogenization$shift, sample$logged)
   list(.homogenized = bids, .value_homogenized = homogenized, .value = value)
 }

@@ -1,4 +1,4 @@
-# Augmented quantile regression for one group, on well-scaled data.
+# Augmented quantile regression for one cell, on well-scaled data.
 
 # `x` has no intercept. The result has what the C++ core takes; `back`, which
 # turns its coefficients into those of the intercept and `x`, up to `offset`;
@@ -44,7 +44,7 @@ plugin_aqr_bandwidth <- function(problem, auction) {
       stats::var(influence) * ncol(problem$x) / nrow(problem$x)
   }
   choices <- 0.04 * 1.3^(0:11)
-  levels <- seq(11, pilot_cells - 9, by = 20)
+  levels <- seq(11, pilot_bins - 9, by = 20)
   total <- vapply(choices, function(h) {
     sum(log(vapply(levels, risk, numeric(1), h)))
   }, numeric(1))

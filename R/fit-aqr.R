@@ -93,7 +93,7 @@ fpa_aqr <- function(x, data = NULL, auction = NULL, bidders = NULL,
     problems <- aqr_problems(fit, call)
     fit$bandwidth <- unlist(Map(function(problem, auction) {
       if (is.numeric(bw)) bw else plugin_aqr_bandwidth(problem, auction)
-    }, problems, group_auctions(fit, NULL)))
+    }, problems, cell_auctions(fit, NULL)))
     fit$curves <- aqr_curves(fit, problems)
     fit$convergence <- bind_targets(lapply(fit_targets(fit), function(target) {
       converged <- target$curve$model$converged
@@ -127,7 +127,7 @@ best_sieve <- function(sieve, begin, frame) {
   }
   criterion <- vapply(sieve, function(size) {
     sample <- suppressWarnings(sized(size))$sample
-    sum(unlist(conditional_groups(sample, function(y, x) {
+    sum(unlist(conditional_cells(sample, function(y, x) {
       fit <- stats::.lm.fit(cbind(1, x), y)
       length(y) * log(mean(fit$residuals^2)) + 2 * fit$rank
     })))
@@ -138,14 +138,14 @@ best_sieve <- function(sieve, begin, frame) {
   fit
 }
 
-# `f(y, x)` for each group's responses and design rows.
-conditional_groups <- function(sample, f) {
+# `f(y, x)` for each cell's responses and design rows.
+conditional_cells <- function(sample, f) {
   x <- conditional_design(sample)
   used <- used_rows(sample)
   y <- regression_response(sample, used)
-  group <- row_groups(sample)[used]
+  cell <- row_cells(sample)[used]
   lapply(seq_len(nrow(sample$keys)), function(g) {
-    rows <- which(group == g)
+    rows <- which(cell == g)
     f(y[rows], some_rows(x, rows))
   })
 }
@@ -155,7 +155,7 @@ aqr_problems <- function(fit, call = NULL) {
   if (!is.null(fit[["problems"]])) {
     return(fit$problems)
   }
-  problems <- conditional_groups(fit$sample, function(y, x) {
+  problems <- conditional_cells(fit$sample, function(y, x) {
     check_scale(y, call)
     aqr_problem(y, x, fit$degree, fit$power)
   })
@@ -163,9 +163,9 @@ aqr_problems <- function(fit, call = NULL) {
     nrow(problem$x) - 2 * (ncol(problem$x) + fit$degree * sum(!problem$steady))
   }, numeric(1))
   if (any(spare < 0)) {
-    stop_groups(which(spare < 0), call,
+    stop_cells(which(spare < 0), call,
       "There are too few bids for this many coefficients, with
-       {name_groups(fit, spare < 0)}.",
+       {name_cells(fit, spare < 0)}.",
       i = "Use a smaller model or {.arg degree}, or leave those groups out
            with {.arg subset}."
     )
@@ -190,7 +190,7 @@ aqr_curves <- function(fit, problems) {
     )
     like <- list(n = nrow(problem$x), auction = auction, support = fit$support)
     aqr_curve(model, like)
-  }, problems, group_auctions(fit, NULL), fit$bandwidth)
+  }, problems, cell_auctions(fit, NULL), fit$bandwidth)
 }
 
 #' @export
@@ -215,7 +215,7 @@ convergence_note <- function(fit) {
   }
   paste0(
     "No convergence at ", count_of(nrow(failed), "level"), ", first at ",
-    failed$prob[1], " with ", group_labels(failed[names(fit$sample$keys)])[1],
+    failed$prob[1], " with ", cell_labels(failed[names(fit$sample$keys)])[1],
     "; `$convergence` has all. Ties and rare factor levels can cause this. ",
     "Try a larger `bw` or a lower `degree`."
   )

@@ -101,7 +101,7 @@ fpa_asymmetric <- function(x, data = NULL, auction = NULL, group = NULL,
     }
     fit <- with_curves(fit)
     if (affiliated) {
-      fit$bandwidth <- per_group(fit, function(curve) curve$bandwidth)
+      fit$bandwidth <- per_cell(fit, function(curve) curve$bandwidth)
     }
     fit
   })
@@ -119,46 +119,46 @@ check_rivalry <- function(group, preference, affiliated, bw, call) {
   }
 }
 
-# Each group of bids as the core takes it, facing as in a sale.
-faced_groups <- function(fit, bids) {
+# Each cell as the core takes it, facing as in a sale.
+faced_cells <- function(fit, bids) {
   sale <- fit$type == "sale"
   Map(function(bids, factor) {
     list(
       sorted = cpp_sort(if (sale) bids else -bids, thread_count(NULL)),
       factor = factor, trim = fit$trim, sale = sale
     )
-  }, split_groups(bids$bid, bids), fit$score_multiplier)
+  }, split_cells(bids$bid, bids), fit$score_multiplier)
 }
 
-# For each group, the `group`s that its bidders meet, and the `count` of each,
+# For each cell, the `cell`s that its bidders meet, and the `count` of each,
 # over 1 - crra.
-rival_groups <- function(fit) {
+rival_cells <- function(fit) {
   market <- market_labels(fit$sample$keys)
   members <- split(seq_along(market), market)[as.character(market)]
   count <- group_counts(fit$sample)
   lapply(seq_along(market), function(g) {
-    group <- members[[g]]
-    faced <- (count[group] - (group == g)) * (1 / (1 - fit$crra))
-    list(group = group[faced > 0], count = unname(faced[faced > 0]))
+    cell <- members[[g]]
+    faced <- (count[cell] - (cell == g)) * (1 / (1 - fit$crra))
+    list(cell = cell[faced > 0], count = unname(faced[faced > 0]))
   })
 }
 
-# A function from a group and its `rivals` to its steps. With affiliation, a
-# group whose `bandwidth` is NA gets the plug-in one.
-best_response <- function(fit, bids, groups) {
+# A function from a cell and its `rivals` to its steps. With affiliation, a
+# cell whose `bandwidth` is NA gets the plug-in one.
+best_response <- function(fit, bids, cells) {
   if (fit$assumptions$values != "affiliated") {
     return(function(g, rivals) {
-      cpp_independent_response(groups[[g]], groups[rivals$group], rivals$count)
+      cpp_independent_response(cells[[g]], cells[rivals$cell], rivals$count)
     })
   }
   score <- type_sign(fit$type) * bids$bid *
-    fit$score_multiplier[row_groups(bids)]
-  rival <- split_groups(cpp_highest_rival(score, bids$auction), bids)
-  score <- split_groups(score, bids)
+    fit$score_multiplier[row_cells(bids)]
+  rival <- split_cells(cpp_highest_rival(score, bids$auction), bids)
+  score <- split_cells(score, bids)
   function(g, rivals) {
     met <- list(score = score[[g]], rival = rival[[g]])
     boldness <- 1 / (1 - fit$crra)
-    cpp_affiliated_response(groups[[g]], met, fit$bandwidth[g], boldness)
+    cpp_affiliated_response(cells[[g]], met, fit$bandwidth[g], boldness)
   }
 }
 
@@ -166,15 +166,15 @@ best_response <- function(fit, bids, groups) {
 
 #' @export
 refit.fpa_asymmetric <- function(fit, bids) {
-  groups <- faced_groups(fit, bids)
-  respond <- best_response(fit, bids, groups)
-  empty <- vapply(groups, function(group) length(group$sorted) == 0, NA)
+  cells <- faced_cells(fit, bids)
+  respond <- best_response(fit, bids, cells)
+  empty <- vapply(cells, function(cell) length(cell$sorted) == 0, NA)
   Map(function(g, rivals, bidders) {
-    if (!any(empty[c(g, rivals$group)])) {
+    if (!any(empty[c(g, rivals$cell)])) {
       auction <- auction_model(fit$type, bidders, fit$crra)
       mix_curve(respond(g, rivals), auction, fit)
     }
-  }, seq_along(groups), rival_groups(fit), fit$sample$keys$bidders)
+  }, seq_along(cells), rival_cells(fit), fit$sample$keys$bidders)
 }
 
 #' @export
@@ -186,7 +186,7 @@ centre_fit.fpa_asymmetric <- function(fit) {
 own_notes.fpa_asymmetric <- function(fit) list(remark(hopeless_note))
 
 hopeless_note <- function(fit) {
-  hopeless <- sum(per_group(fit, count_hopeless))
+  hopeless <- sum(per_cell(fit, count_hopeless))
   if (hopeless > 0.01 * stats::nobs(fit) && hopeless > 2 * length(fit$curves)) {
     paste0(
       "For ", count_of(hopeless, "bid"), " that never won or never lost, the ",

@@ -94,38 +94,38 @@ check_rivals <- function(model, call) {
   }
 }
 
-# The estimator itself: a curve for each group, from the settings in `fit` and
+# The estimator itself: a curve for each cell, from the settings in `fit` and
 # from `bids`, which are the fit's own or a resample. `bids` has the homogenized
-# `bid`, the `group` and the `auction` of each, the sample's `keys`, the
-# input `rows` that they came from, and each group's count of `empty` auctions.
+# `bid`, the `cell` and the `auction` of each, the sample's `keys`, the
+# input `rows` that they came from, and each cell's count of `empty` auctions.
 # A curve is NULL if it can't be fitted.
 refit <- function(fit, bids) UseMethod("refit")
 
 own_bids <- function(sample) {
   list(
-    bid = homogenized_bids(sample), group = sample$group, keys = sample$keys,
+    bid = homogenized_bids(sample), cell = sample$cell, keys = sample$keys,
     auction = sample$auction, rows = seq_along(sample$bid),
     empty = sample$empty
   )
 }
 
 # The fit with its curves, once it has said what can't wait. `estimate(fit)`
-# adds them, and whatever else depends on the groups.
+# adds them, and whatever else depends on the cells.
 finish_fit <- function(fit, call, estimate = with_curves) {
-  fit <- with_heard(fit$notes, with_thick_groups(fit, call, estimate))
+  fit <- with_heard(fit$notes, with_thick_cells(fit, call, estimate))
   announce(checked_fields(with_diagnostics(fit), fit_fields))
 }
 
-# If `estimate` calls stop_groups() on thin ones, they are left out and it
+# If `estimate` calls stop_cells() on thin ones, they are left out and it
 # starts again.
-with_thick_groups <- function(fit, call, estimate) {
+with_thick_cells <- function(fit, call, estimate) {
   result <- rlang::try_fetch(
     {
       check_participation(fit, call)
       check_curves(estimate(fit), call)
     },
     iqauction_error_groups = function(error) {
-      spare <- spare_groups(fit, error$groups)
+      spare <- spare_cells(fit, error$cells)
       if (length(spare) > 0) spare else rlang::zap()
     }
   )
@@ -134,8 +134,8 @@ with_thick_groups <- function(fit, call, estimate) {
   }
   sample <- fit$sample
   sample$unfitted <- rbind(sample$unfitted, take_rows(sample$keys, result))
-  fit$sample <- without_groups(sample, result, "thin", call)
-  with_thick_groups(fit, call, estimate)
+  fit$sample <- without_cells(sample, result, "thin", call)
+  with_thick_cells(fit, call, estimate)
 }
 
 with_curves <- function(fit) {
@@ -143,25 +143,25 @@ with_curves <- function(fit) {
   fit
 }
 
-# An error that is about the fit's `groups` alone.
-stop_groups <- function(groups, call, ..., .envir = caller_env()) {
+# An error that is about the fit's `cells` alone.
+stop_cells <- function(cells, call, ..., .envir = caller_env()) {
   cli::cli_abort(
-    c(...), class = "iqauction_error_groups", groups = groups, call = call,
+    c(...), class = "iqauction_error_groups", cells = cells, call = call,
     .envir = .envir
   )
 }
 
-# Those of the `failed` groups that a fit can do without: the thin ones, and
+# Those of the `failed` cells that a fit can do without: the thin ones, and
 # those with under a tenth of the bids. One must be left.
-spare_groups <- function(fit, failed) {
-  size <- tabulate(row_groups(fit$sample), nrow(fit$sample$keys))
+spare_cells <- function(fit, failed) {
+  size <- tabulate(row_cells(fit$sample), nrow(fit$sample$keys))
   if (length(failed) < length(size)) {
-    failed[size[failed] < max(thin_group, sum(size) / 10)]
+    failed[size[failed] < max(thin_cell, sum(size) / 10)]
   }
 }
 
 check_curves <- function(fit, call) {
-  spread <- per_group(fit, function(curve) {
+  spread <- per_cell(fit, function(curve) {
     refuse_if(!is.finite(max(-min(curve$raw), curve$raw)), call,
       "The bids are too large to compute with. Divide them by a constant."
     )
@@ -170,7 +170,7 @@ check_curves <- function(fit, call) {
   })
   if (any(spread == 0, na.rm = TRUE)) {
     flat <- which(spread == 0)
-    stop_groups(flat, call,
+    stop_cells(flat, call,
       "{.arg trim} leaves no two different bids in a group of
        {big(fit$curves[[flat[1]]]$n)}."
     )
@@ -206,7 +206,7 @@ without_source <- function(x) {
 }
 
 # Every curve of a fit, with `f(curve)` giving one number for each.
-per_group <- function(fit, f) {
+per_cell <- function(fit, f) {
   vapply(fit$curves, f, numeric(1))
 }
 

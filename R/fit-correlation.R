@@ -10,10 +10,10 @@ rival_bids <- function(fit) {
   used <- used_rows(sample)
   own <- function(x) some_rows(x, used)
   bids <- own(homogenized_bids(sample))
-  group <- own(row_groups(sample))
+  cell <- own(row_cells(sample))
   rivals <- list2DF(list(
-    place = seq_along(used), auction = own(sample$auction), group = group,
-    market = sample_markets(sample)[group],
+    place = seq_along(used), auction = own(sample$auction), cell = cell,
+    market = sample_markets(sample)[cell],
     bidders = own(rep_len(sample$bidders, length(sample$bid))),
     # Rivals share a reserve, whose effect a bid's `share` leaves out.
     bid = fit$posterior$share[used] %||% if (sample$logged) log(bids) else bids
@@ -37,7 +37,7 @@ correlation_test <- function(rivals, sample, alternative) {
   if (count_units(rivals) < least_units) {
     return(NULL)
   }
-  score <- stats::ave(rivals$bid, rivals$group, FUN = rank_scores)
+  score <- stats::ave(rivals$bid, rivals$cell, FUN = rank_scores)
   parts <- variance_parts(rivals, score, sample)
   df <- parts[c("df_between", "df_within")]
   if (min(df) < least_units / 2 || sum(parts[c("between", "within")]) < 1e-9) {
@@ -69,7 +69,7 @@ rank_scores <- function(x) {
 rank_correlation <- function(rivals, score, parts, sample) {
   thick <- which(market_sizes(rivals) >= least_units)
   if (count_units(take_rows(rivals, thick)) < count_units(rivals) / 2) {
-    centred <- rivals$bid - stats::ave(rivals$bid, rivals$group)
+    centred <- rivals$bid - stats::ave(rivals$bid, rivals$cell)
     parts <- variance_parts(rivals, rank_scores(centred), sample)
   } else if (length(thick) < nrow(rivals)) {
     own <- variance_parts(take_rows(rivals, thick), score[thick], sample)
@@ -82,7 +82,7 @@ rank_correlation <- function(rivals, score, parts, sample) {
 }
 
 # The sums of squares of `score` that lie `between` auctions and `within` them,
-# beyond the groups and covariates, and their degrees of freedom. The variance
+# beyond the cells and covariates, and their degrees of freedom. The variance
 # of an effect that an auction's bids share enters the first `weight` times.
 variance_parts <- function(rivals, score, sample) {
   record <- sample$homogenization
@@ -91,7 +91,7 @@ variance_parts <- function(rivals, score, sample) {
   } else {
     own_design(record)
   }
-  model <- (record$model %||% rep(1L, nrow(sample$keys)))[rivals$group]
+  model <- (record$model %||% rep(1L, nrow(sample$keys)))[rivals$cell]
   parts <- lapply(split(seq_along(score), model), function(rows) {
     own <- some_rows(rivals, rows)
     regression_parts(
@@ -102,15 +102,15 @@ variance_parts <- function(rivals, score, sample) {
 }
 
 regression_parts <- function(rivals, score, design, columns) {
-  left <- function(design, columns, group) {
-    problem <- partialled_design(design, columns, group)
+  left <- function(design, columns, cell) {
+    problem <- partialled_design(design, columns, cell)
     fit <- least_squares(problem, score)
-    c(sum(fit$residuals^2), length(score) - fit$rank - max(problem$group))
+    c(sum(fit$residuals^2), length(score) - fit$rank - max(problem$cell))
   }
-  total <- left(design, columns, rivals$group)
-  if (first_varying(rivals$group, rivals$auction) > 0) {
-    design$ones <- cbind(design$ones, columns + rivals$group)
-    columns <- columns + max(rivals$group)
+  total <- left(design, columns, rivals$cell)
+  if (first_varying(rivals$cell, rivals$auction) > 0) {
+    design$ones <- cbind(design$ones, columns + rivals$cell)
+    columns <- columns + max(rivals$cell)
   }
   within <- left(design, columns, rivals$auction)
   between <- total - within

@@ -10,7 +10,7 @@ inert_covariates <- function(sample) {
   )
   bids <- homogenized_bids(sample)[used_rows(sample)]
   least <- 1e-6 * diff(range(if (sample$logged) log(bids) else bids))
-  model <- record$model[sample$group[used_rows(sample)]]
+  model <- record$model[sample$cell[used_rows(sample)]]
   columns <- term_columns(record$frame)
   moves <- vapply(names(columns), function(label) {
     any(vapply(seq_along(record$regressions), function(m) {
@@ -29,13 +29,13 @@ reserve_doubt <- function(fit) {
   auctions <- auction_rows(sample)
   bids <- type_sign(fit$type) * homogenized_bids(sample)
   used <- used_rows(sample)
-  rank <- stats::ave(bids[used], sample$group[used], FUN = mid_ranks)
+  rank <- stats::ave(bids[used], sample$cell[used], FUN = mid_ranks)
   total <- c(rowsum(rank, sample$auction[used] %||% used, reorder = FALSE))
-  spread <- stats::ave(total, auctions$group, FUN = stats::sd)
+  spread <- stats::ave(total, auctions$cell, FUN = stats::sd)
   y <- ifelse(spread > 0 & !is.na(spread), total / spread, 0)
   labels <- names(term_columns(auctions$frame))
   fitted <- function(terms) {
-    regress_terms(auctions$frame, terms, y, auctions$group)
+    regress_terms(auctions$frame, terms, y, auctions$cell)
   }
   matters <- function(full, less) {
     df <- c(full$rank - less$rank, length(y) - full$rank - nrow(sample$keys))
@@ -62,25 +62,25 @@ reserve_doubt <- function(fit) {
   }
 }
 
-# The model frame, group and input row of the first bid in each auction.
+# The model frame, cell and input row of the first bid in each auction.
 auction_rows <- function(sample) {
   used <- used_rows(sample)
   first <- which(!duplicated(sample$auction[used] %||% used))
   list(
     frame = take_rows(sample$homogenization$frame, first),
-    group = sample$group[used[first]], rows = used[first]
+    cell = sample$cell[used[first]], rows = used[first]
   )
 }
 
-# The least squares of `y` on some `terms` of `frame`, within groups.
-regress_terms <- function(frame, terms, y, group) {
+# The least squares of `y` on some `terms` of `frame`, within cells.
+regress_terms <- function(frame, terms, y, cell) {
   frame <- frame_of_terms(frame, terms)
-  absorbed <- absorbed_terms(frame, group)
+  absorbed <- absorbed_terms(frame, cell)
   design <- if (length(frame) == 0) {
     new_design_rows(matrix(0, length(y), 0))
   } else {
     design_matrix(frame, absorbed = absorbed)
   }
   columns <- ncol(design$x) + sum(lengths(absorbed))
-  least_squares(partialled_design(design, columns, group), y)
+  least_squares(partialled_design(design, columns, cell), y)
 }

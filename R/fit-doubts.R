@@ -70,18 +70,18 @@ nested_in_counts <- function(fit) {
   if (record$scheme != "pooled") {
     return(NULL)
   }
-  group <- sample$group[used_rows(sample)]
+  cell <- sample$cell[used_rows(sample)]
   sets <- key_sets(sample$keys, rival_keys(fit))
   set <- set_numbers(sets)
   levels <- term_levels(record)
   apart <- stats::ave(record$scale, set, FUN = function(x) length(unique(x)))
   if (any(apart > 1)) {
-    split <- vapply(levels, cpp_count_linked_sets, 1L, group) > 1
+    split <- vapply(levels, cpp_count_linked_sets, 1L, cell) > 1
     terms <- if (any(split)) names(levels)[split] else names(record$frame)
     return(c(
       paste(
         quoted(terms), "is nested in bidder counts: no level links",
-        name_groups(fit, off_scale(sample, sets)), "to the other auctions.",
+        name_cells(fit, off_scale(sample, sets)), "to the other auctions.",
         "Each is on the scale of its own average auction, so their",
         paste0(value_word(fit), "s"), "can't be compared."
       ),
@@ -89,7 +89,7 @@ nested_in_counts <- function(fit) {
     ))
   }
   tied <- vapply(levels, function(level) {
-    first_varying(level, group) == 0 && first_varying(level, set[group]) > 0
+    first_varying(level, cell) == 0 && first_varying(level, set[cell]) > 0
   }, NA)
   if (any(tied)) {
     c(
@@ -102,17 +102,17 @@ nested_in_counts <- function(fit) {
   }
 }
 
-# The groups in `sets` that are not on the scale with most of their set's bids.
+# The cells in `sets` that are not on the scale with most of their set's bids.
 off_scale <- function(sample, sets) {
   scale <- sample$homogenization$scale
-  size <- tabulate(sample$group, length(scale))
+  size <- tabulate(sample$cell, length(scale))
   sort(unlist(lapply(sets, function(set) {
     total <- stats::ave(size[set], scale[set], FUN = sum)
     set[scale[set] != scale[set][which.max(total)]]
   })))
 }
 
-# Refuses `what` if groups in one of the `sets` are on scales of their own.
+# Refuses `what` if cells in one of the `sets` are on scales of their own.
 check_one_scale <- function(fit, sets, what, call) {
   record <- fit$sample$homogenization
   off <- if (identical(record$scheme, "pooled") && !is.null(record$scale)) {
@@ -120,7 +120,7 @@ check_one_scale <- function(fit, sets, what, call) {
   }
   refuse_if(length(off) > 0, call,
     "{what} needs one scale, but the covariates do not link
-     {name_groups(fit, off)} to the other auctions.",
+     {name_cells(fit, off)} to the other auctions.",
     i = "Drop the terms that are nested in the groups, or leave those groups
          out with {.arg subset}."
   )

@@ -6,7 +6,7 @@ begin_game <- function(class, call, subset, frame, format, counted, ...) {
   begin_fit(class, "Hazard-rate", call, subset, frame, ..., assumes = assumes)
 }
 
-# A curve for each group from `solve(sorted, bidders)`, which takes bids that
+# A curve for each cell from `solve(sorted, bidders)`, which takes bids that
 # face as in a sale and returns a path with the `value` of each, or a `failure`.
 # The equation starts from the lowest bid if `from_below`, and else the highest.
 game_curves <- function(fit, bids, solve, from_below = fit$type == "sale") {
@@ -22,7 +22,7 @@ game_curves <- function(fit, bids, solve, from_below = fit$type == "sale") {
       return(path)
     }
     hazard_curve(sorted, path, auction, fit)
-  }, split_groups(bids$bid, bids), fit$sample$keys$bidders)
+  }, split_cells(bids$bid, bids), fit$sample$keys$bidders)
 }
 
 closed_form_path <- function(sorted, rate, cara) {

@@ -107,7 +107,7 @@ monotone_note <- function(fit) {
     count_of(nrow(falls), "place"), ", which hold ",
     count_of(sum(falls$bids), "bid"), ". The longest runs from ",
     paste(amount(c(longest$from, longest$to)), collapse = " to "), " with ",
-    group_labels(longest[names(fit$sample$keys)]), "; `$nonmonotone` has all."
+    cell_labels(longest[names(fit$sample$keys)]), "; `$nonmonotone` has all."
   )
 }
 

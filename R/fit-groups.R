@@ -1,12 +1,12 @@
 # What the fitters for groups of bidders share.
 
-kind_names <- function(fit) {
+group_names <- function(fit) {
   colnames(fit$sample$mixes$counts)
 }
 
-# Which of those each group of bids is from.
-kind_numbers <- function(fit) {
-  match(as.character(fit$sample$keys$group), kind_names(fit))
+# Which of those each cell is from.
+group_numbers <- function(fit) {
+  match(as.character(fit$sample$keys$group), group_names(fit))
 }
 
 # The names of the keys that come from `by`.
@@ -14,10 +14,10 @@ by_names <- function(fit) {
   setdiff(names(fit$sample$keys), unshared_keys(fit))
 }
 
-# Adds the named `preference`s, and the score `factor` of each group of bids.
+# Adds the named `preference`s, and the `score_multiplier` of each cell.
 with_preference <- function(fit, preference, call) {
   sample <- fit$sample
-  groups <- kind_names(fit)
+  groups <- group_names(fit)
   given <- group_preferences(preference, groups, call)
   fit$score_multiplier <- rep(1, nrow(sample$keys))
   if (all(given == 0)) {
@@ -31,14 +31,14 @@ with_preference <- function(fit, preference, call) {
   }
   check_preferable(fit, call)
   low <- if (cpp_extent(sample$bid)[1] <= 0) which(sample$bid <= 0)
-  for (row in low[!is.na(sample$group[low])]) {
+  for (row in low[!is.na(sample$cell[low])]) {
     refuse(call,
       "With a {.arg preference}, bids must be positive.",
       i = "{locate_bid(sample, row)} is {sample$bid[row]}."
     )
   }
   fit$preference <- stats::setNames(given, groups)[given != 0]
-  fit$score_multiplier <- score_factors(given, fit$type)[kind_numbers(fit)]
+  fit$score_multiplier <- score_factors(given, fit$type)[group_numbers(fit)]
   fit
 }
 

@@ -102,7 +102,7 @@ takes_bidders <- function(strategy) {
 }
 
 # `strategy` as a function of two vectors. `types` are typical ones.
-group_strategy <- function(strategy, bidders, types, call) {
+cell_strategy <- function(strategy, bidders, types, call) {
   takes <- names(formals(args(strategy)))
   arguments <- rlang::syms(c(type = "type", ratio = "ratio"))
   names(arguments)[!names(arguments) %in% takes] <- ""
@@ -117,7 +117,7 @@ solved_curves <- function(fit, bids, tolerance, call) {
   sign <- type_sign(fit$type)
   game_curves(fit, bids, function(sorted, bidders) {
     typical <- sign * sorted[ceiling(length(sorted) * c(0.01, 0.3, 0.6, 1))]
-    own <- group_strategy(strategy, bidders, typical, call)
+    own <- cell_strategy(strategy, bidders, typical, call)
     faced <- if (sign > 0) own else function(type, ratio) -own(-type, ratio)
     path <- cpp_solve_game(faced, sorted, sign * fit$lower, tolerance)
     c(path, list(cara = 0))
@@ -135,7 +135,7 @@ refit.hazard_game <- function(fit, bids) { # nolint: object_name_linter.
   without_failures(solved_curves(fit, bids, Inf, NULL))
 }
 
-# For group `g`, where those in `failed` have no solution.
+# For cell `g`, where those in `failed` have no solution.
 check_solution <- function(fit, g, failed, tolerance, call) {
   curve <- fit$curves[[g]]
   sale <- fit$type == "sale"
@@ -143,12 +143,12 @@ check_solution <- function(fit, g, failed, tolerance, call) {
     paste0(
       "at level ", signif(if (sale) level else 1 - level, 4),
       if (length(fit$sample$keys$bidders) > 1) {
-        paste(" with", literal(name_groups(fit, g)))
+        paste(" with", literal(name_cells(fit, g)))
       }
     )
   }
   if (!is.null(curve$failure)) {
-    stop_groups(failed, call,
+    stop_cells(failed, call,
       paste0("Can't solve the game ", where(curve$level), "."),
       x = failure_cause(curve, sale, fit$lower)
     )
@@ -178,7 +178,7 @@ failure_cause <- function(curve, sale, lower) {
 check_preserved <- function(curve, fit, shifts, call) {
   point <- path_at_level(curve$path, 1:9 / 10)
   type <- markup_sign(curve$auction) * point$type
-  strategy <- group_strategy(
+  strategy <- cell_strategy(
     unpack_function(fit$strategy), curve$auction$bidders, type, call
   )
   logged <- fit$sample$logged

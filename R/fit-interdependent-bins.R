@@ -1,6 +1,6 @@
 # The sieve likelihood of binned bids. A `problem` is a sale in standard units:
-# a bid `y`, a `bidder`, a row of `z` and a `cell` for each bid. An estimate is
-# a vector `par`: the intercept, then the columns of sieve_game()'s `theta`.
+# a bid `y`, a `bidder`, a row of `z` and a `stratum` for each bid. An estimate
+# is a vector `par`: the intercept, then the columns of sieve_game()'s `theta`.
 #
 # The likelihood of the bids themselves has a support that moves with the
 # parameters, so one stray bid could decide it and the bootstrap would fail.
@@ -27,19 +27,19 @@ binned_problem <- function(bid, bidder, z, sign) {
   z <- z / rep(z_scale, each = nrow(z))
   auctions <- length(y) / 2
 
-  # Cells of similar auctions, each of which stands for its centre.
+  # Strata of similar auctions, each of which stands for its centre.
   slice <- function(x, count) ceiling(mid_ranks(round(x, 10)) * count)
   ratio <- log(z[, 1] / z[, 2]) / 2
   size <- log(z[, 1] * z[, 2]) / 2
   band <- slice(ratio, if (auctions < 1000) 5 else 10)
   half <- stats::ave(size, band, FUN = function(x) slice(x, 2))
-  cell <- 4 * band + 2 * half + bidder
-  cell <- match(cell, sort(unique(cell)))
-  first <- match(seq_len(max(cell)), cell)
+  stratum <- 4 * band + 2 * half + bidder
+  stratum <- match(stratum, sort(unique(stratum)))
+  first <- match(seq_len(max(stratum)), stratum)
   ratio <- stats::ave(ratio, band)[first]
-  size <- stats::ave(size, cell)[first]
+  size <- stats::ave(size, stratum)[first]
   list(
-    y = (y - limits[1]) / scale, bidder = bidder, z = z, cell = cell,
+    y = (y - limits[1]) / scale, bidder = bidder, z = z, stratum = stratum,
     centres = exp(cbind(size + ratio, size - ratio)), owner = bidder[first],
     offset = limits[1], scale = scale, z_scale = z_scale,
     spread = limits[2] > limits[1], bins = ceiling(1.5 * auctions^(1 / 3))
@@ -47,19 +47,20 @@ binned_problem <- function(bid, bidder, z, sign) {
 }
 
 # `count` bins for each bid, equally likely under `par`: the `bin` of each bid,
-# the `counts` in them, and their inner `edges` at the centre of each cell.
+# the `counts` in them, and their inner `edges` at the centre of each stratum.
 draw_bins <- function(problem, par, count = problem$bins) {
   game <- par_game(par)
   signal <- tying_points(game, problem$z, problem$bidder, bid = problem$y)
-  cells <- length(problem$owner)
-  bin <- (problem$cell - 1) * count +
+  strata <- length(problem$owner)
+  bin <- (problem$stratum - 1) * count +
     clamp(ceiling(signal$signal * count), c(1, count))
-  each <- rep(seq_len(cells), each = count - 1)
+  each <- rep(seq_len(strata), each = count - 1)
   bins <- list(
-    bin = as.integer(bin), counts = matrix(tabulate(bin, cells * count), count),
-    z = problem$centres[each, ], bidder = problem$owner[each]
+    bin = as.integer(bin), z = problem$centres[each, ],
+    counts = matrix(tabulate(bin, strata * count), count),
+    bidder = problem$owner[each]
   )
-  levels <- rep(seq_len(count - 1) / count, cells)
+  levels <- rep(seq_len(count - 1) / count, strata)
   bins$edges <- tying_points(game, bins$z, bins$bidder, levels, spacing = 0)$bid
   if (!anyNA(bin) && !anyNA(bins$edges)) bins
 }

@@ -23,7 +23,7 @@ check_direction <- function(fit, z, call) {
   rows <- used_rows(sample)
   faced <- fit$sign * sample$bid[rows]
   total <- faced + cpp_highest_rival(faced, sample$auction[rows])
-  once <- sample$group[rows] == 1
+  once <- sample$cell[rows] == 1
   effect <- scale_effect(total[once], log(z[once, ]))
   refuse_if(effect < stats::qnorm(clear_rejection), call,
     "Bids {if (fit$sign > 0) 'fall' else 'rise'} as
@@ -56,7 +56,7 @@ scale_effect <- function(y, logs) {
 signal_correlation <- function(fit, z, call) {
   sample <- fit$sample
   rows <- used_rows(sample)
-  bidder <- sample$group[rows]
+  bidder <- sample$cell[rows]
   signal <- tying_points(fitted_game(fit), z, bidder, bid = sample$bid[rows])
   signal <- signal$signal[order(bidder, sample$auction[rows])]
   ranks <- apply(matrix(signal, ncol = 2), 2, mid_ranks)

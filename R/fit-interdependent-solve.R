@@ -63,7 +63,7 @@ descend <- function(bins, at) {
   }
 }
 
-# A cell's centre stands for its auctions only near the `par` that drew the
+# A stratum's centre stands for its auctions only near the `par` that drew the
 # bins. So this draws them again until a fit lowers the deviance by less than
 # `enough`. It is NULL if it meets a game with no equilibrium.
 settle_bins <- function(problem, par, enough, tolerance,

@@ -122,7 +122,7 @@ estimate_game <- function(fit, degrees, call) {
   check_identified(z, sample, call)
   fit$sign <- type_sign(fit$type)
   check_direction(fit, z, call)
-  problem <- binned_problem(sample$bid[rows], sample$group[rows], z, fit$sign)
+  problem <- binned_problem(sample$bid[rows], sample$cell[rows], z, fit$sign)
   found <- if (problem$spread) fit_bins(problem, degrees)
   if (!isTRUE(is.finite(found$deviance))) {
     stop_no_equilibrium(fit, call)

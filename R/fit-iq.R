@@ -193,7 +193,7 @@ refit.fpa_iq <- function(fit, bids) {
         iq_curve(steps, auction, fit)
       }
     },
-    split_groups(bids$bid, bids), group_auctions(fit, bids)
+    split_cells(bids$bid, bids), cell_auctions(fit, bids)
   )
 }
 

@@ -1,7 +1,7 @@
 # What the kernel estimators share: the scale on which they smooth, their
 # bandwidth, and the curve that a pseudo-value for every bid makes.
 
-# Adds the kernel and a bandwidth for each group to a fit. `trims` says whether
+# Adds the kernel and a bandwidth for each cell to a fit. `trims` says whether
 # bids within a bandwidth of either end will be lost.
 with_bandwidths <- function(fit, bw, kernel, trims, call) {
   fit$power <- smoothing_options(bw, kernel, call)$power
@@ -18,7 +18,7 @@ with_bandwidths <- function(fit, bw, kernel, trims, call) {
     } else {
       plugin_bid_bandwidth(x, auction, fit$power, trims)
     }
-  }, split_groups(bids$bid, bids), group_auctions(fit, bids)))
+  }, split_cells(bids$bid, bids), cell_auctions(fit, bids)))
   fit
 }
 
@@ -46,7 +46,7 @@ bid_pilot <- function(x, auction) {
 plugin_bid_bandwidth <- function(x, auction, power, trims) {
   curve <- bid_pilot(x, auction)
   pilot <- curve$pilot
-  middle <- seq(0.1 * pilot_cells, 0.9 * pilot_cells) + 1
+  middle <- seq(0.1 * pilot_bins, 0.9 * pilot_bins) + 1
   step <- pilot$rank[2] - pilot$rank[1]
   unit <- stats::median(pilot$slope)
   level <- log(pilot$slope / unit)
@@ -72,7 +72,7 @@ plugin_bid_bandwidth <- function(x, auction, power, trims) {
   min(h, widest)
 }
 
-# A curve for each group from `estimate(x, at, auction, h)`. `x` are the sorted
+# A curve for each cell from `estimate(x, at, auction, h)`. `x` are the sorted
 # bids on the smoothing scale, and `at` those that are kept. It returns a list
 # with the `density` and cumulative `share` at them, or with a `failure`.
 kernel_curves <- function(fit, bids, trims, estimate) {
@@ -104,10 +104,10 @@ kernel_curves <- function(fit, bids, trims, estimate) {
     part$pseudo <- at + markup
     part$untrimmed <- if (trims) untrimmed - 1:0
     kernel_curve(sorted, kept, at, part, auction, fit)
-  }, split_groups(bids$bid, bids), group_auctions(fit, bids), fit$bandwidth)
+  }, split_cells(bids$bid, bids), cell_auctions(fit, bids), fit$bandwidth)
 }
 
-# In a resample, a group that can't be fitted is just missing.
+# In a resample, a cell that can't be fitted is just missing.
 without_failures <- function(curves) {
   lapply(curves, function(curve) if (is.null(curve$failure)) curve)
 }
@@ -119,8 +119,8 @@ with_kernel_curves <- function(fit, make, call) {
     identical(curve$failure, "width")
   }, NA))
   if (length(failed) > 0) {
-    stop_groups(failed, call,
-      "With {name_groups(fit, failed[1])}, no two different bids are left once
+    stop_cells(failed, call,
+      "With {name_cells(fit, failed[1])}, no two different bids are left once
        those within the bandwidth, {amount(fit$bandwidth[failed[1]])}, of
        either end are trimmed.",
       i = "Use a smaller {.arg bw}, or leave the group out with

@@ -30,7 +30,7 @@
 #' grows almost as the square of the bids, so larger samples have fits at the
 #' corners of a grid. Its steps are at most 1/32 of the bandwidth with one
 #' covariate, 1/4 with two and 1/2 with three; with `degree = 0`, 1/32, 1/8 and
-#' 1/4. A bid is moved to each corner of its cell as that fit's own bids are, is
+#' 1/4. A bid is moved to each corner of its bin as that fit's own bids are, is
 #' valued there, and has the value moved back. Its value and rank are then
 #' interpolated between the corners. The grid depends only on the fitted
 #' covariates, and not on their order.
@@ -44,7 +44,7 @@
 #'
 #' An auction still gets its own fit if it is outside the grid, or if a corner's
 #' neighbours are worth fewer than 50 bids. So do all in a group that has fewer
-#' than two distinct auctions to an occupied cell, or over three covariates.
+#' than two distinct auctions to an occupied bin, or over three covariates.
 #' [value_quantile()] and its relatives always fit at `newdata` itself.
 #'
 #' @inheritParams fpa_iq
@@ -98,18 +98,18 @@ with_local_curves <- function(fit, bw, call) {
     match(seq_along(sample$bid), used_rows(sample)), ,
     drop = FALSE
   ]
-  fit$window <- do.call(rbind, conditional_groups(sample, function(y, x) {
+  fit$window <- do.call(rbind, conditional_cells(sample, function(y, x) {
     local_window(bw, x, call)
   }))
-  fit$reference <- do.call(rbind, conditional_groups(sample, function(y, x) {
+  fit$reference <- do.call(rbind, conditional_cells(sample, function(y, x) {
     central_row(x)
   }))
   fit$curves <- local_curves(fit, own_bids(sample), defer = FALSE)
   thin <- which(vapply(fit$curves, is.null, NA))
   if (length(thin) > 0) {
-    stop_groups(thin, call,
+    stop_cells(thin, call,
       "Even a typical auction has too few neighbours, with
-       {name_groups(fit, thin)}.",
+       {name_cells(fit, thin)}.",
       i = "Use a larger {.arg bw}, or leave those groups out with
            {.arg subset}."
     )
@@ -164,7 +164,7 @@ centre_fit.fpa_local <- function(fit) {
 # nolint end
 
 local_curves <- function(fit, bids, defer) {
-  own <- split_groups(seq_along(bids$bid), bids)
+  own <- split_cells(seq_along(bids$bid), bids)
   Map(function(rows, auction, g) {
     model <- list(
       bid = bids$bid[rows], x = fit$x[bids$rows[rows], , drop = FALSE],
@@ -179,5 +179,5 @@ local_curves <- function(fit, bids, defer) {
       class(curve) <- c("local_curve", class(curve))
     }
     curve
-  }, own, group_auctions(fit, bids), seq_along(own))
+  }, own, cell_auctions(fit, bids), seq_along(own))
 }

@@ -18,25 +18,25 @@ copied_rows <- function(sample) {
   used[again & tabulate(amount[first])[amount] == 1]
 }
 
-# For `bids` as in rival_group(), with the `group` of each: the expected `value`
+# For `bids` as in rival_cell(), with the `cell` of each: the expected `value`
 # and `factor` of each, and the chance that it is a `gross` error.
 bid_posterior <- function(fit, bids) {
   sign <- type_sign(fit$type)
   logged <- fit$sample$logged
   bid <- bids$bid
   value <- factor <- gross <- rep(NA_real_, length(bid))
-  grouping <- list(group = bids$group, keys = fit$sample$keys)
+  in_cells <- list(cell = bids$cell, keys = fit$sample$keys)
   known <- is.finite(bid) & (bid > 0 | !logged) &
     stats::complete.cases(bids[["x"]] %||% bid)
-  by_group <- split_groups(seq_along(bid), grouping)
+  by_group <- split_cells(seq_along(bid), in_cells)
   by_group <- lapply(by_group, function(rows) rows[known[rows]])
   for (market in split(seq_along(by_group), sample_markets(fit$sample))) {
     rows <- unlist(by_group[market])
     if (length(rows) > 0) {
       curve <- fit$curves[[market[1]]]
-      own <- rival_group(fit, bids, rows, curve$auction)
+      own <- rival_cell(fit, bids, rows, curve$auction)
       own$mix <- curve$model$mix
-      own$kind <- if (!is.null(own$mix)) kind_numbers(fit)[bids$group[rows]]
+      own$group <- if (!is.null(own$mix)) group_numbers(fit)[bids$cell[rows]]
       found <- cpp_ml_posterior(
         curve$model$factor, curve_terms(curve$model), own,
         thread_count(NULL)

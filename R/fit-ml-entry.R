@@ -4,7 +4,7 @@
 # The `observed` and `expected` numbers of auctions that 0, 1, ... bidders
 # entered. The last of `most` stands for any more too.
 entry_counts <- function(fit, most) {
-  own <- group_reserves(fit)
+  own <- cell_reserves(fit)
   expected <- Map(function(lots, curve) {
     out <- shares_out(curve, lots$homogenized)
     out <- coarse_amounts(out, rep(1, length(out)), 50)
@@ -52,7 +52,7 @@ entry_doubt <- function(fit) {
 entry_hints <- function(sample, priced) {
   c(
     i = if (!sample$stated) {
-      row <- which.max(replace(sample$entered, is.na(sample$group), 0))
+      row <- which.max(replace(sample$entered, is.na(sample$cell), 0))
       paste0(
         "Potential bidders were counted as the most in any auction, as in ",
         name_rows(sample, row), ". Give `bidders` if they vary."

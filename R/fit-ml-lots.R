@@ -22,7 +22,7 @@ with_lot_likelihood <- function(fit, call) {
 # The mean design row on each scale, where the curves are.
 scale_centres <- function(sample) {
   record <- sample$homogenization
-  scale <- record$scale[some_rows(sample$group, used_rows(sample))]
+  scale <- record$scale[some_rows(sample$cell, used_rows(sample))]
   design_means(own_design(record), design_columns(record), scale, max(scale))
 }
 
@@ -43,17 +43,17 @@ with_slopes <- function(sample, slopes) {
   }
   used <- used_rows(sample)
   record$shift[used] <- new_shift(
-    record, own_design(record), sample$group[used]
+    record, own_design(record), sample$cell[used]
   )
   record
 }
 
-# A model for each group, and for each regression the change in its `slopes`.
+# A model for each cell, and for each regression the change in its `slopes`.
 # For `robust`, see likelihood_fits().
 lot_models <- function(fit, lots, robust = FALSE) {
   sets <- likelihood_sets(fit)
   found <- lapply(cli::cli_progress_along(sets, "Fitting groups"), function(s) {
-    own <- which(lots$group %in% sets[[s]])
+    own <- which(lots$cell %in% sets[[s]])
     own <- if (length(sets) > 1) some_lots(lots, own) else lots
     lot_set_models(fit, own, s, robust)
   })
@@ -90,7 +90,7 @@ lot_set_models <- function(fit, lots, number, robust) {
       converged = found$converged, truthful = is_ascending(fit),
       unseen = unseen_share(sum(core$bidders * core$auctions))
     ))
-  }, found$groups, found$rough, set)
+  }, found$cells, found$rough, set)
   list(
     models = models, iterations = found$iterations,
     slopes = if (!is.null(record)) {
@@ -112,8 +112,8 @@ faced_amounts <- function(fit, x, shift = 0) {
 # The `origin`, `unit` and `bend` of a model for these `lots`.
 lot_scale <- function(fit, lots) {
   bids <- faced_amounts(fit, lots$bid, rep(lots$shift, lots$size))
-  group <- rep(lots$group, lots$size)
-  spread <- abs(bids - stats::ave(bids, group, FUN = stats::median))
+  cell <- rep(lots$cell, lots$size)
+  spread <- abs(bids - stats::ave(bids, cell, FUN = stats::median))
   unit <- 1.4826 * stats::median(spread[spread > 0])
   if (is.na(unit)) {
     rlang::abort("No curve fits these bids.", "std::domain_error")
@@ -124,7 +124,7 @@ lot_scale <- function(fit, lots) {
   )
 }
 
-# The core's Lots for the groups `set`, but for their covariates.
+# The core's Lots for the cells `set`, but for their covariates.
 core_lots <- function(fit, lots, set, scale) {
   standard <- function(x, shift) {
     (faced_amounts(fit, x, shift) - scale$origin) / scale$unit
@@ -135,7 +135,7 @@ core_lots <- function(fit, lots, set, scale) {
     bend = scale$bend, recorded = isTRUE(fit$sample$recorded),
     bidders = bidders,
     rivals = vapply(bidders, function(n) fitted_auction(fit, n)$rivals, 1),
-    auctions = tabulate(match(lots$group, set), length(set)),
+    auctions = tabulate(match(lots$cell, set), length(set)),
     reserve = if (is.null(lots$reserve)) {
       rep(-Inf, length(lots$size))
     } else {
@@ -172,7 +172,7 @@ with_lot_reserves <- function(models, fit) {
   if (is.null(fit$sample$reserve)) {
     return(models)
   }
-  own <- group_reserves(fit)
+  own <- cell_reserves(fit)
   for (set in likelihood_sets(fit)) {
     each <- lapply(own[set], `[[`, "homogenized")
     all <- sort(unlist(each), decreasing = fit$type != "sale")
@@ -207,5 +207,5 @@ lot_curves <- function(fit, models) {
   Map(function(model, bidders, n) {
     auction <- fitted_auction(fit, bidders)
     ml_curve(model, list(auction = auction, n = n, support = fit$support))
-  }, models, sample$keys$bidders, tabulate(row_groups(sample), length(models)))
+  }, models, sample$keys$bidders, tabulate(row_cells(sample), length(models)))
 }

@@ -1,24 +1,24 @@
-# From groups of bids to the core's likelihoods, and back to curves.
+# From cells to the core's likelihoods, and back to curves.
 
-# The `curves` of all groups. With heterogeneity, `factors` has a list for each
-# set of groups, with the `errors` of the factor and how the search went. Errors
+# The `curves` of all cells. With heterogeneity, `factors` has a list for each
+# set of cells, with the `errors` of the factor and how the search went. Errors
 # are `robust` if they allow for a model that is only roughly right. A replicate
 # has no use for them.
 likelihood_fits <- function(fit, bids, robust = FALSE) {
-  sizes <- tabulate(row_groups(bids), nrow(bids$keys))
+  sizes <- tabulate(row_cells(bids), nrow(bids$keys))
   if (length(fit$copies) > 0) {
-    bids$group <- replace(row_groups(bids), bids$rows %in% fit$copies, NA)
+    bids$cell <- replace(row_cells(bids), bids$rows %in% fit$copies, NA)
   }
-  rows <- split_groups(seq_along(bids$bid), bids)
+  rows <- split_cells(seq_along(bids$bid), bids)
   bids$x <- take_rows(fit$spread$x, bids$rows)
-  rules <- group_auctions(fit, bids)
+  rules <- cell_auctions(fit, bids)
   curves <- vector("list", length(rows))
   factors <- NULL
   sets <- likelihood_sets(fit)
   cli::cli_progress_bar("Fitting groups", total = length(sets))
   for (number in seq_along(sets)) {
     set <- sets[[number]]
-    # A resample can leave a thin group with nothing to fit.
+    # A resample can leave a thin cell with nothing to fit.
     set <- set[vapply(rows[set], function(own) {
       x <- bids$bid[own]
       if (has_mixes(fit)) length(x) > 0 else any(x != x[1])
@@ -34,7 +34,7 @@ likelihood_fits <- function(fit, bids, robust = FALSE) {
   list(curves = curves, factors = factors)
 }
 
-# The `models` of one `set` of groups, from their `rows` of `bids`.
+# The `models` of one `set` of cells, from their `rows` of `bids`.
 set_models <- function(fit, set, bids, rows, rules, robust) {
   UseMethod("set_models", fit$assumptions)
 }
@@ -44,8 +44,8 @@ set_models.groups <- function(fit, ...) mix_models(fit, ...)
 
 #' @export
 set_models.shared_factor <- function(fit, set, bids, rows, rules, robust) {
-  groups <- Map(rival_group, list(fit), list(bids), rows, rules)
-  factor_models(fit, groups, robust, !is.null(fit$pools))
+  cells <- Map(rival_cell, list(fit), list(bids), rows, rules)
+  factor_models(fit, cells, robust, !is.null(fit$pools))
 }
 
 #' @export
@@ -59,7 +59,7 @@ set_models.independent <- function(fit, set, bids, rows, rules, robust) {
   # Errors in the slopes blur the ends of the bids, over about this share.
   ranks <- unlist(lapply(fit$sample$homogenization$regressions, `[[`, "rank"))
   blur <- 0.4 * sqrt(sum(ranks) / length(used_rows(fit$sample)))
-  groups <- Map(function(sorted, auction, own) {
+  cells <- Map(function(sorted, auction, own) {
     list(
       sorted = (sorted - origin) / unit, rivals = auction$rivals,
       power = auction$power, margin = blur * length(sorted),
@@ -67,7 +67,7 @@ set_models.independent <- function(fit, set, bids, rows, rules, robust) {
     )
   }, sorted, rules, rows)
   fits <- cpp_ml_independent(
-    groups, !is.null(fit$pools), thread_count(NULL), search_ticker()
+    cells, !is.null(fit$pools), thread_count(NULL), search_ticker()
   )
   types <- lengths(sorted) * vapply(rules, `[[`, 1, "power")
   types <- if (!is.null(fit$pools)) sum(types) else types
@@ -90,14 +90,14 @@ fits_auctions <- function(fit) {
   has_heterogeneity(fit) || has_mixes(fit)
 }
 
-# `groups` are from rival_group().
-factor_models <- function(fit, groups, robust, pooled = FALSE) {
+# `cells` are from rival_cell().
+factor_models <- function(fit, cells, robust, pooled = FALSE) {
   options <- list(
     bend = fit$sample$logged * type_sign(fit$type), pooled = pooled,
     varies = has_heterogeneity(fit), robust = robust,
     slopes = as.double(fit$spread$guess)
   )
-  found <- cpp_ml_factor(groups, options, thread_count(NULL), search_ticker())
+  found <- cpp_ml_factor(cells, options, thread_count(NULL), search_ticker())
   factor <- found$factor
   seen <- lapply(seq_along(found$seen), function(g) {
     c(found$seen[[g]], list(errors = found$level_root[g, ]))
@@ -108,7 +108,7 @@ factor_models <- function(fit, groups, robust, pooled = FALSE) {
       rough = list(par = rough), shared = ncol(found$errors$prob),
       converged = found$converged
     ))
-  }, found$groups, found$rough, seen[seq_along(groups)])
+  }, found$cells, found$rough, seen[seq_along(cells)])
   kept <- c("errors", "log_likelihood", "iterations")
   list(
     models = models, overall = seen[[length(seen)]],
@@ -116,9 +116,9 @@ factor_models <- function(fit, groups, robust, pooled = FALSE) {
   )
 }
 
-# The `rows` of `bids` as the core takes a group. `bids` has the homogenized
+# The `rows` of `bids` as the core takes a cell. `bids` has the homogenized
 # `bid` and the `auction` of each, and any covariates `x` of the spread.
-rival_group <- function(fit, bids, rows, rules) {
+rival_cell <- function(fit, bids, rows, rules) {
   bid <- bids$bid[rows]
   list(
     bid = type_sign(fit$type) * if (fit$sample$logged) log(bid) else bid,

@@ -83,9 +83,9 @@ lax_note <- function(fit) {
   }
 }
 
-# The lattice has a limited number of cells.
+# The lattice has a limited number of bins.
 coarse_note <- function(fit) {
-  if (any(per_group(fit, function(x) x$model$factor$step %||% 0) > 0.4)) {
+  if (any(per_cell(fit, function(x) x$model$factor$step %||% 0) > 0.4)) {
     paste(
       "Auctions differ so much more than rival bids do that the markups are",
       "unreliable. Add a covariate for their size, and put `log(bid)` on the",
@@ -96,7 +96,7 @@ coarse_note <- function(fit) {
 
 # Rounding can hide the winning end of the bids.
 heaped_note <- function(fit) {
-  if (any(per_group(fit, function(x) x$model$factor$rounding %||% 0) > 0.63)) {
+  if (any(per_cell(fit, function(x) x$model$factor$rounding %||% 0) > 0.63)) {
     paste(
       "Over an eighth of all pairs of rival bids are tied. Rounding that",
       "coarse can put the markups off by a fifth or more, which intervals do",
@@ -171,7 +171,7 @@ name_auctions <- function(sample, rows) {
 }
 
 tail_note <- function(fit) {
-  positive <- all(per_group(fit, function(curve) bid_range(curve)[1]) > 0)
+  positive <- all(per_cell(fit, function(curve) bid_range(curve)[1]) > 0)
   share <- tail_share(fit$curves, if (positive) 2 else 1)
   if (isTRUE(share > 0.15)) {
     paste0(
@@ -183,10 +183,10 @@ tail_note <- function(fit) {
 }
 
 scatter_note <- function(fit) {
-  scatter <- per_group(fit, function(curve) curve$model$dispersion %||% 1)
+  scatter <- per_cell(fit, function(curve) curve$model$dispersion %||% 1)
   if (any(scatter > 3)) {
     paste0(
-      "Bids with ", name_groups(fit, scatter > 3), " are far from any ",
+      "Bids with ", name_cells(fit, scatter > 3), " are far from any ",
       "equilibrium of this model, as they are if heaped on round numbers",
       if (!is.null(fit$pools)) " or if the counts differ",
       ". Intervals are widened for that."
@@ -207,10 +207,10 @@ rounding_note <- function(fit) {
 
 search_text <- function(fit) {
   if (!fit$converged) {
-    failed <- per_group(fit, function(curve) curve$model$converged) == 0
+    failed <- per_cell(fit, function(curve) curve$model$converged) == 0
     return(paste0(
       "The likelihood did not converge",
-      if (any(failed) && !all(failed)) paste(" with", name_groups(fit, failed)),
+      if (any(failed) && !all(failed)) paste(" with", name_cells(fit, failed)),
       ". Look for gross errors, heavy ties and missing covariates."
     ))
   }

@@ -21,7 +21,7 @@ spread_frame <- function(fit, spread, call) {
   )
   sample <- fit$sample
   sample$data <- sample$data %||% list2DF(nrow = length(sample$bid))
-  ignored <- which(is.na(row_groups(sample)))
+  ignored <- which(is.na(row_cells(sample)))
   frame <- covariate_frame(stats::terms(spread), sample, ignored, call)
   check_covariate_scales(frame, ignored, call)
   for (row in setdiff(missing_inputs(frame, nrow(frame)), ignored)) {

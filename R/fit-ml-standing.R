@@ -5,12 +5,12 @@ own_standing <- function(fit) {
   sample <- fit$sample
   bid_standing(
     fit, c(sample[c("bid", "reserve", "entered")], list(
-      group = row_groups(sample), shift = sample$homogenization$shift
+      cell = row_cells(sample), shift = sample$homogenization$shift
     ))
   )
 }
 
-# For `bids`, which has the `bid` and `group` of each, and any `reserve`,
+# For `bids`, which has the `bid` and `cell` of each, and any `reserve`,
 # `entered` and `shift`: its homogenized `value`, and the `share` of bids in
 # such auctions that it beats. A price has the expected value of the `winner`.
 bid_standing <- function(fit, bids) {
@@ -21,8 +21,8 @@ bid_standing <- function(fit, bids) {
   amount <- apply_shift(bids$bid, -shift, logged)
   usable <- is.finite(amount) & (amount > 0 | !logged) &
     meets_reserve(bids$bid, bids$reserve %||% bids$bid, sign)
-  group <- replace(bids$group, !usable %in% TRUE, NA)
-  rows <- split_groups(seq_len(n), list(group = group, keys = fit$sample$keys))
+  cell <- replace(bids$cell, !usable %in% TRUE, NA)
+  rows <- split_cells(seq_len(n), list(cell = cell, keys = fit$sample$keys))
   priced <- is_ascending(fit)
   found <- rep(list(rep(NA_real_, n)), 2 + priced)
   names(found) <- c("value", "share", if (priced) "winner")
@@ -44,7 +44,7 @@ bid_standing <- function(fit, bids) {
   found
 }
 
-# The core's Standing for such `bids` in the group `g`. The markup is an effect,
+# The core's Standing for such `bids` in the cell `g`. The markup is an effect,
 # as for apply_shift().
 curve_standing <- function(fit, g, bids) {
   curve <- fit$curves[[g]]
@@ -54,7 +54,7 @@ curve_standing <- function(fit, g, bids) {
     winning = rep(NA_real_, n),
     price = as.double(bids$entered %||% rep(NA, n))
   )
-  lots <- c(bids, list(group = rep(g, n), size = rep(1L, n)))
+  lots <- c(bids, list(cell = rep(g, n), size = rep(1L, n)))
   core <- c(core_lots(fit, lots, g, curve$model), standard_design(NULL, NULL))
   # No bid's rank is more extreme than the data's could be.
   anchor <- curve$auction$anchor

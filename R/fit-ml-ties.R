@@ -1,7 +1,7 @@
 # Amounts that were rounded. A curve would put a spike on each, so the
 # likelihood of an itemized sample sees them spread out again.
 
-# sample_lots() with the tied bids of each set of groups spread out.
+# sample_lots() with the tied bids of each set of cells spread out.
 untied_lots <- function(fit) {
   lots <- sample_lots(fit)
   if (!anyDuplicated(lots$bid)) {
@@ -9,7 +9,7 @@ untied_lots <- function(fit) {
   }
   lot <- rep(seq_along(lots$size), lots$size)
   for (set in likelihood_sets(fit)) {
-    own <- lots$group %in% set
+    own <- lots$cell %in% set
     part <- some_lots(lots, which(own))
     move <- type_sign(fit$type) * tie_offsets(fit, part)
     lots$bid[own[lot]] <- apply_shift(part$bid, move, fit$sample$logged)
@@ -24,7 +24,7 @@ tie_offsets <- function(fit, lots) {
   faced <- faced_amounts(fit, lots$bid)
   sign <- type_sign(fit$type)
   order <- order(
-    faced, lots$group[lot], sign * lots$shift[lot],
+    faced, lots$cell[lot], sign * lots$shift[lot],
     sign * (lots$reserve %||% lots$shift)[lot],
     cpp_group_ranges(faced, lot, length(lots$size))[lot, 2]
   )

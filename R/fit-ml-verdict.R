@@ -7,7 +7,7 @@ with_verdict <- function(fit, bids) {
   # A search that explains most bids as errors has found no optimum of use.
   fit$converged <- fit$converged && gross_share(fit) <= 0.5
   sign <- type_sign(fit$type)
-  faced <- split_groups(replace(sign * bids$bid, fit$gross, -Inf), bids)
+  faced <- split_cells(replace(sign * bids$bid, fit$gross, -Inf), bids)
   for (set in likelihood_sets(fit)) {
     best <- sign * max(unlist(faced[set]))
     for (g in set) {
@@ -37,7 +37,7 @@ gross_rows.default <- function(fit, bids) {
     own <- bids$bid[rows]
     fences <- gross_fences(curve, own, fit$sample$logged)
     rows[own < fences[1] | own > fences[2]]
-  }, fit$curves, split_groups(seq_along(bids$bid), bids))))
+  }, fit$curves, split_cells(seq_along(bids$bid), bids))))
 }
 
 # Independent `bids` are gross errors if they are further from the middle 90%

@@ -85,7 +85,7 @@
 #' bids are correlated. `group` is refused too.
 #'
 #' @section Without heterogeneity:
-#' Symmetric bids are then independent, and are counted in cells between some of
+#' Symmetric bids are then independent, and are counted in bins between some of
 #' their order statistics. The estimate averages 72 priors on the shape of the
 #' quantile function by their evidence. Smaller bidder counts also try the shape
 #' of the others. Bids beyond a gap at either end are counted, but their size is
@@ -174,7 +174,7 @@ fpa_ml <- function(x, data = NULL, auction = NULL, bidders = NULL,
   if (!rlang::is_bool(heterogeneity) && !identical(heterogeneity, "auto")) {
     stop_argument(heterogeneity, 'TRUE, FALSE or "auto"', "heterogeneity", call)
   }
-  check_kinds(group, preference, call)
+  check_group_arguments(group, preference, call)
   fit <- begin_fit(
     "fpa_ml", "Equilibrium-likelihood", match.call(), rlang::enquo(subset),
     call,
@@ -188,7 +188,7 @@ fpa_ml <- function(x, data = NULL, auction = NULL, bidders = NULL,
   frame <- spread_frame(fit, spread, call)
   finish_fit(fit, call, function(fit) {
     fit <- with_spread(fit, frame, is.null(spread), call)
-    fit <- if (is.null(group)) fit else with_kinds(fit, preference, call)
+    fit <- if (is.null(group)) fit else with_groups(fit, preference, call)
     with_likelihood(fit, call)
   })
 }
@@ -224,7 +224,7 @@ unidentified_factor <- function(fit) {
   }
 }
 
-# The sets of groups that are fitted together.
+# The sets of cells that are fitted together.
 likelihood_sets <- function(fit) {
   scheme <- fit$sample$homogenization$scheme
   apart <- is_joint(fit) && identical(scheme, "by_bidders")
@@ -237,9 +237,9 @@ least_contests <- 30
 least_distinct <- 5
 
 check_enough <- function(fit, bids, call) {
-  bids$group <- replace(row_groups(bids), unopposed(fit), NA)
-  amounts <- split_groups(bids$bid, bids)
-  auctions <- if (fits_auctions(fit)) split_groups(bids$auction, bids)
+  bids$cell <- replace(row_cells(bids), unopposed(fit), NA)
+  amounts <- split_cells(bids$bid, bids)
+  auctions <- if (fits_auctions(fit)) split_cells(bids$auction, bids)
   sets <- likelihood_sets(fit)
   count <- vapply(sets, function(set) {
     own <- unlist(amounts[set])
@@ -256,7 +256,7 @@ check_enough <- function(fit, bids, call) {
   where <- if (length(sets) > 1) {
     keys <- take_rows(fit$sample$keys, sets[[short[1]]][1])
     keys[if (length(sets) < nrow(fit$sample$keys)) unshared_keys(fit)] <- NULL
-    paste(" with", literal(group_labels(keys)))
+    paste(" with", literal(cell_labels(keys)))
   }
   problem <- if (fits_auctions(fit)) {
     alike <- !has_mixes(fit)
@@ -274,7 +274,7 @@ check_enough <- function(fit, bids, call) {
     amounts <- paste0(bid_word(fit), "s")
     paste0("Too few different ", amounts, where, ": it takes ", least, ".")
   }
-  stop_groups(unlist(sets[short]), call, problem)
+  stop_cells(unlist(sets[short]), call, problem)
 }
 
 # Adds the curves, and what they say about each of the fit's own bids.
@@ -290,14 +290,14 @@ with_likelihood <- function(fit, call) {
   }
   fit <- rlang::try_fetch(maximized(fit, call), `std::domain_error` = failed)
   bids <- own_bids(fit$sample)
-  fit$converged <- all(per_group(fit, function(x) x$model$converged) == 1)
+  fit$converged <- all(per_cell(fit, function(x) x$model$converged) == 1)
   values <- bid_values(fit, NULL)$.value_homogenized
   fit$curves <- Map(function(curve, values) {
     bounds <- fit$support
     values <- values[!is.na(values)]
     curve$clipped <- c(sum(values <= bounds[1]), sum(values >= bounds[2]))
     curve
-  }, fit$curves, split_groups(values, bids))
+  }, fit$curves, split_cells(values, bids))
   fit <- with_verdict(fit, bids)
   with_fields(fit, list(misfit = as.character(payment_misfit(fit))))
 }
@@ -343,6 +343,6 @@ pool_likelihood <- function(fit, call) {
 }
 
 largest_of_pools <- function(fit) {
-  size <- tabulate(row_groups(fit$sample), nrow(fit$sample$keys))
+  size <- tabulate(row_cells(fit$sample), nrow(fit$sample$keys))
   vapply(fit$pools, function(x) x[which.max(size[x])], 1L)
 }

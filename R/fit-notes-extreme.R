@@ -4,7 +4,7 @@
 most_named <- 10
 
 extreme_note <- function(fit) {
-  found <- group_extremes(fit)
+  found <- cell_extremes(fit)
   pulls <- function(name) {
     pull <- vapply(found, function(own) own[[name]] %||% c(0, 0), numeric(2))
     replace(pull, is.na(pull), 0)
@@ -32,7 +32,7 @@ extreme_note <- function(fit) {
 # A bid that lost some digits can't move a mean far, since it stays above zero.
 # But in procurement it wins. It is extreme as a ratio.
 cheap_bids_note <- function(fit) {
-  floors <- per_group(fit, function(curve) {
+  floors <- per_cell(fit, function(curve) {
     middle <- bid_quantile(curve, kept_ranks(curve, c(0.05, 0.95)))
     floor <- middle[1] * min((middle[1] / middle[2])^3, 0.2)
     if (middle[1] > 0 && bid_range(curve)[1] < floor) floor else NA
@@ -42,9 +42,9 @@ cheap_bids_note <- function(fit) {
     return(NULL)
   }
   bids <- homogenized_bids(fit$sample)
-  group <- row_groups(fit$sample)
-  least <- per_group(fit, function(curve) bid_range(curve)[1])
-  rows <- which(bids < floors[group] & bids >= least[group])
+  cell <- row_cells(fit$sample)
+  least <- per_cell(fit, function(curve) bid_range(curve)[1])
+  rows <- which(bids < floors[cell] & bids >= least[cell])
   found <- list(rows = list(rows), distance = list(-bids[rows]))
   paste(
     "A few extreme bids are a small fraction of the others.",
@@ -52,17 +52,17 @@ cheap_bids_note <- function(fit) {
   )
 }
 
-# For each group that has extreme bids: the `clean` curve without them; and for
+# For each cell that has extreme bids: the `clean` curve without them; and for
 # the low and the high tail their `rows`, their `distance` from the others, the
 # `share` to trim, and their `pull` on the mean value and `bid_pull` on the mean
 # bid.
-group_extremes <- function(fit, groups = seq_along(fit$curves)) {
+cell_extremes <- function(fit, cells = seq_along(fit$curves)) {
   sample <- fit$sample
   # Most fits have none, and are spared a pass over their bids.
-  delayedAssign("rows", split_groups(seq_along(sample$bid), sample))
-  delayedAssign("bids", split_groups(homogenized_bids(sample), sample))
+  delayedAssign("rows", split_cells(seq_along(sample$bid), sample))
+  delayedAssign("bids", split_cells(homogenized_bids(sample), sample))
   delayedAssign("design", conditional_design(sample))
-  lapply(groups, function(g) {
+  lapply(cells, function(g) {
     curve <- fit$curves[[g]]
     fences <- bid_fences(curve)
     kept <- bid_range(curve)
@@ -168,11 +168,11 @@ extreme_effect <- function(fit, found, pull, driven) {
     paste0(
       "A few extreme bids drive the mean ",
       if (any(values)) value_word(fit) else bid_word(fit), " with ",
-      name_groups(fit, if (any(values)) values else driven), "."
+      name_cells(fit, if (any(values)) values else driven), "."
     ),
     if (any(values) && !is.null(own$clean)) {
       paste0(
-        if (sum(values) > 1) paste("With", name_groups(fit, worst), "it is "),
+        if (sum(values) > 1) paste("With", name_cells(fit, worst), "it is "),
         if (sum(values) == 1) "It is ",
         amount(step_mean(fit$curves[[worst]])), ", but ",
         amount(step_mean(own$clean)), " without ",

@@ -1,6 +1,6 @@
 # What a user should know about a fit, a sentence each.
 
-thin_group <- 100
+thin_cell <- 100
 
 # The notes of every estimator, in the order of the printout.
 common_notes <- function(fit) {
@@ -54,8 +54,8 @@ search_note <- function(text, converged, id = "convergence") {
 }
 
 trim_note <- function(fit) {
-  low <- sum(per_group(fit, function(curve) curve$edge[1]))
-  high <- sum(per_group(fit, function(curve) curve$n - last(curve$edge)))
+  low <- sum(per_cell(fit, function(curve) curve$edge[1]))
+  high <- sum(per_cell(fit, function(curve) curve$n - last(curve$edge)))
   if (low + high > 0 && length(trim_causes(fit)) > 0) {
     tails <- count_of(c(low, high), c("low bid", "high bid"))[c(low, high) > 0]
     causes <- paste(trim_causes(fit), collapse = " or ")
@@ -90,7 +90,7 @@ trimmed_types_note <- function(fit) {
     )),
     " of ", value_word(fit), "s",
     if (any(lengths(shares) > 1)) {
-      paste(", and the most with", name_groups(fit, most))
+      paste(", and the most with", name_cells(fit, most))
     },
     "."
   )
@@ -103,7 +103,7 @@ trim_causes <- function(fit) {
   )
 }
 
-# count_clipped() of each group, as the columns of a matrix.
+# count_clipped() of each cell, as the columns of a matrix.
 clipped_counts <- function(fit) {
   vapply(fit$curves, count_clipped, numeric(2))
 }
@@ -136,33 +136,33 @@ outside_note <- function(fit) {
   }
 }
 
-# Clipping a tail is routine. Clipping most of a fit, or of a group too large
+# Clipping a tail is routine. Clipping most of a fit, or of a cell too large
 # for that to be chance, means that no values in `support` explain the bids.
 clipping_note <- function(fit) {
   clipped <- clipped_counts(fit)
   if (all(clipped == 0)) {
     return(NULL)
   }
-  size <- per_group(fit, count_kept)
+  size <- per_cell(fit, count_kept)
   clipped <- colSums(clipped)
   overall <- sum(clipped) > sum(size) / 2 && sum(size) >= 20
-  groups <- which(clipped > size / 2 & (overall | size >= 50))
-  if (length(groups) == 0) {
+  cells <- which(clipped > size / 2 & (overall | size >= 50))
+  if (length(cells) == 0) {
     return(NULL)
   }
-  counted <- if (overall) seq_along(size) else groups
+  counted <- if (overall) seq_along(size) else cells
   paste0(
     "Most ", value_word(fit), "s",
-    if (!overall) paste(" with", name_groups(fit, groups)),
+    if (!overall) paste(" with", name_cells(fit, cells)),
     " (", rough_percent(sum(clipped[counted]) / sum(size[counted])),
     ") are clipped to `support`, so the model does not fit these ",
     bid_word(fit), "s and the markups mean little. ",
-    clipping_cause(fit, groups)
+    clipping_cause(fit, cells)
   )
 }
 
-clipping_cause <- function(fit, groups) {
-  found <- group_extremes(fit, groups)
+clipping_cause <- function(fit, cells) {
+  found <- cell_extremes(fit, cells)
   cured <- vapply(found, function(own) {
     !is.null(own$clean) &&
       sum(count_clipped(own$clean)) < count_kept(own$clean) / 10
@@ -185,16 +185,16 @@ clipping_cause <- function(fit, groups) {
 }
 
 thin_note <- function(fit) {
-  size <- per_group(fit, count_bids)
+  size <- per_cell(fit, count_bids)
   if (isTRUE(fit$sample$mixes$joint)) {
     size <- vapply(fit$pools, function(pool) sum(size[pool]), 1)
-    fit$sample$keys <- kind_keys(fit)
+    fit$sample$keys <- group_keys(fit)
   }
-  thin <- size < thin_group
+  thin <- size < thin_cell
   if (any(thin)) {
     paste0(
-      "Thin groups, with under ", thin_group, " bids, give rough estimates: ",
-      name_groups(fit, thin), "."
+      "Thin groups, with under ", thin_cell, " bids, give rough estimates: ",
+      name_cells(fit, thin), "."
     )
   }
 }
@@ -202,18 +202,18 @@ thin_note <- function(fit) {
 # Rounding matters once its unit is of the size of the sampling error, which it
 # is with fewer distinct bids than the square root of their number.
 ties_note <- function(fit) {
-  distinct <- per_group(fit, function(curve) length(unique(curve$sketch$bid)))
-  coarse <- distinct < pmin(sqrt(per_group(fit, count_kept)), 400)
+  distinct <- per_cell(fit, function(curve) length(unique(curve$sketch$bid)))
+  coarse <- distinct < pmin(sqrt(per_cell(fit, count_kept)), 400)
   if (any(coarse)) {
     paste0(
-      "Bids are heavily tied with ", name_groups(fit, coarse), ", taking as ",
+      "Bids are heavily tied with ", name_cells(fit, coarse), ", taking as ",
       "few as ", min(distinct[coarse]), " values. Rounding biases the ",
       "estimates, and intervals do not allow for it."
     )
   }
 }
 
-name_groups <- function(fit, which) {
+name_cells <- function(fit, which) {
   keys <- labelled_fit(fit)$sample$keys[which, , drop = FALSE]
   if (!counts_bidders(fit) && ncol(keys) == 1) {
     return("these data")
@@ -221,7 +221,7 @@ name_groups <- function(fit, which) {
   if (identical(names(keys), "bidders")) {
     return(name_counts(keys$bidders))
   }
-  some_of(paste0("(", group_labels(keys), ")"))
+  some_of(paste0("(", cell_labels(keys), ")"))
 }
 
 # A few bidder counts one by one, more as runs, and scattered ones by number.

@@ -5,7 +5,7 @@ format_version <- 3L
 
 fit_fields <- c(
   # Every fit has its estimator's name (`method`), its `sample`, the settings
-  # that all fitters share, and a curve for each group. `words` replaces some
+  # that all fitters share, and a curve for each cell. `words` replaces some
   # that messages use, and `notes` has what could be found only while fitting.
   "format_version", "method", "call", "assumptions", "sample", "type", "crra",
   "trim", "support", "curves", "words", "notes",
@@ -16,9 +16,9 @@ fit_fields <- c(
   "convergence", "x", "window", "reference",
   # The covariates that a common reserve leaves in the bids.
   "inert",
-  # Groups have a `preference`, and a score multiplier for each group of bids.
+  # Groups have a `preference`, and a score multiplier for each cell.
   "preference", "score_multiplier",
-  # `pools` list the groups that share a distribution, and `leaders` has one for
+  # `pools` list the cells that share a distribution, and `leaders` has one for
   # each. An average weighs them by `precision`, unless they have too `few`.
   "pools", "leaders", "precision", "few",
   # A likelihood has the covariates of its `spread`; how its search went; the

@@ -23,7 +23,7 @@ pool_words <- function(fit) {
 
 pool_notes <- function(fit) {
   few <- fit$few %||% has_few_auctions(fit)
-  # Where every group is thin, none gives way to another.
+  # Where every cell is thin, none gives way to another.
   weak <- unlist(Filter(function(pool) all(few[pool]), fit$pools))
   idle <- setdiff(which(few), weak)
   c(
@@ -38,14 +38,14 @@ pool_notes <- function(fit) {
 
 idle_note <- function(fit, idle) {
   used <- setdiff(seq_along(fit$curves), idle)
-  size <- count_group_auctions(fit, used)
-  rest <- count_group_auctions(fit, seq_along(fit$curves)) - size
+  size <- count_cell_auctions(fit, used)
+  rest <- count_cell_auctions(fit, seq_along(fit$curves)) - size
   paste0(
     "The pool rests on the ", count_of(size, "auction"),
     if (ncol(fit$sample$keys) > 1 && length(used) > 4) {
       paste(" in", length(used), "of its", length(fit$curves), "groups")
     } else {
-      paste(" with", name_groups(fit, used))
+      paste(" with", name_cells(fit, used))
     },
     ". ",
     if (rest > 0) {
@@ -62,8 +62,8 @@ weak_note <- function(fit, weak) {
   whole <- length(weak) == length(fit$curves)
   paste0(
     "The pool rests on thin groups",
-    if (!whole) paste(" for", name_groups(fit, weak)), ". It uses all ",
-    if (!whole) "their ", count_of(count_group_auctions(fit, weak), "auction"),
+    if (!whole) paste(" for", name_cells(fit, weak)), ". It uses all ",
+    if (!whole) "their ", count_of(count_cell_auctions(fit, weak), "auction"),
     ", but none of ", if (whole) "its " else "those ",
     pool_words(fit)[["pooled"]],
     " has ", least_units, " auctions' worth of bids. Averaging does not ",
@@ -72,9 +72,9 @@ weak_note <- function(fit, weak) {
 }
 
 thin_pool_note <- function(fit, idle) {
-  size <- replace(per_group(fit, count_kept), idle, 0)
+  size <- replace(per_cell(fit, count_kept), idle, 0)
   thin <- vapply(fit$pools, function(pool) {
-    sum(size[pool] * (size[pool] < thin_group)) > sum(size[pool]) / 2
+    sum(size[pool] * (size[pool] < thin_cell)) > sum(size[pool]) / 2
   }, NA)
   if (any(thin)) {
     paste(
@@ -84,12 +84,12 @@ thin_pool_note <- function(fit, idle) {
   }
 }
 
-# The auctions with a bid in any of `groups`.
-count_group_auctions <- function(fit, groups) {
+# The auctions with a bid in any of `cells`.
+count_cell_auctions <- function(fit, cells) {
   sample <- fit$sample
   if (!is.null(sample$auction)) {
-    return(length(unique(sample$auction[sample$group %in% groups])))
+    return(length(unique(sample$auction[sample$cell %in% cells])))
   }
-  size <- per_group(fit, function(curve) curve$n) / bids_per_auction(fit)
-  round(sum(size[groups]))
+  size <- per_cell(fit, function(curve) curve$n) / bids_per_auction(fit)
+  round(sum(size[cells]))
 }

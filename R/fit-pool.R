@@ -64,10 +64,10 @@ pool_bidders <- function(fit) {
   announce(fit, own_notes(fit))
 }
 
-# A group with few auctions is biased, and many such groups do not average that
+# A cell with few auctions is biased, and many such cells do not average that
 # out. They count only where the others say nothing.
 has_few_auctions <- function(fit) {
-  per_group(fit, count_kept) / bids_per_auction(fit) < least_units
+  per_cell(fit, count_kept) / bids_per_auction(fit) < least_units
 }
 
 bids_per_auction <- function(fit) {
@@ -85,7 +85,7 @@ with_precision <- function(fit, curves) {
   fit
 }
 
-# A thin group can look precise by chance. Bid for bid, it is taken to be no
+# A thin cell can look precise by chance. Bid for bid, it is taken to be no
 # more so than the largest.
 pool_precision <- function(curves) {
   precision <- lapply(curves, quantile_precision)
@@ -93,7 +93,7 @@ pool_precision <- function(curves) {
   largest <- precision[[which.max(size)]]
   Map(function(own, n) {
     least <- interpolate(largest$rank, largest$sd, own$rank)
-    own$sd <- pmax(own$sd, (n < thin_group) * sqrt(max(size) / n) * least)
+    own$sd <- pmax(own$sd, (n < thin_cell) * sqrt(max(size) / n) * least)
     own
   }, precision, size)
 }
@@ -101,7 +101,7 @@ pool_precision <- function(curves) {
 # The standard error `sd` of a curve's step quantiles at the levels `rank`.
 quantile_precision <- function(curve) {
   pilot <- pilot_curve(core_steps(curve))
-  rank <- pilot$rank[seq(6, pilot_cells - 4, by = 5)]
+  rank <- pilot$rank[seq(6, pilot_bins - 4, by = 5)]
   linear <- quantile_linear(curve, pilot, rank)
   variance <- cpp_influence(pilot, linear$weights)$variance / curve$n
   list(rank = rank, sd = sqrt(variance + linear$extra), core = ends(pilot$rank))
@@ -120,7 +120,7 @@ pool_curves <- function(curves, fit, attach = with_steps,
   curves
 }
 
-# The precisions for a resample, in which groups with few auctions are `spare`:
+# The precisions for a resample, in which cells with few auctions are `spare`:
 # they are read only where the others say nothing.
 resample_precision <- function(fit) {
   few <- rep_len(fit$few %||% FALSE, length(fit$precision))

@@ -1,9 +1,9 @@
-# The auction model of each group, with the parts that the data must supply.
+# The auction model of each cell, with the parts that the data must supply.
 
-group_auctions <- function(fit, bids) {
+cell_auctions <- function(fit, bids) {
   sample <- fit$sample
   needs_rows <- sample$any_count || !is.null(sample$reserve)
-  own <- if (needs_rows) split_groups(seq_along(bids$bid), bids)
+  own <- if (needs_rows) split_cells(seq_along(bids$bid), bids)
   recorded <- if (needs_rows) records_empty(sample)
   lapply(seq_len(nrow(sample$keys)), function(g) {
     auction <- fitted_auction(fit, sample$keys$bidders[g])
@@ -31,7 +31,7 @@ fitted_auction <- function(fit, bidders) {
   auction_model(fit$type, bidders, fit$crra, power)
 }
 
-# Whether the auctions of each group that drew no bid are all in the data.
+# Whether the auctions of each cell that drew no bid are all in the data.
 records_empty <- function(sample) {
   sample$empty > 0 | isTRUE(sample$recorded)
 }
@@ -42,26 +42,26 @@ check_participation <- function(fit, call) {
   if (is.null(sample$reserve) || is_ascending(fit)) {
     return(invisible())
   }
-  busiest <- vapply(split_groups(sample$entered, sample), max, numeric(1))
+  busiest <- vapply(split_cells(sample$entered, sample), max, numeric(1))
   blind <- !records_empty(sample) & busiest == 1
   blind <- if (any(blind)) still_blind(fit, blind) else blind
   if (any(blind)) {
-    stop_groups(which(blind), call,
+    stop_cells(which(blind), call,
       "Can't tell how many potential bidders {.arg reserve} keeps out, with
-       {name_groups(fit, blind)}: every auction has just one recorded bid.",
+       {name_cells(fit, blind)}: every auction has just one recorded bid.",
       i = "Add a row with a missing bid for each auction that drew none. If
            none did, say so with {.code all_awarded = TRUE}."
     )
   }
 }
 
-# Which of the `blind` groups have nothing else to show their entry.
+# Which of the `blind` cells have nothing else to show their entry.
 still_blind <- function(fit, blind) UseMethod("still_blind", fit$assumptions)
 
 #' @export
 still_blind.default <- function(fit, blind) {
   sample <- fit$sample
-  bids <- split_groups(homogenized_bids(sample), sample)
+  bids <- split_cells(homogenized_bids(sample), sample)
   slack <- mapply(is_slack, bids, sample$threshold)
   blind & !(slack & fit$assumptions$observed == "winning")
 }
@@ -72,7 +72,7 @@ still_blind.default <- function(fit, blind) {
 still_blind.joint <- function(fit, blind) {
   sample <- fit$sample
   shift <- sample$homogenization$shift %||% numeric(length(sample$bid))
-  rows <- split_groups(seq_along(sample$bid), sample)
+  rows <- split_cells(seq_along(sample$bid), sample)
   for (set in likelihood_sets(fit)) {
     own <- unlist(rows[set])
     faced <- function(x) faced_amounts(fit, x[own], shift[own])
@@ -123,7 +123,7 @@ rules_header <- function(fit) {
 
 # The reserves that curves are cut at, as text.
 laxest_reserves <- function(fit) {
-  least <- per_group(fit, function(curve) curve$auction$reserve)
+  least <- per_cell(fit, function(curve) curve$auction$reserve)
   paste(unique(amount(range(least))), collapse = " to ")
 }
 
@@ -131,7 +131,7 @@ reserve_note <- function(fit) {
   if (is.null(fit$sample$reserve)) {
     return(NULL)
   }
-  share <- per_group(fit, function(curve) curve$auction$screened)
+  share <- per_cell(fit, function(curve) curve$auction$screened)
   empty <- sum(fit$sample$empty)
   differ <- reserves_differ(fit)
   paste0(

@@ -10,8 +10,8 @@ left_out_note <- function(fit, skip = if (is_joint(fit)) "no_bid") {
   keys <- fit$sample$unfitted
   if (!is.null(keys)) {
     fit$sample$keys <- take_rows(keys, do.call(order, unname(keys)))
-    groups <- name_groups(fit, seq_len(nrow(keys)))
-    note <- paste0(note, " There is no estimate for ", groups, ".")
+    cells <- name_cells(fit, seq_len(nrow(keys)))
+    note <- paste0(note, " There is no estimate for ", cells, ".")
   }
   if ("repeated" %in% names(counts)) {
     best <- if (fit$type == "sale") "highest" else "lowest"

@@ -81,7 +81,7 @@ third_price <- function(x, data = NULL, auction = NULL, bidders = NULL,
   finish_fit(fit, call, function(fit) {
     pairs <- which(fit$sample$keys$bidders < 3)
     if (length(pairs) > 0) {
-      bids <- count_of(sum(row_groups(fit$sample) %in% pairs), "bid")
+      bids <- count_of(sum(row_cells(fit$sample) %in% pairs), "bid")
       stop_few_bidders(c(
         paste("There are", bids, "in auctions with 2 bidders."),
         i = "Leave them out with {.code subset = .bidders >= 3}."
@@ -97,9 +97,9 @@ check_cara <- function(cara, call) {
   }
 }
 
-stop_few_bidders <- function(problem, call, groups = NULL) {
+stop_few_bidders <- function(problem, call, cells = NULL) {
   reason <- "A third-price auction needs three bids to set its price."
-  stop_groups(groups, call, problem[1], x = reason, problem[-1])
+  stop_cells(cells, call, problem[1], x = reason, problem[-1])
 }
 
 #' @export

@@ -72,7 +72,7 @@ fpa_tilt <- function(x, data = NULL, auction = NULL, bidders = NULL,
     if (length(failed) > 0) {
       stop_untilted(fit, failed, call)
     }
-    fit$divergence <- per_group(fit, function(curve) curve$divergence)
+    fit$divergence <- per_cell(fit, function(curve) curve$divergence)
     fit
   })
 }
@@ -132,9 +132,9 @@ stop_untilted <- function(fit, failed, call) {
   low <- max(gaps[gaps < n / 2], 0)
   high <- n - min(gaps[gaps >= n / 2], n)
   trim <- pmax(fit$trim, ceiling(100 * c(low, high) / n) / 100)
-  stop_groups(failed, call,
+  stop_cells(failed, call,
     "Found no weights that make values rise, with
-     {name_groups(fit, failed[1])}.",
+     {name_cells(fit, failed[1])}.",
     x = if (curve$failure == "gap") {
       paste("The gap from", where[1], "to", where[2], "is over a bandwidth.")
     } else {
@@ -156,7 +156,7 @@ weights.fpa_tilt <- function(object, ...) {
   sample <- object$sample
   bids <- homogenized_bids(sample)
   weights <- rep(NA_real_, length(bids))
-  rows <- split_groups(seq_along(bids), sample)
+  rows <- split_cells(seq_along(bids), sample)
   for (g in seq_along(rows)) {
     own <- rows[[g]]
     weights[own[order(bids[own])]] <- object$curves[[g]]$weights

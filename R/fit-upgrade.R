@@ -16,7 +16,8 @@ upgrade_fit <- function(fit) {
   fit$kernel <- if (!isTRUE(old$bandwidth_free)) old$kernel
   fit$score_multiplier <- old[["factor"]]
   for (g in seq_along(fit$curves)) {
-    model <- old$curves[[g]]$model
+    model <- renamed(old$curves[[g]]$model, group = "kind")
+    fit$curves[[g]]$model <- model
     if (!is.null(model[["factor"]])) {
       fit$curves[[g]]$model$factor <- upgraded_factor(model$factor, model$total)
     }
@@ -68,8 +69,19 @@ upgraded_sample <- function(sample, stated) {
     record$on_reserve <- !is.null(sample$reserve) && is.null(by)
   }
   sample$homogenization <- record
+  sample$layout <- renamed(sample$layout, slot = "cell")
+  sample$failed <- renamed(sample$failed, cell = "group")
+  sample <- renamed(sample, cell = "group")
   sample[c("stated", "any_count")] <- list(stated, sample$pooled)
   sample[names(sample) %in% sample_fields]
+}
+
+# `x` with the names in `...` in place of those that they give.
+renamed <- function(x, ...) {
+  for (name in intersect(c(...), names(x))) {
+    names(x)[names(x) == name] <- ...names()[c(...) == name]
+  }
+  x
 }
 
 # In format 2 the spread had five nodes, in standard deviations, and means were

@@ -1,7 +1,7 @@
 # Inference for augmented quantile regression. The loss is smooth, so a resample
 # is one Newton step from the fit: a weighted sum of the auctions' effects.
 
-# Adds `effects`: for each group, aqr_steps() with the `unit` and the design row
+# Adds `effects`: for each cell, aqr_steps() with the `unit` and the design row
 # `x` of each run, and the `gradient` of the sample itself.
 with_effects <- function(fit) {
   if (!is.null(fit$effects)) {
@@ -15,12 +15,12 @@ with_effects <- function(fit) {
     effects$unit <- unit[runs$first]
     effects$gradient <- run_gradient(effects, rep(1, length(runs$first)))
     effects
-  }, aqr_problems(fit), fit$curves, fit$bandwidth, group_units(fit))
+  }, aqr_problems(fit), fit$curves, fit$bandwidth, cell_units(fit))
   fit
 }
 
-group_units <- function(fit) {
-  split_groups(resampling_units(fit$sample)$unit, fit$sample)
+cell_units <- function(fit) {
+  split_cells(resampling_units(fit$sample)$unit, fit$sample)
 }
 
 # A unit's rows with the same design form a `run`, which has a `first` row.
@@ -125,13 +125,13 @@ coef.fpa_aqr <- function(object, probs = NULL, of = c("value", "bid", "slope"),
   if (!is.null(request)) {
     centre <- narrowed_fit(object)
     object$problems <- centre$problems
-    units <- group_units(object)
+    units <- cell_units(object)
   }
   targets <- lapply(fit_targets(object, NULL, call), function(target) {
     with_reach(object, target, "quantile", rep(probs, each = terms))
   })
   tables <- lapply(targets, function(target) {
-    g <- target$group
+    g <- target$cell
     model <- target$curve$model
     terms <- c("(Intercept)", names(model$centre))
     table <- target_frame(target, "prob", rep(probs, each = length(terms)))
@@ -172,7 +172,7 @@ level_weights <- function(levels, probs) {
   list(low = low, along = (probs - levels[low]) / diff(levels)[low])
 }
 
-# The coefficients `of` one kind: each term at each of the levels in `mix`.
+# The coefficients `of` one group: each term at each of the levels in `mix`.
 chosen_coefficients <- function(model, of, mix) {
   lever <- rep(model$lever, each = nrow(model$bid))
   coef <- chosen_part(model$bid, model$slope, lever, of)
@@ -184,7 +184,7 @@ chosen_part <- function(bid, slope, lever, of) {
   switch(of, bid = bid, slope = slope, value = bid + lever * slope)
 }
 
-# The `sd` of those in group `g`, and if `joint`, each term's `covariance` over
+# The `sd` of those in cell `g`, and if `joint`, each term's `covariance` over
 # the levels. Units are taken some at a time, so that at most `room` of their
 # effects are in memory.
 coefficient_errors <- function(fit, g, unit, of, mix, joint, room = 2e6) {

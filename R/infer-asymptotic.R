@@ -8,7 +8,7 @@ asymptotic_spreads <- function(fit, probes, units, request) {
 asymptotic_spreads.iq_curve <- function(fit, probes, units, request) {
   sampling <- sampling_error(fit, units)
   lapply(probes, function(probe) {
-    noise <- group_noise(sampling, probe)
+    noise <- cell_noise(sampling, probe)
     own <- probe_variance(probe, probe$curve, noise)
     wide <- if (identical(probe$centre, probe$curve)) {
       own
@@ -25,49 +25,49 @@ asymptotic_spreads.iq_curve <- function(fit, probes, units, request) {
   })
 }
 
-# What the errors of all groups are computed from.
+# What the errors of all cells are computed from.
 sampling_error <- function(fit, units) {
   sample <- fit$sample
   # Auctions of one row cluster nothing, whether or not they have names.
   clustered <- sum(units$size - units$empty) < sum(!is.na(units$unit))
   c(slope_error(fit, units), list(
-    bids = split_groups(homogenized_bids(sample), sample),
+    bids = split_cells(homogenized_bids(sample), sample),
     unit = if (clustered && !is_conditional(fit)) {
-      split_groups(units$unit, sample)
+      split_cells(units$unit, sample)
     }
   ))
 }
 
-# For the group of `target`: its `pilot`; its number of bids, `n`; if they are
-# clustered, the pilot's `cell` and the `unit` of each, in order of unit; and
+# For the cell of `target`: its `pilot`; its number of bids, `n`; if they are
+# clustered, the pilot's `bin` and the `unit` of each, in order of unit; and
 # `lever`, whose rows' inner products are the covariances of the errors in
 # homogenizing each of its rows.
-group_noise <- function(sampling, target) {
+cell_noise <- function(sampling, target) {
   pilot <- target$curve$pilot %||% pilot_curve(core_steps(target$curve))
   noise <- list(
     pilot = pilot, n = target$curve$n, lever = shift_lever(sampling, target)
   )
-  unit <- sampling$unit[[target$group]]
+  unit <- sampling$unit[[target$cell]]
   if (!is.null(unit)) {
-    rank <- mid_ranks(sampling$bids[[target$group]])
+    rank <- mid_ranks(sampling$bids[[target$cell]])
     order <- order(unit)
-    noise$cell <- findInterval(rank, pilot$share)[order] + 1L
+    noise$bin <- findInterval(rank, pilot$share)[order] + 1L
     noise$unit <- unit[order]
   }
   noise
 }
 
-# The matrix whose cross product with the influences `cells` is the covariance
-# of their means over a group's bids.
-pair_product <- function(noise, cells) {
+# The matrix whose cross product with the influences `bins` is the covariance
+# of their means over a cell's bids.
+pair_product <- function(noise, bins) {
   n <- noise[["n"]]
   if (is.null(noise$unit)) {
-    return(diff(c(0, noise$pilot$share, 1)) / n * cells)
+    return(diff(c(0, noise$pilot$share, 1)) / n * bins)
   }
   # Influences have mean zero over the bids, and not only over the ranks.
-  share <- tabulate(noise$cell, nrow(cells)) / n
-  cells <- cells - rep(colSums(share * cells), each = nrow(cells))
-  product <- cpp_cell_pairs(noise$cell, noise$unit, nrow(cells)) %*% cells
+  share <- tabulate(noise$bin, nrow(bins)) / n
+  bins <- bins - rep(colSums(share * bins), each = nrow(bins))
+  product <- cpp_bin_pairs(noise$bin, noise$unit, nrow(bins)) %*% bins
   auctions <- sum(diff(noise$unit) != 0) + 1
   (product - share %o% colSums(product)) / n^2 * auctions / (auctions - 1)
 }
@@ -79,11 +79,11 @@ probe_variance <- function(probe, curve, noise) {
     return(list(variance = probe$x, share = probe$x))
   }
   linear <- linearize(curve, noise$pilot, probe$name, known, probe$logged)
-  spread <- pair_product(noise, linear$cells)
+  spread <- pair_product(noise, linear$bins)
   index <- match(probe$x, known)
   row <- (seq_along(index) - 1) %/% probe$size + 1
   shift <- linear$on_shift[index] * sqrt(rowSums(noise$lever^2))[row]
-  local <- pmax(colSums(linear$cells * spread), 0) + linear$extra
+  local <- pmax(colSums(linear$bins * spread), 0) + linear$extra
   variance <- local[index] + shift^2
   list(
     variance = variance, linear = linear, spread = spread, index = index,
@@ -115,7 +115,7 @@ critical_values <- function(se, index, probe, request, correlation) {
 answer_correlation <- function(parts, rows) {
   linear <- parts$linear
   i <- parts$index[rows]
-  covariance <- crossprod(linear$cells[, i], parts$spread[, i]) +
+  covariance <- crossprod(linear$bins[, i], parts$spread[, i]) +
     tcrossprod(parts$shift[rows])
   sd <- sqrt(parts$variance[rows])
   correlation <- covariance / tcrossprod(sd)

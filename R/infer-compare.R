@@ -1,25 +1,25 @@
-# The statistics of test_equal_values(). A group's `estimate` comes with the
-# influences `cells`, the `extra` variance and `on_shift`, as in linearize().
+# The statistics of test_equal_values(). A cell's `estimate` comes with the
+# influences `bins`, the `extra` variance and `on_shift`, as in linearize().
 
-debiased_quantiles <- function(group, probs) {
-  curve <- debias_curve(group$curve)
-  linear <- linearize(curve, group$pilot, "quantile", probs, group$logged)
+debiased_quantiles <- function(cell, probs) {
+  curve <- debias_curve(cell$curve)
+  linear <- linearize(curve, cell$pilot, "quantile", probs, cell$logged)
   c(linear, list(estimate = curve_quantile(curve, probs)))
 }
 
 # Mean values between each of `probs` and a rank near the one that never wins.
 # They come from V_n itself: its minorant is biased by more than this test's
 # precision allows.
-mean_values <- function(group, probs, shared) {
-  curve <- group$curve
-  pilot <- group$pilot
+mean_values <- function(cell, probs, shared) {
+  curve <- cell$curve
+  pilot <- cell$pilot
   side <- if (markup_sign(curve$auction) > 0) 1 else 2
   start <- shared[side] + c(1, -1)[side] *
     min(0.05 * diff(shared), abs(probs - shared[side]) / 2)
   level <- c(start, probs)
   place <- sample_rank(curve$auction, level) * curve$n
   count <- sort(unique(c(floor(place), ceiling(place))))
-  sorted <- cpp_sort(group$bids, thread_count(NULL))
+  sorted <- cpp_sort(cell$bids, thread_count(NULL))
   sorted <- clamp(sorted, bid_range(core_steps(curve)))
   middle <- sorted[ceiling(curve$n / 2)]
   # V_n is linear in the rank of the type, and not in that of a winning bid.
@@ -30,75 +30,75 @@ mean_values <- function(group, probs, shared) {
   estimate <- middle + (integral[-1] - integral[1]) / (probs - start)
   below <- outer(pilot$rank, level, pmin)
   weights <- diff(below[, -1, drop = FALSE] - below[, 1]) /
-    rep(probs - start, each = pilot_cells)
+    rep(probs - start, each = pilot_bins)
   list(
     estimate = estimate, extra = 0 * probs,
-    cells = cpp_influence(pilot, weights)$cells,
-    on_shift = if (group$logged) estimate else 1 + 0 * probs
+    bins = cpp_influence(pilot, weights)$bins,
+    on_shift = if (cell$logged) estimate else 1 + 0 * probs
   )
 }
 
-# The estimates `measure(group)` of a set of groups, a row each, and their
-# errors. A group's own have the covariance `local[g, , ]`. The rest come from a
+# The estimates `measure(cell)` of a set of cells, a row each, and their
+# errors. A cell's own have the covariance `local[g, , ]`. The rest come from a
 # common regression: `on_shift[g, ]` times a shift, and the shifts' covariances
 # are the inner products of the rows of `lever`.
-stack_groups <- function(groups, measure, record) {
-  model <- vapply(groups, function(group) record$model[group$group] %||% 1, 1)
+stack_cells <- function(cells, measure, record) {
+  model <- vapply(cells, function(cell) record$model[cell$cell] %||% 1, 1)
   alone <- tabulate(model)[model] == 1
-  parts <- Map(function(group, alone) {
-    part <- measure(group)
-    scale <- if (group$logged) exp(group$shift %||% 0) else 1
-    local <- crossprod(part$cells, pair_product(group, part$cells)) +
+  parts <- Map(function(cell, alone) {
+    part <- measure(cell)
+    scale <- if (cell$logged) exp(cell$shift %||% 0) else 1
+    local <- crossprod(part$bins, pair_product(cell, part$bins)) +
       diag(part$extra, length(part$extra)) +
-      alone * sum(group$lever[1, ]^2) * tcrossprod(part$on_shift)
+      alone * sum(cell$lever[1, ]^2) * tcrossprod(part$on_shift)
     list(
-      estimate = apply_shift(part$estimate, group$shift, group$logged),
+      estimate = apply_shift(part$estimate, cell$shift, cell$logged),
       local = c(scale^2 * local), on_shift = scale * part$on_shift
     )
-  }, unname(groups), alone)
+  }, unname(cells), alone)
   rows <- function(name) do.call(rbind, lapply(parts, `[[`, name))
   set <- list(estimate = rows("estimate"), on_shift = rows("on_shift"))
   set$local <- array(rows("local"), dim(set$estimate)[c(1, 2, 2)])
-  set$lever <- shared_levers(groups, split(which(!alone), model[!alone]))
+  set$lever <- shared_levers(cells, split(which(!alone), model[!alone]))
   set
 }
 
-# The levers of `groups` in as few columns as will do. Each of `models` lists
+# The levers of `cells` in as few columns as will do. Each of `models` lists
 # those that share a regression.
-shared_levers <- function(groups, models) {
+shared_levers <- function(cells, models) {
   blocks <- lapply(unname(models), function(own) {
-    levers <- lapply(groups[own], function(group) group$lever[1, ])
+    levers <- lapply(cells[own], function(cell) cell$lever[1, ])
     parts <- svd(gram_root(do.call(cbind, levers)), nv = 0)
     keep <- which(parts$d > 1e-8 * parts$d[1])
-    block <- matrix(0, length(groups), length(keep))
+    block <- matrix(0, length(cells), length(keep))
     block[own, ] <- scaled_axes(parts$u[, keep, drop = FALSE], parts$d[keep])
     block
   })
-  do.call(cbind, c(list(matrix(0, length(groups), 0)), blocks))
+  do.call(cbind, c(list(matrix(0, length(cells), 0)), blocks))
 }
 
-# Each group's standardized distance from the precision-weighted mean, level by
+# Each cell's standardized distance from the precision-weighted mean, level by
 # level, as sup_test() takes them.
-group_contrasts <- function(set, draws = 10000L) {
-  groups <- nrow(set$estimate)
+cell_contrasts <- function(set, draws = 10000L) {
+  cells <- nrow(set$estimate)
   levels <- seq_len(ncol(set$estimate))
-  by_level <- function(f) vapply(levels, f, numeric(groups))
+  by_level <- function(f) vapply(levels, f, numeric(cells))
   local <- by_level(function(l) set$local[, l, l])
   precision <- 1 / (local + set$on_shift^2 * rowSums(set$lever^2))
   weight <- proportions(precision, 2)
   sd <- by_level(function(l) {
     own <- weight[, l]^2 * local[, l]
     shared <- set$on_shift[, l] * set$lever
-    shared <- shared - rep(colSums(weight[, l] * shared), each = groups)
+    shared <- shared - rep(colSums(weight[, l] * shared), each = cells)
     sqrt(
       (1 - weight[, l])^2 * local[, l] + (sum(own) - own) + rowSums(shared^2)
     )
   })
-  roots <- lapply(seq_len(groups), function(g) {
+  roots <- lapply(seq_len(cells), function(g) {
     scale <- sqrt(pmax(local[g, ], 1e-300))
     scale * correlation_root(set$local[g, , ] / tcrossprod(scale))
   })
-  centre <- rep(colSums(weight * set$estimate), each = groups)
+  centre <- rep(colSums(weight * set$estimate), each = cells)
   list(
     z = (set$estimate - centre) / sd,
     maxima = cpp_contrast_maxima(
@@ -141,9 +141,9 @@ wald_table <- function(probs, statistic, df) {
   )
 }
 
-# For the hypothesis that a set's groups agree at all its levels. It is the
+# For the hypothesis that a set's cells agree at all its levels. It is the
 # misfit of a regression on the levels and the shared errors, weighted by the
-# groups' own errors, in which the shared ones are also observed to be zero.
+# cells' own errors, in which the shared ones are also observed to be zero.
 wald_statistic <- function(set) {
   local <- set$local
   levels <- seq_len(ncol(set$estimate))
@@ -152,7 +152,7 @@ wald_statistic <- function(set) {
     estimate <- set$estimate[, l] - set$estimate[1, l]
     cbind(estimate, level, set$on_shift[, l] * set$lever)
   })
-  # Cholesky's elimination, for all groups at once.
+  # Cholesky's elimination, for all cells at once.
   for (l in levels) {
     total <- set$local[, l, l] + set$on_shift[, l]^2 * rowSums(set$lever^2)
     pivot <- pmax(local[, l, l], 1e-10 * total)

@@ -39,13 +39,13 @@ estimate_crra <- function(fit, level = 0.95) {
   call <- environment()
   fit <- open_fit(fit)
   check_level(level, call)
-  compared <- compared_groups(fit, "bidders", call)
+  compared <- compared_cells(fit, "bidders", call)
   shared <- compared$shared
   shares <- abs(fit$curves[[1]]$auction$anchor - c(0.3, 0.5, 0.7, 0.9))
   probs <- shared[1] + shares * diff(shared)
   sets <- lapply(
-    compared$sets, stack_groups,
-    function(group) bids_and_values(group, probs, shared),
+    compared$sets, stack_cells,
+    function(cell) bids_and_values(cell, probs, shared),
     fit$sample$homogenization
   )
   criterion <- function(crra) sum(vapply(sets, crra_misfit, numeric(1), crra))
@@ -80,19 +80,19 @@ estimate_crra <- function(fit, level = 0.95) {
 }
 
 # Mean bids, and then mean risk-neutral values, as from mean_values().
-bids_and_values <- function(group, probs, shared) {
-  auction <- group$curve$auction
+bids_and_values <- function(cell, probs, shared) {
+  auction <- cell$curve$auction
   parts <- lapply(c(0, 1 / (1 - auction$crra)), function(scale) {
-    group$curve$auction$rivals <- auction$rivals / scale
-    group$pilot$lever <- scale * group$pilot$lever
-    mean_values(group, probs, shared)
+    cell$curve$auction$rivals <- auction$rivals / scale
+    cell$pilot$lever <- scale * cell$pilot$lever
+    mean_values(cell, probs, shared)
   })
   joined <- Map(c, parts[[1]], parts[[2]])
-  joined$cells <- cbind(parts[[1]]$cells, parts[[2]]$cells)
+  joined$bins <- cbind(parts[[1]]$bins, parts[[2]]$bins)
   joined
 }
 
-# The Wald statistic for equal values across a set's groups, at `crra`.
+# The Wald statistic for equal values across a set's cells, at `crra`.
 crra_misfit <- function(set, crra) {
   bids <- seq_len(ncol(set$estimate) / 2)
   mix <- function(bids, values) crra * bids + (1 - crra) * values

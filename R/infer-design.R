@@ -8,7 +8,7 @@ resampling_design <- function(sample, plan) {
   regressions <- vector("list", length(scores))
   for (m in seq_along(scores)) {
     score <- scores[[m]]
-    scale <- score$scale[sample$group[score$rows]]
+    scale <- score$scale[sample$cell[score$rows]]
     design <- score$design
     alike <- alike_rows(plan$unit[score$rows], design$x, design$ones, scale)
     place[score$rows] <- max(place) + alike$place
@@ -53,8 +53,8 @@ drifting_rows <- function(target, sample) {
   if (!is.null(target$covariates)) {
     record <- sample$homogenization
     list(
-      design = target$covariates, regression = record$model[target$group],
-      scale = record$scale[target$group]
+      design = target$covariates, regression = record$model[target$cell],
+      scale = record$scale[target$cell]
     )
   }
 }
@@ -77,10 +77,10 @@ step_replicates <- function(fit, centre, plan, place) {
   sample <- fit$sample
   responds <- inherits(fit, "fpa_asymmetric")
   bids <- homogenized_bids(sample) * if (responds) type_sign(fit$type) else 1
-  rivals <- if (responds) rival_groups(fit)
-  own <- split_groups(seq_along(bids), sample)
+  rivals <- if (responds) rival_cells(fit)
+  own <- split_cells(seq_along(bids), sample)
   counted <- counted_auctions(sample, plan, own)
-  groups <- lapply(seq_along(own), function(g) {
+  cells <- lapply(seq_along(own), function(g) {
     poll()
     rows <- own[[g]][order(bids[own[[g]]])]
     poll()
@@ -95,13 +95,13 @@ step_replicates <- function(fit, centre, plan, place) {
     ))
   })
   list(
-    groups = groups, trim = fit$trim, support = fit$support,
+    cells = cells, trim = fit$trim, support = fit$support,
     rivalry = if (responds) fit$assumptions$values else "symmetric",
     pools = as.list(fit$pools), precision = resample_precision(fit)
   )
 }
 
-# What the share that a reserve keeps out is estimated from, in each group of
+# What the share that a reserve keeps out is estimated from, in each cell of
 # `rows`.
 counted_auctions <- function(sample, plan, rows) {
   if (is.null(sample$reserve)) {

@@ -37,8 +37,8 @@ asymptotic_spreads.hazard_curve <- function(fit, probes, units, request) {
 hazard_errors <- function(probe, probs, sampling, joint) {
   curve <- probe$curve
   sign <- markup_sign(curve$auction)
-  unit <- sampling$unit[[probe$group]]
-  unit <- if (!is.null(unit)) unit[order(sign * sampling$bids[[probe$group]])]
+  unit <- sampling$unit[[probe$cell]]
+  unit <- if (!is.null(unit)) unit[order(sign * sampling$bids[[probe$cell]])]
   influence <- hazard_influence(curve$path, curve$n)
   slope <- cost_slopes(curve$cost, curve_quantile(curve, probs))
   cli::cli_progress_bar("Standard errors", total = length(probs))
@@ -66,10 +66,10 @@ hazard_influence <- function(path, n) {
   point_at <- function(level) {
     poll()
     point <- path_at_level(path, level)
-    cell <- path_cells(path, point$cell)
-    point$height <- decay[point$cell + 1] - cell$rate * log(cell$to / level) +
+    bin <- path_bins(path, point$bin)
+    point$height <- decay[point$bin + 1] - bin$rate * log(bin$to / level) +
       path$cara * (point$type - path$type[1])
-    point$ratio[cell$first] <- 0
+    point$ratio[bin$first] <- 0
     point
   }
   poll()

@@ -10,7 +10,7 @@ slope_error <- function(fit, units) {
 }
 
 # For each regression: `rows`, the input rows in it, and their `design`; the
-# `mean` design row of each group, and the `centre` of those on its scale;
+# `mean` design row of each cell, and the `centre` of those on its scale;
 # `effect`, each unit's contribution to the error in the slopes, with `units`
 # naming them; and `root`, a square root of their variance. With absorbed terms,
 # `absorbed` has what the error in their levels is computed from.
@@ -20,24 +20,24 @@ regression_scores <- function(sample, units) {
     return(NULL)
   }
   used <- used_rows(sample)
-  group <- sample$group[used]
-  groups <- nrow(sample$keys)
+  cell <- sample$cell[used]
+  cells <- nrow(sample$keys)
   design <- own_design(record)
   dimnames(design$x) <- NULL
   columns <- design_columns(record)
-  mean <- design_means(design, columns, group, groups)
-  size <- tabulate(group, groups)
+  mean <- design_means(design, columns, cell, cells)
+  size <- tabulate(cell, cells)
   centre <- rowsum(mean * size, record$scale) / c(rowsum(size, record$scale))
   bids <- homogenized_bids(sample)[used]
   response <- as_regressed(if (sample$logged) log(bids) else bids, record)
-  residual <- centre_within(response, group)$centred
+  residual <- centre_within(response, cell)$centred
   # Slopes that come from a reserve price have no error.
   residual <- residual * is.null(sample$reserve)
   lapply(seq_along(record$regressions), function(m) {
-    own <- which(record$model[group] == m)
+    own <- which(record$model[cell] == m)
     part <- some_rows(design, own)
     scores <- unit_scores(
-      partialled_design(part, columns, group[own]), record$regressions[[m]],
+      partialled_design(part, columns, cell[own]), record$regressions[[m]],
       residual[own], units$unit[used[own]]
     )
     c(scores, list(
@@ -50,7 +50,7 @@ regression_scores <- function(sample, units) {
 unit_scores <- function(problem, regression, residual, unit) {
   known <- which(!is.na(regression$coef[seq_len(ncol(problem$x))]))
   ids <- sort(unique(unit))
-  spare <- length(ids) - length(known) - problem$rank - max(problem$group)
+  spare <- length(ids) - length(known) - problem$rank - max(problem$cell)
   residual <- residual * sqrt(length(ids) / max(spare, 1))
   effect <- matrix(0, length(ids), ncol(problem$x))
   if (length(known) > 0) {
@@ -75,8 +75,8 @@ gram_root <- function(x) {
   t(qr.R(parts))[order(parts$pivot), , drop = FALSE]
 }
 
-# To first order, an error in the slopes shifts a group's bids by its product
-# with the distance from the group's mean covariates to the auction asked about.
+# To first order, an error in the slopes shifts a cell's bids by its product
+# with the distance from the cell's mean covariates to the auction asked about.
 # Each row of the result has the norm of that error for a row of `target`. If
 # there is one, its inner product with another target's is their covariance.
 shift_lever <- function(sampling, target) {
@@ -87,7 +87,7 @@ shift_lever <- function(sampling, target) {
   if (sampling$joint) {
     return(joint_lever(record, target))
   }
-  g <- target$group
+  g <- target$cell
   scores <- sampling$scores[[record$model[g]]]
   design <- target$covariates %||%
     new_design_rows(scores$centre[scores$scale[g], , drop = FALSE])
@@ -120,11 +120,11 @@ unit_errors <- function(scores, distance) {
   drop(scores$effect %*% t(slopes) + rowsum(weight * part$residual, part$unit))
 }
 
-# The targets of `groups`, all on the scale of the sample's average auction.
-common_targets <- function(fit, groups, call) {
-  targets <- fit_targets(fit)[groups]
+# The targets of `cells`, all on the scale of the sample's average auction.
+common_targets <- function(fit, cells, call) {
+  targets <- fit_targets(fit)[cells]
   record <- fit$sample$homogenization
-  if (length(unique(record$model[groups])) < 2) {
+  if (length(unique(record$model[cells])) < 2) {
     return(targets)
   }
   all <- own_design(record)
@@ -134,11 +134,11 @@ common_targets <- function(fit, groups, call) {
     offset = if (!is.null(all$offset)) mean(all$offset)
   )
   lapply(targets, function(target) {
-    target$shift <- new_shift(record, design, target$group)
+    target$shift <- new_shift(record, design, target$cell)
     target$covariates <- design
     refuse_if(is.na(target$shift), call,
       "The groups can't be put on one scale, since some covariate has no
-       slope with {name_groups(fit, target$group)}.",
+       slope with {name_cells(fit, target$cell)}.",
       i = "Refit with {.code homogenize = \"pooled\"}."
     )
     target

@@ -3,7 +3,7 @@
 
 resample_step <- function(fit, rows) {
   bin <- fit$bins$bin
-  position <- cumsum(!is.na(fit$sample$group))[rows]
+  position <- cumsum(!is.na(fit$sample$cell))[rows]
   drawn <- tabulate(bin[position], nrow(fit$influence))
   excess <- drawn * length(bin) / length(rows) - c(fit$bins$counts)
   drop(excess %*% fit$influence)

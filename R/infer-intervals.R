@@ -99,8 +99,8 @@ intervals <- function(fit, targets, name, points, request, call) {
   request$centre <- centre_fit(fit)
   probes <- lapply(targets, new_probe, name, points, request$centre)
   units <- resampling_units(fit$sample)
-  groups <- vapply(targets, `[[`, 1L, "group")
-  able <- units_behind(fit, units)[groups] >= least_units
+  cells <- vapply(targets, `[[`, 1L, "cell")
+  able <- units_behind(fit, units)[cells] >= least_units
   spreads <- rep(list(list(se = NA_real_, half = NA_real_)), length(probes))
   if (any(able)) {
     method <- switch(request$interval,
@@ -244,7 +244,7 @@ probe_rows <- function(probe) {
   split(seq_along(probe$x), (seq_along(probe$x) - 1) %/% probe$size)
 }
 
-# For `points` in each of `rows` groups, rows of `newdata` and the like.
+# For `points` in each of `rows` cells, rows of `newdata` and the like.
 check_answers <- function(points, rows, request, call) {
   total <- as.double(points) * rows
   check_limit(total, 1e8, "estimates to compute", call)

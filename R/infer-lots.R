@@ -6,8 +6,8 @@ joint_lever <- function(record, target) {
   if (is.null(design)) {
     return(matrix(0, 1, 1))
   }
-  root <- record$regressions[[record$model[target$group]]]$root
-  centre <- record$centre[record$scale[target$group], ]
+  root <- record$regressions[[record$model[target$cell]]]$root
+  centre <- record$centre[record$scale[target$cell], ]
   lever <- apply(root, 2, function(error) {
     design_product(design, error) - sum(centre * error)
   })

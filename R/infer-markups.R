@@ -3,7 +3,7 @@
 # The columns to add to `table`, which is from summary_table().
 markup_intervals <- function(fit, table, request) {
   units <- resampling_units(fit$sample)
-  sets <- summary_sets(fit)$groups
+  sets <- summary_sets(fit)$cells
   rows <- which(table$variable %in% c("markup", "markup_rate"))
   found <- markup_limits(fit, table[rows, ], sets, request, units)
   behind <- units_behind(fit, units)
@@ -12,7 +12,7 @@ markup_intervals <- function(fit, table, request) {
   take_rows(found, match(seq_len(nrow(table)), rows))
 }
 
-# For a `table` of the mean markup and markup rate in each of `sets` of groups.
+# For a `table` of the mean markup and markup rate in each of `sets` of cells.
 markup_limits <- function(fit, table, sets, request, units) {
   UseMethod("markup_limits", fit$assumptions)
 }
@@ -21,7 +21,7 @@ markup_limits <- function(fit, table, sets, request, units) {
 markup_limits.inversion <- function(fit, table, sets, request, units) {
   steady <- inherits(fit, "fpa_ms")
   probes <- lapply(seq_along(fit$curves), function(g) {
-    list(group = g, steady = steady)
+    list(cell = g, steady = steady)
   })
   statistic <- list(
     sizes = length(probes) * (3 + 3 * steady),
@@ -55,10 +55,10 @@ markup_limits.inversion <- function(fit, table, sets, request, units) {
 # Marmer and Shneyerov's markups are too high near the extreme bids, which a
 # mean takes in. So a `steady` probe has the integrated quantile's too.
 measure_markups <- function(replicate, probes) {
-  bids <- split_groups(replicate$bids$bid, replicate$bids)
+  bids <- split_cells(replicate$bids$bid, replicate$bids)
   lapply(probes, function(probe) {
-    curve <- replicate$curves[[probe$group]]
-    bid <- bids[[probe$group]]
+    curve <- replicate$curves[[probe$cell]]
+    bid <- bids[[probe$cell]]
     if (is.null(curve)) {
       return(numeric(3 + 3 * probe$steady))
     }
@@ -77,8 +77,8 @@ markup_sums <- function(curve, bid) {
   c(sum(markup[kept]), sum((markup / bid)[kept]), sum(kept))
 }
 
-# The mean markup and markup rate of each of the `sets` of groups in turn, from
-# the `rows` of `sums`, which has a column for each group.
+# The mean markup and markup rate of each of the `sets` of cells in turn, from
+# the `rows` of `sums`, which has a column for each cell.
 mean_markups <- function(sums, rows, sets) {
   sums <- vapply(sets, function(x) {
     rowSums(sums[rows, x, drop = FALSE])

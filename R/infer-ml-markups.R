@@ -5,7 +5,7 @@
 # The model's mean markups lend their errors to the means of the fitted ones.
 #' @export
 markup_limits.likelihood <- function(fit, table, sets, request, units) {
-  size <- per_group(fit, count_kept)
+  size <- per_cell(fit, count_kept)
   joint <- is_joint(fit)
   errors <- function(curves) markup_errors(fit, curves, sets, size, units)
   statistic <- list(
@@ -42,7 +42,7 @@ markup_limits.likelihood <- function(fit, table, sets, request, units) {
 # nolint end
 
 # The mean markups of the `curves` of a fit or a replicate in each of the `sets`
-# of groups, which weigh by their `size`.
+# of cells, which weigh by their `size`.
 weighted_markups <- function(fit, sets, size) {
   each <- vapply(fit$curves, function(curve) {
     if (is.null(curve)) c(NA, NA) else model_markups(curve)
@@ -58,32 +58,32 @@ weighted_markups <- function(fit, sets, size) {
 replicate_markups <- function(replicate, fit, sets) {
   bids <- replicate$bids
   bids$x <- take_rows(fit$spread$x, bids$rows)
-  bids$group[lengths(replicate$curves)[bids$group] == 0] <- NA
+  bids$cell[lengths(replicate$curves)[bids$cell] == 0] <- NA
   fit$curves <- replicate$curves
   own <- if (has_heterogeneity(fit)) {
     bid_posterior(fit, bids)
   } else {
     list(
-      value = pseudo_values(fit, bids$bid, bids$group, NULL),
+      value = pseudo_values(fit, bids$bid, bids$cell, NULL),
       gross = bids$rows %in% fit$omitted
     )
   }
   markup <- abs(own$value - bids$bid)
   markup[which(own$gross > 0.5)] <- NA
-  sums <- vapply(split_groups(seq_along(markup), bids), function(rows) {
+  sums <- vapply(split_cells(seq_along(markup), bids), function(rows) {
     rows <- rows[!is.na(markup[rows])]
     c(sum(markup[rows]), sum(markup[rows] / bids$bid[rows]), length(rows))
   }, numeric(3))
   mean_markups(sums, 1:3, sets)
 }
 
-# The streams of each set's mean markups. Groups borrow strength, but
-# the mean of a group's fitted markups also varies with its own auctions.
+# The streams of each set's mean markups. Cells borrow strength, but
+# the mean of a cell's fitted markups also varies with its own auctions.
 markup_errors <- function(fit, curves, sets, size, units) {
   sampling <- slope_error(fit, units)
   targets <- fit_targets(fit)
-  groups <- cli::cli_progress_along(curves, "Standard errors")
-  errors <- lapply(groups, function(g) {
+  cells <- cli::cli_progress_along(curves, "Standard errors")
+  errors <- lapply(cells, function(g) {
     curve <- curves[[g]]
     curve$model <- with_fewer_nodes(curve$model)
     found <- model_errors(fit, curve, model_markups)
@@ -94,7 +94,7 @@ markup_errors <- function(fit, curves, sets, size, units) {
   fitted_with <- set_numbers(likelihood_sets(fit))
   lapply(sets, function(set) {
     weight <- prop.table(size[set])
-    # Over all groups that were fitted together, the model's errors have that.
+    # Over all cells that were fitted together, the model's errors have that.
     outside <- 1 - stats::ave(size[set], fitted_with[set], FUN = sum) /
       stats::ave(size, fitted_with, FUN = sum)[set]
     least <- own[, set, drop = FALSE] * rep(weight^2 * outside, each = 2)
@@ -102,7 +102,7 @@ markup_errors <- function(fit, curves, sets, size, units) {
   })
 }
 
-# The variances of each group's mean fitted markup and markup rate, if its curve
+# The variances of each cell's mean fitted markup and markup rate, if its curve
 # were known. An itemized fit adds its own.
 own_markup_variances <- function(fit, units) {
   if (is_joint(fit) || is.null(fit$omitted)) {
@@ -112,7 +112,7 @@ own_markup_variances <- function(fit, units) {
   markup <- abs(bids$.value_homogenized - bids$.homogenized)
   markup[fit$omitted] <- NA
   markups <- cbind(markup, markup / pmax(bids$.homogenized, 1e-300))
-  vapply(split_groups(seq_along(markup), fit$sample), function(rows) {
+  vapply(split_cells(seq_along(markup), fit$sample), function(rows) {
     rows <- rows[!is.na(markup[rows])]
     apart <- scale(markups[rows, , drop = FALSE], scale = FALSE)
     colSums((rowsum(apart, units$unit[rows]) / max(length(rows), 1))^2)

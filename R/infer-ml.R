@@ -78,8 +78,8 @@ with_slope_errors <- function(errors, through, sampling) {
   errors
 }
 
-# The streams of weighted sums over the groups of one or more sets. `errors` has
-# a matrix for each of the `curves`, with a row for each sum. A group's own
+# The streams of weighted sums over the cells of one or more sets. `errors` has
+# a matrix for each of the `curves`, with a row for each sum. A cell's own
 # errors have at least the variances in its column of `least`.
 summed_errors <- function(errors, curves, least = NULL) {
   mean_draws(weight = 1, lapply(seq_along(curves), function(g) {

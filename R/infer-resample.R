@@ -1,6 +1,6 @@
-# Refitting on resamples of whole auctions, drawn within groups.
+# Refitting on resamples of whole auctions, drawn within cells.
 
-# `share` is the part of each group's units to draw without replacement; NULL
+# `share` is the part of each cell's units to draw without replacement; NULL
 # is the bootstrap.
 resample_plan <- function(units, share = NULL) {
   draws <- if (is.null(share)) units$size else ceiling(share * units$size)
@@ -52,7 +52,7 @@ travelling_fit <- function(fit) {
 resampler <- function(sample, plan) {
   with_arguments(resample_bids, list(
     design = resampling_design(sample, plan), bid = homogenized_bids(sample),
-    group = row_groups(sample), keys = sample$keys,
+    cell = row_cells(sample), keys = sample$keys,
     by_unit = order(plan$unit, na.last = NA),
     length = tabulate(plan$unit, sum(plan$size))
   ))
@@ -73,7 +73,7 @@ resample_bids <- function(seed, from) {
   size <- design$plan$size
   stratum <- findInterval(drawn[length == 0] - 1, cumsum(size)) + 1
   list(
-    bid = bid, group = from$group[rows], keys = from$keys, rows = rows,
+    bid = bid, cell = from$cell[rows], keys = from$keys, rows = rows,
     auction = rep.int(seq_along(drawn), length), slopes = resample$slopes,
     excess = resample$excess, empty = tabulate(stratum, length(size))
   )

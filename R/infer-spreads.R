@@ -6,7 +6,7 @@ resampled_spreads <- function(fit, probes, units, request) {
   request$share <- if (request$interval == "subsample") {
     # A local fit has few auctions to start from.
     few <- !stepped || is_conditional(fit)
-    if (few) 0.5 else min(mean(units$per_group)^(-1 / 4), 0.5)
+    if (few) 0.5 else min(mean(units$per_cell)^(-1 / 4), 0.5)
   }
   core <- lapply(probes, curve_probe, fit$sample)
   centre <- if (!is.null(request$centre)) travelling_fit(request$centre)
@@ -29,7 +29,7 @@ resampled_spreads <- function(fit, probes, units, request) {
 curve_probe <- function(probe, sample) {
   plain <- identical(probe$centre, probe$curve)
   list(
-    group = probe$group, design = probe[["design"]], name = probe$name,
+    cell = probe$cell, design = probe[["design"]], name = probe$name,
     x = as.double(probe$x), size = probe$size, logged = probe$logged,
     shape = bare_shape(probe$curve),
     centre = if (!plain) bare_shape(probe$centre),
@@ -83,7 +83,7 @@ measure_curves <- function(replicate, probes, centre) {
 subsample_scale <- function(probe, share, sampling) {
   slow <- 0
   if (!is.null(sampling)) {
-    noise <- group_noise(sampling, probe)
+    noise <- cell_noise(sampling, probe)
     slow <- probe_variance(probe, probe$curve, noise)$share
   }
   rep_len(1 / sqrt(subsample_growth(share, slow)), 2 * length(probe$x))

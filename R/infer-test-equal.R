@@ -103,7 +103,7 @@ equal_tests <- function(fit, probs, across, by_default, reps, call) {
 
 #' @export
 equal_tests.default <- function(fit, probs, across, by_default, reps, call) {
-  compared <- compared_groups(fit, across, call)
+  compared <- compared_cells(fit, across, call)
   winning <- sees_winners(fit$curves[[1]])
   if (by_default && winning) {
     probs <- spread_levels(compared$shared)
@@ -111,12 +111,12 @@ equal_tests.default <- function(fit, probs, across, by_default, reps, call) {
   probs <- testable_levels(probs, compared$shared, winning, call)
 
   stacked <- function(measure) {
-    lapply(compared$sets, stack_groups, measure, fit$sample$homogenization)
+    lapply(compared$sets, stack_cells, measure, fit$sample$homogenization)
   }
-  means <- stacked(function(group) mean_values(group, probs, compared$shared))
-  sup <- sup_test(lapply(means, group_contrasts))
+  means <- stacked(function(cell) mean_values(cell, probs, compared$shared))
+  sup <- sup_test(lapply(means, cell_contrasts))
   details <- wald_tests(
-    stacked(function(group) debiased_quantiles(group, probs)), probs
+    stacked(function(cell) debiased_quantiles(cell, probs)), probs
   )
   list(sup = sup, details = details)
 }

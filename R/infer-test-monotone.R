@@ -47,7 +47,7 @@ test_monotone <- function(fit, reps = 499, ...) {
   require_model(fit, "independent_bids", "This test")
   check_reps(reps, environment())
   threads <- thread_count()
-  bids <- split_groups(homogenized_bids(fit$sample), fit$sample)
+  bids <- split_cells(homogenized_bids(fit$sample), fit$sample)
   nulls <- Map(monotone_null, bids, fit$curves)
   observed <- mapply(function(bids, null) {
     cpp_minorant_gap(cpp_sort(bids, threads), null, threads)
@@ -74,7 +74,7 @@ test_monotone <- function(fit, reps = 499, ...) {
 }
 
 # The largest standardized gap in each column of `gaps`, which has a row for
-# each group. Thin groups have longer tails, and would drown out the others if
+# each cell. Thin cells have longer tails, and would drown out the others if
 # scaled by their means. The thinnest have hardly any gaps, and so no spread.
 overall_gaps <- function(gaps, sizes) {
   gaps <- gaps - rowMeans(gaps)
@@ -82,7 +82,7 @@ overall_gaps <- function(gaps, sizes) {
   row_maxima(t(gaps / pmax(spread, spread[which.max(sizes)], 1e-12)))
 }
 
-# The equilibrium of smooth, strictly increasing values fitted to a group's
+# The equilibrium of smooth, strictly increasing values fitted to a cell's
 # bids. The minorant's own steps would not do: gaps are widest where values are
 # flat, so that real bids would seldom match those simulated from steps.
 monotone_null <- function(bids, curve) {
@@ -110,7 +110,7 @@ as_all_bids <- function(auction) {
   auction
 }
 
-# A row of simulated gaps for each group.
+# A row of simulated gaps for each cell.
 null_gaps <- function(nulls, reps, threads) {
   # Each run tabulates the bids anew, which must be a small part of its work.
   bids <- sum(vapply(nulls, `[[`, numeric(1), "n"))

@@ -36,7 +36,7 @@ test_constant_slopes <- function(fit, probs = seq(0.1, 0.9, by = 0.2)) {
   if (length(probs) < 2) {
     stop_argument(probs, "at least two levels", "probs", call)
   }
-  units <- split_groups(resampling_units(fit$sample)$unit, fit$sample)
+  units <- split_cells(resampling_units(fit$sample)$unit, fit$sample)
   parts <- Map(
     slope_contrasts, fit_targets(fit), aqr_problems(fit),
     fit$bandwidth, units, list(sort(probs))
@@ -57,7 +57,7 @@ test_constant_slopes <- function(fit, probs = seq(0.1, 0.9, by = 0.2)) {
   )
 }
 
-# A group's slopes less their means over the levels, as sup_test() takes them.
+# A cell's slopes less their means over the levels, as sup_test() takes them.
 slope_contrasts <- function(target, problem, bandwidth, unit, probs) {
   model <- target$curve$model
   tested <- setdiff(seq_along(model$centre), c(model$aliased, model$steady))

@@ -1,29 +1,29 @@
 # Who bids in a counterfactual, and under what preferences and mergers.
 
-# Adds the `kinds` of bidder; the `counts` of those that are asked about, if
+# Adds the `groups` of bidder; the `counts` of those that are asked about, if
 # any, which are `named` if they are mixes; what to `add` to each; the
-# `settings`, each with a `preference` for every kind, any `merge`, and the
+# `settings`, each with a `preference` for every group, any `merge`, and the
 # `keys` that name it; and the `observed` preference.
 with_bidders <- function(fit, question, call) {
   add <- question[["add"]]
   mixes <- question[["mix"]]
   mixes <- if (!is.null(mixes)) if (is.list(mixes)) mixes else list(mixes)
   check_length(mixes, max_mixes, "mix", call)
-  kinds <- kind_names(fit) %||% unique(unlist(lapply(mixes, names)))
-  question$named <- !is.null(kinds)
+  groups <- group_names(fit) %||% unique(unlist(lapply(mixes, names)))
+  question$named <- !is.null(groups)
   check_named(question, call)
-  kinds <- kinds %||% if (is.null(question[["merge"]])) "all" else "others"
+  groups <- groups %||% if (is.null(question[["merge"]])) "all" else "others"
   if (!question$named && !is.null(add)) {
     check_count(add, -1e6, max_mix_size, "add", call)
-    names(add) <- kinds
+    names(add) <- groups
   }
   with_fields(question, list(
-    kinds = kinds, add = kind_counts(add, kinds, "add", -Inf, call),
-    counts = c(lapply(mixes, asked_mix, kinds, call), question$n_bidders),
-    observed = group_preferences(fit$preference, kinds, call),
+    groups = groups, add = counts_by_group(add, groups, "add", -Inf, call),
+    counts = c(lapply(mixes, asked_mix, groups, call), question$n_bidders),
+    observed = group_preferences(fit$preference, groups, call),
     settings = crossed_settings(
-      asked_preferences(question[["preference"]], fit, kinds, call),
-      asked_mergers(question[["merge"]], kinds, call), call
+      asked_preferences(question[["preference"]], fit, groups, call),
+      asked_mergers(question[["merge"]], groups, call), call
     )
   ))
 }
@@ -53,9 +53,9 @@ check_named <- function(question, call) {
   }
 }
 
-# `x`, whose names are some of `kinds`, as a number for each of them.
-kind_counts <- function(x, kinds, arg, least, call) {
-  counts <- stats::setNames(numeric(length(kinds)), kinds)
+# `x`, whose names are some of `groups`, as a number for each of them.
+counts_by_group <- function(x, groups, arg, least, call) {
+  counts <- stats::setNames(numeric(length(groups)), groups)
   if (is.null(x)) {
     return(counts)
   }
@@ -65,24 +65,24 @@ kind_counts <- function(x, kinds, arg, least, call) {
     example <- if (least < 0) "-1" else "2"
     expected <- paste0(
       "whole numbers up to ", max_mix_size, ", named by group, such as `c(\"",
-      kinds[1], "\" = ", example, ")`"
+      groups[1], "\" = ", example, ")`"
     )
     stop_argument(x, expected, arg, call)
   }
-  check_group_names(names(x), kinds, arg, call)
+  check_group_names(names(x), groups, arg, call)
   replace(counts, names(x), x)
 }
 
-asked_mix <- function(mix, kinds, call) {
-  counts <- kind_counts(mix %||% NA, kinds, "mix", 0, call)
+asked_mix <- function(mix, groups, call) {
+  counts <- counts_by_group(mix %||% NA, groups, "mix", 0, call)
   if (sum(counts) == 0) {
     stop_argument(mix, "at least one bidder", "mix", call)
   }
   counts
 }
 
-# Each has the `preference` of every kind, and its `keys`.
-asked_preferences <- function(preference, fit, kinds, call) {
+# Each has the `preference` of every group, and its `keys`.
+asked_preferences <- function(preference, fit, groups, call) {
   if (is.null(preference)) {
     preference <- fit$preference
   }
@@ -97,11 +97,11 @@ asked_preferences <- function(preference, fit, kinds, call) {
     each <- list(preference)
   }
   lapply(each, function(given) {
-    shares <- group_preferences(given, kinds, call)
+    shares <- group_preferences(given, groups, call)
     if (any(shares != 0)) {
       check_preferable(fit, call)
     }
-    keys <- as.list(name_flagged(given, kinds))
+    keys <- as.list(name_flagged(given, groups))
     if (length(keys) > 0) {
       suffix <- if (length(keys) > 1) paste0("_", names(keys))
       names(keys) <- paste0("preference", suffix)
@@ -110,20 +110,20 @@ asked_preferences <- function(preference, fit, kinds, call) {
   })
 }
 
-# Each has how many of every kind `merge` into one bidder, and its `keys`.
-asked_mergers <- function(merge, kinds, call) {
+# Each has how many of every group `merge` into one bidder, and its `keys`.
+asked_mergers <- function(merge, groups, call) {
   if (is.null(merge)) {
     return(list(list()))
   }
   check_length(merge, max_mix_size, call = call)
   each <- list(merge)
-  if (length(kinds) == 1 && is.null(names(merge))) {
+  if (length(groups) == 1 && is.null(names(merge))) {
     check_numbers(merge, call = call)
     for (count in merge) check_count(count, 1, max_mix_size, "merge", call)
-    each <- lapply(merge, stats::setNames, kinds)
+    each <- lapply(merge, stats::setNames, groups)
   }
   lapply(each, function(x) {
-    counts <- kind_counts(x, kinds, "merge", 0, call)
+    counts <- counts_by_group(x, groups, "merge", 0, call)
     if (sum(counts) == 0) {
       stop_argument(merge, "at least one firm", "merge", call)
     }
@@ -143,8 +143,8 @@ crossed_settings <- function(preferences, mergers, call) {
   }))
 }
 
-# The names of the teams that bid: each kind, and any merged firm.
-team_names <- function(question) {
+# The names of the entities that bid: each group, and any merged firm.
+entity_names <- function(question) {
   merged <- if (!is.null(question$settings[[1]]$merge)) "merged"
-  make.unique(c(question$kinds, merged))
+  make.unique(c(question$groups, merged))
 }

@@ -1,29 +1,29 @@
 # The distributions of values that counterfactuals rest on. A case is a target
 # for one row of `newdata`, with its `market`.
 
-# The cases of the fit's `groups`, under their case_name()s.
-policy_cases <- function(question, groups, bids) {
+# The cases of the fit's `cells`, under their case_name()s.
+policy_cases <- function(question, cells, bids) {
   fit <- question$fit
   newdata <- question[["newdata"]]
   call <- question$call
   ignore <- setdiff(unshared_keys(fit), "bidders")
-  targets <- policy_targets(fit, newdata, call, groups, ignore)
+  targets <- policy_targets(fit, newdata, call, cells, ignore)
   if (length(targets) == 0) {
     refuse(call, "No row of {.arg newdata} has an estimate.")
   }
   inform(c(trimmed_types(fit, targets), heavy_tails_note(fit, targets)))
   targets <- spread_targets(targets, new_spread(fit, newdata, call), call)
   cases <- unlist(recursive = FALSE, Map(function(target, number) {
-    target <- with_markets(target, bids[[target$group]], question)
+    target <- with_markets(target, bids[[target$cell]], question)
     target$number <- number
     lapply(seq_len(max(1, length(target$rows))), new_case, target, call)
   }, targets, seq_along(targets)))
-  names(cases) <- vapply(cases, function(x) case_name(x$group, x$rows), "")
+  names(cases) <- vapply(cases, function(x) case_name(x$cell, x$rows), "")
   cases
 }
 
-case_name <- function(group, row) {
-  paste0(group, ":", row)
+case_name <- function(cell, row) {
+  paste0(cell, ":", row)
 }
 
 # fit_targets(), with what is known of their tails and their reserves.
@@ -78,7 +78,7 @@ with_policy <- function(case, points, columns, outside = 0, reserve = NA,
 }
 
 policy_bids <- function(fit) {
-  lapply(split_groups(sound_bids(fit), fit$sample), function(x) {
+  lapply(split_cells(sound_bids(fit), fit$sample), function(x) {
     if (anyNA(x)) replace(x, is.na(x), stats::median(x, na.rm = TRUE)) else x
   })
 }
@@ -93,17 +93,17 @@ heavy_tails_note <- function(fit, targets) {
   heavy <- unique(unlist(lapply(targets, function(target) {
     curve <- target$curve
     if (inherits(curve, "ml_curve")) {
-      return(if (tail_share(list(curve), 1) > 0.25) target$group)
+      return(if (tail_share(list(curve), 1) > 0.25) target$cell)
     }
     inner <- curve_quantile(curve, kept_ranks(curve, c(0.025, 0.975)))
     excess <- stats::weighted.mean(
       abs(curve$value - clamp(curve$value, inner)), diff(curve$edge)
     )
-    if (excess > 0.1 * diff(inner)) target$group
+    if (excess > 0.1 * diff(inner)) target$cell
   })))
   if (length(heavy) > 0) {
     paste0(
-      "Do not rely on the results with ", name_groups(fit, heavy), ". A few ",
+      "Do not rely on the results with ", name_cells(fit, heavy), ". A few ",
       "extreme ", value_word(fit), "s drive them, and those are the least ",
       "certain. ", if (inherits(targets[[1]]$curve, "ml_curve")) {
         "The bidders' surplus is the worst hit. Bound them with `support`."

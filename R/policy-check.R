@@ -11,7 +11,7 @@ payment_misfit.groups <- function(fit, ...) {
   model <- vapply(scenarios, function(x) solve_scenario(with_reserves(x))[1], 1)
   sample <- fit$sample
   bids <- sound_bids(fit)
-  score <- type_sign(fit$type) * bids * fit$score_multiplier[sample$group]
+  score <- type_sign(fit$type) * bids * fit$score_multiplier[sample$cell]
   rows <- order(-score, na.last = NA)
   paid <- bids[rows[!duplicated(sample$auction[rows])]]
   total <- cbind(
@@ -29,13 +29,13 @@ payment_misfit.groups <- function(fit, ...) {
 #' @export
 payment_misfit.third_price <- function(fit, ...) NULL
 
-# The two may be far apart in all groups together, or else in any.
+# The two may be far apart in all cells together, or else in any.
 #' @export
 payment_misfit.symmetric <- function(fit, bids = policy_bids(fit), ...) {
   sample <- fit$sample
-  labels <- if (!is.null(sample$auction)) split_groups(sample$auction, sample)
+  labels <- if (!is.null(sample$auction)) split_cells(sample$auction, sample)
   table <- do.call(rbind, lapply(policy_targets(fit), function(target) {
-    g <- target$group
+    g <- target$cell
     compare_payments(fit, target, bids[[g]], labels[[g]])
   }))
   table <- table[is.finite(rowSums(table)), , drop = FALSE]
@@ -45,7 +45,7 @@ payment_misfit.symmetric <- function(fit, bids = policy_bids(fit), ...) {
   each <- is_misfit(table, nrow(table))
   total <- total_payments(table)
   where <- if (any(each) && !all(each)) {
-    name_groups(fit, unique(table[each, "group"]))
+    name_cells(fit, unique(table[each, "cell"]))
   }
   if (is_misfit(total, 1) || is_loose_likelihood(fit, total)) {
     misfit_note(fit, total, sprintf(", above all with %s", where))
@@ -55,7 +55,7 @@ payment_misfit.symmetric <- function(fit, bids = policy_bids(fit), ...) {
     worst <- table[which.max(gap), , drop = FALSE]
     misfit_note(fit, worst, paste0(
       if (sum(each) > 1) paste(" in", sum(each), "groups, and worst"), " with ",
-      name_groups(fit, worst[, "group"])
+      name_cells(fit, worst[, "cell"])
     ))
   }
 }
@@ -99,9 +99,9 @@ compare_payments <- function(fit, target, bids, label) {
   inner <- clamp(paid$bid, kept)
   sd <- sqrt(sum(paid$weight * (inner - sum(paid$weight * inner))^2))
   c(
-    group = target$group, model = model, observed = nearest(paid),
+    cell = target$cell, model = model, observed = nearest(paid),
     independent = nearest(implied), count = count, sd = sd,
-    # Pooled values bring the errors of the other groups with them.
+    # Pooled values bring the errors of the other cells with them.
     error = sd / sqrt(count) * if (isTRUE(curve$pooled)) 2 else 1,
     positive = bid_range(curve)[1] > 0,
     clipped = sum(count_clipped(curve)) / count_kept(curve)

@@ -25,14 +25,14 @@ unit_draws <- function(question, units) {
   lapply(units, unit_weights), thin)
 }
 
-# Whether each unit has too few auctions `behind` its groups for intervals. A
-# likelihood's groups share their strength. Those of any other fit are biased if
+# Whether each unit has too few auctions `behind` its cells for intervals. A
+# likelihood's cells share their strength. Those of any other fit are biased if
 # they are thin, which a mean does not remove.
 thin_units <- function(fit, units, behind) {
   shares <- is_likelihood(fit)
   thin <- vapply(units, function(unit) {
     own <- vapply(unit, function(scenario) {
-      min(behind[vapply(scenario$cases, `[[`, 1L, "group")])
+      min(behind[vapply(scenario$cases, `[[`, 1L, "cell")])
     }, 1)
     few <- (if (shares) sum(own) else own) < least_units
     sum(unit_weights(unit) * few) > 0.1
@@ -83,7 +83,7 @@ scenario_draws.inversion <- function(fit, scenarios, request, units) {
   asked <- lapply(scenarios, asked_cases)
   cases <- unlist(asked, recursive = FALSE)
   # All games ask a case the same.
-  name <- vapply(cases, function(x) case_name(x$group, x$rows), "")
+  name <- vapply(cases, function(x) case_name(x$cell, x$rows), "")
   first <- if (is_game(scenarios[[1]])) match(name, name) else seq_along(cases)
   number <- vapply(cases, `[[`, 1, "number")
   markets <- unname(split(unique(first), number[unique(first)]))
@@ -108,7 +108,7 @@ scenario_draws.inversion <- function(fit, scenarios, request, units) {
 policy_probe <- function(cases, sample) {
   first <- cases[[1]]
   list(
-    group = first$group, design = first[["design"]], unseen = first$unseen,
+    cell = first$cell, design = first[["design"]], unseen = first$unseen,
     smoother = first$narrow, policies = lapply(cases, function(case) {
       c(case$policy, list(drifting = drifting_rows(case, sample)))
     })
@@ -117,11 +117,11 @@ policy_probe <- function(cases, sample) {
 
 measure_policies <- function(replicate, probes) {
   # Only the markets of kernel estimators read the bids.
-  delayedAssign("bids", split_groups(replicate$bids$bid, replicate$bids))
+  delayedAssign("bids", split_cells(replicate$bids$bid, replicate$bids))
   unlist(recursive = FALSE, lapply(probes, function(probe) {
     curve <- target_curve(replicate$curves, probe)
     market <- if (!is.null(curve)) {
-      as_market(curve, bids[[probe$group]], probe$smoother, probe$unseen)
+      as_market(curve, bids[[probe$cell]], probe$smoother, probe$unseen)
     }
     lapply(probe$policies, function(policy) {
       if (is.null(market)) {

@@ -25,7 +25,7 @@ scenario_errors <- function(fit, scenarios, models, units) {
       cbind(slopes, errors[, which(shared), drop = FALSE]),
       errors[, which(!shared), drop = FALSE], own$on_shift %o% level
     )
-    streams <- c(model$set, markets[case$group], model$set)
+    streams <- c(model$set, markets[case$cell], model$set)
     stats::setNames(parts, 3 + streams + length(markets) * 0:2)
   })
 }
@@ -86,12 +86,12 @@ mean_moves <- function(model, errors) {
   centred <- function(x, prob) prob * (x - sum(prob * x))
   by_node <- cbind(node, exp(node), exp(2 * node))
   points <- factor_points(model)
-  cells <- cbind(points$shift, exp(sign(model$bend) * points$shift))
+  bins <- cbind(points$shift, exp(sign(model$bend) * points$shift))
   rbind(
     crossprod(
       matrix(apply(by_node, 2, centred, weight), ncol = 3), errors$weight
     ),
-    crossprod(apply(cells, 2, centred, points$prob), errors$prob),
+    crossprod(apply(bins, 2, centred, points$prob), errors$prob),
     centred(points$shift, model$factor$prob) %*% errors$prob,
     errors$lift, errors$pivot
   )

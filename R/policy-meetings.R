@@ -1,26 +1,26 @@
 # Which bidders a counterfactual is about, and whether that is too much to ask.
 
-# The sets of groups whose bidders meet. Each has its `keys`, `rows`, `auctions`
-# and `by` label; the `counts` of bidders to ask about; and the groups that are
+# The sets of cells whose bidders meet. Each has its `keys`, `rows`, `auctions`
+# and `by` label; the `counts` of bidders to ask about; and the cells that are
 # the `sources` of their values.
-policy_meetings <- function(question, groups) {
+policy_meetings <- function(question, cells) {
   fit <- question$fit
   asked <- length(question$counts) > 0
   ignore <- setdiff(unshared_keys(fit), c("bidders", if (!asked) "mix"))
   newdata <- question[["newdata"]]
-  targets <- group_targets(fit, newdata, question$call, groups, ignore)
+  targets <- cell_targets(fit, newdata, question$call, cells, ignore)
   by <- set_numbers(key_sets(fit$sample$keys, unshared_keys(fit)))
   pooled <- asked && !is.null(fit$leaders)
   market <- if (pooled) by else sample_markets(fit$sample)
-  groups <- vapply(targets, `[[`, 1L, "group")
-  lapply(unname(split(targets, market[groups])), function(targets) {
-    own <- vapply(targets, `[[`, 1L, "group")
+  cells <- vapply(targets, `[[`, 1L, "cell")
+  lapply(unname(split(targets, market[cells])), function(targets) {
+    own <- vapply(targets, `[[`, 1L, "cell")
     rows <- if (is.null(newdata)) list(NULL) else targets[[1]]$rows
     c(meeting_of(fit, own, question, by), list(rows = rows, by = by[own[1]]))
   })
 }
 
-# The rest of that, for the groups `own`. `by` labels all groups.
+# The rest of that, for the cells `own`. `by` labels all cells.
 meeting_of <- function(fit, own, question, by) {
   UseMethod("meeting_of", fit$assumptions)
 }
@@ -47,24 +47,24 @@ meeting_of.groups <- function(fit, own, question, by) {
     counts <- list(fit$sample$mixes$counts[keys$mix, ])
   }
   sources <- seq_along(fit$curves)
-  # One curve of a likelihood has the values of all kinds.
+  # One curve of a likelihood has the values of all groups.
   whole <- is_likelihood(fit)
   if (!whole || asked) {
     sources[unlist(fit$pools)] <- rep(fit$leaders, lengths(fit$pools))
   }
   known <- c(own, if (!is.null(fit$leaders)) which(by == by[own[1]]))
-  kinds <- kind_numbers(fit)[known]
-  from <- sources[known][match(seq_along(question$kinds), kinds)]
+  groups <- group_numbers(fit)[known]
+  from <- sources[known][match(seq_along(question$groups), groups)]
   bidding <- Reduce(pmax, counts) + pmax(question$add, 0) > 0
-  for (kind in question$kinds[is.na(from) & bidding]) {
+  for (group in question$groups[is.na(from) & bidding]) {
     refuse(question$call,
-      "No bids of group {.val {kind}} were fitted with
-       {name_groups(fit, own[1])}.",
+      "No bids of group {.val {group}} were fitted with
+       {name_cells(fit, own[1])}.",
       i = if (is.null(fit$leaders)) "Use {.fn pool_bidders}."
     )
   }
   size <- vapply(fit$curves[own], count_bids, 1) / fit$sample$keys$bidders[own]
-  # Any source will do for a kind that does not bid.
+  # Any source will do for a group that does not bid.
   from[is.na(from)] <- sources[own[1]]
   list(
     keys = keys[names(keys) != "group"], counts = counts, auctions = sum(size),
@@ -81,10 +81,10 @@ check_policy_size <- function(question, meetings, points) {
   each <- size("rows") * size("counts")
   by <- vapply(meetings, `[[`, 1, "by")
   units <- if (question$average) sum(tapply(each, by, max)) else sum(each)
-  teams <- question$by_group || question$detailed && !is.null(question[["at"]])
-  teams <- if (teams) length(team_names(question)) else 1
+  apart <- question$by_group || question$detailed && !is.null(question[["at"]])
+  entities <- if (apart) length(entity_names(question)) else 1
   settings <- length(question$settings)
-  check_answers(points * teams * settings, units, question$request, call)
+  check_answers(points * entities * settings, units, question$request, call)
   limit(points * sum(each), max_estimates, "estimates to compute")
   counts <- unlist(lapply(meetings, `[[`, "counts"), recursive = FALSE)
   bidders <- vapply(counts, function(x) sum(pmax(x + question$add, 0)), 1)

@@ -10,17 +10,17 @@ check_multiple <- function(multiple, most, call = caller_env()) {
   }
 }
 
-# `targets` with the `lots` of their groups, if those had different reserves:
+# `targets` with the `lots` of their cells, if those had different reserves:
 # each `reserve`, with its auction's `shift` and `weight`. A target's `stated`
 # reserves are those of its rows in `newdata`.
 with_own_reserves <- function(targets, fit, newdata, call) {
   if (!reserves_differ(fit)) {
     return(targets)
   }
-  own <- group_reserves(fit)
+  own <- cell_reserves(fit)
   stated <- stated_reserves(fit, newdata, call)
   lapply(targets, function(target) {
-    lots <- own[[target$group]]
+    lots <- own[[target$cell]]
     lots$weight <- rep(1, length(lots$reserve))
     if (!fit$sample$recorded) {
       # An auction on record stands for those like it that failed too.

@@ -15,13 +15,13 @@ answer_columns <- function(question) {
 }
 
 # What each of a scenario's answers in one column is about. They run over the
-# types `at`, then any `team`s, then the `reserve`s of each `setting`.
+# types `at`, then any `entity`s, then the `reserve`s of each `setting`.
 answer_grid <- function(question, scenario) {
   bids <- length(scenario$at) > 0
-  each_team <- scenario$by_group || (bids && question$detailed)
+  each_entity <- scenario$by_group || (bids && question$detailed)
   grid <- expand.grid(
     at = seq_len(max(length(scenario$at), 1)),
-    team = if (each_team) seq_along(team_names(question)) else NA,
+    entity = if (each_entity) seq_along(entity_names(question)) else NA,
     reserve = seq_along(scenario$reserves)
   )
   each <- length(scenario$reserves) / length(question$settings)
@@ -48,21 +48,21 @@ mean_outcomes <- function(raw, rows, lineup) {
     return(raw)
   }
   width <- length(rows) / length(lineup$index)
-  cell <- rep((lineup$index - 1) * width, each = width) + seq_len(width)
-  unname(rowsum(raw * rep(lineup$weight, each = width), cell))
+  slot <- rep((lineup$index - 1) * width, each = width) + seq_len(width)
+  unname(rowsum(raw * rep(lineup$weight, each = width), slot))
 }
 
 # Matrices with a row for each column of `raw`, whose last `width` rows are for
 # the observed rules.
 named_outcomes <- function(raw, width, scenario) {
-  teams <- (width - 2) / 3
-  cells <- nrow(raw) / width - 1
-  pick <- function(rows, starts = (seq_len(cells) - 1) * width) {
+  entities <- (width - 2) / 3
+  slots <- nrow(raw) / width - 1
+  pick <- function(rows, starts = (seq_len(slots) - 1) * width) {
     t(raw[rows + rep(starts, each = length(rows)), , drop = FALSE])
   }
-  before <- function(rows) pick(rows, rep(cells * width, cells))
+  before <- function(rows) pick(rows, rep(slots * width, slots))
   total <- function(rows, from = pick) Reduce(`+`, lapply(rows, from))
-  wins <- 3 * seq_len(teams)
+  wins <- 3 * seq_len(entities)
   award <- total(wins)
   surplus <- pick(1)
   gain <- surplus - before(1)
@@ -81,7 +81,7 @@ named_outcomes <- function(raw, width, scenario) {
   if (!scenario$by_group) {
     return(whole)
   }
-  each <- rep(seq_len(cells), each = teams)
+  each <- rep(seq_len(slots), each = entities)
   with_fields(lapply(whole, function(x) x[, each, drop = FALSE]), list(
     prob_win = chance(pick(wins)), bidder_surplus = pick(wins + 2),
     win_gain = pick(wins) - before(wins),

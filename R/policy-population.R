@@ -6,7 +6,7 @@ type_ranks <- local({
   (below - below[1]) / (below[121] - below[1])
 })
 
-# `values` has a column for each kind at each node, at all but the first of
+# `values` has a column for each group at each node, at all but the first of
 # those ranks among the types that a reserve of `least` does not keep out. They
 # are a share `screened` of all.
 new_population <- function(values, screened = 0, least = -Inf) {
@@ -44,10 +44,10 @@ model_populations <- function(scenario, model, par = model$par, drift = 0) {
   } else {
     spread_nodes(moved)
   }
-  # Each kind's values alone need no equilibrium.
+  # Each group's values alone need no equilibrium.
   found <- model_curves(
     with_fields(model, list(mix = NULL)), auction, nodes$terms,
-    rep(nodes$unseen, NCOL(par), each = model_kinds(model))
+    rep(nodes$unseen, NCOL(par), each = model_groups(model))
   )
   factors <- if (!central) {
     scenario_factors(scenario, list(model = moved, auction = auction), nodes)

@@ -37,8 +37,8 @@ optimal_reserve <- function(fit, outside_value = NULL, n_bidders = NULL,
 
 # The units of a question that tries so many reserves at once. Any finite one
 # shows which scenarios have an answer.
-searched_units <- function(question, points, groups = NULL) {
-  scenarios <- policy_scenarios(question, points, groups)
+searched_units <- function(question, points, cells = NULL) {
+  scenarios <- policy_scenarios(question, points, cells)
   scenario_units(question, lapply(scenarios, with_reserves, list(0)))
 }
 
@@ -152,9 +152,9 @@ peak_span <- function(grid, surplus, deviation, question) {
   )
 }
 
-# The gain from each reserve on a grid, for a plot of the fit's `groups`.
-gain_table <- function(question, groups) {
-  units <- searched_units(question, 81, groups)
+# The gain from each reserve on a grid, for a plot of the fit's `cells`.
+gain_table <- function(question, cells) {
+  units <- searched_units(question, 81, cells)
   table <- policy_frame(unit_tables(question, lapply(units, function(unit) {
     grid <- reserve_grid(unit)
     # A likelihood's weakest type is far beyond any bid.

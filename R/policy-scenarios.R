@@ -2,15 +2,15 @@
 #
 # A scenario is one set of bidders, in one `by` group and row of `newdata`. It
 # has its `keys` and `rows`; the number of `auctions` like it; the `cases` that
-# its values come from, one for each kind of bidder or one for all; and the
+# its values come from, one for each group or one for all; and the
 # `unit` of scenarios that it is reported with. It has `lineups` for each
 # setting of the rules, and a last for the rules that were in force. Its class
 # names its solver.
 
-# The scenarios of the fit's `groups`, each to be asked about so many `points`.
-policy_scenarios <- function(question, points, groups = NULL) {
+# The scenarios of the fit's `cells`, each to be asked about so many `points`.
+policy_scenarios <- function(question, points, cells = NULL) {
   fit <- question$fit
-  meetings <- policy_meetings(question, groups %||% seq_along(fit$curves))
+  meetings <- policy_meetings(question, cells %||% seq_along(fit$curves))
   check_policy_size(question, meetings, points)
   bids <- policy_bids(fit)
   sources <- lapply(meetings, `[[`, "sources")
@@ -38,7 +38,7 @@ new_scenario <- function(i, meeting, question) {
   keys <- meeting$keys
   grouped <- isTRUE(meeting$grouped)
   keys$bidders <- if (grouped) as.integer(sum(observed)) else keys$bidders
-  keys$mix <- if (question$named) mix_name(observed, question$kinds)
+  keys$mix <- if (question$named) mix_name(observed, question$groups)
   keys$n_bidders <- as.integer(sum(counts))
   keys$sees_factor <- question$sight
   lineup <- function(setting, counts) {
@@ -56,14 +56,14 @@ new_scenario <- function(i, meeting, question) {
   )
 }
 
-# The core's Lineup for `counts` of each kind under a `setting`. All kinds have
-# one distribution if they are `alike`. A merged firm keeps a preference only if
-# all its members had it.
+# The core's Lineup for `counts` of each group under a `setting`. All groups
+# have one distribution if they are `alike`. A merged firm keeps a preference
+# only if all its members had it.
 new_lineup <- function(question, counts, setting, alike) {
   fit <- question$fit
   draws <- diag(length(counts))
   preference <- setting$preference
-  if (length(team_names(question)) > length(counts)) {
+  if (length(entity_names(question)) > length(counts)) {
     merge <- setting$merge %||% (0 * counts)
     counts <- c(counts - merge, any(merge > 0))
     draws <- cbind(draws, merge)

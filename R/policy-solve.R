@@ -90,14 +90,15 @@ solve_tables.game_scenario <- function(scenario, tables) {
   if (length(each) == 1) each[[1]] else do.call(rbind, each)
 }
 
-# Each team has its bidders' share of the outcomes, and nothing is misallocated.
+# Each entity has its bidders' share of the outcomes, and nothing is
+# misallocated.
 #' @export
 solve_tables.exact_scenario <- function(scenario, tables) {
   lineups <- scenario$lineups
-  teams <- length(lineups[[1]]$count)
+  entities <- length(lineups[[1]]$count)
   answered <- if (has_answers(scenario)) 1 else NA
   if (length(scenario$at) > 0) {
-    return(answered * do.call(cbind, rep(tables, teams)))
+    return(answered * do.call(cbind, rep(tables, entities)))
   }
   whole <- lapply(seq_along(exact_columns), function(j) {
     do.call(rbind, lapply(tables, function(x) {
@@ -107,9 +108,9 @@ solve_tables.exact_scenario <- function(scenario, tables) {
   known <- answered * ifelse(is.finite(whole[[3]]), 1, NA)
   whole <- Map(`*`, whole, list(known, known, scenario$sign * known, known))
   lineup <- rep(1:2, lengths(lapply(lineups, `[[`, "reserves")))
-  shares <- vapply(lineups, function(x) prop.table(x$count), numeric(teams))
-  each <- lapply(seq_len(teams), function(team) {
-    lapply(whole[-1], `*`, if (teams > 1) shares[team, lineup] else 1)
+  shares <- vapply(lineups, function(x) prop.table(x$count), numeric(entities))
+  each <- lapply(seq_len(entities), function(entity) {
+    lapply(whole[-1], `*`, if (entities > 1) shares[entity, lineup] else 1)
   })
   parts <- c(whole[1], list(0 * known), unlist(each, recursive = FALSE))
   raw <- matrix(do.call(rbind, lapply(parts, c)), ncol = ncol(known))
@@ -135,9 +136,9 @@ solve_game.game_scenario <- function(scenario, populations, nudged = FALSE) {
   found <- cpp_contests(
     populations, lineups[asked], scenario$sign * at, thread_count(NULL), nudged
   )
-  teams <- length(lineups[[1]]$count)
+  entities <- length(lineups[[1]]$count)
   size <- lengths(lapply(lineups, `[[`, "reserves")) *
-    if (length(at) > 0) teams * length(at) else 2 + 3 * teams
+    if (length(at) > 0) entities * length(at) else 2 + 3 * entities
   owner <- rep(seq_along(size), size)
   raw <- matrix(NA_real_, length(owner), length(populations))
   raw[asked[owner], ] <- found$answers

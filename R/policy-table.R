@@ -117,7 +117,7 @@ with_gain_rate <- function(answers) {
 }
 
 # The `columns` that say what each row of a unit is about, and whether the row
-# is `shown`: a team is if it bids, or if it did and has a change to show.
+# is `shown`: an entity is if it bids, or if it did and has a change to show.
 unit_keys <- function(question, unit, grid) {
   first <- unit[[1]]
   keys <- first$keys
@@ -136,15 +136,15 @@ unit_keys <- function(question, unit, grid) {
     columns$multiple <- first$multiples[grid$reserve]
     columns$reserve <- first$reserves[grid$reserve]
   }
-  shown <- is.na(grid$team)
+  shown <- is.na(grid$entity)
   if (!shown[1]) {
-    columns$group <- team_names(question)[grid$team]
+    columns$group <- entity_names(question)[grid$entity]
     counts <- Reduce(pmax, lapply(unit, function(scenario) {
       do.call(cbind, lapply(scenario$lineups, `[[`, "count"))
     }))
     counts[is.na(counts)] <- 1
-    shown <- counts[cbind(grid$team, grid$setting)] > 0 |
-      (first$by_group & counts[grid$team, ncol(counts)] > 0)
+    shown <- counts[cbind(grid$entity, grid$setting)] > 0 |
+      (first$by_group & counts[grid$entity, ncol(counts)] > 0)
   }
   columns$at <- if (length(first$at) > 0) first$at[grid$at]
   list(columns = columns, shown = shown)

@@ -24,7 +24,7 @@ withheld_results <- function(fit, scenario, reserves) {
 # `withheld` has that for each of the `scenarios`.
 withheld_notes <- function(fit, scenarios, withheld) {
   vague <- scenarios[vapply(withheld, `[[`, NA, "vague")]
-  groups <- unique(vapply(vague, function(x) x$cases[[1]]$group, 1L))
+  cells <- unique(vapply(vague, function(x) x$cases[[1]]$cell, 1L))
   c(
     if (any(unlist(lapply(withheld, `[[`, "lax")))) {
       paste0(
@@ -36,7 +36,7 @@ withheld_notes <- function(fit, scenarios, withheld) {
     if (length(vague) > 0) {
       paste0(
         "The bidders' surplus is NA",
-        if (is.null(fit$leaders)) paste(" with", name_groups(fit, groups)),
+        if (is.null(fit$leaders)) paste(" with", name_cells(fit, cells)),
         ". Most of it would come from ", value_word(fit), "s beyond all but ",
         "the few best ", bid_word(fit), "s, which the data do not show. If ",
         "you know a bound on the ", value_word(fit), "s, give it in `support`."

@@ -1,17 +1,17 @@
-# From a fitter's shared arguments to checked, homogenized groups of bids.
+# From a fitter's shared arguments to checked, homogenized cells.
 
 sample_fields <- c(
   # With an entry for each input row: the `bid` in its own units, the label of
-  # its `auction`, its `bidders` unless they are one number, its `group` (see
-  # form_groups()), its `reserve`, and how many firms `entered` its auction.
-  "bid", "auction", "bidders", "group", "reserve", "entered",
+  # its `auction`, its `bidders` unless they are one number, its `cell` (see
+  # form_cells()), its `reserve`, and how many firms `entered` its auction.
+  "bid", "auction", "bidders", "cell", "reserve", "entered",
   # The input, and what it takes to read `newdata` alike. `layout` is that of a
   # wide table. Bidders are `stated`, or else counted from the rows.
   "data", "formula", "bid_name", "bid_expr", "wide_expr", "layout", "logged",
   "specs", "scopes", "stated",
-  # The `keys` of the groups, which are for `any_count` of bidders if those do
+  # The `keys` of the cells, which are for `any_count` of bidders if those do
   # not know it. `left_out` counts rows by reason, and `unfitted` has the keys
-  # of the groups that were too thin.
+  # of the cells that were too thin.
   "keys", "any_count", "left_out", "unfitted",
   # The covariates, as a `homogenization` or a `design`; and who met whom.
   "homogenization", "design", "mixes", "paired",
@@ -71,7 +71,7 @@ auction_sample <- function(x, data, specs, subset, model, settings, call) {
     out <- unpriced_bids(out, sample)
     sample$set <- NULL
   }
-  sample <- grouped_sample(sample, c(mixes$columns, by), out, call)
+  sample <- sample_in_cells(sample, c(mixes$columns, by), out, call)
   if (!is.null(mixes)) {
     # Mixes become text, and groups are as the data have them.
     sample$keys$mix <- as.character(sample$keys$mix)
@@ -80,7 +80,7 @@ auction_sample <- function(x, data, specs, subset, model, settings, call) {
   if (!is.null(frame)) {
     sample <- with_covariates(model, sample, frame, settings$homogenize, call)
   }
-  sample <- without_flat_groups(sample, call)
+  sample <- without_flat_cells(sample, call)
   if (counted) {
     report_varying(model, sample, by, call)
   }
@@ -104,40 +104,40 @@ with_scopes <- function(input, formulas) {
   input
 }
 
-grouped_sample <- function(sample, by, out, call) {
+sample_in_cells <- function(sample, by, out, call) {
   n <- length(sample$bid)
   ignored <- all_rows(out)
   if (length(ignored) == n) {
     stop_nothing_left(lengths(out), call)
   }
   counts <- if (sample$any_count) 1L else sample$bidders
-  grouped <- c(sample, form_groups(counts, by, n, ignored))
+  grouped <- c(sample, form_cells(counts, by, n, ignored))
   if (sample$any_count) {
     grouped$keys$bidders <- NA_integer_
   }
   lost <- unrivalled_rows(grouped)
   if (length(lost) > 0) {
     out[names(lost)] <- Map(c, out[names(lost)], lost)
-    return(grouped_sample(sample, by, out, call))
+    return(sample_in_cells(sample, by, out, call))
   }
   counts <- c(lengths(out), blank = sample$layout$blank)
   grouped$left_out <- counts[counts > 0]
   grouped
 }
 
-without_flat_groups <- function(sample, call) {
+without_flat_cells <- function(sample, call) {
   flat <- if (!isTRUE(sample$mixes$joint)) {
-    flat_groups(sample, homogenized_bids(sample))
+    flat_cells(sample, homogenized_bids(sample))
   }
-  if (length(flat) == 0) sample else without_groups(sample, flat, "flat", call)
+  if (length(flat) == 0) sample else without_cells(sample, flat, "flat", call)
 }
 
-# The sample as it would be had the rows of `groups` been left out for `reason`.
-without_groups <- function(sample, groups, reason, call) {
-  kept <- setdiff(seq_len(nrow(sample$keys)), groups)
+# The sample as it would be had the rows of `cells` been left out for `reason`.
+without_cells <- function(sample, cells, reason, call) {
+  kept <- setdiff(seq_len(nrow(sample$keys)), cells)
   before <- used_rows(sample)
-  sample$group <- match(row_groups(sample), kept)
-  stays <- !is.na(sample$group[before])
+  sample$cell <- match(row_cells(sample), kept)
+  stays <- !is.na(sample$cell[before])
   sample$left_out[reason] <- sum(sample$left_out[reason], !stays, na.rm = TRUE)
   if (length(kept) == 0) {
     stop_nothing_left(sample$left_out, call)
@@ -150,16 +150,16 @@ without_groups <- function(sample, groups, reason, call) {
     sample <- again(sample)
   }
   if (!is.null(sample$threshold)) {
-    sample$threshold <- group_thresholds(sample, call)
+    sample$threshold <- cell_thresholds(sample, call)
   }
   if (!is.null(sample$failed)) {
-    sample$failed$group <- match(sample$failed$group, kept)
+    sample$failed$cell <- match(sample$failed$cell, kept)
     sample <- with_known_failures(sample)
   }
   lost <- unrivalled_rows(sample)
   if (length(lost) > 0) {
-    groups <- unique(sample$group[lost[[1]]])
-    return(without_groups(sample, groups, names(lost)[1], call))
+    cells <- unique(sample$cell[lost[[1]]])
+    return(without_cells(sample, cells, names(lost)[1], call))
   }
-  without_flat_groups(sample, call)
+  without_flat_cells(sample, call)
 }

@@ -48,12 +48,12 @@ check_covariates <- function(frame, input, ignored, call) {
     if (!is.double(x) || is.finite(sum(x))) {
       next
     }
-    cell <- which(is.nan(x) | is.infinite(x))
-    cell <- cell[!((cell - 1) %% NROW(x) + 1) %in% ignored][1]
-    refuse_if(!is.na(cell), call,
+    bin <- which(is.nan(x) | is.infinite(x))
+    bin <- bin[!((bin - 1) %% NROW(x) + 1) %in% ignored][1]
+    refuse_if(!is.na(bin), call,
       "The covariate {.code {name}} must be finite.",
-      i = "In row {big(input_row(input, (cell - 1) %% NROW(x) + 1))} it is
-           {x[cell]}.",
+      i = "In row {big(input_row(input, (bin - 1) %% NROW(x) + 1))} it is
+           {x[bin]}.",
       i = if (grepl("log", name)) "Only a positive number has a log."
     )
   }

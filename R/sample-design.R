@@ -44,8 +44,8 @@ design_matrix <- function(frame, contrasts = NULL, absorbed = NULL) {
     x <- x[, -1, drop = FALSE]
   }
   before <- ncol(x) + cumsum(lengths(absorbed)) - lengths(absorbed)
-  ones <- Map(function(own, cells, before) {
-    match(cell_numbers(frame[own]), cells) + before
+  ones <- Map(function(own, slots, before) {
+    match(slot_numbers(frame[own]), slots) + before
   }, columns[names(absorbed)], absorbed, before)
   ones <- do.call(cbind, unname(ones))
   structure(
@@ -62,8 +62,8 @@ new_design_rows <- function(x, ones = NULL, offset = NULL) {
 }
 
 # A number for each combination of the levels of `factors`.
-cell_numbers <- function(factors) {
-  Reduce(function(cell, x) cell * nlevels(x) + as.integer(x) - 1, factors, 0)
+slot_numbers <- function(factors) {
+  Reduce(function(slot, x) slot * nlevels(x) + as.integer(x) - 1, factors, 0)
 }
 
 # The terms of `frame` that are made of factors alone, as in term_columns().
@@ -76,25 +76,25 @@ factor_terms <- function(frame) {
 # Beyond this many levels, a sparse solver is the quicker.
 most_dense_levels <- 40
 
-# The cell_numbers() that occur, for each term that is best absorbed: fixed
+# The slot_numbers() that occur, for each term that is best absorbed: fixed
 # effects, and other factors with many levels. One that is constant in each
-# `group` is not, since it must get no coefficients.
-absorbed_terms <- function(frame, group) {
+# `cell` is not, since it must get no coefficients.
+absorbed_terms <- function(frame, cell) {
   terms <- attr(frame, "terms")
   found <- Map(function(own, label) {
     size <- prod(vapply(frame[own], nlevels, 1L))
     wanted <- size > most_dense_levels || label %in% attr(terms, "fixed")
-    if (wanted && size < 1e15 && spans_cells(frame, label)) {
-      cell <- cell_numbers(frame[own])
-      if (first_varying(match(cell, cell), group) > 0) sort(unique(cell))
+    if (wanted && size < 1e15 && spans_slots(frame, label)) {
+      slot <- slot_numbers(frame[own])
+      if (first_varying(match(slot, slot), cell) > 0) sort(unique(slot))
     }
   }, factor_terms(frame), names(factor_terms(frame)))
   Filter(Negate(is.null), found)
 }
 
 # Whether lm()'s columns let the factor term `label` take any value in each of
-# its cells. They do if contrasts are whole, and stand only beside their margin.
-spans_cells <- function(frame, label) {
+# its slots. They do if contrasts are whole, and stand only beside their margin.
+spans_slots <- function(frame, label) {
   columns <- term_columns(frame)
   own <- columns[[label]]
   coding <- attr(attr(frame, "terms"), "factors")[own, label]
@@ -102,7 +102,7 @@ spans_cells <- function(frame, label) {
     contrasts <- attr(frame[[j]], "contrasts")
     margin <- names(columns)[vapply(columns, setequal, NA, setdiff(own, j))]
     (!is.matrix(contrasts) || ncol(contrasts) >= nrow(contrasts) - 1) &&
-      (length(own) == 1 || (length(margin) == 1 && spans_cells(frame, margin)))
+      (length(own) == 1 || (length(margin) == 1 && spans_slots(frame, margin)))
   }, NA))
 }
 
@@ -124,16 +124,16 @@ design_product <- function(design, coef) {
   effect
 }
 
-# The mean of each of the design's `columns`, with a row for each of `groups`.
-design_means <- function(design, columns, group, groups) {
-  dense <- cpp_centre_within(design$x, group, groups)$mean
+# The mean of each of the design's `columns`, with a row for each of `cells`.
+design_means <- function(design, columns, cell, cells) {
+  dense <- cpp_centre_within(design$x, cell, cells)$mean
   if (is.null(design$ones)) {
     return(dense)
   }
   levels <- columns - ncol(dense)
-  cell <- (design$ones - ncol(dense) - 1L) * groups + group
-  counts <- matrix(tabulate(cell, levels * groups), groups)
-  cbind(dense, counts / tabulate(group, groups))
+  slot <- (design$ones - ncol(dense) - 1L) * cells + cell
+  counts <- matrix(tabulate(slot, levels * cells), cells)
+  cbind(dense, counts / tabulate(cell, cells))
 }
 
 # The design rows of `newdata`, or of the rows in use, for a fit that models

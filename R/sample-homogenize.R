@@ -1,38 +1,38 @@
 # Homogenization (Haile, Hong and Shum 2003): least squares with an intercept
-# for each group.
+# for each cell.
 
-# `frame`, `response` and `group` cover the rows in use. `model` numbers the
-# regression of each group. Returns the fit's record of the `regressions`:
+# `frame`, `response` and `cell` cover the rows in use. `model` numbers the
+# regression of each cell. Returns the fit's record of the `regressions`:
 #
-# * `scale` is equal for groups whose covariate effects can be compared. Those
-#   of one regression can, unless some term is nested in the groups.
-# * `level` has, for each group, the mean effect of all rows on its scale.
+# * `scale` is equal for cells whose covariate effects can be compared. Those
+#   of one regression can, unless some term is nested in the cells.
+# * `level` has, for each cell, the mean effect of all rows on its scale.
 # * `shift` is each row's effect less that level.
-# * `anchor` has one design row from each group.
-homogenize_bids <- function(frame, response, group, model) {
-  absorbed <- absorbed_terms(frame, group)
+# * `anchor` has one design row from each cell.
+homogenize_bids <- function(frame, response, cell, model) {
+  absorbed <- absorbed_terms(frame, cell)
   design <- design_matrix(frame, absorbed = absorbed)
   rownames(design$x) <- NULL
   if (!is.null(design$offset)) {
     response <- response - design$offset
   }
-  anchor <- take_rows(design, match(seq_along(model), group))
+  anchor <- take_rows(design, match(seq_along(model), cell))
   columns <- ncol(design$x) + sum(lengths(absorbed))
-  effect <- numeric(length(group))
+  effect <- numeric(length(cell))
   scale <- integer(length(model))
   regressions <- vector("list", max(model))
   for (m in seq_along(regressions)) {
-    rows <- if (max(model) > 1) which(model[group] == m) else seq_along(group)
+    rows <- if (max(model) > 1) which(model[cell] == m) else seq_along(cell)
     own <- function(x) some_rows(x, rows)
     regression <- regress_design(
-      own(design), columns, own(response), own(group), attr(design, "term")
+      own(design), columns, own(response), own(cell), attr(design, "term")
     )
     effect[rows] <- covariate_effect(own(design), regression)
     scale[model == m] <- max(scale) +
       common_scales(take_rows(anchor, which(model == m)), regression)
     regressions[[m]] <- regression
   }
-  level <- centre_within(effect, scale[group])
+  level <- centre_within(effect, scale[cell])
   list(
     model = model, regressions = regressions, absorbed = absorbed,
     contrasts = attr(design, "contrasts"), anchor = anchor, scale = scale,
@@ -43,13 +43,13 @@ homogenize_bids <- function(frame, response, group, model) {
 # The same with residuals capped, which is Huber's regression. The cap is so
 # wide that it seldom binds without gross errors. `excess` has what it took off
 # the responses in the places `capped`.
-homogenize_robustly <- function(frame, response, group, model, rounds = 50) {
+homogenize_robustly <- function(frame, response, cell, model, rounds = 50) {
   excess <- numeric(length(response))
   cap <- Inf
   for (round in seq_len(rounds)) {
-    record <- homogenize_bids(frame, response - excess, group, model)
+    record <- homogenize_bids(frame, response - excess, cell, model)
     residual <- response - record$shift
-    residual <- residual - stats::ave(residual, group, FUN = stats::median)
+    residual <- residual - stats::ave(residual, cell, FUN = stats::median)
     size <- abs(residual)
     least <- 8 * 1.4826 * stats::median(size[size > 0])
     # A gross error throws other bids off too, so the cap comes down by stages.
@@ -77,10 +77,10 @@ as_regressed <- function(responses, record) {
 }
 
 # The `coef`, `null` and `rank` of least_squares(). `idle` are the columns of
-# `null` that only say that some term is constant in each group. `term` names
+# `null` that only say that some term is constant in each cell. `term` names
 # that of each column of the design's `x`.
-regress_design <- function(design, columns, response, group, term) {
-  problem <- partialled_design(design, columns, group)
+regress_design <- function(design, columns, response, cell, term) {
+  problem <- partialled_design(design, columns, cell)
   fit <- least_squares(problem, response)
   names(fit$coef) <- c(colnames(design$x), character(columns - length(term)))
   if (!is.null(problem$solver)) {
@@ -91,7 +91,7 @@ regress_design <- function(design, columns, response, group, term) {
   fit[c("coef", "null", "rank", "idle")]
 }
 
-# Labels from 1 for the groups whose design rows are `anchor`. They are equal
+# Labels from 1 for the cells whose design rows are `anchor`. They are equal
 # where no other solution of `regression` would move one against the other.
 common_scales <- function(anchor, regression) {
   scale <- rep(1L, nrow(anchor))
@@ -135,8 +135,8 @@ homogenized_bids <- function(sample) {
   apply_shift(sample$bid, if (!is.null(shift)) -shift, sample$logged)
 }
 
-# The covariate effect of the `rows` of `design` in the groups `g`: one for all,
-# or one for each. It is NA where it rests on a coefficient that the group's
+# The covariate effect of the `rows` of `design` in the cells `g`: one for all,
+# or one for each. It is NA where it rests on a coefficient that the cell's
 # regression could not estimate.
 new_shift <- function(record, design, g, rows = seq_len(nrow(design))) {
   g <- rep_len(g, length(rows))

@@ -148,7 +148,7 @@ locate_bid <- function(input, i) {
   if (is.null(input$layout)) {
     return(paste("Row", i))
   }
-  at <- arrayInd(input$layout$cell[i], rev(input$layout$dim))
+  at <- arrayInd(input$layout$slot[i], rev(input$layout$dim))
   paste0("Row ", at[2], ", column ", at[1])
 }
 
@@ -158,7 +158,7 @@ as_input_shape <- function(x, layout) {
     return(x)
   }
   by_row <- matrix(NA_real_, layout$dim[2], layout$dim[1])
-  by_row[layout$cell] <- x
+  by_row[layout$slot] <- x
   structure(t(by_row), dimnames = layout$dimnames)
 }
 

@@ -1,4 +1,4 @@
-# The value labels that Stata and SPSS put on a column that names groups. Tables
+# The value labels that Stata and SPSS put on a column that names cells. Tables
 # keep the codes, so that they join with the data. Text and plots show labels.
 
 # The labels of each key that has some, as a named list.

@@ -1,17 +1,17 @@
-# Least squares on a design, with an intercept for each group. Intercepts and
+# Least squares on a design, with an intercept for each cell. Intercepts and
 # absorbed terms are taken out of the other columns first (Frisch and Waugh).
 
 # What regressions on `design` share. `x` is the design's, less its fit on the
-# groups and absorbed terms; `removed` has the sums of squares that this took,
-# and `constant` says which columns the groups alone explain. `columns` counts
+# cells and absorbed terms; `removed` has the sums of squares that this took,
+# and `constant` says which columns the cells alone explain. `columns` counts
 # the design's. With absorbed terms there is also their `solver`, and `through`,
 # the coefficients of each column of `x` on their levels.
-partialled_design <- function(design, columns, group) {
-  group <- match(group, which(tabulate(group) > 0))
-  within <- cpp_centre_within(design$x, group, max(group))
+partialled_design <- function(design, columns, cell) {
+  cell <- match(cell, which(tabulate(cell) > 0))
+  within <- cpp_centre_within(design$x, cell, max(cell))
   problem <- list(
-    x = within$centred, group = group, rank = 0L,
-    removed = colSums(tabulate(group) * within$mean^2)
+    x = within$centred, cell = cell, rank = 0L,
+    removed = colSums(tabulate(cell) * within$mean^2)
   )
   left <- column_squares(problem$x)
   problem$constant <- is_flat(left, problem$removed)
@@ -19,10 +19,10 @@ partialled_design <- function(design, columns, group) {
     return(problem)
   }
   levels <- columns - ncol(design$x)
-  ones <- cbind(design$ones - ncol(design$x), levels + group)
+  ones <- cbind(design$ones - ncol(design$x), levels + cell)
   problem$solver <- list(
-    ones = ones, levels = levels, size = levels + max(group),
-    gram = cpp_indicator_gram(ones, levels + max(group))
+    ones = ones, levels = levels, size = levels + max(cell),
+    gram = cpp_indicator_gram(ones, levels + max(cell))
   )
   problem$rank <- absorbed_rank(ones)
   problem$through <- matrix(0, levels, ncol(design$x))
@@ -36,10 +36,10 @@ partialled_design <- function(design, columns, group) {
   problem
 }
 
-# `y` less the `mean` of its `group`. Sums of the raw amounts could overflow.
-centre_within <- function(y, group) {
+# `y` less the `mean` of its `cell`. Sums of the raw amounts could overflow.
+centre_within <- function(y, cell) {
   unit <- 2^max(floor(log2(max(-min(y), y))), 0)
-  parts <- cpp_centre_within(cbind(y / unit), group, max(group))
+  parts <- cpp_centre_within(cbind(y / unit), cell, max(cell))
   lapply(parts, function(x) c(x) * unit)
 }
 
@@ -51,7 +51,7 @@ is_flat <- function(left, removed) {
   left <= 1e-14 * (left + removed)
 }
 
-# The `residuals` of `y` on the groups and absorbed terms, and one choice of
+# The `residuals` of `y` on the cells and absorbed terms, and one choice of
 # `coef` for the levels of those terms.
 absorb <- function(solver, y) {
   sums <- function(y) cpp_indicator_sums(solver$ones, solver$size, y)
@@ -79,7 +79,7 @@ level_sums <- function(solver, coef) {
   rowSums(matrix(coef[solver$ones], nrow(solver$ones)))
 }
 
-# What the absorbed terms add to the rank of the groups, which are the last of
+# What the absorbed terms add to the rank of the cells, which are the last of
 # `ones`. It is exact for one term. With more, it counts the dependence between
 # each and one other, and so can be a little high.
 absorbed_rank <- function(ones) {
@@ -92,12 +92,12 @@ absorbed_rank <- function(ones) {
   }, integer(1)))
 }
 
-# The `coef`, `residuals` and `rank` (without the groups) of `y` on a
+# The `coef`, `residuals` and `rank` (without the cells) of `y` on a
 # partialled_design(). As in lm(), a collinear column gets an NA coefficient;
 # each column of `null` is a combination of covariates that the data can't
 # price, and the first are those of the NA coefficients in `aliased`.
 least_squares <- function(problem, y) {
-  y <- centre_within(y, problem$group)$centred
+  y <- centre_within(y, problem$cell)$centred
   if (is.null(problem$solver)) {
     return(regress_centred(problem$x, y, problem$removed))
   }

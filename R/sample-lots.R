@@ -1,6 +1,6 @@
 # The sample of a joint likelihood, which takes the auctions one by one,
 # each with its own reserve and covariates. Those that drew no bid are `failed`,
-# which has their `rows`, `group`, and any model `frame`.
+# which has their `rows`, `cell`, and any model `frame`.
 
 # The named `columns` must be those of whole auctions, in the input `rows`.
 check_shared <- function(columns, sample, rows, call) {
@@ -45,23 +45,23 @@ check_failures <- function(sample, frame, rows, lost, out, call) {
   }
 }
 
-# `sample` without the failed auctions whose group or covariate effect it lacks.
+# `sample` without the failed auctions whose cell or covariate effect it lacks.
 # They would only say that their level is low, and are counted as `unplaced`.
 with_known_failures <- function(sample) {
   failed <- sample$failed
-  known <- !is.na(failed$group)
+  known <- !is.na(failed$cell)
   record <- sample$homogenization
   if (!is.null(record) && any(known)) {
     design <- other_design(take_rows(failed$frame, which(known)), record)
-    known[known] <- !is.na(new_shift(record, design, failed$group[known]))
+    known[known] <- !is.na(new_shift(record, design, failed$cell[known]))
   }
   sample$unplaced <- sum(sample$unplaced, !known)
   sample$failed <- lapply(failed, take_rows, which(known))
-  sample$empty <- tabulate(sample$failed$group, nrow(sample$keys))
+  sample$empty <- tabulate(sample$failed$cell, nrow(sample$keys))
   sample
 }
 
-# The auctions, group by group. Each has its `group`; its `reserve`, if any, and
+# The auctions, cell by cell. Each has its `cell`; its `reserve`, if any, and
 # its covariates' `design` and effect `shift`; how many bidders `entered`, as in
 # the core's Lots; and the `size` of its run in `bid`.
 sample_lots <- function(fit) {
@@ -73,7 +73,7 @@ sample_lots <- function(fit) {
   rows <- c(used[first], failed$rows)
   lot <- match(label, label[first])
   lots <- list(
-    group = c(row_groups(sample)[used[first]], failed$group),
+    cell = c(row_cells(sample)[used[first]], failed$cell),
     reserve = sample$reserve[rows], shift = numeric(length(rows)),
     entered = as.double(sample$entered[rows] %||% rep(NA, length(rows))),
     size = tabulate(lot, length(rows))
@@ -86,22 +86,22 @@ sample_lots <- function(fit) {
       design <- bind_designs(design, other_design(failed$frame, record))
     }
     lots$design <- design
-    lots$shift <- new_shift(record, design, lots$group)
+    lots$shift <- new_shift(record, design, lots$cell)
   }
   lots$bid <- sample$bid[used[order(lot)]]
   lots$size[unopposed(fit, lots$entered)] <- 0L
   if (fit$assumptions$observed == "winning") {
     lots$entered[lots$entered > 0] <- NA
   }
-  some_lots(lots, order(lots$group))
+  some_lots(lots, order(lots$cell))
 }
 
-# For each group, its auctions' `reserve`, `shift`, `entered` and `size`, and
+# For each cell, its auctions' `reserve`, `shift`, `entered` and `size`, and
 # the reserve once `homogenized`.
-group_reserves <- function(fit) {
+cell_reserves <- function(fit) {
   sample <- fit$sample
   lots <- sample_lots(fit)
-  own <- split_groups(seq_along(lots$group), c(lots["group"], sample["keys"]))
+  own <- split_cells(seq_along(lots$cell), c(lots["cell"], sample["keys"]))
   lots <- lots[c("reserve", "shift", "entered", "size")]
   lots$homogenized <- apply_shift(lots$reserve, -lots$shift, sample$logged)
   lapply(own, function(rows) lapply(lots, `[`, rows))

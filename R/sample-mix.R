@@ -8,7 +8,7 @@
 
 group_column <- function(input, group, call, source = "data") {
   if (is.atomic(group) && identical(length(group), input$layout$dim[2])) {
-    group <- group[(input$layout$cell - 1L) %% length(group) + 1L]
+    group <- group[(input$layout$slot - 1L) %% length(group) + 1L]
   }
   column <- resolve_columns(
     group, "group", input$data, length(input$bid), call,
@@ -23,8 +23,8 @@ group_column <- function(input, group, call, source = "data") {
   if (identical(is.na(named), is.na(column[[1]]))) named else column[[1]]
 }
 
-# The `counts` and `row` of the mixes; and `kind`, which is `group` as a factor
-# whose levels stand for `groups`. Like bidder counts, mixes come from all rows.
+# The `counts` and `row` of the mixes; and the `group`s as a factor, whose
+# levels stand for `groups`. Like bidder counts, mixes come from all rows.
 # One missing or blank group leaves its whole auction's mix unknown.
 auction_mixes <- function(group, label, call) {
   found <- index_values(group)
@@ -37,14 +37,14 @@ auction_mixes <- function(group, label, call) {
        into a few kinds."
     )
   }
-  kind <- match(found$distinct, levels)[found$index]
-  cell <- cpp_cross_labels(label, kind, 2e9)
-  counts <- tabulate(cell, auctions * length(levels))
+  group <- match(found$distinct, levels)[found$index]
+  slot <- cpp_cross_labels(label, group, 2e9)
+  counts <- tabulate(slot, auctions * length(levels))
   dim(counts) <- c(auctions, length(levels))
   mix <- label_rows(c(list(integer(auctions)), lapply(
     seq_along(levels), function(g) counts[, g]
   )))
-  mix[label[which_missing(kind)]] <- NA
+  mix[label[which_missing(group)]] <- NA
   present <- which(tabulate(mix) > 0)
   counts <- counts[match(present, mix), , drop = FALSE]
   order <- do.call(order, c(list(rowSums(counts)), asplit(-counts, 2)))
@@ -55,14 +55,14 @@ auction_mixes <- function(group, label, call) {
   }, character(1))
   row <- match(mix, present[order])[label]
   levels(row) <- rownames(counts)
-  levels(kind) <- colnames(counts)
-  class(row) <- class(kind) <- "factor"
-  list(counts = counts, row = row, kind = kind, groups = levels)
+  levels(group) <- colnames(counts)
+  class(row) <- class(group) <- "factor"
+  list(counts = counts, row = row, group = group, groups = levels)
 }
 
-mix_name <- function(counts, kinds) {
-  kinds <- sub("^([-0-9])", "of \\1", kinds)
-  paste(paste(counts, kinds)[counts > 0], collapse = " + ")
+mix_name <- function(counts, groups) {
+  groups <- sub("^([-0-9])", "of \\1", groups)
+  paste(paste(counts, groups)[counts > 0], collapse = " + ")
 }
 
 # The names of `mixes` for `mix`, whose groups may be listed in any order.
@@ -90,10 +90,10 @@ sample_mixes <- function(input, group, label, again, by, call) {
   )
   group <- group_column(input, group, call)
   mixes <- auction_mixes(group, replace(label, again, NA), call)
-  c(mixes, list(columns = list(mix = mixes$row, group = mixes$kind)))
+  c(mixes, list(columns = list(mix = mixes$row, group = mixes$group)))
 }
 
-# Labels that are equal for the groups of bids that meet in the same auctions.
+# Labels that are equal for the cells that meet in the same auctions.
 market_labels <- function(keys) {
   label_rows(keys[setdiff(names(keys), "group")])
 }
@@ -106,7 +106,7 @@ sample_markets <- function(sample) {
   market_labels(sample$keys)
 }
 
-# How many bidders of each group of bids an auction in its market has.
+# How many bidders of each cell an auction in its market has.
 group_counts <- function(sample) {
   keys <- sample$keys
   if (is.null(sample$mixes$counts)) {
@@ -121,9 +121,9 @@ unrivalled_rows <- function(sample) {
   if (is.null(mixes)) {
     return(list())
   }
-  group <- row_groups(sample)
-  if (mixes$whole && anyNA(group)) {
-    seen <- seen_bidders(replace(sample$auction, is.na(group), NA), NULL)
+  cell <- row_cells(sample)
+  if (mixes$whole && anyNA(cell)) {
+    seen <- seen_bidders(replace(sample$auction, is.na(cell), NA), NULL)
     broken <- !is.na(seen) & seen < sample$bidders
     if (any(broken)) {
       return(list(incomplete = which(broken)))
@@ -131,13 +131,13 @@ unrivalled_rows <- function(sample) {
   }
   market <- market_labels(sample$keys)
   count <- group_counts(sample)
-  auctions <- tabulate(group, length(count)) / count
+  auctions <- tabulate(cell, length(count)) / count
   lost <- list(
     lonely = stats::ave(count, market, FUN = sum) < sample$keys$bidders,
     rare = stats::ave(auctions, market, FUN = max) < mixes$least
   )
   lost$rare <- lost$rare & !lost$lonely
-  lapply(Filter(any, lost), function(lost) which(lost[group]))
+  lapply(Filter(any, lost), function(lost) which(lost[cell]))
 }
 
 max_groups <- 1000

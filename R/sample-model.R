@@ -46,12 +46,12 @@ with_homogenization <- function(sample) {
   model <- sample$homogenization
   model$frame <- settle_factors(model$frame)
   rows <- used_rows(sample)
-  sample$group <- row_groups(sample)
+  sample$cell <- row_cells(sample)
   sets <- key_sets(sample$keys, setdiff(names(sample$keys), model$apart))
   homogenize <- if (model$robust) homogenize_robustly else homogenize_bids
   record <- homogenize(
     model$frame, regression_response(sample, rows),
-    some_rows(sample$group, rows), set_numbers(sets)
+    some_rows(sample$cell, rows), set_numbers(sets)
   )
   if (length(rows) < length(sample$bid)) {
     record$shift <- replace(NA_real_ * sample$bid, rows, record$shift)

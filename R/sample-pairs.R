@@ -26,17 +26,17 @@ identity_column <- function(bidder, data, call, source = "data") {
   columns[[1]]
 }
 
-# `sample`, whose groups are by identity, with only its complete auctions.
+# `sample`, whose cells are by identity, with only its complete auctions.
 pair_sample <- function(sample, bidder, call) {
   rows <- used_rows(sample)
   check_pair_model(sample, rows, call)
   names(sample$keys)[2] <- "group"
   sample$specs$bidder <- bidder[[2]]
   sample$paired <- TRUE
-  rival <- rival_rows(sample$auction[rows], sample$group[rows], rows, call)
+  rival <- rival_rows(sample$auction[rows], sample$cell[rows], rows, call)
   alone <- is.na(rival)
   if (any(alone)) {
-    sample$group[rows[alone]] <- NA
+    sample$cell[rows[alone]] <- NA
     sample$left_out[["incomplete"]] <- sum(alone)
     sample$design$frame <- take_rows(sample$design$frame, which(!alone))
   }
@@ -93,11 +93,11 @@ check_positive <- function(z, name, rows, call) {
 }
 
 # conditional_design() for pairs: both bidders' covariates in the auction of
-# each row, with the row's own bidder in the attribute `group`.
+# each row, with the row's own bidder in the attribute `cell`.
 paired_design <- function(sample, newdata, call) {
   own <- if (is.null(newdata)) {
     rows <- used_rows(sample)
-    bidder <- sample$group[rows]
+    bidder <- sample$cell[rows]
     list(
       z = sample$design$frame[[1]], bidder = bidder,
       rival = rival_rows(sample$auction[rows], bidder, rows, call)
@@ -107,7 +107,7 @@ paired_design <- function(sample, newdata, call) {
   }
   z <- cbind(as.double(own$z), as.double(own$z)[own$rival])
   z[own$bidder == 2, ] <- z[own$bidder == 2, 2:1]
-  structure(z, group = own$bidder)
+  structure(z, cell = own$bidder)
 }
 
 new_pairs <- function(sample, newdata, call) {

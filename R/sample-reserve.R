@@ -72,34 +72,34 @@ count_entered <- function(sample, again) {
   tabulate(label[bidding], max(label, 1L, na.rm = TRUE))[label]
 }
 
-# Each group's homogenized reserve.
-group_thresholds <- function(sample, call) {
+# Each cell's homogenized reserve.
+cell_thresholds <- function(sample, call) {
   shift <- sample$homogenization$shift
   reserve <- apply_shift(
     sample$reserve, if (!is.null(shift)) -shift, sample$logged
   )
-  range <- cpp_group_ranges(reserve, row_groups(sample), nrow(sample$keys))
+  range <- cpp_group_ranges(reserve, row_cells(sample), nrow(sample$keys))
   if (any(range[, 2] - range[, 1] > reserve_slack(sample))) {
     stop_uneven_reserve(call)
   }
   rowMeans(range)
 }
 
-# How far each group's reserves may differ, by rounding.
+# How far each cell's reserves may differ, by rounding.
 reserve_slack <- function(sample) {
   spread <- cpp_group_ranges(
-    homogenized_bids(sample), row_groups(sample), nrow(sample$keys)
+    homogenized_bids(sample), row_cells(sample), nrow(sample$keys)
   )
   1e-6 * (spread[, 2] - spread[, 1])
 }
 
-# Adds each group's count of `empty` auctions and whether such auctions are
-# `recorded`; and each group's `threshold`, or in a joint likelihood those that
+# Adds each cell's count of `empty` auctions and whether such auctions are
+# `recorded`; and each cell's `threshold`, or in a joint likelihood those that
 # `failed`. They are left out for the same reasons as the others: otherwise the
 # share that the reserve keeps out would be biased.
 with_empty_auctions <- function(sample, by, frame, out, model, call) {
   joint <- model$covariates == "joint"
-  sample$group <- row_groups(sample)
+  sample$cell <- row_cells(sample)
   n <- length(sample$bid)
   empty <- intersect(which(sample$entered == 0), out$bid)
   recorded <- length(empty) > 0
@@ -116,19 +116,19 @@ with_empty_auctions <- function(sample, by, frame, out, model, call) {
   empty <- empty[!duplicated((sample$auction %||% seq_len(n))[empty])]
 
   columns <- c(list(bidders = rep_len(sample$bidders, n)), by)
-  group <- match_keys(lapply(columns, `[`, empty), sample$keys)
+  cell <- match_keys(lapply(columns, `[`, empty), sample$keys)
   if (joint) {
     check_failures(sample, frame, empty, lost, out, call)
-    sample$failed <- list(rows = empty, group = group)
+    sample$failed <- list(rows = empty, cell = cell)
     if (!is.null(frame)) {
       terms <- attr(sample$homogenization$frame, "terms")
       sample$failed$frame <- structure(take_rows(frame, empty), terms = terms)
     }
     sample <- with_known_failures(sample)
   } else {
-    sample$threshold <- group_thresholds(sample, call)
-    check_empty_reserves(sample, frame, empty, group, call)
-    sample$empty <- tabulate(group, nrow(sample$keys))
+    sample$threshold <- cell_thresholds(sample, call)
+    check_empty_reserves(sample, frame, empty, cell, call)
+    sample$empty <- tabulate(cell, nrow(sample$keys))
   }
   sample$recorded <- recorded
   counts <- sample$left_out
@@ -143,17 +143,17 @@ with_empty_auctions <- function(sample, by, frame, out, model, call) {
 }
 
 # An auction may have drawn no bid because its reserve was another.
-check_empty_reserves <- function(sample, frame, rows, group, call) {
-  rows <- rows[!is.na(group)]
-  group <- group[!is.na(group)]
+check_empty_reserves <- function(sample, frame, rows, cell, call) {
+  rows <- rows[!is.na(cell)]
+  cell <- cell[!is.na(cell)]
   reserve <- sample$reserve[rows]
   record <- sample$homogenization
   if (!is.null(record) && length(rows) > 0) {
     design <- other_design(take_rows(frame, rows), record)
-    shift <- new_shift(record, design, group)
+    shift <- new_shift(record, design, cell)
     reserve <- apply_shift(reserve, -shift, sample$logged)
   }
-  off <- abs(reserve - sample$threshold[group]) > reserve_slack(sample)[group]
+  off <- abs(reserve - sample$threshold[cell]) > reserve_slack(sample)[cell]
   for (row in rows[which(off)]) {
     stop_uneven_reserve(call, paste(
       locate_bid(sample, row), "has no bid, and another reserve."

@@ -119,7 +119,7 @@ with_outside_columns <- function(input, formulas) {
   input
 }
 
-# `input` with a row for each bid. Its `layout` says which `cell` each came
+# `input` with a row for each bid. Its `layout` says which `slot` each came
 # from, and how many rows were `blank`.
 lengthen <- function(input, keep_empty, call) {
   bids <- input$bid
@@ -128,12 +128,12 @@ lengthen <- function(input, keep_empty, call) {
   present <- !is.na(by_row)
   blank <- colSums(present) == 0
   present[1, keep_empty & blank] <- TRUE
-  cell <- which(present)
-  check_size(length(cell), call)
-  input$bid <- by_row[cell]
-  input$auction <- (cell - 1L) %/% ncol(bids) + 1L
+  slot <- which(present)
+  check_size(length(slot), call)
+  input$bid <- by_row[slot]
+  input$auction <- (slot - 1L) %/% ncol(bids) + 1L
   input$layout <- list(
-    cell = cell, dim = dim(bids), dimnames = dimnames(bids),
+    slot = slot, dim = dim(bids), dimnames = dimnames(bids),
     blank = sum(blank & !keep_empty)
   )
   input$data <- input$data[input$auction, , drop = FALSE]

@@ -81,7 +81,7 @@ with_data <- function(sample, data, call) {
   }
   row <- seq_len(size)
   if (!is.null(layout)) {
-    row <- arrayInd(layout$cell, rev(layout$dim))[, 2]
+    row <- arrayInd(layout$slot, rev(layout$dim))[, 2]
     data <- take_rows(data, row)
   }
   shared <- intersect(names(data), names(sample$data))

@@ -64,7 +64,7 @@ compare_fits <- function(..., what = c("quantile", "cdf", "density", "bid"),
     class = c("auction_comparison", "data.frame"),
     sizes = cbind(
       fits[[1]]$sample$keys,
-      .size = per_group(fits[[1]], count_bids)
+      .size = per_cell(fits[[1]], count_bids)
     ),
     labels = if (length(key_labels(fits[[1]]$sample)) > 0) {
       key_labels(fits[[1]]$sample)
@@ -123,8 +123,8 @@ centre_caption <- function(x) {
   }
 }
 
-# The rows of a comparison in its `most` largest groups, and a `caption` if
-# there are others. A group that the first fit lacks, such as a pool, is kept.
+# The rows of a comparison in its `most` largest cells, and a `caption` if
+# there are others. A cell that the first fit lacks, such as a pool, is kept.
 largest_compared <- function(x, most) {
   table <- as.data.frame(x)
   keys <- table[utils::head(comparison_labels(table), -1)]
@@ -134,7 +134,7 @@ largest_compared <- function(x, most) {
     return(list(table = table))
   }
   sizes <- attr(x, "sizes") %||% data.frame(.size = 1)
-  size <- sizes$.size[match_groups(keys[first, , drop = FALSE], sizes)]
+  size <- sizes$.size[match_cells(keys[first, , drop = FALSE], sizes)]
   shown <- first[largest(replace(size, is.na(size), Inf), most)]
   list(
     table = table[label %in% label[shown], ],
@@ -153,17 +153,17 @@ print.auction_comparison <- function(x, ...) {
   most <- if (nrow(rows) > 120) max(60 %/% each, 1) else Inf
   shown <- largest_compared(x, most)
   table <- with_labels(shown$table, attr(x, "labels"))
-  cells <- amount(c(table$estimate, table$conf.low, table$conf.high))
-  cells <- matrix(cells, nrow(table))
-  if (ncol(cells) == 3) {
-    cells <- paste0(cells[, 1], " [", cells[, 2], ", ", cells[, 3], "]")
+  slots <- amount(c(table$estimate, table$conf.low, table$conf.high))
+  slots <- matrix(slots, nrow(table))
+  if (ncol(slots) == 3) {
+    slots <- paste0(slots[, 1], " [", slots[, 2], ", ", slots[, 3], "]")
   }
   labels <- table[comparison_labels(table)]
   key <- do.call(paste, unname(labels))
   wide <- labels[!duplicated(key), , drop = FALSE]
   for (fit in unique(as.character(table$fit))) {
     own <- which(table$fit == fit)
-    wide[[fit]] <- cells[own[match(unique(key), key[own])]]
+    wide[[fit]] <- slots[own[match(unique(key), key[own])]]
   }
   print(wide, row.names = FALSE, na.print = "")
   if (!is.null(shown$caption)) {
@@ -181,7 +181,7 @@ autoplot.auction_comparison <- function(object, ...) {
   table <- with_labels(shown$table, attr(object, "labels"))
   labels <- comparison_labels(table)
   keys <- table[labels[-length(labels)]]
-  panel <- group_labels(stats::setNames(keys, sub("^[.]", "", names(keys))))
+  panel <- cell_labels(stats::setNames(keys, sub("^[.]", "", names(keys))))
   table$.panel <- factor(panel, unique(panel))
   axes <- attr(object, "axes")
   table <- table[!is.na(table$estimate), ]

@@ -3,16 +3,16 @@
 
 plot_fit <- function(view) {
   fit <- view$fit
-  table <- fit_table(fit, view$groups)
+  table <- fit_table(fit, view$cells)
   bid <- tolower(axis_title(fit, bid_word(fit)))
   bid <- paste0(if (fit$sample$logged) "log ", bid)
   checks <- c(bid = "Bids", gap = "Gap")[unique(table$check)]
-  title <- group_labels(fit$sample$keys)[table$group]
+  title <- cell_labels(fit$sample$keys)[table$cell]
   if (length(checks) > 1) {
     title <- paste0(title, "\n", checks[table$check])
   }
   table$.panel <- factor(title, unique(title))
-  # A group's gaps stand below its bids.
+  # A cell's gaps stand below its bids.
   rows <- if (length(checks) > 1) 2 * ceiling(nlevels(table$.panel) / 12)
   density_over_bars(table, table, c("Observed", "Fitted")) +
     panel_facets(
@@ -65,20 +65,20 @@ shows_gaps <- function(fit) {
   is.null(unidentified_factor(fit)) && !has_mixes(fit)
 }
 
-# For each group and `check`, bins with their `observed` and `fitted` densities.
-fit_table <- function(fit, groups) {
+# For each cell and `check`, bins with their `observed` and `fitted` densities.
+fit_table <- function(fit, cells) {
   logged <- fit$sample$logged
   bids <- replace(sound_bids(fit), unopposed(fit), NA)
-  rows <- split_groups(seq_along(bids), fit$sample)
+  rows <- split_cells(seq_along(bids), fit$sample)
   paired <- shows_gaps(fit)
-  do.call(rbind, lapply(groups, function(group) {
-    curve <- fit$curves[[group]]
-    own <- rows[[group]][!is.na(bids[rows[[group]]])]
+  do.call(rbind, lapply(cells, function(cell) {
+    curve <- fit$curves[[cell]]
+    own <- rows[[cell]][!is.na(bids[rows[[cell]]])]
     if (length(own) == 0) {
       return(NULL)
     }
     x <- if (logged) log(bids[own]) else bids[own]
-    cdf <- function(at) fitted_cdf(fit, group, own, at)
+    cdf <- function(at) fitted_cdf(fit, cell, own, at)
     table <- cbind(check = "bid", compared_bins(x, c(0.005, 0.995), cdf))
     if (paired) {
       gaps <- best_gaps(type_sign(fit$type) * x, fit$sample$auction[own])
@@ -86,7 +86,7 @@ fit_table <- function(fit, groups) {
       bins <- compared_bins(gaps$gap, c(0, 0.99), cdf, from = 0)
       table <- rbind(table, cbind(check = "gap", bins))
     }
-    cbind(group = group, table)
+    cbind(cell = cell, table)
   }))
 }
 
@@ -137,18 +137,18 @@ fitted_bid_cdf <- function(curve, at, logged) {
   c(matrix(Reduce(`+`, below), length(at)) %*% points$prob)
 }
 
-# The same for a fit's `group`, over auctions like those of the `rows`.
-fitted_cdf <- function(fit, group, rows, at) {
+# The same for a fit's `cell`, over auctions like those of the `rows`.
+fitted_cdf <- function(fit, cell, rows, at) {
   UseMethod("fitted_cdf", fit$assumptions)
 }
 
 #' @export
-fitted_cdf.default <- function(fit, group, rows, at) {
-  fitted_bid_cdf(fit$curves[[group]], at, fit$sample$logged)
+fitted_cdf.default <- function(fit, cell, rows, at) {
+  fitted_bid_cdf(fit$curves[[cell]], at, fit$sample$logged)
 }
 
 #' @export
-fitted_cdf.joint <- function(fit, group, rows, at) {
+fitted_cdf.joint <- function(fit, cell, rows, at) {
   sample <- fit$sample
   at <- if (sample$logged) exp(at) else at
   shift <- sample$homogenization$shift[rows] %||% (0 * rows)
@@ -156,7 +156,7 @@ fitted_cdf.joint <- function(fit, group, rows, at) {
   reserve <- apply_shift(reserve, -shift, sample$logged)
   even <- round(seq(1, length(rows), length.out = min(length(rows), 1000)))
   even <- rep(order(reserve)[even], each = length(at))
-  share <- curve_standing(fit, group, list(
+  share <- curve_standing(fit, cell, list(
     bid = rep_len(at, length(even)), shift = 0 * even,
     reserve = if (!is.null(sample$reserve)) reserve[even],
     entered = sample$entered[rows[even]]

@@ -3,9 +3,9 @@
 plot_heterogeneity <- function(view) {
   fit <- view$fit
   logged <- fit$sample$logged
-  sets <- Filter(function(set) set[1] %in% view$groups, likelihood_sets(fit))
+  sets <- Filter(function(set) set[1] %in% view$cells, likelihood_sets(fit))
   by <- take_rows(fit$sample$keys[-1], vapply(sets, `[`, 1L, 1))
-  labels <- if (ncol(by) > 0) group_labels(by) else ""
+  labels <- if (ncol(by) > 0) cell_labels(by) else ""
   curves <- lapply(sets, function(set) factor_density(fit$curves[[set[1]]]))
   bars <- lapply(sets, function(set) {
     histogram(expected_factors(fit, set), c(0.005, 0.995))
@@ -60,10 +60,10 @@ factor_density <- function(curve) {
   data.frame(at = at[shown], fitted = prob[shown] / step)
 }
 
-# The expected factor, or its log, of each auction in the groups `set`.
+# The expected factor, or its log, of each auction in the cells `set`.
 expected_factors <- function(fit, set) {
   sample <- fit$sample
-  rows <- unlist(split_groups(seq_along(sample$bid), sample)[set])
+  rows <- unlist(split_cells(seq_along(sample$bid), sample)[set])
   factor <- fit$posterior$factor[rows[!duplicated(sample$auction[rows])]]
   if (sample$logged) log(factor) else factor
 }

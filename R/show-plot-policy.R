@@ -1,4 +1,4 @@
-# Plots of counterfactuals. Those for groups are averages over the mixes.
+# Plots of counterfactuals. Those for cells are averages over the mixes.
 
 # policy_question() for a `view`, with other arguments in `...`.
 plotted_question <- function(view, searching, ...) {
@@ -8,9 +8,9 @@ plotted_question <- function(view, searching, ...) {
 
 plot_reserve <- function(view) {
   question <- plotted_question(view, TRUE, columns = "gain")
-  table <- gain_table(question, view$groups)
+  table <- gain_table(question, view$cells)
   band <- if (view$banded) table[which(!is.na(table$conf.low)), ]
-  group_plot(table, view$fit, "reserve", "gain", band) +
+  cell_plot(table, view$fit, "reserve", "gain", band) +
     gain_layers(table, question)
 }
 
@@ -68,15 +68,16 @@ plot_preference <- function(view, preference) {
     columns = c("gain", "prob_win")
   )
   table <- policy_table(question)
+  observed <- question$observed[question$groups == names(preference)]
   long <- preference_lines(table, fit)
   by <- by_names(fit)
-  long$.panel <- if (length(by) > 0) group_labels(long[by])
+  long$.panel <- if (length(by) > 0) cell_labels(long[by])
   ggplot2::ggplot(long, ggplot2::aes(
     100 * .data$preference, .data$estimate,
     colour = .data$line, linetype = .data$line
   )) +
     ggplot2::geom_vline(
-      xintercept = 100 * question$observed[question$kinds == names(preference)],
+      xintercept = 100 * observed,
       colour = "grey50", linewidth = 0.3
     ) +
     (if (!is.null(request)) {
@@ -105,12 +106,12 @@ plot_preference <- function(view, preference) {
 plotted_preferences <- function(fit, preference, call) {
   preference <- preference %||% pmax(pmin(3 * fit$preference, 0.9), -0.9)
   if (!is.list(preference) && length(preference) > 0) {
-    shares <- group_preferences(preference, kind_names(fit), call)
-    names(shares) <- kind_names(fit)
+    shares <- group_preferences(preference, group_names(fit), call)
+    names(shares) <- group_names(fit)
     preference <- lapply(shares[shares != 0], `*`, 0:6 / 6)
   }
   if (length(preference) != 1 || length(preference[[1]]) < 2) {
-    example <- paste0("`c(\"", kind_names(fit)[1], "\" = 0.15)`")
+    example <- paste0("`c(\"", group_names(fit)[1], "\" = 0.15)`")
     refuse(call,
       paste0(
         "{.arg preference} must name one group and the largest share to draw, ",
@@ -137,7 +138,7 @@ preference_lines <- function(table, fit) {
     table$estimate <- sign * table[[column]]
     table$conf.low <- sign * table[[limits[1]]] %||% NA
     table$conf.high <- sign * table[[limits[2]]] %||% NA
-    table$line <- factor(line, unique(c(kind_names(fit), who)))
+    table$line <- factor(line, unique(c(group_names(fit), who)))
     table$measure <- factor(title, titles)
     table
   }

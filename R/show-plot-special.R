@@ -2,15 +2,15 @@
 
 plot_weights <- function(view) {
   fit <- view$fit
-  group_plot(weight_table(fit, view$groups), fit, "bid", "weight") +
+  cell_plot(weight_table(fit, view$cells), fit, "bid", "weight") +
     ggplot2::geom_hline(yintercept = 1, colour = "grey50", linewidth = 0.3) +
     ggplot2::labs(x = axis_title(fit, "bid"), y = "Weight, relative to uniform")
 }
 
 plot_minorant <- function(view) {
   fit <- view$fit
-  table <- minorant_table(fit, view$groups)
-  labels <- group_labels(table[names(fit$sample$keys)])
+  table <- minorant_table(fit, view$cells)
+  labels <- cell_labels(table[names(fit$sample$keys)])
   lines <- c("Sample", "Greatest convex minorant")
   long <- data.frame(
     group = factor(labels, unique(labels)), prob = table$prob,
@@ -40,10 +40,10 @@ plot_coef <- function(view) {
     fit,
     level = request$level, uniform = isTRUE(request$uniform)
   )
-  shown <- match_groups(table, take_rows(fit$sample$keys, view$groups))
+  shown <- match_cells(table, take_rows(fit$sample$keys, view$cells))
   table <- table[!is.na(table$estimate + shown), ]
   table$term <- factor(table$term, unique(table$term))
-  labels <- group_labels(table[names(fit$sample$keys)])
+  labels <- cell_labels(table[names(fit$sample$keys)])
   table$group <- factor(labels, unique(labels))
   ggplot2::ggplot(table, ggplot2::aes(
     .data$prob, .data$estimate,

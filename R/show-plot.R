@@ -108,16 +108,16 @@ autoplot.auction_fit <- function(object,
     reserve = if (has_mixes(fit)) plot_mean_gain(view)
   )
   banded <- band_title(view$request)
-  if (is.null(plot)) plot_groups(view, panels) else plot + banded
+  if (is.null(plot)) plot_cells(view, panels) else plot + banded
 }
 
 # A `view` has the `fit` and `which` plot to draw, its arguments once checked,
-# and from here on the `groups` that it shows.
-plot_groups <- function(view, panels) {
+# and from here on the `cells` that it shows.
+plot_cells <- function(view, panels) {
   fit <- view$fit
   view$banded <- !is.null(view$request)
-  shown <- plotted_groups(fit, view$which, panels, view$banded)
-  view$groups <- drawn <- shown$groups
+  shown <- plotted_cells(fit, view$which, panels, view$banded)
+  view$cells <- drawn <- shown$cells
   if (is_shared(fit, view$which)) {
     drawn <- intersect(drawn, fit$leaders)
   }
@@ -158,8 +158,8 @@ check_plot <- function(fit, which, request, call) {
   }
 }
 
-# largest_panels() for the groups that the plot `which` has room for.
-plotted_groups <- function(fit, which, panels, banded) {
+# largest_panels() for the cells that the plot `which` has room for.
+plotted_cells <- function(fit, which, panels, banded) {
   keys <- names(fit$sample$keys)
   if (which == "coef") {
     return(largest_panels(fit, keys, length(line_colours), banded, "groups"))
@@ -191,7 +191,7 @@ plot_question <- function(view) {
   which <- view$which
   request <- view$request
   name <- if (which == "inverse_bid") "bid" else which
-  delayedAssign("values", bid_value_table(fit, view$groups, view$smoothing))
+  delayedAssign("values", bid_value_table(fit, view$cells, view$smoothing))
   table <- function(...) plot_table(view, name, values, ...)
   band <- if (!is.null(request)) table(101, request)
   plot <- switch(which,
@@ -221,7 +221,7 @@ plot_inverse_bid <- function(fit, table, band) {
   if (!is.null(band)) {
     band <- transform(band, bid = band$estimate, value = band$at)
   }
-  group_plot(table, fit, "bid", "value", band, across = TRUE) +
+  cell_plot(table, fit, "bid", "value", band, across = TRUE) +
     ggplot2::geom_abline(colour = "grey50", linetype = "22", linewidth = 0.3) +
     zoom(table, x = "bid", y = "value") +
     ggplot2::labs(x = axis_title(fit, bid_word(fit)), y = axis_title(fit))
@@ -231,7 +231,7 @@ plot_markup <- function(fit, table, band) {
   if (!is.null(band)) {
     band$markup <- band$estimate
   }
-  group_plot(table, fit, "prob", "markup", band) +
+  cell_plot(table, fit, "prob", "markup", band) +
     zoom(table, y = "markup") +
     ggplot2::labs(
       x = paste("Rank of the", bid_word(fit)), y = axis_title(fit, "markup")
@@ -239,7 +239,7 @@ plot_markup <- function(fit, table, band) {
 }
 
 plot_distribution <- function(fit, which, table, band) {
-  plot <- group_plot(table, fit, questions[[which]]$point, "estimate", band)
+  plot <- cell_plot(table, fit, questions[[which]]$point, "estimate", band)
   if (which == "quantile") {
     return(
       plot + zoom(table, y = "estimate") +
@@ -266,7 +266,7 @@ plot_table <- function(view, name, values, size, request = NULL) {
   answer <- function(name, request = NULL) {
     suppressMessages(ask(
       view$fit, name, points, view$smoothing, NULL, view$call, request,
-      view$groups
+      view$cells
     ), "iqauction_note")
   }
   table <- answer(name, request)

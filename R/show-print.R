@@ -6,9 +6,9 @@ print.auction_fit <- function(x, ...) {
   print_header(fit_header(x))
   joint <- isTRUE(x$sample$mixes$joint)
   table <- if (joint) {
-    kind_overview(x)
+    group_overview(x)
   } else {
-    group_overview(x, largest(per_group(x, count_bids), most))
+    cell_overview(x, largest(per_cell(x, count_bids), most))
   }
   cat("\n")
   print(table, row.names = FALSE)
@@ -49,9 +49,9 @@ count_auctions <- function(fit) {
   sum(tabulate(some_rows(label, used_rows(fit$sample))) > 0)
 }
 
-# Each group's size and its medians on the homogenized scale.
-group_overview <- function(fit, groups) {
-  curves <- fit$curves[groups]
+# Each cell's size and its medians on the homogenized scale.
+cell_overview <- function(fit, cells) {
+  curves <- fit$curves[cells]
   middle <- function(f) {
     vapply(curves, function(curve) {
       # The middle bid, or the middle two.
@@ -61,16 +61,16 @@ group_overview <- function(fit, groups) {
   }
   medians <- c(middle(bid_quantile), middle(curve_quantile))
   if (is_joint(fit)) {
-    medians <- lot_medians(fit, groups)
+    medians <- lot_medians(fit, cells)
   }
   text <- amount(medians)
-  table <- take_rows(fit$sample$keys, groups)
+  table <- take_rows(fit$sample$keys, cells)
   table$bidders <- if (counts_bidders(fit)) bidder_labels(table$bidders)
   table[[paste0(bid_word(fit), "s")]] <- big(vapply(curves, count_bids, 1))
-  table[[paste("median", bid_word(fit))]] <- text[seq_along(groups)]
-  table[[paste("median", value_word(fit))]] <- text[-seq_along(groups)]
+  table[[paste("median", bid_word(fit))]] <- text[seq_along(cells)]
+  table[[paste("median", value_word(fit))]] <- text[-seq_along(cells)]
   for (name in intersect(c("bandwidth", "divergence"), names(fit))) {
-    table[[name]] <- amount(fit[[name]][groups], 3)
+    table[[name]] <- amount(fit[[name]][cells], 3)
   }
   clipped <- vapply(curves, function(x) sum(count_clipped(x)), numeric(1))
   if (any(clipped > 0)) {
@@ -79,26 +79,26 @@ group_overview <- function(fit, groups) {
   table
 }
 
-# The median bids of `groups` and then their values, which are not those of one
+# The median bids of `cells` and then their values, which are not those of one
 # curve if reserves differ. A price goes with the median of all bidders.
-lot_medians <- function(fit, groups) {
+lot_medians <- function(fit, cells) {
   middle <- function(x) {
-    vapply(split_groups(x, fit$sample)[groups], stats::median, 1, na.rm = TRUE)
+    vapply(split_cells(x, fit$sample)[cells], stats::median, 1, na.rm = TRUE)
   }
   c(middle(homogenized_bids(fit$sample)), if (is_ascending(fit)) {
-    vapply(fit$curves[groups], curve_quantile, 1, 0.5)
+    vapply(fit$curves[cells], curve_quantile, 1, 0.5)
   } else {
     middle(fit$posterior$value)
   })
 }
 
-# The same for each kind of bidder, if all mixes were fitted together.
-kind_overview <- function(fit) {
-  bids <- split_groups(homogenized_bids(fit$sample), fit$sample)
+# The same for each group, if all mixes were fitted together.
+group_overview <- function(fit) {
+  bids <- split_cells(homogenized_bids(fit$sample), fit$sample)
   bids <- lapply(fit$pools, function(pool) unlist(bids[pool]))
   values <- vapply(fit$curves[fit$leaders], curve_quantile, 1, 0.5)
   text <- amount(c(vapply(bids, stats::median, 1), values))
-  table <- kind_keys(fit)
+  table <- group_keys(fit)
   table$mixes <- lengths(fit$pools)
   table$bids <- big(lengths(bids))
   table[["median bid"]] <- text[seq_along(bids)]

@@ -35,7 +35,7 @@ autoplot.auction_study <- function(object,
   table$.margin <- 2 * table[[paste0(which, ".se")]]
   panels <- setdiff(varied, x)
   if (length(panels) > 0) {
-    names <- group_labels(table[panels])
+    names <- cell_labels(table[panels])
     table$.panel <- factor(names, unique(names))
   }
   titles <- c(

@@ -37,9 +37,9 @@ line_scales <- function(count, title, dashed = TRUE) {
 
 # Column `y` of `table` against column `x`: a line for each bidder count, and a
 # panel for each `by` group. A `band` of intervals, which lie along the x axis
-# if `across`, gives every count its own panel. If bidders differ, each kind has
-# a line, and each mix a panel.
-group_plot <- function(table, fit, x, y, band = NULL, across = FALSE) {
+# if `across`, gives every count its own panel. If bidders differ, each group
+# has a line, and each mix a panel.
+cell_plot <- function(table, fit, x, y, band = NULL, across = FALSE) {
   keys <- unique(table[names(fit$sample$keys)])
   line <- line_key(fit)
   alone <- !is.null(band) && line == "bidders"
@@ -49,8 +49,8 @@ group_plot <- function(table, fit, x, y, band = NULL, across = FALSE) {
   prepare <- function(table) {
     if (length(panel) > 0) {
       order <- do.call(order, c(unname(keys[panel]), method = "radix"))
-      levels <- unique(group_labels(keys[panel])[order])
-      table$.panel <- factor(group_labels(table[panel]), levels)
+      levels <- unique(cell_labels(keys[panel])[order])
+      table$.panel <- factor(cell_labels(table[panel]), levels)
     }
     if (!graded) {
       table[[line]] <- factor(bidder_labels(table[[line]]), lines)

@@ -1,18 +1,18 @@
-# A summary as text: a column for each group if they fit, and else a row.
+# A summary as text: a column for each cell if they fit, and else a row.
 
 #' @export
 print.summary.auction_fit <- function(x, ...) {
   table <- with_labels(x$table, x$labels)
-  # Mixes are too many for a page, so each kind of bidder stands for its own.
+  # Mixes are too many for a page, so each group stands for its own.
   brief <- anyNA(table$mix[!is.na(table$group)])
   table <- table[!brief | is.na(table$mix %||% NA), names(table) != "mix"]
   middle <- last(table$median[table$variable == "bid"])
   thousands <- clamp(floor((log10(abs(middle)) - 2) / 3), c(0, 3))
-  cells <- summary_columns(x, table, thousands)
+  slots <- summary_columns(x, table, thousands)
   print_header(x$header)
   cat("\n")
-  if (ncol(cells) == 1 || matrix_width(cells) < getOption("width")) {
-    print(cells, quote = FALSE, right = TRUE)
+  if (ncol(slots) == 1 || matrix_width(slots) < getOption("width")) {
+    print(slots, quote = FALSE, right = TRUE)
     lead <- "Means, with standard deviations in parentheses."
     rest <- if (brief) "`as.data.frame()` gives each mix too."
   } else {
@@ -45,7 +45,7 @@ summary_labels <- function(x) {
   if (isTRUE(x$truthful)) utils::head(labels, -3) else labels
 }
 
-# The text that names each group and gives its size. The last is the total.
+# The text that names each cell and gives its size. The last is the total.
 summary_heads <- function(x, table) {
   first <- table[table$variable == "bid", ]
   keys <- first[seq_len(match("variable", names(first)) - 1)]
@@ -61,17 +61,17 @@ summary_columns <- function(x, table, thousands) {
     summary_block(table[table$variable == name, ], labels[[name]], thousands)
   })
   heads <- summary_heads(x, table)
-  cells <- do.call(rbind, c(heads[-1], blocks))
-  dimnames(cells) <- list(rownames(cells), heads[[1]])
-  names(dimnames(cells)) <- if (x$counted) c("", "Bidders")
+  slots <- do.call(rbind, c(heads[-1], blocks))
+  dimnames(slots) <- list(rownames(slots), heads[[1]])
+  names(dimnames(slots)) <- if (x$counted) c("", "Bidders")
   # With one group the total would only repeat it.
-  if (ncol(cells) == 2) cells[, 1, drop = FALSE] else cells
+  if (ncol(slots) == 2) slots[, 1, drop = FALSE] else slots
 }
 
-matrix_width <- function(cells) {
-  widths <- apply(nchar(rbind(colnames(cells), cells), "width"), 2, max)
-  indent <- if (is.null(names(dimnames(cells)))) 0 else 2
-  indent + max(nchar(rownames(cells), "width")) + sum(widths + 1)
+matrix_width <- function(slots) {
+  widths <- apply(nchar(rbind(colnames(slots), slots), "width"), 2, max)
+  indent <- if (is.null(names(dimnames(slots)))) 0 else 2
+  indent + max(nchar(rownames(slots), "width")) + sum(widths + 1)
 }
 
 summary_block <- function(rows, label, thousands) {
@@ -94,7 +94,7 @@ summary_text <- function(numbers, variable, thousands) {
   matrix(text, nrow(numbers))
 }
 
-# The lines of a table with a row for each of the groups `shown`.
+# The lines of a table with a row for each of the cells `shown`.
 summary_rows <- function(x, table, shown, thousands) {
   heads <- lapply(summary_heads(x, table), `[`, shown)
   names(heads)[1] <- if (x$counted) "Bidders" else ""
@@ -121,9 +121,9 @@ summary_rows <- function(x, table, shown, thousands) {
   lines()
 }
 
-# The matrix `cells` as lines of one width, below a `title`.
-under_title <- function(title, cells) {
-  columns <- lapply(asplit(cells, 2), format, justify = "right")
+# The matrix `slots` as lines of one width, below a `title`.
+under_title <- function(title, slots) {
+  columns <- lapply(asplit(slots, 2), format, justify = "right")
   format(c(title, do.call(paste, unname(columns))), justify = "right")
 }
 

@@ -81,11 +81,11 @@ summary_table <- function(fit, smoothing) {
     value = columns$.value_homogenized, markup = markup,
     markup_rate = markup / ifelse(bids > 0, bids, NA)
   )
-  rows <- lapply(split_groups(seq_along(bids), fit$sample), function(rows) {
+  rows <- lapply(split_cells(seq_along(bids), fit$sample), function(rows) {
     rows[!is.na(markup[rows])]
   })
   sets <- summary_sets(fit)
-  rows <- lapply(sets$groups, function(groups) unlist(rows[groups]))
+  rows <- lapply(sets$cells, function(cells) unlist(rows[cells]))
   statistics <- do.call(cbind, lapply(rows, function(rows) {
     vapply(variables, function(x) {
       x <- x[rows]

@@ -111,10 +111,10 @@ confint.auction_fit <- function(object, parm = probs, level = 0.95,
   )
 }
 
-# The group, and any row of `newdata`, that each row of a result is about.
+# The cell, and any row of `newdata`, that each row of a result is about.
 row_labels <- function(table, fit) {
   keys <- intersect(names(fit$sample$keys), names(table))
-  labels <- group_labels(with_labels(table[keys], key_labels(fit$sample)))
+  labels <- cell_labels(with_labels(table[keys], key_labels(fit$sample)))
   if (is.null(table$.row)) labels else paste0("row ", table$.row, ", ", labels)
 }
 
@@ -142,10 +142,10 @@ glance.auction_fit <- function(x, ...) {
     n_auctions = count_auctions(x), n_groups = length(x$curves),
     n_left_out = sum(x$sample$left_out),
     n_trimmed = as.integer(
-      sum(per_group(x, function(curve) max(curve$n - count_bids(curve), 0)))
+      sum(per_cell(x, function(curve) max(curve$n - count_bids(curve), 0)))
     ),
     n_clipped = as.integer(
-      sum(per_group(x, function(curve) sum(count_clipped(curve))))
+      sum(per_cell(x, function(curve) sum(count_clipped(curve))))
     ),
     median_markup_rate = last(rates$median)
   )
@@ -161,7 +161,7 @@ overall_share <- function(fit) {
   if (!has_heterogeneity(fit)) {
     return(NA_real_)
   }
-  size <- per_group(fit, count_bids)
+  size <- per_cell(fit, count_bids)
   size <- vapply(likelihood_sets(fit), function(set) sum(size[set]), numeric(1))
   table <- heterogeneity(fit)
   stats::weighted.mean(table$estimate[table$term == "share"], size)
@@ -179,7 +179,7 @@ glance_custom.auction_fit <- function(x, ...) { # nolint: object_name_linter.
 #' @importFrom stats nobs
 #' @export
 nobs.auction_fit <- function(object, ...) {
-  as.integer(round(sum(per_group(open_fit(object), count_bids))))
+  as.integer(round(sum(per_cell(open_fit(object), count_bids))))
 }
 
 # The default methods would answer NULL.

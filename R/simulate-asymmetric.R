@@ -102,11 +102,11 @@ simulate_asymmetric <- function(n_auctions, bidders, quantile = stats::qunif,
     value[rows] <- call_quantile(own, value[rows], call)
   }
   bid <- value
-  cell <- (rep.int(mix, sizes) - 1L) * ncol(mixes$counts) + group
+  bin <- (rep.int(mix, sizes) - 1L) * ncol(mixes$counts) + group
   strategies <- unlist(strategies, recursive = FALSE)
-  cells <- split(seq_along(cell), cell)
-  for (i in seq_along(cells)) {
-    rows <- cells[[i]]
+  bins <- split(seq_along(bin), bin)
+  for (i in seq_along(bins)) {
+    rows <- bins[[i]]
     factor <- model$factors[group[rows[1]]]
     scaled <- factor * value[rows]
     # Taken as a margin, so that a type that bids its value does so exactly.

@@ -48,7 +48,7 @@ simulate_game <- function(n_auctions, game, bidders = NULL,
   bid <- ratio
   for (rows in split(seq_along(bid), draws$bidders)) {
     value <- draws$value[rows]
-    own <- group_strategy(
+    own <- cell_strategy(
       strategy, draws$bidders[rows[1]], utils::head(value, 4), call
     )
     bid[rows] <- own(value, ratio[rows])

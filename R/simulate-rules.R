@@ -16,8 +16,8 @@ ruled_bids <- function(ranks, value, bidders, quantile, rules, call) {
   poll()
   bid <- numeric(length(ranks))
   counts <- data.frame(bidders = unique(bidders))
-  groups <- list(group = match(bidders, counts$bidders), keys = counts)
-  for (rows in split_groups(seq_along(ranks), groups)) {
+  cells <- list(cell = match(bidders, counts$bidders), keys = counts)
+  for (rows in split_cells(seq_along(ranks), cells)) {
     poll()
     rivals <- (bidders[rows[1]] - 1) / (1 - rules$crra)
     bids_at <- function(ranks) {

@@ -242,38 +242,38 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_group_ranges
-Rcpp::NumericMatrix cpp_group_ranges(SEXP x, SEXP label, int groups);
-RcppExport SEXP _iqauction_cpp_group_ranges(SEXP xSEXP, SEXP labelSEXP, SEXP groupsSEXP) {
+Rcpp::NumericMatrix cpp_group_ranges(SEXP x, SEXP label, int cells);
+RcppExport SEXP _iqauction_cpp_group_ranges(SEXP xSEXP, SEXP labelSEXP, SEXP cellsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
     Rcpp::traits::input_parameter< SEXP >::type label(labelSEXP);
-    Rcpp::traits::input_parameter< int >::type groups(groupsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_group_ranges(x, label, groups));
+    Rcpp::traits::input_parameter< int >::type cells(cellsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_group_ranges(x, label, cells));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_first_varying
-int cpp_first_varying(SEXP x, SEXP label, int groups);
-RcppExport SEXP _iqauction_cpp_first_varying(SEXP xSEXP, SEXP labelSEXP, SEXP groupsSEXP) {
+int cpp_first_varying(SEXP x, SEXP label, int cells);
+RcppExport SEXP _iqauction_cpp_first_varying(SEXP xSEXP, SEXP labelSEXP, SEXP cellsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
     Rcpp::traits::input_parameter< SEXP >::type label(labelSEXP);
-    Rcpp::traits::input_parameter< int >::type groups(groupsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_first_varying(x, label, groups));
+    Rcpp::traits::input_parameter< int >::type cells(cellsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_first_varying(x, label, cells));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_centre_within
-Rcpp::List cpp_centre_within(const Rcpp::NumericMatrix& x, SEXP label, int groups);
-RcppExport SEXP _iqauction_cpp_centre_within(SEXP xSEXP, SEXP labelSEXP, SEXP groupsSEXP) {
+Rcpp::List cpp_centre_within(const Rcpp::NumericMatrix& x, SEXP label, int cells);
+RcppExport SEXP _iqauction_cpp_centre_within(SEXP xSEXP, SEXP labelSEXP, SEXP cellsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type x(xSEXP);
     Rcpp::traits::input_parameter< SEXP >::type label(labelSEXP);
-    Rcpp::traits::input_parameter< int >::type groups(groupsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_centre_within(x, label, groups));
+    Rcpp::traits::input_parameter< int >::type cells(cellsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_centre_within(x, label, cells));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -289,14 +289,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_split
-Rcpp::List cpp_split(SEXP x, SEXP label, int groups);
-RcppExport SEXP _iqauction_cpp_split(SEXP xSEXP, SEXP labelSEXP, SEXP groupsSEXP) {
+Rcpp::List cpp_split(SEXP x, SEXP label, int cells);
+RcppExport SEXP _iqauction_cpp_split(SEXP xSEXP, SEXP labelSEXP, SEXP cellsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
     Rcpp::traits::input_parameter< SEXP >::type label(labelSEXP);
-    Rcpp::traits::input_parameter< int >::type groups(groupsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_split(x, label, groups));
+    Rcpp::traits::input_parameter< int >::type cells(cellsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_split(x, label, cells));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -446,15 +446,15 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_cell_pairs
-Rcpp::NumericMatrix cpp_cell_pairs(SEXP cell, SEXP unit, int cells);
-RcppExport SEXP _iqauction_cpp_cell_pairs(SEXP cellSEXP, SEXP unitSEXP, SEXP cellsSEXP) {
+// cpp_bin_pairs
+Rcpp::NumericMatrix cpp_bin_pairs(SEXP bin, SEXP unit, int bins);
+RcppExport SEXP _iqauction_cpp_bin_pairs(SEXP binSEXP, SEXP unitSEXP, SEXP binsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type cell(cellSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type bin(binSEXP);
     Rcpp::traits::input_parameter< SEXP >::type unit(unitSEXP);
-    Rcpp::traits::input_parameter< int >::type cells(cellsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_cell_pairs(cell, unit, cells));
+    Rcpp::traits::input_parameter< int >::type bins(binsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_bin_pairs(bin, unit, bins));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -565,16 +565,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_ml_mix_curves
-Rcpp::List cpp_ml_mix_curves(double bend, double zero, const Rcpp::List& mix, int kind, SEXP par);
-RcppExport SEXP _iqauction_cpp_ml_mix_curves(SEXP bendSEXP, SEXP zeroSEXP, SEXP mixSEXP, SEXP kindSEXP, SEXP parSEXP) {
+Rcpp::List cpp_ml_mix_curves(double bend, double zero, const Rcpp::List& mix, int group, SEXP par);
+RcppExport SEXP _iqauction_cpp_ml_mix_curves(SEXP bendSEXP, SEXP zeroSEXP, SEXP mixSEXP, SEXP groupSEXP, SEXP parSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< double >::type bend(bendSEXP);
     Rcpp::traits::input_parameter< double >::type zero(zeroSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type mix(mixSEXP);
-    Rcpp::traits::input_parameter< int >::type kind(kindSEXP);
+    Rcpp::traits::input_parameter< int >::type group(groupSEXP);
     Rcpp::traits::input_parameter< SEXP >::type par(parSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_ml_mix_curves(bend, zero, mix, kind, par));
+    rcpp_result_gen = Rcpp::wrap(cpp_ml_mix_curves(bend, zero, mix, group, par));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -591,28 +591,28 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_ml_independent
-Rcpp::List cpp_ml_independent(const Rcpp::List& groups, bool pooled, int threads, const Rcpp::Function& tick);
-RcppExport SEXP _iqauction_cpp_ml_independent(SEXP groupsSEXP, SEXP pooledSEXP, SEXP threadsSEXP, SEXP tickSEXP) {
+Rcpp::List cpp_ml_independent(const Rcpp::List& cells, bool pooled, int threads, const Rcpp::Function& tick);
+RcppExport SEXP _iqauction_cpp_ml_independent(SEXP cellsSEXP, SEXP pooledSEXP, SEXP threadsSEXP, SEXP tickSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type cells(cellsSEXP);
     Rcpp::traits::input_parameter< bool >::type pooled(pooledSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::Function& >::type tick(tickSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_ml_independent(groups, pooled, threads, tick));
+    rcpp_result_gen = Rcpp::wrap(cpp_ml_independent(cells, pooled, threads, tick));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_ml_factor
-Rcpp::List cpp_ml_factor(const Rcpp::List& groups, const Rcpp::List& options, int threads, const Rcpp::Function& tick);
-RcppExport SEXP _iqauction_cpp_ml_factor(SEXP groupsSEXP, SEXP optionsSEXP, SEXP threadsSEXP, SEXP tickSEXP) {
+Rcpp::List cpp_ml_factor(const Rcpp::List& cells, const Rcpp::List& options, int threads, const Rcpp::Function& tick);
+RcppExport SEXP _iqauction_cpp_ml_factor(SEXP cellsSEXP, SEXP optionsSEXP, SEXP threadsSEXP, SEXP tickSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type cells(cellsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type options(optionsSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::Function& >::type tick(tickSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_ml_factor(groups, options, threads, tick));
+    rcpp_result_gen = Rcpp::wrap(cpp_ml_factor(cells, options, threads, tick));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -628,15 +628,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_ml_posterior
-Rcpp::List cpp_ml_posterior(const Rcpp::List& factor, SEXP par, const Rcpp::List& group, int threads);
-RcppExport SEXP _iqauction_cpp_ml_posterior(SEXP factorSEXP, SEXP parSEXP, SEXP groupSEXP, SEXP threadsSEXP) {
+Rcpp::List cpp_ml_posterior(const Rcpp::List& factor, SEXP par, const Rcpp::List& cell, int threads);
+RcppExport SEXP _iqauction_cpp_ml_posterior(SEXP factorSEXP, SEXP parSEXP, SEXP cellSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type factor(factorSEXP);
     Rcpp::traits::input_parameter< SEXP >::type par(parSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type group(groupSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type cell(cellSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_ml_posterior(factor, par, group, threads));
+    rcpp_result_gen = Rcpp::wrap(cpp_ml_posterior(factor, par, cell, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -879,14 +879,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_independent_response
-Rcpp::List cpp_independent_response(const Rcpp::List& own, const Rcpp::List& groups, SEXP counts);
-RcppExport SEXP _iqauction_cpp_independent_response(SEXP ownSEXP, SEXP groupsSEXP, SEXP countsSEXP) {
+Rcpp::List cpp_independent_response(const Rcpp::List& own, const Rcpp::List& cells, SEXP counts);
+RcppExport SEXP _iqauction_cpp_independent_response(SEXP ownSEXP, SEXP cellsSEXP, SEXP countsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type own(ownSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type cells(cellsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type counts(countsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_independent_response(own, groups, counts));
+    rcpp_result_gen = Rcpp::wrap(cpp_independent_response(own, cells, counts));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1009,7 +1009,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_count_linked_sets", (DL_FUNC) &_iqauction_cpp_count_linked_sets, 2},
     {"_iqauction_cpp_uniforms", (DL_FUNC) &_iqauction_cpp_uniforms, 2},
     {"_iqauction_cpp_influence", (DL_FUNC) &_iqauction_cpp_influence, 2},
-    {"_iqauction_cpp_cell_pairs", (DL_FUNC) &_iqauction_cpp_cell_pairs, 3},
+    {"_iqauction_cpp_bin_pairs", (DL_FUNC) &_iqauction_cpp_bin_pairs, 3},
     {"_iqauction_cpp_column_quantiles", (DL_FUNC) &_iqauction_cpp_column_quantiles, 2},
     {"_iqauction_cpp_tying_points", (DL_FUNC) &_iqauction_cpp_tying_points, 7},
     {"_iqauction_cpp_bid_density", (DL_FUNC) &_iqauction_cpp_bid_density, 6},

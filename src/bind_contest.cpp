@@ -59,16 +59,16 @@ Rcpp::List cpp_contests(const Rcpp::List& populations,
   const iq::Span<double> values = iq::numbers(at);
   std::vector<size_t> start{0};
   for (const iq::Lineup& lineup : rules) {
-    const size_t teams = lineup.count.size();
+    const size_t entities = lineup.count.size();
     for (const iq::Population& own : all) {
-      if (own.values.size() * teams !=
+      if (own.values.size() * entities !=
           own.levels.size() * own.weight.size() * lineup.draws.size()) {
         Rcpp::stop("Expected values for each level, kind and node.");
       }
     }
     start.push_back(start.back() + (values.empty() ? iq::outcome_size(lineup) *
                                                          lineup.reserves.size()
-                                                   : teams * values.size()));
+                                                   : entities * values.size()));
   }
   Rcpp::NumericMatrix answers(static_cast<int>(start.back()),
                               static_cast<int>(all.size()));

@@ -30,7 +30,7 @@ Rcpp::List changed_steps(const iq::Curve& part, const iq::Curve& curve) {
 iq::Pilot as_pilot(const Rcpp::List& pilot) {
   const auto levels = [&](const char* name) {
     iq::Column column = iq::viewed(pilot, name);
-    if (column.size() != iq::kPilotCells + 1) Rcpp::stop("Expected a pilot.");
+    if (column.size() != iq::kPilotBins + 1) Rcpp::stop("Expected a pilot.");
     return column;
   };
   return {levels("rank"),  levels("slope"), levels("value"),

@@ -45,12 +45,12 @@ Rcpp::NumericVector cpp_extent(SEXP x) {
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_group_ranges(SEXP x, SEXP label, int groups) {
+Rcpp::NumericMatrix cpp_group_ranges(SEXP x, SEXP label, int cells) {
   check_same_size(x, label);
-  Rcpp::NumericMatrix out(groups, 2);
+  Rcpp::NumericMatrix out(cells, 2);
   int g = 0;
   for (const iq::Extent& extent : iq::group_extents(
-           iq::numbers(x), iq::labels(label), static_cast<size_t>(groups))) {
+           iq::numbers(x), iq::labels(label), static_cast<size_t>(cells))) {
     out(g, 0) = extent.low;
     out(g++, 1) = extent.high;
   }
@@ -58,22 +58,22 @@ Rcpp::NumericMatrix cpp_group_ranges(SEXP x, SEXP label, int groups) {
 }
 
 // [[Rcpp::export(rng = false)]]
-int cpp_first_varying(SEXP x, SEXP label, int groups) {
+int cpp_first_varying(SEXP x, SEXP label, int cells) {
   check_same_size(x, label);
   return static_cast<int>(iq::first_varying(iq::numbers(x), iq::labels(label),
-                                            static_cast<size_t>(groups)));
+                                            static_cast<size_t>(cells)));
 }
 
-// The columns of `x` less their means within groups, and those means.
+// The columns of `x` less their means within cells, and those means.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_centre_within(const Rcpp::NumericMatrix& x, SEXP label,
-                             int groups) {
+                             int cells) {
   check_same_size(x, label);
   Rcpp::NumericMatrix centred = Rcpp::no_init(x.nrow(), x.ncol());
-  Rcpp::NumericMatrix mean(groups, x.ncol());
+  Rcpp::NumericMatrix mean(cells, x.ncol());
   for (int j = 0; j < x.ncol(); ++j) {
     iq::centre_within(iq::column(x, j), iq::labels(label),
-                      static_cast<size_t>(groups), iq::column_start(centred, j),
+                      static_cast<size_t>(cells), iq::column_start(centred, j),
                       iq::column_start(mean, j));
     Rcpp::checkUserInterrupt();
   }
@@ -96,23 +96,23 @@ Rcpp::NumericVector cpp_row_effects(const Rcpp::NumericMatrix& x,
 
 // split() of plain numbers, which every resample needs, with less overhead.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_split(SEXP x, SEXP label, int groups) {
+Rcpp::List cpp_split(SEXP x, SEXP label, int cells) {
   check_same_size(x, label);
   const iq::Span<double> items = iq::numbers(x);
-  const iq::Span<int> group = iq::labels(label);
-  std::vector<size_t> size(static_cast<size_t>(groups));
-  for (const int g : group) {
+  const iq::Span<int> cell = iq::labels(label);
+  std::vector<size_t> size(static_cast<size_t>(cells));
+  for (const int g : cell) {
     if (g >= 1) ++size.at(static_cast<size_t>(g) - 1);
   }
-  Rcpp::List out(groups);
+  Rcpp::List out(cells);
   std::vector<double*> next;
-  for (int g = 0; g < groups; ++g) {
+  for (int g = 0; g < cells; ++g) {
     Rcpp::NumericVector part = iq::unfilled(size[next.size()]);
     next.push_back(part.begin());
     out[g] = part;
   }
   for (size_t i = 0; i < items.size(); ++i) {
-    if (group[i] >= 1) *next[static_cast<size_t>(group[i]) - 1]++ = items[i];
+    if (cell[i] >= 1) *next[static_cast<size_t>(cell[i]) - 1]++ = items[i];
   }
   return out;
 }

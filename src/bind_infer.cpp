@@ -15,7 +15,7 @@ Rcpp::NumericVector cpp_uniforms(int count, double seed) {
   return out;
 }
 
-// The influence of a bid in each cell on the estimate in each column of
+// The influence of a bid in each bin on the estimate in each column of
 // `weights`, and the variance of that influence.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_influence(const Rcpp::List& pilot,
@@ -25,22 +25,22 @@ Rcpp::List cpp_influence(const Rcpp::List& pilot,
   if (weights.nrow() + 1 != static_cast<int>(at.rank.size())) {
     Rcpp::stop("Expected a weight for each interval.");
   }
-  Rcpp::NumericMatrix cells = Rcpp::no_init(weights.nrow() + 2, weights.ncol());
+  Rcpp::NumericMatrix bins = Rcpp::no_init(weights.nrow() + 2, weights.ncol());
   Rcpp::NumericVector variance(weights.ncol());
   for (int j = 0; j < weights.ncol(); ++j) {
     variance[j] =
-        iq::influence(at, iq::column(weights, j), iq::column_start(cells, j));
+        iq::influence(at, iq::column(weights, j), iq::column_start(bins, j));
   }
-  return Rcpp::List::create(Rcpp::Named("cells") = cells,
+  return Rcpp::List::create(Rcpp::Named("bins") = bins,
                             Rcpp::Named("variance") = variance);
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_cell_pairs(SEXP cell, SEXP unit, int cells) {
-  if (Rf_xlength(cell) != Rf_xlength(unit)) Rcpp::stop("Expected equal sizes.");
-  const std::vector<double> pairs = iq::cell_pairs(
-      iq::labels(cell), iq::labels(unit), static_cast<size_t>(cells));
-  return Rcpp::NumericMatrix(cells, cells, pairs.begin());
+Rcpp::NumericMatrix cpp_bin_pairs(SEXP bin, SEXP unit, int bins) {
+  if (Rf_xlength(bin) != Rf_xlength(unit)) Rcpp::stop("Expected equal sizes.");
+  const std::vector<double> pairs = iq::bin_pairs(
+      iq::labels(bin), iq::labels(unit), static_cast<size_t>(bins));
+  return Rcpp::NumericMatrix(bins, bins, pairs.begin());
 }
 
 // The type 6 quantile of each column of `x`, which has no NA.

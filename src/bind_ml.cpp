@@ -47,25 +47,25 @@ ml::Mix as_mix(SEXP list) {
   return mix;
 }
 
-ml::RivalBids as_rival_bids(const Rcpp::List& group, size_t covariates) {
-  ml::RivalBids bids{iq::field(group, "bid"),
-                     iq::labels(group["auction"]),
-                     iq::scalar(group, "bidders"),
-                     iq::scalar(group, "rivals"),
-                     as_mix(iq::optional_field(group, "mix")),
+ml::RivalBids as_rival_bids(const Rcpp::List& cell, size_t covariates) {
+  ml::RivalBids bids{iq::field(cell, "bid"),
+                     iq::labels(cell["auction"]),
+                     iq::scalar(cell, "bidders"),
+                     iq::scalar(cell, "rivals"),
+                     as_mix(iq::optional_field(cell, "mix")),
                      {},
-                     iq::field(group, "covariates")};
+                     iq::field(cell, "covariates")};
   if (bids.bid.size() != bids.auction.size() || bids.bid.size() == 0 ||
       bids.covariates.size() != covariates * bids.bid.size()) {
     Rcpp::stop("Expected bids, and an auction and covariates for each.");
   }
   if (bids.mix.empty()) return bids;
-  bids.kind = iq::labels(group["kind"]);
-  const auto is_kind = [&bids](int kind) {
-    return kind >= 1 && static_cast<size_t>(kind) <= bids.mix.kinds();
+  bids.group = iq::labels(cell["group"]);
+  const auto is_group = [&bids](int group) {
+    return group >= 1 && static_cast<size_t>(group) <= bids.mix.groups();
   };
-  if (bids.kind.size() != bids.bid.size() ||
-      !std::all_of(bids.kind.begin(), bids.kind.end(), is_kind)) {
+  if (bids.group.size() != bids.bid.size() ||
+      !std::all_of(bids.group.begin(), bids.group.end(), is_group)) {
     Rcpp::stop("Expected a kind for each bid.");
   }
   return bids;
@@ -187,13 +187,13 @@ Rcpp::List cpp_ml_curves(double bids, double bend, double rivals, SEXP par) {
                      shape);
 }
 
-// The same for one `kind` in a mix, from 1, and whether the first is `solved`.
+// The same for one `group` in a mix, from 1, and whether the first is `solved`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_ml_mix_curves(double bend, double zero, const Rcpp::List& mix,
-                             int kind, SEXP par) {
+                             int group, SEXP par) {
   bool solved = false;
   Rcpp::List out = wrap_curves(
-      ml::mix_curves(bend, zero, as_mix(mix), static_cast<size_t>(kind) - 1,
+      ml::mix_curves(bend, zero, as_mix(mix), static_cast<size_t>(group) - 1,
                      iq::numbers(par), solved),
       {0, bend});
   out["solved"] = solved;
@@ -209,19 +209,19 @@ std::vector<double> cpp_ml_markups(SEXP rank, SEXP value, double rivals) {
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_ml_independent(const Rcpp::List& groups, bool pooled,
-                              int threads, const Rcpp::Function& tick) {
+Rcpp::List cpp_ml_independent(const Rcpp::List& cells, bool pooled, int threads,
+                              const Rcpp::Function& tick) {
   std::vector<ml::IndependentBids> bids;
-  for (const Rcpp::List group : groups) {
-    bids.push_back({iq::field(group, "sorted"), iq::scalar(group, "rivals"),
-                    iq::scalar(group, "power"), iq::scalar(group, "margin"),
-                    iq::labels(group["auction"])});
+  for (const Rcpp::List cell : cells) {
+    bids.push_back({iq::field(cell, "sorted"), iq::scalar(cell, "rivals"),
+                    iq::scalar(cell, "power"), iq::scalar(cell, "margin"),
+                    iq::labels(cell["auction"])});
     const iq::Span<int> auction = bids.back().auction;
     if (!auction.empty() && auction.size() != bids.back().sorted.size()) {
       Rcpp::stop("Expected an auction for each bid.");
     }
   }
-  Rcpp::List out(groups.size());
+  Rcpp::List out(cells.size());
   R_xlen_t g = 0;
   for (const ml::IndependentFit& fit :
        ml::fit_independent(bids, pooled, ticking(threads, tick))) {
@@ -238,15 +238,15 @@ Rcpp::List cpp_ml_independent(const Rcpp::List& groups, bool pooled,
 
 // `options` is from factor_models() in R.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_ml_factor(const Rcpp::List& groups, const Rcpp::List& options,
+Rcpp::List cpp_ml_factor(const Rcpp::List& cells, const Rcpp::List& options,
                          int threads, const Rcpp::Function& tick) {
   const ml::FactorOptions asked{
       iq::scalar(options, "bend"), iq::flag(options, "pooled"),
       iq::flag(options, "varies"), iq::flag(options, "robust"),
       iq::field(options, "slopes")};
   std::vector<ml::RivalBids> bids;
-  for (const Rcpp::List group : groups) {
-    bids.push_back(as_rival_bids(group, asked.slopes.size()));
+  for (const Rcpp::List cell : cells) {
+    bids.push_back(as_rival_bids(cell, asked.slopes.size()));
   }
   const ml::FactorFit fit = ml::fit_factor(bids, asked, ticking(threads, tick));
   Rcpp::List seen(static_cast<R_xlen_t>(fit.seen.size()));
@@ -258,7 +258,7 @@ Rcpp::List cpp_ml_factor(const Rcpp::List& groups, const Rcpp::List& options,
   }
   return Rcpp::List::create(
       Named("factor") = wrap_factor(fit),
-      Named("groups") = wrap_estimates(fit.groups),
+      Named("cells") = wrap_estimates(fit.cells),
       Named("errors") = wrap_errors(fit), Named("seen") = seen,
       Named("level_root") = as_columns(fit.level_root, fit.seen.size()),
       Named("log_likelihood") = fit.log_likelihood, Named("rough") = fit.rough,
@@ -273,10 +273,10 @@ std::vector<double> cpp_ml_spread_weights(const Rcpp::List& spread,
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_ml_posterior(const Rcpp::List& factor, SEXP par,
-                            const Rcpp::List& group, int threads) {
+                            const Rcpp::List& cell, int threads) {
   const ml::Factor own = as_factor(factor);
   const ml::Posterior found = ml::posterior(
-      own, iq::numbers(par), as_rival_bids(group, own.spread.slopes.size()),
+      own, iq::numbers(par), as_rival_bids(cell, own.spread.slopes.size()),
       iq::interruptible(threads));
   return Rcpp::List::create(Named("markup") = found.markup,
                             Named("gross") = found.gross,
@@ -289,7 +289,7 @@ Rcpp::List cpp_ml_lots(const Rcpp::List& lots, bool pooled, bool robust,
   const ml::LotFit fit =
       ml::fit_lots(as_lots(lots), pooled, robust, ticking(threads, tick));
   return Rcpp::List::create(
-      Named("groups") = wrap_estimates(fit.groups), Named("rough") = fit.rough,
+      Named("cells") = wrap_estimates(fit.cells), Named("rough") = fit.rough,
       Named("slopes") = fit.slopes.par, Named("errors") = fit.slopes.root,
       Named("shared") = static_cast<int>(fit.shared),
       Named("iterations") = fit.iterations, Named("converged") = fit.converged);

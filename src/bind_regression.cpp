@@ -183,8 +183,8 @@ Rcpp::List cpp_unit_effects(const Rcpp::NumericMatrix& x,
   }
   const int units = *std::max_element(unit.begin(), unit.end());
   const std::vector<double> sums =
-      iq::group_products(iq::numbers(scores), iq::numbers(x), iq::labels(unit),
-                         static_cast<size_t>(units));
+      iq::cell_products(iq::numbers(scores), iq::numbers(x), iq::labels(unit),
+                        static_cast<size_t>(units));
   Rcpp::List out(maps.size());
   for (R_xlen_t m = 0; m < maps.size(); ++m) {
     const Rcpp::NumericMatrix map = maps[m];

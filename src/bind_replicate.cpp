@@ -67,37 +67,37 @@ iq::Resampling as_resampling(const Rcpp::List& design) {
           iq::flag(design, "logged")};
 }
 
-iq::BidGroup as_bid_group(const Rcpp::List& list) {
-  iq::BidGroup group;
-  group.rules = iq::as_rules(list["auction"]);
-  group.bid = iq::field(list, "bid");
-  group.unit = iq::labels(list["unit"]);
-  group.place = labels_if_any(list, "place");
-  group.bidders = numbers_if_any(list, "bidders");
-  group.auction_unit = labels_if_any(list, "auction_unit");
-  group.entered = numbers_if_any(list, "entered");
+iq::CellBids as_cell_bids(const Rcpp::List& list) {
+  iq::CellBids cell;
+  cell.rules = iq::as_rules(list["auction"]);
+  cell.bid = iq::field(list, "bid");
+  cell.unit = iq::labels(list["unit"]);
+  cell.place = labels_if_any(list, "place");
+  cell.bidders = numbers_if_any(list, "bidders");
+  cell.auction_unit = labels_if_any(list, "auction_unit");
+  cell.entered = numbers_if_any(list, "entered");
   if (iq::optional_field(list, "empty_unit") != R_NilValue)
-    group.empty_unit = iq::labels(list["empty_unit"]);
-  if (iq::optional_field(list, "rivals") == R_NilValue) return group;
+    cell.empty_unit = iq::labels(list["empty_unit"]);
+  if (iq::optional_field(list, "rivals") == R_NilValue) return cell;
   const Rcpp::List rivals = list["rivals"];
   const iq::Span<double> count = iq::field(rivals, "count");
-  for (const int rival : iq::labels(rivals["group"])) {
-    group.rivals.push_back(
-        {static_cast<size_t>(rival) - 1, count[group.rivals.size()]});
+  for (const int rival : iq::labels(rivals["cell"])) {
+    cell.rivals.push_back(
+        {static_cast<size_t>(rival) - 1, count[cell.rivals.size()]});
   }
-  group.factor = iq::scalar(list, "factor");
+  cell.factor = iq::scalar(list, "factor");
   const iq::Span<double> bandwidths = numbers_if_any(list, "bandwidths");
   if (!bandwidths.empty()) {
-    group.bandwidth = bandwidths[0];
-    group.centre_bandwidth = bandwidths.back();
+    cell.bandwidth = bandwidths[0];
+    cell.centre_bandwidth = bandwidths.back();
   }
-  return group;
+  return cell;
 }
 
 // From step_replicates() in R.
 iq::StepFit as_step_fit(const Rcpp::List& list) {
   iq::StepFit fit{
-      iq::each_item(list["groups"], as_bid_group),
+      iq::each_item(list["cells"], as_cell_bids),
       iq::as_trim(list["trim"]),
       iq::as_interval(list["support"]),
       iq::as_choice<iq::Rivalry>(Rcpp::as<std::string>(list["rivalry"]),
@@ -107,8 +107,8 @@ iq::StepFit as_step_fit(const Rcpp::List& list) {
   const Rcpp::List pools = list["pools"];
   for (R_xlen_t p = 0; p < pools.size(); ++p) {
     std::vector<size_t>& pool = fit.pools.emplace_back();
-    for (const int group : iq::labels(pools[p]))
-      pool.push_back(static_cast<size_t>(group) - 1);
+    for (const int cell : iq::labels(pools[p]))
+      pool.push_back(static_cast<size_t>(cell) - 1);
   }
   return fit;
 }
@@ -125,7 +125,7 @@ iq::Probe as_probe(const Rcpp::List& probe) {
   std::optional<iq::Shaping> centre;
   if (iq::optional_field(probe, "centre") != R_NilValue)
     centre = iq::as_shaping(probe["centre"]);
-  return {index_of(probe, "group"),
+  return {index_of(probe, "cell"),
           iq::as_question(Rcpp::as<std::string>(probe["name"])),
           iq::field(probe, "x"),
           iq::as_shaping(probe["shape"]),
@@ -135,7 +135,7 @@ iq::Probe as_probe(const Rcpp::List& probe) {
 }
 
 iq::PolicyProbe as_policy_probe(const Rcpp::List& probe) {
-  return {index_of(probe, "group"),
+  return {index_of(probe, "cell"),
           {iq::scalar(probe, "unseen"), std::nullopt},
           iq::optional_smoother(iq::optional_field(probe, "smoother")),
           iq::each_item(probe["policies"], [](const Rcpp::List& policy) {
@@ -145,7 +145,7 @@ iq::PolicyProbe as_policy_probe(const Rcpp::List& probe) {
 }
 
 iq::MarkupProbe as_markup_probe(const Rcpp::List& probe) {
-  return {index_of(probe, "group")};
+  return {index_of(probe, "cell")};
 }
 
 // A column for each seed, with the answers of each probe in turn.
@@ -157,7 +157,7 @@ Rcpp::NumericMatrix measure_replicates(const Rcpp::List& design,
   const iq::StepFit steps = as_step_fit(fit);
   size_t size = 0;
   for (const Probe& probe : probes) {
-    if (probe.group >= steps.groups.size())
+    if (probe.cell >= steps.cells.size())
       Rcpp::stop("Expected a fitted group.");
     size += probe.size();
   }

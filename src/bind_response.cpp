@@ -27,12 +27,12 @@ iq::SortedEncounters as_contests(const Rcpp::List& contests) {
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_independent_response(const Rcpp::List& own,
-                                    const Rcpp::List& groups, SEXP counts) {
+                                    const Rcpp::List& cells, SEXP counts) {
   const iq::Span<double> count = iq::numbers(counts);
-  if (count.size() != iq::size_of(groups)) Rcpp::stop("Expected equal sizes.");
+  if (count.size() != iq::size_of(cells)) Rcpp::stop("Expected equal sizes.");
   std::vector<iq::Rivals> rivals;
-  for (const iq::Responder& group : iq::each_item(groups, as_responder)) {
-    rivals.push_back({group.sorted, group.factor, count[rivals.size()]});
+  for (const iq::Responder& cell : iq::each_item(cells, as_responder)) {
+    rivals.push_back({cell.sorted, cell.factor, count[rivals.size()]});
   }
   return iq::wrap_steps(iq::independent_response(as_responder(own), rivals,
                                                  iq::interruptible(1)));

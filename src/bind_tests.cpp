@@ -22,19 +22,19 @@ Rcpp::NumericVector cpp_minorant_gap(SEXP sorted, const Rcpp::List& null,
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_null_gaps(const Rcpp::List& nulls, SEXP seeds,
                                   int threads) {
-  std::vector<iq::MonotoneNull> groups;
+  std::vector<iq::MonotoneNull> cells;
   for (R_xlen_t g = 0; g < nulls.size(); ++g) {
     const Rcpp::List null = nulls[g];
     const iq::Rules rules = iq::as_rules(null["auction"]);
-    groups.push_back({{rules, iq::field(null, "rank"), iq::field(null, "value"),
-                       iq::ends(iq::field(null, "bids"))},
-                      static_cast<std::size_t>(iq::scalar(null, "n")),
-                      rules.observed(),
-                      iq::as_trim(null["trim"])});
+    cells.push_back({{rules, iq::field(null, "rank"), iq::field(null, "value"),
+                      iq::ends(iq::field(null, "bids"))},
+                     static_cast<std::size_t>(iq::scalar(null, "n")),
+                     rules.observed(),
+                     iq::as_trim(null["trim"])});
     Rcpp::checkUserInterrupt();
   }
   Rcpp::NumericMatrix gaps(static_cast<int>(nulls.size()), Rf_length(seeds));
-  iq::null_gaps(groups, iq::numbers(seeds), iq::interruptible(threads),
+  iq::null_gaps(cells, iq::numbers(seeds), iq::interruptible(threads),
                 gaps.begin());
   return gaps;
 }
@@ -48,15 +48,15 @@ Rcpp::NumericVector cpp_contrast_maxima(const Rcpp::List& roots,
                                         const Rcpp::NumericMatrix& sd,
                                         int draws, int threads) {
   if (sd.size() == 0) Rcpp::stop("Expected some groups and levels.");
-  std::vector<iq::GroupErrors> groups;
-  groups.reserve(iq::size_of(roots));
+  std::vector<iq::CellErrors> cells;
+  cells.reserve(iq::size_of(roots));
   for (int g = 0; g < sd.ncol(); ++g) {
-    groups.push_back({iq::numbers(roots[g]), iq::column(lever, g),
-                      iq::column(on_shift, g), iq::column(weight, g),
-                      iq::column(sd, g)});
+    cells.push_back({iq::numbers(roots[g]), iq::column(lever, g),
+                     iq::column(on_shift, g), iq::column(weight, g),
+                     iq::column(sd, g)});
   }
   Rcpp::NumericVector maxima(draws);
-  iq::contrast_maxima(groups, iq::size_of(maxima), iq::interruptible(threads),
+  iq::contrast_maxima(cells, iq::size_of(maxima), iq::interruptible(threads),
                       maxima.begin());
   return maxima;
 }

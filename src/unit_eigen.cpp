@@ -4,7 +4,7 @@
 #include "core/base/linear_algebra.cpp"
 #include "core/base/penalized.cpp"
 #include "core/estimate/ml/average.cpp"
-#include "core/estimate/ml/cells.cpp"
+#include "core/estimate/ml/bins.cpp"
 #include "core/estimate/ml/curve.cpp"
 #include "core/estimate/ml/factor.cpp"
 #include "core/estimate/ml/factor_report.cpp"

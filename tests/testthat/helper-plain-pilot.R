@@ -4,8 +4,8 @@
 plain_pilot <- function(curve) {
   auction <- curve$auction
   range <- ends(curve$rank)
-  rank <- seq(range[1], range[2], length.out = pilot_cells + 1)
-  step <- diff(range) / pilot_cells
+  rank <- seq(range[1], range[2], length.out = pilot_bins + 1)
+  step <- diff(range) / pilot_bins
   spacings <- bid_spacings(curve)
   spline <- rank_spline(range)
   bid_coef <- fit_penalized(

@@ -22,7 +22,7 @@ test_that("resamples pool as the fit does, though they skip thin groups", {
     bids <- c(own_bids(pool$sample), list(excess = 0))
     again <- refit(pool, bids)
     probs <- 1:199 / 200 + 1e-4
-    own <- split_groups(bids$bid, bids)
+    own <- split_cells(bids$bid, bids)
     for (g in seq_along(again)) {
       expect_equal(
         curve_quantile(target_curve(again, list(group = g)), probs),

@@ -17,7 +17,7 @@ mixed_regression <- function(auctions, ...) {
 whole_effects <- function(fit) {
   aqr_effects(
     aqr_problems(fit)[[1]], fit$curves[[1]]$model$theta, fit$levels,
-    fit$bandwidth, group_units(fit)[[1]]
+    fit$bandwidth, cell_units(fit)[[1]]
   )
 }
 
@@ -57,7 +57,7 @@ test_that("errors of coefficients add up over batches of auctions", {
   }
   whole <- cbind(value(11), 0.7 * value(3) + 0.3 * value(4), value(1))
   errors <- coefficient_errors(
-    fit, 1, group_units(fit)[[1]], "value",
+    fit, 1, cell_units(fit)[[1]], "value",
     level_weights(fit$levels, c(1, 0.23, 0)), TRUE,
     room = 500
   )

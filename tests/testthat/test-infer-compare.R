@@ -19,7 +19,7 @@ made_up_set <- function(levels) {
     )
   }
   list(
-    set = stack_groups(groups, identity, list(model = model)),
+    set = stack_cells(groups, identity, list(model = model)),
     estimate = unlist(lapply(groups, function(x) x$estimate * exp(x$shift))),
     covariance = do.call(rbind, lapply(groups, function(a) {
       do.call(cbind, lapply(groups, block, a = a))
@@ -55,7 +55,7 @@ test_that("the sup test is that of the whole covariance matrix", {
   same <- outer(c(row(weight)), c(row(weight)), "==")
   contrast <- diag(18) - same * rep(weight, each = 18)
   covariance <- contrast %*% case$covariance %*% t(contrast)
-  result <- group_contrasts(case$set)
+  result <- cell_contrasts(case$set)
   expect_equal(
     c(t(result$z)), drop(contrast %*% case$estimate) / sqrt(diag(covariance))
   )
@@ -63,7 +63,7 @@ test_that("the sup test is that of the whole covariance matrix", {
   plain <- apply(abs(errors) / sqrt(diag(covariance)), 2, max)
   expect_gt(ks.test(result$maxima, plain)$p.value, 0.001)
   withr::local_options(iqauction.threads = 1)
-  expect_identical(group_contrasts(case$set), result)
+  expect_identical(cell_contrasts(case$set), result)
 })
 
 test_that("clustered variances are those of the auctions' sums", {

@@ -59,7 +59,7 @@ monotone_cases <- function(type, digits = 10) {
     )
   )
   lapply(fits, function(fit) {
-    bids <- rev(split_groups(homogenized_bids(fit$sample), fit$sample))[[1]]
+    bids <- rev(split_cells(homogenized_bids(fit$sample), fit$sample))[[1]]
     curve <- fit$curves[[length(fit$curves)]]
     list(fit = fit, bids = sort(bids), null = monotone_null(bids, curve))
   })

@@ -110,8 +110,8 @@ void column_sums(Span<double> x, std::size_t columns, Span<double> weight,
   }
 }
 
-std::vector<double> group_products(Span<double> a, Span<double> b,
-                                   Span<int> label, std::size_t groups) {
+std::vector<double> cell_products(Span<double> a, Span<double> b,
+                                  Span<int> label, std::size_t groups) {
   const std::size_t rows = label.size();
   const std::size_t outer = a.size() / rows;
   const std::size_t inner = b.size() / rows;

@@ -44,8 +44,8 @@ void column_sums(Span<double> x, std::size_t columns, Span<double> weight,
 
 // For each group in turn, the sum of the Kronecker products of its rows of `a`
 // and `b`, which are stored by column. Every row has a group.
-std::vector<double> group_products(Span<double> a, Span<double> b,
-                                   Span<int> label, std::size_t groups);
+std::vector<double> cell_products(Span<double> a, Span<double> b,
+                                  Span<int> label, std::size_t groups);
 
 // Multiplies `map` by each run of `size` numbers in `vectors`, which are mostly
 // zero, and writes the result as a row of `out`. Both are stored by column.

@@ -13,7 +13,7 @@ namespace {
 
 constexpr std::size_t kInsertionLimit = 24;  // Items left to insertion sort.
 constexpr std::size_t kCacheLimit = 32768;   // Items sorted within the cache.
-constexpr std::size_t kMaxCells = 65536;
+constexpr std::size_t kMaxBins = 65536;
 constexpr std::size_t kMaxBuckets = 2048;  // More would thrash the cache.
 constexpr std::size_t kMinBucket = 2048;
 constexpr std::size_t kMinSlice = 100000;   // Items that repay a thread.
@@ -28,10 +28,10 @@ std::uint64_t key(double x) {
   return bits ^ (negative | (std::uint64_t{1} << 63U));
 }
 
-// Cuts the keys from `low` to `high` into at most `most` cells of one width.
-class KeyCells {
+// Cuts the keys from `low` to `high` into at most `most` bins of one width.
+class KeyBins {
  public:
-  KeyCells(std::uint64_t low, std::uint64_t high, std::size_t most)
+  KeyBins(std::uint64_t low, std::uint64_t high, std::size_t most)
       : low_(low), high_(high) {
     while (((high - low) >> shift_) >= most) ++shift_;
     count_ = ((high - low) >> shift_) + 1;
@@ -65,7 +65,7 @@ KeyRange key_range(Span<double> x) {
 }
 
 // The range of all but the outermost few of a sample of `x`, so that a wild
-// number does not crowd the rest into one cell.
+// number does not crowd the rest into one bin.
 KeyRange bulk_range(Span<double> x) {
   constexpr std::size_t kOutermost = 2;
   const std::size_t stride = std::max<std::size_t>(x.size() / 1024, 64) | 1U;
@@ -99,10 +99,10 @@ void sort_cached(double* items, double* spare, std::size_t size) {
   const Span<double> x(items, size);
   const KeyRange range = key_range(x);
   if (range.low >= range.high) return;
-  const KeyCells cells(range.low, range.high, std::min(2 * size, kMaxCells));
+  const KeyBins bins(range.low, range.high, std::min(2 * size, kMaxBins));
 
-  std::vector<std::uint32_t> next(cells.count());
-  for (const double item : x) ++next[cells.of(item)];
+  std::vector<std::uint32_t> next(bins.count());
+  for (const double item : x) ++next[bins.of(item)];
   std::uint32_t total = 0;
   std::uint32_t fullest = 0;
   for (std::uint32_t& slot : next) {
@@ -111,7 +111,7 @@ void sort_cached(double* items, double* spare, std::size_t size) {
     total += count;
     fullest = std::max(fullest, count);
   }
-  for (const double item : x) spare[next[cells.of(item)]++] = item;
+  for (const double item : x) spare[next[bins.of(item)]++] = item;
 
   if (fullest > kInsertionLimit) {
     std::size_t start = 0;
@@ -126,7 +126,7 @@ void sort_cached(double* items, double* spare, std::size_t size) {
 }
 
 // Deals `x` into `out` as ordered buckets of similar size, and returns their
-// edges. An exact histogram over fine cells decides where buckets end.
+// edges. An exact histogram over fine bins decides where buckets end.
 std::vector<std::size_t> deal(Span<double> x, double* out,
                               const Workers& workers) {
   const std::size_t n = x.size();
@@ -136,29 +136,29 @@ std::vector<std::size_t> deal(Span<double> x, double* out,
   };
 
   const KeyRange range = bulk_range(x);
-  const KeyCells cells(range.low, range.high, std::min(n / 16, kMaxCells));
+  const KeyBins bins(range.low, range.high, std::min(n / 16, kMaxBins));
 
   std::vector<std::vector<std::uint32_t>> counts(slices);
   parallel_for(slices, workers, [&](std::size_t s, std::size_t) {
-    counts[s].resize(cells.count());
-    const KeyCells local = cells;
+    counts[s].resize(bins.count());
+    const KeyBins local = bins;
     std::uint32_t* const count = counts[s].data();
     for (const double item : slice(s)) ++count[local.nearest(item)];
   });
 
   const std::size_t target = std::max(kMinBucket, n / kMaxBuckets + 1);
-  std::vector<std::uint16_t> bucket_of(cells.count());
+  std::vector<std::uint16_t> bucket_of(bins.count());
   std::vector<std::size_t> edges{0};
   std::vector<std::vector<double*>> cursors(slices);
   std::vector<std::size_t> held(slices);
   std::size_t total = 0;
-  for (std::size_t cell = 0; cell < cells.count(); ++cell) {
-    bucket_of[cell] = static_cast<std::uint16_t>(edges.size() - 1);
+  for (std::size_t bin = 0; bin < bins.count(); ++bin) {
+    bucket_of[bin] = static_cast<std::uint16_t>(edges.size() - 1);
     for (std::size_t s = 0; s < slices; ++s) {
-      held[s] += counts[s][cell];
-      total += counts[s][cell];
+      held[s] += counts[s][bin];
+      total += counts[s][bin];
     }
-    if (total - edges.back() < target && cell + 1 < cells.count()) continue;
+    if (total - edges.back() < target && bin + 1 < bins.count()) continue;
     double* cursor = out + edges.back();
     for (std::size_t s = 0; s < slices; ++s) {
       cursors[s].push_back(cursor);
@@ -169,7 +169,7 @@ std::vector<std::size_t> deal(Span<double> x, double* out,
   }
 
   parallel_for(slices, workers, [&](std::size_t s, std::size_t) {
-    const KeyCells local = cells;
+    const KeyBins local = bins;
     double** const cursor = cursors[s].data();
     const std::uint16_t* const bucket = bucket_of.data();
     for (const double item : slice(s)) {

@@ -57,7 +57,7 @@ struct Curve {
   Column path_value;
 
   bool pooled = false;      // Its values are not from its own bids alone.
-  bool responding = false;  // Its rivals are of other kinds, or affiliated.
+  bool responding = false;  // Its rivals are of other groups, or affiliated.
   bool first_price = true;
 
   std::size_t size() const { return value.size(); }

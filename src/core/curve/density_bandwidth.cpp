@@ -13,8 +13,8 @@ namespace {
 // The pilot's levels at which bandwidths are chosen.
 std::vector<std::size_t> density_knots() {
   std::vector<std::size_t> knots{0, 2};
-  for (std::size_t i = 5; i < kPilotCells; i += 5) knots.push_back(i);
-  knots.insert(knots.end(), {kPilotCells - 2, kPilotCells});
+  for (std::size_t i = 5; i < kPilotBins; i += 5) knots.push_back(i);
+  knots.insert(knots.end(), {kPilotBins - 2, kPilotBins});
   return knots;
 }
 
@@ -26,8 +26,8 @@ DensityPlan best_density_plan(const SmoothCurve& curve, const Pilot& pilot,
                               Choices choices) {
   const DensityWeights linear(pilot.rank, pilot.value, curve.smoother(),
                               ends(pilot.rank),
-                              {1 / pilot.gain(0), 1 / pilot.gain(kPilotCells)});
-  std::vector<double> weights(kPilotCells);
+                              {1 / pilot.gain(0), 1 / pilot.gain(kPilotBins)});
+  std::vector<double> weights(kPilotBins);
   std::vector<double> at;
   std::vector<double> h;
   for (const std::size_t knot : density_knots()) {

@@ -54,27 +54,27 @@ void density_weights(const DensityCurve& curve, Span<double> rank,
   const DensityWeights linear(
       rank, value, curve.smooth().smoother(), ends(body->rank),
       {height(curve.support().low), height(curve.support().high)});
-  const std::size_t cells = rank.size() - 1;
+  const std::size_t bins = rank.size() - 1;
   const auto write = [&](double x, double* weights) {
     linear(plan.debiased ? 2 : 1, x, plan.bandwidth_at(x), weights);
   };
-  for (std::size_t j = 0; j < at.size(); ++j) write(at[j], out + j * cells);
+  for (std::size_t j = 0; j < at.size(); ++j) write(at[j], out + j * bins);
   if (!curve.is_rescaled()) return;
 
   // The density is over its own mass, which has weights too.
-  std::vector<double> mass(cells);
-  std::vector<double> own(cells);
+  std::vector<double> mass(bins);
+  std::vector<double> own(bins);
   linear.add_ends(mass.data());
   const Quadrature rule = curve.rough_rule();
   for (std::size_t k = 0; k < rule.at.size(); ++k) {
     write(rule.at[k], own.data());
-    for (std::size_t i = 0; i < cells; ++i) mass[i] += rule.weight[k] * own[i];
+    for (std::size_t i = 0; i < bins; ++i) mass[i] += rule.weight[k] * own[i];
   }
   const double factor = std::exp(plan.mass);
   for (const double x : at) {
     const double share =
         factor * curve.body_density(x) / ends(body->rank).width();
-    for (std::size_t i = 0; i < cells; ++i, ++out)
+    for (std::size_t i = 0; i < bins; ++i, ++out)
       *out = factor * (*out - mass[i] * share);
   }
 }

@@ -6,11 +6,11 @@
 namespace iqauction {
 namespace {
 
-// Calls `visit(cell, influence, share)` for the cells that `weight` reaches,
+// Calls `visit(bin, influence, share)` for the bins that `weight` reaches,
 // from the top down. Those above them have none, and those below that of the
 // lowest.
 //
-// Over a cell, Q = B + lever B' has the mean (B0 + B1) / 2 + (lever0 + lever1)
+// Over a bin, Q = B + lever B' has the mean (B0 + B1) / 2 + (lever0 + lever1)
 // (B1 - B0) / (2 width). And one more bid below a level lowers the bid quantile
 // there in proportion to the spacing.
 template <typename Visit>
@@ -36,16 +36,16 @@ double influence(const Levels& at, Span<double> weight, double* out) {
   double mean = 0;
   out[levels] = 0;
   visit_influences(at, 0, weight,
-                   [&](std::size_t cell, double own, double share) {
-                     out[cell] = own;
+                   [&](std::size_t bin, double own, double share) {
+                     out[bin] = own;
                      mean += share * own;
                    });
   double variance = 0;
-  for (std::size_t cell = 0; cell <= levels; ++cell) {
-    out[cell] -= mean;
-    const double share = (cell < levels ? at.share[cell] : 1) -
-                         (cell > 0 ? at.share[cell - 1] : 0);
-    variance += share * out[cell] * out[cell];
+  for (std::size_t bin = 0; bin <= levels; ++bin) {
+    out[bin] -= mean;
+    const double share =
+        (bin < levels ? at.share[bin] : 1) - (bin > 0 ? at.share[bin - 1] : 0);
+    variance += share * out[bin] * out[bin];
   }
   return variance;
 }
@@ -69,18 +69,17 @@ double influence_variance(const Levels& at, std::size_t first,
   return variance;
 }
 
-std::vector<double> cell_pairs(Span<int> cell, Span<int> unit,
-                               std::size_t cells) {
-  std::vector<double> pairs(cells * cells);
-  std::vector<double> count(cells);
+std::vector<double> bin_pairs(Span<int> bin, Span<int> unit, std::size_t bins) {
+  std::vector<double> pairs(bins * bins);
+  std::vector<double> count(bins);
   std::vector<std::size_t> seen;
-  for (std::size_t i = 0; i < cell.size(); ++i) {
-    const auto own = static_cast<std::size_t>(cell[i]) - 1;
+  for (std::size_t i = 0; i < bin.size(); ++i) {
+    const auto own = static_cast<std::size_t>(bin[i]) - 1;
     if (count.at(own)++ == 0) seen.push_back(own);
-    if (i + 1 < cell.size() && unit[i + 1] == unit[i]) continue;
+    if (i + 1 < bin.size() && unit[i + 1] == unit[i]) continue;
     for (const std::size_t a : seen) {
       for (const std::size_t b : seen) {
-        pairs[a * cells + b] += count[a] * count[b];
+        pairs[a * bins + b] += count[a] * count[b];
       }
     }
     for (const std::size_t a : seen) count[a] = 0;

@@ -8,7 +8,7 @@
 
 // Sampling error of estimates that are linear, to first order, in the value
 // quantile function. Increasing levels `rank` cut the bids into rank.size() + 1
-// cells: those between the levels, and one beyond each end.
+// bins: those between the levels, and one beyond each end.
 
 namespace iqauction {
 
@@ -20,7 +20,7 @@ struct Levels {
   Span<double> lever;    // The markup over the slope of the bid in the rank.
 };
 
-// Writes the influence of a bid in each cell on the estimate that puts
+// Writes the influence of a bid in each bin on the estimate that puts
 // `weight` on the mean value quantile between each pair of levels. The
 // influences have mean zero; their variance is returned, and is n times the
 // estimate's variance when n bids are independent.
@@ -31,11 +31,10 @@ double influence(const Levels& at, Span<double> weight, double* out);
 double influence_variance(const Levels& at, std::size_t first,
                           Span<double> weight);
 
-// A `cells` by `cells` matrix that counts the ordered pairs of bids in one
-// auction, a bid with itself included, by the cells that they fall in. `cell`
+// A `bins` by `bins` matrix that counts the ordered pairs of bids in one
+// auction, a bid with itself included, by the bins that they fall in. `bin`
 // runs from 1, and the bids of an auction are next to each other in `unit`.
-std::vector<double> cell_pairs(Span<int> cell, Span<int> unit,
-                               std::size_t cells);
+std::vector<double> bin_pairs(Span<int> bin, Span<int> unit, std::size_t bins);
 
 }  // namespace iqauction
 

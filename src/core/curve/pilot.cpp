@@ -105,7 +105,7 @@ Sketch distinct_bids(const Curve& curve, Span<double> bid) {
   return distinct;
 }
 
-// A responding group's own bids do not show how its values bend. So the pilot
+// A responding cell's own bids do not show how its values bend. So the pilot
 // sees those that symmetric, independent bidders with these values would make.
 Column telling_bids(const Curve& curve) {
   if (!curve.responding) return curve.sketch_bid;
@@ -125,19 +125,18 @@ Column telling_bids(const Curve& curve) {
   return kept.size() > 3 ? Column(std::move(bids)) : curve.sketch_bid;
 }
 
-// The positions that bound the cells, which narrow towards the ends, where B'
+// The positions that bound the bins, which narrow towards the ends, where B'
 // changes fastest.
-std::vector<std::size_t> cell_bounds(const Curve& curve,
-                                     Span<double> position) {
+std::vector<std::size_t> bin_bounds(const Curve& curve, Span<double> position) {
   Interval span = ends(position);
   (curve.rules.is_sale() ? span.high : span.low) -=
       curve.rules.sign() * end_margin(curve) * curve.count_kept();
-  const auto cells = static_cast<std::size_t>(
+  const auto bins = static_cast<std::size_t>(
       std::clamp(std::nearbyint(span.width() / 8), 2.0, 80.0));
   std::vector<std::size_t> bounds;
   double block = 0;
-  for (std::size_t i = 0; i <= cells; ++i) {
-    const double wanted = span.low + span.width() * cosine_spaced(i, cells);
+  for (std::size_t i = 0; i <= bins; ++i) {
+    const double wanted = span.low + span.width() * cosine_spaced(i, bins);
     const double before =
         std::exchange(block, std::floor((wanted - span.low) / 4));
     const std::size_t bound =
@@ -164,13 +163,13 @@ Spacings bid_spacings(const Curve& curve) {
   if (sketch.bid.size() < 2) {
     throw std::runtime_error("There are too few different bids to smooth.");
   }
-  const std::vector<std::size_t> bounds = cell_bounds(curve, sketch.position);
+  const std::vector<std::size_t> bounds = bin_bounds(curve, sketch.position);
   const Rules& rules = curve.rules;
   Spacings out;
   for (std::size_t k = 1; k < bounds.size(); ++k) {
-    const std::size_t cell = rules.is_sale() ? k : bounds.size() - k;
-    const std::size_t from = bounds[cell - 1];
-    const std::size_t to = bounds[cell];
+    const std::size_t bin = rules.is_sale() ? k : bounds.size() - k;
+    const std::size_t from = bounds[bin - 1];
+    const std::size_t to = bounds[bin];
     const double count = sketch.position[to] - sketch.position[from];
     const double rank =
         rules.value_rank((sketch.position[to] - count / 2) / (curve.n + 1));
@@ -209,12 +208,12 @@ std::vector<double> fit_value_slope(const Rules& rules, Interval range,
                                     const Spacings& spacings,
                                     const Penalty& penalty,
                                     std::vector<double> coef) {
-  const std::size_t cells = spacings.y.size();
+  const std::size_t bins = spacings.y.size();
   const auto height = [&](double at) {
     return rules.log_win(at) + std::log(at);
   };
-  std::vector<RankBasis> node;  // Where each cell's weight has its mean.
-  std::vector<double> decay;  // What a cell leaves of the earlier ones' weight.
+  std::vector<RankBasis> node;  // Where each bin's weight has its mean.
+  std::vector<double> decay;  // What a bin leaves of the earlier ones' weight.
   std::vector<double> total;  // The sum of all weights.
   double before = rules.screened;
   for (const double rank : spacings.rank) {
@@ -229,12 +228,12 @@ std::vector<double> fit_value_slope(const Rules& rules, Interval range,
     total.push_back(1 - 1 / power);
     before = distance;
   }
-  std::vector<double> jacobian(cells * kColumns);
-  std::vector<double> working(cells);
+  std::vector<double> jacobian(bins * kColumns);
+  std::vector<double> working(bins);
   for (int step = 0; step < 4; ++step) {
     double slope = 0;
     std::array<double, kColumns> row{};
-    for (std::size_t i = 0; i < cells; ++i) {
+    for (std::size_t i = 0; i < bins; ++i) {
       const double gain = (1 - decay[i]) * std::exp(node[i].times(coef));
       slope = decay[i] * slope + gain;
       for (double& entry : row) entry *= decay[i];
@@ -259,11 +258,11 @@ std::vector<double> fit_value_slope(const Rules& rules, Interval range,
 }  // namespace
 
 double Pilot::gain(std::size_t i) const {
-  const auto over = [this](std::size_t cell) {
-    return (value[cell + 1] - value[cell]) / (rank[cell + 1] - rank[cell]);
+  const auto over = [this](std::size_t bin) {
+    return (value[bin + 1] - value[bin]) / (rank[bin + 1] - rank[bin]);
   };
   return (over(std::max<std::size_t>(i, 1) - 1) +
-          over(std::min(i, kPilotCells - 1))) /
+          over(std::min(i, kPilotBins - 1))) /
          2;
 }
 
@@ -272,7 +271,7 @@ double end_margin(const Curve& curve) { return 0.25 / std::sqrt(curve.n); }
 Pilot fit_pilot(const Curve& curve) {
   const Rules& rules = curve.rules;
   const Interval range = ends(curve.rank);
-  const double step = range.width() / kPilotCells;
+  const double step = range.width() / kPilotBins;
   const Spacings spacings = bid_spacings(curve);
   const Penalty penalty = spline_penalty();
   const std::vector<double> bid_coef =
@@ -281,9 +280,9 @@ Pilot fit_pilot(const Curve& curve) {
       fit_value_slope(rules, range, spacings, penalty, bid_coef);
 
   Pilot pilot;
-  pilot.rank = even_grid(range.low, range.high, kPilotCells);
+  pilot.rank = even_grid(range.low, range.high, kPilotBins);
   const std::vector<double> gain =
-      each_of(pilot.rank.part(1, kPilotCells + 1), [&](double rank) {
+      each_of(pilot.rank.part(1, kPilotBins + 1), [&](double rank) {
         return std::exp(RankBasis(range, rank - step / 2).times(value_coef));
       });
   // Next to near ties a gain could vanish in the rounding of their sum.

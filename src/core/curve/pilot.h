@@ -16,9 +16,9 @@
 
 namespace iqauction {
 
-constexpr std::size_t kPilotCells = 200;  // As `pilot_cells` in R.
+constexpr std::size_t kPilotBins = 200;  // As `pilot_bins` in R.
 
-// The pilot at kPilotCells + 1 even levels across a curve.
+// The pilot at kPilotBins + 1 even levels across a curve.
 struct Pilot {
   Column rank;
   Column slope;  // B'.

@@ -9,7 +9,7 @@ namespace {
 
 // The mean of `steps` over the part of its distances nearest to each of the
 // `points` but the first. A line through them has the steps' own mean.
-std::vector<double> cell_means(const Ladder& steps, Span<double> points) {
+std::vector<double> bin_means(const Ladder& steps, Span<double> points) {
   const Interval range = ends(steps.distance);
   const auto edge = [&](std::size_t i) {
     if (i == points.size()) return range.high;
@@ -50,7 +50,7 @@ void answer_policy(const Market& market, const Policy& policy, double drift,
   };
   if (policy.measures[0] == Measure::kType) {
     *out++ = market.types.steps.distance[0];
-    for (const double value : cell_means(market.types.steps, policy.points)) {
+    for (const double value : bin_means(market.types.steps, policy.points)) {
       *out++ = sign * shifted(sign * value, shift, policy.logged);
     }
     return;

@@ -20,21 +20,21 @@ struct BidderGroup {
   BidderGroup(double count, std::vector<double> levels,
               std::vector<double> values);
 
-  // The point is `along` the way from the knot `cell` to the next.
+  // The point is `along` the way from the knot `bin` to the next.
   struct Value {
     double value;
     double slope;
-    std::size_t cell;
+    std::size_t bin;
     double along;
   };
   Value at(double level) const {
     level = std::min(level, levels.back());
     if (!(level > levels[0])) return {values[0], 0, 0, 0};
-    const std::size_t cell = first_reaching(levels, level) - 1;
-    const double per = 1 / (levels[cell + 1] - levels[cell]);
-    const double along = (level - levels[cell]) * per;
-    const double rise = values[cell + 1] - values[cell];
-    return {values[cell] + along * rise, rise * per, cell, along};
+    const std::size_t bin = first_reaching(levels, level) - 1;
+    const double per = 1 / (levels[bin + 1] - levels[bin]);
+    const double along = (level - levels[bin]) * per;
+    const double rise = values[bin + 1] - values[bin];
+    return {values[bin] + along * rise, rise * per, bin, along};
   }
 
   double level_of(double value) const {

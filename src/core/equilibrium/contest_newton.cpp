@@ -160,7 +160,7 @@ std::vector<double> path_derivatives(
       conditions_along(groups, damping, path);
   return sweep(groups, conditions, n * size, [&](std::size_t at, double* out) {
     const StepTerms& own = conditions[at];
-    const double* low = &slopes[at % n][own.value.cell * size];
+    const double* low = &slopes[at % n][own.value.bin * size];
     const double along = own.value.along;
     out += at % n * size;
     for (std::size_t p = 0; p < size; ++p) {

@@ -14,25 +14,25 @@
 namespace iqauction {
 namespace {
 
-// The teams that have bidders at one node of a population.
-class Teams {
+// The entities that have bidders at one node of a population.
+class Entities {
  public:
-  Teams(const Population& population, std::size_t node, const Lineup& lineup,
-        const Equilibrium* near = nullptr)
+  Entities(const Population& population, std::size_t node, const Lineup& lineup,
+           const Equilibrium* near = nullptr)
       : lineup_(lineup), near_(near) {
     const std::size_t size = population.levels.size();
-    const std::size_t kinds = lineup.draws.size() / lineup.count.size();
+    const std::size_t groups = lineup.draws.size() / lineup.count.size();
     for (std::size_t t = 0; t < lineup.count.size(); ++t) {
       if (lineup.count[t] == 0) continue;
       std::vector<BidderGroup> parts;
-      for (std::size_t k = 0; k < kinds; ++k) {
-        const std::size_t first = (node * kinds + k) * size;
-        if (lineup.draws[t * kinds + k] == 0) continue;
+      for (std::size_t k = 0; k < groups; ++k) {
+        const std::size_t first = (node * groups + k) * size;
+        if (lineup.draws[t * groups + k] == 0) continue;
         parts.emplace_back(
-            lineup.draws[t * kinds + k], copy_of(population.levels),
+            lineup.draws[t * groups + k], copy_of(population.levels),
             copy_of(population.values.part(first, first + size)));
       }
-      team_.push_back(t);
+      entity_.push_back(t);
       const bool single = parts.size() == 1 && parts[0].count == 1;
       valued_.push_back(single ? parts[0] : best_of(parts));
       valued_.back().count = lineup.count[t];
@@ -40,7 +40,7 @@ class Teams {
           valued_.back().scaled(lineup.count[t], 0, lineup.factor[t]));
     }
     contest_.crra = lineup.crra;
-    idle_ = team_.empty() ? -kInfinity : second_lowest(contest_.groups);
+    idle_ = entity_.empty() ? -kInfinity : second_lowest(contest_.groups);
   }
 
   bool failed() const { return failed_; }
@@ -57,11 +57,11 @@ class Teams {
     if (reserve <= idle_ || std::isinf(idle_)) return outcome(reserve);
     if (grid_.empty()) lay_grid();
     if (grid_.size() < 4 || reserve >= grid_.back()) return outcome(reserve);
-    const std::size_t cell = interval_of(grid_, reserve);
+    const std::size_t bin = interval_of(grid_, reserve);
     const std::size_t first =
-        std::clamp<std::size_t>(cell, 1, grid_.size() - 3) - 1;
-    const double t = static_cast<double>(cell - first) +
-                     (reserve - grid_[cell]) / (grid_[cell + 1] - grid_[cell]);
+        std::clamp<std::size_t>(bin, 1, grid_.size() - 3) - 1;
+    const double t = static_cast<double>(bin - first) +
+                     (reserve - grid_[bin]) / (grid_[bin + 1] - grid_[bin]);
     const std::array<double, 4> weight{
         (1 - t) * (2 - t) * (3 - t) / 6, t * (2 - t) * (3 - t) / 2,
         t * (t - 1) * (3 - t) / 2, t * (t - 1) * (t - 2) / 6};
@@ -79,11 +79,11 @@ class Teams {
   void write_bids(double reserve, Span<double> at, double* out) {
     std::fill_n(out, at.size() * lineup_.count.size(), kMissing);
     const std::optional<Equilibrium> found = solve(reserve, Reach::kAllTypes);
-    for (std::size_t g = 0; found && g < team_.size(); ++g) {
-      const double factor = lineup_.factor[team_[g]];
+    for (std::size_t g = 0; found && g < entity_.size(); ++g) {
+      const double factor = lineup_.factor[entity_[g]];
       for (std::size_t i = 0; i < at.size(); ++i) {
         if (factor * at[i] < reserve) continue;
-        out[team_[g] * at.size() + i] =
+        out[entity_[g] * at.size() + i] =
             found->score(g, valued_[g].level_of(at[i]), factor * at[i]) /
             factor;
       }
@@ -91,7 +91,7 @@ class Teams {
   }
 
   std::optional<Equilibrium> solve(double reserve, Reach reach) {
-    if (team_.empty() || std::max(reserve, idle_) == -kInfinity) return {};
+    if (entity_.empty() || std::max(reserve, idle_) == -kInfinity) return {};
     contest_.reserve = std::min(reserve, highest());
     if (near_ != nullptr && reserve == -kInfinity) {
       return Equilibrium(contest_, reach, *near_);
@@ -115,8 +115,8 @@ class Teams {
     if (reserve >= highest()) return out;
     if (lineup_.open && std::max(reserve, idle_) > -kInfinity) {
       const std::vector<Takings> takings = open_takings(valued_, reserve);
-      for (std::size_t g = 0; g < team_.size(); ++g) {
-        double* own = &out[2 + 3 * team_[g]];
+      for (std::size_t g = 0; g < entity_.size(); ++g) {
+        double* own = &out[2 + 3 * entity_[g]];
         own[0] = takings[g].wins;
         own[1] = takings[g].payment;
         own[2] = takings[g].surplus;
@@ -125,18 +125,18 @@ class Teams {
     }
     const std::optional<Equilibrium> found = solve(reserve, Reach::kWinners);
     if (!found) return std::vector<double>(out.size(), kMissing);
-    std::vector<double> level(team_.size());
-    std::vector<double> value(team_.size());
+    std::vector<double> level(entity_.size());
+    std::vector<double> value(entity_.size());
     for (std::size_t j = 0; j < found->stretches(); ++j) {
-      for (std::size_t g = 0; g < team_.size(); ++g) {
+      for (std::size_t g = 0; g < entity_.size(); ++g) {
         level[g] = found->level(j, g);
         value[g] = valued_[g].at(level[g]).value;
       }
       const double prob = found->prob(j);
-      for (std::size_t g = 0; g < team_.size(); ++g) {
+      for (std::size_t g = 0; g < entity_.size(); ++g) {
         const double wins = prob * found->share(j, g);
-        const double bid = found->score(j) / lineup_.factor[team_[g]];
-        double* own = &out[2 + 3 * team_[g]];
+        const double bid = found->score(j) / lineup_.factor[entity_[g]];
+        double* own = &out[2 + 3 * entity_[g]];
         own[0] += wins;
         own[1] += wins * bid;
         own[2] += wins * (value[g] - bid);
@@ -147,7 +147,7 @@ class Teams {
   }
 
   // The mean of what the best loser's value exceeds the `winner`'s by, given
-  // that each team's types are below `level`, where they have `value`.
+  // that each entity's types are below `level`, where they have `value`.
   double passed_over(std::size_t winner, const std::vector<double>& level,
                      const std::vector<double>& value) const {
     const double gap =
@@ -170,7 +170,7 @@ class Teams {
   }
 
   // Reserves that are even in the normal score of the chance of an award, and
-  // some for those that keep out only weak teams.
+  // some for those that keep out only weak entities.
   void lay_grid() {
     const BidderGroup best = best_of(contest_.groups);
     std::vector<double> main = each_of(even_grid(-4, 4, 32), [&](double t) {
@@ -185,7 +185,7 @@ class Teams {
 
   const Lineup& lineup_;
   const Equilibrium* near_;
-  std::vector<std::size_t> team_;
+  std::vector<std::size_t> entity_;
   std::vector<BidderGroup> valued_;  // Those of the contest, before any factor.
   Contest contest_;
   double idle_;  // The highest reserve that changes nothing.
@@ -218,7 +218,7 @@ NodeEquilibria unreserved_equilibria(const Population& population,
   for (std::size_t node = 0; node < population.weight.size() && !lineup.open;
        ++node) {
     found.push_back(
-        Teams(population, node, lineup).solve(-kInfinity, Reach::kWinners));
+        Entities(population, node, lineup).solve(-kInfinity, Reach::kWinners));
   }
   return found;
 }
@@ -237,7 +237,7 @@ bool contest_outcomes(const Population& population, const Lineup& lineup,
       const std::optional<Equilibrium>& own = near[node];
       if (own) start = &*own;
     }
-    Teams teams(population, node, lineup, start);
+    Entities entities(population, node, lineup, start);
     for (std::size_t r = 0; r < lineup.reserves.size(); ++r) {
       if (r % 16 == 15) workers.poll();
       for (std::size_t k = 0; k < population.shift.size(); ++k) {
@@ -245,22 +245,22 @@ bool contest_outcomes(const Population& population, const Lineup& lineup,
         const double move = seen ? population.lift[node] : -shift;
         const double reserve = shifted(lineup.reserves[r], move, multiplied);
         add_outcome(
-            population.shift.size() > 1 ? teams.nearby_outcome(reserve)
-                                        : teams.outcome(reserve),
+            population.shift.size() > 1 ? entities.nearby_outcome(reserve)
+                                        : entities.outcome(reserve),
             population.weight[node] * population.prob[k], shift, multiplied,
             shifted(lineup.outside, move + shift, multiplied), out + r * size);
       }
     }
-    solved = solved && !teams.failed();
+    solved = solved && !entities.failed();
   }
   return solved;
 }
 
 bool contest_bids(const Population& population, const Lineup& lineup,
                   Span<double> at, double* out) {
-  Teams teams(population, 0, lineup);
-  teams.write_bids(lineup.reserves[0], at, out);
-  return !teams.failed();
+  Entities entities(population, 0, lineup);
+  entities.write_bids(lineup.reserves[0], at, out);
+  return !entities.failed();
 }
 
 }  // namespace iqauction

@@ -14,8 +14,8 @@
 
 namespace iqauction {
 
-// The values of some kinds of bidder: for each node of `weight` and then each
-// kind, one at each of the `levels`. A factor moves all values by one of
+// The values of some groups: for each node of `weight` and then each
+// group, one at each of the `levels`. A factor moves all values by one of
 // `shift`, with the chances `prob`. If the auctioneer sees it, the reserve and
 // the outside value move too, and by the `lift` of the node.
 struct Population {
@@ -28,9 +28,9 @@ struct Population {
   bool multiplied = false;
 };
 
-// Who bids, in teams. Each of the `count[t]` bidders of team t has the best of
-// some values, whose numbers of each kind are column t of `draws`. Its score is
-// its bid times `factor[t]`. Reserves are on scores.
+// Who bids, in entities. Each of the `count[t]` bidders of entity t has the
+// best of some values, whose numbers of each group are column t of `draws`. Its
+// score is its bid times `factor[t]`. Reserves are on scores.
 struct Lineup {
   Span<double> count;
   Span<double> factor;
@@ -43,8 +43,8 @@ struct Lineup {
 };
 
 // An outcome has the auctioneer's surplus; the loss from awarding to another
-// than the best type; and for each team, its chance of winning, its payment and
-// its surplus.
+// than the best type; and for each entity, its chance of winning, its payment
+// and its surplus.
 inline std::size_t outcome_size(const Lineup& lineup) {
   return 2 + 3 * lineup.count.size();
 }
@@ -64,7 +64,7 @@ bool contest_outcomes(const Population& population, const Lineup& lineup,
                       const NodeEquilibria& near, const Workers& workers,
                       double* out);
 
-// Writes each team's bids at the values `at`, for the first node and reserve.
+// Writes each entity's bids at the values `at`, for the first node and reserve.
 bool contest_bids(const Population& population, const Lineup& lineup,
                   Span<double> at, double* out);
 

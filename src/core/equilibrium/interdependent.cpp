@@ -8,10 +8,10 @@
 namespace iqauction {
 
 SlopeTable::Point SlopeTable::at(double log_signal) const {
-  const auto cells = static_cast<double>(log_gamma.size() - 1);
-  const double unit = depth / (cells * cells);
+  const auto bins = static_cast<double>(log_gamma.size() - 1);
+  const double unit = depth / (bins * bins);
   const double place = log_signal < 0 ? std::sqrt(-log_signal / unit) : 0;
-  const auto k = static_cast<std::size_t>(std::min(place, cells - 1));
+  const auto k = static_cast<std::size_t>(std::min(place, bins - 1));
   const auto index = static_cast<double>(k);
   const double elasticity =
       (log_gamma[k] - log_gamma[k + 1]) / (unit * (2 * index + 1));

@@ -47,7 +47,7 @@ class PaymentMinorant {
   std::vector<Segment> segments_;
 };
 
-// The sorted bids of a group, of which a bidder faces `count`.
+// The sorted bids of a cell, of which a bidder faces `count`.
 struct Rivals {
   Span<double> sorted;
   double factor;
@@ -59,7 +59,7 @@ void independent_chances(const std::vector<Rivals>& rivals,
                          const Workers& workers, PaymentMinorant& minorant);
 
 // One bid's highest rival score, in the order of those scores. `bid` is the
-// place of the bid among its group's sorted ones, from 1, and `centre` is the
+// place of the bid among its cell's sorted ones, from 1, and `centre` is the
 // normal score that the rival's would have among them.
 struct Contests {
   Span<double> score;

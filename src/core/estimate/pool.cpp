@@ -123,7 +123,7 @@ PooledSteps pool_steps(const std::vector<PoolMember>& members) {
   for (const PoolMember& member : members) {
     sums.add(member, member.precision->spare ? outer : all, true);
   }
-  // Extreme bids count only at ranks where every group has them.
+  // Extreme bids count only at ranks where every cell has them.
   const std::vector<std::size_t> bare =
       sums.places([](double, double weight) { return weight == 0; });
   for (const PoolMember& member : members) sums.add(member, bare, false);

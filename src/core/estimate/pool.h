@@ -5,17 +5,17 @@
 
 #include "core/curve/curve.h"
 
-// One quantile function from those of several groups.
+// One quantile function from those of several cells.
 
 namespace iqauction {
 
-// The standard error `sd` of a group's step quantiles at the levels `rank`, and
+// The standard error `sd` of a cell's step quantiles at the levels `rank`, and
 // the ranks at which its bids are not extreme.
 struct Precision {
   Span<double> rank;
   Span<double> sd;
   Interval core;
-  bool spare;  // The group is read only where the others say nothing.
+  bool spare;  // The cell is read only where the others say nothing.
 };
 
 struct PoolMember {

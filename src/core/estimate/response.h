@@ -7,7 +7,7 @@
 #include "core/base/parallel.h"
 #include "core/estimate/best_response.h"
 
-// The steps of a group of bidders who face other kinds, or affiliated rivals.
+// The steps of a cell of bidders who face other groups, or affiliated rivals.
 // Bids come facing as in a sale, and so are negated in procurement; the steps
 // that come out are turned back.
 
@@ -30,7 +30,7 @@ struct Encounter {
   double rival;
 };
 
-// A group's contests as affiliated_chances() takes them.
+// A cell's contests as affiliated_chances() takes them.
 class SortedEncounters {
  public:
   SortedEncounters(std::vector<Encounter> contests, const Workers& workers);

@@ -22,35 +22,35 @@ void fill_normals(Random random, std::vector<double>& out) {
   }
 }
 
-// The groups' own normals come first, and the `shared` ones after them.
-double largest_contrast(const std::vector<GroupErrors>& groups,
+// The cells' own normals come first, and the `shared` ones after them.
+double largest_contrast(const std::vector<CellErrors>& cells,
                         const double* normal, const double* shared,
                         std::vector<double>& errors) {
-  const std::size_t levels = groups[0].sd.size();
-  errors.assign((groups.size() + 1) * levels, 0);
+  const std::size_t levels = cells[0].sd.size();
+  errors.assign((cells.size() + 1) * levels, 0);
   double* const mean = errors.data();
   double* error = mean;
-  for (const GroupErrors& group : groups) {
+  for (const CellErrors& cell : cells) {
     error += levels;
-    for (std::size_t first = 0; first < group.root.size(); first += levels) {
+    for (std::size_t first = 0; first < cell.root.size(); first += levels) {
       const double z = *normal++;
       for (std::size_t l = 0; l < levels; ++l) {
-        error[l] += group.root[first + l] * z;
+        error[l] += cell.root[first + l] * z;
       }
     }
     const double shift =
-        std::inner_product(group.lever.begin(), group.lever.end(), shared, 0.0);
+        std::inner_product(cell.lever.begin(), cell.lever.end(), shared, 0.0);
     for (std::size_t l = 0; l < levels; ++l) {
-      error[l] += group.on_shift[l] * shift;
-      mean[l] += group.weight[l] * error[l];
+      error[l] += cell.on_shift[l] * shift;
+      mean[l] += cell.weight[l] * error[l];
     }
   }
   double largest = 0;
   error = mean;
-  for (const GroupErrors& group : groups) {
+  for (const CellErrors& cell : cells) {
     error += levels;
     for (std::size_t l = 0; l < levels; ++l) {
-      largest = std::max(largest, std::abs(error[l] - mean[l]) / group.sd[l]);
+      largest = std::max(largest, std::abs(error[l] - mean[l]) / cell.sd[l]);
     }
   }
   return largest;
@@ -69,20 +69,20 @@ void in_batches(std::size_t draws, const Workers& workers, Task task) {
 
 }  // namespace
 
-void contrast_maxima(const std::vector<GroupErrors>& groups, std::size_t draws,
+void contrast_maxima(const std::vector<CellErrors>& cells, std::size_t draws,
                      const Workers& workers, double* out) {
   std::size_t own = 0;
-  for (const GroupErrors& group : groups) {
-    own += group.root.size() / group.sd.size();
+  for (const CellErrors& cell : cells) {
+    own += cell.root.size() / cell.sd.size();
   }
-  const std::size_t count = own + groups[0].lever.size();
+  const std::size_t count = own + cells[0].lever.size();
   in_batches(draws, workers, [&](std::size_t first, std::size_t last) {
     std::vector<double> normals(count + count % 2);
     std::vector<double> errors;
     for (std::size_t draw = first; draw < last; ++draw) {
       fill_normals(Random(draw), normals);
-      out[draw] = largest_contrast(groups, normals.data(), normals.data() + own,
-                                   errors);
+      out[draw] =
+          largest_contrast(cells, normals.data(), normals.data() + own, errors);
     }
   });
 }

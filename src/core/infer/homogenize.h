@@ -30,7 +30,7 @@ struct DesignRows {
 
 // What the change in the absorbed levels is computed from.
 struct AbsorbedScores {
-  Indicators ones;        // The levels of each row, and then its group.
+  Indicators ones;        // The levels of each row, and then its cell.
   Span<double> residual;  // For each row,
   Span<int> unit;         // with its place among the regression's units.
   Gram gram;

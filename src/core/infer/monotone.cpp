@@ -48,17 +48,17 @@ MinorantGap minorant_gap(Span<double> sorted, const Auction& auction, Trim trim,
   return widest;
 }
 
-void null_gaps(const std::vector<MonotoneNull>& groups, Span<double> seeds,
+void null_gaps(const std::vector<MonotoneNull>& cells, Span<double> seeds,
                const Workers& workers, double* out) {
   std::vector<std::vector<double>> buffers(workers.threads);
   parallel_for(seeds.size(), workers, [&](std::size_t r, std::size_t worker) {
     Random random(static_cast<std::uint64_t>(seeds[r]));
     std::vector<double>& bids = buffers[worker];
-    double* gap = out + r * groups.size();
-    for (const MonotoneNull& group : groups) {
-      bids.resize(group.size);
-      group.bids.draw(random, bids);
-      *gap++ = minorant_gap(bids, group.auction, group.trim, {}).size;
+    double* gap = out + r * cells.size();
+    for (const MonotoneNull& cell : cells) {
+      bids.resize(cell.size);
+      cell.bids.draw(random, bids);
+      *gap++ = minorant_gap(bids, cell.auction, cell.trim, {}).size;
     }
   });
 }

@@ -24,7 +24,7 @@ struct MinorantGap {
 MinorantGap minorant_gap(Span<double> sorted, const Auction& auction, Trim trim,
                          const Workers& workers);
 
-// A group of `size` bids in equilibrium.
+// A cell of `size` bids in equilibrium.
 struct MonotoneNull {
   NullBids bids;
   std::size_t size;
@@ -32,8 +32,8 @@ struct MonotoneNull {
   Trim trim;
 };
 
-// Writes the gap in a simulated sample of each group, seed by seed.
-void null_gaps(const std::vector<MonotoneNull>& groups, Span<double> seeds,
+// Writes the gap in a simulated sample of each cell, seed by seed.
+void null_gaps(const std::vector<MonotoneNull>& cells, Span<double> seeds,
                const Workers& workers, double* out);
 
 }  // namespace iqauction

@@ -13,10 +13,10 @@ Replicate::Replicate(const Resampling& resampling, const StepFit& fit,
     : resampling_(resampling),
       fit_(fit),
       workers_(std::move(workers)),
-      pool_of_(fit.groups.size()),
-      buffers_(fit.groups.size()) {
+      pool_of_(fit.cells.size()),
+      buffers_(fit.cells.size()) {
   for (std::size_t p = 0; p < fit.pools.size(); ++p) {
-    for (const std::size_t group : fit.pools[p]) pool_of_.at(group) = p;
+    for (const std::size_t cell : fit.pools[p]) pool_of_.at(cell) = p;
   }
 }
 
@@ -27,26 +27,26 @@ void Replicate::draw(std::uint64_t seed) {
     moved_ = rehomogenize(resampling_.regressions, excess_, resampling_.logged,
                           workers_.poll);
   }
-  states_.assign(fit_.groups.size(), {});
+  states_.assign(fit_.cells.size(), {});
   pools_.assign(fit_.pools.size(), {});
   best_two_.clear();
 }
 
-inline double Replicate::moved_bid(const BidGroup& group,
+inline double Replicate::moved_bid(const CellBids& cell,
                                    std::size_t row) const {
-  if (group.place.empty()) return group.bid[row];
+  if (cell.place.empty()) return cell.bid[row];
   const double move =
-      moved_.move[static_cast<std::size_t>(group.place[row]) - 1];
-  if (resampling_.logged) return group.bid[row] * move;
-  return group.bid[row] + (fit_.rivalry == Rivalry::kSymmetric
-                               ? move
-                               : group.rules.sign() * move);
+      moved_.move[static_cast<std::size_t>(cell.place[row]) - 1];
+  if (resampling_.logged) return cell.bid[row] * move;
+  return cell.bid[row] + (fit_.rivalry == Rivalry::kSymmetric
+                              ? move
+                              : cell.rules.sign() * move);
 }
 
-Span<double> Replicate::bids(std::size_t group) {
-  const BidGroup& own = fit_.groups[group];
-  std::vector<double>& buffer = buffers_[group];
-  states_[group].bids.get([&]() -> Span<double> {
+Span<double> Replicate::bids(std::size_t cell) {
+  const CellBids& own = fit_.cells[cell];
+  std::vector<double>& buffer = buffers_[cell];
+  states_[cell].bids.get([&]() -> Span<double> {
     // Without covariates a resample of sorted bids is sorted.
     if (own.place.empty())
       return repeat_bids(own.bid, own.unit, counts_, buffer);
@@ -59,18 +59,18 @@ Span<double> Replicate::bids(std::size_t group) {
     if (!drawn.empty()) sort_into(drawn, buffer.data(), workers_);
     return buffer;
   });
-  return states_[group].bids.result.value_or(Span<double>());
+  return states_[cell].bids.result.value_or(Span<double>());
 }
 
-Rules Replicate::drawn_rules(const BidGroup& group) const {
-  Rules rules = group.rules;
+Rules Replicate::drawn_rules(const CellBids& cell) const {
+  Rules rules = cell.rules;
   if (!rules.beliefs.empty()) {
     std::vector<double> seen(rules.beliefs.size());
     double total = 0;
-    for (std::size_t i = 0; i < group.bidders.size(); ++i) {
-      seen.at(static_cast<std::size_t>(group.bidders[i] - rules.fewest - 1)) +=
-          count(group.unit[i]);
-      total += count(group.unit[i]);
+    for (std::size_t i = 0; i < cell.bidders.size(); ++i) {
+      seen.at(static_cast<std::size_t>(cell.bidders[i] - rules.fewest - 1)) +=
+          count(cell.unit[i]);
+      total += count(cell.unit[i]);
     }
     rules.beliefs.clear();
     for (const double own : seen) {
@@ -83,14 +83,14 @@ Rules Replicate::drawn_rules(const BidGroup& group) const {
   } else if (rules.reserve) {
     double auctions = 0;
     double entered = 0;
-    for (std::size_t i = 0; i < group.entered.size(); ++i) {
-      auctions += count(group.auction_unit[i]);
-      entered += count(group.auction_unit[i]) * group.entered[i];
+    for (std::size_t i = 0; i < cell.entered.size(); ++i) {
+      auctions += count(cell.auction_unit[i]);
+      entered += count(cell.auction_unit[i]) * cell.entered[i];
     }
     std::optional<double> empty;
-    if (group.empty_unit) {
+    if (cell.empty_unit) {
       double sum = 0;
-      for (const int unit : *group.empty_unit) sum += count(unit);
+      for (const int unit : *cell.empty_unit) sum += count(unit);
       empty = sum;
     }
     rules.screened = screened_share(rules, auctions, entered, empty);
@@ -98,10 +98,10 @@ Rules Replicate::drawn_rules(const BidGroup& group) const {
   return rules;
 }
 
-SortedEncounters Replicate::contests(std::size_t group) {
+SortedEncounters Replicate::contests(std::size_t cell) {
   if (best_two_.empty()) {
     best_two_.assign(counts_.size(), {-kInfinity, -kInfinity});
-    for (const BidGroup& other : fit_.groups) {
+    for (const CellBids& other : fit_.cells) {
       for (std::size_t i = 0; i < other.bid.size(); ++i) {
         const double score = moved_bid(other, i) * other.factor;
         Interval& best = best_two_[static_cast<std::size_t>(other.unit[i]) - 1];
@@ -110,7 +110,7 @@ SortedEncounters Replicate::contests(std::size_t group) {
       }
     }
   }
-  const BidGroup& own = fit_.groups[group];
+  const CellBids& own = fit_.cells[cell];
   std::vector<Encounter> met;
   for (std::size_t i = 0; i < own.bid.size(); ++i) {
     const auto unit = static_cast<std::size_t>(own.unit[i]) - 1;
@@ -122,9 +122,9 @@ SortedEncounters Replicate::contests(std::size_t group) {
   return {std::move(met), workers_};
 }
 
-std::optional<Curve> Replicate::refit(std::size_t group, bool centred) {
-  const BidGroup& own = fit_.groups[group];
-  const Span<double> sorted = bids(group);
+std::optional<Curve> Replicate::refit(std::size_t cell, bool centred) {
+  const CellBids& own = fit_.cells[cell];
+  const Span<double> sorted = bids(cell);
   if (sorted.empty()) return std::nullopt;
   const Rules rules = drawn_rules(own);
   if (fit_.rivalry == Rivalry::kSymmetric) {
@@ -133,17 +133,17 @@ std::optional<Curve> Replicate::refit(std::size_t group, bool centred) {
         rules, fit_.support);
   }
   std::vector<Rivals> rivals;
-  for (const RivalGroup& rival : own.rivals) {
+  for (const RivalCell& rival : own.rivals) {
     rivals.push_back(
-        {bids(rival.group), fit_.groups[rival.group].factor, rival.count});
+        {bids(rival.cell), fit_.cells[rival.cell].factor, rival.count});
     if (rivals.back().sorted.empty()) return std::nullopt;
   }
   const Responder responder{sorted, own.factor, fit_.trim, rules.is_sale()};
   Curve curve = step_curve(
       fit_.rivalry == Rivalry::kIndependent
           ? independent_response(responder, rivals, workers_)
-          : states_[group]
-                .contests.get([&] { return contests(group); })
+          : states_[cell]
+                .contests.get([&] { return contests(cell); })
                 ->response(responder,
                            centred ? own.centre_bandwidth : own.bandwidth,
                            1 / (1 - rules.crra), workers_),
@@ -152,26 +152,26 @@ std::optional<Curve> Replicate::refit(std::size_t group, bool centred) {
   return curve;
 }
 
-const Curve* Replicate::own_curve(std::size_t group, bool centred) {
-  return states_[group].own[centred ? 1 : 0].get(
-      [&] { return refit(group, centred); });
+const Curve* Replicate::own_curve(std::size_t cell, bool centred) {
+  return states_[cell].own[centred ? 1 : 0].get(
+      [&] { return refit(cell, centred); });
 }
 
-const Curve* Replicate::curve(std::size_t group, bool centred) {
+const Curve* Replicate::curve(std::size_t cell, bool centred) {
   centred = centred && fit_.rivalry == Rivalry::kAffiliated;
-  const Curve* own = own_curve(group, centred);
+  const Curve* own = own_curve(cell, centred);
   if (own == nullptr || fit_.pools.empty()) return own;
   const std::size_t which = centred ? 1 : 0;
-  const PooledSteps* pool = pools_[pool_of_[group]][which].get([&] {
+  const PooledSteps* pool = pools_[pool_of_[cell]][which].get([&] {
     std::vector<PoolMember> members;
-    for (const std::size_t other : fit_.pools[pool_of_[group]]) {
+    for (const std::size_t other : fit_.pools[pool_of_[cell]]) {
       const Curve* member = own_curve(other, centred);
       if (member != nullptr)
         members.push_back({member, &fit_.precision[other]});
     }
     return pool_steps(members);
   });
-  return states_[group].pooled[which].get(
+  return states_[cell].pooled[which].get(
       [&] { return with_pooled_steps(*own, pool->rank, pool->value); });
 }
 

@@ -15,7 +15,7 @@
 #include "core/infer/resample.h"
 
 // A whole replicate of a fit of steps: draw auctions, homogenize, and refit.
-// Groups are numbered from 0; units, and places among the distinct rows of the
+// Cells are numbered from 0; units, and places among the distinct rows of the
 // regressions, from 1.
 
 namespace iqauction {
@@ -26,16 +26,16 @@ struct Resampling {
   bool logged;
 };
 
-struct RivalGroup {
-  std::size_t group;
+struct RivalCell {
+  std::size_t cell;
   double count;  // How many of them a bidder faces, over 1 - crra.
 };
 
-struct BidGroup {
+struct CellBids {
   Rules rules;
 
   // The homogenized bids in increasing order, after facing them as in a sale if
-  // the group responds to rivals. `place` is empty without covariates.
+  // the cell responds to rivals. `place` is empty without covariates.
   Span<double> bid;
   Span<int> unit;
   Span<int> place;
@@ -49,9 +49,9 @@ struct BidGroup {
   Span<double> entered;
   std::optional<Span<int>> empty_unit;
 
-  // For a group that responds to rivals.
+  // For a cell that responds to rivals.
   double factor = 1;
-  std::vector<RivalGroup> rivals;
+  std::vector<RivalCell> rivals;
   double bandwidth = 0;  // These two if they are affiliated. The second is
   double centre_bandwidth = 0;  // for the fit that intervals are centred on.
 };
@@ -59,12 +59,12 @@ struct BidGroup {
 enum class Rivalry : std::uint8_t { kSymmetric, kIndependent, kAffiliated };
 
 struct StepFit {
-  std::vector<BidGroup> groups;
+  std::vector<CellBids> cells;
   Trim trim;
   Interval support;
   Rivalry rivalry;
   std::vector<std::vector<std::size_t>> pools;  // Empty unless it is pooled.
-  std::vector<Precision> precision;             // For each group, if it is.
+  std::vector<Precision> precision;             // For each cell, if it is.
 };
 
 // One thread's replicate. A curve is fitted only when it is first asked for.
@@ -78,12 +78,12 @@ class Replicate {
   const std::vector<SlopeChange>& slopes() const { return moved_.slopes; }
   const Workers& workers() const { return workers_; }
 
-  // A group's bids, in order, and as its BidGroup faces them.
-  Span<double> bids(std::size_t group);
+  // A cell's bids, in order, and as its CellBids faces them.
+  Span<double> bids(std::size_t cell);
 
-  // A group's curve, or that of the fit on which intervals are `centred`. It is
+  // A cell's curve, or that of the fit on which intervals are `centred`. It is
   // null if the resample leaves it nothing to fit.
-  const Curve* curve(std::size_t group, bool centred);
+  const Curve* curve(std::size_t cell, bool centred);
 
  private:
   // A result that is made once a draw, if at all.
@@ -100,7 +100,7 @@ class Replicate {
     }
   };
 
-  struct GroupState {
+  struct CellState {
     Lazy<Span<double>> bids;
     Lazy<SortedEncounters> contests;
     std::array<Lazy<Curve>, 2> own;  // Its curve, and its centre's.
@@ -110,11 +110,11 @@ class Replicate {
   double count(int unit) const {
     return counts_[static_cast<std::size_t>(unit) - 1];
   }
-  double moved_bid(const BidGroup& group, std::size_t row) const;
-  Rules drawn_rules(const BidGroup& group) const;
-  SortedEncounters contests(std::size_t group);
-  std::optional<Curve> refit(std::size_t group, bool centred);
-  const Curve* own_curve(std::size_t group, bool centred);
+  double moved_bid(const CellBids& cell, std::size_t row) const;
+  Rules drawn_rules(const CellBids& cell) const;
+  SortedEncounters contests(std::size_t cell);
+  std::optional<Curve> refit(std::size_t cell, bool centred);
+  const Curve* own_curve(std::size_t cell, bool centred);
 
   const Resampling& resampling_;
   const StepFit& fit_;
@@ -124,11 +124,11 @@ class Replicate {
   std::vector<std::uint8_t> counts_;
   std::vector<double> excess_;
   Rehomogenized moved_;
-  std::vector<GroupState> states_;
+  std::vector<CellState> states_;
   std::vector<std::array<Lazy<PooledSteps>, 2>> pools_;
   std::vector<Interval> best_two_;  // The two highest scores in each unit.
 
-  std::vector<std::vector<double>> buffers_;  // One for each group's bids.
+  std::vector<std::vector<double>> buffers_;  // One for each cell's bids.
   std::vector<double> shifted_;
   std::vector<double> repeated_;
 };

@@ -41,8 +41,8 @@ void answer_probe(const Probe& probe, const ShapedCurve& curve,
 }  // namespace
 
 void Probe::measure(Replicate& replicate, double* out) const {
-  const Curve* steps = replicate.curve(group, false);
-  const Curve* centred = centre ? replicate.curve(group, true) : steps;
+  const Curve* steps = replicate.curve(cell, false);
+  const Curve* centred = centre ? replicate.curve(cell, true) : steps;
   if (steps == nullptr || centred == nullptr) {
     std::fill_n(out, size(), kMissing);
     return;
@@ -66,7 +66,7 @@ std::size_t PolicyProbe::size() const {
 }
 
 void PolicyProbe::measure(Replicate& replicate, double* out) const {
-  const Curve* curve = replicate.curve(group, true);
+  const Curve* curve = replicate.curve(cell, true);
   if (curve == nullptr) {
     std::fill_n(out, size(), kMissing);
     return;
@@ -82,11 +82,11 @@ void PolicyProbe::measure(Replicate& replicate, double* out) const {
 
 void MarkupProbe::measure(Replicate& replicate, double* out) const {
   std::fill_n(out, size(), 0);
-  const Curve* curve = replicate.curve(group, false);
+  const Curve* curve = replicate.curve(cell, false);
   if (curve == nullptr) return;
   const double sign = curve->rules.sign();
   const Interval kept = curve->bid_range();
-  for (const double faced : replicate.bids(group)) {
+  for (const double faced : replicate.bids(cell)) {
     const double bid = curve->responding ? sign * faced : faced;
     if (!kept.holds(bid)) continue;
     double value = curve->value[first_reaching(curve->bid_high, bid)];

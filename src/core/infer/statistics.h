@@ -15,11 +15,11 @@
 
 namespace iqauction {
 
-// A question to one group's curve at the homogenized points `x`, which come in
+// A question to one cell's curve at the homogenized points `x`, which come in
 // a run for each row of any `covariates`. It has the answers of the estimate,
 // and then those of the curve that intervals are centred on.
 struct Probe {
-  std::size_t group;
+  std::size_t cell;
   Question question;
   Span<double> x;
   Shaping own;
@@ -31,14 +31,14 @@ struct Probe {
   void measure(Replicate& replicate, double* out) const;
 };
 
-// Policy questions to the market of one group.
+// Policy questions to the market of one cell.
 struct PolicyProbe {
   struct Case {
     Policy policy;
     std::optional<Covariates> covariates;
   };
 
-  std::size_t group;
+  std::size_t cell;
   Tails tails;
   std::optional<Smoother> smoother;
   std::vector<Case> cases;
@@ -47,10 +47,10 @@ struct PolicyProbe {
   void measure(Replicate& replicate, double* out) const;
 };
 
-// The sums of the markups and of the markup rates of one group's untrimmed
+// The sums of the markups and of the markup rates of one cell's untrimmed
 // bids, and their count.
 struct MarkupProbe {
-  std::size_t group;
+  std::size_t cell;
 
   static std::size_t size() { return 3; }
   void measure(Replicate& replicate, double* out) const;

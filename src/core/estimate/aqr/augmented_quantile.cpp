@@ -124,10 +124,10 @@ std::vector<double> AugmentedRegression::damped(const Derivatives& at,
   std::vector<double> matrix = at.hessian;
   for (std::size_t k = 0; k < size; ++k) {
     for (std::size_t l = 0; l < size; ++l) {
-      double& cell = matrix[k * size + l];
-      cell += damping * loss.moment(k / columns_ + l / columns_) *
-              gram_[k % columns_ * columns_ + l % columns_];
-      if (held(k) || held(l)) cell = k == l ? 1 : 0;
+      double& bin = matrix[k * size + l];
+      bin += damping * loss.moment(k / columns_ + l / columns_) *
+             gram_[k % columns_ * columns_ + l % columns_];
+      if (held(k) || held(l)) bin = k == l ? 1 : 0;
     }
   }
   return matrix;

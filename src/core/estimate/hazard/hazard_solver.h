@@ -10,7 +10,7 @@
 namespace iqauction {
 
 // The type quantile L at the levels `rank`, which run from 0 to 1. In the first
-// cell it is linear. In cell i after that, it nears its limit as u^-rate[i].
+// bin it is linear. In bin i after that, it nears its limit as u^-rate[i].
 struct TypePath {
   Numbers rank;
   Numbers type;
@@ -24,10 +24,10 @@ struct TypePath {
 // the `sorted` bids. L(0) is `lower`, or else the type of the lowest bid.
 //
 // In log u the equation is not singular, but its right side jumps at each bid,
-// which would restart a general solver n times. So every step of B is a cell of
+// which would restart a general solver n times. So every step of B is a bin of
 // an implicit, exponentially fitted rule: second order, stable however stiff
 // the game is, and exact if the strategy is linear. Newton's method solves
-// thousands of cells at once. Cells are split until halving them all moves no
+// thousands of bins at once. Bins are split until halving them all moves no
 // bid's type by more than `tolerance`; with an infinite one, none is.
 //
 // Throws Unsolved.

@@ -6,7 +6,7 @@
 #include <numeric>
 #include <stdexcept>
 
-#include "core/estimate/ml/cells.h"
+#include "core/estimate/ml/bins.h"
 #include "core/estimate/ml/sandwich.h"
 
 namespace iqauction::ml {
@@ -75,11 +75,11 @@ struct Slopes {
   std::vector<double> weight;
 };
 
-// The fits of one distribution of values to some groups.
+// The fits of one distribution of values to some cells.
 class Mixture {
  public:
-  explicit Mixture(std::vector<Cells> groups) : groups_(std::move(groups)) {
-    for (const Cells& cells : groups_) bids_ += cells.bids;
+  explicit Mixture(std::vector<Bins> cells) : cells_(std::move(cells)) {
+    for (const Bins& bins : cells_) bids_ += bins.bids;
     family_ = make_family({bids_, 0});
     const Index terms = family_.terms.cols() - 1;
     family_.terms = Rows(family_.terms.rightCols(terms));
@@ -121,7 +121,7 @@ class Mixture {
   Estimate placed(const Vector& par, const Matrix& root) const;
   std::vector<double> weights() const;
 
-  std::vector<Cells> groups_;
+  std::vector<Bins> cells_;
   double bids_ = 0;
   Family family_;
   std::vector<Belief> beliefs_;
@@ -133,24 +133,24 @@ class Mixture {
 // A flat start fails on skewed bids, so their own slopes stand in for the
 // values'.
 void Mixture::start_from_spacings() {
-  const Cells& cells = groups_[0];
-  const auto rank = [&cells](double position) {
-    return std::pow(position / (cells.bids + 1), 1 / cells.power);
+  const Bins& bins = cells_[0];
+  const auto rank = [&bins](double position) {
+    return std::pow(position / (bins.bids + 1), 1 / bins.power);
   };
-  const Index last = cells.edge.size() - 1;
+  const Index last = bins.edge.size() - 1;
   Index i = 0;
   for (Index e = 0; e < last; ++e) {
-    const double from = rank(cells.rank[e]);
-    const double to = rank(cells.rank[e + 1]);
+    const double from = rank(bins.rank[e]);
+    const double to = rank(bins.rank[e + 1]);
     while (family_.rank[i + 1] < (from + to) / 2) ++i;
     slopes_.interval.push_back(i);
     slopes_.log.push_back(
-        std::log((cells.edge[e + 1] - cells.edge[e]) / (to - from)));
-    slopes_.weight.push_back(cells.count[e + 1]);
+        std::log((bins.edge[e + 1] - bins.edge[e]) / (to - from)));
+    slopes_.weight.push_back(bins.count[e + 1]);
   }
   logits_.resize(2);
-  logits_ << std::log(cells.rank[0] / (cells.bids + 1 - cells.rank[0])),
-      std::log(cells.rank[last] / cells.count[last + 1]);
+  logits_ << std::log(bins.rank[0] / (bins.bids + 1 - bins.rank[0])),
+      std::log(bins.rank[last] / bins.count[last + 1]);
 }
 
 // The loosest fit shows how much the counts scatter beyond chance, and gives
@@ -160,17 +160,17 @@ void Mixture::fit_rough() {
   if (!std::isfinite(rough.evidence)) {
     throw std::domain_error("No curve fits these bids.");
   }
-  CellLikelihood likelihood(family_, groups_);
+  BinLikelihood likelihood(family_, cells_);
   Vector gradient;
   likelihood.evaluate(rough.par, gradient);
-  for (std::size_t g = 0; g < groups_.size(); ++g) {
-    groups_[g].dispersion = std::max(1.0, likelihood.pearson(g));
+  for (std::size_t g = 0; g < cells_.size(); ++g) {
+    cells_[g].dispersion = std::max(1.0, likelihood.pearson(g));
   }
   logits_ = rough.par.head(2);
   for (std::size_t i = 0; i < slopes_.log.size(); ++i) {
     slopes_.log[i] = family_.terms.row(slopes_.interval[i])
                          .dot(rough.par.tail(family_.terms.cols()));
-    slopes_.weight[i] *= bids_ / groups_[0].bids / groups_[0].dispersion;
+    slopes_.weight[i] *= bids_ / cells_[0].bids / cells_[0].dispersion;
   }
 }
 
@@ -211,7 +211,7 @@ Candidate Mixture::fit_belief(const Belief& belief) const {
     prior.precision[j] = std::pow(belief.sd[term], -2);
     log_prior -= std::log(belief.sd[term]);
   }
-  CellLikelihood likelihood(family, groups_);
+  BinLikelihood likelihood(family, cells_);
   Search search;
   search.iterations = 60;
   Vector from = start(family, prior);
@@ -235,7 +235,7 @@ Candidate Mixture::fit_belief(const Belief& belief) const {
   const auto scaled = [&likelihood](const Vector& x) -> Vector {
     return (likelihood.scale() * x.array() + likelihood.level()).matrix();
   };
-  for (std::size_t g = 0; g < groups_.size(); ++g) {
+  for (std::size_t g = 0; g < cells_.size(); ++g) {
     out.value.push_back(scaled(likelihood.unscaled(g).value));
     out.bid.push_back(scaled(likelihood.unscaled(g).bid));
   }
@@ -258,7 +258,7 @@ std::vector<double> Mixture::weights() const {
 // The same estimate with a level and a constant term in place of the logits,
 // and with errors that allow for rival bids that move together.
 Estimate Mixture::placed(const Vector& par, const Matrix& root) const {
-  CellLikelihood likelihood(family_, groups_);
+  BinLikelihood likelihood(family_, cells_);
   Vector gradient;
   likelihood.evaluate(par, gradient);
   Vector out = par;
@@ -275,7 +275,7 @@ std::vector<IndependentFit> Mixture::results() const {
   const std::vector<double> weight = weights();
   const Vector mean = mean_par();
   Matrix covariance = Matrix::Zero(mean.size(), mean.size());
-  std::vector<Vector> value(groups_.size(), Vector::Zero(family_.rank.size()));
+  std::vector<Vector> value(cells_.size(), Vector::Zero(family_.rank.size()));
   std::vector<Vector> bid = value;
   double unconverged = 0;
   for (std::size_t i = 0; i < weight.size(); ++i) {
@@ -285,7 +285,7 @@ std::vector<IndependentFit> Mixture::results() const {
     apart << own.root, own.par - mean;
     covariance += weight[i] * Matrix(apart * apart.transpose());
     unconverged += own.converged ? 0 : weight[i];
-    for (std::size_t g = 0; g < groups_.size(); ++g) {
+    for (std::size_t g = 0; g < cells_.size(); ++g) {
       value[g] += weight[i] * own.value[g];
       bid[g] += weight[i] * own.bid[g];
     }
@@ -298,12 +298,12 @@ std::vector<IndependentFit> Mixture::results() const {
   const Estimate rough =
       std::isfinite(loose.evidence) ? placed(loose.par, loose.root) : typical;
   std::vector<IndependentFit> fits;
-  for (std::size_t g = 0; g < groups_.size(); ++g) {
+  for (std::size_t g = 0; g < cells_.size(); ++g) {
     fits.push_back({bids_,
                     {as_numbers(value[g]), as_numbers(bid[g])},
                     typical,
                     rough,
-                    groups_[g].dispersion,
+                    cells_[g].dispersion,
                     unconverged < 0.05});
   }
   return fits;
@@ -316,13 +316,13 @@ void fit_all(Mixture& mixture, const Workers& workers) {
 
 std::vector<IndependentFit> fit_pooled(const std::vector<IndependentBids>& bids,
                                        const Workers& workers) {
-  std::vector<Cells> groups(bids.begin(), bids.end());
+  std::vector<Bins> cells(bids.begin(), bids.end());
   const auto largest = std::max_element(
-      groups.begin(), groups.end(),
-      [](const Cells& a, const Cells& b) { return a.bids < b.bids; });
-  const auto leader = static_cast<std::size_t>(largest - groups.begin());
-  std::swap(groups[0], groups[leader]);
-  Mixture mixture(groups);
+      cells.begin(), cells.end(),
+      [](const Bins& a, const Bins& b) { return a.bids < b.bids; });
+  const auto leader = static_cast<std::size_t>(largest - cells.begin());
+  std::swap(cells[0], cells[leader]);
+  Mixture mixture(cells);
   fit_all(mixture, workers);
   std::vector<IndependentFit> fits = mixture.results();
   std::swap(fits[0], fits[leader]);
@@ -332,19 +332,19 @@ std::vector<IndependentFit> fit_pooled(const std::vector<IndependentBids>& bids,
 }  // namespace
 
 std::vector<IndependentFit> fit_independent(
-    const std::vector<IndependentBids>& groups, bool pooled,
+    const std::vector<IndependentBids>& cells, bool pooled,
     const Workers& workers) {
-  if (pooled) return fit_pooled(groups, workers);
+  if (pooled) return fit_pooled(cells, workers);
   std::vector<Mixture> mixtures;
   std::vector<Vector> shapes;
   double bids = 0;
-  for (const IndependentBids& group : groups) {
-    bids += static_cast<double>(group.sorted.size());
+  for (const IndependentBids& cell : cells) {
+    bids += static_cast<double>(cell.sorted.size());
   }
   const Index terms = kLeadingTerms - 1 + count_cosines(bids);
   Vector total = Vector::Zero(terms);
-  for (const IndependentBids& group : groups) {
-    mixtures.emplace_back(std::vector<Cells>{Cells(group)});
+  for (const IndependentBids& cell : cells) {
+    mixtures.emplace_back(std::vector<Bins>{Bins(cell)});
     fit_all(mixtures.back(), workers);
     const Vector par = mixtures.back().mean_par();
     shapes.emplace_back(Vector::Zero(terms));
@@ -352,8 +352,8 @@ std::vector<IndependentFit> fit_independent(
         mixtures.back().bids() * par.tail(par.size() - 2);
     total += shapes.back();
   }
-  std::vector<IndependentFit> fits(groups.size());
-  parallel_for(groups.size(), workers, [&](std::size_t g, std::size_t) {
+  std::vector<IndependentFit> fits(cells.size());
+  parallel_for(cells.size(), workers, [&](std::size_t g, std::size_t) {
     const double others = bids - mixtures[g].bids();
     if (others >= std::max(100.0, mixtures[g].bids())) {
       mixtures[g].borrow((total - shapes[g]) / others);

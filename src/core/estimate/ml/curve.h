@@ -83,7 +83,7 @@ struct Rivalry {
 };
 
 // The derivatives are in the coefficients, and those in the level are all 1. In
-// a mix, those of the bids are in the level and coefficients of each kind that
+// a mix, those of the bids are in the level and coefficients of each group that
 // bids.
 struct Curve {
   Vector value;

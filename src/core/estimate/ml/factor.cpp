@@ -8,20 +8,20 @@
 
 namespace iqauction::ml {
 
-FactorLikelihood::FactorLikelihood(const std::vector<RivalBids>& groups,
+FactorLikelihood::FactorLikelihood(const std::vector<RivalBids>& cells,
                                    const Survey& survey, Factor factor,
                                    const Design& design, const Workers& workers)
     : layout_(survey, factor, design),
       family_(make_family({0, factor.bend})),
       factor_(std::move(factor)),
       workers_(workers) {
-  for (std::size_t g = 0; g < groups.size(); ++g) {
-    RivalBids bids = groups[g];
-    if (design.kinds == 0) bids.mix = {};
-    groups_.emplace_back(Lattice(bids, factor_, survey.centre[g]),
-                         Rivals(family_, bids), factor_.spread.node.size());
-    groups_[g].lattice.dither(survey.tick / factor_.step);
-    groups_[g].weight = 1 / survey.repeats;
+  for (std::size_t g = 0; g < cells.size(); ++g) {
+    RivalBids bids = cells[g];
+    if (design.groups == 0) bids.mix = {};
+    cells_.emplace_back(Lattice(bids, factor_, survey.centre[g]),
+                        Rivals(family_, bids), factor_.spread.node.size());
+    cells_[g].lattice.dither(survey.tick / factor_.step);
+    cells_[g].weight = 1 / survey.repeats;
     workers.poll();
   }
   set_tasks();
@@ -32,8 +32,8 @@ void FactorLikelihood::set_tasks() {
   constexpr std::size_t kTask = 256;
   tasks_.clear();
   auctions_ = 0;
-  for (std::size_t g = 0; g < groups_.size(); ++g) {
-    const std::size_t size = groups_[g].lattice.auctions();
+  for (std::size_t g = 0; g < cells_.size(); ++g) {
+    const std::size_t size = cells_[g].lattice.auctions();
     auctions_ += size;
     for (std::size_t a = 0; a < size; a += kTask) {
       tasks_.push_back({g, a, std::min(a + kTask, size)});
@@ -41,21 +41,21 @@ void FactorLikelihood::set_tasks() {
   }
 }
 
-std::size_t FactorLikelihood::sample_size(std::size_t group,
+std::size_t FactorLikelihood::sample_size(std::size_t cell,
                                           std::size_t most) const {
-  const std::size_t size = groups_[group].lattice.auctions();
+  const std::size_t size = cells_[cell].lattice.auctions();
   return std::min(size, std::max<std::size_t>(150, size * most / auctions_));
 }
 
 FactorLikelihood FactorLikelihood::sample(std::size_t most, bool scaled) const {
   FactorLikelihood out = *this;
-  for (std::size_t g = 0; g < groups_.size(); ++g) {
-    const Group& all = groups_[g];
+  for (std::size_t g = 0; g < cells_.size(); ++g) {
+    const Cell& all = cells_[g];
     const std::size_t count = sample_size(g, most);
-    out.groups_[g] = {all.lattice.sample(count), all.rivals, all.laws.size()};
+    out.cells_[g] = {all.lattice.sample(count), all.rivals, all.laws.size()};
     const double times = static_cast<double>(all.lattice.auctions()) /
                          static_cast<double>(count);
-    out.groups_[g].weight = all.weight * (scaled ? times : 1);
+    out.cells_[g].weight = all.weight * (scaled ? times : 1);
   }
   out.set_tasks();
   out.refresh();
@@ -85,13 +85,13 @@ void FactorLikelihood::set_factor(const Vector& terms) {
   factor_.spread = spread_for(terms);
   on_scale_ = std::pow(std::exp(terms[kSpreadScale]) / factor_.spread.scale, 2);
   factor_.gross = 1 / (1 + std::exp(-terms[kGross]));
-  const auto cells = static_cast<Index>(factor_.prob.size());
-  scores_.setZero(cells, kFactorTerms);
+  const auto bins = static_cast<Index>(factor_.prob.size());
+  scores_.setZero(bins, kFactorTerms);
   if (layout_.spline.size() == 0) return;
   scores_.rightCols(kFactorTerms - 1) = layout_.spline;
   Vector prob =
       layout_.spline.lazyProduct(terms.segment(kScale + 1, kFactorTerms - 1));
-  for (Index m = 0; m < cells; ++m) {
+  for (Index m = 0; m < bins; ++m) {
     const double y = factor_.first + factor_.step * static_cast<double>(m);
     scores_(m, 0) = std::pow(y * std::exp(-terms[kScale]), 2);
     prob[m] -= scores_(m, 0) / 2;
@@ -119,22 +119,22 @@ FactorLikelihood::Penalties FactorLikelihood::mean_penalty() const {
 
 // In a sale in logs, a few bids that are far too high can pass for a winning
 // tail, which the widest auctions would stretch until values have no mean. So
-// from the 97.5% point on, a group's slope may exceed that of a log-normal law
+// from the 97.5% point on, a cell's slope may exceed that of a log-normal law
 // only so far as those values keep a variance.
 FactorLikelihood::Penalties FactorLikelihood::tail_penalties(
-    std::size_t group, const Vector& terms) const {
+    std::size_t cell, const Vector& terms) const {
   constexpr double kStiffness = 10;
   const std::vector<double>& node = factor_.spread.node;
   const Index count = factor_.bend > 0 && node.size() > 1 ? 4 : 0;
   Penalties out{Vector::Zero(count), Matrix::Zero(terms.size(), count)};
   const double stiffness =
       kStiffness *
-      std::sqrt(static_cast<double>(groups_[group].lattice.auctions()) /
+      std::sqrt(static_cast<double>(cells_[cell].lattice.auctions()) /
                 static_cast<double>(auctions_));
-  // The weights that average `size` terms from the `first` over all kinds.
+  // The weights that average `size` terms from the `first` over all groups.
   const auto mean_of = [this](Index first, Index size) {
     Vector weights = Vector::Zero(layout_.size());
-    for (Index k = 0; k < layout_.kinds(); ++k) {
+    for (Index k = 0; k < layout_.groups(); ++k) {
       weights.segment(layout_.curves() + k * kCurveTerms + 1 + first, size)
           .setOnes();
     }
@@ -163,28 +163,28 @@ bool FactorLikelihood::holds_tail_back() const {
 
 // Only a fresh start needs the laws at nodes that no auction's window is on.
 bool FactorLikelihood::set_laws(const Matrix& terms, bool exact) {
-  std::vector<char> solved(groups_.size(), 1);
+  std::vector<char> solved(cells_.size(), 1);
   const Spread& spread = factor_.spread;
-  tails_.resize(groups_.size());
-  parallel_for(groups_.size(), workers_, [&](std::size_t g, std::size_t) {
-    Group& group = groups_[g];
+  tails_.resize(cells_.size());
+  parallel_for(cells_.size(), workers_, [&](std::size_t g, std::size_t) {
+    Cell& cell = cells_[g];
     tails_[g] = tail_penalties(g, terms.col(static_cast<Index>(g)));
     const Vector curves =
-        terms.col(static_cast<Index>(g)).tail(layout_.kinds() * kCurveTerms);
-    for (std::size_t s = 0; s < group.laws.size(); ++s) {
-      Law& law = group.laws[s];
-      if (law.cells.empty() && !stale_) continue;
+        terms.col(static_cast<Index>(g)).tail(layout_.groups() * kCurveTerms);
+    for (std::size_t s = 0; s < cell.laws.size(); ++s) {
+      Law& law = cell.laws[s];
+      if (law.bins.empty() && !stale_) continue;
       const Vector own = terms_at(spread, spread.node[s], curves);
-      if (!exact && !group.rivals.mix.empty()) {
-        law.approximate(family_, group.rivals, own);
-      } else if (!law.solve(family_, group.rivals, factor_, own, true)) {
+      if (!exact && !cell.rivals.mix.empty()) {
+        law.approximate(family_, cell.rivals, own);
+      } else if (!law.solve(family_, cell.rivals, factor_, own, true)) {
         solved[g] = 0;
         return;
       }
     }
-    if (stale_) group.open_windows(factor_);
-    for (Law& law : group.laws) {
-      if (!law.cells.empty()) law.fill(family_, factor_, group.lattice.centre);
+    if (stale_) cell.open_windows(factor_);
+    for (Law& law : cell.laws) {
+      if (!law.bins.empty()) law.fill(family_, factor_, cell.lattice.centre);
     }
   });
   return std::count(solved.begin(), solved.end(), 0) == 0;
@@ -192,14 +192,14 @@ bool FactorLikelihood::set_laws(const Matrix& terms, bool exact) {
 
 void FactorLikelihood::narrow_windows() {
   parallel_for(tasks_.size(), workers_, [&](std::size_t t, std::size_t) {
-    Group& group = groups_[tasks_[t].group];
-    Weights weights(factor_, group);
+    Cell& cell = cells_[tasks_[t].cell];
+    Weights weights(factor_, cell);
     for (std::size_t a = tasks_[t].first; a < tasks_[t].last; ++a) {
       weights.compute(a);
-      weights.narrow(group.windows_of(a));
+      weights.narrow(cell.windows_of(a));
     }
   });
-  for (Group& group : groups_) group.fit_cells();
+  for (Cell& cell : cells_) cell.fit_bins();
   kept_ = {};
   stale_ = false;
 }
@@ -230,21 +230,21 @@ double FactorLikelihood::sum_auctions(Vector& gradient) const {
     for (std::size_t a = first; a < last; ++a) sum += tally.add(a);
     tally.take_score(parts.col(static_cast<Index>(t)).data());
     parts(size, static_cast<Index>(t)) = sum;
-    parts.col(static_cast<Index>(t)) *= groups_[g].weight;
+    parts.col(static_cast<Index>(t)) *= cells_[g].weight;
   });
   const Penalties mean = mean_penalty();
   double sum = parts.row(size).sum() - mean.size.squaredNorm() / 2;
   Vector total = -(mean.slopes * mean.size);
-  gradient = Vector::Zero(layout_.block(groups_.size()));
-  const auto add = [&](std::size_t group, const Vector& score) {
+  gradient = Vector::Zero(layout_.block(cells_.size()));
+  const auto add = [&](std::size_t cell, const Vector& score) {
     total += score;
-    gradient.segment(layout_.block(group), layout_.local.cols()) +=
+    gradient.segment(layout_.block(cell), layout_.local.cols()) +=
         layout_.local.transpose().lazyProduct(score);
   };
   for (std::size_t t = 0; t < tasks_.size(); ++t) {
-    add(tasks_[t].group, parts.col(static_cast<Index>(t)).head(size));
+    add(tasks_[t].cell, parts.col(static_cast<Index>(t)).head(size));
   }
-  for (std::size_t g = 0; g < groups_.size(); ++g) {
+  for (std::size_t g = 0; g < cells_.size(); ++g) {
     sum -= tails_[g].size.squaredNorm() / 2;
     add(g, -(tails_[g].slopes * tails_[g].size));
   }
@@ -263,22 +263,22 @@ Arrow FactorLikelihood::information() {
 
 std::vector<Scores> FactorLikelihood::scores(std::size_t most) const {
   constexpr std::size_t kTask = 128;
-  std::vector<Scores> out(groups_.size());
+  std::vector<Scores> out(cells_.size());
   std::vector<Task> tasks;
-  for (std::size_t g = 0; g < groups_.size(); ++g) {
-    const std::size_t size = groups_[g].lattice.auctions();
+  for (std::size_t g = 0; g < cells_.size(); ++g) {
+    const std::size_t size = cells_[g].lattice.auctions();
     const std::size_t taken = sample_size(g, most);
     for (std::size_t k = 0; k < taken; ++k) {
       out[g].auctions.push_back(sampled(k, taken, size));
       if (k % kTask == 0) tasks.push_back({g, k, std::min(k + kTask, taken)});
     }
     out[g].columns.resize(layout_.size(), static_cast<Index>(taken));
-    out[g].weight = groups_[g].weight * static_cast<double>(size) /
+    out[g].weight = cells_[g].weight * static_cast<double>(size) /
                     static_cast<double>(taken);
   }
   parallel_for(tasks.size(), workers_, [&](std::size_t t, std::size_t) {
-    Scores& own = out[tasks[t].group];
-    Tally tally(*this, tasks[t].group, 2e-3);
+    Scores& own = out[tasks[t].cell];
+    Tally tally(*this, tasks[t].cell, 2e-3);
     for (std::size_t k = tasks[t].first; k < tasks[t].last; ++k) {
       tally.add(own.auctions[k]);
       tally.take_score(own.columns.col(static_cast<Index>(k)).data());

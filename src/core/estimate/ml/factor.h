@@ -10,7 +10,7 @@
 
 namespace iqauction::ml {
 
-// The scores of an even sample of a group's `auctions` in its terms, a column
+// The scores of an even sample of a cell's `auctions` in its terms, a column
 // each. Each has this `weight` in the likelihood.
 struct Scores {
   std::vector<std::size_t> auctions;
@@ -20,9 +20,9 @@ struct Scores {
 
 class FactorLikelihood : public Likelihood {
  public:
-  // `factor` is the survey's, with or without its spread. The groups' mixes are
-  // ignored if the `design` has no kinds. The `workers` must outlive this.
-  FactorLikelihood(const std::vector<RivalBids>& groups, const Survey& survey,
+  // `factor` is the survey's, with or without its spread. The cells' mixes are
+  // ignored if the `design` has no groups. The `workers` must outlive this.
+  FactorLikelihood(const std::vector<RivalBids>& cells, const Survey& survey,
                    Factor factor, const Design& design, const Workers& workers);
 
   // That of an even sample of about `most` of the auctions. If it is `scaled`,
@@ -40,7 +40,7 @@ class FactorLikelihood : public Likelihood {
   std::size_t auctions() const { return auctions_; }
   const Layout& layout() const { return layout_; }
   const Family& family() const { return family_; }
-  const std::vector<Group>& groups() const { return groups_; }
+  const std::vector<Cell>& cells() const { return cells_; }
 
   // The spread with these `terms` of the layout.
   Spread spread_for(const Vector& terms) const;
@@ -56,7 +56,7 @@ class FactorLikelihood : public Likelihood {
 
  private:
   struct Task {
-    std::size_t group;
+    std::size_t cell;
     std::size_t first;
     std::size_t last;
   };
@@ -69,10 +69,10 @@ class FactorLikelihood : public Likelihood {
   class Tally;
 
   void set_tasks();
-  std::size_t sample_size(std::size_t group, std::size_t most) const;
+  std::size_t sample_size(std::size_t cell, std::size_t most) const;
   void set_factor(const Vector& terms);
   Penalties mean_penalty() const;
-  Penalties tail_penalties(std::size_t group, const Vector& terms) const;
+  Penalties tail_penalties(std::size_t cell, const Vector& terms) const;
   bool set_laws(const Matrix& terms, bool exact);
   void narrow_windows();
   double sum_auctions(Vector& gradient) const;
@@ -81,7 +81,7 @@ class FactorLikelihood : public Likelihood {
   Family family_;
   Factor factor_;
   const Workers& workers_;
-  std::vector<Group> groups_;
+  std::vector<Cell> cells_;
   std::vector<Task> tasks_;
   std::size_t auctions_ = 0;
   Rows scores_;

@@ -88,10 +88,10 @@ void add_factors(const FactorLikelihood& likelihood, const Vector& par,
   out.shifts = rows(terms, layout.shifts(), layout.covariates);
 }
 
-// Adds each group's parameters to `fit`, with the mean of the auctions' factors
+// Adds each cell's parameters to `fit`, with the mean of the auctions' factors
 // moved into their levels. `step` leads from `par` to the rough fit.
-void add_groups(const FactorLikelihood& likelihood, const Vector& par,
-                const Vector& step, const Errors& errors, FactorFit& fit) {
+void add_cells(const FactorLikelihood& likelihood, const Vector& par,
+               const Vector& step, const Errors& errors, FactorFit& fit) {
   const Layout& layout = likelihood.layout();
   const Rows& scores = likelihood.factor_scores();
   Vector on_mean = Vector::Zero(layout.size());
@@ -108,9 +108,9 @@ void add_groups(const FactorLikelihood& likelihood, const Vector& par,
   fit.factor.first -= mean;
   fit.mean -= mean;
 
-  // What is reported, from the shared parameters and from a group's own.
-  const bool mixed = layout.first_kind < layout.shared.cols();
-  const Index curves = layout.kinds() * kCurveTerms;
+  // What is reported, from the shared parameters and from a cell's own.
+  const bool mixed = layout.first_group < layout.shared.cols();
+  const Index curves = layout.groups() * kCurveTerms;
   const Index columns = layout.shared.cols();
   const Index own = layout.local.cols();
   Matrix shared = Matrix::Zero(curves + (mixed ? 2 : 0), columns);
@@ -122,21 +122,21 @@ void add_groups(const FactorLikelihood& likelihood, const Vector& par,
     local = layout.local.bottomRows(curves);
   }
   Vector levels = Vector::Zero(shared.rows());
-  for (Index k = 0; k < layout.kinds(); ++k) levels[k * kCurveTerms] = 1;
+  for (Index k = 0; k < layout.groups(); ++k) levels[k * kCurveTerms] = 1;
   const Vector common = shared * par.head(columns) + mean * levels;
   shared += levels.lazyProduct(
       Vector(layout.shared.transpose() * on_mean).transpose());
 
   Matrix root(shared.rows(), columns + own);
   const Matrix common_root = shared * errors.shared;
-  for (std::size_t g = 0; g < likelihood.groups().size(); ++g) {
+  for (std::size_t g = 0; g < likelihood.cells().size(); ++g) {
     const Vector terms = common + local * par.segment(layout.block(g), own);
     root.leftCols(columns) = common_root;
     if (own > 0) {
       root.leftCols(columns) += local * errors.along[g];
       root.rightCols(own) = local * errors.local[g];
     }
-    fit.groups.push_back({as_numbers(terms), as_numbers(root)});
+    fit.cells.push_back({as_numbers(terms), as_numbers(root)});
     fit.rough.push_back(
         as_numbers(Vector(terms + shared * step.head(columns) +
                           local * step.segment(layout.block(g), own))));
@@ -151,12 +151,12 @@ SpreadMoments::SpreadMoments(const FactorLikelihood& likelihood,
   SpreadWeights weights(spread);
   double count = 0;
   double squares = 0;
-  for (const Group& group : likelihood.groups()) {
-    // A sample of a large group's covariates will do.
-    const std::size_t size = group.lattice.auctions();
+  for (const Cell& cell : likelihood.cells()) {
+    // A sample of a large cell's covariates will do.
+    const std::size_t size = cell.lattice.auctions();
     const std::size_t stride = spread.slopes.empty() ? size : 1 + size / 400;
     for (std::size_t a = 0; a < size; a += stride) {
-      weights.set(group.lattice.covariates_of(a));
+      weights.set(cell.lattice.covariates_of(a));
       const auto times = static_cast<double>(std::min(stride, size - a));
       const Vector own = times * as_vector(weights.weight());
       const Vector apart = as_vector(spread.node).array() - weights.index();
@@ -178,7 +178,7 @@ FactorFit report(FactorLikelihood& likelihood, const Prior& prior,
   constexpr std::size_t kMostScores = 50000;
   const Layout& layout = likelihood.layout();
   Vector loose = loose_precision(prior);
-  for (Index at = layout.first_kind; at < layout.shared.cols();
+  for (Index at = layout.first_group; at < layout.shared.cols();
        at += kCurveTerms) {
     loose.segment(at + 2, kCurveTerms - 2) /= kLoosening;
   }
@@ -201,9 +201,9 @@ FactorFit report(FactorLikelihood& likelihood, const Prior& prior,
 
   add_factors(likelihood, best.par, errors, fit);
   add_seen(likelihood, scores, inverse, options.pooled, workers, fit);
-  add_groups(likelihood, best.par,
-             loose_step(likelihood, {outer, loose}, prior, loose, best.par),
-             errors, fit);
+  add_cells(likelihood, best.par,
+            loose_step(likelihood, {outer, loose}, prior, loose, best.par),
+            errors, fit);
   return fit;
 }
 

@@ -23,7 +23,7 @@ FactorFit report(FactorLikelihood& likelihood, const Prior& prior,
                  const Optimum& best, const FactorOptions& options,
                  const Workers& workers);
 
-// Adds what the auctions' posteriors show to `fit`. Groups that are `pooled`
+// Adds what the auctions' posteriors show to `fit`. Cells that are `pooled`
 // all get what they show together. `inverse` is that of the outer product of
 // the `scores` plus the prior's precision.
 void add_seen(const FactorLikelihood& likelihood,

@@ -46,19 +46,19 @@ Vector first_guess(const FactorLikelihood& likelihood, const Survey& survey) {
   }
   const Family& family = likelihood.family();
   const Vector coef = Vector::Constant(kSplineTerms, par[1]);
-  const std::vector<Group>& groups = likelihood.groups();
+  const std::vector<Cell>& cells = likelihood.cells();
   std::vector<double> level;
   double auctions = 0;
   Curve curve;
-  for (std::size_t g = 0; g < groups.size(); ++g) {
-    solve_curve(family, groups[g].rivals.rivalry, 0, coef, false, curve);
+  for (std::size_t g = 0; g < cells.size(); ++g) {
+    solve_curve(family, cells[g].rivals.rivalry, 0, coef, false, curve);
     level.push_back(survey.centre[g] - curve.bid[family.centre]);
-    const auto size = static_cast<double>(groups[g].lattice.auctions());
+    const auto size = static_cast<double>(cells[g].lattice.auctions());
     auctions += size;
     par[0] += (level[g] - par[0]) * size / auctions;
   }
-  for (std::size_t g = 0; g < groups.size() && layout.local.cols() > 0; ++g) {
-    if (groups[g].lattice.auctions() < 10) continue;
+  for (std::size_t g = 0; g < cells.size() && layout.local.cols() > 0; ++g) {
+    if (cells[g].lattice.auctions() < 10) continue;
     par[layout.block(g)] = level[g] - par[0];
   }
   return par;
@@ -66,12 +66,12 @@ Vector first_guess(const FactorLikelihood& likelihood, const Survey& survey) {
 
 class Searches {
  public:
-  Searches(const std::vector<RivalBids>& groups, const FactorOptions& options,
+  Searches(const std::vector<RivalBids>& cells, const FactorOptions& options,
            const Workers& workers)
-      : groups_(groups), survey_(groups, options), workers_(workers) {
-    const bool apart = !options.pooled && options.varies && groups.size() > 1;
-    // A mix adds a level and a constant to all kinds.
-    local_ = !apart ? 0 : groups[0].mix.empty() ? kCurveTerms : 2;
+      : cells_(cells), survey_(cells, options), workers_(workers) {
+    const bool apart = !options.pooled && options.varies && cells.size() > 1;
+    // A mix adds a level and a constant to all groups.
+    local_ = !apart ? 0 : cells[0].mix.empty() ? kCurveTerms : 2;
   }
 
   int iterations() const { return iterations_; }
@@ -96,12 +96,12 @@ class Searches {
     return std::move(gain < kLeastGain ? plain : wide);
   }
 
-  // The fit in which kinds differ. Each of its steps solves the equilibrium of
+  // The fit in which groups differ. Each of its steps solves the equilibrium of
   // every mix, so it starts from where the `symmetric` one ended.
-  Attempt with_kinds(const Attempt& symmetric) {
+  Attempt with_groups(const Attempt& symmetric) {
     Attempt own = prepare(symmetric.likelihood->factor(),
-                          static_cast<Index>(groups_[0].mix.kinds()));
-    const Index common = own.likelihood->layout().first_kind;
+                          static_cast<Index>(cells_[0].mix.groups()));
+    const Index common = own.likelihood->layout().first_group;
     const Index locals = symmetric.best.par.size() - common;
     const auto copy = [common, locals](const Vector& from, Vector& to) {
       to.head(common) = from.head(common);
@@ -115,13 +115,13 @@ class Searches {
   }
 
  private:
-  // A spread is dropped if its log varies less than this. Kinds that differ can
-  // pass for a little more while they are taken to be alike.
-  double least_spread() const { return groups_[0].mix.empty() ? 0.06 : 0.12; }
+  // A spread is dropped if its log varies less than this. Groups that differ
+  // can pass for a little more while they are taken to be alike.
+  double least_spread() const { return cells_[0].mix.empty() ? 0.06 : 0.12; }
 
-  Attempt prepare(const Factor& factor, Index kinds) const {
+  Attempt prepare(const Factor& factor, Index groups) const {
     auto likelihood = std::make_unique<FactorLikelihood>(
-        groups_, survey_, factor, Design{kinds, local_}, workers_);
+        cells_, survey_, factor, Design{groups, local_}, workers_);
     Prior prior = likelihood->layout().prior;
     return {std::move(likelihood), std::move(prior), {}};
   }
@@ -145,7 +145,7 @@ class Searches {
                 bool near) {
     const Spread& spread = likelihood.factor().spread;
     const bool optional = spread.node.size() > 1 && spread.slopes.empty() &&
-                          likelihood.layout().kinds() == 1;
+                          likelihood.layout().groups() == 1;
     Search search;
     search.iterations = 300;
     search.memory = 10;
@@ -163,7 +163,7 @@ class Searches {
     return best;
   }
 
-  const std::vector<RivalBids>& groups_;
+  const std::vector<RivalBids>& cells_;
   Survey survey_;
   const Workers& workers_;
   Index local_;
@@ -172,11 +172,11 @@ class Searches {
 
 }  // namespace
 
-FactorFit fit_factor(const std::vector<RivalBids>& groups,
+FactorFit fit_factor(const std::vector<RivalBids>& cells,
                      const FactorOptions& options, const Workers& workers) {
-  Searches searches(groups, options, workers);
+  Searches searches(cells, options, workers);
   Attempt found = searches.symmetric();
-  if (!groups[0].mix.empty()) found = searches.with_kinds(found);
+  if (!cells[0].mix.empty()) found = searches.with_groups(found);
   // The report needs the laws at all nodes, which a search that converged has
   // just computed.
   Vector gradient;

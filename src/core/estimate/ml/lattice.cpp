@@ -14,7 +14,7 @@ constexpr double kFar = 20;
 
 // One auction on its way onto the lattice.
 struct Placed {
-  std::vector<std::tuple<int, int>> bids;  // Their cells and kinds.
+  std::vector<std::tuple<int, int>> bids;  // Their bins and groups.
   std::vector<double> covariates;
   std::vector<std::size_t> rows;
   double apart;
@@ -23,7 +23,7 @@ struct Placed {
 
 // `rows` are those of one auction's bids, from the lowest.
 Placed place(const RivalBids& bids, Span<std::size_t> rows,
-             const std::vector<int>& kinds, const Factor& factor,
+             const std::vector<int>& groups, const Factor& factor,
              double centre) {
   const auto amount = [&](std::size_t row) {
     return (bids.bid[row] - factor.origin) / factor.unit;
@@ -47,12 +47,13 @@ Placed place(const RivalBids& bids, Span<std::size_t> rows,
         std::clamp(amount(row) - out.excess, reach.low, reach.high);
     entries.emplace_back(
         static_cast<int>(std::lround(own / factor.step)),
-        kinds.empty() ? 0 : kinds[static_cast<std::size_t>(bids.kind[row] - 1)],
+        groups.empty() ? 0
+                       : groups[static_cast<std::size_t>(bids.group[row] - 1)],
         row);
   }
   std::sort(entries.begin(), entries.end());
-  for (const auto& [cell, kind, row] : entries) {
-    out.bids.emplace_back(cell, kind);
+  for (const auto& [bin, group, row] : entries) {
+    out.bids.emplace_back(bin, group);
     out.rows.push_back(row);
   }
   for (std::size_t at = rows[0]; at < bids.covariates.size();
@@ -89,17 +90,17 @@ std::vector<std::size_t> order_by_auction(const RivalBids& bids,
 
 Lattice::Lattice(const RivalBids& bids, const Factor& factor, double middle)
     : centre(middle) {
-  std::vector<int> kinds;
+  std::vector<int> groups;
   int present = 0;
   for (const double count : bids.mix.count) {
-    kinds.push_back(count > 0 ? present++ : 0);
+    groups.push_back(count > 0 ? present++ : 0);
   }
   std::vector<std::size_t> from;
   const std::vector<std::size_t> order = order_by_auction(bids, from);
   std::vector<Placed> all;
   for (std::size_t a = 0; a + 1 < from.size(); ++a) {
     all.push_back(place(bids, {order.data() + from[a], from[a + 1] - from[a]},
-                        kinds, factor, centre));
+                        groups, factor, centre));
   }
   std::sort(all.begin(), all.end(), [](const Placed& a, const Placed& b) {
     return std::tie(a.bids, a.covariates, a.apart) <
@@ -107,7 +108,7 @@ Lattice::Lattice(const RivalBids& bids, const Factor& factor, double middle)
   });
   for (const Placed& own : all) {
     start.push_back(entries.size());
-    for (const auto& [cell, kind] : own.bids) entries.push_back({cell, kind});
+    for (const auto& [bin, group] : own.bids) entries.push_back({bin, group});
     row.insert(row.end(), own.rows.begin(), own.rows.end());
     covariates.insert(covariates.end(), own.covariates.begin(),
                       own.covariates.end());
@@ -135,11 +136,11 @@ Lattice Lattice::sample(std::size_t count) const {
 void Lattice::dither(double width) {
   Random random(1);
   for (Entry& own : entries) {
-    own.cell += static_cast<int>(std::lround(width * (random.uniform() - 0.5)));
+    own.bin += static_cast<int>(std::lround(width * (random.uniform() - 0.5)));
   }
   for (std::size_t a = 0; a < auctions(); ++a) {
     std::stable_sort(entries.data() + start[a], entries.data() + start[a + 1],
-                     [](Entry x, Entry y) { return x.cell < y.cell; });
+                     [](Entry x, Entry y) { return x.bin < y.bin; });
   }
   row.clear();
 }

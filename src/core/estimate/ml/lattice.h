@@ -10,13 +10,13 @@
 // Auctions whose bids share a factor. Bids and factor are rounded to one
 // lattice, so that the factor can be summed out.
 //
-// A bid in cell c is c steps from the origin, and a factor in cell m is m steps
-// from its `first`. The bid's own part is then in cell m - c, and falls as that
+// A bid in bin c is c steps from the origin, and a factor in bin m is m steps
+// from its `first`. The bid's own part is then in bin m - c, and falls as that
 // number rises.
 
 namespace iqauction::ml {
 
-// The cells from `from`, and before `to`.
+// The bins from `from`, and before `to`.
 struct Window {
   int from = 0;
   int to = 0;
@@ -34,18 +34,18 @@ struct Window {
 
 // One bidder count's or mix's auctions, in an order that does not depend on the
 // data's. Auction a has the `entries` from `start[a]` to `start[a + 1]`, in the
-// order of their cells.
+// order of their bins.
 struct Lattice {
-  // `kind` counts only the kinds that bid in the mix, from 0.
+  // `group` counts only the groups that bid in the mix, from 0.
   struct Entry {
-    int cell;
-    int kind;
+    int bin;
+    int group;
   };
 
   // Gross errors centre on `middle`, and all that are far enough off are alike.
   Lattice(const RivalBids& bids, const Factor& factor, double middle);
 
-  // Spreads each bid at random over `width` cells, the same way every time. A
+  // Spreads each bid at random over `width` bins, the same way every time. A
   // curve could otherwise put spikes on the round numbers.
   void dither(double width);
 

@@ -13,26 +13,26 @@ double triangle_below(double x) {
   return x < 0 ? (1 + x) * (1 + x) / 2 : 1 - (1 - x) * (1 - x) / 2;
 }
 
-// Calls `add(interval, cell, share, on_low, on_high)` with the share of each
-// interval between `bid`s that falls in each of the `cells`, and its
+// Calls `add(interval, bin, share, on_low, on_high)` with the share of each
+// interval between `bid`s that falls in each of the `bins`, and its
 // derivatives in those two bids. A bid and the factor are each rounded, which
-// blurs their difference by a triangle. Cell 0 stands for `top`.
+// blurs their difference by a triangle. Bin 0 stands for `top`.
 template <typename Add>
-void for_each_share(const Vector& bid, Window cells, double top, double step,
+void for_each_share(const Vector& bid, Window bins, double top, double step,
                     Add add) {
   for (Index i = 0; i + 1 < bid.size(); ++i) {
     const double a = (top - bid[i + 1]) / step;
     const double b = std::max((top - bid[i]) / step, a + 1e-5);
-    if (!(b > cells.from - 1 && a < cells.to)) continue;
+    if (!(b > bins.from - 1 && a < bins.to)) continue;
     const int first =
-        static_cast<int>(std::max<double>(std::floor(a), cells.from));
-    const int last = static_cast<int>(std::min(std::ceil(b), cells.to - 1.0));
-    const double per_cell = 1 / (b - a);
-    const double per = per_cell / step;
+        static_cast<int>(std::max<double>(std::floor(a), bins.from));
+    const int last = static_cast<int>(std::min(std::ceil(b), bins.to - 1.0));
+    const double per_bin = 1 / (b - a);
+    const double per = per_bin / step;
     for (int r = first; r <= last; ++r) {
       const double share =
-          (triangle_below(b - r) - triangle_below(a - r)) * per_cell;
-      add(i, r - cells.from, share, (share - triangle(b - r)) * per,
+          (triangle_below(b - r) - triangle_below(a - r)) * per_bin;
+      add(i, r - bins.from, share, (share - triangle(b - r)) * per,
           (triangle(a - r) - share) * per);
     }
   }
@@ -41,14 +41,14 @@ void for_each_share(const Vector& bid, Window cells, double top, double step,
 // The same for bids that the bidders rounded too. That and the dither blur them
 // about as a box does.
 template <typename Add>
-void for_each_share(const Vector& bid, Window cells, const Factor& factor,
+void for_each_share(const Vector& bid, Window bins, const Factor& factor,
                     Add add) {
   const int points = static_cast<int>(factor.rounding / factor.step + 1.5);
   const double part = 1.0 / points;
   for (int k = 0; k < points; ++k) {
     const double top =
         factor.rounding * ((k + 0.5) * part - 0.5) - factor.first;
-    for_each_share(bid, cells, top, factor.step,
+    for_each_share(bid, bins, top, factor.step,
                    [&](Index i, int r, double share, double low, double high) {
                      add(i, r, part * share, part * low, part * high);
                    });
@@ -76,8 +76,9 @@ void add_rows(const Rows& rows, Index first, const OnBids& weight,
 
 Rivals::Rivals(const Family& family, const RivalBids& bids)
     : bidders(bids.bidders), rivalry(family, bids.rivals), mix(bids.mix) {
-  for (std::size_t k = 0; k < mix.kinds(); ++k) {
-    if (mix.empty() || mix.count[k] > 0) kinds.push_back(static_cast<Index>(k));
+  for (std::size_t k = 0; k < mix.groups(); ++k) {
+    if (mix.empty() || mix.count[k] > 0)
+      groups.push_back(static_cast<Index>(k));
   }
 }
 
@@ -85,7 +86,7 @@ bool Law::solve(const Family& family, const Rivals& rivals,
                 const Factor& factor, const Vector& terms, bool derivatives) {
   if (!known_ || terms != terms_) {
     known_ = false;
-    curves.resize(rivals.kinds.size());
+    curves.resize(rivals.groups.size());
     const bool found =
         rivals.mix.empty()
             ? solve_curve(family, rivals.rivalry, terms[0],
@@ -104,11 +105,11 @@ bool Law::solve(const Family& family, const Rivals& rivals,
 }
 
 // Bids move along their derivatives, and those change as they would if each
-// kind faced only its like.
+// group faced only its like.
 void Law::approximate(const Family& family, const Rivals& rivals,
                       const Vector& terms) {
   const auto own = [&rivals](const Vector& all, std::size_t k) -> Vector {
-    return all.segment(rivals.kinds[k] * kCurveTerms, kCurveTerms);
+    return all.segment(rivals.groups[k] * kCurveTerms, kCurveTerms);
   };
   const auto alone = [&](const Vector& par) {
     Curve curve;
@@ -146,20 +147,20 @@ void Law::approximate(const Family& family, const Rivals& rivals,
 
 Window Law::support(const Factor& factor, double centre) const {
   const double reach = bid_reach(factor);
-  const auto cell_of = [&](double bid) {
+  const auto bin_of = [&](double bid) {
     bid = std::clamp(bid, centre - reach, centre + reach);
     return static_cast<int>(std::floor(-(bid + factor.first) / factor.step));
   };
   Window all;
   for (const Curve& curve : curves) {
-    all.cover({cell_of(curve.bid.maxCoeff() + factor.rounding),
-               cell_of(curve.bid.minCoeff() - factor.rounding) + 2});
+    all.cover({bin_of(curve.bid.maxCoeff() + factor.rounding),
+               bin_of(curve.bid.minCoeff() - factor.rounding) + 2});
   }
   return all;
 }
 
 void Law::fill(const Family& family, const Factor& factor, double centre) {
-  const auto size = static_cast<std::size_t>(cells.size());
+  const auto size = static_cast<std::size_t>(bins.size());
   sound.assign(curves.size() * size, 0);
   prob.resize(sound.size());
   on_gross.resize(sound.size());
@@ -169,7 +170,7 @@ void Law::fill(const Family& family, const Factor& factor, double centre) {
     std::vector<Stretch>& own = stretches_[k];
     own.clear();
     for_each_share(
-        curves[k].bid, cells, factor,
+        curves[k].bid, bins, factor,
         [&](Index i, int r, double share, double on_low, double on_high) {
           const double mass =
               (1 - factor.gross) * (family.rank[i + 1] - family.rank[i]);
@@ -188,7 +189,7 @@ void Law::fill(const Family& family, const Factor& factor, double centre) {
   const double height = factor.step * kWidth / std::acos(-1.0);
   for (std::size_t r = 0; r < size; ++r) {
     const double x = factor.first + centre +
-                     factor.step * (cells.from + static_cast<double>(r));
+                     factor.step * (bins.from + static_cast<double>(r));
     const double wide = height / (kWidth * kWidth + x * x);
     for (std::size_t at = r; at < sound.size(); at += size) {
       prob[at] = sound[at] + (factor.gross + 1e-9) * wide;
@@ -206,10 +207,10 @@ void Law::fill(const Family& family, const Factor& factor, double centre) {
   }
 }
 
-void Law::add_binned(std::size_t kind, const Factor& factor, const Vector& mass,
-                     std::vector<double>& out) const {
-  double* own = out.data() + kind * static_cast<std::size_t>(cells.size());
-  for_each_share(curves[kind].bid, cells, factor,
+void Law::add_binned(std::size_t group, const Factor& factor,
+                     const Vector& mass, std::vector<double>& out) const {
+  double* own = out.data() + group * static_cast<std::size_t>(bins.size());
+  for_each_share(curves[group].bid, bins, factor,
                  [&](Index i, int r, double share, double, double) {
                    own[r] += mass[i] * share;
                  });

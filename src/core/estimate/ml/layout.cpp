@@ -11,15 +11,15 @@ namespace {
 // A line, which makes the fitted mean that of the auctions' posteriors, and
 // then terms whose coefficients are second differences.
 Matrix factor_spline(const Factor& factor, double sd) {
-  const auto cells = static_cast<Index>(factor.prob.size());
-  Vector along(cells);
-  for (Index m = 0; m < cells; ++m) {
+  const auto bins = static_cast<Index>(factor.prob.size());
+  Vector along(bins);
+  for (Index m = 0; m < bins; ++m) {
     along[m] = std::asinh(
         (factor.first + factor.step * static_cast<double>(m)) / (2 * sd));
   }
-  Matrix terms(cells, kFactorTerms - 1);
-  terms << Vector::LinSpaced(cells, -1, 1),
-      Matrix(b_splines(along, along[0], along[cells - 1], kFactorSegments)) *
+  Matrix terms(bins, kFactorTerms - 1);
+  terms << Vector::LinSpaced(bins, -1, 1),
+      Matrix(b_splines(along, along[0], along[bins - 1], kFactorSegments)) *
           difference_basis(kFactorTerms, 2);
   return terms;
 }
@@ -28,16 +28,16 @@ Matrix factor_spline(const Factor& factor, double sd) {
 
 Layout::Layout(const Survey& survey, const Factor& factor, const Design& design)
     : covariates(static_cast<Index>(factor.spread.slopes.size())),
-      groups(static_cast<Index>(survey.centre.size())) {
+      cells(static_cast<Index>(survey.centre.size())) {
   const bool varies = factor.stray > 0;
   const bool spreads = factor.spread.node.size() > 1;
-  const Index kinds = std::max<Index>(design.kinds, 1);
-  first_kind = kCommonTerms + 1 + (varies ? kFactorTerms : 0) +
-               (spreads ? 1 + kSpreadTerms + 2 * covariates : 0);
-  shared.setZero(curves() + kinds * kCurveTerms,
-                 first_kind + design.kinds * kCurveTerms);
+  const Index groups = std::max<Index>(design.groups, 1);
+  first_group = kCommonTerms + 1 + (varies ? kFactorTerms : 0) +
+                (spreads ? 1 + kSpreadTerms + 2 * covariates : 0);
+  shared.setZero(curves() + groups * kCurveTerms,
+                 first_group + design.groups * kCurveTerms);
   local.setZero(size(), design.local);
-  prior = spline_prior(shared.cols(), design.local, groups);
+  prior = spline_prior(shared.cols(), design.local, cells);
 
   Index next = kCommonTerms;
   const auto add = [&](Index term, double mean, double sd) {
@@ -65,22 +65,23 @@ Layout::Layout(const Survey& survey, const Factor& factor, const Design& design)
   }
 
   const Matrix deviation = deviation_terms();
-  for (Index k = 0; k < kinds; ++k) {
+  for (Index k = 0; k < groups; ++k) {
     const Index row = curves() + k * kCurveTerms;
     shared.block(row, 0, kCurveTerms, kCommonTerms) = common_terms();
     local.middleRows(row, kCurveTerms) = deviation.leftCols(design.local);
-    if (design.kinds == 0) return;
-    const Index first = first_kind + k * kCurveTerms;
+    if (design.groups == 0) return;
+    const Index first = first_group + k * kCurveTerms;
     shared.block(row, first, kCurveTerms, kCurveTerms) = deviation;
     prior.fix(first, 0, 3);
     prior.fix(first + 1, 0, 0.5);
   }
-  prior.learn({first_kind + 2, kCurveTerms - 2, kinds, kCurveTerms}, 100, 1000);
+  prior.learn({first_group + 2, kCurveTerms - 2, groups, kCurveTerms}, 100,
+              1000);
 }
 
 Matrix Layout::terms(const Vector& par) const {
   Matrix out = local * Eigen::Map<const Matrix>(par.data() + shared.cols(),
-                                                local.cols(), groups);
+                                                local.cols(), cells);
   out.colwise() += Vector(shared * par.head(shared.cols()));
   return out;
 }

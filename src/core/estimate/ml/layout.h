@@ -12,10 +12,10 @@
 
 namespace iqauction::ml {
 
-// One group's likelihood depends on its own terms, in this order: the logit of
+// One cell's likelihood depends on its own terms, in this order: the logit of
 // the chance of a gross error; the log of the factor's scale, and its spline;
 // the spread's lift, pivot, log scale, spline, slopes and shifts; and the level
-// and coefficients of each kind's values.
+// and coefficients of each group's values.
 constexpr Index kGross = 0;
 constexpr Index kScale = 1;
 constexpr Index kFactorSegments = 16;
@@ -26,13 +26,13 @@ constexpr Index kSpreadScale = kPivot + 1;
 constexpr Index kSlopes = kSpreadScale + 1 + kSpreadTerms;
 
 struct Design {
-  Index kinds;  // 0 if bidders are alike.
-  Index local;  // How many terms of a deviation each group has.
+  Index groups;  // 0 if bidders are alike.
+  Index local;   // How many terms of a deviation each cell has.
 };
 
-// A group's terms are `shared` times the first parameters plus `local` times
+// A cell's terms are `shared` times the first parameters plus `local` times
 // its own block. The shared parameters are the common curve's, the factor's,
-// the spread's, and last a deviation for each kind.
+// the spread's, and last a deviation for each group.
 //
 // The log of the factor's chances is minus half the square of its ratio to the
 // scale, plus `spline` times its coefficients.
@@ -43,21 +43,21 @@ struct Layout {
   Index size() const { return shared.rows(); }
   Index shifts() const { return kSlopes + covariates; }
   Index curves() const { return kSlopes + 2 * covariates; }
-  Index kinds() const { return (size() - curves()) / kCurveTerms; }
-  // Where a group's block starts among the parameters.
-  Index block(std::size_t group) const {
-    return shared.cols() + local.cols() * static_cast<Index>(group);
+  Index groups() const { return (size() - curves()) / kCurveTerms; }
+  // Where a cell's block starts among the parameters.
+  Index block(std::size_t cell) const {
+    return shared.cols() + local.cols() * static_cast<Index>(cell);
   }
 
-  // The terms of all groups, a column each.
+  // The terms of all cells, a column each.
   Matrix terms(const Vector& par) const;
 
   // Where the parameter that is the term `term` stands.
   Index parameter(Index term) const;
 
   Index covariates;
-  Index groups;
-  Index first_kind = 0;  // Where the kinds' deviations start.
+  Index cells;
+  Index first_group = 0;  // Where the groups' deviations start.
   Matrix shared;
   Matrix local;
   Matrix spline;  // Empty if the factor is always 0.

@@ -9,8 +9,8 @@
 namespace iqauction::ml {
 namespace {
 
-// The intervals between ranks that make up a cell.
-constexpr Index kCellIntervals = 3;
+// The intervals between ranks that make up a bin.
+constexpr Index kBinIntervals = 3;
 
 // The chances that a bidder stays out or enters for no reason, and that a bid
 // ignores the curve. They keep one bad row from deciding the fit.
@@ -69,13 +69,13 @@ bool BentCurve::solve(const Family& family, const Rivalry& rivalry,
   return std::isfinite(dvalue.sum() + dbid.sum());
 }
 
-Lot::Lot(const BentCurve& curve, const Lots& lots, std::size_t group,
+Lot::Lot(const BentCurve& curve, const Lots& lots, std::size_t cell,
          std::size_t i, double effect)
     : curve_(curve),
       record_(lots.record),
       recorded_(lots.recorded),
-      bidders_(lots.bidders[group]),
-      rivals_(lots.rivals[group]),
+      bidders_(lots.bidders[cell]),
+      rivals_(lots.rivals[cell]),
       entered_(std::min(lots.entered[i], bidders_)),
       effect_(effect),
       reserved_(lots.reserve[i] > -kInfinity),
@@ -208,7 +208,7 @@ Lot::Chance Lot::log_entry() const {
   return entry;
 }
 
-Cell Lot::cell_of(double bid, Interval edges) const {
+Bin Lot::bin_of(double bid, Interval edges) const {
   // Edges lie in the middle of intervals, since values have kinks between them.
   const Index intervals = curve_.rank.size() - 1;
   const auto rank = [&](Index i) {
@@ -220,11 +220,11 @@ Cell Lot::cell_of(double bid, Interval edges) const {
     return curve_.unbent(bid_of(type_at(i, rank(i)))) + effect_;
   };
   const Type type = type_behind(bid);
-  Index low = type.interval / kCellIntervals * kCellIntervals + 1;
-  if (type.rank < rank(low)) low -= kCellIntervals;
-  Index high = low + kCellIntervals;
-  while (chance(low) > edges.high) low -= kCellIntervals;
-  while (chance(high) < edges.low) high += kCellIntervals;
+  Index low = type.interval / kBinIntervals * kBinIntervals + 1;
+  if (type.rank < rank(low)) low -= kBinIntervals;
+  Index high = low + kBinIntervals;
+  while (chance(low) > edges.high) low -= kBinIntervals;
+  while (chance(high) < edges.low) high += kBinIntervals;
   if (chance(low) < edges.low) low = -1;
   if (chance(high) > edges.high) high = intervals;
   return {low < 0 ? -kInfinity : amount(low),
@@ -233,8 +233,8 @@ Cell Lot::cell_of(double bid, Interval edges) const {
 }
 
 Interval Lot::tails(Interval edges) const {
-  const double low = cell_of(-kInfinity, edges).high;
-  const double high = cell_of(kInfinity, edges).low;
+  const double low = bin_of(-kInfinity, edges).high;
+  const double high = bin_of(kInfinity, edges).low;
   return {std::isfinite(low) ? curve_.bent(low - effect_) - reserve_ : 0,
           std::isfinite(high)
               ? node_bid(curve_.rank.size() - 1) - curve_.bent(high - effect_)
@@ -258,7 +258,7 @@ void Lot::add_bid(const Type& type, double weight, Score& score) const {
   add_row(curve_.dvalue, type.interval + 1, weight * type.on_end, score);
 }
 
-double Lot::log_likelihood(Span<Cell> cells, Score& score) const {
+double Lot::log_likelihood(Span<Bin> bins, Score& score) const {
   Chance total = log_entry();
   double on_marginal_bid = 0;
   const auto add_edge = [&](const Type& type, const Chance& chance,
@@ -275,13 +275,13 @@ double Lot::log_likelihood(Span<Cell> cells, Score& score) const {
     add_bid(type, -weight * chance.on_rank / slope, score);
     on_marginal_bid += weight * chance.on_rank / slope * pull(type.rank);
   };
-  for (const Cell& cell : cells) {
-    const Type low = type_behind(cell.low);
-    const Type high = type_behind(cell.high);
+  for (const Bin& bin : bins) {
+    const Type low = type_behind(bin.low);
+    const Type high = type_behind(bin.high);
     const Chance from = below(low.rank);
     const Chance to = below(high.rank);
     const double chance = (1 - kStrayBid) * (to.value - from.value) +
-                          kStrayBid * std::max(cell.chance, 1e-9);
+                          kStrayBid * std::max(bin.chance, 1e-9);
     total.value += std::log(chance);
     add_edge(low, from, (kStrayBid - 1) / chance);
     add_edge(high, to, (1 - kStrayBid) / chance);

@@ -15,7 +15,7 @@ namespace iqauction::ml {
 // Derivatives in a curve's level and coefficients.
 using Score = std::array<double, kCurveTerms>;
 
-// A group's values, and its bids with no reserve. They are bent: in the units
+// A cell's values, and its bids with no reserve. They are bent: in the units
 // in which bidders reckon, and in which values are linear between the ranks.
 struct BentCurve {
   // Returns false if the curve overflows. No reserve is below `least`.
@@ -35,7 +35,7 @@ struct BentCurve {
 
 // An interval of amounts, which may be open at either end, and the `chance`
 // that it had when it was chosen.
-struct Cell {
+struct Bin {
   double low;
   double high;
   double chance;
@@ -44,21 +44,21 @@ struct Cell {
 // Amounts come and go unbent. The curve must outlive this.
 class Lot {
  public:
-  // Auction `i` of `lots`, in the `group`, whose covariates add `effect`.
-  Lot(const BentCurve& curve, const Lots& lots, std::size_t group,
-      std::size_t i, double effect);
+  // Auction `i` of `lots`, in the `cell`, whose covariates add `effect`.
+  Lot(const BentCurve& curve, const Lots& lots, std::size_t cell, std::size_t i,
+      double effect);
 
-  // The cell that holds `bid`, in a partition that does not depend on the bid.
+  // The bin that holds `bid`, in a partition that does not depend on the bid.
   // Those at the ends are open, and no edge has a chance below it that is
   // outside `edges`.
-  Cell cell_of(double bid, Interval edges) const;
+  Bin bin_of(double bid, Interval edges) const;
 
   // How far bids reach below and above the outermost edges, in bent units.
   Interval tails(Interval edges) const;
 
-  // The log likelihood of the entry and of bids in `cells`. Its derivatives are
+  // The log likelihood of the entry and of bids in `bins`. Its derivatives are
   // added to `score`.
-  double log_likelihood(Span<Cell> cells, Score& score) const;
+  double log_likelihood(Span<Bin> bins, Score& score) const;
 
   // As in Standing.
   double markup(double bid, double top) const;

@@ -20,7 +20,7 @@ double median_rank(Record record, double bidders) {
 }
 
 // Normal values that are too wide, so that few bids start beyond their range,
-// at levels that put each group's median bid in its place.
+// at levels that put each cell's median bid in its place.
 Vector wide_start(const Lots& lots, const LotLikelihood& likelihood,
                   const Prior& prior) {
   std::vector<std::vector<double>> bids(lots.auctions.size());
@@ -28,7 +28,7 @@ Vector wide_start(const Lots& lots, const LotLikelihood& likelihood,
   for (std::size_t r = 0; r < runs.size(); ++r) {
     const Span<double> own = lots.bid.part(
         runs[r].bid, r + 1 < runs.size() ? runs[r + 1].bid : lots.bid.size());
-    std::vector<double>& all = bids[runs[r].group];
+    std::vector<double>& all = bids[runs[r].cell];
     all.insert(all.end(), own.begin(), own.end());
   }
   Vector par = prior.mean;
@@ -63,7 +63,7 @@ Vector wide_start(const Lots& lots, const LotLikelihood& likelihood,
 }
 
 void add_estimates(LotLikelihood& likelihood, const Prior& prior,
-                   const Vector& par, std::size_t groups, bool robust,
+                   const Vector& par, std::size_t cells, bool robust,
                    LotFit& fit) {
   const Vector loose = loose_precision(prior);
   const ArrowInverse inverse(likelihood.information(), loose);
@@ -89,15 +89,15 @@ void add_estimates(LotLikelihood& likelihood, const Prior& prior,
   const Vector offset =
       mean.dot(slopes(par).col(0)) * Vector::Unit(kCurveTerms, 0);
   const Matrix& deviation = likelihood.deviation();
-  for (std::size_t g = 0; g < groups; ++g) {
+  for (std::size_t g = 0; g < cells; ++g) {
     Matrix root(kCurveTerms, common.cols() + deviation.cols());
     root.leftCols(common.cols()) = common;
     if (deviation.cols() > 0) {
       root.leftCols(common.cols()) += deviation * errors.along[g];
       root.rightCols(deviation.cols()) = deviation * errors.local[g];
     }
-    fit.groups.push_back({as_numbers(Vector(likelihood.own(par, g) - offset)),
-                          as_numbers(root)});
+    fit.cells.push_back({as_numbers(Vector(likelihood.own(par, g) - offset)),
+                         as_numbers(root)});
     fit.rough.push_back(as_numbers(Vector(likelihood.own(rough, g) - offset)));
   }
 }
@@ -116,7 +116,7 @@ LotFit fit_lots(const Lots& lots, bool pooled, bool robust,
   search.memory = 10;
   search.damping = 1;
   LotFit fit;
-  // The cells have settled once new ones move no curve by much. Chance alone
+  // The bins have settled once new ones move no curve by much. Chance alone
   // gains a fraction of a unit for each parameter, and misfit some for each
   // bid.
   const double slight = 10 + static_cast<double>(par.size()) / 4 +
@@ -124,13 +124,13 @@ LotFit fit_lots(const Lots& lots, bool pooled, bool robust,
   bool settled = false;
   for (int round = 0; round < kMostRounds && !fit.converged; ++round) {
     Vector gradient;
-    const double before = likelihood.choose_cells(par)
+    const double before = likelihood.choose_bins(par)
                               ? likelihood.evaluate(par, gradient)
                               : -kInfinity;
     if (!std::isfinite(before)) {
       throw std::domain_error("No curve fits these bids.");
     }
-    // At first, new cells gain more than further steps do.
+    // At first, new bins gain more than further steps do.
     search.iterations = settled || round > 2 ? 200 : 15;
     const Optimum best = maximize(likelihood, prior, par, search);
     par = best.par;

@@ -85,18 +85,18 @@ LotLikelihood::LotLikelihood(const Lots& lots, bool pooled,
       edges_(usual_edges(lots, covariates_.size())),
       runs_(lot_runs(lots)),
       curves_(lots.auctions.size()),
-      cells_(lots.bid.size()),
+      bins_(lots.bid.size()),
       on_level_(lots.size.size()) {
   for (const double rivals : lots.rivals) {
     rivalries_.emplace_back(family_, rivals);
   }
 }
 
-Vector LotLikelihood::own(const Vector& par, std::size_t group) const {
+Vector LotLikelihood::own(const Vector& par, std::size_t cell) const {
   const Index local = deviation_.cols();
   return common_.lazyProduct(par.head(kCommonTerms)) +
          deviation_.lazyProduct(
-             par.segment(shared() + local * static_cast<Index>(group), local));
+             par.segment(shared() + local * static_cast<Index>(cell), local));
 }
 
 bool LotLikelihood::solve(const Vector& par) {
@@ -111,8 +111,8 @@ bool LotLikelihood::solve(const Vector& par) {
   return true;
 }
 
-Lot LotLikelihood::lot(std::size_t group, std::size_t i) const {
-  return {curves_[group], lots_, group, i, effects_[i]};
+Lot LotLikelihood::lot(std::size_t cell, std::size_t i) const {
+  return {curves_[cell], lots_, cell, i, effects_[i]};
 }
 
 bool LotLikelihood::follow_tails() {
@@ -120,7 +120,7 @@ bool LotLikelihood::follow_tails() {
   Interval longest{0, 0};
   for (const LotRun& run : runs_) {
     for (std::size_t i = run.first; i < run.last; ++i) {
-      const Interval own = lot(run.group, i).tails(edges_);
+      const Interval own = lot(run.cell, i).tails(edges_);
       longest = {std::max(longest.low, own.low),
                  std::max(longest.high, own.high)};
     }
@@ -133,15 +133,15 @@ bool LotLikelihood::follow_tails() {
   return edges_.width() > before.width();
 }
 
-bool LotLikelihood::choose_cells(const Vector& par) {
+bool LotLikelihood::choose_bins(const Vector& par) {
   if (!solve(par)) return false;
   parallel_for(runs_.size(), workers_, [&](std::size_t r, std::size_t) {
     const LotRun& run = runs_[r];
     std::size_t bid = run.bid;
     for (std::size_t i = run.first; i < run.last; ++i) {
-      const Lot auction = lot(run.group, i);
+      const Lot auction = lot(run.cell, i);
       for (int j = 0; j < lots_.size[i]; ++j, ++bid) {
-        cells_[bid] = auction.cell_of(lots_.bid[bid], edges_);
+        bins_[bid] = auction.bin_of(lots_.bid[bid], edges_);
       }
     }
   });
@@ -149,12 +149,12 @@ bool LotLikelihood::choose_cells(const Vector& par) {
 }
 
 void LotLikelihood::add_run(const LotRun& run, Sums& sums) {
-  const Cell* cells = cells_.data() + run.bid;
+  const Bin* bins = bins_.data() + run.bid;
   for (std::size_t i = run.first; i < run.last; ++i) {
     const auto size = static_cast<std::size_t>(lots_.size[i]);
     Score score{};
-    sums.value += lot(run.group, i).log_likelihood({cells, size}, score);
-    cells += size;
+    sums.value += lot(run.cell, i).log_likelihood({bins, size}, score);
+    bins += size;
     on_level_[i] = score[0];
     const auto add = [&score](double weight, double* sum) {
       for (const double item : score) *sum++ += weight * item;
@@ -175,10 +175,10 @@ double LotLikelihood::evaluate(const Vector& par, Vector& gradient) {
   parallel_for(runs_.size(), workers_, [&](std::size_t r, std::size_t) {
     add_run(runs_[r], parts[r]);
   });
-  groups_.assign(curves_.size(), Sums(lots_.columns));
+  cells_.assign(curves_.size(), Sums(lots_.columns));
   double value = 0;
   for (std::size_t r = 0; r < runs_.size(); ++r) {
-    Sums& sums = groups_[runs_[r].group];
+    Sums& sums = cells_[runs_[r].cell];
     value += parts[r].value;
     sums.score += parts[r].score;
     sums.outer += parts[r].outer;
@@ -187,12 +187,12 @@ double LotLikelihood::evaluate(const Vector& par, Vector& gradient) {
   gradient = Vector::Zero(par.size());
   const Index local = deviation_.cols();
   double size = 0;
-  for (std::size_t g = 0; g < groups_.size(); ++g) {
-    const Vector& score = groups_[g].score;
+  for (std::size_t g = 0; g < cells_.size(); ++g) {
+    const Vector& score = cells_[g].score;
     gradient.head(kCommonTerms) += common_.transpose().lazyProduct(score);
     gradient.segment(shared() + local * static_cast<Index>(g), local) =
         deviation_.transpose().lazyProduct(score);
-    size += groups_[g].outer.trace();
+    size += cells_[g].outer.trace();
   }
   gradient.segment(kCommonTerms, covariates_.size()) =
       covariates_.sum(on_level_);
@@ -208,7 +208,7 @@ Arrow LotLikelihood::information() {
   // The effect of a level with one auction makes that auction's score zero.
   arrow.shared.diagonal().tail(slopes).array() +=
       0.5 * as_vector(squares).mean();
-  for (const Sums& sums : groups_) {
+  for (const Sums& sums : cells_) {
     Matrix against(kCurveTerms, shared());
     against.leftCols(kCommonTerms) = Matrix(sums.outer) * common_;
     against.rightCols(slopes) =

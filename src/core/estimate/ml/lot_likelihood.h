@@ -11,14 +11,14 @@
 // The likelihood of auctions that each have their own reserve and covariates.
 //
 // The density of a bid is infinite at the reserve, and jumps at an upper end
-// that moves with the parameters. So a bid counts only by the cell that it
-// falls in, and the cells stay put while the likelihood is maximized.
+// that moves with the parameters. So a bid counts only by the bin that it
+// falls in, and the bins stay put while the likelihood is maximized.
 
 namespace iqauction::ml {
 
-// Some auctions of one group, the first of whose bids is at `bid`.
+// Some auctions of one cell, the first of whose bids is at `bid`.
 struct LotRun {
-  std::size_t group;
+  std::size_t cell;
   std::size_t first;
   std::size_t last;
   std::size_t bid;
@@ -28,19 +28,19 @@ struct LotRun {
 std::vector<LotRun> lot_runs(const Lots& lots);
 
 // The shared parameters are the common curve's and then the covariates'. Each
-// group adds a deviation, unless they are `pooled`.
+// cell adds a deviation, unless they are `pooled`.
 class LotLikelihood : public Likelihood {
  public:
   // The arguments must outlive this.
   LotLikelihood(const Lots& lots, bool pooled, const Workers& workers);
 
-  // Puts each bid in a cell that suits the parameters `par`. Returns false if a
+  // Puts each bid in a bin that suits the parameters `par`. Returns false if a
   // curve overflows there.
-  bool choose_cells(const Vector& par);
+  bool choose_bins(const Vector& par);
 
-  // A bid in an open outer cell says nothing of how far out it lies. So where
-  // the curves that were last evaluated have a long tail, later cells follow it
-  // to the last few bids. Returns whether that changes the cells.
+  // A bid in an open outer bin says nothing of how far out it lies. So where
+  // the curves that were last evaluated have a long tail, later bins follow it
+  // to the last few bids. Returns whether that changes the bins.
   bool follow_tails();
 
   double evaluate(const Vector& par, Vector& gradient) override;
@@ -51,8 +51,8 @@ class LotLikelihood : public Likelihood {
   const LotCovariates& covariates() const { return covariates_; }
   const Matrix& common() const { return common_; }
   const Matrix& deviation() const { return deviation_; }
-  // A group's level and coefficients.
-  Vector own(const Vector& par, std::size_t group) const;
+  // A cell's level and coefficients.
+  Vector own(const Vector& par, std::size_t cell) const;
 
  private:
   // Sums over auctions: of the log likelihood and the scores, of their outer
@@ -66,7 +66,7 @@ class LotLikelihood : public Likelihood {
   };
 
   bool solve(const Vector& par);
-  Lot lot(std::size_t group, std::size_t i) const;
+  Lot lot(std::size_t cell, std::size_t i) const;
   void add_run(const LotRun& run, Sums& sums);
 
   const Lots& lots_;
@@ -80,9 +80,9 @@ class LotLikelihood : public Likelihood {
   std::vector<Rivalry> rivalries_;
   std::vector<BentCurve> curves_;
   std::vector<double> effects_;
-  std::vector<Cell> cells_;
+  std::vector<Bin> bins_;
   std::vector<double> on_level_;  // Each auction's score, and its effect's too.
-  std::vector<Sums> groups_;
+  std::vector<Sums> cells_;
 };
 
 }  // namespace iqauction::ml

@@ -8,7 +8,7 @@
 namespace iqauction::ml {
 namespace {
 
-// From the heights of a curve to the scores of one kind, and back.
+// From the heights of a curve to the scores of one group, and back.
 struct Scoring {
   double bend;
   double zero;
@@ -46,13 +46,13 @@ std::optional<Equilibrium> solve_mix(const Family& family, double zero,
   std::vector<double> levels = as_numbers(Vector(family.rank.array().log()));
   levels[0] = BidderGroup::kLowestLevel;
   Contest contest{{}, mix.crra};
-  std::vector<Index> kinds;
+  std::vector<Index> groups;
   std::vector<std::vector<double>> slopes;
-  for (std::size_t k = 0; k < mix.kinds(); ++k) {
+  for (std::size_t k = 0; k < mix.groups(); ++k) {
     if (mix.count[k] == 0) continue;
-    Curve& curve = curves[kinds.size()];
-    kinds.push_back(static_cast<Index>(k));
-    const Index first = kinds.back() * kCurveTerms;
+    Curve& curve = curves[groups.size()];
+    groups.push_back(static_cast<Index>(k));
+    const Index first = groups.back() * kCurveTerms;
     rise(family, par[first], par.segment(first + 1, kSplineTerms), derivatives,
          curve);
     const Scoring scoring{family.bend, zero, mix.factor[k]};
@@ -67,9 +67,9 @@ std::optional<Equilibrium> solve_mix(const Family& family, double zero,
   Equilibrium found(contest, Reach::kAllTypes, 1, derivatives ? 7 : 25);
   std::optional<Equilibrium::Response> response;
   if (derivatives) response.emplace(found, std::move(slopes), kCurveTerms);
-  const Index terms = static_cast<Index>(kinds.size()) * kCurveTerms;
-  for (std::size_t g = 0; g < kinds.size(); ++g) {
-    const auto k = static_cast<std::size_t>(kinds[g]);
+  const Index terms = static_cast<Index>(groups.size()) * kCurveTerms;
+  for (std::size_t g = 0; g < groups.size(); ++g) {
+    const auto k = static_cast<std::size_t>(groups[g]);
     const Scoring scoring{family.bend, zero, mix.factor[k]};
     Curve& curve = curves[g];
     curve.bid.resize(curve.value.size());
@@ -89,18 +89,18 @@ std::optional<Equilibrium> solve_mix(const Family& family, double zero,
   return found;
 }
 
-Curves mix_curves(double bend, double zero, const Mix& mix, std::size_t kind,
+Curves mix_curves(double bend, double zero, const Mix& mix, std::size_t group,
                   Span<double> par, bool& solved) {
-  const std::size_t size = mix.kinds() * kCurveTerms;
-  if (kind >= mix.count.size() || mix.count[kind] == 0 ||
+  const std::size_t size = mix.groups() * kCurveTerms;
+  if (group >= mix.count.size() || mix.count[group] == 0 ||
       par.size() % size != 0) {
     throw std::invalid_argument("Expected a kind that bids, and its terms.");
   }
   const Family family = make_family({0, bend});
   Curves out;
-  std::vector<Curve> curves(mix.kinds());
+  std::vector<Curve> curves(mix.groups());
   const Curve& own = curves[static_cast<std::size_t>(
-      std::count_if(mix.count.begin(), mix.count.begin() + kind,
+      std::count_if(mix.count.begin(), mix.count.begin() + group,
                     [](double count) { return count > 0; }))];
   for (std::size_t at = 0; at < par.size(); at += size) {
     const std::optional<Equilibrium> found = solve_mix(

@@ -7,13 +7,13 @@
 #include "core/equilibrium/contest.h"
 #include "core/estimate/ml/curve.h"
 
-// The map from values to bids where bidders are of several kinds.
+// The map from values to bids where bidders are of several groups.
 
 namespace iqauction::ml {
 
-// Fills a curve for each kind that bids in the `mix`, from the equilibrium
+// Fills a curve for each group that bids in the `mix`, from the equilibrium
 // that it returns. There is none if a curve overflows. `par` has the level and
-// the coefficients of each kind in turn, and `zero` is as in mix_curves().
+// the coefficients of each group in turn, and `zero` is as in mix_curves().
 std::optional<Equilibrium> solve_mix(const Family& family, double zero,
                                      const Mix& mix, const Vector& par,
                                      bool derivatives,

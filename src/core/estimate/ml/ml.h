@@ -72,25 +72,25 @@ struct IndependentFit {
   bool converged;
 };
 
-// A fit for each of `groups`, which need two different bids each. They share
+// A fit for each of `cells`, which need two different bids each. They share
 // one distribution of values if `pooled`, and else borrow each other's shape.
 std::vector<IndependentFit> fit_independent(
-    const std::vector<IndependentBids>& groups, bool pooled,
+    const std::vector<IndependentBids>& cells, bool pooled,
     const Workers& workers);
 
-// How many bidders of each kind meet, and what turns a bid of that kind into a
-// score. It is empty if bidders are alike.
+// How many bidders of each group meet, and what turns a bid of that group into
+// a score. It is empty if bidders are alike.
 struct Mix {
   Span<double> count;
   Span<double> factor;
   double crra = 0;
 
   bool empty() const { return count.empty(); }
-  std::size_t kinds() const { return empty() ? 1 : count.size(); }
+  std::size_t groups() const { return empty() ? 1 : count.size(); }
 };
 
 // The bids of one bidder count or `mix`, with the `auction` of each, and in a
-// mix its `kind`, from 1. `covariates` has a column for each that moves the
+// mix its `group`, from 1. `covariates` has a column for each that moves the
 // spread, in standard deviations from its mean, and a row for each bid.
 struct RivalBids {
   Span<double> bid;
@@ -98,21 +98,21 @@ struct RivalBids {
   double bidders;
   double rivals;
   Mix mix;
-  Span<int> kind;
+  Span<int> group;
   Span<double> covariates;
 };
 
-// equilibrium_curves() for one `kind` in a mix, with B-splines. A column of
-// `par` has those of each kind in turn. Amounts are 0 at the height `zero`,
+// equilibrium_curves() for one `group` in a mix, with B-splines. A column of
+// `par` has those of each group in turn. Amounts are 0 at the height `zero`,
 // which matters only with no bend. `solved` says if the first column's bids
 // passed the check for deviations.
-Curves mix_curves(double bend, double zero, const Mix& mix, std::size_t kind,
+Curves mix_curves(double bend, double zero, const Mix& mix, std::size_t group,
                   Span<double> par, bool& solved);
 
 // How auctions differ in the spread of their private parts. Its log s is one of
 // the increasing `node`s, and is added to the log slope of values. Their level
 // rises by `lift` s + `pivot` (exp(s) - 1). If `gaps` is 1, the distances
-// between the kinds' levels grow as exp(s) too.
+// between the groups' levels grow as exp(s) too.
 //
 // The nodes have the chances `weight`. If there are covariates x, those are
 // instead the density in spread.h, which has a `scale` and a `spline`, at s
@@ -153,7 +153,7 @@ struct Factor {
   Spread spread;
 };
 
-// The auctions of one group as their bids show them, gross errors aside. The
+// The auctions of one cell as their bids show them, gross errors aside. The
 // spread's nodes have the chances `weight` among them. The factor's chances are
 // `ratio` times the model's, and it is higher by `level`.
 struct Seen {
@@ -162,7 +162,7 @@ struct Seen {
   double level = 0;
 };
 
-// Derivatives along the errors that all groups share, with a row for each
+// Derivatives along the errors that all cells share, with a row for each
 // number. Those of chances are relative. `scale` and the next three are as in
 // Spread, and `centre` and `sd` as in FactorFit.
 struct FactorErrors {
@@ -170,13 +170,13 @@ struct FactorErrors {
   std::vector<double> scale, spline, slopes, shifts;
 };
 
-// The first `shared` columns of the groups' roots stand for the same errors.
-// `rough` has each group's parameters with less bias, to centre intervals on.
-// A mix has the parameters of each kind, which all mixes share, and then what
+// The first `shared` columns of the cells' roots stand for the same errors.
+// `rough` has each cell's parameters with less bias, to centre intervals on.
+// A mix has the parameters of each group, which all mixes share, and then what
 // the factors add in that mix, on average, to the levels and to the log slopes.
 struct FactorFit {
   Factor factor;
-  std::vector<Estimate> groups;
+  std::vector<Estimate> cells;
   std::vector<std::vector<double>> rough;
   FactorErrors errors;
   std::size_t shared = 0;
@@ -194,7 +194,7 @@ struct FactorFit {
   // factor.
   double scatter = 0;
 
-  // One for each group, and a last for all of them. `level_root` has a row for
+  // One for each cell, and a last for all of them. `level_root` has a row for
   // each, with the errors in its level that those of the model leave out.
   std::vector<Seen> seen;
   std::vector<double> level_root;
@@ -216,15 +216,15 @@ struct FactorOptions {
   Span<double> slopes;
 };
 
-// Some auction needs two different bids. All groups are mixes of the same
-// kinds, or none is.
-FactorFit fit_factor(const std::vector<RivalBids>& groups,
+// Some auction needs two different bids. All cells are mixes of the same
+// groups, or none is.
+FactorFit fit_factor(const std::vector<RivalBids>& cells,
                      const FactorOptions& options, const Workers& workers);
 
 // For each bid, given all those of its auction: the expected `markup`, as a
 // share of the bid if there is a bend; the chance that it or its whole auction
 // is a `gross` error, which has no markup; and the expected `factor`, in the
-// units of the bids. In a mix, `par` has those of each kind in turn.
+// units of the bids. In a mix, `par` has those of each group in turn.
 struct Posterior {
   std::vector<double> markup;
   std::vector<double> gross;
@@ -238,7 +238,7 @@ Posterior posterior(const Factor& factor, Span<double> par,
 // ascending auction closed.
 enum class Record : std::uint8_t { kAllBids, kWinningBid, kPrice };
 
-// Auctions that each have their own reserve and covariates, group by group. An
+// Auctions that each have their own reserve and covariates, cell by cell. An
 // auction has `size` of the amounts in `bid`, and `entered` bidders met its
 // reserve. That is NaN if all that is known is that enough did to set the
 // winning bid or a price above the reserve.
@@ -247,7 +247,7 @@ struct Lots {
   double bend;
   bool recorded;  // Whether those that drew no bid are among them.
 
-  // For each group: its potential bidders, their rivals, and its auctions.
+  // For each cell: its potential bidders, their rivals, and its auctions.
   Span<double> bidders;
   Span<double> rivals;
   Span<int> auctions;
@@ -264,10 +264,10 @@ struct Lots {
   std::size_t columns = 0;
 };
 
-// The root of the `slopes` has the errors that all groups share, and those are
-// the first columns of the groups' roots. `rough` is as in FactorFit.
+// The root of the `slopes` has the errors that all cells share, and those are
+// the first columns of the cells' roots. `rough` is as in FactorFit.
 struct LotFit {
-  std::vector<Estimate> groups;
+  std::vector<Estimate> cells;
   std::vector<std::vector<double>> rough;
   Estimate slopes;
   std::size_t shared = 0;
@@ -276,7 +276,7 @@ struct LotFit {
 };
 
 // Amounts should be centred, in units of about their standard deviation, and
-// rid of a first guess at the effect of the covariates. All groups share one
+// rid of a first guess at the effect of the covariates. All cells share one
 // curve if `pooled`. `robust` is as in FactorOptions.
 LotFit fit_lots(const Lots& lots, bool pooled, bool robust,
                 const Workers& workers);
@@ -288,7 +288,7 @@ struct Standing {
   std::vector<double> share;
 };
 
-// `lots` has one group, whose curve has `par`, and no covariates.
+// `lots` has one cell, whose curve has `par`, and no covariates.
 Standing standing(const Lots& lots, Span<double> par, double top,
                   const Workers& workers);
 

@@ -49,7 +49,7 @@ Posterior posterior(const Factor& factor, Span<double> par,
   const Spread& spread = factor.spread;
   const std::size_t nodes = spread.node.size();
   const std::size_t size = bids.bid.size();
-  if (par.size() != bids.mix.kinds() * kCurveTerms || nodes == 0 ||
+  if (par.size() != bids.mix.groups() * kCurveTerms || nodes == 0 ||
       spread.unseen.size() != nodes || factor.prob.empty() || size == 0 ||
       bids.covariates.size() != size * spread.slopes.size()) {
     throw std::invalid_argument("The model's sizes do not agree.");
@@ -64,14 +64,14 @@ Posterior posterior(const Factor& factor, Span<double> par,
       throw std::domain_error("The curves overflow.");
     }
   });
-  Group group({bids, factor, usual_bid(family, laws, spread.node)}, rivals,
-              nodes);
-  group.laws = std::move(laws);
-  group.open_windows(factor);
+  Cell cell({bids, factor, usual_bid(family, laws, spread.node)}, rivals,
+            nodes);
+  cell.laws = std::move(laws);
+  cell.open_windows(factor);
   std::vector<std::vector<double>> markups(nodes);
   for (std::size_t s = 0; s < nodes; ++s) {
-    Law& law = group.laws[s];
-    law.fill(family, factor, group.lattice.centre);
+    Law& law = cell.laws[s];
+    law.fill(family, factor, cell.lattice.centre);
     markups[s] = law.binned(factor, [&](const Curve& curve) {
       // A factor that was saved with no stray auctions set no limit here.
       return markup_mass(family, curve, factor,
@@ -83,13 +83,13 @@ Posterior posterior(const Factor& factor, Span<double> par,
     }
   }
 
-  const Lattice& lattice = group.lattice;
+  const Lattice& lattice = cell.lattice;
   Posterior out{std::vector<double>(size), std::vector<double>(size, 1),
                 std::vector<double>(size)};
   constexpr std::size_t kTask = 256;
   const std::size_t tasks = (lattice.auctions() + kTask - 1) / kTask;
   parallel_for(tasks, workers, [&](std::size_t task, std::size_t) {
-    Weights weights(factor, group);
+    Weights weights(factor, cell);
     const std::size_t end = std::min((task + 1) * kTask, lattice.auctions());
     for (std::size_t a = task * kTask; a < end; ++a) {
       weights.compute(a);
@@ -97,7 +97,7 @@ Posterior posterior(const Factor& factor, Span<double> par,
       const Span<Lattice::Entry> own = lattice.bids(a);
       double mean = lattice.excess[a];
       for (std::size_t s = 0; s < nodes; ++s) {
-        const Window window = group.windows_of(a)[s];
+        const Window window = cell.windows_of(a)[s];
         const double first = factor.first + level_at(spread, spread.node[s]);
         for (int m = window.from; m < window.to; ++m) {
           double weight = weights.scale() * weights.at(s)[m - window.from];
@@ -105,9 +105,9 @@ Posterior posterior(const Factor& factor, Span<double> par,
           mean += weight * (first + m * factor.step);
           weight *= weights.soundness(m);
           for (std::size_t i = 0; i < own.size(); ++i) {
-            const std::size_t at = group.laws[s].place(own[i], m);
+            const std::size_t at = cell.laws[s].place(own[i], m);
             out.markup[rows[i]] += weight * markups[s][at];
-            out.gross[rows[i]] -= weight * group.laws[s].sound[at];
+            out.gross[rows[i]] -= weight * cell.laws[s].sound[at];
           }
         }
       }

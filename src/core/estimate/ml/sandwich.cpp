@@ -39,7 +39,7 @@ class Curvature {
 
   Arrow measure() {
     // Each direction costs two evaluations. Any beyond these are those of
-    // many fixed effects or kinds, which are left to the model.
+    // many fixed effects or groups, which are left to the model.
     constexpr Index kMost = 200;
     const Index shared = errors_.shared.cols();
     const Index local = errors_.local.empty() ? 0 : errors_.local[0].cols();

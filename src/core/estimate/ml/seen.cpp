@@ -12,7 +12,7 @@
 namespace iqauction::ml {
 namespace {
 
-// A group with fewer auctions than this makes up the number from the others.
+// A cell with fewer auctions than this makes up the number from the others.
 constexpr double kOwnAuctions = 30;
 
 // A node is not shown unless this many auctions are expected to be at it.
@@ -28,7 +28,7 @@ struct Reckoning {
   double unbent(double x) const { return bend == 0 ? x : std::log(x) / bend; }
 };
 
-// Sums over a group's auctions. Each has a chance of being `sound`, and a
+// Sums over a cell's auctions. Each has a chance of being `sound`, and a
 // `payment` that is expected of auctions with its factor and spread if it is.
 struct Sums {
   Vector factor;
@@ -64,11 +64,11 @@ double mean_payment(const Family& family, const Law& law, double bidders,
 
 // For each node, the share of types beyond which not one bid is expected in
 // auctions that are at least as spread out.
-std::vector<double> unseen_types(const std::vector<Group>& groups,
+std::vector<double> unseen_types(const std::vector<Cell>& cells,
                                  const std::vector<double>& weight) {
   double bids = 0;
-  for (const Group& group : groups) {
-    bids += group.weight * static_cast<double>(group.lattice.entries.size());
+  for (const Cell& cell : cells) {
+    bids += cell.weight * static_cast<double>(cell.lattice.entries.size());
   }
   std::vector<double> unseen(weight.size());
   double wider = 0;
@@ -79,12 +79,12 @@ std::vector<double> unseen_types(const std::vector<Group>& groups,
   return unseen;
 }
 
-Sums sum_group(const FactorLikelihood& likelihood, const Group& group,
-               const std::vector<double>& unseen) {
+Sums sum_cell(const FactorLikelihood& likelihood, const Cell& cell,
+              const std::vector<double>& unseen) {
   const Factor& factor = likelihood.factor();
   const Reckoning how{factor.bend};
-  const Lattice& lattice = group.lattice;
-  const auto nodes = static_cast<Index>(group.laws.size());
+  const Lattice& lattice = cell.lattice;
+  const auto nodes = static_cast<Index>(cell.laws.size());
   const auto count = static_cast<Index>(lattice.auctions());
   const Index columns = likelihood.layout().covariates;
   Sums sums{Vector::Zero(static_cast<Index>(factor.prob.size())),
@@ -95,19 +95,18 @@ Sums sum_group(const FactorLikelihood& likelihood, const Group& group,
             Vector::Zero(count),
             Vector::Zero(count),
             Vector(nodes)};
-  for (std::size_t s = 0; s < group.laws.size(); ++s) {
-    sums.node_payment[static_cast<Index>(s)] =
-        mean_payment(likelihood.family(), group.laws[s], group.rivals.bidders,
-                     unseen[s], how);
+  for (std::size_t s = 0; s < cell.laws.size(); ++s) {
+    sums.node_payment[static_cast<Index>(s)] = mean_payment(
+        likelihood.family(), cell.laws[s], cell.rivals.bidders, unseen[s], how);
   }
-  Weights weights(factor, group);
+  Weights weights(factor, cell);
   const double step = how.bent(factor.step);
   for (Index a = 0; a < count; ++a) {
     const auto auction = static_cast<std::size_t>(a);
     weights.compute(auction);
     weights.add_factor(sums.factor.data());
-    for (std::size_t s = 0; s < group.laws.size(); ++s) {
-      const Window window = group.windows_of(auction)[s];
+    for (std::size_t s = 0; s < cell.laws.size(); ++s) {
+      const Window window = cell.windows_of(auction)[s];
       double payment =
           how.joined(sums.node_payment[static_cast<Index>(s)],
                      how.bent(factor.first + factor.step * window.from));
@@ -132,13 +131,13 @@ Sums sum_group(const FactorLikelihood& likelihood, const Group& group,
 
 // Adds the spread's nodes as all auctions show them to `fit`, and returns what
 // the covariates add to the factor at each, as bidders reckon its mean.
-Vector add_nodes(const std::vector<Sums>& groups, FactorFit& fit) {
-  Sums all = groups[0];
-  for (std::size_t g = 1; g < groups.size(); ++g) {
-    all.posterior += groups[g].posterior;
-    all.prior += groups[g].prior;
-    all.covariates += groups[g].covariates;
-    all.squares += groups[g].squares;
+Vector add_nodes(const std::vector<Sums>& cells, FactorFit& fit) {
+  Sums all = cells[0];
+  for (std::size_t g = 1; g < cells.size(); ++g) {
+    all.posterior += cells[g].posterior;
+    all.prior += cells[g].prior;
+    all.covariates += cells[g].covariates;
+    all.squares += cells[g].squares;
   }
   const Vector share = all.posterior / all.posterior.sum();
   fit.shown =
@@ -156,27 +155,27 @@ Vector add_nodes(const std::vector<Sums>& groups, FactorFit& fit) {
   return drift.array() + fit.factor.bend * variance / 2;
 }
 
-// The covariance of the groups' mean `deviations`, less the part that the
+// The covariance of the cells' mean `deviations`, less the part that the
 // scores explain. That part is among the model's errors.
 Matrix unexplained(const FactorLikelihood& likelihood,
                    const std::vector<Scores>& scores,
                    const ArrowInverse& inverse,
                    const std::vector<Vector>& deviations) {
   const Layout& layout = likelihood.layout();
-  const std::vector<Group>& groups = likelihood.groups();
-  const auto count = static_cast<Index>(groups.size());
+  const std::vector<Cell>& cells = likelihood.cells();
+  const auto count = static_cast<Index>(cells.size());
   Matrix covariance = Matrix::Zero(count, count);
   Matrix with_score = Matrix::Zero(layout.block(scores.size()), count);
   Matrix solved = with_score;
   for (std::size_t g = 0; g < scores.size(); ++g) {
     const auto j = static_cast<Index>(g);
     Vector sum = Vector::Zero(layout.size());
-    const double weight = scores[g].weight / groups[g].weight;
+    const double weight = scores[g].weight / cells[g].weight;
     Index column = 0;
     for (const std::size_t a : scores[g].auctions) {
       const double own = deviations[g][static_cast<Index>(a)];
       sum += weight * own * scores[g].columns.col(column++);
-      covariance(j, j) += weight * own * own / groups[g].weight;
+      covariance(j, j) += weight * own * own / cells[g].weight;
     }
     with_score.col(j).head(layout.shared.cols()) =
         layout.shared.transpose() * sum;
@@ -194,17 +193,17 @@ void add_seen(const FactorLikelihood& likelihood,
               bool pooled, const Workers& workers, FactorFit& fit) {
   const Factor& factor = likelihood.factor();
   const Reckoning how{factor.bend};
-  const std::vector<Group>& groups = likelihood.groups();
-  const auto count = static_cast<Index>(groups.size());
+  const std::vector<Cell>& cells = likelihood.cells();
+  const auto count = static_cast<Index>(cells.size());
   Spread& spread = fit.factor.spread;
-  spread.unseen = unseen_types(groups, spread.weight);
-  std::vector<Sums> sums(groups.size());
-  parallel_for(groups.size(), workers, [&](std::size_t g, std::size_t) {
-    sums[g] = sum_group(likelihood, groups[g], spread.unseen);
+  spread.unseen = unseen_types(cells, spread.weight);
+  std::vector<Sums> sums(cells.size());
+  parallel_for(cells.size(), workers, [&](std::size_t g, std::size_t) {
+    sums[g] = sum_cell(likelihood, cells[g], spread.unseen);
   });
   const Vector drift = add_nodes(sums, fit);
 
-  // Each row of `blend` averages the groups for one of the fit's `seen`.
+  // Each row of `blend` averages the cells for one of the fit's `seen`.
   Vector sound(count);
   Matrix priors(drift.size(), count);
   Matrix factors(static_cast<Index>(factor.prob.size()), count);
@@ -224,7 +223,7 @@ void add_seen(const FactorLikelihood& likelihood,
   weights.array().colwise() *= as_vector(fit.shown).array();
   weights.array().rowwise() /= weights.colwise().sum().eval().array();
 
-  // The mean effect of the factor that gives back each group's payments.
+  // The mean effect of the factor that gives back each cell's payments.
   Vector effect(count);
   Vector usual = Vector::Zero(count);
   for (Index g = 0; g < count; ++g) {

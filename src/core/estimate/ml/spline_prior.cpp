@@ -39,8 +39,8 @@ Matrix deviation_terms() {
   return terms;
 }
 
-Prior spline_prior(Index shared, Index local, Index groups) {
-  Prior prior{Vector::Zero(shared + local * groups), {}, {}};
+Prior spline_prior(Index shared, Index local, Index cells) {
+  Prior prior{Vector::Zero(shared + local * cells), {}, {}};
   prior.precision = prior.mean;
   // Normal values, a little wider than the bids.
   prior.fix(0, 0, 100);
@@ -49,10 +49,10 @@ Prior spline_prior(Index shared, Index local, Index groups) {
   prior.fix(3, 0, 0.25);
   prior.learn({kRough, kSplineTerms - 2}, 10, 100, 0.5);
   if (local > 0) {
-    prior.learn({shared, 1, groups, local}, 1, 10);
-    prior.learn({shared + 1, 1, groups, local}, 100, 1000);
+    prior.learn({shared, 1, cells, local}, 1, 10);
+    prior.learn({shared + 1, 1, cells, local}, 100, 1000);
   }
-  if (local > 2) prior.learn({shared + 2, local - 2, groups, local}, 100, 1000);
+  if (local > 2) prior.learn({shared + 2, local - 2, cells, local}, 100, 1000);
   return prior;
 }
 

@@ -3,7 +3,7 @@
 
 #include "core/estimate/ml/scoring.h"
 
-// What is believed of spline curves before the data. Groups have a curve in
+// What is believed of spline curves before the data. Cells have a curve in
 // common, and each deviates from it. Amounts are in units of about one standard
 // deviation of rival bids.
 
@@ -23,9 +23,9 @@ Matrix common_terms();
 Matrix deviation_terms();
 
 // The prior of `shared` parameters that start with the common curve's, and of
-// `groups` blocks with the first `local` terms of a deviation. It leaves the
+// `cells` blocks with the first `local` terms of a deviation. It leaves the
 // other shared parameters to the caller.
-Prior spline_prior(Index shared, Index local, Index groups);
+Prior spline_prior(Index shared, Index local, Index cells);
 
 // The learned smoothness suits an estimate, but hides its bias. So intervals
 // also span the fit under these precisions, which are looser on the shape.

@@ -83,14 +83,14 @@ double level_at(const Spread& spread, double at) {
 }
 
 Vector terms_at(const Spread& spread, double at, Vector terms) {
-  Eigen::Map<Matrix> kinds(terms.data(), kCurveTerms,
-                           terms.size() / kCurveTerms);
-  const double mean = kinds.row(0).mean();
-  kinds.row(0).array() +=
+  Eigen::Map<Matrix> groups(terms.data(), kCurveTerms,
+                            terms.size() / kCurveTerms);
+  const double mean = groups.row(0).mean();
+  groups.row(0).array() +=
       level_at(spread, at) +
-      spread.gaps * std::expm1(at) * (kinds.row(0).array() - mean);
+      spread.gaps * std::expm1(at) * (groups.row(0).array() - mean);
   // B-splines sum to one.
-  kinds.bottomRows(kSplineTerms).array() += at;
+  groups.bottomRows(kSplineTerms).array() += at;
   return terms;
 }
 

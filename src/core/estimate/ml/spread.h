@@ -53,7 +53,7 @@ class SpreadWeights {
 // What the log spread `at` adds to the level of values.
 double level_at(const Spread& spread, double at);
 
-// The level and coefficients of each kind there, from those at 0 in `terms`.
+// The level and coefficients of each group there, from those at 0 in `terms`.
 Vector terms_at(const Spread& spread, double at, Vector terms);
 
 }  // namespace iqauction::ml

@@ -36,9 +36,9 @@ double robust_sd(std::vector<double> sizes) {
 
 // What the bids of each auction say by themselves.
 struct Glance {
-  explicit Glance(const std::vector<RivalBids>& groups);
+  explicit Glance(const std::vector<RivalBids>& cells);
 
-  std::vector<std::vector<double>> middles;  // Of each group's auctions.
+  std::vector<std::vector<double>> middles;  // Of each cell's auctions.
   std::vector<double> within;  // How far each bid is from its rivals.
   std::vector<double> widths;  // The same for each auction, bar its worst bid.
   double noise = 0;            // The sum over auctions of one over their size.
@@ -50,16 +50,16 @@ struct Glance {
   void add(const std::vector<double>& sorted);
 };
 
-Glance::Glance(const std::vector<RivalBids>& groups) {
+Glance::Glance(const std::vector<RivalBids>& cells) {
   std::vector<double> bids;
-  for (const RivalBids& group : groups) {
+  for (const RivalBids& cell : cells) {
     std::vector<std::size_t> start;
-    const std::vector<std::size_t> order = order_by_auction(group, start);
+    const std::vector<std::size_t> order = order_by_auction(cell, start);
     middles.emplace_back();
     for (std::size_t a = 0; a + 1 < start.size(); ++a) {
       bids.clear();
       for (std::size_t i = start[a]; i < start[a + 1]; ++i) {
-        bids.push_back(group.bid[order[i]]);
+        bids.push_back(cell.bid[order[i]]);
       }
       add(bids);
     }
@@ -158,10 +158,10 @@ class Histogram {
   std::map<int, double> counts_;
 };
 
-// Each group's typical auction. If the factor has several humps, medians can
-// fall on different ones, so each group is slid to match the larger groups. One
+// Each cell's typical auction. If the factor has several humps, medians can
+// fall on different ones, so each cell is slid to match the larger cells. One
 // with a few auctions says little about its own centre.
-std::vector<double> group_centres(
+std::vector<double> cell_centres(
     const std::vector<std::vector<double>>& middles) {
   std::vector<std::size_t> order;
   std::vector<double> centre(middles.size());
@@ -218,15 +218,15 @@ double upper_reach(std::vector<double> apart, double sd, double absurd) {
 // bids whose logs have a standard deviation near 1 can't be told from gross
 // errors, and the values behind them would decide every mean.
 std::vector<double> spread_nodes(const std::vector<double>& widths,
-                                 const std::vector<RivalBids>& groups,
+                                 const std::vector<RivalBids>& cells,
                                  Span<double> slopes, double bend) {
   std::vector<double> index{0};
-  for (const RivalBids& group : groups) {
-    const std::size_t size = slopes.empty() ? 0 : group.bid.size();
+  for (const RivalBids& cell : cells) {
+    const std::size_t size = slopes.empty() ? 0 : cell.bid.size();
     for (std::size_t i = 0; i < size; ++i) {
       index.push_back(0);
       for (std::size_t j = 0; j < slopes.size(); ++j) {
-        index.back() += slopes[j] * group.covariates[j * size + i];
+        index.back() += slopes[j] * cell.covariates[j * size + i];
       }
     }
   }
@@ -238,7 +238,7 @@ std::vector<double> spread_nodes(const std::vector<double>& widths,
   const double low =
       std::clamp(std::min(-high, quantile_of(index, 0.01) - 0.6), -1.8, 0.0);
   // Covariates and mixes make each node costly.
-  const bool costly = !slopes.empty() || !groups[0].mix.empty();
+  const bool costly = !slopes.empty() || !cells[0].mix.empty();
   const double parts =
       std::clamp((costly ? 2 : 2.7) * std::log(count) - 4, 5.0, 24.0);
   const double wanted =
@@ -253,9 +253,9 @@ std::vector<double> spread_nodes(const std::vector<double>& widths,
 
 }  // namespace
 
-Survey::Survey(const std::vector<RivalBids>& groups,
+Survey::Survey(const std::vector<RivalBids>& cells,
                const FactorOptions& options) {
-  Glance glance(groups);
+  Glance glance(cells);
   std::vector<double> all;
   for (const std::vector<double>& own : glance.middles) {
     all.insert(all.end(), own.begin(), own.end());
@@ -267,8 +267,8 @@ Survey::Survey(const std::vector<RivalBids>& groups,
   contrasts /= repeats;
   factor.origin = quantile_of(all, 0.5);
   if (!options.varies) {
-    for (const RivalBids& group : groups) {
-      for (const double bid : group.bid) {
+    for (const RivalBids& cell : cells) {
+      for (const double bid : cell.bid) {
         glance.within.push_back(std::abs(bid - factor.origin));
       }
     }
@@ -283,7 +283,7 @@ Survey::Survey(const std::vector<RivalBids>& groups,
   for (std::vector<double>& own : glance.middles) {
     for (double& x : own) x = (x - factor.origin) / factor.unit;
   }
-  centre = group_centres(glance.middles);
+  centre = cell_centres(glance.middles);
   if (!options.varies) {
     factor.step = 1.0 / 16;
     factor.prob.assign(kLanes, 0);
@@ -291,14 +291,13 @@ Survey::Survey(const std::vector<RivalBids>& groups,
     return;
   }
   std::vector<double> apart;
-  for (std::size_t g = 0; g < groups.size(); ++g) {
+  for (std::size_t g = 0; g < cells.size(); ++g) {
     for (const double x : glance.middles[g]) apart.push_back(x - centre[g]);
   }
   lay_factor(apart, glance.noise / static_cast<double>(all.size()));
   for (double& width : glance.widths) width /= factor.unit;
   Spread& spread = factor.spread;
-  spread.node =
-      spread_nodes(glance.widths, groups, options.slopes, factor.bend);
+  spread.node = spread_nodes(glance.widths, cells, options.slopes, factor.bend);
   spread.weight.resize(spread.node.size());
   spread.slopes = copy_of(options.slopes);
 }

@@ -10,9 +10,9 @@
 namespace iqauction::ml {
 
 // The `factor`'s units, lattice and nodes; and in those units, a first guess at
-// its `sd` and each group's typical bid.
+// its `sd` and each cell's typical bid.
 struct Survey {
-  Survey(const std::vector<RivalBids>& groups, const FactorOptions& options);
+  Survey(const std::vector<RivalBids>& cells, const FactorOptions& options);
 
   Factor factor;
   double sd = 0;

@@ -12,64 +12,64 @@ int whole_lanes(int size) { return (size + kLanes - 1) / kLanes * kLanes; }
 
 }  // namespace
 
-Group::Group(Lattice own_lattice, Rivals own_rivals, std::size_t nodes)
+Cell::Cell(Lattice own_lattice, Rivals own_rivals, std::size_t nodes)
     : lattice(std::move(own_lattice)),
       rivals(std::move(own_rivals)),
       laws(nodes),
       windows(nodes * lattice.auctions()) {}
 
-void Group::open_windows(const Factor& factor) {
+void Cell::open_windows(const Factor& factor) {
   for (std::size_t s = 0; s < laws.size(); ++s) {
     const Window own = laws[s].support(factor, lattice.centre);
     for (std::size_t a = 0; a < lattice.auctions(); ++a) {
       const Span<Lattice::Entry> bids = lattice.bids(a);
       Window window{0, static_cast<int>(factor.prob.size())};
       if (factor.stray > 0) {
-        window = {bids[(bids.size() - 1) / 2].cell + own.from,
-                  bids[bids.size() / 2].cell + own.to};
+        window = {bids[(bids.size() - 1) / 2].bin + own.from,
+                  bids[bids.size() / 2].bin + own.to};
       }
       window.to = window.from + whole_lanes(window.size());
       windows_of(a)[s] = window;
     }
   }
-  fit_cells();
+  fit_bins();
 }
 
-void Group::fit_cells() {
-  for (Law& law : laws) law.cells = {};
+void Cell::fit_bins() {
+  for (Law& law : laws) law.bins = {};
   for (std::size_t a = 0; a < lattice.auctions(); ++a) {
     const Span<Lattice::Entry> bids = lattice.bids(a);
     for (std::size_t s = 0; s < laws.size(); ++s) {
       const Window& own = windows_of(a)[s];
       if (own.empty()) continue;
-      laws[s].cells.cover({own.from - bids.back().cell, own.to - bids[0].cell});
+      laws[s].bins.cover({own.from - bids.back().bin, own.to - bids[0].bin});
     }
   }
 }
 
-Weights::Weights(const Factor& factor, const Group& group)
+Weights::Weights(const Factor& factor, const Cell& cell)
     : factor_(factor),
-      group_(group),
+      cell_(cell),
       spread_(factor.spread),
-      first_(group.laws.size()),
-      node_mass_(group.laws.size()) {}
+      first_(cell.laws.size()),
+      node_mass_(cell.laws.size()) {}
 
 // The factor of a gross error is Cauchy's, as wide as all others together.
 void Weights::set_prior(std::size_t auction) {
-  spread_.set(group_.lattice.covariates_of(auction));
-  const auto cells = static_cast<int>(factor_.prob.size());
+  spread_.set(cell_.lattice.covariates_of(auction));
+  const auto bins = static_cast<int>(factor_.prob.size());
   const double shift = std::clamp(spread_.shift() / factor_.step, -1e6, 1e6);
   whole_ = static_cast<int>(std::floor(shift));
   part_ = shift - whole_;
-  const double far = group_.lattice.apart[auction] / (factor_.step * cells);
+  const double far = cell_.lattice.apart[auction] / (factor_.step * bins);
   floor_ = factor_.stray /
-               (std::acos(-1.0) * cells * (1 + std::min(far * far, 1e6))) +
+               (std::acos(-1.0) * bins * (1 + std::min(far * far, 1e6))) +
            1e-100;
   prior_.assign(static_cast<std::size_t>(hull_.size()), floor_);
   for (const int next : {0, 1}) {
     const double part = next == 0 ? 1 - part_ : part_;
     const int first = whole_ + next;
-    const int to = part > 0 ? std::min(hull_.to, first + cells) : hull_.from;
+    const int to = part > 0 ? std::min(hull_.to, first + bins) : hull_.from;
     for (int m = std::max(hull_.from, first); m < to; ++m) {
       prior_[static_cast<std::size_t>(m - hull_.from)] +=
           part * factor_.prob[static_cast<std::size_t>(m - first)];
@@ -80,8 +80,8 @@ void Weights::set_prior(std::size_t auction) {
 double Weights::compute(std::size_t auction) {
   // This many chances can be multiplied with no fear of underflow.
   constexpr std::size_t kRun = 12;
-  const std::vector<Law>& laws = group_.laws;
-  windows_ = group_.windows_of(auction);
+  const std::vector<Law>& laws = cell_.laws;
+  windows_ = cell_.windows_of(auction);
   hull_ = {};
   std::size_t size = 0;
   for (std::size_t s = 0; s < laws.size(); ++s) {
@@ -92,7 +92,7 @@ double Weights::compute(std::size_t auction) {
   if (weight_.size() <= size) weight_.resize(size + 1);
   set_prior(auction);
 
-  const Span<Lattice::Entry> bids = group_.lattice.bids(auction);
+  const Span<Lattice::Entry> bids = cell_.lattice.bids(auction);
   double log_scale = 0;
   for (std::size_t run = 0; run < bids.size(); run += kRun) {
     const std::size_t count = std::min(kRun, bids.size() - run);
@@ -157,13 +157,13 @@ double Weights::add_factor(double* count) {
               mass_.data() + (windows_[s].from - hull_.from));
   }
   for (std::size_t m = 0; m < mass_.size(); ++m) mass_[m] /= prior_[m];
-  const auto cells = static_cast<int>(factor_.prob.size());
+  const auto bins = static_cast<int>(factor_.prob.size());
   double on_shift = 0;
   for (const int next : {0, 1}) {
     if (next == 1 && factor_.spread.shifts.empty()) break;
     const double part = next == 0 ? 1 - part_ : part_;
     const int first = whole_ + next;
-    const int to = std::min(hull_.to, first + cells);
+    const int to = std::min(hull_.to, first + bins);
     double sum = 0;
     for (int m = std::max(hull_.from, first); m < to; ++m) {
       const double own = mass_[static_cast<std::size_t>(m - hull_.from)] *

@@ -12,7 +12,7 @@
 
 namespace iqauction::ml {
 
-// Windows on the factor come in runs of this many cells, which compilers
+// Windows on the factor come in runs of this many bins, which compilers
 // vectorize.
 constexpr int kLanes = 4;
 
@@ -27,17 +27,17 @@ inline void add_lanes(const double* weight, int size, double scale,
   }
 }
 
-// A group's auctions, with a law at each node of the spread. Each auction has a
-// window at each node, with the cells of the factor that matter to it.
-struct Group {
-  Group(Lattice lattice, Rivals rivals, std::size_t nodes);
+// A cell's auctions, with a law at each node of the spread. Each auction has a
+// window at each node, with the bins of the factor that matter to it.
+struct Cell {
+  Cell(Lattice lattice, Rivals rivals, std::size_t nodes);
 
-  // Opens each window to all cells at which half of the auction's bids can be
+  // Opens each window to all bins at which half of the auction's bids can be
   // sound. The laws must be solved, and then have to be filled.
   void open_windows(const Factor& factor);
 
-  // Gives each law just the cells that the windows need.
-  void fit_cells();
+  // Gives each law just the bins that the windows need.
+  void fit_bins();
 
   Window* windows_of(std::size_t auction) {
     return windows.data() + auction * laws.size();
@@ -56,7 +56,7 @@ struct Group {
 // The posterior of one auction at a time. The arguments must outlive this.
 class Weights {
  public:
-  Weights(const Factor& factor, const Group& group);
+  Weights(const Factor& factor, const Cell& cell);
 
   // Computes the posterior within the auction's windows, and returns the log
   // likelihood. All else is about the auction that was last computed.
@@ -71,9 +71,9 @@ class Weights {
   const std::vector<double>& node_mass() const { return node_mass_; }
   const SpreadWeights& spread() const { return spread_; }
 
-  // The chance that the auction is no gross error if its factor is in `cell`.
-  double soundness(int cell) const {
-    return 1 - floor_ / prior_[static_cast<std::size_t>(cell - hull_.from)];
+  // The chance that the auction is no gross error if its factor is in `bin`.
+  double soundness(int bin) const {
+    return 1 - floor_ / prior_[static_cast<std::size_t>(bin - hull_.from)];
   }
 
   // Adds the posterior of the factor less the covariates' shift to `count`,
@@ -85,11 +85,11 @@ class Weights {
   void set_prior(std::size_t auction);
 
   const Factor& factor_;
-  const Group& group_;
+  const Cell& cell_;
   SpreadWeights spread_;
   const Window* windows_ = nullptr;
   Window hull_;
-  // The shift is `whole_` cells and a `part_` of one.
+  // The shift is `whole_` bins and a `part_` of one.
   int whole_ = 0;
   double part_ = 0;
   double floor_ = 0;

@@ -45,18 +45,18 @@ bool by_value(const Point& a, const Point& b) { return a.value < b.value; }
 // then on ever finer ones around each.
 std::vector<Point> violations(const TiltProblem& p, Span<double> weights) {
   const double width = p.range.high - p.range.low;
-  const auto cells =
+  const auto bins =
       static_cast<std::size_t>(kScanSteps * width / p.bandwidth) + 1;
-  double step = width / static_cast<double>(cells);
-  std::vector<Point> grid(cells + 1);
-  for (std::size_t i = 0; i <= cells; ++i) {
+  double step = width / static_cast<double>(bins);
+  std::vector<Point> grid(bins + 1);
+  for (std::size_t i = 0; i <= bins; ++i) {
     grid[i].x = p.range.low + step * static_cast<double>(i);
   }
   measure(p, weights, grid);
   std::vector<Point> minima;
-  for (std::size_t i = 0; i <= cells; ++i) {
+  for (std::size_t i = 0; i <= bins; ++i) {
     if ((i == 0 || grid[i].value < grid[i - 1].value) &&
-        (i == cells || grid[i].value <= grid[i + 1].value)) {
+        (i == bins || grid[i].value <= grid[i + 1].value)) {
       minima.push_back(grid[i]);
     }
   }

@@ -1,30 +1,30 @@
-# Groups of bids made ready to be compared with each other.
+# Cells made ready to be compared with each other.
 
-# `sets` of groups that differ in the keys `across` alone, each with its bids,
-# their integrated-quantile curve and group_noise(); and the ranks they `share`.
-compared_groups <- function(fit, across, call) {
+# `sets` of cells that differ in the keys `across` alone, each with its bids,
+# their integrated-quantile curve and cell_noise(); and the ranks they `share`.
+compared_cells <- function(fit, across, call) {
   uses <- c("independent_bids", "known_rules")
   require_model(fit, uses, "Comparing groups", call)
   units <- resampling_units(fit$sample)
   sets <- comparison_sets(fit, units, across, call)
   check_one_scale(fit, sets, "Comparing groups", call)
   sampling <- sampling_error(fit, units)
-  groups <- lapply(common_targets(fit, unlist(sets), call), function(target) {
-    target$bids <- sampling$bids[[target$group]]
+  cells <- lapply(common_targets(fit, unlist(sets), call), function(target) {
+    target$bids <- sampling$bids[[target$cell]]
     steps <- minorant_steps(target$bids, target$curve)
     target$curve <- plugin_curve(steps)
-    c(target, group_noise(sampling, target))
+    c(target, cell_noise(sampling, target))
   })
-  sets <- split(groups, rep(seq_along(sets), lengths(sets)))
-  if (sees_winners(groups[[1]]$curve)) {
+  sets <- split(cells, rep(seq_along(sets), lengths(sets)))
+  if (sees_winners(cells[[1]]$curve)) {
     sets <- overlapping_sets(fit, sets, call)
   }
   list(sets = sets, shared = shared_ranks(unlist(sets, recursive = FALSE)))
 }
 
-# The groups to compare with each other, as a list of sets.
+# The cells to compare with each other, as a list of sets.
 comparison_sets <- function(fit, units, across, call) {
-  able <- units$per_group >= least_units
+  able <- units$per_cell >= least_units
   sets <- key_sets(fit$sample$keys, across, which(able))
   sets <- sets[lengths(sets) > 1]
   refuse_if(length(sets) == 0, call,
@@ -35,36 +35,36 @@ comparison_sets <- function(fit, units, across, call) {
   if (length(unused) > 0) {
     inform(paste0(
       "Left out of the comparison, with fewer than ", least_units, " auctions ",
-      "or nothing to compare with: ", name_groups(fit, unused), "."
+      "or nothing to compare with: ", name_cells(fit, unused), "."
     ))
   }
   sets
 }
 
-# The ranks that all groups have, away from extreme and trimmed bids and from
+# The ranks that all cells have, away from extreme and trimmed bids and from
 # types that seldom win.
-shared_ranks <- function(groups) {
-  ranks <- vapply(groups, usable_ranks, numeric(2))
+shared_ranks <- function(cells) {
+  ranks <- vapply(cells, usable_ranks, numeric(2))
   c(max(ranks[1, ]), min(ranks[2, ]))
 }
 
-usable_ranks <- function(group) {
-  reached <- abs(group$curve$auction$anchor - c(weak_share(group$curve), 1))
-  clamp(ends(group$pilot$rank), sort(reached))
+usable_ranks <- function(cell) {
+  reached <- abs(cell$curve$auction$anchor - c(weak_share(cell$curve), 1))
+  clamp(ends(cell$pilot$rank), sort(reached))
 }
 
-# The winners among many bidders are all strong types, so one small group of
-# them could leave the rest no ranks to share. This keeps the groups that put
+# The winners among many bidders are all strong types, so one small cell of
+# them could leave the rest no ranks to share. This keeps the cells that put
 # the most winners into the comparison, not counting the largest of each set.
 overlapping_sets <- function(fit, sets, call) {
-  groups <- unlist(sets, recursive = FALSE, use.names = FALSE)
+  cells <- unlist(sets, recursive = FALSE, use.names = FALSE)
   set <- rep(seq_along(sets), lengths(sets))
-  anchor <- groups[[1]]$curve$auction$anchor
-  spans <- vapply(groups, function(group) {
-    sort(abs(usable_ranks(group) - anchor))
+  anchor <- cells[[1]]$curve$auction$anchor
+  spans <- vapply(cells, function(cell) {
+    sort(abs(usable_ranks(cell) - anchor))
   }, numeric(2))
-  power <- vapply(groups, function(group) group$curve$auction$power, 1)
-  size <- vapply(groups, function(group) group$curve$n, 1)
+  power <- vapply(cells, function(cell) cell$curve$auction$power, 1)
+  size <- vapply(cells, function(cell) cell$curve$n, 1)
   winners_from <- function(start) {
     within <- function(end) size * (end^power - start^power)
     able <- spans[1, ] <= start & within(spans[2, ]) >= least_winners
@@ -85,8 +85,8 @@ overlapping_sets <- function(fit, sets, call) {
     inform(paste0(
       "Left out of the comparison, with too few winners at the ranks that the ",
       "others share: ",
-      name_groups(fit, vapply(groups[!kept], `[[`, 1L, "group")), "."
+      name_cells(fit, vapply(cells[!kept], `[[`, 1L, "cell")), "."
     ))
   }
-  split(groups[kept], set[kept])
+  split(cells[kept], set[kept])
 }

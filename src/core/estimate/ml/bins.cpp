@@ -1,4 +1,4 @@
-#include "core/estimate/ml/cells.h"
+#include "core/estimate/ml/bins.h"
 
 #include <algorithm>
 #include <cmath>
@@ -37,7 +37,7 @@ Index interval_of(const Vector& x, double at) {
 
 }  // namespace
 
-Cells::Cells(const IndependentBids& own)
+Bins::Bins(const IndependentBids& own)
     : bids(static_cast<double>(own.sorted.size())),
       rivals(own.rivals),
       power(own.power) {
@@ -61,7 +61,7 @@ Cells::Cells(const IndependentBids& own)
     first = 0;
     last = top;
   }
-  // Cells narrow towards the ends, where the curve changes fastest.
+  // Bins narrow towards the ends, where the curve changes fastest.
   const Index parts = 3 * count_cosines(bids);
   std::vector<std::size_t> picks{first};
   for (Index j = 1; j <= parts; ++j) {
@@ -86,14 +86,14 @@ Cells::Cells(const IndependentBids& own)
   if (!own.auction.empty()) count_pairs(own);
 }
 
-void Cells::count_pairs(const IndependentBids& own) {
+void Bins::count_pairs(const IndependentBids& own) {
   std::vector<std::pair<int, Index>> places;
   Vector share = Vector::Zero(count.size());
-  Index cell = 0;
+  Index bin = 0;
   for (std::size_t i = 0; i < own.sorted.size(); ++i) {
-    while (cell < edge.size() && own.sorted[i] > edge[cell]) ++cell;
-    places.emplace_back(own.auction[i], cell);
-    share[cell] += 1 / bids;
+    while (bin < edge.size() && own.sorted[i] > edge[bin]) ++bin;
+    places.emplace_back(own.auction[i], bin);
+    share[bin] += 1 / bids;
   }
   std::sort(places.begin(), places.end());
   pairs.setZero(count.size(), count.size());
@@ -112,30 +112,29 @@ void Cells::count_pairs(const IndependentBids& own) {
            share.lazyProduct(rest.transpose());
 }
 
-CellLikelihood::CellLikelihood(const Family& family,
-                               const std::vector<Cells>& groups)
+BinLikelihood::BinLikelihood(const Family& family,
+                             const std::vector<Bins>& cells)
     : family_(family),
-      groups_(groups),
-      span_(groups[0].edge[groups[0].edge.size() - 1] - groups[0].edge[0]),
-      curves_(groups.size()),
-      prob_(groups.size()),
-      dprob_(groups.size()) {
-  for (const Cells& cells : groups)
-    rivalries_.emplace_back(family, cells.rivals);
+      cells_(cells),
+      span_(cells[0].edge[cells[0].edge.size() - 1] - cells[0].edge[0]),
+      curves_(cells.size()),
+      prob_(cells.size()),
+      dprob_(cells.size()) {
+  for (const Bins& bins : cells) rivalries_.emplace_back(family, bins.rivals);
 }
 
-// The first group's unscaled bid at the chance that parameter `which` gives.
-double CellLikelihood::pin(const Vector& par, Index which,
-                           Vector& derivative) const {
+// The first cell's unscaled bid at the chance that parameter `which` gives.
+double BinLikelihood::pin(const Vector& par, Index which,
+                          Vector& derivative) const {
   const Curve& curve = curves_[0];
   const double share = 1 / (1 + std::exp(-par[which]));
-  const double rank = std::pow(share, 1 / groups_[0].power);
+  const double rank = std::pow(share, 1 / cells_[0].power);
   const Index i = interval_of(family_.rank, rank);
   const double along = (rank - family_.rank[i]) / family_.width[i];
   const double rise = curve.bid[i + 1] - curve.bid[i];
   derivative = Vector::Zero(par.size());
   derivative[which] =
-      rise / family_.width[i] * rank * (1 - share) / groups_[0].power;
+      rise / family_.width[i] * rank * (1 - share) / cells_[0].power;
   for (Index j = 0; j < curve.dbid.cols(); ++j) {
     derivative[j + 2] =
         (1 - along) * curve.dbid(i, j) + along * curve.dbid(i + 1, j);
@@ -143,28 +142,28 @@ double CellLikelihood::pin(const Vector& par, Index which,
   return curve.bid[i] + along * rise;
 }
 
-bool CellLikelihood::fill_cells(std::size_t group) {
-  const Cells& cells = groups_[group];
-  const Curve& curve = curves_[group];
-  const Index edges = cells.edge.size();
-  Vector& prob = prob_[group];
-  Matrix& dprob = dprob_[group];
+bool BinLikelihood::fill_bins(std::size_t cell) {
+  const Bins& bins = cells_[cell];
+  const Curve& curve = curves_[cell];
+  const Index edges = bins.edge.size();
+  Vector& prob = prob_[cell];
+  Matrix& dprob = dprob_[cell];
   prob.resize(edges + 1);
   dprob.setZero(dlow_.size(), edges + 1);
   double below = 0;
   for (Index e = 0; e < edges; ++e) {
-    const double part = (cells.edge[e] - groups_[0].edge[0]) / span_;
+    const double part = (bins.edge[e] - cells_[0].edge[0]) / span_;
     const double bid = low_ + part * (high_ - low_);
     const Index i = interval_of(curve.bid, bid);
     const double rise = curve.bid[i + 1] - curve.bid[i];
     const double along =
         rise > 0 ? std::clamp((bid - curve.bid[i]) / rise, 0.0, 1.0) : 1;
     const double rank = family_.rank[i] + along * family_.width[i];
-    const double share = cells.power == 1 ? rank : std::pow(rank, cells.power);
+    const double share = bins.power == 1 ? rank : std::pow(rank, bins.power);
     prob[e] = share - below;
     below = share;
     if (rank <= 0 || rank >= 1 || rise <= 0) continue;
-    const double rate = cells.power * share / rank * family_.width[i] / rise;
+    const double rate = bins.power * share / rank * family_.width[i] / rise;
     for (Index j = 0; j < dlow_.size(); ++j) {
       double move = (1 - part) * dlow_[j] + part * dhigh_[j];
       if (j >= 2) {
@@ -176,18 +175,18 @@ bool CellLikelihood::fill_cells(std::size_t group) {
     }
   }
   prob[edges] = 1 - below;
-  if (group > 0) {
-    // Another group's bids may lie outside the support, at a price.
+  if (cell > 0) {
+    // Another cell's bids may lie outside the support, at a price.
     constexpr double kOutside = 1e-3;
-    prob = (1 - kOutside) * prob + kOutside / (cells.bids + 1) * cells.count;
+    prob = (1 - kOutside) * prob + kOutside / (bins.bids + 1) * bins.count;
     dprob *= 1 - kOutside;
   }
   return prob.minCoeff() > 0;
 }
 
-double CellLikelihood::evaluate(const Vector& par, Vector& gradient) {
+double BinLikelihood::evaluate(const Vector& par, Vector& gradient) {
   const Vector coef = par.tail(par.size() - 2);
-  for (std::size_t g = 0; g < groups_.size(); ++g) {
+  for (std::size_t g = 0; g < cells_.size(); ++g) {
     if (!solve_curve(family_, rivalries_[g], 0, coef, true, curves_[g])) {
       return -kInfinity;
     }
@@ -197,10 +196,10 @@ double CellLikelihood::evaluate(const Vector& par, Vector& gradient) {
   if (!(low_ < high_)) return -kInfinity;
   gradient = Vector::Zero(par.size());
   double sum = 0;
-  for (std::size_t g = 0; g < groups_.size(); ++g) {
-    if (!fill_cells(g)) return -kInfinity;
+  for (std::size_t g = 0; g < cells_.size(); ++g) {
+    if (!fill_bins(g)) return -kInfinity;
     for (Index c = 0; c < prob_[g].size(); ++c) {
-      const double count = groups_[g].count[c] / groups_[g].dispersion;
+      const double count = cells_[g].count[c] / cells_[g].dispersion;
       sum += count * std::log(prob_[g][c]);
       gradient += count / prob_[g][c] * dprob_[g].col(c);
     }
@@ -208,10 +207,10 @@ double CellLikelihood::evaluate(const Vector& par, Vector& gradient) {
   return std::isfinite(gradient.sum()) ? sum : -kInfinity;
 }
 
-Arrow CellLikelihood::information() {
+Arrow BinLikelihood::information() {
   Matrix sum = Matrix::Zero(dlow_.size(), dlow_.size());
-  for (std::size_t g = 0; g < groups_.size(); ++g) {
-    const double bids = (groups_[g].bids + 1) / groups_[g].dispersion;
+  for (std::size_t g = 0; g < cells_.size(); ++g) {
+    const double bids = (cells_[g].bids + 1) / cells_[g].dispersion;
     Matrix scaled = dprob_[g];
     for (Index c = 0; c < scaled.cols(); ++c) {
       scaled.col(c) *= std::sqrt(bids / prob_[g][c]);
@@ -221,31 +220,30 @@ Arrow CellLikelihood::information() {
   return {sum, {}, {}};
 }
 
-Matrix CellLikelihood::clustering() const {
+Matrix BinLikelihood::clustering() const {
   Matrix sum = Matrix::Zero(dlow_.size(), dlow_.size());
-  for (std::size_t g = 0; g < groups_.size(); ++g) {
-    if (groups_[g].pairs.size() == 0) continue;
-    const Matrix scores =
-        dprob_[g].array().rowwise() /
-        (groups_[g].dispersion * prob_[g]).transpose().array();
-    sum += Matrix(scores * groups_[g].pairs) * scores.transpose();
+  for (std::size_t g = 0; g < cells_.size(); ++g) {
+    if (cells_[g].pairs.size() == 0) continue;
+    const Matrix scores = dprob_[g].array().rowwise() /
+                          (cells_[g].dispersion * prob_[g]).transpose().array();
+    sum += Matrix(scores * cells_[g].pairs) * scores.transpose();
   }
   return sum;
 }
 
-double CellLikelihood::reach(const Vector& step) const {
+double BinLikelihood::reach(const Vector& step) const {
   const Vector slope = family_.terms.lazyProduct(step.tail(step.size() - 2));
   return std::max({std::abs(step[0]) / 2, std::abs(step[1]) / 2,
                    slope.cwiseAbs().maxCoeff() / 3});
 }
 
-double CellLikelihood::pearson(std::size_t group) const {
-  const Cells& cells = groups_[group];
-  const Vector miss = (cells.bids + 1) * prob_[group] - cells.count;
-  return miss.cwiseAbs2().cwiseQuotient(cells.count).mean();
+double BinLikelihood::pearson(std::size_t cell) const {
+  const Bins& bins = cells_[cell];
+  const Vector miss = (bins.bids + 1) * prob_[cell] - bins.count;
+  return miss.cwiseAbs2().cwiseQuotient(bins.count).mean();
 }
 
-Matrix CellLikelihood::placement() const {
+Matrix BinLikelihood::placement() const {
   Matrix out(2, dlow_.size());
   const Vector dlog_scale = (dlow_ - dhigh_) / (high_ - low_);
   out.row(0) = -scale() * (dlow_ + low_ * dlog_scale);

@@ -1,20 +1,20 @@
-# Which groups a display shows, when there are too many for all.
+# Which cells a display shows, when there are too many for all.
 
 # The positions of the `most` largest of `size`, in their own order.
 largest <- function(size, most) {
   sort(utils::head(order(-size), most))
 }
 
-# The `groups` that fill at most `most` panels, and a `caption` if some are left
+# The `cells` that fill at most `most` panels, and a `caption` if some are left
 # out. The `keys` tell panels apart. Where intervals are `wanted`, panels that
 # can have them come first.
 largest_panels <- function(fit, keys, most, wanted = FALSE, noun = "panels") {
   all <- fit$sample$keys
   panel <- set_numbers(key_sets(all, setdiff(names(all), keys)))
   if (max(panel) <= most) {
-    return(list(groups = seq_along(panel)))
+    return(list(cells = seq_along(panel)))
   }
-  size <- c(rowsum(per_group(fit, count_bids), panel))
+  size <- c(rowsum(per_cell(fit, count_bids), panel))
   able <- if (wanted) c(tapply(has_intervals(fit), panel, any)) else TRUE
   shown <- largest(size + able * max(size), most)
   caption <- if (identical(shown, largest(size, most))) {
@@ -25,7 +25,7 @@ largest_panels <- function(fit, keys, most, wanted = FALSE, noun = "panels") {
       ": those with intervals first, then those with the most bids."
     )
   }
-  list(groups = which(panel %in% shown), caption = caption)
+  list(cells = which(panel %in% shown), caption = caption)
 }
 
 showing <- function(shown, total, noun) {
@@ -41,7 +41,7 @@ has_intervals <- function(fit) {
 
 # The row of `keys` for each row of `table`, by the columns that both have. A
 # pool leaves some blank.
-match_groups <- function(table, keys) {
+match_cells <- function(table, keys) {
   columns <- intersect(names(keys), names(table))
   columns <- Filter(function(name) !all(is.na(table[[name]])), columns)
   label <- function(x) {

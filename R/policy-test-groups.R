@@ -6,7 +6,7 @@
 #' @export
 equal_tests.groups <- function(fit, probs, across, by_default, reps, call) {
   require_model(fit, "independent_values", "Comparing groups", call)
-  sets <- kind_sets(fit, across, call)
+  sets <- group_sets(fit, across, call)
   question <- policy_question(fit, list(level = 0.95, reps = reps), call)
   cases <- suppressMessages(
     policy_cases(question, unlist(sets), policy_bids(fit))
@@ -17,30 +17,30 @@ equal_tests.groups <- function(fit, probs, across, by_default, reps, call) {
   probs <- testable_levels(probs, sort(abs(anchor - shared)), FALSE, call)
   distance <- abs(anchor - probs)
   units <- lapply(unname(cases), function(case) {
-    list(structure(class = c("kind_scenario", "game_scenario"), list(
+    list(structure(class = c("group_scenario", "game_scenario"), list(
       cases = list(case), sign = type_sign(fit$type), at = 0, auctions = 1,
       distance = distance, from = max(shared[1], min(0.05, distance / 2))
     )))
   })
   set <- rep(seq_along(sets), lengths(sets))
-  contrasts <- lapply(split(unit_draws(question, units), set), kind_contrasts)
+  contrasts <- lapply(split(unit_draws(question, units), set), group_contrasts)
   means <- seq_along(probs)
   list(
-    sup = kind_sup_test(contrasts, means),
-    details = kind_wald_tests(contrasts, length(probs) + means, probs)
+    sup = group_sup_test(contrasts, means),
+    details = group_wald_tests(contrasts, length(probs) + means, probs)
   )
 }
 
-# In place of a game's outcomes: one kind's mean values between the distance
+# In place of a game's outcomes: one group's mean values between the distance
 # `from` and each `distance`, and then its values there.
 #' @export
-solve_game.kind_scenario <- function(scenario, populations, nudged = FALSE) {
-  kind <- scenario$cases[[1]]$curve$model$kind %||% 1
+solve_game.group_scenario <- function(scenario, populations, nudged = FALSE) {
+  group <- scenario$cases[[1]]$curve$model$group %||% 1
   ranks <- type_ranks[-1]
   distance <- scenario$distance
   at <- scenario$from + outer((1:50 - 0.5) / 50, distance - scenario$from)
   t(vapply(populations, function(population) {
-    values <- matrix(population$values, length(ranks))[, kind]
+    values <- matrix(population$values, length(ranks))[, group]
     if (anyNA(values)) {
       return(rep(NA_real_, 2 * length(distance)))
     }
@@ -53,10 +53,10 @@ solve_game.kind_scenario <- function(scenario, populations, nudged = FALSE) {
 
 # nolint end
 
-# Where all mixes share a distribution, one group of bids stands for them.
-kind_sets <- function(fit, across, call) {
+# Where all mixes share a distribution, one cell stands for them.
+group_sets <- function(fit, across, call) {
   units <- resampling_units(fit$sample)
-  units$per_group <- units_behind(fit, units)
+  units$per_cell <- units_behind(fit, units)
   if (is.null(fit$leaders)) {
     sets <- comparison_sets(fit, units, across, call)
   } else {
@@ -66,7 +66,7 @@ kind_sets <- function(fit, across, call) {
     )
     fit$sample$keys <- take_rows(fit$sample$keys, fit$leaders)
     fit$sample$keys[rival_keys(fit)] <- list(0L, "any mix")
-    units$per_group <- units$per_group[fit$leaders]
+    units$per_cell <- units$per_cell[fit$leaders]
     sets <- lapply(comparison_sets(fit, units, across, call), function(set) {
       fit$leaders[set]
     })
@@ -76,7 +76,7 @@ kind_sets <- function(fit, across, call) {
 
 # Each member of a set less their mean, with the estimate in the first row and
 # the deviations below it.
-kind_contrasts <- function(draws) {
+group_contrasts <- function(draws) {
   each <- lapply(draws, function(x) rbind(c(x$centre), x$deviation))
   mean <- Reduce(`+`, each) / length(each)
   lapply(each, function(x) {
@@ -85,7 +85,7 @@ kind_contrasts <- function(draws) {
   })
 }
 
-kind_sup_test <- function(contrasts, columns) {
+group_sup_test <- function(contrasts, columns) {
   each <- unlist(contrasts, recursive = FALSE)
   all <- do.call(cbind, lapply(each, function(x) {
     x[, columns, drop = FALSE]
@@ -95,7 +95,7 @@ kind_sup_test <- function(contrasts, columns) {
   list(statistic = largest[1], p.value = mean(largest >= largest[1]))
 }
 
-kind_wald_tests <- function(contrasts, columns, probs) {
+group_wald_tests <- function(contrasts, columns, probs) {
   statistic <- Reduce(`+`, lapply(contrasts, function(set) {
     vapply(columns, function(j) {
       # The contrasts sum to zero, so one is dropped.

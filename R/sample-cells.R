@@ -29,12 +29,12 @@ new_frame <- function(columns) {
   columns
 }
 
-# `keys` has a row for each group, in order; `group` is each row's group, or NA
-# for the rows `ignored`. With one group that has every row, `group` is NULL,
+# `keys` has a row for each cell, in order; `cell` is each row's cell, or NA
+# for the rows `ignored`. With one cell that has every row, `cell` is NULL,
 # which spares the largest inputs a second vector.
-form_groups <- function(bidders, by, n, ignored) {
+form_cells <- function(bidders, by, n, ignored) {
   if (length(bidders) == 1 && length(by) + length(ignored) == 0) {
-    return(list(keys = new_frame(list(bidders = bidders)), group = NULL))
+    return(list(keys = new_frame(list(bidders = bidders)), cell = NULL))
   }
   if (length(bidders) == 1) {
     bidders <- rep(bidders, n)
@@ -53,45 +53,45 @@ form_groups <- function(bidders, by, n, ignored) {
   }
   number <- rep(NA_integer_, max(present))
   number[present] <- seq_along(present)
-  list(keys = new_frame(keys), group = number[label])
+  list(keys = new_frame(keys), cell = number[label])
 }
 
-row_groups <- function(sample) {
-  sample$group %||% rep(1L, length(sample$bid))
+row_cells <- function(sample) {
+  sample$cell %||% rep(1L, length(sample$bid))
 }
 
 used_rows <- function(sample) {
-  if (anyNA(sample$group)) {
-    return(which(!is.na(sample$group)))
+  if (anyNA(sample$cell)) {
+    return(which(!is.na(sample$cell)))
   }
   seq_along(sample$bid)
 }
 
-# `x`, which has an entry a row, as a list with a vector for each group.
-split_groups <- function(x, sample) {
-  if (is.null(sample$group)) {
+# `x`, which has an entry a row, as a list with a vector for each cell.
+split_cells <- function(x, sample) {
+  if (is.null(sample$cell)) {
     return(list(x))
   }
   if (is.double(x) && is.null(attributes(x))) {
-    return(cpp_split(x, sample$group, nrow(sample$keys)))
+    return(cpp_split(x, sample$cell, nrow(sample$keys)))
   }
   levels <- as.character(seq_len(nrow(sample$keys)))
-  unname(split(x, structure(sample$group, levels = levels, class = "factor")))
+  unname(split(x, structure(sample$cell, levels = levels, class = "factor")))
 }
 
-# Which groups have no two different bids, beyond the rounding of a regression.
-flat_groups <- function(sample, bids) {
-  ends <- if (is.null(sample$group)) {
+# Which cells have no two different bids, beyond the rounding of a regression.
+flat_cells <- function(sample, bids) {
+  ends <- if (is.null(sample$cell)) {
     rbind(cpp_extent(bids))
   } else {
-    cpp_group_ranges(bids, sample$group, nrow(sample$keys))
+    cpp_group_ranges(bids, sample$cell, nrow(sample$keys))
   }
   rounding <- if (is.null(sample$homogenization)) 0 else 1e-12
   which(ends[, 2] - ends[, 1] <= rounding * pmax.int(ends[, 2], -ends[, 1]))
 }
 
 # "3 bidders" or "3 bidders, region = north", for each row of `keys`.
-group_labels <- function(keys) {
+cell_labels <- function(keys) {
   # A mix says how many bidders there are.
   mixed <- identical(names(keys)[1:2], c("bidders", "mix"))
   shown <- setdiff(names(keys), if (mixed) "bidders")
@@ -107,7 +107,7 @@ group_labels <- function(keys) {
   do.call(paste, c(parts, sep = ", "))
 }
 
-# A group that covers every number of bidders has NA for it.
+# A cell that covers every number of bidders has NA for it.
 bidder_labels <- function(bidders) {
   ifelse(is.na(bidders), "any", as.character(bidders))
 }
@@ -169,22 +169,22 @@ rows_of_keys <- function(columns, keys, n) {
   if (length(columns) == 0) {
     return(rep(list(seq_len(n)), nrow(keys)))
   }
-  group <- match_keys(columns, keys)
-  rows <- split_groups(seq_len(n), list(group = group, keys = keys))
+  cell <- match_keys(columns, keys)
+  rows <- split_cells(seq_len(n), list(cell = cell, keys = keys))
   rows[match_keys(keys[names(columns)], keys)]
 }
 
-# The `groups` and `keys` of a summary's columns: each group of bids, then each
-# kind of bidder over all mixes, then the total.
+# The `cells` and `keys` of a summary's columns: each cell, then each
+# group over all mixes, then the total.
 summary_sets <- function(fit) {
   keys <- fit$sample$keys
   all <- seq_len(nrow(keys))
-  kinds <- if (has_mixes(fit)) key_sets(keys, rival_keys(fit))
-  kinds <- if (length(kinds) < length(all)) kinds
-  keys <- take_rows(keys, c(all, vapply(kinds, `[`, 1L, 1), NA))
+  groups <- if (has_mixes(fit)) key_sets(keys, rival_keys(fit))
+  groups <- if (length(groups) < length(all)) groups
+  keys <- take_rows(keys, c(all, vapply(groups, `[`, 1L, 1), NA))
   keys[-all, rival_keys(fit)] <- NA
-  list(groups = c(as.list(all), kinds, list(all)), keys = keys)
+  list(cells = c(as.list(all), groups, list(all)), keys = keys)
 }
 
-# The fewest auctions from which a group gets intervals, or weight in a pool.
+# The fewest auctions from which a cell gets intervals, or weight in a pool.
 least_units <- 10
