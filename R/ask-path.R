@@ -10,7 +10,7 @@ ask <- function(fit, name, points, smoothing, newdata, call, request = NULL,
     check_numbers(points, "at", call)
   }
   points <- as.double(plain_column(points))
-  shared <- name %in% c("quantile", "cdf", "density") && !is.null(fit$leaders)
+  shared <- name %in% c("quantile", "cdf", "density") && is_pooled(fit)
   if (shared && is.data.frame(newdata)) {
     newdata$.mix <- NULL
   }
@@ -29,7 +29,7 @@ ask <- function(fit, name, points, smoothing, newdata, call, request = NULL,
   targets <- lapply(targets, function(target) {
     target$curve$unseen <- target_weak_share(fit, target, unseen_winners)
     target$curve <- shape_curve(target$curve, smoothing, name)
-    with_reach(fit, target, name, points)
+    with_identified(fit, target, name, points)
   })
   parts <- lapply(targets, function(target) {
     result <- target_frame(target, question$point, points)
@@ -40,7 +40,7 @@ ask <- function(fit, name, points, smoothing, newdata, call, request = NULL,
     limits <- intervals(fit, targets, name, points, request, call)
     parts <- Map(cbind, parts, limits)
   }
-  note_unreached(fit, targets, parts, request)
+  note_unidentified(fit, targets, parts, request)
   note_unanswered(unlist(lapply(parts, `[[`, "estimate")), fit, targets)
   blanks <- lapply(lost, function(target) {
     blank <- target_frame(target, question$point, points)

@@ -146,7 +146,7 @@ new_values.joint <- function(fit, new, newdata, smoothing, call) {
       new$entered <- ifelse(is_unopposed(new$bid, new$reserve, sample), 1, NA)
     }
   }
-  own <- bid_standing(fit, new)
+  own <- joint_values(fit, new)
   lapply(own[names(own) != "share"], apply_shift, new$shift, sample$logged)
 }
 

@@ -28,8 +28,8 @@ cost_model <- function(f, needed, support, call) {
 }
 
 cost_function <- function(cost, call = NULL) {
-  probe <- cost$grid[ceiling(length(cost$grid) * c(0.4, 0.55, 0.7, 0.9))]
-  vectorized(unpack_function(cost$f), list(probe), "cost", call)
+  trial <- cost$grid[ceiling(length(cost$grid) * c(0.4, 0.55, 0.7, 0.9))]
+  vectorized(unpack_function(cost$f), list(trial), "cost", call)
 }
 
 marginal_costs <- function(cost, types) {

@@ -1,4 +1,5 @@
-# The unobserved factors of a likelihood's model. All amounts face as in a sale.
+# The unobserved factors of a likelihood's model. All amounts are signed as in a
+# sale.
 #
 # A model's `factor` is the core's Factor, with some fields of its FactorFit:
 # the `mean`, and in its `spread` the `centre`, `sd`, `shown`, `typical` and

@@ -1,4 +1,4 @@
-# The solution of a hazard-rate game between its knots, facing as in a sale.
+# The solution of a hazard-rate game between its knots, signed as in a sale.
 #
 # A path has the `type` at each level `rank`, from 0 to 1. In its first bin the
 # type is linear. In the others, exp(cara * type) nears a limit as the level to

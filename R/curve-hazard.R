@@ -2,7 +2,7 @@
 # its `path`, which curve-hazard-path.R describes. With a `cost` function the
 # path holds marginal costs, and the rest holds types.
 
-# `path` faces as in a sale.
+# `path` is signed as in a sale.
 hazard_curve <- function(sorted, path, auction, fit) {
   value <- if (markup_sign(auction) > 0) path$value else cpp_mirror(path$value)
   path$value <- NULL
@@ -29,8 +29,8 @@ hazard_curve <- function(sorted, path, auction, fit) {
 
 # The `level` and `density` at the types `at`.
 hazard_at <- function(curve, at, before) {
-  faced <- markup_sign(curve$auction) * marginal_costs(curve$cost, at)
-  point <- path_at_type(curve$path, faced, before)
+  signed <- markup_sign(curve$auction) * marginal_costs(curve$cost, at)
+  point <- path_at_type(curve$path, signed, before)
   point$level <- abs(curve$auction$anchor - point$level)
   point$hidden <- in_trimmed_tail(curve, at, hazard_range(curve))
   point

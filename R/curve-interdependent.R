@@ -28,9 +28,9 @@ tying_curves <- function(fit, step = NULL) {
 tying_curve <- function(model, z) {
   levels <- (1 - cospi(0:200 / 200)) / 2
   signals <- signal_rank(levels, model$game$sign)
-  points <- signed_points(model$game, z, model$bidder, signals)
+  points <- continued_points(model$game, z, model$bidder, signals)
   if (!is.null(model$nudged)) {
-    nudged <- signed_points(model$nudged, z, model$bidder, signals)
+    nudged <- continued_points(model$nudged, z, model$bidder, signals)
     points <- Map(full_step, points, nudged)
   }
   if (!anyNA(points$value)) {
@@ -41,7 +41,7 @@ tying_curve <- function(model, z) {
 
 # Intervals let a weight be negative, where there may be no equilibrium. The
 # points are then continued in a straight line through the weight zero.
-signed_points <- function(game, z, bidder, signals) {
+continued_points <- function(game, z, bidder, signals) {
   points <- function(pi) {
     game$pi <- pi
     tying_points(game, rbind(z), bidder, signals, spacing = 0)

@@ -8,7 +8,7 @@ chernoff <- list(variance = 0.26356, excess_kurtosis = -0.158)
 # * `extra`, variance that is too local for the bins to show;
 # * `on_shift`, each answer's change as all (log) bids rise by one;
 # * `chernoff`, the part of the variance that is of order n^(-2/3);
-# * `level` and `reach`, the rank and the half-width in ranks that it rests on.
+# * `level` and `extent`, the rank and the half-width in ranks that it rests on.
 linearize <- function(curve, pilot, name, x, logged) {
   level <- if (questions[[name]]$input == "level") x else curve_cdf(curve, x)
   inner <- clamp(replace(level, is.na(level), 0.5), ends(pilot$rank))
@@ -48,19 +48,19 @@ quantile_linear <- function(curve, pilot, level) {
     # The step estimator acts as a smoother whose local noise is Chernoff's.
     gain <- interpolate(pilot$rank, pilot_gain(pilot), level)
     local <- chernoff$variance * (4 * noise * gain)^(2 / 3)
-    reach <- kernel_roughness(3L, FALSE) * noise^(1 / 3) /
+    extent <- kernel_roughness(3L, FALSE) * noise^(1 / 3) /
       (chernoff$variance * (4 * gain)^(2 / 3))
     room <- pmin(level - pilot$rank[1], last(pilot$rank) - level)
-    windows <- cbind(level, level, pmin(reach, room))
+    windows <- cbind(level, level, pmin(extent, room))
     weights <- cpp_rank_weights(pilot$rank, windows, 3L, FALSE)
   } else {
     weights <- rank_weights(pilot, smoother, level)
-    reach <- interpolate(smoother$knot, smoother$bandwidth, level)
+    extent <- interpolate(smoother$knot, smoother$bandwidth, level)
     local <- noise * kernel_roughness(smoother$power, smoother$debiased) /
-      pmax(reach, 1 / curve$n) * (reach < 4 * step)
+      pmax(extent, 1 / curve$n) * (extent < 4 * step)
   }
   list(
-    weights = weights, reach = pmax(reach, 1 / curve$n),
+    weights = weights, extent = pmax(extent, 1 / curve$n),
     extra = pmax(local - noise * colSums(weights^2) / step, 0),
     chernoff = if (is.null(smoother)) local else 0 * local
   )
@@ -84,7 +84,7 @@ density_linear <- function(curve, pilot, x) {
   zero <- numeric(length(x))
   list(
     weights = cpp_density_weights(curve, pilot$rank, as.double(x)),
-    extra = zero, chernoff = zero, reach = zero + 1
+    extra = zero, chernoff = zero, extent = zero + 1
   )
 }
 

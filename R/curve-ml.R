@@ -1,9 +1,9 @@
 # The curves of the equilibrium likelihood.
 #
 # A `model` has `par`, a level and the coefficients of the log slope of values,
-# which face as in a sale and are in `unit`s from `origin`; and `root`, whose
-# columns are independent errors of one standard deviation in them. The first
-# `shared` columns are the same errors in all cells of a `set`. `bids` and
+# which are signed as in a sale and are in `unit`s from `origin`; and `root`,
+# whose columns are independent errors of one standard deviation in them. The
+# first `shared` columns are the same errors in all cells of a `set`. `bids` and
 # `bend` name the family of curves, as in the core's Shape.
 #
 # With heterogeneity the model has a `factor`; see curve-factor.R. Without, the
@@ -34,8 +34,8 @@ ml_curve <- function(model, like,
   edge <- sample_rank(like$auction, path$level) * like$n
   bids <- clamp(path$bid, like$support)
   # Plots and tables stay within the ranks that bids can speak to.
-  reach <- min(0.5 / like$n, 0.001)
-  shown <- path$level > reach & path$level < 1 - reach
+  extent <- min(0.5 / like$n, 0.001)
+  shown <- path$level > extent & path$level < 1 - extent
   shown <- shown | sum(shown) < 2
   steps <- list(
     n = like$n, edge = edge, value = (path$value[-1] + path$value[-size]) / 2,
@@ -54,9 +54,9 @@ ml_curve <- function(model, like,
 # The mean of the values that are stronger than each of `at`.
 mean_beyond <- function(curve, at) {
   sign <- markup_sign(curve$auction)
-  face <- if (sign > 0) identity else rev
-  value <- face(clamp(curve$path$value, curve$support))
-  mass <- face(diff(curve$path$level))
+  turn <- if (sign > 0) identity else rev
+  value <- turn(clamp(curve$path$value, curve$support))
+  mass <- turn(diff(curve$path$level))
   beyond <- function(x) rev(cumsum(rev(x)))
   mean <- c(beyond(mass * midpoints(value)) / beyond(mass), last(value))
   at_least_bid(interpolate(sign * value, mean, sign * at), at, curve)

@@ -26,19 +26,19 @@ reserved_path <- function(path, auction) {
   if (auction$screened == 0) {
     return(path)
   }
-  face <- if (auction$anchor == 0) identity else rev
+  turn <- if (auction$anchor == 0) identity else rev
   level <- abs(auction$anchor - auction$screened)
   inside <- abs(path$level - auction$anchor) > auction$screened + 1e-9
-  kept <- face(which(inside))
+  kept <- turn(which(inside))
   value <- c(interpolate(path$level, path$value, level), path$value[kept])
   level <- c(level, path$level[kept])
   markup <- cpp_ml_markups(abs(level - auction$anchor), value, auction$rivals)
-  list(level = face(level), value = face(value), bid = sort(value - markup))
+  list(level = turn(level), value = turn(value), bid = sort(value - markup))
 }
 
-# Whether reserves, `faced` as in a sale, are below `least` beyond rounding.
-is_laxer <- function(faced, least) {
-  faced < least - 1e-9 * abs(least)
+# Whether reserves, `signed` as in a sale, are below `least` beyond rounding.
+is_laxer <- function(signed, least) {
+  signed < least - 1e-9 * abs(least)
 }
 
 # Whether a fit's reserves differ, after homogenization.
@@ -68,11 +68,11 @@ reserved_targets <- function(targets, stated, call) {
       target <- target_rows(target, i)
       auction <- target$curve$auction
       reserve <- apply_shift(stated[target$rows], -target$shift, target$logged)
-      faced <- markup_sign(auction) * reserve
+      signed <- markup_sign(auction) * reserve
       least <- markup_sign(auction) * auction$reserve
-      if (isTRUE(faced > least)) {
+      if (isTRUE(signed > least)) {
         target$curve <- with_one_reserve(target$curve, reserve)
-      } else if (isTRUE(is_laxer(faced, least)) && auction$screened > 0) {
+      } else if (isTRUE(is_laxer(signed, least)) && auction$screened > 0) {
         target$shift <- NA_real_
       }
       target

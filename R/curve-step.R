@@ -19,10 +19,23 @@ reshape_curve <- function(shape, steps) UseMethod("reshape_curve")
 # The version of a curve with less bias, on which intervals are centred.
 debias_curve <- function(curve) UseMethod("debias_curve")
 
-# A left-continuous step function of the rank. Step i holds the sorted bids
-# after `edge[i]` up to `edge[i + 1]`, of `n` in all, which run from `bid_low`
-# to `bid_high`. `raw` is `value` before clipping to `support`. `sketch` has
-# evenly spaced order statistics, from which bid quantiles are read.
+curve_fields <- c(
+  # Step i of a left-continuous function of the `rank` holds the sorted bids
+  # after `edge[i]` up to `edge[i + 1]`, of `n` in all, which run from `bid_low`
+  # to `bid_high`. `raw` is `value` before clipping to `support`. `sketch` has
+  # evenly spaced order statistics, from which bid quantiles are read. For
+  # `auction`, see curve-auction.R.
+  "n", "edge", "rank", "value", "raw", "bid_low", "bid_high", "sketch",
+  "auction", "support",
+  # A curve may be `pooled`, and its errors may have to be `resampled`. It may
+  # follow a `path`, come from a `model`, and rest on another `size` of sample.
+  "pooled", "resampled", "path", "model", "size", "clipped", "cost",
+  # Those of curve-kernel.R and of the fitters that use it.
+  "pseudo", "untrimmed", "as_published", "sorted", "bandwidth", "power",
+  "by_rule", "weights", "divergence"
+)
+
+# Every curve starts as these steps.
 step_curve <- function(steps, auction, support, class = NULL,
                        share = steps$edge / steps$n) {
   curve <- c(steps, list(

@@ -63,10 +63,10 @@ target_rows <- function(target, which) {
 # One target for each distribution of values. Cells that share theirs are all
 # represented by the one that knows it best.
 distinct_targets <- function(fit, targets) {
-  if (is.null(fit$leaders)) {
+  if (!is_pooled(fit)) {
     return(targets)
   }
-  place <- match(vapply(targets, `[[`, integer(1), "cell"), fit$leaders)
+  place <- match(vapply(targets, `[[`, integer(1), "cell"), fit$representatives)
   lapply(targets[order(place, na.last = NA)], function(target) {
     rivals <- rival_keys(fit)
     target$keys[rivals] <- lapply(target$keys[rivals], `[`, NA_integer_)

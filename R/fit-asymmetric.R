@@ -119,13 +119,13 @@ check_rivalry <- function(group, preference, affiliated, bw, call) {
   }
 }
 
-# Each cell as the core takes it, facing as in a sale.
-faced_cells <- function(fit, bids) {
+# Each cell as the core takes it, signed as in a sale.
+signed_cells <- function(fit, bids) {
   sale <- fit$type == "sale"
-  Map(function(bids, factor) {
+  Map(function(bids, multiplier) {
     list(
       sorted = cpp_sort(if (sale) bids else -bids, thread_count(NULL)),
-      factor = factor, trim = fit$trim, sale = sale
+      score_multiplier = multiplier, trim = fit$trim, sale = sale
     )
   }, split_cells(bids$bid, bids), fit$score_multiplier)
 }
@@ -133,13 +133,13 @@ faced_cells <- function(fit, bids) {
 # For each cell, the `cell`s that its bidders meet, and the `count` of each,
 # over 1 - crra.
 rival_cells <- function(fit) {
-  market <- market_labels(fit$sample$keys)
-  members <- split(seq_along(market), market)[as.character(market)]
+  mix_id <- mix_numbers(fit$sample$keys)
+  members <- split(seq_along(mix_id), mix_id)[as.character(mix_id)]
   count <- group_counts(fit$sample)
-  lapply(seq_along(market), function(g) {
+  lapply(seq_along(mix_id), function(g) {
     cell <- members[[g]]
-    faced <- (count[cell] - (cell == g)) * (1 / (1 - fit$crra))
-    list(cell = cell[faced > 0], count = unname(faced[faced > 0]))
+    signed <- (count[cell] - (cell == g)) * (1 / (1 - fit$crra))
+    list(cell = cell[signed > 0], count = unname(signed[signed > 0]))
   })
 }
 
@@ -166,7 +166,7 @@ best_response <- function(fit, bids, cells) {
 
 #' @export
 refit.fpa_asymmetric <- function(fit, bids) {
-  cells <- faced_cells(fit, bids)
+  cells <- signed_cells(fit, bids)
   respond <- best_response(fit, bids, cells)
   empty <- vapply(cells, function(cell) length(cell$sorted) == 0, NA)
   Map(function(g, rivals, bidders) {

@@ -162,6 +162,7 @@ spare_cells <- function(fit, failed) {
 
 check_curves <- function(fit, call) {
   spread <- per_cell(fit, function(curve) {
+    checked_fields(curve, curve_fields)
     refuse_if(!is.finite(max(-min(curve$raw), curve$raw)), call,
       "The bids are too large to compute with. Divide them by a constant."
     )

@@ -1,6 +1,6 @@
 # How far the bids in one auction move together, beyond their covariates.
 
-# A row for each bid that has a rival bid, in a market with another such
+# A row for each bid that has a rival bid, in a mix with another such
 # auction. `place` is its position among the rows in use.
 rival_bids <- function(fit) {
   sample <- fit$sample
@@ -13,23 +13,23 @@ rival_bids <- function(fit) {
   cell <- own(row_cells(sample))
   rivals <- list2DF(list(
     place = seq_along(used), auction = own(sample$auction), cell = cell,
-    market = sample_markets(sample)[cell],
+    mix_id = cell_mixes(sample)[cell],
     bidders = own(rep_len(sample$bidders, length(sample$bid))),
     # Rivals share a reserve, whose effect a bid's `share` leaves out.
     bid = fit$posterior$share[used] %||% if (sample$logged) log(bids) else bids
   ))
   rivals <- some_rows(rivals, which(seen_bidders(rivals$auction, NULL) > 1))
-  some_rows(rivals, which(market_sizes(rivals) > 1))
+  some_rows(rivals, which(mix_sizes(rivals) > 1))
 }
 
 count_units <- function(rivals) {
   sum(tabulate(rivals$auction %||% integer()) > 0)
 }
 
-# The number of auctions in each row's market.
-market_sizes <- function(rivals) {
+# The number of auctions in each row's mix.
+mix_sizes <- function(rivals) {
   first <- !duplicated(rivals$auction)
-  tabulate(rivals$market[first], max(rivals$market, 1L))[rivals$market]
+  tabulate(rivals$mix_id[first], max(rivals$mix_id, 1L))[rivals$mix_id]
 }
 
 # The `estimate`, `statistic` and `p.value`, or NULL with too few auctions.
@@ -67,7 +67,7 @@ rank_scores <- function(x) {
 }
 
 rank_correlation <- function(rivals, score, parts, sample) {
-  thick <- which(market_sizes(rivals) >= least_units)
+  thick <- which(mix_sizes(rivals) >= least_units)
   if (count_units(take_rows(rivals, thick)) < count_units(rivals) / 2) {
     centred <- rivals$bid - stats::ave(rivals$bid, rivals$cell)
     parts <- variance_parts(rivals, rank_scores(centred), sample)
@@ -115,13 +115,13 @@ regression_parts <- function(rivals, score, design, columns) {
   within <- left(design, columns, rivals$auction)
   between <- total - within
   size <- seen_bidders(rivals$auction, NULL)
-  markets <- rowsum(cbind(size, 1), rivals$market)
-  slopes <- count_units(rivals) - nrow(markets) - between[2]
+  mix_ids <- rowsum(cbind(size, 1), rivals$mix_id)
+  slopes <- count_units(rivals) - nrow(mix_ids) - between[2]
   c(
     between = max(between[1], 0), within = within[1], df_between = between[2],
     df_within = within[2],
     weight = length(score) * (1 - slopes / count_units(rivals)) -
-      sum(markets[, 1] / markets[, 2])
+      sum(mix_ids[, 1] / mix_ids[, 2])
   )
 }
 

@@ -7,8 +7,9 @@ begin_game <- function(class, call, subset, frame, format, counted, ...) {
 }
 
 # A curve for each cell from `solve(sorted, bidders)`, which takes bids that
-# face as in a sale and returns a path with the `value` of each, or a `failure`.
-# The equation starts from the lowest bid if `from_below`, and else the highest.
+# are signed as in a sale and returns a path with the `value` of each, or a
+# `failure`. The equation starts from the lowest bid if `from_below`, and else
+# the highest.
 game_curves <- function(fit, bids, solve, from_below = fit$type == "sale") {
   Map(function(bids, bidders) {
     if (length(bids) == 0) {

@@ -38,7 +38,7 @@ with_preference <- function(fit, preference, call) {
     )
   }
   fit$preference <- stats::setNames(given, groups)[given != 0]
-  fit$score_multiplier <- score_factors(given, fit$type)[group_numbers(fit)]
+  fit$score_multiplier <- score_multipliers(given, fit$type)[group_numbers(fit)]
   fit
 }
 

@@ -118,8 +118,8 @@ solved_curves <- function(fit, bids, tolerance, call) {
   game_curves(fit, bids, function(sorted, bidders) {
     typical <- sign * sorted[ceiling(length(sorted) * c(0.01, 0.3, 0.6, 1))]
     own <- cell_strategy(strategy, bidders, typical, call)
-    faced <- if (sign > 0) own else function(type, ratio) -own(-type, ratio)
-    path <- cpp_solve_game(faced, sorted, sign * fit$lower, tolerance)
+    signed <- if (sign > 0) own else function(type, ratio) -own(-type, ratio)
+    path <- cpp_solve_game(signed, sorted, sign * fit$lower, tolerance)
     c(path, list(cara = 0))
   })
 }

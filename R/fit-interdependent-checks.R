@@ -21,8 +21,8 @@ check_identified <- function(z, sample, call) {
 check_direction <- function(fit, z, call) {
   sample <- fit$sample
   rows <- used_rows(sample)
-  faced <- fit$sign * sample$bid[rows]
-  total <- faced + cpp_highest_rival(faced, sample$auction[rows])
+  signed <- fit$sign * sample$bid[rows]
+  total <- signed + cpp_highest_rival(signed, sample$auction[rows])
   once <- sample$cell[rows] == 1
   effect <- scale_effect(total[once], log(z[once, ]))
   refuse_if(effect < stats::qnorm(clear_rejection), call,
@@ -84,7 +84,7 @@ lack_of_fit <- function(found) {
   )
 }
 
-game_doubts <- function(fit) {
+game_diagnostics <- function(fit) {
   c(
     if (!fit$converged) {
       paste(

@@ -30,10 +30,10 @@ bid_posterior <- function(fit, bids) {
     stats::complete.cases(bids[["x"]] %||% bid)
   by_group <- split_cells(seq_along(bid), in_cells)
   by_group <- lapply(by_group, function(rows) rows[known[rows]])
-  for (market in split(seq_along(by_group), sample_markets(fit$sample))) {
-    rows <- unlist(by_group[market])
+  for (mix_id in split(seq_along(by_group), cell_mixes(fit$sample))) {
+    rows <- unlist(by_group[mix_id])
     if (length(rows) > 0) {
-      curve <- fit$curves[[market[1]]]
+      curve <- fit$curves[[mix_id[1]]]
       own <- rival_cell(fit, bids, rows, curve$auction)
       own$mix <- curve$model$mix
       own$group <- if (!is.null(own$mix)) group_numbers(fit)[bids$cell[rows]]

@@ -1,12 +1,12 @@
-# Signs that a fit with reserves misreads who took part. Each is a doubt, as in
-# fit-doubts.R.
+# Signs that a fit with reserves misreads who took part. Each is a diagnostic,
+# as in fit-diagnostics.R.
 
 # The `observed` and `expected` numbers of auctions that 0, 1, ... bidders
 # entered. The last of `most` stands for any more too.
 entry_counts <- function(fit, most) {
   own <- cell_reserves(fit)
-  expected <- Map(function(lots, curve) {
-    out <- shares_out(curve, lots$homogenized)
+  expected <- Map(function(auctions, curve) {
+    out <- shares_out(curve, auctions$homogenized)
     out <- coarse_amounts(out, rep(1, length(out)), 50)
     below <- outer(out$amount, seq_len(most) - 1, function(out, count) {
       stats::pbinom(count, curve$auction$bidders, 1 - out)
@@ -14,14 +14,14 @@ entry_counts <- function(fit, most) {
     chances <- cbind(below, 1) - cbind(0, below)
     chances[, 1] <- chances[, 1] * fit$sample$recorded
     weight <- out$weight / pmax(rowSums(chances), 1e-300)
-    length(lots$size) * colSums(chances * weight)
+    length(auctions$size) * colSums(chances * weight)
   }, own, fit$curves)
   entered <- pmin(unlist(lapply(own, `[[`, "entered")), most, na.rm = TRUE)
   observed <- tabulate(entered + 1, most + 1)
   list(observed = observed, expected = Reduce(`+`, expected))
 }
 
-entry_doubt <- function(fit) {
+entry_diagnostic <- function(fit) {
   sample <- fit$sample
   priced <- is_ascending(fit)
   counted <- fit$assumptions$observed == "all" || (priced && !sample$stated)
@@ -65,7 +65,7 @@ entry_hints <- function(sample, priced) {
   )
 }
 
-shared_doubt <- function(fit) {
+shared_diagnostic <- function(fit) {
   found <- within_correlation(fit)
   if (!is.null(found) && found$p.value < 1e-4 && found$estimate > 0.05) {
     c(

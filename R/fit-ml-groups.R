@@ -31,13 +31,13 @@ with_groups <- function(fit, preference, call) {
   )
   fit <- with_preference(fit, preference, call)
   fit$pools <- key_sets(keys, rival_keys(fit))
-  fit$leaders <- largest_of_pools(fit)
+  fit$representatives <- largest_of_pools(fit)
   fit
 }
 
 # The keys of each of those pools.
 group_keys <- function(fit) {
-  keys <- take_rows(fit$sample$keys, fit$leaders)
+  keys <- take_rows(fit$sample$keys, fit$representatives)
   keys[!names(keys) %in% rival_keys(fit)]
 }
 
@@ -46,7 +46,7 @@ likelihood_mix <- function(fit, g) {
   given <- group_preferences(fit$preference, group_names(fit), NULL)
   list(
     count = as.double(fit$sample$mixes$counts[fit$sample$keys$mix[g], ]),
-    factor = score_factors(given, fit$type), crra = fit$crra
+    score_multiplier = score_multipliers(given, fit$type), crra = fit$crra
   )
 }
 
@@ -54,21 +54,21 @@ likelihood_mix <- function(fit, g) {
 # fitted as one.
 mix_models <- function(fit, set, bids, rows, rules, robust) {
   group <- group_numbers(fit)[set]
-  market <- sample_markets(fit$sample)[set]
-  market <- match(market, unique(market))
-  cells <- lapply(unname(split(seq_along(set), market)), function(own) {
+  mix_id <- cell_mixes(fit$sample)[set]
+  mix_id <- match(mix_id, unique(mix_id))
+  cells <- lapply(unname(split(seq_along(set), mix_id)), function(own) {
     c(rival_cell(fit, bids, unlist(rows[own]), rules[[own[1]]]), list(
       mix = likelihood_mix(fit, set[own[1]]),
       group = rep(group[own], lengths(rows[own]))
     ))
   })
   found <- factor_models(fit, cells, robust)
-  found$models <- Map(function(market, group, auction) {
-    model <- c(found$models[[market]], cells[[market]]["mix"], group = group)
+  found$models <- Map(function(mix_id, group, auction) {
+    model <- c(found$models[[mix_id]], cells[[mix_id]]["mix"], group = group)
     model$factor$overall <- found$overall
     model$converged <- model$converged &&
       model_paths(model, auction)[[1]]$solved
     model
-  }, market, group, rules)
+  }, mix_id, group, rules)
   found
 }

@@ -45,14 +45,14 @@ set_models.groups <- function(fit, ...) mix_models(fit, ...)
 #' @export
 set_models.shared_factor <- function(fit, set, bids, rows, rules, robust) {
   cells <- Map(rival_cell, list(fit), list(bids), rows, rules)
-  factor_models(fit, cells, robust, !is.null(fit$pools))
+  factor_models(fit, cells, robust, is_pooled(fit))
 }
 
 #' @export
 set_models.independent <- function(fit, set, bids, rows, rules, robust) {
-  faced <- type_sign(fit$type) * bids$bid
-  rows <- lapply(rows, function(own) own[order(faced[own])])
-  sorted <- lapply(rows, function(own) faced[own])
+  signed <- type_sign(fit$type) * bids$bid
+  rows <- lapply(rows, function(own) own[order(signed[own])])
+  sorted <- lapply(rows, function(own) signed[own])
   largest <- sorted[[which.max(lengths(sorted))]]
   origin <- largest[ceiling(length(largest) / 2)]
   unit <- mean(abs(largest - origin))
@@ -67,14 +67,14 @@ set_models.independent <- function(fit, set, bids, rows, rules, robust) {
     )
   }, sorted, rules, rows)
   fits <- cpp_ml_independent(
-    cells, !is.null(fit$pools), thread_count(NULL), search_ticker()
+    cells, is_pooled(fit), thread_count(NULL), search_ticker()
   )
   types <- lengths(sorted) * vapply(rules, `[[`, 1, "power")
-  types <- if (!is.null(fit$pools)) sum(types) else types
+  types <- if (is_pooled(fit)) sum(types) else types
   list(models = Map(function(own, types) {
     c(own$typical, own[c("rough", "bids", "dispersion", "converged")], list(
       origin = origin, unit = unit, bend = 0, average = own[c("value", "bid")],
-      shared = if (!is.null(fit$pools)) length(own$typical$par) else 0,
+      shared = if (is_pooled(fit)) length(own$typical$par) else 0,
       unseen = unseen_share(types)
     ))
   }, fits, types))

@@ -5,7 +5,7 @@
 #' @export
 own_notes.fpa_ml <- function(fit) {
   list(
-    if (!is.null(fit$pools)) remark(one_distribution_note),
+    if (is_pooled(fit)) remark(one_distribution_note),
     note(fit$misfit, "warning", "misfit"),
     note(errors_note, "warning", "model"), remark(factor_note, "shared_factor"),
     remark(spread_note), note(coarse_note, "warning", "model"),
@@ -188,7 +188,7 @@ scatter_note <- function(fit) {
     paste0(
       "Bids with ", name_cells(fit, scatter > 3), " are far from any ",
       "equilibrium of this model, as they are if heaped on round numbers",
-      if (!is.null(fit$pools)) " or if the counts differ",
+      if (is_pooled(fit)) " or if the counts differ",
       ". Intervals are widened for that."
     )
   }

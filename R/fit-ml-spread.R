@@ -102,7 +102,7 @@ numeric_covariates <- function(sample) {
 # zero and large enough to matter.
 spread_slopes <- function(sample, x, choose) {
   widths <- auction_widths(sample)
-  if (length(widths$log) < least_contests) {
+  if (length(widths$log) < least_auctions) {
     return(stats::setNames(numeric(ncol(x)), colnames(x))[!choose])
   }
   root <- sqrt(widths$weight)

@@ -1,42 +1,42 @@
 # Amounts that were rounded. A curve would put a spike on each, so the
-# likelihood of an itemized sample sees them spread out again.
+# likelihood of a joint sample sees them spread out again.
 
-# sample_lots() with the tied bids of each set of cells spread out.
-untied_lots <- function(fit) {
-  lots <- sample_lots(fit)
-  if (!anyDuplicated(lots$bid)) {
-    return(lots)
+# sample_auctions() with the tied bids of each set of cells spread out.
+untied_auctions <- function(fit) {
+  auctions <- sample_auctions(fit)
+  if (!anyDuplicated(auctions$bid)) {
+    return(auctions)
   }
-  lot <- rep(seq_along(lots$size), lots$size)
+  index <- rep(seq_along(auctions$size), auctions$size)
   for (set in likelihood_sets(fit)) {
-    own <- lots$cell %in% set
-    part <- some_lots(lots, which(own))
+    own <- auctions$cell %in% set
+    part <- some_auctions(auctions, which(own))
     move <- type_sign(fit$type) * tie_offsets(fit, part)
-    lots$bid[own[lot]] <- apply_shift(part$bid, move, fit$sample$logged)
+    auctions$bid[own[index]] <- apply_shift(part$bid, move, fit$sample$logged)
   }
-  lots
+  auctions
 }
 
-# What to add to each faced bid of `lots`. Ties are spread evenly, in an order
-# that neither depends on the rows' nor follows a covariate.
-tie_offsets <- function(fit, lots) {
-  lot <- rep(seq_along(lots$size), lots$size)
-  faced <- faced_amounts(fit, lots$bid)
+# What to add to each signed bid of `auctions`. Ties are spread evenly, in an
+# order that neither depends on the rows' nor follows a covariate.
+tie_offsets <- function(fit, auctions) {
+  index <- rep(seq_along(auctions$size), auctions$size)
+  signed <- signed_amounts(fit, auctions$bid)
   sign <- type_sign(fit$type)
   order <- order(
-    faced, lots$cell[lot], sign * lots$shift[lot],
-    sign * (lots$reserve %||% lots$shift)[lot],
-    cpp_group_ranges(faced, lot, length(lots$size))[lot, 2]
+    signed, auctions$cell[index], sign * auctions$shift[index],
+    sign * (auctions$reserve %||% auctions$shift)[index],
+    cpp_group_ranges(signed, index, length(auctions$size))[index, 2]
   )
-  if (!is.null(lots$reserve)) {
-    order <- order[!at_reserve(lots$bid, lots$reserve[lot])[order]]
+  if (!is.null(auctions$reserve)) {
+    order <- order[!at_reserve(auctions$bid, auctions$reserve[index])[order]]
   }
-  runs <- rle(faced[order])
-  widest <- lot_scale(fit, lots)$unit
+  runs <- rle(signed[order])
+  widest <- joint_scale(fit, auctions)$unit
   width <- pmin(heap_widths(runs$values, runs$lengths), widest)
   golden <- (sqrt(5) - 1) / 2
   along <- (seq_along(order) * golden) %% 1 - 0.5
-  replace(0 * faced, order, width * along)
+  replace(0 * signed, order, width * along)
 }
 
 # How coarsely each bid was rounded, in heaps of `counts` at the increasing

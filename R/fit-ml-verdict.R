@@ -7,9 +7,9 @@ with_verdict <- function(fit, bids) {
   # A search that explains most bids as errors has found no optimum of use.
   fit$converged <- fit$converged && gross_share(fit) <= 0.5
   sign <- type_sign(fit$type)
-  faced <- split_cells(replace(sign * bids$bid, fit$gross, -Inf), bids)
+  signed <- split_cells(replace(sign * bids$bid, fit$gross, -Inf), bids)
   for (set in likelihood_sets(fit)) {
-    best <- sign * max(unlist(faced[set]))
+    best <- sign * max(unlist(signed[set]))
     for (g in set) {
       fit$curves[[g]]$model$best_bid <- best
     }

@@ -215,7 +215,7 @@ with_heterogeneity <- function(fit, wanted, call) {
 # Why the record can't show heterogeneity, or NULL if it can.
 unidentified_factor <- function(fit) {
   sample <- fit$sample
-  record_word(fit, "unidentified") %||% if (!is.null(sample$reserve)) {
+  record_word(fit, "no_factor") %||% if (!is.null(sample$reserve)) {
     "with a `reserve`, since the data do not say how far that reflects it."
   } else if (is.null(sample$auction)) {
     "without `auction`."
@@ -233,7 +233,7 @@ likelihood_sets <- function(fit) {
 
 # The fewest auctions with two bids from which heterogeneity is estimated, and
 # the fewest different bids for a fit without it.
-least_contests <- 30
+least_auctions <- 30
 least_distinct <- 5
 
 check_enough <- function(fit, bids, call) {
@@ -248,7 +248,7 @@ check_enough <- function(fit, bids, call) {
       if (fits_auctions(fit)) label[own != own[match(label, label)]] else own
     ))
   }, integer(1))
-  least <- if (fits_auctions(fit)) least_contests else least_distinct
+  least <- if (fits_auctions(fit)) least_auctions else least_distinct
   short <- which(count < least)
   if (length(short) == 0) {
     return(invisible())
@@ -311,7 +311,7 @@ maximized.default <- function(fit, call) {
 }
 
 #' @export
-maximized.joint <- function(fit, call) with_lot_likelihood(fit, call)
+maximized.joint <- function(fit, call) with_joint_likelihood(fit, call)
 
 #' @export
 maximized.shared_factor <- function(fit, call) {
@@ -335,7 +335,7 @@ refit.fpa_ml <- function(fit, bids) {
 
 # `fit` again, with one distribution of values in each of its `pools`.
 pool_likelihood <- function(fit, call) {
-  fit$leaders <- largest_of_pools(fit)
+  fit$representatives <- largest_of_pools(fit)
   fit <- with_heard(fit$notes, with_likelihood(fit, call))
   # Its own methods come first, since it is no average of the counts' curves.
   class(fit) <- c(fitter_name(fit), "pooled_fit", "auction_fit")

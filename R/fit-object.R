@@ -18,9 +18,10 @@ fit_fields <- c(
   "inert",
   # Groups have a `preference`, and a score multiplier for each cell.
   "preference", "score_multiplier",
-  # `pools` list the cells that share a distribution, and `leaders` has one for
-  # each. An average weighs them by `precision`, unless they have too `few`.
-  "pools", "leaders", "precision", "few",
+  # `pools` list the cells that share a distribution, and `representatives` has
+  # one for each. An average weighs them by `precision`, unless they have too
+  # `few`.
+  "pools", "representatives", "precision", "few",
   # A likelihood has the covariates of its `spread`; how its search went; the
   # errors of its `factors`; each bid's `posterior`; the rows that are `copies`,
   # `gross` errors, and `omitted` from means; and any note on its `misfit`.

@@ -27,7 +27,7 @@
 #' @export
 pool_bidders <- function(fit) {
   fit <- open_fit(fit)
-  if (!is.null(fit$leaders)) {
+  if (is_pooled(fit)) {
     return(fit)
   }
   require_model(fit, "pooling", "Pooling")
@@ -54,7 +54,7 @@ pool_bidders <- function(fit) {
     # Weights from a mix's own values would favour those with small markups.
     fit <- with_precision(fit, pool_curves(fit$curves, fit))
   }
-  fit$leaders <- vapply(fit$pools, function(pool) {
+  fit$representatives <- vapply(fit$pools, function(pool) {
     typical <- vapply(fit$precision[pool], function(x) -mean(log(x$sd)), 1)
     pool[which.max(typical)]
   }, integer(1))

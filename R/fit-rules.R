@@ -43,45 +43,47 @@ check_participation <- function(fit, call) {
     return(invisible())
   }
   busiest <- vapply(split_cells(sample$entered, sample), max, numeric(1))
-  blind <- !records_empty(sample) & busiest == 1
-  blind <- if (any(blind)) still_blind(fit, blind) else blind
-  if (any(blind)) {
-    stop_cells(which(blind), call,
+  unseen <- !records_empty(sample) & busiest == 1
+  unseen <- if (any(unseen)) unseen_entry(fit, unseen) else unseen
+  if (any(unseen)) {
+    stop_cells(which(unseen), call,
       "Can't tell how many potential bidders {.arg reserve} keeps out, with
-       {name_cells(fit, blind)}: every auction has just one recorded bid.",
+       {name_cells(fit, unseen)}: every auction has just one recorded bid.",
       i = "Add a row with a missing bid for each auction that drew none. If
            none did, say so with {.code all_awarded = TRUE}."
     )
   }
 }
 
-# Which of the `blind` cells have nothing else to show their entry.
-still_blind <- function(fit, blind) UseMethod("still_blind", fit$assumptions)
+# Which of the `unseen` cells have nothing else to show their entry.
+unseen_entry <- function(fit, unseen) {
+  UseMethod("unseen_entry", fit$assumptions)
+}
 
 #' @export
-still_blind.default <- function(fit, blind) {
+unseen_entry.default <- function(fit, unseen) {
   sample <- fit$sample
   bids <- split_cells(homogenized_bids(sample), sample)
   slack <- mapply(is_slack, bids, sample$threshold)
-  blind & !(slack & fit$assumptions$observed == "winning")
+  unseen & !(slack & fit$assumptions$observed == "winning")
 }
 
 # Others in a set may show it, and so does the way that bids rise with the
 # reserve.
 #' @export
-still_blind.joint <- function(fit, blind) {
+unseen_entry.joint <- function(fit, unseen) {
   sample <- fit$sample
   shift <- sample$homogenization$shift %||% numeric(length(sample$bid))
   rows <- split_cells(seq_along(sample$bid), sample)
   for (set in likelihood_sets(fit)) {
     own <- unlist(rows[set])
-    faced <- function(x) faced_amounts(fit, x[own], shift[own])
-    bids <- faced(sample$bid)
-    reserves <- faced(sample$reserve)
-    blind[set] <- all(blind[set]) && !is_slack(bids, reserves) &&
+    signed <- function(x) signed_amounts(fit, x[own], shift[own])
+    bids <- signed(sample$bid)
+    reserves <- signed(sample$reserve)
+    unseen[set] <- all(unseen[set]) && !is_slack(bids, reserves) &&
       stats::sd(reserves) < stats::sd(bids) / 4
   }
-  blind
+  unseen
 }
 
 # Winning bids pile up at a reserve that leaves some auctions with no bid. The

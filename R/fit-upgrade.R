@@ -11,12 +11,13 @@ upgrade_fit <- function(fit) {
   )
   fit$notes <- unname(c(
     Map(note, old$doubts, "warning", names(old$doubts)),
-    if (inherits(fit, "fpa_ml")) unidentified_notes(old$blind)
+    if (inherits(fit, "fpa_ml")) unidentified_notes(old$unidentified)
   ))
   fit$kernel <- if (!isTRUE(old$bandwidth_free)) old$kernel
-  fit$score_multiplier <- old[["factor"]]
+  fit <- renamed(fit, score_multiplier = "factor", representatives = "leaders")
   for (g in seq_along(fit$curves)) {
     model <- renamed(old$curves[[g]]$model, group = "kind")
+    model$mix <- renamed(model$mix, score_multiplier = "factor")
     fit$curves[[g]]$model <- model
     if (!is.null(model[["factor"]])) {
       fit$curves[[g]]$model$factor <- upgraded_factor(model$factor, model$total)

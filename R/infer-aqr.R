@@ -128,7 +128,7 @@ coef.fpa_aqr <- function(object, probs = NULL, of = c("value", "bid", "slope"),
     units <- cell_units(object)
   }
   targets <- lapply(fit_targets(object, NULL, call), function(target) {
-    with_reach(object, target, "quantile", rep(probs, each = terms))
+    with_identified(object, target, "quantile", rep(probs, each = terms))
   })
   tables <- lapply(targets, function(target) {
     g <- target$cell
@@ -144,7 +144,7 @@ coef.fpa_aqr <- function(object, probs = NULL, of = c("value", "bid", "slope"),
     middle <- chosen_coefficients(centre$curves[[g]]$model, of, mix)
     errors <- function(fit, joint) {
       errors <- coefficient_errors(fit, g, units[[g]], of, mix, joint)
-      errors$sd[target$unreached] <- NA
+      errors$sd[target$unidentified] <- NA
       errors
     }
     half <- effect_widths(errors(centre, request$uniform), request)
@@ -153,7 +153,7 @@ coef.fpa_aqr <- function(object, probs = NULL, of = c("value", "bid", "slope"),
     table$conf.high <- pmax(middle + half, table$estimate)
     table
   })
-  note_unreached(object, targets, tables, request)
+  note_unidentified(object, targets, tables, request)
   bind_targets(tables)
 }
 

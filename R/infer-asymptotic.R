@@ -1,22 +1,22 @@
 # Intervals from the limit distributions, with variances clustered by auction.
 
-asymptotic_spreads <- function(fit, probes, units, request) {
-  UseMethod("asymptotic_spreads", probes[[1]]$curve)
+asymptotic_spreads <- function(fit, estimands, units, request) {
+  UseMethod("asymptotic_spreads", estimands[[1]]$curve)
 }
 
 #' @export
-asymptotic_spreads.iq_curve <- function(fit, probes, units, request) {
+asymptotic_spreads.iq_curve <- function(fit, estimands, units, request) {
   sampling <- sampling_error(fit, units)
-  lapply(probes, function(probe) {
-    noise <- cell_noise(sampling, probe)
-    own <- probe_variance(probe, probe$curve, noise)
-    wide <- if (identical(probe$centre, probe$curve)) {
+  lapply(estimands, function(estimand) {
+    noise <- cell_noise(sampling, estimand)
+    own <- estimand_variance(estimand, estimand$curve, noise)
+    wide <- if (identical(estimand$centre, estimand$curve)) {
       own
     } else {
-      probe_variance(probe, probe$centre, noise)
+      estimand_variance(estimand, estimand$centre, noise)
     }
     se <- sqrt(wide$variance)
-    z <- critical_values(se, wide$index, probe, request, function(rows) {
+    z <- critical_values(se, wide$index, estimand, request, function(rows) {
       answer_correlation(wide, rows)
     })
     # A Cornish-Fisher step, to the sum of a normal and Chernoff's.
@@ -72,16 +72,16 @@ pair_product <- function(noise, bins) {
   (product - share %o% colSums(product)) / n^2 * auctions / (auctions - 1)
 }
 
-# The variance of each answer of a probe from `curve`, with its ingredients.
-probe_variance <- function(probe, curve, noise) {
-  known <- unique(probe$x[!is.na(probe$x)])
+# The variance of each answer of an estimand from `curve`, with its ingredients.
+estimand_variance <- function(estimand, curve, noise) {
+  known <- unique(estimand$x[!is.na(estimand$x)])
   if (length(known) == 0) {
-    return(list(variance = probe$x, share = probe$x))
+    return(list(variance = estimand$x, share = estimand$x))
   }
-  linear <- linearize(curve, noise$pilot, probe$name, known, probe$logged)
+  linear <- linearize(curve, noise$pilot, estimand$name, known, estimand$logged)
   spread <- pair_product(noise, linear$bins)
-  index <- match(probe$x, known)
-  row <- (seq_along(index) - 1) %/% probe$size + 1
+  index <- match(estimand$x, known)
+  row <- (seq_along(index) - 1) %/% estimand$size + 1
   shift <- linear$on_shift[index] * sqrt(rowSums(noise$lever^2))[row]
   local <- pmax(colSums(linear$bins * spread), 0) + linear$extra
   variance <- local[index] + shift^2
@@ -94,15 +94,15 @@ probe_variance <- function(probe, curve, noise) {
 
 # For normal answers with standard errors `se`. Those with one `index` are the
 # same answer, and `correlation(rows)` is the matrix of some distinct ones.
-critical_values <- function(se, index, probe, request, correlation) {
-  z <- rep(stats::qnorm((1 + request$level) / 2), length(probe$x))
+critical_values <- function(se, index, estimand, request, correlation) {
+  z <- rep(stats::qnorm((1 + request$level) / 2), length(estimand$x))
   if (request$uniform) {
-    for (rows in probe_rows(probe)) {
+    for (rows in estimand_rows(estimand)) {
       rows <- rows[which(se[rows] > 0)]
       rows <- rows[!duplicated(index[rows])]
       if (length(rows) > 1) {
         joint <- gaussian_maxima(correlation(rows))
-        same <- probe_rows(probe)[[(rows[1] - 1) %/% probe$size + 1]]
+        same <- estimand_rows(estimand)[[(rows[1] - 1) %/% estimand$size + 1]]
         z[same] <- pmax(z[same], stats::quantile(joint, request$level))
       }
     }
@@ -121,7 +121,7 @@ answer_correlation <- function(parts, rows) {
   correlation <- covariance / tcrossprod(sd)
   diag(correlation) <- 1
   order <- order(linear$level[i])
-  apart <- c(0, diff(linear$level[i][order])) / linear$reach[i][order]
+  apart <- c(0, diff(linear$level[i][order])) / linear$extent[i][order]
   distance <- cumsum(apart)
   distance[order] <- distance
   share <- parts$share[rows]

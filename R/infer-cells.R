@@ -49,8 +49,8 @@ shared_ranks <- function(cells) {
 }
 
 usable_ranks <- function(cell) {
-  reached <- abs(cell$curve$auction$anchor - c(weak_share(cell$curve), 1))
-  clamp(ends(cell$pilot$rank), sort(reached))
+  identified <- abs(cell$curve$auction$anchor - c(weak_share(cell$curve), 1))
+  clamp(ends(cell$pilot$rank), sort(identified))
 }
 
 # The winners among many bidders are all strong types, so one small cell of

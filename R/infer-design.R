@@ -90,7 +90,7 @@ step_replicates <- function(fit, centre, plan, place) {
       bidders = if (sample$any_count) {
         as.double(rep_len(sample$bidders, length(bids))[rows])
       },
-      rivals = rivals[[g]], factor = fit$score_multiplier[g],
+      rivals = rivals[[g]], score_multiplier = fit$score_multiplier[g],
       bandwidths = c(fit$bandwidth[g], centre$bandwidth[g])
     ))
   })

@@ -10,20 +10,21 @@ interval_methods.hazard_curve <- function(curve, name) {
 }
 
 #' @export
-asymptotic_spreads.hazard_curve <- function(fit, probes, units, request) {
+asymptotic_spreads.hazard_curve <- function(fit, estimands, units, request) {
   sampling <- sampling_error(fit, units)
-  lapply(probes, function(probe) {
-    known <- unique(probe$x[!is.na(probe$x)])
-    own <- hazard_errors(probe, known, sampling, request$uniform)
-    index <- match(probe$x, known)
-    row <- (seq_along(index) - 1) %/% probe$size + 1
-    lever <- sqrt(rowSums(shift_lever(sampling, probe)^2))[row]
-    type <- curve_quantile(probe$curve, known)[index]
-    shift <- lever * if (probe$logged) type else 1
+  lapply(estimands, function(estimand) {
+    known <- unique(estimand$x[!is.na(estimand$x)])
+    own <- hazard_errors(estimand, known, sampling, request$uniform)
+    index <- match(estimand$x, known)
+    row <- (seq_along(index) - 1) %/% estimand$size + 1
+    lever <- sqrt(rowSums(shift_lever(sampling, estimand)^2))[row]
+    type <- curve_quantile(estimand$curve, known)[index]
+    shift <- lever * if (estimand$logged) type else 1
     se <- sqrt(own$variance[index] + shift^2)
     # The limit says nothing of the first bid's own error.
-    se[abs(probe$x - probe$curve$auction$anchor) * probe$curve$n <= 1] <- NA
-    critical <- critical_values(se, index, probe, request, function(rows) {
+    curve <- estimand$curve
+    se[abs(estimand$x - curve$auction$anchor) * curve$n <= 1] <- NA
+    critical <- critical_values(se, index, estimand, request, function(rows) {
       covariance <- own$covariance[index[rows], index[rows]]
       stats::cov2cor(covariance + tcrossprod(shift[rows]))
     })
@@ -34,11 +35,11 @@ asymptotic_spreads.hazard_curve <- function(fit, probes, units, request) {
 # nolint end
 
 # The `variance` of the quantiles at `probs`, and their `covariance` if `joint`.
-hazard_errors <- function(probe, probs, sampling, joint) {
-  curve <- probe$curve
+hazard_errors <- function(estimand, probs, sampling, joint) {
+  curve <- estimand$curve
   sign <- markup_sign(curve$auction)
-  unit <- sampling$unit[[probe$cell]]
-  unit <- if (!is.null(unit)) unit[order(sign * sampling$bids[[probe$cell]])]
+  unit <- sampling$unit[[estimand$cell]]
+  unit <- if (!is.null(unit)) unit[order(sign * sampling$bids[[estimand$cell]])]
   influence <- hazard_influence(curve$path, curve$n)
   slope <- cost_slopes(curve$cost, curve_quantile(curve, probs))
   cli::cli_progress_bar("Standard errors", total = length(probs))

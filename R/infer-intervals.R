@@ -97,46 +97,46 @@ intervals <- function(fit, targets, name, points, request, call) {
   )
   check_scale(bid_range(core_steps(targets[[1]]$curve)), call)
   request$centre <- centre_fit(fit)
-  probes <- lapply(targets, new_probe, name, points, request$centre)
+  estimands <- lapply(targets, new_estimand, name, points, request$centre)
   units <- resampling_units(fit$sample)
   cells <- vapply(targets, `[[`, 1L, "cell")
   able <- units_behind(fit, units)[cells] >= least_units
-  spreads <- rep(list(list(se = NA_real_, half = NA_real_)), length(probes))
+  spreads <- rep(list(list(se = NA_real_, half = NA_real_)), length(estimands))
   if (any(able)) {
     method <- switch(request$interval,
       asymptotic = asymptotic_spreads,
       resampled_spreads
     )
-    spreads[able] <- method(fit, probes[able], units, request)
+    spreads[able] <- method(fit, estimands[able], units, request)
   }
-  limits <- Map(interval_limits, probes, spreads, name)
-  note_no_interval(limits, probes, all(able))
+  limits <- Map(interval_limits, estimands, spreads, name)
+  note_no_interval(limits, estimands, all(able))
   limits
 }
 
 # A target with what must be measured for it: `question` at the homogenized
 # points `x`, `size` to a row. An interval for the cdf at a value comes from the
 # quantile's at its level, which needs no estimate of the density.
-new_probe <- function(target, name, points, centre) {
+new_estimand <- function(target, name, points, centre) {
   question <- questions[[name]]
-  probe <- target
-  probe$at <- probe$x <- homogenized_points(target, question, points)
-  probe$size <- length(points)
-  probe$centre <- debias_curve(target$curve)
+  estimand <- target
+  estimand$at <- estimand$x <- homogenized_points(target, question, points)
+  estimand$size <- length(points)
+  estimand$centre <- debias_curve(target$curve)
   steps <- target_curve(centre$curves, target)
   if (!is.null(steps)) {
-    probe$centre <- reshape_curve(probe$centre, steps)
+    estimand$centre <- reshape_curve(estimand$centre, steps)
   }
-  probe$estimate <- answer_known(question, target$curve, probe$at)
-  probe$name <- if (name == "cdf") "quantile" else name
+  estimand$estimate <- answer_known(question, target$curve, estimand$at)
+  estimand$name <- if (name == "cdf") "quantile" else name
   if (name == "cdf") {
-    probe$x <- probe$estimate
+    estimand$x <- estimand$estimate
   } else if (name == "density") {
-    probe$x <- clamp(probe$x, density_ends(target$curve))
+    estimand$x <- clamp(estimand$x, density_ends(target$curve))
   }
-  probe$estimate[target$unreached] <- NA
-  probe$x[is.na(probe$estimate)] <- NA
-  probe
+  estimand$estimate[target$unidentified] <- NA
+  estimand$x[is.na(estimand$estimate)] <- NA
+  estimand
 }
 
 answer_known <- function(question, curve, x) {
@@ -144,43 +144,43 @@ answer_known <- function(question, curve, x) {
   question$answer(curve, known)[match(x, known)]
 }
 
-interval_limits <- function(probe, spread, name) {
+interval_limits <- function(estimand, spread, name) {
   question <- questions[[name]]
-  centre <- probe$centre
+  centre <- estimand$centre
   se <- spread$se
   if (name == "cdf") {
-    cdf <- function(curve, offset) cdf_within(curve, probe$at + offset)
+    cdf <- function(curve, offset) cdf_within(curve, estimand$at + offset)
     low <- cdf(centre, -spread$half)
     high <- cdf(centre, spread$half)
-    se <- (cdf(probe$curve, 2 * se) - cdf(probe$curve, -2 * se)) / 4
+    se <- (cdf(estimand$curve, 2 * se) - cdf(estimand$curve, -2 * se)) / 4
   } else {
-    middle <- answer_known(question, centre, probe$x)
+    middle <- answer_known(question, centre, estimand$x)
     low <- middle - spread$half
     high <- middle + spread$half
-    if (is_reciprocal(probe$curve)) {
+    if (is_reciprocal(estimand$curve)) {
       low <- 1 / (1 / middle + spread$half)
       high <- 1 / pmax(1 / middle - spread$half, 0)
     }
   }
   if (!is.null(spread$own_half)) {
     own <- lapply(c(-1, 1), function(side) {
-      offset <- side * spread$own_half
-      if (name == "cdf") cdf(probe$curve, offset) else probe$estimate + offset
+      by <- side * spread$own_half
+      if (name == "cdf") cdf(estimand$curve, by) else estimand$estimate + by
     })
     low <- pmin(low, own[[1]])
     high <- pmax(high, own[[2]])
   }
-  bounds <- answer_bounds(name, probe)
+  bounds <- answer_bounds(name, estimand)
   limits <- list(
-    std.error = se + 0 * probe$estimate,
-    conf.low = pmin(pmax(low, bounds$low), probe$estimate),
-    conf.high = pmax(pmin(high, bounds$high), probe$estimate)
+    std.error = se + 0 * estimand$estimate,
+    conf.low = pmin(pmax(low, bounds$low), estimand$estimate),
+    conf.high = pmax(pmin(high, bounds$high), estimand$estimate)
   )
-  shift <- rep(probe$shift, each = probe$size)
+  shift <- rep(estimand$shift, each = estimand$size)
   # An additive shift moves the limits, but not the distance between them.
-  for (column in names(limits)[c(probe$logged, TRUE, TRUE)]) {
+  for (column in names(limits)[c(estimand$logged, TRUE, TRUE)]) {
     limits[[column]] <- rescale_answer(
-      limits[[column]], shift, probe$logged, question$output
+      limits[[column]], shift, estimand$logged, question$output
     )
   }
   list2DF(limits)
@@ -200,11 +200,12 @@ cdf_within <- function(curve, at) {
 }
 
 # What the model itself says about an answer.
-answer_bounds <- function(name, probe) {
-  support <- probe$curve$support
-  at <- probe$at
+answer_bounds <- function(name, estimand) {
+  curve <- estimand$curve
+  support <- curve$support
+  at <- estimand$at
   # In other games than a first-price auction, bids can pass values.
-  if (name %in% c("markup", "bid") && inherits(probe$curve, "hazard_curve")) {
+  if (name %in% c("markup", "bid") && inherits(curve, "hazard_curve")) {
     return(list(low = -Inf, high = Inf))
   }
   switch(name,
@@ -214,7 +215,7 @@ answer_bounds <- function(name, probe) {
     density = list(
       low = 0, high = ifelse(at < support[1] | at > support[2], 0, Inf)
     ),
-    bid = if (markup_sign(probe$curve$auction) > 0) {
+    bid = if (markup_sign(estimand$curve$auction) > 0) {
       list(low = -Inf, high = at)
     } else {
       list(low = at, high = Inf)
@@ -222,10 +223,10 @@ answer_bounds <- function(name, probe) {
   )
 }
 
-note_no_interval <- function(limits, probes, all_able) {
+note_no_interval <- function(limits, estimands, all_able) {
   lacking <- sum(mapply(
-    function(x, probe) sum(is.na(x$conf.low) & !is.na(probe$estimate)),
-    limits, probes
+    function(x, estimand) sum(is.na(x$conf.low) & !is.na(estimand$estimate)),
+    limits, estimands
   ))
   if (lacking > 0) {
     inform(paste0(
@@ -239,9 +240,9 @@ note_no_interval <- function(limits, probes, all_able) {
   }
 }
 
-# The indices of each row of a probe in turn.
-probe_rows <- function(probe) {
-  split(seq_along(probe$x), (seq_along(probe$x) - 1) %/% probe$size)
+# The indices of each row of an estimand in turn.
+estimand_rows <- function(estimand) {
+  split(seq_along(estimand$x), (seq_along(estimand$x) - 1) %/% estimand$size)
 }
 
 # For `points` in each of `rows` cells, rows of `newdata` and the like.

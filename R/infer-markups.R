@@ -20,17 +20,17 @@ markup_limits <- function(fit, table, sets, request, units) {
 #' @export
 markup_limits.inversion <- function(fit, table, sets, request, units) {
   steady <- inherits(fit, "fpa_ms")
-  probes <- lapply(seq_along(fit$curves), function(g) {
+  estimands <- lapply(seq_along(fit$curves), function(g) {
     list(cell = g, steady = steady)
   })
   statistic <- list(
-    sizes = length(probes) * (3 + 3 * steady),
-    core = structure(probes, class = "markup_probes"),
-    measure = with_arguments(measure_markups, probes)
+    sizes = length(estimands) * (3 + 3 * steady),
+    core = structure(estimands, class = "markup_estimands"),
+    measure = with_arguments(measure_markups, estimands)
   )
   # The means of the fit itself, then those on which intervals are centred.
   means <- function(sums) {
-    sums <- matrix(sums, ncol = length(probes))
+    sums <- matrix(sums, ncol = length(estimands))
     centred <- if (steady) 4:6 else 1:3
     c(mean_markups(sums, 1:3, sets), mean_markups(sums, centred, sets))
   }
@@ -53,16 +53,16 @@ markup_limits.inversion <- function(fit, table, sets, request, units) {
 }
 
 # Marmer and Shneyerov's markups are too high near the extreme bids, which a
-# mean takes in. So a `steady` probe has the integrated quantile's too.
-measure_markups <- function(replicate, probes) {
+# mean takes in. So a `steady` estimand has the integrated quantile's too.
+measure_markups <- function(replicate, estimands) {
   bids <- split_cells(replicate$bids$bid, replicate$bids)
-  lapply(probes, function(probe) {
-    curve <- replicate$curves[[probe$cell]]
-    bid <- bids[[probe$cell]]
+  lapply(estimands, function(estimand) {
+    curve <- replicate$curves[[estimand$cell]]
+    bid <- bids[[estimand$cell]]
     if (is.null(curve)) {
-      return(numeric(3 + 3 * probe$steady))
+      return(numeric(3 + 3 * estimand$steady))
     }
-    c(markup_sums(curve, bid), if (probe$steady) {
+    c(markup_sums(curve, bid), if (estimand$steady) {
       steps <- minorant_steps(bid, curve)
       steps$value <- clamp(steps$value, curve$support)
       markup_sums(steps, bid)
@@ -70,7 +70,7 @@ measure_markups <- function(replicate, probes) {
   })
 }
 
-# As in the C++ MarkupProbe.
+# As in the C++ MarkupEstimand.
 markup_sums <- function(curve, bid) {
   markup <- curve_markup(curve, bid, curve_values(curve, bid, ranks = NULL))
   kept <- !is.na(markup)

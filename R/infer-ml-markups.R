@@ -103,7 +103,7 @@ markup_errors <- function(fit, curves, sets, size, units) {
 }
 
 # The variances of each cell's mean fitted markup and markup rate, if its curve
-# were known. An itemized fit adds its own.
+# were known. A joint fit adds its own.
 own_markup_variances <- function(fit, units) {
   if (is_joint(fit) || is.null(fit$omitted)) {
     return(matrix(0, 2, length(fit$curves)))

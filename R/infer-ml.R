@@ -7,17 +7,17 @@
 interval_methods.ml_curve <- function(curve, name) c("asymptotic", "bootstrap")
 
 #' @export
-asymptotic_spreads.ml_curve <- function(fit, probes, units, request) {
+asymptotic_spreads.ml_curve <- function(fit, estimands, units, request) {
   sampling <- slope_error(fit, units)
-  lapply(probes, function(probe) {
-    known <- unique(probe$x[!is.na(probe$x)])
-    index <- match(probe$x, known)
-    row <- (seq_along(index) - 1) %/% probe$size + 1
-    lever <- lever_columns(sampling, probe)
+  lapply(estimands, function(estimand) {
+    known <- unique(estimand$x[!is.na(estimand$x)])
+    index <- match(estimand$x, known)
+    row <- (seq_along(index) - 1) %/% estimand$size + 1
+    lever <- lever_columns(sampling, estimand)
     spread <- function(curve) {
       # An answer that is clipped may still be far from its bound.
       curve$support <- c(-Inf, Inf)
-      answer <- function(curve) questions[[probe$name]]$answer(curve, known)
+      answer <- function(curve) questions[[estimand$name]]$answer(curve, known)
       found <- model_errors(fit, curve, answer)
       errors <- with_slope_errors(
         found$errors[index, , drop = FALSE],
@@ -25,9 +25,9 @@ asymptotic_spreads.ml_curve <- function(fit, probes, units, request) {
       )
       list(errors = errors, se = sqrt(rowSums(errors^2)))
     }
-    own <- spread(probe$curve)
-    wide <- if (has_heterogeneity(fit)) own else spread(probe$centre)
-    z <- critical_values(wide$se, index, probe, request, function(rows) {
+    own <- spread(estimand$curve)
+    wide <- if (has_heterogeneity(fit)) own else spread(estimand$centre)
+    z <- critical_values(wide$se, index, estimand, request, function(rows) {
       stats::cov2cor(tcrossprod(wide$errors[rows, , drop = FALSE]))
     })
     list(se = own$se, half = z * wide$se, own_half = z * own$se)

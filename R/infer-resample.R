@@ -15,7 +15,7 @@ replicate_source <- function(fit, plan) UseMethod("replicate_source")
 #' @export
 replicate_source.default <- function(fit, plan) {
   if (is_joint(fit)) {
-    return(lot_source(fit, plan))
+    return(joint_source(fit, plan))
   }
   resample <- resampler(fit$sample, plan)
   draw <- with_arguments(draw_refits, resample, travelling_fit(fit))

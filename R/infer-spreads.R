@@ -1,39 +1,39 @@
 # Standard errors and half-widths from resamples.
 
-resampled_spreads <- function(fit, probes, units, request) {
+resampled_spreads <- function(fit, estimands, units, request) {
   stepped <- !"bootstrap" %in%
-    interval_methods(probes[[1]]$curve, probes[[1]]$name)
+    interval_methods(estimands[[1]]$curve, estimands[[1]]$name)
   request$share <- if (request$interval == "subsample") {
     # A local fit has few auctions to start from.
     few <- !stepped || is_conditional(fit)
     if (few) 0.5 else min(mean(units$per_cell)^(-1 / 4), 0.5)
   }
-  core <- lapply(probes, curve_probe, fit$sample)
+  core <- lapply(estimands, curve_estimand, fit$sample)
   centre <- if (!is.null(request$centre)) travelling_fit(request$centre)
   draws <- answer_draws(fit, list(
-    sizes = 2 * lengths(lapply(probes, `[[`, "x")),
-    core = structure(core, class = "curve_probes"),
+    sizes = 2 * lengths(lapply(estimands, `[[`, "x")),
+    core = structure(core, class = "curve_estimands"),
     measure = with_arguments(measure_curves, core, centre)
   ), request, units)
   sampling <- if (stepped) sampling_error(fit, units)
-  Map(function(probe, deviation) {
+  Map(function(estimand, deviation) {
     if (!is.null(request$share)) {
-      scale <- subsample_scale(probe, request$share, sampling)
+      scale <- subsample_scale(estimand, request$share, sampling)
       deviation <- deviation * rep(scale, each = nrow(deviation))
     }
-    replicate_spread(deviation, probe, request)
-  }, probes, lapply(draws, deviations))
+    replicate_spread(deviation, estimand, request)
+  }, estimands, lapply(draws, deviations))
 }
 
-# What a replicate needs of a probe, as in the C++ Probe.
-curve_probe <- function(probe, sample) {
-  plain <- identical(probe$centre, probe$curve)
+# What a replicate needs of an estimand, as in the C++ Estimand.
+curve_estimand <- function(estimand, sample) {
+  plain <- identical(estimand$centre, estimand$curve)
   list(
-    cell = probe$cell, design = probe[["design"]], name = probe$name,
-    x = as.double(probe$x), size = probe$size, logged = probe$logged,
-    shape = bare_shape(probe$curve),
-    centre = if (!plain) bare_shape(probe$centre),
-    drifting = drifting_rows(probe, sample)
+    cell = estimand$cell, design = estimand[["design"]], name = estimand$name,
+    x = as.double(estimand$x), size = estimand$size, logged = estimand$logged,
+    shape = bare_shape(estimand$curve),
+    centre = if (!plain) bare_shape(estimand$centre),
+    drifting = drifting_rows(estimand, sample)
   )
 }
 
@@ -45,34 +45,34 @@ bare_shape <- function(curve) {
   structure(curve[read], class = class(curve))
 }
 
-# Each probe's answers, then its debiased answers, on the homogenized scale of
-# the fit.
-measure_curves <- function(replicate, probes, centre) {
+# Each estimand's answers, then its debiased answers, on the homogenized scale
+# of the fit.
+measure_curves <- function(replicate, estimands, centre) {
   centres <- replicate$curves
   if (!is.null(centre)) {
     centres <- refit(centre, replicate$bids)
   }
-  lapply(probes, function(probe) {
-    question <- questions[[probe$name]]
-    plain <- is.null(probe$centre)
-    steps <- target_curve(replicate$curves, probe)
-    centre <- if (plain) steps else target_curve(centres, probe)
+  lapply(estimands, function(estimand) {
+    question <- questions[[estimand$name]]
+    plain <- is.null(estimand$centre)
+    steps <- target_curve(replicate$curves, estimand)
+    centre <- if (plain) steps else target_curve(centres, estimand)
     if (is.null(steps) || is.null(centre)) {
-      return(rep(NA_real_, 2 * length(probe$x)))
+      return(rep(NA_real_, 2 * length(estimand$x)))
     }
-    drift <- covariate_drift(probe$drifting, replicate$slopes)
-    shift <- rep(drift, each = probe$size)
-    x <- probe$x
+    drift <- covariate_drift(estimand$drifting, replicate$slopes)
+    shift <- rep(drift, each = estimand$size)
+    x <- estimand$x
     if (question$input == "amount" && !is.null(shift)) {
-      x <- apply_shift(x, -shift, probe$logged)
+      x <- apply_shift(x, -shift, estimand$logged)
     }
     answer <- function(shape, steps) {
       value <- answer_known(question, reshape_curve(shape, steps), x)
-      rescale_answer(value, shift, probe$logged, question$output)
+      rescale_answer(value, shift, estimand$logged, question$output)
     }
-    own <- answer(probe$shape, steps)
-    middle <- if (plain) own else answer(probe$centre, centre)
-    if (is_reciprocal(probe$shape)) {
+    own <- answer(estimand$shape, steps)
+    middle <- if (plain) own else answer(estimand$centre, centre)
+    if (is_reciprocal(estimand$shape)) {
       middle <- ifelse(middle > 0, 1 / middle, NA)
     }
     c(own, middle)
@@ -80,13 +80,13 @@ measure_curves <- function(replicate, probes, centre) {
 }
 
 # From a subsample's deviations to the full sample's.
-subsample_scale <- function(probe, share, sampling) {
+subsample_scale <- function(estimand, share, sampling) {
   slow <- 0
   if (!is.null(sampling)) {
-    noise <- cell_noise(sampling, probe)
-    slow <- probe_variance(probe, probe$curve, noise)$share
+    noise <- cell_noise(sampling, estimand)
+    slow <- estimand_variance(estimand, estimand$curve, noise)$share
   }
-  rep_len(1 / sqrt(subsample_growth(share, slow)), 2 * length(probe$x))
+  rep_len(1 / sqrt(subsample_growth(share, slow)), 2 * length(estimand$x))
 }
 
 # The variance among subsamples over that of the full sample's estimate, of
@@ -98,12 +98,12 @@ subsample_growth <- function(share, slow) {
 }
 
 # `deviation` has the columns of the estimates, then of the debiased ones.
-replicate_spread <- function(deviation, probe, request) {
-  own <- seq_along(probe$x)
+replicate_spread <- function(deviation, estimand, request) {
+  own <- seq_along(estimand$x)
   list(
     se = replicate_sd(deviation[, own, drop = FALSE]),
     half = half_widths(
-      deviation[, -own, drop = FALSE], probe_rows(probe), request
+      deviation[, -own, drop = FALSE], estimand_rows(estimand), request
     )
   )
 }

@@ -71,7 +71,7 @@ test_equal_values <- function(fit, probs = 1:9 / 10, across = NULL,
     "levels in `probs` for this number of groups", call
   )
   method <- rlang::arg_match(method)
-  if (!is.null(fit$leaders) && has_mixes(fit)) {
+  if (is_pooled(fit) && has_mixes(fit)) {
     across <- across %||% setdiff(names(fit$sample$keys), rival_keys(fit))
   }
   across <- check_across(across, names(fit$sample$keys), call)

@@ -66,16 +66,16 @@ payment_misfit.symmetric <- function(fit, bids = policy_bids(fit), ...) {
 # `count` of the winning bids; and the one that `independent` bids would imply.
 compare_payments <- function(fit, target, bids, label) {
   curve <- target$curve
-  market <- as_market(curve, bids, unseen = target$unseen)
-  sign <- market$sign
-  own <- if (is.null(target$lots)) {
-    list(points = sign * least_reserve(market), weight = 1)
+  distribution <- as_distribution(curve, bids, unseen = target$unseen)
+  sign <- distribution$sign
+  own <- if (is.null(target$reserves)) {
+    list(points = sign * least_reserve(distribution), weight = 1)
   } else {
     mixed_reserves(target, 1)
   }
   policy <- with_policy(target, own$points, c("payment", "prob_award"))$policy
-  outcome <- own$weight %*% matrix(answer_policy(market, policy), ncol = 2)
-  model <- outcome[1] / outcome[2]
+  each <- matrix(answer_policy(distribution, policy), ncol = 2)
+  model <- sum(own$weight * each[, 1]) / sum(own$weight * each[, 2])
   count <- auctions_behind(curve)
   # No auction has the covariates of a conditional curve, so its bids stand in.
   if (is_conditional(fit)) {
@@ -108,25 +108,25 @@ compare_payments <- function(fit, target, bids, label) {
   )
 }
 
-# Each of the `faced` bids with its chance of being the winner's.
-implied_winners <- function(faced, auction) {
-  n <- length(faced)
+# Each of the `signed` bids with its chance of being the winner's.
+implied_winners <- function(signed, auction) {
+  n <- length(signed)
   share <- abs(auction$anchor - 0:n / n)
   distance <- abs(value_rank(auction, share) - auction$anchor)
   below <- cpp_all_below(auction, distance)
   list(
-    bid = cpp_sort(faced, thread_count(NULL)), weight = prop.table(diff(below))
+    bid = cpp_sort(signed, thread_count(NULL)), weight = prop.table(diff(below))
   )
 }
 
-# The best of the `faced` bids in each auction that has all its rows.
-best_bids <- function(faced, label, auction) {
+# The best of the `signed` bids in each auction that has all its rows.
+best_bids <- function(signed, label, auction) {
   if (is.null(label) || auction$power > 1) {
     return(NULL)
   }
   size <- tabulate(label)
   fewest <- if (has_estimated_rules(auction)) 1 else auction$bidders
-  cpp_group_ranges(faced, label, length(size))[size >= fewest, 2]
+  cpp_group_ranges(signed, label, length(size))[size >= fewest, 2]
 }
 
 total_payments <- function(table) {
@@ -158,7 +158,7 @@ is_misfit <- function(table, tries) {
 # should be much closer to theirs than another sample's would be.
 is_loose_likelihood <- function(fit, total) {
   x <- as.data.frame(total)
-  is_likelihood(fit) && x$count >= least_contests && x$positive > 0.999 &&
+  is_likelihood(fit) && x$count >= least_auctions && x$positive > 0.999 &&
     abs(x$model - x$observed) > max(0.05 * x$observed, x$error / 2)
 }
 
@@ -198,7 +198,7 @@ misfit_cause <- function(fit, total) {
       "`support`, which points to auctions of very different sizes. Add a ",
       "covariate for size, as in `log(bid) ~ log(estimate)`."
     )
-  } else if (!is.null(fit$pools)) {
+  } else if (is_pooled(fit)) {
     paste0(
       "That points to bidder counts that do not share one ", word,
       " distribution. See `test_equal_values()`."

@@ -32,7 +32,7 @@ thin_units <- function(fit, units, behind) {
   shares <- is_likelihood(fit)
   thin <- vapply(units, function(unit) {
     own <- vapply(unit, function(scenario) {
-      min(behind[vapply(scenario$cases, `[[`, 1L, "cell")])
+      min(behind[vapply(scenario$targets, `[[`, 1L, "cell")])
     }, 1)
     few <- (if (shares) sum(own) else own) < least_units
     sum(unit_weights(unit) * few) > 0.1
@@ -40,7 +40,7 @@ thin_units <- function(fit, units, behind) {
   inform(if (any(thin)) {
     paste0(
       "No intervals with fewer than ", least_units, " auctions.",
-      if (!shares && is.null(fit$leaders) && length(fit$curves) > 1) {
+      if (!shares && !is_pooled(fit) && length(fit$curves) > 1) {
         " See `pool_bidders()` and `fpa_ml()`."
       }
     )
@@ -55,13 +55,13 @@ scenario_draws <- function(fit, scenarios, request, units) {
 
 #' @export
 scenario_draws.likelihood <- function(fit, scenarios, request, units) {
-  cases <- lapply(scenarios, function(x) x$cases[[1]])
-  models <- lapply(cases, function(case) case$curve$model)
+  targets <- lapply(scenarios, function(x) x$targets[[1]])
+  models <- lapply(targets, function(target) target$curve$model)
   if (request$interval == "asymptotic" || is_game(scenarios[[1]])) {
     models <- lapply(models, rough_model)
   }
   centres <- Map(solve_model, scenarios, models)
-  drifting <- lapply(cases, drifting_rows, fit$sample)
+  drifting <- lapply(targets, drifting_rows, fit$sample)
   Map(list, centre = centres, draws = answer_draws(fit, list(
     sizes = lengths(centres),
     measure = with_arguments(measure_models, scenarios, centres, drifting),
@@ -71,30 +71,32 @@ scenario_draws.likelihood <- function(fit, scenarios, request, units) {
 
 measure_models <- function(replicate, scenarios, centres, drifting) {
   Map(function(scenario, centre, rows) {
-    model <- target_curve(replicate$curves, scenario$cases[[1]])$model
+    model <- target_curve(replicate$curves, scenario$targets[[1]])$model
     drift <- covariate_drift(rows, replicate$slopes) %||% 0
     if (is.null(model)) NA * centre else solve_model(scenario, model, drift)
   }, scenarios, centres, drifting)
 }
 
-# Each market of a replicate answers its policies, and the solver comes after.
+# Each distribution of a replicate answers its policies, and the solver comes
+# after.
 #' @export
 scenario_draws.inversion <- function(fit, scenarios, request, units) {
-  asked <- lapply(scenarios, asked_cases)
-  cases <- unlist(asked, recursive = FALSE)
-  # All games ask a case the same.
-  name <- vapply(cases, function(x) case_name(x$cell, x$rows), "")
-  first <- if (is_game(scenarios[[1]])) match(name, name) else seq_along(cases)
-  number <- vapply(cases, `[[`, 1, "number")
-  markets <- unname(split(unique(first), number[unique(first)]))
-  probes <- lapply(markets, function(i) policy_probe(cases[i], fit$sample))
+  asked <- lapply(scenarios, asked_targets)
+  targets <- unlist(asked, recursive = FALSE)
+  # All games ask a target the same.
+  name <- vapply(targets, function(x) target_name(x$cell, x$rows), "")
+  first <- if (is_game(scenarios[[1]])) match(name, name) else seq_along(name)
+  number <- vapply(targets, `[[`, 1, "number")
+  sets <- unname(split(unique(first), number[unique(first)]))
+  estimands <- lapply(sets, function(i) policy_estimand(targets[i], fit$sample))
   centre <- centre_fit(fit) %||% fit
-  middle <- measure_policies(own_replicate(centre), probes)
+  middle <- measure_policies(own_replicate(centre), estimands)
   draws <- answer_draws(centre, list(
-    sizes = lengths(middle), core = structure(probes, class = "policy_probes"),
-    measure = with_arguments(measure_policies, probes)
+    sizes = lengths(middle),
+    core = structure(estimands, class = "policy_estimands"),
+    measure = with_arguments(measure_policies, estimands)
   ), request, units)
-  place <- match(first, unlist(markets))
+  place <- match(first, unlist(sets))
   Map(function(scenario, own) {
     list(
       centre = solve_tables(scenario, lapply(middle[own], rbind)),
@@ -103,32 +105,34 @@ scenario_draws.inversion <- function(fit, scenarios, request, units) {
   }, scenarios, split(place, rep(seq_along(asked), lengths(asked))))
 }
 
-# What a replicate needs of `cases` that share a market, as in the C++
-# PolicyProbe.
-policy_probe <- function(cases, sample) {
-  first <- cases[[1]]
+# What a replicate needs of `targets` that share a distribution, as in the C++
+# PolicyEstimand.
+policy_estimand <- function(targets, sample) {
+  first <- targets[[1]]
   list(
     cell = first$cell, design = first[["design"]], unseen = first$unseen,
-    smoother = first$narrow, policies = lapply(cases, function(case) {
-      c(case$policy, list(drifting = drifting_rows(case, sample)))
+    smoother = first$narrow, policies = lapply(targets, function(target) {
+      c(target$policy, list(drifting = drifting_rows(target, sample)))
     })
   )
 }
 
-measure_policies <- function(replicate, probes) {
-  # Only the markets of kernel estimators read the bids.
+measure_policies <- function(replicate, estimands) {
+  # Only the distributions of kernel estimators read the bids.
   delayedAssign("bids", split_cells(replicate$bids$bid, replicate$bids))
-  unlist(recursive = FALSE, lapply(probes, function(probe) {
-    curve <- target_curve(replicate$curves, probe)
-    market <- if (!is.null(curve)) {
-      as_market(curve, bids[[probe$cell]], probe$smoother, probe$unseen)
+  unlist(recursive = FALSE, lapply(estimands, function(estimand) {
+    curve <- target_curve(replicate$curves, estimand)
+    distribution <- if (!is.null(curve)) {
+      as_distribution(
+        curve, bids[[estimand$cell]], estimand$smoother, estimand$unseen
+      )
     }
-    lapply(probe$policies, function(policy) {
-      if (is.null(market)) {
+    lapply(estimand$policies, function(policy) {
+      if (is.null(distribution)) {
         return(rep(NA_real_, length(policy$points) * length(policy$columns)))
       }
       drift <- covariate_drift(policy$drifting, replicate$slopes)
-      answer_policy(market, policy, drift %||% 0)
+      answer_policy(distribution, policy, drift %||% 0)
     })
   }))
 }

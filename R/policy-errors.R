@@ -3,14 +3,14 @@
 # The streams of each scenario's answers under its one of the `models`.
 scenario_errors <- function(fit, scenarios, models, units) {
   sampling <- slope_error(fit, units)
-  markets <- sample_markets(fit$sample)
+  mix_ids <- cell_mixes(fit$sample)
   lapply(cli::cli_progress_along(scenarios, "Standard errors"), function(i) {
     scenario <- scenarios[[i]]
-    case <- scenario$cases[[1]]
+    target <- scenario$targets[[1]]
     model <- models[[i]]
     solver <- if (is_game(scenario)) game_errors else exact_errors
     own <- solver(fit, scenario, model)
-    lever <- c(lever_columns(sampling, case))
+    lever <- c(lever_columns(sampling, target))
     errors <- with_slope_errors(own$errors, own$on_shift %o% lever, sampling)
     # Means also have the error in the level of the auctions that they are over.
     seen <- if (isTRUE(scenario$centred)) any_mix_model(model) else model
@@ -25,17 +25,17 @@ scenario_errors <- function(fit, scenarios, models, units) {
       cbind(slopes, errors[, which(shared), drop = FALSE]),
       errors[, which(!shared), drop = FALSE], own$on_shift %o% level
     )
-    streams <- c(model$set, markets[case$cell], model$set)
-    stats::setNames(parts, 3 + streams + length(markets) * 0:2)
+    streams <- c(model$set, mix_ids[target$cell], model$set)
+    stats::setNames(parts, 3 + streams + length(mix_ids) * 0:2)
   })
 }
 
 # model_errors() of a scenario's answers.
 exact_errors <- function(fit, scenario, model) {
-  curve <- ml_curve(model, scenario$cases[[1]]$curve)
+  curve <- ml_curve(model, scenario$targets[[1]]$curve)
   model_errors(fit, curve, function(curve) {
-    market <- ml_market(curve, scenario$sees)
-    solve_markets(scenario, function(case) market)
+    distribution <- ml_distribution(curve, scenario$sees)
+    solve_under(scenario, function(target) distribution)
   })
 }
 

@@ -10,10 +10,10 @@ policy_meetings <- function(question, cells) {
   newdata <- question[["newdata"]]
   targets <- cell_targets(fit, newdata, question$call, cells, ignore)
   by <- set_numbers(key_sets(fit$sample$keys, unshared_keys(fit)))
-  pooled <- asked && !is.null(fit$leaders)
-  market <- if (pooled) by else sample_markets(fit$sample)
+  pooled <- asked && is_pooled(fit)
+  mix_id <- if (pooled) by else cell_mixes(fit$sample)
   cells <- vapply(targets, `[[`, 1L, "cell")
-  lapply(unname(split(targets, market[cells])), function(targets) {
+  lapply(unname(split(targets, mix_id[cells])), function(targets) {
     own <- vapply(targets, `[[`, 1L, "cell")
     rows <- if (is.null(newdata)) list(NULL) else targets[[1]]$rows
     c(meeting_of(fit, own, question, by), list(rows = rows, by = by[own[1]]))
@@ -29,12 +29,12 @@ meeting_of <- function(fit, own, question, by) {
 meeting_of.symmetric <- function(fit, own, question, by) {
   keys <- lapply(fit$sample$keys, `[`, own[1])
   counts <- question$counts
-  pooled <- length(counts) > 0 && !is.null(fit$leaders)
+  pooled <- length(counts) > 0 && is_pooled(fit)
   list(
     keys = replace(keys, "bidders"[pooled], NA_integer_),
     counts = if (length(counts) > 0) counts else list(keys$bidders),
     auctions = sum(vapply(fit$curves[own], auctions_behind, 1)),
-    sources = if (pooled) fit$leaders[by[fit$leaders] == by[own[1]]] else own
+    sources = if (pooled) intersect(fit$representatives, own) else own
   )
 }
 
@@ -50,9 +50,9 @@ meeting_of.groups <- function(fit, own, question, by) {
   # One curve of a likelihood has the values of all groups.
   whole <- is_likelihood(fit)
   if (!whole || asked) {
-    sources[unlist(fit$pools)] <- rep(fit$leaders, lengths(fit$pools))
+    sources[unlist(fit$pools)] <- rep(fit$representatives, lengths(fit$pools))
   }
-  known <- c(own, if (!is.null(fit$leaders)) which(by == by[own[1]]))
+  known <- c(own, if (is_pooled(fit)) which(by == by[own[1]]))
   groups <- group_numbers(fit)[known]
   from <- sources[known][match(seq_along(question$groups), groups)]
   bidding <- Reduce(pmax, counts) + pmax(question$add, 0) > 0
@@ -60,7 +60,7 @@ meeting_of.groups <- function(fit, own, question, by) {
     refuse(question$call,
       "No bids of group {.val {group}} were fitted with
        {name_cells(fit, own[1])}.",
-      i = if (is.null(fit$leaders)) "Use {.fn pool_bidders}."
+      i = if (!is_pooled(fit)) "Use {.fn pool_bidders}."
     )
   }
   size <- vapply(fit$curves[own], count_bids, 1) / fit$sample$keys$bidders[own]

@@ -10,7 +10,7 @@ check_multiple <- function(multiple, most, call = caller_env()) {
   }
 }
 
-# `targets` with the `lots` of their cells, if those had different reserves:
+# `targets` with the `reserves` of their cells, if those had different reserves:
 # each `reserve`, with its auction's `shift` and `weight`. A target's `stated`
 # reserves are those of its rows in `newdata`.
 with_own_reserves <- function(targets, fit, newdata, call) {
@@ -20,86 +20,86 @@ with_own_reserves <- function(targets, fit, newdata, call) {
   own <- cell_reserves(fit)
   stated <- stated_reserves(fit, newdata, call)
   lapply(targets, function(target) {
-    lots <- own[[target$cell]]
-    lots$weight <- rep(1, length(lots$reserve))
+    reserves <- own[[target$cell]]
+    reserves$weight <- rep(1, length(reserves$reserve))
     if (!fit$sample$recorded) {
       # An auction on record stands for those like it that failed too.
       curve <- target$curve
-      failure <- shares_out(curve, lots$homogenized)^curve$auction$bidders
-      lots$weight <- 1 / pmax(1 - failure, 0.05)
+      failure <- shares_out(curve, reserves$homogenized)^curve$auction$bidders
+      reserves$weight <- 1 / pmax(1 - failure, 0.05)
     }
-    c(target, list(lots = lots, stated = stated[target$rows]))
+    c(target, list(reserves = reserves, stated = stated[target$rows]))
   })
 }
 
-# Each of the `multiples` of a case's reserves as at most `nodes` amounts in its
-# own units. Each of these `points` has a `weight`, and the `index` of its
+# Each of the `multiples` of a target's reserves as at most `nodes` amounts in
+# its own units. Each of these `points` has a `weight`, and the `index` of its
 # multiple. For each multiple, a share is `held` at the laxest reserve.
-mixed_reserves <- function(case, multiples, nodes = 200) {
-  lots <- case$lots
-  auction <- case$curve$auction
+mixed_reserves <- function(target, multiples, nodes = 200) {
+  reserves <- target$reserves
+  auction <- target$curve$auction
   sign <- markup_sign(auction)
   least <- sign * auction$reserve
   parts <- lapply(multiples, function(multiple) {
-    scaled <- multiple * lots$reserve
-    faced <- sign * apply_shift(scaled, -lots$shift, case$logged)
+    scaled <- multiple * reserves$reserve
+    signed <- sign * apply_shift(scaled, -reserves$shift, target$logged)
     # The fit has already said if it holds some of the auctions' own reserves.
-    lax <- is_laxer(faced, least) & multiple != 1
+    lax <- is_laxer(signed, least) & multiple != 1
     c(
-      coarse_amounts(pmax(faced, least), lots$weight, nodes),
-      held = stats::weighted.mean(lax, lots$weight)
+      coarse_amounts(pmax(signed, least), reserves$weight, nodes),
+      held = stats::weighted.mean(lax, reserves$weight)
     )
   })
   all <- function(name) unlist(lapply(parts, `[[`, name))
   list(
-    points = apply_shift(sign * all("amount"), case$shift, case$logged),
+    points = apply_shift(sign * all("amount"), target$shift, target$logged),
     weight = all("weight"), held = all("held"),
     index = rep(seq_along(parts), lengths(lapply(parts, `[[`, "weight")))
   )
 }
 
-# The reserve that was in force in a case's own units, or none.
-own_reserve <- function(case) {
-  auction <- case$curve$auction
+# The reserve that was in force in a target's own units, or none.
+own_reserve <- function(target) {
+  auction <- target$curve$auction
   reserve <- auction$reserve %||% (-markup_sign(auction) * Inf)
-  apply_shift(reserve, case$shift, case$logged)
+  apply_shift(reserve, target$shift, target$logged)
 }
 
-# The `points` that a case is asked about: the amounts `reserve`, or each
+# The `points` that a target is asked about: the amounts `reserve`, or each
 # `multiple` of its own. They are NA if it has several, which are then `mixed`.
-asked_reserves <- function(case, reserve, multiple, nodes) {
+asked_reserves <- function(target, reserve, multiple, nodes) {
   if (!is.null(reserve)) {
     return(list(points = as.double(reserve)))
   }
-  multiple <- multiple %||% if (!is.null(case$lots %||% case$stated)) 1
-  if (is.null(case$lots) || !is.null(case$stated)) {
-    own <- case$stated %||% own_reserve(case)
+  multiple <- multiple %||% if (!is.null(target$reserves %||% target$stated)) 1
+  if (is.null(target$reserves) || !is.null(target$stated)) {
+    own <- target$stated %||% own_reserve(target)
     return(list(points = (multiple %||% 1) * own, multiple = multiple))
   }
   list(
     points = NA_real_ * multiple, multiple = as.double(multiple),
-    mixed = mixed_reserves(case, multiple, nodes)
+    mixed = mixed_reserves(target, multiple, nodes)
   )
 }
 
-# The intercept and slope that turn a multiple into the reserve of a case's
-# median auction, in the case's own units.
-multiple_line <- function(case) {
-  lots <- case$lots
-  if (is.null(lots)) {
-    return(c(0, own_reserve(case)))
+# The intercept and slope that turn a multiple into the reserve of a target's
+# median auction, in the target's own units.
+multiple_line <- function(target) {
+  reserves <- target$reserves
+  if (is.null(reserves)) {
+    return(c(0, own_reserve(target)))
   }
-  own <- apply_shift(lots$reserve, -lots$shift, case$logged)
-  lot <- order(own)[ceiling(length(own) / 2)]
-  shift <- (case$shift %||% 0) - lots$shift[lot]
-  diff(c(0, apply_shift(0:1 * lots$reserve[lot], shift, case$logged)))
+  own <- apply_shift(reserves$reserve, -reserves$shift, target$logged)
+  middle <- order(own)[ceiling(length(own) / 2)]
+  shift <- (target$shift %||% 0) - reserves$shift[middle]
+  diff(c(0, apply_shift(0:1 * reserves$reserve[middle], shift, target$logged)))
 }
 
 # The data can't say what a laxer `reserve` than any observed would bring.
-check_laxness <- function(case, reserve, call) {
-  sign <- markup_sign(case$curve$auction)
-  laxest <- apply_shift(case$curve$model$laxest, case$shift, case$logged)
-  least <- min(sign * c(own_reserve(case), laxest))
+check_laxness <- function(target, reserve, call) {
+  sign <- markup_sign(target$curve$auction)
+  laxest <- apply_shift(target$curve$model$laxest, target$shift, target$logged)
+  least <- min(sign * c(own_reserve(target), laxest))
   if (any(is_laxer(sign * reserve, least), na.rm = TRUE)) {
     side <- if (sign > 0) "below" else "above"
     refuse(call,
@@ -115,10 +115,10 @@ reserve_notes <- function(question, scenarios) {
   first <- scenarios[[1]]
   held <- unlist(lapply(scenarios, `[[`, "held"))
   favoured <- vapply(first$lineups, function(lineup) {
-    any(lineup$factor != 1) && any(lineup$reserves > -Inf)
+    any(lineup$score_multiplier != 1) && any(lineup$reserves > -Inf)
   }, NA)
-  case <- first$cases[[1]]
-  unstated <- is.null(question[["reserve"]] %||% case$stated)
+  target <- first$targets[[1]]
+  unstated <- is.null(question[["reserve"]] %||% target$stated)
   c(
     if (any(held > 0)) {
       paste0(
@@ -128,7 +128,7 @@ reserve_notes <- function(question, scenarios) {
         if (has_covariates(fit)) " after homogenization", "."
       )
     },
-    if (length(first$at) > 0 && !is.null(case$lots) && unstated) {
+    if (length(first$at) > 0 && !is.null(target$reserves) && unstated) {
       paste0(
         "Reserves differ by auction, and these bids are for ",
         if (!is.null(question$multiple)) "that multiple of ",

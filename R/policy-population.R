@@ -21,10 +21,10 @@ new_population <- function(values, screened = 0, least = -Inf) {
   )
 }
 
-# From the values of each of a scenario's cases at those ranks.
+# From the values of each of a scenario's targets at those ranks.
 tabled_population <- function(scenario, tables) {
   tables <- matrix(unlist(tables), length(type_ranks))
-  least <- scenario$sign * own_reserve(scenario$cases[[1]])
+  least <- scenario$sign * own_reserve(scenario$targets[[1]])
   new_population(tables[-1, , drop = FALSE], tables[1], least)
 }
 
@@ -32,8 +32,8 @@ tabled_population <- function(scenario, tables) {
 # to the covariates' effect. Bids are those of an auction at the centre of the
 # factors.
 model_populations <- function(scenario, model, par = model$par, drift = 0) {
-  case <- scenario$cases[[1]]
-  auction <- case$curve$auction
+  target <- scenario$targets[[1]]
+  auction <- target$curve$auction
   moved <- with_fields(model, list(par = par))
   if (isTRUE(scenario$centred)) {
     moved <- any_mix_model(moved)
@@ -52,20 +52,20 @@ model_populations <- function(scenario, model, par = model$par, drift = 0) {
   factors <- if (!central) {
     scenario_factors(scenario, list(model = moved, auction = auction), nodes)
   }
-  least <- scenario$sign * own_reserve(case)
+  least <- scenario$sign * own_reserve(target)
   columns <- matrix(seq_len(ncol(found$value)), ncol = NCOL(par))
   lapply(seq_len(NCOL(par)), function(j) {
     values <- found$value[, columns[, j], drop = FALSE]
     screened <- 0
     if (!is.null(model$reserve)) {
-      reserve <- apply_shift(model$reserve, -drift, case$logged)
+      reserve <- apply_shift(model$reserve, -drift, target$logged)
       path <- list(level = found$level, value = values[, 1])
       screened <- under_reserve(auction, path, reserve)$screened
     }
     ranks <- abs(auction$anchor - screened - (1 - screened) * type_ranks[-1])
     values <- interpolate_rows(found$level, values, ranks)
-    values[] <- clamp(values, case$curve$support)
-    values <- apply_shift(values, (case$shift %||% 0) + drift, case$logged)
+    values[] <- clamp(values, target$curve$support)
+    values <- apply_shift(values, (target$shift %||% 0) + drift, target$logged)
     population <- new_population(scenario$sign * values, screened, least)
     with_fields(population, factors)
   })
@@ -88,9 +88,9 @@ has_reserves <- function(scenario) {
 
 own_population <- function(scenario) {
   if (inherits(scenario, "model_scenario")) {
-    return(model_populations(scenario, scenario$cases[[1]]$curve$model)[[1]])
+    return(model_populations(scenario, scenario$targets[[1]]$curve$model)[[1]])
   }
-  tabled_population(scenario, lapply(asked_cases(scenario), function(case) {
-    answer_policy(case$market, case$policy)
+  tabled_population(scenario, lapply(asked_targets(scenario), function(target) {
+    answer_policy(target$distribution, target$policy)
   }))
 }

@@ -107,7 +107,7 @@ with_sight <- function(fit, question, searching, call) {
 
 # `fit` with one distribution for each group, if the `question` asks for a mix.
 for_any_mix <- function(fit, question) {
-  if (is.null(question[["mix"]]) || !is.null(fit$leaders) ||
+  if (is.null(question[["mix"]]) || is_pooled(fit) ||
         !has_mixes(fit) || length(unique(fit$sample$keys$mix)) == 1) {
     return(fit)
   }

@@ -43,7 +43,7 @@ searched_units <- function(question, points, cells = NULL) {
 }
 
 best_reserve_notes <- function(fit, found, corners) {
-  cases <- unit_cases(lapply(found, `[[`, "unit"))
+  targets <- unit_targets(lapply(found, `[[`, "unit"))
   hidden <- do.call(cbind, lapply(found, `[[`, "hidden"))
   count <- function(name) sum(unlist(lapply(found, `[[`, name)))
   c(
@@ -51,7 +51,7 @@ best_reserve_notes <- function(fit, found, corners) {
       rows <- sum(vapply(found, function(x) any(x$hidden), NA))
       paste0(
         "Do not rely on the best reserve in ", count_of(rows, "row"),
-        ". It lies among ", hidden_types(fit, cases, hidden), "."
+        ". It lies among ", hidden_types(fit, targets, hidden), "."
       )
     },
     if (count("rare") > 0) {
@@ -84,8 +84,8 @@ peak_unit <- function(found) {
   points <- lapply(found$best, function(best) c(found$grid, best))
   lapply(surplus_unit(found$ask(points)), function(scenario) {
     if (!is_game(scenario)) {
-      scenario$cases[[1]]$narrow <- scenario$cases[[1]]$wide
-      scenario$cases[[1]]$number <- -scenario$cases[[1]]$number
+      scenario$targets[[1]]$narrow <- scenario$targets[[1]]$wide
+      scenario$targets[[1]]$number <- -scenario$targets[[1]]$number
     }
     scenario
   })
@@ -93,16 +93,16 @@ peak_unit <- function(found) {
 
 # The columns of limits for each setting's best reserve, or its best multiple.
 reserve_limits <- function(found, draws, question) {
-  cases <- unit_cases(list(found$unit))
-  case <- cases[[1]]
+  targets <- unit_targets(list(found$unit))
+  target <- targets[[1]]
   size <- length(found$grid) + 1
   # Among hidden types, all that is sure is that no best reserve is laxer than
   # the outside value.
-  outside <- to_market(question$outside_value, case)
-  laxest <- from_market(max(outside, least_reserve(case$market)), case)
-  beyond <- c(laxest, found$grid[1], case$market$sign * Inf)
-  hides <- Reduce(`|`, lapply(cases, function(case) {
-    hides_types(case) & c(TRUE, case$known[2] <= 0.95)
+  outside <- to_signed(question$outside_value, target)
+  laxest <- max(outside, least_reserve(target$distribution))
+  beyond <- append(from_signed(c(laxest, Inf), target), found$grid[1], 1)
+  hides <- Reduce(`|`, lapply(targets, function(target) {
+    hides_types(target) & c(TRUE, target$known[2] <= 0.95)
   }))
   spans <- vapply(seq_along(found$best), function(setting) {
     own <- (setting - 1) * size + seq_len(size)
@@ -144,8 +144,8 @@ peak_span <- function(grid, surplus, deviation, question) {
   # A clear rise next to a clear fall has a peak between them.
   crossing <- c(rising[-size] & falling[-1], FALSE)
   possible <- which(((!rising & !falling) | crossing) & !lower)
-  reach <- c(possible - 0.5, possible + 0.5 + crossing[possible])
-  span <- range(interpolate(inner, grid[inner], reach), last(grid))
+  extent <- c(possible - 0.5, possible + 0.5 + crossing[possible])
+  span <- range(interpolate(inner, grid[inner], extent), last(grid))
   list(
     span = if (all(is.na(half))) c(NA_real_, NA_real_) else span,
     at_ends = c(1, size) %in% possible

@@ -1,11 +1,11 @@
 # The auctions that a counterfactual is about.
 #
 # A scenario is one set of bidders, in one `by` group and row of `newdata`. It
-# has its `keys` and `rows`; the number of `auctions` like it; the `cases` that
-# its values come from, one for each group or one for all; and the
-# `unit` of scenarios that it is reported with. It has `lineups` for each
-# setting of the rules, and a last for the rules that were in force. Its class
-# names its solver.
+# has its `keys` and `rows`; the number of `auctions` like it; the `targets`
+# that its values come from, one for each group or one for all; and the `unit`
+# of scenarios that it is reported with. It has `lineups` for each setting of
+# the rules, and a last for the rules that were in force. Its class names its
+# solver.
 
 # The scenarios of the fit's `cells`, each to be asked about so many `points`.
 policy_scenarios <- function(question, points, cells = NULL) {
@@ -13,25 +13,25 @@ policy_scenarios <- function(question, points, cells = NULL) {
   meetings <- policy_meetings(question, cells %||% seq_along(fit$curves))
   check_policy_size(question, meetings, points)
   bids <- policy_bids(fit)
-  sources <- lapply(meetings, `[[`, "sources")
-  cases <- list2env(policy_cases(question, sort(unique(unlist(sources))), bids))
+  sources <- sort(unique(unlist(lapply(meetings, `[[`, "sources"))))
+  targets <- list2env(row_targets(question, sources, bids))
   inform(if (question$checks) fit$misfit %||% payment_misfit(fit, bids))
   game <- c(if (is_likelihood(fit)) "model_scenario", "game_scenario")
   solver <- if (question$exact) "exact_scenario" else game
   unlist(recursive = FALSE, lapply(meetings, function(meeting) {
     each <- lapply(seq_along(meeting$counts), new_scenario, meeting, question)
     unlist(recursive = FALSE, lapply(meeting$rows, function(row) {
-      own <- mget(case_name(meeting$sources, row), cases, ifnotfound = NA)
+      own <- mget(target_name(meeting$sources, row), targets, ifnotfound = NA)
       lapply(if (is.list(own[[1]])) each, function(scenario) {
         scenario$unit <- paste(row, scenario$unit)
-        scenario[c("rows", "cases")] <- list(row, unname(own))
+        scenario[c("rows", "targets")] <- list(row, unname(own))
         structure(scenario, class = solver)
       })
     }))
   }))
 }
 
-# The scenario for a meeting's `i`th counts, but for its row and cases.
+# The scenario for a meeting's `i`th counts, but for its row and targets.
 new_scenario <- function(i, meeting, question) {
   observed <- meeting$counts[[i]]
   counts <- pmax(observed + question$add, 0)
@@ -71,7 +71,8 @@ new_lineup <- function(question, counts, setting, alike) {
     preference <- c(preference, kept)
   }
   list(
-    count = as.double(counts), factor = score_factors(preference, fit$type),
+    count = as.double(counts),
+    score_multiplier = score_multipliers(preference, fit$type),
     draws = if (alike) colSums(draws) else c(draws), crra = fit$crra,
     open = is_ascending(fit)
   )
@@ -81,23 +82,23 @@ new_lineup <- function(question, counts, setting, alike) {
 # list with some for each setting, or with some for all.
 with_reserves <- function(scenario, reserve = list(NULL),
                           multiple = list(NULL)) {
-  case <- scenario$cases[[1]]
+  target <- scenario$targets[[1]]
   sign <- scenario$sign
   nodes <- if (is_game(scenario)) 25 else 200
   # Bids are those under one reserve.
-  case$lots <- if (length(scenario$at) == 0) case$lots
-  asked <- Map(asked_reserves, list(case), reserve, multiple, nodes)
+  target$reserves <- if (length(scenario$at) == 0) target$reserves
+  asked <- Map(asked_reserves, list(target), reserve, multiple, nodes)
   asked <- rep_len(asked, length(scenario$lineups) - 1)
   parts <- lapply(asked, function(x) x$mixed %||% x["points"])
-  own <- list(points = own_reserve(case))
-  observed <- if (is.null(case$lots)) own else mixed_reserves(case, 1, nodes)
+  own <- list(points = own_reserve(target))
+  observed <- if (!is.null(target$reserves)) mixed_reserves(target, 1, nodes)
   scenario$lineups <- Map(function(lineup, part) {
     with_fields(lineup, list(
       reserves = pmax(sign * part$points, sign * own$points),
       outside = if (is.na(scenario$outside)) 0 else sign * scenario$outside,
       weight = part$weight, index = part$index
     ))
-  }, scenario$lineups, c(parts, list(observed)))
+  }, scenario$lineups, c(parts, list(observed %||% own)))
   scenario$reserves <- unlist(lapply(asked, `[[`, "points"))
   scenario$multiples <- unlist(lapply(asked, `[[`, "multiple"))
   scenario$held <- unlist(lapply(parts, `[[`, "held"))
@@ -154,7 +155,7 @@ unit_weights <- function(unit) {
   prop.table(vapply(unit, `[[`, 1, "auctions"))
 }
 
-unit_cases <- function(units) {
+unit_targets <- function(units) {
   scenarios <- unlist(units, recursive = FALSE)
-  unlist(lapply(scenarios, `[[`, "cases"), recursive = FALSE)
+  unlist(lapply(scenarios, `[[`, "targets"), recursive = FALSE)
 }

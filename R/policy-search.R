@@ -2,11 +2,12 @@
 
 # The `best` reserve of a `unit` under each setting, and the `unit` under those.
 # Each may be a `corner`, `held` at the strictest that the data allow, or so
-# strict as to be `rare`. `hidden` says for each case whether one lies among its
-# weakest or strongest hidden types. `ask` puts the unit under other amounts,
-# such as those of the `grid`, which `as_asked` makes multiples if need be.
+# strict as to be `rare`. `hidden` says for each target whether one lies among
+# its weakest or strongest hidden types. `ask` puts the unit under other
+# amounts, such as those of the `grid`, which `as_asked` makes multiples if need
+# be.
 best_reserves <- function(unit, question) {
-  cases <- unit_cases(list(unit))
+  targets <- unit_targets(list(unit))
   sign <- unit[[1]]$sign
   search <- search_scale(unit, question)
   own <- if (question$exact) lapply(unit, exact_best_reserve)
@@ -15,19 +16,19 @@ best_reserves <- function(unit, question) {
   } else {
     tried <- if (is.null(question$multiple)) unlist(lapply(own, `[[`, "best"))
     grid <- sort(unique(sign * c(search$grid, tried)))
-    best <- peak_reserves(grid, length(question$settings), function(faced) {
-      mean_surplus(search$ask(lapply(faced, `*`, sign)), question$call)
+    best <- peak_reserves(grid, length(question$settings), function(signed) {
+      mean_surplus(search$ask(lapply(signed, `*`, sign)), question$call)
     })
     list(best = as.list(sign * best), corner = best %in% ends(grid))
   }
-  out <- lapply(cases, function(case) {
-    kept_out(case$market, to_market(unlist(found$best), case))
+  out <- lapply(targets, function(target) {
+    kept_out(target$distribution, to_signed(unlist(found$best), target))
   })
-  hidden <- mapply(function(case, out) {
-    hides_types(case) &
-      c(any(out < case$known[1]), any(out > case$known[2] - 0.02))
-  }, cases, out)
-  most <- min(vapply(cases, function(x) sign * strictest_amount(x), 1))
+  hidden <- mapply(function(target, out) {
+    hides_types(target) &
+      c(any(out < target$known[1]), any(out > target$known[2] - 0.02))
+  }, targets, out)
+  most <- min(vapply(targets, function(x) sign * strictest_amount(x), 1))
   c(found, search, list(
     unit = search$ask(found$best), hidden = hidden,
     held = sign * unlist(found$best) >= most - 1e-12 * abs(most) & most < Inf,
@@ -35,24 +36,24 @@ best_reserves <- function(unit, question) {
   ))
 }
 
-hides_types <- function(case) {
-  abs(case$known - c(case$curve$auction$screened, 1)) > 1e-9
+hides_types <- function(target) {
+  abs(target$known - c(target$curve$auction$screened, 1)) > 1e-9
 }
 
-strictest_amount <- function(case) {
-  from_market(strictest_reserve(case$curve), case)
+strictest_amount <- function(target) {
+  from_signed(strictest_reserve(target$curve), target)
 }
 
 # For symmetric bidders the core tries every step.
 exact_best_reserve <- function(scenario) {
-  case <- scenario$cases[[1]]
+  target <- scenario$targets[[1]]
   best <- cpp_best_reserve(
-    case$market, max(scenario$keys$n_bidders, 1),
-    to_market(scenario$outside, case), strictest_reserve(case$curve)
+    target$distribution, max(scenario$keys$n_bidders, 1),
+    to_signed(scenario$outside, target), strictest_reserve(target$curve)
   )
   # Rounding on the way to the auction's scale must not keep a step out.
-  nudged <- best$reserve - 1e-13 * abs(best$reserve) * !is.null(case$shift)
-  list(best = list(from_market(nudged, case)), corner = best$corner)
+  nudged <- best$reserve - 1e-13 * abs(best$reserve) * !is.null(target$shift)
+  list(best = list(from_signed(nudged, target)), corner = best$corner)
 }
 
 # The `grid`, `ask` and `as_asked` of a search. One over multiples runs over the
@@ -64,13 +65,13 @@ search_scale <- function(unit, question) {
     ask <- function(amounts) lapply(unit, with_reserves, amounts)
     return(list(grid = grid, ask = ask, as_asked = identity))
   }
-  case <- unit[[which.max(unit_weights(unit))]]$cases[[1]]
-  line <- multiple_line(case)
+  target <- unit[[which.max(unit_weights(unit))]]$targets[[1]]
+  line <- multiple_line(target)
   if (is.numeric(multiple)) {
     sign <- unit[[1]]$sign
     span <- sign * range(sign * (line[1] + line[2] * multiple))
     grid <- seq(span[1], span[2], length.out = 41)
-    check_laxness(case, if (is.null(case$lots)) span, question$call)
+    check_laxness(target, if (is.null(target$reserves)) span, question$call)
   }
   as_asked <- function(amounts) pmax((amounts - line[1]) / line[2], 1e-9)
   list(grid = grid, as_asked = as_asked, ask = function(amounts) {
@@ -82,22 +83,22 @@ search_scale <- function(unit, question) {
 # scenario of a `unit`.
 reserve_grid <- function(unit) {
   scenario <- unit[[which.max(unit_weights(unit))]]
-  case <- scenario$cases[[1]]
+  target <- scenario$targets[[1]]
   sign <- scenario$sign
-  faced <- if (is_game(scenario)) game_grid(scenario) else exact_grid(case)
-  bounds <- sign * c(own_reserve(case), strictest_amount(case))
-  sign * pmax(pmin(faced, bounds[2]), bounds[1])
+  signed <- if (is_game(scenario)) game_grid(scenario) else exact_grid(target)
+  bounds <- sign * c(own_reserve(target), strictest_amount(target))
+  sign * pmax(pmin(signed, bounds[2]), bounds[1])
 }
 
-# These face as in a sale. The first keeps out up to 95% of those who bid now,
-# and stays among the known types.
-exact_grid <- function(case, size = 81) {
-  entry <- case$market$entry
+# These are signed as in a sale. The first keeps out up to 95% of those who bid
+# now, and stays among the known types.
+exact_grid <- function(target, size = 81) {
+  entry <- target$distribution$entry
   start <- entry$distance[1]
-  span <- clamp(start + (1 - start) * c(0, 0.95), case$known)
+  span <- clamp(start + (1 - start) * c(0, 0.95), target$known)
   distance <- seq(span[1], span[2], length.out = size)
-  faced <- interpolate(entry$distance, entry$value, distance)
-  case$market$sign * from_market(faced, case)
+  signed <- interpolate(entry$distance, entry$value, distance)
+  target$distribution$sign * from_signed(signed, target)
 }
 
 # The second runs from the weakest scores to the strongest.
@@ -111,8 +112,8 @@ game_grid <- function(scenario, size = 41) {
   # The rarest spreads would stretch the grid over reserves of no interest.
   common <- population$weight >= max(population$weight) / 10
   values <- values[, rep(common, each = ncol(values) / length(common))]
-  factors <- range(unlist(lapply(scenario$lineups, `[[`, "factor")))
-  scores <- cbind(values * factors[1], values * factors[2])
+  by <- range(unlist(lapply(scenario$lineups, `[[`, "score_multiplier")))
+  scores <- cbind(values * by[1], values * by[2])
   grid <- (1 - share) * apply(scores, 1, min) + share * apply(scores, 1, max)
   multiplied <- isTRUE(population$multiplied)
   order <- order(scenario$sign^multiplied * population$shift)

@@ -1,6 +1,6 @@
 # The two solvers, which are the only fork in a counterfactual. Symmetric
-# bidders have `exact` sums over their market. A `game` between bidders who
-# differ is solved by Newton's method, on tables of their values or on a
+# bidders have `exact` sums over their distribution. A `game` between bidders
+# who differ is solved by Newton's method, on tables of their values or on a
 # likelihood's `model`. Answers have a row for each distribution of values that
 # is tried, and the columns of scenario_answers().
 
@@ -9,23 +9,23 @@ solve_scenario <- function(scenario) UseMethod("solve_scenario")
 
 #' @export
 solve_scenario.default <- function(scenario) {
-  solve_markets(scenario, function(case) case$market)
+  solve_under(scenario, function(target) target$distribution)
 }
 
 #' @export
 solve_scenario.model_scenario <- function(scenario) {
-  solve_model(scenario, scenario$cases[[1]]$curve$model)
+  solve_model(scenario, scenario$targets[[1]]$curve$model)
 }
 
 is_game <- function(scenario) {
   inherits(scenario, "game_scenario")
 }
 
-# The answers if each case had the `market(case)`, and `drift` were added to the
-# effect of its covariates.
-solve_markets <- function(scenario, market, drift = 0) {
-  solve_tables(scenario, lapply(asked_cases(scenario), function(case) {
-    rbind(answer_policy(market(case), case$policy, drift))
+# The answers if each target had the `distribution(target)`, and `drift` were
+# added to the effect of its covariates.
+solve_under <- function(scenario, distribution, drift = 0) {
+  solve_tables(scenario, lapply(asked_targets(scenario), function(target) {
+    rbind(answer_policy(distribution(target), target$policy, drift))
   }))
 }
 
@@ -34,8 +34,9 @@ solve_model <- function(scenario, model, drift = 0) UseMethod("solve_model")
 
 #' @export
 solve_model.exact_scenario <- function(scenario, model, drift = 0) {
-  market <- ml_market(ml_curve(model, scenario$cases[[1]]$curve), scenario$sees)
-  solve_markets(scenario, function(case) market, drift)
+  curve <- ml_curve(model, scenario$targets[[1]]$curve)
+  distribution <- ml_distribution(curve, scenario$sees)
+  solve_under(scenario, function(target) distribution, drift)
 }
 
 #' @export
@@ -43,40 +44,42 @@ solve_model.game_scenario <- function(scenario, model, drift = 0) {
   solve_game(scenario, model_populations(scenario, model, drift = drift))
 }
 
-# The cases, each with the `policy` that the solver needs its market to answer.
-asked_cases <- function(scenario) UseMethod("asked_cases")
+# The targets, each with the `policy` that the solver needs its distribution to
+# answer.
+asked_targets <- function(scenario) UseMethod("asked_targets")
 
 #' @export
-asked_cases.game_scenario <- function(scenario) {
-  lapply(scenario$cases, with_policy, type_ranks, "type")
+asked_targets.game_scenario <- function(scenario) {
+  lapply(scenario$targets, with_policy, type_ranks, "type")
 }
 
 # One policy serves the observed rules too, unless they had other bidders.
 #' @export
-asked_cases.exact_scenario <- function(scenario) {
-  case <- scenario$cases[[1]]
+asked_targets.exact_scenario <- function(scenario) {
+  target <- scenario$targets[[1]]
   points <- lapply(scenario$lineups, function(x) scenario$sign * x$reserves)
   bidders <- vapply(scenario$lineups, function(x) sum(x$count), 1)
   if (length(scenario$at) > 0) {
     return(list(
-      with_policy(case, scenario$at, "estimate", 0, points[[1]], bidders[1])
+      with_policy(target, scenario$at, "estimate", 0, points[[1]], bidders[1])
     ))
   }
-  if (is.null(case$lots)) {
+  if (is.null(target$reserves)) {
     # The core takes no reserve for the one in force, also in a resample.
     points[[2]] <- -scenario$sign * Inf
   }
   outside <- scenario$sign * scenario$lineups[[1]]$outside
   lapply(unique(bidders), function(count) {
     own <- unlist(points[bidders %in% count])
-    with_policy(case, own, exact_columns, outside, bidders = max(count, 1))
+    with_policy(target, own, exact_columns, outside, bidders = max(count, 1))
   })
 }
 
 exact_columns <-
   c("auctioneer_surplus", "prob_award", "payment", "bidder_surplus")
 
-# From `tables` of the answers to those policies, with a row for each market.
+# From `tables` of the answers to those policies, with a row for each
+# distribution.
 solve_tables <- function(scenario, tables) UseMethod("solve_tables")
 
 #' @export
@@ -133,7 +136,7 @@ solve_game.game_scenario <- function(scenario, populations, nudged = FALSE) {
   same <- vapply(lineups, identical, NA, lineups[[length(lineups)]])
   twin <- if (last(asked)) utils::head(which(same & asked), -1)
   asked[twin] <- FALSE
-  found <- cpp_contests(
+  found <- cpp_games(
     populations, lineups[asked], scenario$sign * at, thread_count(NULL), nudged
   )
   entities <- length(lineups[[1]]$count)

@@ -9,7 +9,7 @@ policy_table <- function(question) {
     scenario <- with_reserves(
       scenario, list(question[["reserve"]]), list(question$multiple)
     )
-    check_laxness(scenario$cases[[1]], scenario$reserves, question$call)
+    check_laxness(scenario$targets[[1]], scenario$reserves, question$call)
     scenario
   })
   policy_frame(unit_tables(question, scenario_units(question, scenarios)))

@@ -1,7 +1,7 @@
-# How far a counterfactual rests on the tails that its market fills in.
+# How far a counterfactual rests on the tails that its distribution fills in.
 
-# For each of a case's answers: `margin`, how far it moves if the tails are flat
-# or three times as steep; `least`, the half-width that a count of failed
+# For each of a target's answers: `margin`, how far it moves if the tails are
+# flat or three times as steep; `least`, the half-width that a count of failed
 # auctions too small to resample calls for; and whether it is `unknown`, because
 # the tails matter more than sampling error commonly does.
 chance_columns <- c("prob_award", "prob_win", "win_gain")
@@ -31,51 +31,51 @@ with_known <- function(target, fit) {
 # half-width that a count of failed auctions too small to resample calls for;
 # its usual sampling `noise`; and whether its point is `hidden` in a tail.
 tail_sensitivity <- function(scenario, grid, shaped) {
-  cases <- Filter(function(case) !is.null(case$variants), scenario$cases)
-  if (length(cases) == 0) {
+  targets <- Filter(function(x) !is.null(x$variants), scenario$targets)
+  if (length(targets) == 0) {
     return(NULL)
   }
-  raw <- function(case) case$market$raw %||% case$market
-  own <- shaped(solve_markets(scenario, raw))
-  gap <- function(market) {
-    gap <- abs(shaped(solve_markets(scenario, market)) - own)
+  raw <- function(target) target$distribution$raw %||% target$distribution
+  own <- shaped(solve_under(scenario, raw))
+  gap <- function(distribution) {
+    gap <- abs(shaped(solve_under(scenario, distribution)) - own)
     replace(gap, is.na(gap), 0)
   }
   gaps <- lapply(1:2, function(i) gap(function(x) x$variants[[i]] %||% raw(x)))
-  hidden <- Reduce(`|`, lapply(cases, function(case) {
-    among_hidden(case, scenario$reserves)[grid$reserve] |
-      among_hidden(case, scenario$at, FALSE)[grid$at] %in% TRUE
+  hidden <- Reduce(`|`, lapply(targets, function(target) {
+    among_hidden(target, scenario$reserves)[grid$reserve] |
+      among_hidden(target, scenario$at, FALSE)[grid$at] %in% TRUE
   }))
   # Symmetric bidders misallocate nothing, whatever their tails.
   hidden <- outer(hidden, is_game(scenario) | colnames(own) != "misallocation")
   chance <- colnames(own)[col(own)] %in% chance_columns
   list(
     margin = pmax(gaps[[1]], gaps[[2]]), hidden = hidden,
-    least = gap(function(case) most_screened(raw(case), case$curve)),
-    noise = ifelse(chance, 1, max(vapply(cases, value_spread, 1))) /
-      sqrt(min(vapply(cases, function(x) auctions_behind(x$curve), 1)))
+    least = gap(function(target) most_screened(raw(target), target$curve)),
+    noise = ifelse(chance, 1, max(vapply(targets, value_spread, 1))) /
+      sqrt(min(vapply(targets, function(x) auctions_behind(x$curve), 1)))
   )
 }
 
-# `market` if its reserve kept out as many types as a few failures allow.
-most_screened <- function(market, curve) {
-  failed <- count_lots(curve) * curve$auction$screened^curve$auction$power
+# `distribution` if its reserve kept out as many types as a few failures allow.
+most_screened <- function(distribution, curve) {
+  failed <- count_offered(curve) * curve$auction$screened^curve$auction$power
   counted <- !is.null(curve$auction$reserve) && !inherits(curve, "ml_curve")
   if (counted && failed < least_winners) {
     share <- weak_share(curve, stats::qgamma(0.975, failed + 1))
-    market$distance <- pmax(market$distance, share)
-    market$entry$distance <- pmax(market$entry$distance, share)
+    distribution$distance <- pmax(distribution$distance, share)
+    distribution$entry$distance <- pmax(distribution$entry$distance, share)
   }
-  market
+  distribution
 }
 
-# About two standard deviations of the known values, in the case's own units.
-value_spread <- function(case) {
-  entry <- case$market$entry
-  known <- case$known[1] + c(0.15, 0.85) * diff(case$known)
+# About two standard deviations of the known values, in the target's own units.
+value_spread <- function(target) {
+  entry <- target$distribution$entry
+  known <- target$known[1] + c(0.15, 0.85) * diff(target$known)
   rise <- diff(interpolate(entry$distance, entry$value, known))
-  scale <- if (case$logged) exp(case$shift %||% 0) else 1
-  scale * rise / max(diff(case$known), 0.1)
+  scale <- if (target$logged) exp(target$shift %||% 0) else 1
+  scale * rise / max(diff(target$known), 0.1)
 }
 
 # Roughly, where auctions differ in their numbers of bids.
@@ -91,14 +91,14 @@ auctions_behind <- function(curve) {
 
 # Whether each of `amounts` may fall among types that have too few winners, or,
 # if they are `reserves`, keeps out all but types that were trimmed.
-among_hidden <- function(case, amounts, reserves = TRUE) {
-  faced <- to_market(amounts, case)
-  out <- kept_out(case$market, faced)
-  screened <- case$curve$auction$screened
-  weak <- kept_out(case$variants[[2]], faced) > screened + rank_fuzz &
-    out < case$weak - 1e-9 &
-    faced > least_reserve(case$market) + 1e-9 * value_spread(case)
-  strong <- reserves & case$trimmed[2] > 0 & out > case$known[2]
+among_hidden <- function(target, amounts, reserves = TRUE) {
+  signed <- to_signed(amounts, target)
+  out <- kept_out(target$distribution, signed)
+  screened <- target$curve$auction$screened
+  weak <- kept_out(target$variants[[2]], signed) > screened + rank_fuzz &
+    out < target$weak - 1e-9 &
+    signed > least_reserve(target$distribution) + 1e-9 * value_spread(target)
+  strong <- reserves & target$trimmed[2] > 0 & out > target$known[2]
   (weak | strong) %in% TRUE
 }
 
@@ -122,14 +122,14 @@ tail_types <- function(fit, shares) {
   paste0(paste(tails, collapse = " and "), " of ", value_word(fit), "s")
 }
 
-# The types that some of `cases` do not know, and why. `at_fault` says which
+# The types that some of `targets` do not know, and why. `at_fault` says which
 # ends matter, in the layout of `shares` above.
-hidden_types <- function(fit, cases, at_fault = TRUE) {
-  shares <- at_fault * vapply(cases, function(case) {
-    weak <- case$known[1] - case$curve$auction$screened
-    c(case$known[1] * (weak > 1e-9), case$trimmed[2])
+hidden_types <- function(fit, targets, at_fault = TRUE) {
+  shares <- at_fault * vapply(targets, function(target) {
+    weak <- target$known[1] - target$curve$auction$screened
+    c(target$known[1] * (weak > 1e-9), target$trimmed[2])
   }, numeric(2))
-  rare <- vapply(cases, function(case) case$weak >= case$known[1], NA)
+  rare <- vapply(targets, function(target) target$weak >= target$known[1], NA)
   causes <- c(
     if (any(fit$trim > 0)) "`trim` removed",
     if (any(rare & shares[1, ] > 0)) {
@@ -148,7 +148,7 @@ tails_note <- function(question, units, unknown) {
     paste0(
       "Do not rely on ", some_of(columns, 4), " in ",
       count_of(sum(rowSums(unknown) > 0), "row"), ". These results rest on ",
-      hidden_types(question$fit, unit_cases(units[hit])), ".",
+      hidden_types(question$fit, unit_targets(units[hit])), ".",
       if (!is.null(question$request)) " They get no interval."
     )
   }

@@ -8,17 +8,17 @@ equal_tests.groups <- function(fit, probs, across, by_default, reps, call) {
   require_model(fit, "independent_values", "Comparing groups", call)
   sets <- group_sets(fit, across, call)
   question <- policy_question(fit, list(level = 0.95, reps = reps), call)
-  cases <- suppressMessages(
-    policy_cases(question, unlist(sets), policy_bids(fit))
+  targets <- suppressMessages(
+    row_targets(question, unlist(sets), policy_bids(fit))
   )
-  known <- vapply(cases, `[[`, numeric(2), "known")
+  known <- vapply(targets, `[[`, numeric(2), "known")
   shared <- c(max(known[1, ]), min(known[2, ]))
-  anchor <- cases[[1]]$curve$auction$anchor
+  anchor <- targets[[1]]$curve$auction$anchor
   probs <- testable_levels(probs, sort(abs(anchor - shared)), FALSE, call)
   distance <- abs(anchor - probs)
-  units <- lapply(unname(cases), function(case) {
+  units <- lapply(unname(targets), function(target) {
     list(structure(class = c("group_scenario", "game_scenario"), list(
-      cases = list(case), sign = type_sign(fit$type), at = 0, auctions = 1,
+      targets = list(target), sign = type_sign(fit$type), at = 0, auctions = 1,
       distance = distance, from = max(shared[1], min(0.05, distance / 2))
     )))
   })
@@ -35,7 +35,7 @@ equal_tests.groups <- function(fit, probs, across, by_default, reps, call) {
 # `from` and each `distance`, and then its values there.
 #' @export
 solve_game.group_scenario <- function(scenario, populations, nudged = FALSE) {
-  group <- scenario$cases[[1]]$curve$model$group %||% 1
+  group <- scenario$targets[[1]]$curve$model$group %||% 1
   ranks <- type_ranks[-1]
   distance <- scenario$distance
   at <- scenario$from + outer((1:50 - 0.5) / 50, distance - scenario$from)
@@ -57,18 +57,18 @@ solve_game.group_scenario <- function(scenario, populations, nudged = FALSE) {
 group_sets <- function(fit, across, call) {
   units <- resampling_units(fit$sample)
   units$per_cell <- units_behind(fit, units)
-  if (is.null(fit$leaders)) {
+  if (!is_pooled(fit)) {
     sets <- comparison_sets(fit, units, across, call)
   } else {
     refuse_if(all(across %in% rival_keys(fit)), call,
       "This fit gives all mixes one distribution.
        Try {.code across = ~group}."
     )
-    fit$sample$keys <- take_rows(fit$sample$keys, fit$leaders)
+    fit$sample$keys <- take_rows(fit$sample$keys, fit$representatives)
     fit$sample$keys[rival_keys(fit)] <- list(0L, "any mix")
-    units$per_cell <- units$per_cell[fit$leaders]
+    units$per_cell <- units$per_cell[fit$representatives]
     sets <- lapply(comparison_sets(fit, units, across, call), function(set) {
-      fit$leaders[set]
+      fit$representatives[set]
     })
   }
   sets

@@ -6,15 +6,15 @@ surplus_columns <- c("bidder_surplus", "surplus_gain", "misallocation")
 # Whether each of the `reserves` of a scenario is `lax`er than all but a few
 # auctions had, and whether the surplus of its bidders is too `vague` to give.
 withheld_results <- function(fit, scenario, reserves) {
-  case <- scenario$cases[[1]]
-  curve <- case$curve
+  target <- scenario$targets[[1]]
+  curve <- target$curve
   if (!inherits(curve, "ml_curve")) {
     return(list(lax = FALSE, vague = FALSE))
   }
   sign <- scenario$sign
   set <- fit$curves[likelihood_sets(fit)[[curve$model$set]]]
   list(
-    lax = is_laxer(sign * reserves, sign * own_reserve(case)) %in% TRUE,
+    lax = is_laxer(sign * reserves, sign * own_reserve(target)) %in% TRUE,
     vague = any(scenario$columns %in% surplus_columns) && is_vague_surplus(
       curve, scenario$keys$n_bidders, strong_share(curve, unseen_winners, set)
     )
@@ -24,7 +24,7 @@ withheld_results <- function(fit, scenario, reserves) {
 # `withheld` has that for each of the `scenarios`.
 withheld_notes <- function(fit, scenarios, withheld) {
   vague <- scenarios[vapply(withheld, `[[`, NA, "vague")]
-  cells <- unique(vapply(vague, function(x) x$cases[[1]]$cell, 1L))
+  cells <- unique(vapply(vague, function(x) x$targets[[1]]$cell, 1L))
   c(
     if (any(unlist(lapply(withheld, `[[`, "lax")))) {
       paste0(
@@ -36,7 +36,7 @@ withheld_notes <- function(fit, scenarios, withheld) {
     if (length(vague) > 0) {
       paste0(
         "The bidders' surplus is NA",
-        if (is.null(fit$leaders)) paste(" with", name_cells(fit, cells)),
+        if (!is_pooled(fit)) paste(" with", name_cells(fit, cells)),
         ". Most of it would come from ", value_word(fit), "s beyond all but ",
         "the few best ", bid_word(fit), "s, which the data do not show. If ",
         "you know a bound on the ", value_word(fit), "s, give it in `support`."
@@ -45,7 +45,7 @@ withheld_notes <- function(fit, scenarios, withheld) {
   )
 }
 
-# The strictest reserve that the search for the best one may try, facing as in a
+# The strictest reserve that the search for the best one may try, signed as in a
 # sale and on the homogenized scale. No price shows a value beyond the best one.
 # Sealed bids are shaded, so a reserve may pass the best of them if it still
 # lets in 1% of the bidders in a central auction.

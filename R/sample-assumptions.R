@@ -28,6 +28,7 @@ is_joint <- function(fit) fit$assumptions$covariates == "joint"
 is_ascending <- function(fit) fit$assumptions$format == "ascending"
 has_mixes <- function(fit) fit$assumptions$bidders == "groups"
 has_heterogeneity <- function(fit) fit$assumptions$values == "shared_factor"
+is_pooled <- function(fit) !is.null(fit$pools)
 
 # What messages and displays say of each kind of record. `uncounted` and
 # `second_row` are the errors of a record that has a row for each auction.
@@ -39,9 +40,9 @@ record_words <- local({
   )
   list(all = sealed, winning = c(sealed, list(
     header = "winning bids only", whose = " of the winner",
-    unidentified = "from winning bids only.",
-    unreached = "among {types}. Those types won fewer than {least} auctions, and
-                 only winning bids are seen.",
+    no_factor = "from winning bids only.",
+    unidentified = "among {types}. Those types won fewer than {least} auctions,
+                    and only winning bids are seen.",
     uncounted = "With {.code observed = \"winning\"}, {.arg bidders} must give
                  the number of bidders.",
     second_row = c(
@@ -50,8 +51,8 @@ record_words <- local({
     )
   )), price = list(
     won = "set the price in", plot = "quantile", instead = "",
-    unidentified = "from one price an auction.",
-    unreached = "in a tail where fewer than {least} prices lie.",
+    no_factor = "from one price an auction.",
+    unidentified = "in a tail where fewer than {least} prices lie.",
     uncounted = c(
       "{.arg bidders} must give the number of bidders behind each price.",
       i = "If the rows are bids, give {.arg auction} and {.arg firm}."

@@ -1,4 +1,4 @@
-# Which bids share an auction, and how many bidders each one faced.
+# Which bids share an auction, and how many bidders each one signed.
 
 auction_labels <- function(input, auction, call, source = "data") {
   if (is.null(auction)) {

@@ -43,9 +43,9 @@ unpack_function <- function(packed, parent = globalenv()) {
 }
 
 # `f` for vectors of one length, whether or not it takes them. Solvers try wild
-# points, so it is quiet, and gives NaN where `f` fails. `probe` has typical
+# points, so it is quiet, and gives NaN where `f` fails. `trial` has typical
 # arguments, and `arg` names `f` in messages.
-vectorized <- function(f, probe, arg, call) {
+vectorized <- function(f, trial, arg, call) {
   failure <- NULL
   attempt <- function(...) {
     result <- tryCatch(suppressWarnings(f(...)), error = function(error) {
@@ -65,11 +65,11 @@ vectorized <- function(f, probe, arg, call) {
     }
     unlist(results)
   }
-  each <- do.call(singly, probe)
+  each <- do.call(singly, trial)
   if (!is.null(failure) && all(is.na(each))) {
     refuse(call, "{.arg {arg}} failed.", parent = failure)
   }
-  if (!isTRUE(all.equal(do.call(attempt, probe), each, tolerance = 1e-12))) {
+  if (!isTRUE(all.equal(do.call(attempt, trial), each, tolerance = 1e-12))) {
     return(singly)
   }
   function(...) {

@@ -94,19 +94,19 @@ sample_mixes <- function(input, group, label, again, by, call) {
 }
 
 # Labels that are equal for the cells that meet in the same auctions.
-market_labels <- function(keys) {
+mix_numbers <- function(keys) {
   label_rows(keys[setdiff(names(keys), "group")])
 }
 
 # The same for a sample. A `by` column may be called `group` too.
-sample_markets <- function(sample) {
+cell_mixes <- function(sample) {
   if (is.null(sample$mixes$counts)) {
     return(seq_len(nrow(sample$keys)))
   }
-  market_labels(sample$keys)
+  mix_numbers(sample$keys)
 }
 
-# How many bidders of each cell an auction in its market has.
+# How many bidders of each cell an auction in its mix has.
 group_counts <- function(sample) {
   keys <- sample$keys
   if (is.null(sample$mixes$counts)) {
@@ -129,12 +129,12 @@ unrivalled_rows <- function(sample) {
       return(list(incomplete = which(broken)))
     }
   }
-  market <- market_labels(sample$keys)
+  mix_id <- mix_numbers(sample$keys)
   count <- group_counts(sample)
   auctions <- tabulate(cell, length(count)) / count
   lost <- list(
-    lonely = stats::ave(count, market, FUN = sum) < sample$keys$bidders,
-    rare = stats::ave(auctions, market, FUN = max) < mixes$least
+    lonely = stats::ave(count, mix_id, FUN = sum) < sample$keys$bidders,
+    rare = stats::ave(auctions, mix_id, FUN = max) < mixes$least
   )
   lost$rare <- lost$rare & !lost$lonely
   lapply(Filter(any, lost), function(lost) which(lost[cell]))

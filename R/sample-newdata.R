@@ -44,9 +44,9 @@ row_wise <- function(terms, j, sample, same, call) {
   fitted <- covariate_model(sample)$frame[[j]]
   # The rows where it is least and most, each taken alone.
   first <- unclass(if (is.matrix(fitted)) fitted[, 1] else fitted)
-  probes <- c(which.min(first), which.max(first))
+  trials <- c(which.min(first), which.max(first))
   gives_back <- function(expr, rows_of) {
-    all(vapply(probes, function(i) {
+    all(vapply(trials, function(i) {
       rows <- rows_of(used_rows(sample)[i])
       own <- replace(data, needed, lapply(data[needed], take_rows, rows))
       agrees(eval(expr, own, env), take_rows(fitted, i))

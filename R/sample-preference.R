@@ -37,6 +37,6 @@ name_flagged <- function(given, groups) {
 }
 
 # What turns each group's bid into its score.
-score_factors <- function(preferences, type) {
+score_multipliers <- function(preferences, type) {
   (1 + preferences)^type_sign(type)
 }

@@ -31,7 +31,7 @@ is_unopposed <- function(price, reserve, sample) {
 }
 
 # Adds the rows that `set` a price, or would if they were not left `out`, and
-# the bidders who `entered`, as in the core's Lots. The rows `again` are not
+# the bidders who `entered`, as in the core's Auctions. The rows `again` are not
 # their firm's best. Entrants are counted unless bidders are stated.
 with_prices <- function(sample, again, out, type) {
   reserved <- !is.null(sample$reserve)

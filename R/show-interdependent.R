@@ -27,7 +27,7 @@ own_notes.fpa_interdependent <- function(fit) {
       round(fit$correlation$estimate, 2) + 0, p_value(fit$correlation),
       p_value(fit$lack_of_fit)
     )
-  ))), lapply(game_doubts(fit), note, "warning", "model"))
+  ))), lapply(game_diagnostics(fit), note, "warning", "model"))
 }
 
 #' @export

@@ -156,7 +156,7 @@ fitted_cdf.joint <- function(fit, cell, rows, at) {
   reserve <- apply_shift(reserve, -shift, sample$logged)
   even <- round(seq(1, length(rows), length.out = min(length(rows), 1000)))
   even <- rep(order(reserve)[even], each = length(at))
-  share <- curve_standing(fit, cell, list(
+  share <- cell_joint_values(fit, cell, list(
     bid = rep_len(at, length(even)), shift = 0 * even,
     reserve = if (!is.null(sample$reserve)) reserve[even],
     entered = sample$entered[rows[even]]

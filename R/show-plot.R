@@ -119,7 +119,7 @@ plot_cells <- function(view, panels) {
   shown <- plotted_cells(fit, view$which, panels, view$banded)
   view$cells <- drawn <- shown$cells
   if (is_shared(fit, view$which)) {
-    drawn <- intersect(drawn, fit$leaders)
+    drawn <- intersect(drawn, fit$representatives)
   }
   able <- if (view$banded) has_intervals(fit)[drawn]
   if (!any(able) && view$which == "reserve") {
@@ -183,7 +183,7 @@ plotted_cells <- function(fit, which, panels, banded) {
 
 # Whether the plot `which` has one curve for each pool.
 is_shared <- function(fit, which) {
-  !is.null(fit$leaders) && which %in% c("quantile", "cdf", "density")
+  is_pooled(fit) && which %in% c("quantile", "cdf", "density")
 }
 
 plot_question <- function(view) {

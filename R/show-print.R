@@ -61,7 +61,7 @@ cell_overview <- function(fit, cells) {
   }
   medians <- c(middle(bid_quantile), middle(curve_quantile))
   if (is_joint(fit)) {
-    medians <- lot_medians(fit, cells)
+    medians <- joint_medians(fit, cells)
   }
   text <- amount(medians)
   table <- take_rows(fit$sample$keys, cells)
@@ -81,7 +81,7 @@ cell_overview <- function(fit, cells) {
 
 # The median bids of `cells` and then their values, which are not those of one
 # curve if reserves differ. A price goes with the median of all bidders.
-lot_medians <- function(fit, cells) {
+joint_medians <- function(fit, cells) {
   middle <- function(x) {
     vapply(split_cells(x, fit$sample)[cells], stats::median, 1, na.rm = TRUE)
   }
@@ -96,7 +96,7 @@ lot_medians <- function(fit, cells) {
 group_overview <- function(fit) {
   bids <- split_cells(homogenized_bids(fit$sample), fit$sample)
   bids <- lapply(fit$pools, function(pool) unlist(bids[pool]))
-  values <- vapply(fit$curves[fit$leaders], curve_quantile, 1, 0.5)
+  values <- vapply(fit$curves[fit$representatives], curve_quantile, 1, 0.5)
   text <- amount(c(vapply(bids, stats::median, 1), values))
   table <- group_keys(fit)
   table$mixes <- lengths(fit$pools)

@@ -134,7 +134,7 @@ asymmetric_model <- function(groups, quantile, type, preference, affiliation,
   }
   quantiles <- group_quantiles(quantile, groups, call)
   preferences <- group_preferences(preference, groups %||% "", call)
-  factors <- type_sign(type) * score_factors(preferences, type)
+  factors <- type_sign(type) * score_multipliers(preferences, type)
   theta <- frank_parameter(affiliation)
   grid <- type_grid(theta)
   values <- lapply(seq_along(quantiles), function(g) {

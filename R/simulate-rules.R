@@ -7,7 +7,7 @@ ruled_bids <- function(ranks, value, bidders, quantile, rules, call) {
   }
   sign <- type_sign(rules$type)
   reserve <- rules$reserve
-  faced <- if (is.null(reserve)) {
+  signed <- if (is.null(reserve)) {
     quantile
   } else {
     laxest <- min(sign * reserve)
@@ -21,7 +21,7 @@ ruled_bids <- function(ranks, value, bidders, quantile, rules, call) {
     poll()
     rivals <- (bidders[rows[1]] - 1) / (1 - rules$crra)
     bids_at <- function(ranks) {
-      equilibrium_bids(ranks, rivals, faced, rules$type, call)
+      equilibrium_bids(ranks, rivals, signed, rules$type, call)
     }
     bid[rows] <- bids_at(ranks[rows])
     poll()
@@ -58,13 +58,13 @@ shares_kept_out <- function(reserve, quantile, sign) {
 # draw_values().
 last_bids <- function(draws, rules) {
   sign <- type_sign(rules$type)
-  faced <- sign * draws$value
-  reserve <- rep_len(sign * (rules$reserve %||% (-sign * Inf)), length(faced))
+  signed <- sign * draws$value
+  reserve <- rep_len(sign * (rules$reserve %||% (-sign * Inf)), length(signed))
   order <- order(draws$auction, -sign * draws$rank)
   first <- which(!duplicated(draws$auction))
   winner <- order[first]
-  bid <- replace(faced, winner, pmax(faced[order[first + 1]], reserve[winner]))
-  sign * replace(bid, faced < reserve, NA)
+  bid <- replace(signed, winner, pmax(signed[order[first + 1]], reserve[winner]))
+  sign * replace(bid, signed < reserve, NA)
 }
 
 # Ranks are relabelled so that the chance of winning is a power of the label, as

@@ -11,20 +11,6 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
-// cpp_contests
-Rcpp::List cpp_contests(const Rcpp::List& populations, const Rcpp::List& lineups, SEXP at, int threads, bool nudged);
-RcppExport SEXP _iqauction_cpp_contests(SEXP populationsSEXP, SEXP lineupsSEXP, SEXP atSEXP, SEXP threadsSEXP, SEXP nudgedSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type populations(populationsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type lineups(lineupsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type at(atSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    Rcpp::traits::input_parameter< bool >::type nudged(nudgedSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_contests(populations, lineups, at, threads, nudged));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_interpolate
 Rcpp::NumericVector cpp_interpolate(SEXP x, SEXP y, SEXP at);
 RcppExport SEXP _iqauction_cpp_interpolate(SEXP xSEXP, SEXP ySEXP, SEXP atSEXP) {
@@ -330,6 +316,20 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type score(scoreSEXP);
     Rcpp::traits::input_parameter< SEXP >::type auction(auctionSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_highest_rival(score, auction));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_games
+Rcpp::List cpp_games(const Rcpp::List& populations, const Rcpp::List& lineups, SEXP at, int threads, bool nudged);
+RcppExport SEXP _iqauction_cpp_games(SEXP populationsSEXP, SEXP lineupsSEXP, SEXP atSEXP, SEXP threadsSEXP, SEXP nudgedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type populations(populationsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type lineups(lineupsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type at(atSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    Rcpp::traits::input_parameter< bool >::type nudged(nudgedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_games(populations, lineups, at, threads, nudged));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -640,43 +640,43 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_ml_lots
-Rcpp::List cpp_ml_lots(const Rcpp::List& lots, bool pooled, bool robust, int threads, const Rcpp::Function& tick);
-RcppExport SEXP _iqauction_cpp_ml_lots(SEXP lotsSEXP, SEXP pooledSEXP, SEXP robustSEXP, SEXP threadsSEXP, SEXP tickSEXP) {
+// cpp_ml_joint
+Rcpp::List cpp_ml_joint(const Rcpp::List& auctions, bool pooled, bool robust, int threads, const Rcpp::Function& tick);
+RcppExport SEXP _iqauction_cpp_ml_joint(SEXP auctionsSEXP, SEXP pooledSEXP, SEXP robustSEXP, SEXP threadsSEXP, SEXP tickSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type lots(lotsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type auctions(auctionsSEXP);
     Rcpp::traits::input_parameter< bool >::type pooled(pooledSEXP);
     Rcpp::traits::input_parameter< bool >::type robust(robustSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::Function& >::type tick(tickSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_ml_lots(lots, pooled, robust, threads, tick));
+    rcpp_result_gen = Rcpp::wrap(cpp_ml_joint(auctions, pooled, robust, threads, tick));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_ml_standing
-Rcpp::List cpp_ml_standing(const Rcpp::List& lots, SEXP par, double top, int threads);
-RcppExport SEXP _iqauction_cpp_ml_standing(SEXP lotsSEXP, SEXP parSEXP, SEXP topSEXP, SEXP threadsSEXP) {
+// cpp_ml_values
+Rcpp::List cpp_ml_values(const Rcpp::List& auctions, SEXP par, double top, int threads);
+RcppExport SEXP _iqauction_cpp_ml_values(SEXP auctionsSEXP, SEXP parSEXP, SEXP topSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type lots(lotsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type auctions(auctionsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type par(parSEXP);
     Rcpp::traits::input_parameter< double >::type top(topSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_ml_standing(lots, par, top, threads));
+    rcpp_result_gen = Rcpp::wrap(cpp_ml_values(auctions, par, top, threads));
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_market
-Rcpp::List cpp_market(const Rcpp::List& curve, SEXP smoother, double unseen, double steep);
-RcppExport SEXP _iqauction_cpp_market(SEXP curveSEXP, SEXP smootherSEXP, SEXP unseenSEXP, SEXP steepSEXP) {
+// cpp_distribution
+Rcpp::List cpp_distribution(const Rcpp::List& curve, SEXP smoother, double unseen, double steep);
+RcppExport SEXP _iqauction_cpp_distribution(SEXP curveSEXP, SEXP smootherSEXP, SEXP unseenSEXP, SEXP steepSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type curve(curveSEXP);
     Rcpp::traits::input_parameter< SEXP >::type smoother(smootherSEXP);
     Rcpp::traits::input_parameter< double >::type unseen(unseenSEXP);
     Rcpp::traits::input_parameter< double >::type steep(steepSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_market(curve, smoother, unseen, steep));
+    rcpp_result_gen = Rcpp::wrap(cpp_distribution(curve, smoother, unseen, steep));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -714,27 +714,27 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_policy
-Rcpp::NumericMatrix cpp_policy(const Rcpp::List& market, const Rcpp::List& policy, double drift);
-RcppExport SEXP _iqauction_cpp_policy(SEXP marketSEXP, SEXP policySEXP, SEXP driftSEXP) {
+Rcpp::NumericMatrix cpp_policy(const Rcpp::List& distribution, const Rcpp::List& policy, double drift);
+RcppExport SEXP _iqauction_cpp_policy(SEXP distributionSEXP, SEXP policySEXP, SEXP driftSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type market(marketSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type distribution(distributionSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type policy(policySEXP);
     Rcpp::traits::input_parameter< double >::type drift(driftSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_policy(market, policy, drift));
+    rcpp_result_gen = Rcpp::wrap(cpp_policy(distribution, policy, drift));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_best_reserve
-Rcpp::List cpp_best_reserve(const Rcpp::List& market, double bidders, double outside, double most);
-RcppExport SEXP _iqauction_cpp_best_reserve(SEXP marketSEXP, SEXP biddersSEXP, SEXP outsideSEXP, SEXP mostSEXP) {
+Rcpp::List cpp_best_reserve(const Rcpp::List& distribution, double bidders, double outside, double most);
+RcppExport SEXP _iqauction_cpp_best_reserve(SEXP distributionSEXP, SEXP biddersSEXP, SEXP outsideSEXP, SEXP mostSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type market(marketSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type distribution(distributionSEXP);
     Rcpp::traits::input_parameter< double >::type bidders(biddersSEXP);
     Rcpp::traits::input_parameter< double >::type outside(outsideSEXP);
     Rcpp::traits::input_parameter< double >::type most(mostSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_best_reserve(market, bidders, outside, most));
+    rcpp_result_gen = Rcpp::wrap(cpp_best_reserve(distribution, bidders, outside, most));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -865,16 +865,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_replicates
-Rcpp::NumericMatrix cpp_replicates(const Rcpp::List& design, const Rcpp::List& fit, const Rcpp::List& probes, SEXP seeds, int threads);
-RcppExport SEXP _iqauction_cpp_replicates(SEXP designSEXP, SEXP fitSEXP, SEXP probesSEXP, SEXP seedsSEXP, SEXP threadsSEXP) {
+Rcpp::NumericMatrix cpp_replicates(const Rcpp::List& design, const Rcpp::List& fit, const Rcpp::List& estimands, SEXP seeds, int threads);
+RcppExport SEXP _iqauction_cpp_replicates(SEXP designSEXP, SEXP fitSEXP, SEXP estimandsSEXP, SEXP seedsSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type fit(fitSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type probes(probesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type estimands(estimandsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type seeds(seedsSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_replicates(design, fit, probes, seeds, threads));
+    rcpp_result_gen = Rcpp::wrap(cpp_replicates(design, fit, estimands, seeds, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -891,15 +891,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_affiliated_response
-Rcpp::List cpp_affiliated_response(const Rcpp::List& own, const Rcpp::List& contests, double bandwidth, double power);
-RcppExport SEXP _iqauction_cpp_affiliated_response(SEXP ownSEXP, SEXP contestsSEXP, SEXP bandwidthSEXP, SEXP powerSEXP) {
+Rcpp::List cpp_affiliated_response(const Rcpp::List& own, const Rcpp::List& rivalries, double bandwidth, double power);
+RcppExport SEXP _iqauction_cpp_affiliated_response(SEXP ownSEXP, SEXP rivalriesSEXP, SEXP bandwidthSEXP, SEXP powerSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type own(ownSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type contests(contestsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rivalries(rivalriesSEXP);
     Rcpp::traits::input_parameter< double >::type bandwidth(bandwidthSEXP);
     Rcpp::traits::input_parameter< double >::type power(powerSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_affiliated_response(own, contests, bandwidth, power));
+    rcpp_result_gen = Rcpp::wrap(cpp_affiliated_response(own, rivalries, bandwidth, power));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -971,7 +971,6 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
-    {"_iqauction_cpp_contests", (DL_FUNC) &_iqauction_cpp_contests, 5},
     {"_iqauction_cpp_interpolate", (DL_FUNC) &_iqauction_cpp_interpolate, 3},
     {"_iqauction_cpp_step_values", (DL_FUNC) &_iqauction_cpp_step_values, 4},
     {"_iqauction_cpp_answer", (DL_FUNC) &_iqauction_cpp_answer, 3},
@@ -999,6 +998,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_index_strings", (DL_FUNC) &_iqauction_cpp_index_strings, 1},
     {"_iqauction_cpp_cross_labels", (DL_FUNC) &_iqauction_cpp_cross_labels, 3},
     {"_iqauction_cpp_highest_rival", (DL_FUNC) &_iqauction_cpp_highest_rival, 2},
+    {"_iqauction_cpp_games", (DL_FUNC) &_iqauction_cpp_games, 5},
     {"_iqauction_cpp_closed_form_types", (DL_FUNC) &_iqauction_cpp_closed_form_types, 3},
     {"_iqauction_cpp_solve_game", (DL_FUNC) &_iqauction_cpp_solve_game, 4},
     {"_iqauction_cpp_mirror", (DL_FUNC) &_iqauction_cpp_mirror, 1},
@@ -1024,9 +1024,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_ml_factor", (DL_FUNC) &_iqauction_cpp_ml_factor, 4},
     {"_iqauction_cpp_ml_spread_weights", (DL_FUNC) &_iqauction_cpp_ml_spread_weights, 2},
     {"_iqauction_cpp_ml_posterior", (DL_FUNC) &_iqauction_cpp_ml_posterior, 4},
-    {"_iqauction_cpp_ml_lots", (DL_FUNC) &_iqauction_cpp_ml_lots, 5},
-    {"_iqauction_cpp_ml_standing", (DL_FUNC) &_iqauction_cpp_ml_standing, 4},
-    {"_iqauction_cpp_market", (DL_FUNC) &_iqauction_cpp_market, 4},
+    {"_iqauction_cpp_ml_joint", (DL_FUNC) &_iqauction_cpp_ml_joint, 5},
+    {"_iqauction_cpp_ml_values", (DL_FUNC) &_iqauction_cpp_ml_values, 4},
+    {"_iqauction_cpp_distribution", (DL_FUNC) &_iqauction_cpp_distribution, 4},
     {"_iqauction_cpp_types_along", (DL_FUNC) &_iqauction_cpp_types_along, 2},
     {"_iqauction_cpp_kept_out", (DL_FUNC) &_iqauction_cpp_kept_out, 2},
     {"_iqauction_cpp_all_below", (DL_FUNC) &_iqauction_cpp_all_below, 2},

@@ -38,11 +38,12 @@ Rcpp::List wrap_estimate(const ml::Estimate& estimate) {
 // From likelihood_mix() in R, or NULL.
 ml::Mix as_mix(SEXP list) {
   if (list == R_NilValue) return {};
-  const ml::Mix mix{iq::field(list, "count"), iq::field(list, "factor"),
+  const ml::Mix mix{iq::field(list, "count"),
+                    iq::field(list, "score_multiplier"),
                     iq::scalar(list, "crra")};
-  if (mix.factor.size() != mix.count.size() ||
+  if (mix.score_multiplier.size() != mix.count.size() ||
       std::accumulate(mix.count.begin(), mix.count.end(), 0.0) < 2) {
-    Rcpp::stop("Expected two bidders, and a factor for each kind.");
+    Rcpp::stop("Expected two bidders, and a multiplier for each group.");
   }
   return mix;
 }
@@ -66,7 +67,7 @@ ml::RivalBids as_rival_bids(const Rcpp::List& cell, size_t covariates) {
   };
   if (bids.group.size() != bids.bid.size() ||
       !std::all_of(bids.group.begin(), bids.group.end(), is_group)) {
-    Rcpp::stop("Expected a kind for each bid.");
+    Rcpp::stop("Expected a group for each bid.");
   }
   return bids;
 }
@@ -140,34 +141,36 @@ bool adds_up_to(iq::Span<int> counts, size_t total) {
 }
 
 // From core_lots() in R.
-ml::Lots as_lots(const Rcpp::List& list) {
-  const ml::Lots lots{static_cast<ml::Record>(Rcpp::as<int>(list["record"])),
-                      iq::scalar(list, "bend"),
-                      iq::flag(list, "recorded"),
-                      iq::field(list, "bidders"),
-                      iq::field(list, "rivals"),
-                      iq::labels(list["auctions"]),
-                      iq::field(list, "reserve"),
-                      iq::field(list, "entered"),
-                      iq::labels(list["size"]),
-                      iq::field(list, "bid"),
-                      iq::field(list, "dense"),
-                      iq::labels(list["ones"]),
-                      static_cast<size_t>(iq::scalar(list, "columns"))};
-  const size_t count = lots.size.size();
-  const auto is_column = [&lots](int column) {
-    return column >= 1 && static_cast<size_t>(column) <= lots.columns;
+ml::Auctions as_auctions(const Rcpp::List& list) {
+  const ml::Auctions auctions{
+      static_cast<ml::Record>(Rcpp::as<int>(list["record"])),
+      iq::scalar(list, "bend"),
+      iq::flag(list, "recorded"),
+      iq::field(list, "bidders"),
+      iq::field(list, "rivals"),
+      iq::labels(list["auctions"]),
+      iq::field(list, "reserve"),
+      iq::field(list, "entered"),
+      iq::labels(list["size"]),
+      iq::field(list, "bid"),
+      iq::field(list, "dense"),
+      iq::labels(list["ones"]),
+      static_cast<size_t>(iq::scalar(list, "columns"))};
+  const size_t count = auctions.size.size();
+  const auto is_column = [&auctions](int column) {
+    return column >= 1 && static_cast<size_t>(column) <= auctions.columns;
   };
-  if (count == 0 || lots.reserve.size() != count ||
-      lots.entered.size() != count || !adds_up_to(lots.auctions, count) ||
-      !adds_up_to(lots.size, lots.bid.size()) ||
-      lots.bidders.size() != lots.auctions.size() ||
-      lots.rivals.size() != lots.auctions.size() ||
-      lots.dense.size() > count * lots.columns ||
-      !std::all_of(lots.ones.begin(), lots.ones.end(), is_column)) {
+  if (count == 0 || auctions.reserve.size() != count ||
+      auctions.entered.size() != count ||
+      !adds_up_to(auctions.auctions, count) ||
+      !adds_up_to(auctions.size, auctions.bid.size()) ||
+      auctions.bidders.size() != auctions.auctions.size() ||
+      auctions.rivals.size() != auctions.auctions.size() ||
+      auctions.dense.size() > count * auctions.columns ||
+      !std::all_of(auctions.ones.begin(), auctions.ones.end(), is_column)) {
     Rcpp::stop("Expected auctions whose parts match.");
   }
-  return lots;
+  return auctions;
 }
 
 Rcpp::List wrap_estimates(const std::vector<ml::Estimate>& estimates) {
@@ -284,10 +287,10 @@ Rcpp::List cpp_ml_posterior(const Rcpp::List& factor, SEXP par,
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_ml_lots(const Rcpp::List& lots, bool pooled, bool robust,
-                       int threads, const Rcpp::Function& tick) {
-  const ml::LotFit fit =
-      ml::fit_lots(as_lots(lots), pooled, robust, ticking(threads, tick));
+Rcpp::List cpp_ml_joint(const Rcpp::List& auctions, bool pooled, bool robust,
+                        int threads, const Rcpp::Function& tick) {
+  const ml::JointFit fit = ml::fit_joint(as_auctions(auctions), pooled, robust,
+                                         ticking(threads, tick));
   return Rcpp::List::create(
       Named("cells") = wrap_estimates(fit.cells), Named("rough") = fit.rough,
       Named("slopes") = fit.slopes.par, Named("errors") = fit.slopes.root,
@@ -296,9 +299,9 @@ Rcpp::List cpp_ml_lots(const Rcpp::List& lots, bool pooled, bool robust,
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_ml_standing(const Rcpp::List& lots, SEXP par, double top,
-                           int threads) {
-  const ml::Standing found = ml::standing(as_lots(lots), iq::numbers(par), top,
-                                          iq::interruptible(threads));
+Rcpp::List cpp_ml_values(const Rcpp::List& auctions, SEXP par, double top,
+                         int threads) {
+  const ml::PseudoValues found = ml::pseudo_values(
+      as_auctions(auctions), iq::numbers(par), top, iq::interruptible(threads));
   return iq::named({{"markup", found.markup}, {"share", found.share}});
 }

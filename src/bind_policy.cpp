@@ -1,6 +1,6 @@
 #include "bind_policy.h"
 
-#include "core/curve/to_market.h"
+#include "core/curve/to_distribution.h"
 
 namespace iq = iqauction;
 
@@ -26,18 +26,18 @@ Rcpp::List wrap_types(const iq::Types& types) {
 }
 
 // From ml_market() in R.
-iq::Factors as_factors(const Rcpp::List& market) {
+iq::Factors as_factors(const Rcpp::List& distribution) {
   iq::Factors factors;
-  factors.nodes = iq::each_item(market["nodes"], as_types);
-  factors.weight = iq::viewed(market, "weight");
-  factors.multiplied = iq::flag(market, "multiplied");
-  if (iq::optional_field(market, "lift") != R_NilValue) {
+  factors.nodes = iq::each_item(distribution["nodes"], as_types);
+  factors.weight = iq::viewed(distribution, "weight");
+  factors.multiplied = iq::flag(distribution, "multiplied");
+  if (iq::optional_field(distribution, "lift") != R_NilValue) {
     std::tie(factors.weight, factors.lift) =
-        iq::as_points(market, "weight", "lift");
-    factors.multiplier = iq::scalar(market, "multiplier");
+        iq::as_points(distribution, "weight", "lift");
+    factors.multiplier = iq::scalar(distribution, "multiplier");
   } else {
     std::tie(factors.shift, factors.prob) =
-        iq::as_points(market, "shift", "prob");
+        iq::as_points(distribution, "shift", "prob");
   }
   if (factors.weight.size() != factors.nodes.size()) {
     Rcpp::stop("Expected a weight for each node.");
@@ -45,14 +45,15 @@ iq::Factors as_factors(const Rcpp::List& market) {
   return factors;
 }
 
-iq::Market as_market(const Rcpp::List& list) {
-  iq::Market market{iq::as_rules(list["auction"]), as_types(list), std::nullopt,
-                    std::nullopt};
+iq::ValueDistribution as_distribution(const Rcpp::List& list) {
+  iq::ValueDistribution distribution{iq::as_rules(list["auction"]),
+                                     as_types(list), std::nullopt,
+                                     std::nullopt};
   if (iq::optional_field(list, "raw") != R_NilValue)
-    market.raw = as_types(list["raw"]);
+    distribution.raw = as_types(list["raw"]);
   if (iq::optional_field(list, "nodes") != R_NilValue)
-    market.factors = as_factors(list);
-  return market;
+    distribution.factors = as_factors(list);
+  return distribution;
 }
 
 }  // namespace
@@ -60,14 +61,14 @@ iq::Market as_market(const Rcpp::List& list) {
 // The types of a curve, with its `raw` ones if there is a `smoother`. `steep`
 // is NA for the estimate.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_market(const Rcpp::List& curve, SEXP smoother, double unseen,
-                      double steep) {
+Rcpp::List cpp_distribution(const Rcpp::List& curve, SEXP smoother,
+                            double unseen, double steep) {
   iq::Tails tails{unseen, std::nullopt};
   if (!std::isnan(steep)) tails.steep = steep;
-  const iq::Market market = iq::to_market(iq::as_curve(curve), tails,
-                                          iq::optional_smoother(smoother));
-  Rcpp::List out = wrap_types(market.types);
-  if (market.raw) out["raw"] = wrap_types(*market.raw);
+  const iq::ValueDistribution distribution = iq::to_distribution(
+      iq::as_curve(curve), tails, iq::optional_smoother(smoother));
+  Rcpp::List out = wrap_types(distribution.types);
+  if (distribution.raw) out["raw"] = wrap_types(*distribution.raw);
   return out;
 }
 
@@ -97,22 +98,23 @@ Rcpp::NumericVector cpp_all_below(const Rcpp::List& auction, SEXP distances) {
 
 // A row for each of the policy's points, and a column for each measure.
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_policy(const Rcpp::List& market,
+Rcpp::NumericMatrix cpp_policy(const Rcpp::List& distribution,
                                const Rcpp::List& policy, double drift) {
   const iq::Policy asked = iq::as_policy(policy);
   Rcpp::NumericMatrix out(static_cast<int>(asked.points.size()),
                           static_cast<int>(asked.measures.size()));
-  iq::answer_policy(as_market(market), asked, drift, iq::interruptible(1),
-                    out.begin());
+  iq::answer_policy(as_distribution(distribution), asked, drift,
+                    iq::interruptible(1), out.begin());
   for (double& item : out) item = iq::or_na(item);
   return out;
 }
 
-// `outside`, the `most` that may be tried and the result face as in a sale.
+// `outside`, the `most` that may be tried and the result are signed as in a
+// sale.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_best_reserve(const Rcpp::List& market, double bidders,
+Rcpp::List cpp_best_reserve(const Rcpp::List& distribution, double bidders,
                             double outside, double most) {
-  const iq::Market own = as_market(market);
+  const iq::ValueDistribution own = as_distribution(distribution);
   const iq::BestReserve best =
       iq::best_reserve(own, iq::rules_for(own, bidders), outside, most);
   return Rcpp::List::create(Rcpp::Named("reserve") = best.reserve,

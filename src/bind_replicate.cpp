@@ -85,7 +85,7 @@ iq::CellBids as_cell_bids(const Rcpp::List& list) {
     cell.rivals.push_back(
         {static_cast<size_t>(rival) - 1, count[cell.rivals.size()]});
   }
-  cell.factor = iq::scalar(list, "factor");
+  cell.score_multiplier = iq::scalar(list, "score_multiplier");
   const iq::Span<double> bandwidths = numbers_if_any(list, "bandwidths");
   if (!bandwidths.empty()) {
     cell.bandwidth = bandwidths[0];
@@ -121,45 +121,45 @@ std::optional<iq::Covariates> as_covariates(const Rcpp::List& asked) {
                         index_of(rows, "regression"), index_of(rows, "scale")};
 }
 
-iq::Probe as_probe(const Rcpp::List& probe) {
+iq::Estimand as_estimand(const Rcpp::List& estimand) {
   std::optional<iq::Shaping> centre;
-  if (iq::optional_field(probe, "centre") != R_NilValue)
-    centre = iq::as_shaping(probe["centre"]);
-  return {index_of(probe, "cell"),
-          iq::as_question(Rcpp::as<std::string>(probe["name"])),
-          iq::field(probe, "x"),
-          iq::as_shaping(probe["shape"]),
+  if (iq::optional_field(estimand, "centre") != R_NilValue)
+    centre = iq::as_shaping(estimand["centre"]);
+  return {index_of(estimand, "cell"),
+          iq::as_question(Rcpp::as<std::string>(estimand["name"])),
+          iq::field(estimand, "x"),
+          iq::as_shaping(estimand["shape"]),
           std::move(centre),
-          as_covariates(probe),
-          iq::flag(probe, "logged")};
+          as_covariates(estimand),
+          iq::flag(estimand, "logged")};
 }
 
-iq::PolicyProbe as_policy_probe(const Rcpp::List& probe) {
-  return {index_of(probe, "cell"),
-          {iq::scalar(probe, "unseen"), std::nullopt},
-          iq::optional_smoother(iq::optional_field(probe, "smoother")),
-          iq::each_item(probe["policies"], [](const Rcpp::List& policy) {
-            return iq::PolicyProbe::Case{iq::as_policy(policy),
-                                         as_covariates(policy)};
+iq::PolicyEstimand as_policy_estimand(const Rcpp::List& estimand) {
+  return {index_of(estimand, "cell"),
+          {iq::scalar(estimand, "unseen"), std::nullopt},
+          iq::optional_smoother(iq::optional_field(estimand, "smoother")),
+          iq::each_item(estimand["policies"], [](const Rcpp::List& policy) {
+            return iq::PolicyEstimand::Part{iq::as_policy(policy),
+                                            as_covariates(policy)};
           })};
 }
 
-iq::MarkupProbe as_markup_probe(const Rcpp::List& probe) {
-  return {index_of(probe, "cell")};
+iq::MarkupEstimand as_markup_estimand(const Rcpp::List& estimand) {
+  return {index_of(estimand, "cell")};
 }
 
-// A column for each seed, with the answers of each probe in turn.
-template <typename Probe>
+// A column for each seed, with the answers of each estimand in turn.
+template <typename Estimand>
 Rcpp::NumericMatrix measure_replicates(const Rcpp::List& design,
                                        const Rcpp::List& fit,
-                                       const std::vector<Probe>& probes,
+                                       const std::vector<Estimand>& estimands,
                                        SEXP seeds, int threads) {
   const iq::StepFit steps = as_step_fit(fit);
   size_t size = 0;
-  for (const Probe& probe : probes) {
-    if (probe.cell >= steps.cells.size())
-      Rcpp::stop("Expected a fitted group.");
-    size += probe.size();
+  for (const Estimand& estimand : estimands) {
+    if (estimand.cell >= steps.cells.size())
+      Rcpp::stop("Expected a fitted cell.");
+    size += estimand.size();
   }
   Rcpp::NumericMatrix out(static_cast<int>(size), Rf_length(seeds));
   double* const start = out.begin();
@@ -167,9 +167,9 @@ Rcpp::NumericMatrix measure_replicates(const Rcpp::List& design,
                      iq::interruptible(threads),
                      [&](iq::Replicate& replicate, size_t r) {
                        double* next = start + r * size;
-                       for (const Probe& probe : probes) {
-                         probe.measure(replicate, next);
-                         next += probe.size();
+                       for (const Estimand& estimand : estimands) {
+                         estimand.measure(replicate, next);
+                         next += estimand.size();
                          replicate.workers().poll();
                        }
                      });
@@ -203,17 +203,18 @@ Rcpp::List cpp_resample(const Rcpp::List& design, double seed) {
       Named("move") = moved.move);
 }
 
-// `probes` has the class "curve_probes", "policy_probes" or "markup_probes".
+// `estimands` has the class "curve_estimands", "policy_estimands" or
+// "markup_probes".
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericMatrix cpp_replicates(const Rcpp::List& design,
                                    const Rcpp::List& fit,
-                                   const Rcpp::List& probes, SEXP seeds,
+                                   const Rcpp::List& estimands, SEXP seeds,
                                    int threads) {
   const auto run = [&](auto convert) {
-    return measure_replicates(design, fit, iq::each_item(probes, convert),
+    return measure_replicates(design, fit, iq::each_item(estimands, convert),
                               seeds, threads);
   };
-  if (probes.inherits("curve_probes")) return run(as_probe);
-  return probes.inherits("policy_probes") ? run(as_policy_probe)
-                                          : run(as_markup_probe);
+  if (estimands.inherits("curve_estimands")) return run(as_estimand);
+  return estimands.inherits("policy_estimands") ? run(as_policy_estimand)
+                                                : run(as_markup_estimand);
 }

@@ -9,14 +9,14 @@ namespace {
 iq::Responder as_responder(const Rcpp::List& own) {
   const iq::Span<double> sorted = iq::field(own, "sorted");
   if (sorted.empty()) Rcpp::stop("Expected at least one bid.");
-  return {sorted, iq::scalar(own, "factor"), iq::as_trim(own["trim"]),
+  return {sorted, iq::scalar(own, "score_multiplier"), iq::as_trim(own["trim"]),
           iq::flag(own, "sale")};
 }
 
-// From contests() in R.
-iq::SortedEncounters as_contests(const Rcpp::List& contests) {
-  const iq::Span<double> score = iq::field(contests, "score");
-  const iq::Span<double> rival = iq::field(contests, "rival");
+// From rivalries() in R.
+iq::SortedEncounters as_rivalries(const Rcpp::List& rivalries) {
+  const iq::Span<double> score = iq::field(rivalries, "score");
+  const iq::Span<double> rival = iq::field(rivalries, "rival");
   if (score.size() != rival.size()) Rcpp::stop("Expected equal sizes.");
   std::vector<iq::Encounter> met(score.size());
   for (size_t i = 0; i < met.size(); ++i) met[i] = {score[i], rival[i]};
@@ -32,7 +32,8 @@ Rcpp::List cpp_independent_response(const Rcpp::List& own,
   if (count.size() != iq::size_of(cells)) Rcpp::stop("Expected equal sizes.");
   std::vector<iq::Rivals> rivals;
   for (const iq::Responder& cell : iq::each_item(cells, as_responder)) {
-    rivals.push_back({cell.sorted, cell.factor, count[rivals.size()]});
+    rivals.push_back(
+        {cell.sorted, cell.score_multiplier, count[rivals.size()]});
   }
   return iq::wrap_steps(iq::independent_response(as_responder(own), rivals,
                                                  iq::interruptible(1)));
@@ -41,9 +42,9 @@ Rcpp::List cpp_independent_response(const Rcpp::List& own,
 // The steps, and the `bandwidth`, which is the plug-in one if NA is given.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_affiliated_response(const Rcpp::List& own,
-                                   const Rcpp::List& contests, double bandwidth,
-                                   double power) {
-  const iq::SortedEncounters met = as_contests(contests);
+                                   const Rcpp::List& rivalries,
+                                   double bandwidth, double power) {
+  const iq::SortedEncounters met = as_rivalries(rivalries);
   if (std::isnan(bandwidth)) bandwidth = met.plugin_bandwidth();
   Rcpp::List steps = iq::wrap_steps(
       met.response(as_responder(own), bandwidth, power, iq::interruptible(1)));

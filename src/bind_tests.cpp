@@ -47,7 +47,7 @@ Rcpp::NumericVector cpp_contrast_maxima(const Rcpp::List& roots,
                                         const Rcpp::NumericMatrix& weight,
                                         const Rcpp::NumericMatrix& sd,
                                         int draws, int threads) {
-  if (sd.size() == 0) Rcpp::stop("Expected some groups and levels.");
+  if (sd.size() == 0) Rcpp::stop("Expected some cells and levels.");
   std::vector<iq::CellErrors> cells;
   cells.reserve(iq::size_of(roots));
   for (int g = 0; g < sd.ncol(); ++g) {

@@ -1,8 +1,8 @@
 // The bindings, compiled as one. Makevars says why.
 
-#include "bind_contest.cpp"
 #include "bind_curve.cpp"
 #include "bind_fit.cpp"
+#include "bind_game.cpp"
 #include "bind_hazard.cpp"
 #include "bind_indicators.cpp"
 #include "bind_infer.cpp"

@@ -39,10 +39,11 @@ solved_outcomes <- function(laws, count, factor = 1 + 0 * count,
                             crra = 0, at = numeric()) {
   values <- vapply(laws, function(law) law(type_ranks[-1]), type_ranks[-1])
   lineup <- list(
-    count = as.double(count), factor = factor, draws = as.double(draws),
+    count = as.double(count), score_multiplier = factor,
+    draws = as.double(draws),
     reserves = reserves, crra = crra, outside = 0
   )
-  found <- cpp_contests(list(new_population(values)), list(lineup), at, 1L)
+  found <- cpp_games(list(new_population(values)), list(lineup), at, 1L)
   matrix(found$answers, ncol = length(reserves))
 }
 

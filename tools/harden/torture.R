@@ -52,7 +52,7 @@ stopifnot(setequal(names(calls), bindings))
 invisible(compiler::enableJIT(0))
 calls$cpp_solve_game <- list(list(`+`, c(1, 2, 4), NA_real_, Inf))
 # A spinner can't outlive its caller.
-searches <- c("cpp_ml_factor", "cpp_ml_independent", "cpp_ml_lots")
+searches <- c("cpp_ml_factor", "cpp_ml_independent", "cpp_ml_joint")
 calls[searches] <- rapply(calls[searches], function(tick) list, "function",
                           how = "replace")
 for (name in bindings) {

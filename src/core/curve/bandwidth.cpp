@@ -50,21 +50,21 @@ struct Plan {
   std::vector<double> bandwidth;
 };
 
-// Ends a plan at `centre` with the bandwidth `reach`; `inwards` is 1 at the low
-// end and -1 at the high one. Neighbours give way so that the bandwidth never
-// changes faster than the level.
-Plan ended(const Plan& plan, double centre, double reach, double inwards) {
+// Ends a plan at `centre` with the bandwidth `extent`; `inwards` is 1 at the
+// low end and -1 at the high one. Neighbours give way so that the bandwidth
+// never changes faster than the level.
+Plan ended(const Plan& plan, double centre, double extent, double inwards) {
   Plan out;
   for (std::size_t i = 0; i < plan.knot.size(); ++i) {
     const double distance = inwards * (plan.knot[i] - centre);
     if (distance <= 1e-9) continue;
     out.knot.push_back(plan.knot[i]);
     out.bandwidth.push_back(
-        std::clamp(plan.bandwidth[i], reach - distance, reach + distance));
+        std::clamp(plan.bandwidth[i], extent - distance, extent + distance));
   }
   out.knot.insert(inwards > 0 ? out.knot.begin() : out.knot.end(), centre);
   out.bandwidth.insert(
-      inwards > 0 ? out.bandwidth.begin() : out.bandwidth.end(), reach);
+      inwards > 0 ? out.bandwidth.begin() : out.bandwidth.end(), extent);
   return out;
 }
 
@@ -156,8 +156,8 @@ Smoother plugin_smoother(const Curve& core, const Pilot& pilot, int power) {
   for (const bool high : {false, true}) {
     if (is_anchored(core, high)) continue;
     const double inwards = high ? -1 : 1;
-    const std::vector<double> centre = each_of(choices, [&](double reach) {
-      return (high ? clear.high : clear.low) + inwards * reach;
+    const std::vector<double> centre = each_of(choices, [&](double extent) {
+      return (high ? clear.high : clear.low) + inwards * extent;
     });
     std::vector<double> total(choices.size());
     for (std::size_t j = 0; j < level.size(); ++j) {

@@ -9,12 +9,12 @@ ValueWindow::ValueWindow(const Kernel& kernel, std::size_t degree,
                          Interval support, double at, double bandwidth)
     : at_(at),
       bandwidth_(bandwidth),
-      reach_{std::max(-1.0, (support.low - at) / bandwidth),
-             std::min(1.0, (support.high - at) / bandwidth)},
-      weights_(kernel.local_fit(degree, reach_.low, reach_.high)) {}
+      extent_{std::max(-1.0, (support.low - at) / bandwidth),
+              std::min(1.0, (support.high - at) / bandwidth)},
+      weights_(kernel.local_fit(degree, extent_.low, extent_.high)) {}
 
 double ValueWindow::position(double value) const {
-  return std::clamp((value - at_) / bandwidth_, reach_.low, reach_.high);
+  return std::clamp((value - at_) / bandwidth_, extent_.low, extent_.high);
 }
 
 double ValueWindow::weight(double value) const {

@@ -35,7 +35,7 @@ class ValueWindow {
 
   double at_;
   double bandwidth_;
-  Interval reach_;  // The part of [-1, 1] inside the support.
+  Interval extent_;  // The part of [-1, 1] inside the support.
   Polynomial weights_;
 };
 

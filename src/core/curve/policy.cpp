@@ -34,38 +34,40 @@ std::vector<double> bin_means(const Ladder& steps, Span<double> points) {
 
 }  // namespace
 
-Rules rules_for(const Market& market, double bidders) {
-  return std::isnan(bidders) ? market.rules
-                             : market.rules.with_bidders(bidders);
+Rules rules_for(const ValueDistribution& distribution, double bidders) {
+  return std::isnan(bidders) ? distribution.rules
+                             : distribution.rules.with_bidders(bidders);
 }
 
-void answer_policy(const Market& market, const Policy& policy, double drift,
-                   const Workers& workers, double* out) {
-  const Rules rules = rules_for(market, policy.bidders);
-  const double sign = market.rules.sign();
+void answer_policy(const ValueDistribution& distribution, const Policy& policy,
+                   double drift, const Workers& workers, double* out) {
+  const Rules rules = rules_for(distribution, policy.bidders);
+  const double sign = distribution.rules.sign();
   const double shift = policy.shift + drift;
-  const double least = market.rules.faced_reserve();
-  const auto faced = [&](double amount) {
+  const double least = distribution.rules.signed_reserve();
+  const auto as_sale = [&](double amount) {
     return sign * shifted(amount, -shift, policy.logged);
   };
   if (policy.measures[0] == Measure::kType) {
-    *out++ = market.types.steps.distance[0];
-    for (const double value : bin_means(market.types.steps, policy.points)) {
+    *out++ = distribution.types.steps.distance[0];
+    for (const double value :
+         bin_means(distribution.types.steps, policy.points)) {
       *out++ = sign * shifted(sign * value, shift, policy.logged);
     }
     return;
   }
-  const std::vector<double> points = each_of(policy.points, faced);
+  const std::vector<double> points = each_of(policy.points, as_sale);
   if (policy.measures[0] == Measure::kBid) {
-    const double reserve = std::max(faced(policy.reserve), least);
-    for (const double bid : market_bids(market.types, rules, reserve, points)) {
+    const double reserve = std::max(as_sale(policy.reserve), least);
+    for (const double bid :
+         distribution_bids(distribution.types, rules, reserve, points)) {
       *out++ = shifted(sign * bid, shift, policy.logged);
     }
     return;
   }
 
-  const Outcomes outcomes(market, rules);
-  const double outside = faced(policy.outside);
+  const Outcomes outcomes(distribution, rules);
+  const double outside = as_sale(policy.outside);
   // One bidder with no reserve pays nothing that can be compared with.
   double base = outcomes(least, outside).auctioneer_surplus;
   if (!std::isfinite(base)) base = kMissing;

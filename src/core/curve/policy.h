@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/base/parallel.h"
-#include "core/equilibrium/market.h"
+#include "core/equilibrium/distribution.h"
 
 namespace iqauction {
 
@@ -18,11 +18,11 @@ enum class Measure : std::uint8_t {
   kPayment,
   kBidderSurplus,
   kAuctioneerSurplus,
-  kGain,  // That surplus, less the one under the market's own reserve.
+  kGain,  // That surplus, less the one under the distribution's own reserve.
   kBid,
   // The points rise from 0 to 1 over the types that take part, from the
   // weakest. The first gets the share that do not, and each other one the mean
-  // value around it, facing as in a sale.
+  // value around it, signed as in a sale.
   kType,
 };
 
@@ -33,19 +33,19 @@ struct Policy {
   Column points;
   double outside = 0;
   double reserve = 0;         // The one under which types bid.
-  double bidders = kMissing;  // NaN for the market's own.
+  double bidders = kMissing;  // NaN for the distribution's own.
   bool logged = false;
   double shift = 0;  // The effect of the auction's covariates.
 
   std::size_t size() const { return points.size() * measures.size(); }
 };
 
-// The market's rules with `bidders` bidders, or its own if that is NaN.
-Rules rules_for(const Market& market, double bidders);
+// The distribution's rules with `bidders` bidders, or its own if that is NaN.
+Rules rules_for(const ValueDistribution& distribution, double bidders);
 
 // Writes each measure at each point, with `drift` added to the policy's shift.
-void answer_policy(const Market& market, const Policy& policy, double drift,
-                   const Workers& workers, double* out);
+void answer_policy(const ValueDistribution& distribution, const Policy& policy,
+                   double drift, const Workers& workers, double* out);
 
 }  // namespace iqauction
 

@@ -13,7 +13,7 @@ namespace {
 constexpr std::size_t kTailSteps = 20;
 
 // The slope between the mean values of the two halves of the distances `span`.
-double mean_slope(const FacedSteps& steps, Interval span) {
+double mean_slope(const SignedSteps& steps, Interval span) {
   std::vector<double> area{0};
   for (std::size_t i = 0; i < steps.value.size(); ++i) {
     area.push_back(area.back() +
@@ -32,7 +32,7 @@ double mean_slope(const FacedSteps& steps, Interval span) {
 
 // The last step spikes, and must not stand for a whole tail. So the steps in
 // the last 2% of ranks take their mean.
-void fill_strong(FacedSteps& steps, double steep) {
+void fill_strong(SignedSteps& steps, double steep) {
   const double end = steps.distance.back();
   const double width = ends(steps.distance).width();
   const std::size_t near = interval_of(steps.distance, end - 0.02 * width);
@@ -85,8 +85,8 @@ std::vector<double> join_rising(std::vector<double> low, Span<double> high,
 
 // A bid is a weighted mean of the values of weaker types. So the bid at `from`
 // fixes the level of a line through those, and with it every later bid.
-FacedSteps fill_weak(const FacedSteps& steps, double bid, double from,
-                     const Curve& curve, double steep) {
+SignedSteps fill_weak(const SignedSteps& steps, double bid, double from,
+                      const Curve& curve, double steep) {
   const Rules& rules = curve.rules;
   const Span<double> edge = steps.distance;
   const Span<double> value = steps.value;
@@ -96,8 +96,8 @@ FacedSteps fill_weak(const FacedSteps& steps, double bid, double from,
                           copy_of(value.part(0, first + 1)), bid)
               .bid(from);
   }
-  FacedSteps kept{copy_of(edge.part(first, edge.size())),
-                  copy_of(value.part(first, value.size()))};
+  SignedSteps kept{copy_of(edge.part(first, edge.size())),
+                   copy_of(value.part(first, value.size()))};
   kept.distance[0] = from;
 
   const auto wins = [&](Span<double> distance) {
@@ -117,7 +117,7 @@ FacedSteps fill_weak(const FacedSteps& steps, double bid, double from,
   const double centre =
       std::inner_product(line.begin(), line.end(), weight.begin(), 0.0) / total;
 
-  const double reserve = rules.faced_reserve();
+  const double reserve = rules.signed_reserve();
   double level = bid;
   if (rules.screened > 0) {
     level = std::min(reserve + (bid - reserve) / total,
@@ -136,8 +136,8 @@ FacedSteps fill_weak(const FacedSteps& steps, double bid, double from,
 
 }  // namespace
 
-FacedSteps fill_tails(FacedSteps steps, double bid, const Curve& curve,
-                      const Tails& tails) {
+SignedSteps fill_tails(SignedSteps steps, double bid, const Curve& curve,
+                       const Tails& tails) {
   if (steps.distance.back() < 1 - kRankFuzz)
     fill_strong(steps, tails.steep.value_or(0));
   const double screened = curve.rules.screened;

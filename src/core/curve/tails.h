@@ -11,8 +11,9 @@
 
 namespace iqauction {
 
-// Steps that face as in a sale, with a `value` between each two `distance`s.
-struct FacedSteps {
+// Steps that are signed as in a sale, with a `value` between each two
+// `distance`s.
+struct SignedSteps {
   std::vector<double> distance;
   std::vector<double> value;
 };
@@ -24,10 +25,10 @@ struct Tails {
   std::optional<double> steep;
 };
 
-// The `steps` of `curve` over all the types that bid. `bid` is the faced bid at
-// their first distance.
-FacedSteps fill_tails(FacedSteps steps, double bid, const Curve& curve,
-                      const Tails& tails);
+// The `steps` of `curve` over all the types that bid. `bid` is the signed bid
+// at their first distance.
+SignedSteps fill_tails(SignedSteps steps, double bid, const Curve& curve,
+                       const Tails& tails);
 
 }  // namespace iqauction
 

@@ -8,8 +8,8 @@
 
 namespace iqauction {
 
-// Some bidders with one distribution of values, which face as in a sale. A
-// type's level is the log of the share of weaker ones.
+// Some bidders with one distribution of values, which are signed as in a sale.
+// A type's level is the log of the share of weaker ones.
 struct BidderGroup {
   // That of the weakest type, which stands for minus infinity.
   static constexpr double kLowestLevel = -1e4;

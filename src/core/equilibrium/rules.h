@@ -41,7 +41,7 @@ struct Rules : Auction {
   double log_win(double distance) const;
 
   // The reserve as a sale would have it: minus infinity if there is none.
-  double faced_reserve() const {
+  double signed_reserve() const {
     return reserve ? sign() * *reserve : -kInfinity;
   }
 

@@ -62,17 +62,17 @@ void PaymentMinorant::push(double score, Rise rise) {
 }
 
 Steps PaymentMinorant::steps(Span<double> sorted, Kept kept,
-                             double factor) const {
+                             double score_multiplier) const {
   Steps out;
   out.bids = sorted.size();
   out.sketch = sketch_bids(sorted, kept);
   std::size_t k = 0;
   for (std::size_t i = kept.first; i < kept.last; ++i) {
-    const double score = sorted[i] * factor;
+    const double score = sorted[i] * score_multiplier;
     while (k + 1 < segments_.size() && segments_[k].end < score) ++k;
     double value = sorted[i];
     if (!segments_.empty() && score >= start_) {
-      value = std::max(value, segments_[k].slope / factor);
+      value = std::max(value, segments_[k].slope / score_multiplier);
     }
     if (out.value.empty() || !(value <= out.value.back())) {
       out.edge.push_back(static_cast<double>(i));
@@ -96,7 +96,7 @@ void independent_chances(const std::vector<Rivals>& rivals,
     double score = kInfinity;
     for (std::size_t g = 0; g < rivals.size(); ++g) {
       if (seen[g] == rivals[g].sorted.size()) continue;
-      const double own = rivals[g].sorted[seen[g]] * rivals[g].factor;
+      const double own = rivals[g].sorted[seen[g]] * rivals[g].score_multiplier;
       if (own <= score) {
         score = own;
         next = g;
@@ -110,7 +110,7 @@ void independent_chances(const std::vector<Rivals>& rivals,
   }
 }
 
-void affiliated_chances(const Contests& contests, Span<double> normal,
+void affiliated_chances(const Rivalries& rivalries, Span<double> normal,
                         double bandwidth, double power, const Workers& workers,
                         PaymentMinorant& minorant) {
   // The bids from `first` up to `last` are in the window. `weights` has those
@@ -119,23 +119,23 @@ void affiliated_chances(const Contests& contests, Span<double> normal,
   std::size_t first = 0;
   std::size_t last = 0;
   Weights weights;
-  for (std::size_t i = 0; i < contests.score.size(); ++i) {
+  for (std::size_t i = 0; i < rivalries.score.size(); ++i) {
     if (i % kPollEvery == kPollEvery - 1) workers.poll();
-    const double centre = contests.centre[i];
+    const double centre = rivalries.centre[i];
     for (; last < normal.size() && normal[last] < centre + bandwidth; ++last) {
       if (passed[last]) weights.add(normal[last], 1);
     }
     for (; first < last && normal[first] <= centre - bandwidth; ++first) {
       if (passed[first]) weights.add(normal[first], -1);
     }
-    const auto bid = static_cast<std::size_t>(contests.bid[i] - 1);
+    const auto bid = static_cast<std::size_t>(rivalries.bid[i] - 1);
     passed.at(bid) = true;
     if (bid < first || bid >= last) continue;
     weights.add(normal[bid], 1);
     const double distance = (normal[bid] - centre) / bandwidth;
     const double weight = std::max(1 - distance * distance, 1e-12);
     const double total = std::max(weights.total(centre, bandwidth), weight);
-    minorant.push(contests.score[i], rise_of(weight / total, power));
+    minorant.push(rivalries.score[i], rise_of(weight / total, power));
   }
 }
 

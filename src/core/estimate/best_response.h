@@ -28,9 +28,10 @@ class PaymentMinorant {
   // Adds the next score at which H jumps. Scores do not fall.
   void push(double score, Rise rise);
 
-  // The values of the `kept` among the `sorted` bids, whose scores are `factor`
-  // times as large. A bid that can't win reveals only itself.
-  Steps steps(Span<double> sorted, Kept kept, double factor) const;
+  // The values of the `kept` among the `sorted` bids, whose scores are
+  // `score_multiplier` times as large. A bid that can't win reveals only
+  // itself.
+  Steps steps(Span<double> sorted, Kept kept, double score_multiplier) const;
 
  private:
   struct Segment {
@@ -50,7 +51,7 @@ class PaymentMinorant {
 // The sorted bids of a cell, of which a bidder faces `count`.
 struct Rivals {
   Span<double> sorted;
-  double factor;
+  double score_multiplier;
   double count;
 };
 
@@ -61,7 +62,7 @@ void independent_chances(const std::vector<Rivals>& rivals,
 // One bid's highest rival score, in the order of those scores. `bid` is the
 // place of the bid among its cell's sorted ones, from 1, and `centre` is the
 // normal score that the rival's would have among them.
-struct Contests {
+struct Rivalries {
   Span<double> score;
   Span<int> bid;
   Span<double> centre;
@@ -71,7 +72,7 @@ struct Contests {
 // rival score given an own score of s. This is its product-limit estimate, with
 // Epanechnikov weights in the bids' increasing `normal` scores, raised to
 // `power`.
-void affiliated_chances(const Contests& contests, Span<double> normal,
+void affiliated_chances(const Rivalries& rivalries, Span<double> normal,
                         double bandwidth, double power, const Workers& workers,
                         PaymentMinorant& minorant);
 

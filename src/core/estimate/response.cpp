@@ -23,11 +23,11 @@ Steps response_steps(const Responder& own, Chances chances) {
   const Kept kept = kept_bids(
       sorted, own.sale ? own.trim : Trim{own.trim.high, own.trim.low});
   PaymentMinorant minorant(
-      kept.first > 0 ? sorted[kept.first] * own.factor : -kInfinity,
-      kept.last < sorted.size() ? sorted[kept.last - 1] * own.factor
+      kept.first > 0 ? sorted[kept.first] * own.score_multiplier : -kInfinity,
+      kept.last < sorted.size() ? sorted[kept.last - 1] * own.score_multiplier
                                 : kInfinity);
   chances(minorant);
-  Steps steps = minorant.steps(sorted, kept, own.factor);
+  Steps steps = minorant.steps(sorted, kept, own.score_multiplier);
   if (own.sale) return steps;
   const auto n = static_cast<double>(sorted.size());
   reflect(steps.edge, n);
@@ -96,22 +96,22 @@ Steps independent_response(const Responder& own,
   });
 }
 
-SortedEncounters::SortedEncounters(std::vector<Encounter> contests,
+SortedEncounters::SortedEncounters(std::vector<Encounter> rivalries,
                                    const Workers& workers) {
   // The second keys make tied bids' order, and so all rounding, the same.
   sort_polled(
-      contests,
+      rivalries,
       [](const Encounter& a, const Encounter& b) {
         return a.score < b.score || (a.score == b.score && a.rival < b.rival);
       },
       workers);
   std::vector<double> score;
   std::vector<std::pair<double, int>> by_rival;
-  for (const Encounter& contest : contests) {
-    score.push_back(contest.score);
-    by_rival.emplace_back(contest.rival, static_cast<int>(score.size()));
+  for (const Encounter& game : rivalries) {
+    score.push_back(game.score);
+    by_rival.emplace_back(game.rival, static_cast<int>(score.size()));
   }
-  contests = {};
+  rivalries = {};
   sort_polled(by_rival, std::less<>(), workers);
   for (const auto& [rival, bid] : by_rival) {
     rival_.push_back(rival);

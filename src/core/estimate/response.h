@@ -8,15 +8,15 @@
 #include "core/estimate/best_response.h"
 
 // The steps of a cell of bidders who face other groups, or affiliated rivals.
-// Bids come facing as in a sale, and so are negated in procurement; the steps
+// Bids come signed as in a sale, and so are negated in procurement; the steps
 // that come out are turned back.
 
 namespace iqauction {
 
 struct Responder {
-  Span<double> sorted;  // Not empty.
-  double factor;        // A bid's score over the bid.
-  Trim trim;            // That of the bids before they were faced.
+  Span<double> sorted;      // Not empty.
+  double score_multiplier;  // A bid's score over the bid.
+  Trim trim;                // That of the bids before they were signed.
   bool sale;
 };
 
@@ -30,10 +30,10 @@ struct Encounter {
   double rival;
 };
 
-// A cell's contests as affiliated_chances() takes them.
+// A cell's games as affiliated_chances() takes them.
 class SortedEncounters {
  public:
-  SortedEncounters(std::vector<Encounter> contests, const Workers& workers);
+  SortedEncounters(std::vector<Encounter> rivalries, const Workers& workers);
 
   // The bandwidth in normal scores. Were those of a bid and its highest rival
   // jointly normal, with the slope `pull` in conditional standard deviations, a

@@ -98,12 +98,12 @@ Rules Replicate::drawn_rules(const CellBids& cell) const {
   return rules;
 }
 
-SortedEncounters Replicate::contests(std::size_t cell) {
+SortedEncounters Replicate::rivalries(std::size_t cell) {
   if (best_two_.empty()) {
     best_two_.assign(counts_.size(), {-kInfinity, -kInfinity});
     for (const CellBids& other : fit_.cells) {
       for (std::size_t i = 0; i < other.bid.size(); ++i) {
-        const double score = moved_bid(other, i) * other.factor;
+        const double score = moved_bid(other, i) * other.score_multiplier;
         Interval& best = best_two_[static_cast<std::size_t>(other.unit[i]) - 1];
         best = {std::max(best.low, std::min(best.high, score)),
                 std::max(best.high, score)};
@@ -114,7 +114,7 @@ SortedEncounters Replicate::contests(std::size_t cell) {
   std::vector<Encounter> met;
   for (std::size_t i = 0; i < own.bid.size(); ++i) {
     const auto unit = static_cast<std::size_t>(own.unit[i]) - 1;
-    const double score = moved_bid(own, i) * own.factor;
+    const double score = moved_bid(own, i) * own.score_multiplier;
     const Interval best = best_two_[unit];
     met.insert(met.end(), counts_[unit],
                {score, score < best.high ? best.high : best.low});
@@ -134,16 +134,17 @@ std::optional<Curve> Replicate::refit(std::size_t cell, bool centred) {
   }
   std::vector<Rivals> rivals;
   for (const RivalCell& rival : own.rivals) {
-    rivals.push_back(
-        {bids(rival.cell), fit_.cells[rival.cell].factor, rival.count});
+    rivals.push_back({bids(rival.cell), fit_.cells[rival.cell].score_multiplier,
+                      rival.count});
     if (rivals.back().sorted.empty()) return std::nullopt;
   }
-  const Responder responder{sorted, own.factor, fit_.trim, rules.is_sale()};
+  const Responder responder{sorted, own.score_multiplier, fit_.trim,
+                            rules.is_sale()};
   Curve curve = step_curve(
       fit_.rivalry == Rivalry::kIndependent
           ? independent_response(responder, rivals, workers_)
           : states_[cell]
-                .contests.get([&] { return contests(cell); })
+                .rivalries.get([&] { return rivalries(cell); })
                 ->response(responder,
                            centred ? own.centre_bandwidth : own.bandwidth,
                            1 / (1 - rules.crra), workers_),

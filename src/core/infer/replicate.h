@@ -34,7 +34,7 @@ struct RivalCell {
 struct CellBids {
   Rules rules;
 
-  // The homogenized bids in increasing order, after facing them as in a sale if
+  // The homogenized bids in increasing order, signed as in a sale if
   // the cell responds to rivals. `place` is empty without covariates.
   Span<double> bid;
   Span<int> unit;
@@ -50,7 +50,7 @@ struct CellBids {
   std::optional<Span<int>> empty_unit;
 
   // For a cell that responds to rivals.
-  double factor = 1;
+  double score_multiplier = 1;
   std::vector<RivalCell> rivals;
   double bandwidth = 0;  // These two if they are affiliated. The second is
   double centre_bandwidth = 0;  // for the fit that intervals are centred on.
@@ -102,7 +102,7 @@ class Replicate {
 
   struct CellState {
     Lazy<Span<double>> bids;
-    Lazy<SortedEncounters> contests;
+    Lazy<SortedEncounters> rivalries;
     std::array<Lazy<Curve>, 2> own;  // Its curve, and its centre's.
     std::array<Lazy<Curve>, 2> pooled;
   };
@@ -112,7 +112,7 @@ class Replicate {
   }
   double moved_bid(const CellBids& cell, std::size_t row) const;
   Rules drawn_rules(const CellBids& cell) const;
-  SortedEncounters contests(std::size_t cell);
+  SortedEncounters rivalries(std::size_t cell);
   std::optional<Curve> refit(std::size_t cell, bool centred);
   const Curve* own_curve(std::size_t cell, bool centred);
 

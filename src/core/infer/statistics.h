@@ -8,7 +8,7 @@
 
 #include "core/curve/policy.h"
 #include "core/curve/questions.h"
-#include "core/curve/to_market.h"
+#include "core/curve/to_distribution.h"
 #include "core/infer/replicate.h"
 
 // What is measured on each replicate. An answer that it lacks is NaN.
@@ -18,7 +18,7 @@ namespace iqauction {
 // A question to one cell's curve at the homogenized points `x`, which come in
 // a run for each row of any `covariates`. It has the answers of the estimate,
 // and then those of the curve that intervals are centred on.
-struct Probe {
+struct Estimand {
   std::size_t cell;
   Question question;
   Span<double> x;
@@ -31,9 +31,9 @@ struct Probe {
   void measure(Replicate& replicate, double* out) const;
 };
 
-// Policy questions to the market of one cell.
-struct PolicyProbe {
-  struct Case {
+// Policy questions to the distribution of one cell.
+struct PolicyEstimand {
+  struct Part {
     Policy policy;
     std::optional<Covariates> covariates;
   };
@@ -41,7 +41,7 @@ struct PolicyProbe {
   std::size_t cell;
   Tails tails;
   std::optional<Smoother> smoother;
-  std::vector<Case> cases;
+  std::vector<Part> parts;
 
   std::size_t size() const;
   void measure(Replicate& replicate, double* out) const;
@@ -49,7 +49,7 @@ struct PolicyProbe {
 
 // The sums of the markups and of the markup rates of one cell's untrimmed
 // bids, and their count.
-struct MarkupProbe {
+struct MarkupEstimand {
   std::size_t cell;
 
   static std::size_t size() { return 3; }

@@ -54,7 +54,7 @@ class Marcher {
         }
         search(bins, first);
       }
-      check_reach(bins, first, window);
+      check_extent(bins, first, window);
       first += window;
       window = std::min(2 * window, kMaxWindow);
     }
@@ -118,7 +118,7 @@ class Marcher {
     for (int round = 0; round < 3; ++round) {
       ray.share = mean_share(bin.rate * ray.width);
       try {
-        bin.rise = first_reach(strategy_, ray, bin.bid, unit_, bin.rank);
+        bin.rise = first_extent(strategy_, ray, bin.bid, unit_, bin.rank);
       } catch (const Unsolved&) {
         // A strategy that falls here is the better explanation.
         rate_at(ray, 1e-3 * unit_ * ray.width, bin.rank);
@@ -140,7 +140,7 @@ class Marcher {
       throw Unsolved{Unsolved::kUndefined, level};
     }
     if (at.by_type[0] == 0 && at.by_ratio[0] == 0) {
-      throw Unsolved{Unsolved::kOutOfReach, level};
+      throw Unsolved{Unsolved::kOutOfRange, level};
     }
     if (at.by_type[0] <= 0) throw Unsolved{Unsolved::kFallsInType, level};
     if (at.by_ratio[0] <= 0) throw Unsolved{Unsolved::kFallsInRatio, level};
@@ -149,8 +149,8 @@ class Marcher {
 
   // If the strategy is bounded in the ratio, a gap in the bids can be too wide
   // for any density. The rule would bridge it with a jump in the types.
-  void check_reach(const Bins& bins, std::size_t first,
-                   std::size_t count) const {
+  void check_extent(const Bins& bins, std::size_t first,
+                    std::size_t count) const {
     Numbers type(count);
     for (std::size_t i = 0; i < count; ++i) type[i] = bins[first + i - 1].type;
     const Numbers most = strategy_(type, Numbers(count, 1e100 * unit_));
@@ -159,7 +159,7 @@ class Marcher {
       if (!(most[i] < bin.bid)) continue;
       const double half = strategy_({type[i]}, {1e50 * unit_})[0];
       if (std::abs(most[i] - half) <= 1e-12 * (bin.bid - most[i])) {
-        throw Unsolved{Unsolved::kOutOfReach, bin.rank};
+        throw Unsolved{Unsolved::kOutOfRange, bin.rank};
       }
       return;
     }
@@ -233,7 +233,8 @@ Bins refine(const Marcher& marcher, Bins bins, double tolerance,
 double type_scale(const Strategy& strategy, double start, double middle,
                   double spread) {
   try {
-    const double unit = first_reach(strategy, {start, 1, 1}, middle, spread, 0);
+    const double unit =
+        first_extent(strategy, {start, 1, 1}, middle, spread, 0);
     return unit > 0 ? unit : spread;
   } catch (const Unsolved&) {
     return spread;
@@ -264,11 +265,11 @@ TypePath solve_game(const Strategy& strategy, Span<double> sorted,
   if (lower) {
     const double slack = 1e-9 * (spread + std::abs(least));
     if (strategy({start}, {0})[0] > least + slack) {
-      throw Unsolved{Unsolved::kOutOfReach, 0};
+      throw Unsolved{Unsolved::kOutOfRange, 0};
     }
     // Where L is linear in u, the ratio is its rise.
     bins[0].type +=
-        first_reach(strategy, {start, 1, 1}, least, unit, bins[0].rank);
+        first_extent(strategy, {start, 1, 1}, least, unit, bins[0].rank);
   }
 
   const Marcher marcher(strategy, unit);

@@ -89,7 +89,7 @@ double lowest_type(const Strategy& strategy, double bid, double spread) {
     }
     if (y[i] < 0 && y[i - 1] >= 0) cause = Unsolved::kFallsInType;
     if (!std::isnan(y[i]) && cause == Unsolved::kUndefined) {
-      cause = Unsolved::kOutOfReach;
+      cause = Unsolved::kOutOfRange;
     }
   }
   std::sort(rises.begin(), rises.end(), [bid](Bracket a, Bracket b) {
@@ -103,8 +103,8 @@ double lowest_type(const Strategy& strategy, double bid, double spread) {
   throw Unsolved{cause, 0};
 }
 
-double first_reach(const Strategy& strategy, Ray ray, double bid, double unit,
-                   double level) {
+double first_extent(const Strategy& strategy, Ray ray, double bid, double unit,
+                    double level) {
   const Excess excess = [&](const Numbers& x) {
     Numbers type(x.size());
     Numbers ratio(x.size());
@@ -129,7 +129,7 @@ double first_reach(const Strategy& strategy, Ray ray, double bid, double unit,
     if (!holds_root(at, std::abs(y[1]) + std::abs(bid))) break;
     return at.high;
   }
-  throw Unsolved{Unsolved::kOutOfReach, level};
+  throw Unsolved{Unsolved::kOutOfRange, level};
 }
 
 }  // namespace iqauction

@@ -17,7 +17,7 @@ using Strategy =
 
 // Why an equation has no solution. The R code knows them by number.
 struct Unsolved {
-  enum Cause { kUndefined = 1, kFallsInType, kFallsInRatio, kOutOfReach };
+  enum Cause { kUndefined = 1, kFallsInType, kFallsInRatio, kOutOfRange };
   Cause cause;
   double level;
 };
@@ -46,8 +46,8 @@ struct Ray {
 
 // The least x at which the strategy reaches `bid` along `ray`. Throws Unsolved,
 // with `level`.
-double first_reach(const Strategy& strategy, Ray ray, double bid, double unit,
-                   double level);
+double first_extent(const Strategy& strategy, Ray ray, double bid, double unit,
+                    double level);
 
 }  // namespace iqauction
 

@@ -231,7 +231,7 @@ Matrix BinLikelihood::clustering() const {
   return sum;
 }
 
-double BinLikelihood::reach(const Vector& step) const {
+double BinLikelihood::step_ratio(const Vector& step) const {
   const Vector slope = family_.terms.lazyProduct(step.tail(step.size() - 2));
   return std::max({std::abs(step[0]) / 2, std::abs(step[1]) / 2,
                    slope.cwiseAbs().maxCoeff() / 3});

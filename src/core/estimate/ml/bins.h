@@ -41,7 +41,7 @@ class BinLikelihood : public Likelihood {
 
   double evaluate(const Vector& par, Vector& gradient) override;
   Arrow information() override;
-  double reach(const Vector& step) const override;
+  double step_ratio(const Vector& step) const override;
 
   // These are about the point that was last evaluated.
   double pearson(std::size_t cell) const;

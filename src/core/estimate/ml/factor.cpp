@@ -9,19 +9,20 @@
 namespace iqauction::ml {
 
 FactorLikelihood::FactorLikelihood(const std::vector<RivalBids>& cells,
-                                   const Survey& survey, Factor factor,
-                                   const Design& design, const Workers& workers)
-    : layout_(survey, factor, design),
+                                   const StartingValues& starting,
+                                   Factor factor, const Design& design,
+                                   const Workers& workers)
+    : layout_(starting, factor, design),
       family_(make_family({0, factor.bend})),
       factor_(std::move(factor)),
       workers_(workers) {
   for (std::size_t g = 0; g < cells.size(); ++g) {
     RivalBids bids = cells[g];
     if (design.groups == 0) bids.mix = {};
-    cells_.emplace_back(Lattice(bids, factor_, survey.centre[g]),
+    cells_.emplace_back(Lattice(bids, factor_, starting.centre[g]),
                         Rivals(family_, bids), factor_.spread.node.size());
-    cells_[g].lattice.dither(survey.tick / factor_.step);
-    cells_[g].weight = 1 / survey.repeats;
+    cells_[g].lattice.dither(starting.tick / factor_.step);
+    cells_[g].weight = 1 / starting.repeats;
     workers.poll();
   }
   set_tasks();
@@ -323,7 +324,7 @@ Arrow FactorLikelihood::outer_product(const std::vector<Scores>& scores) const {
   return out;
 }
 
-double FactorLikelihood::reach(const Vector& step) const {
+double FactorLikelihood::step_ratio(const Vector& step) const {
   const Matrix terms = layout_.terms(step).cwiseAbs();
   const auto most = [&terms](Index first, Index size) {
     return size == 0 ? 0 : terms.middleRows(first, size).maxCoeff();

@@ -20,10 +20,11 @@ struct Scores {
 
 class FactorLikelihood : public Likelihood {
  public:
-  // `factor` is the survey's, with or without its spread. The cells' mixes are
-  // ignored if the `design` has no groups. The `workers` must outlive this.
-  FactorLikelihood(const std::vector<RivalBids>& cells, const Survey& survey,
-                   Factor factor, const Design& design, const Workers& workers);
+  // `factor` is the starting one, with or without its spread. The cells' mixes
+  // are ignored if the `design` has no groups. The `workers` must outlive this.
+  FactorLikelihood(const std::vector<RivalBids>& cells,
+                   const StartingValues& starting, Factor factor,
+                   const Design& design, const Workers& workers);
 
   // That of an even sample of about `most` of the auctions. If it is `scaled`,
   // they count as much as all do.
@@ -34,7 +35,7 @@ class FactorLikelihood : public Likelihood {
   // The outer product of the scores. It costs several evaluations, so with many
   // auctions it is from a sample, and is kept until the next refresh.
   Arrow information() override;
-  double reach(const Vector& step) const override;
+  double step_ratio(const Vector& step) const override;
   bool refresh() override { return stale_ = true; }
 
   std::size_t auctions() const { return auctions_; }

@@ -27,7 +27,8 @@ struct Attempt {
 };
 
 // The priors' means, with levels at which the median bids are the typical ones.
-Vector first_guess(const FactorLikelihood& likelihood, const Survey& survey) {
+Vector first_guess(const FactorLikelihood& likelihood,
+                   const StartingValues& starting) {
   const Layout& layout = likelihood.layout();
   const Factor& factor = likelihood.factor();
   Vector par = layout.prior.mean;
@@ -35,7 +36,7 @@ Vector first_guess(const FactorLikelihood& likelihood, const Survey& survey) {
   if (layout.spline.size() > 0) {
     // From a narrow start, a few far auctions would stay gross errors for good.
     par[layout.parameter(kScale)] =
-        std::log(std::max(survey.sd, survey.reach / 4));
+        std::log(std::max(starting.sd, starting.extent / 4));
   }
   if (factor.spread.node.size() > 1) {
     par[layout.parameter(kSpreadScale)] = std::log(0.3);
@@ -52,7 +53,7 @@ Vector first_guess(const FactorLikelihood& likelihood, const Survey& survey) {
   Curve curve;
   for (std::size_t g = 0; g < cells.size(); ++g) {
     solve_curve(family, cells[g].rivals.rivalry, 0, coef, false, curve);
-    level.push_back(survey.centre[g] - curve.bid[family.centre]);
+    level.push_back(starting.centre[g] - curve.bid[family.centre]);
     const auto size = static_cast<double>(cells[g].lattice.auctions());
     auctions += size;
     par[0] += (level[g] - par[0]) * size / auctions;
@@ -68,7 +69,7 @@ class Searches {
  public:
   Searches(const std::vector<RivalBids>& cells, const FactorOptions& options,
            const Workers& workers)
-      : cells_(cells), survey_(cells, options), workers_(workers) {
+      : cells_(cells), starting_(cells, options), workers_(workers) {
     const bool apart = !options.pooled && options.varies && cells.size() > 1;
     // A mix adds a level and a constant to all groups.
     local_ = !apart ? 0 : cells[0].mix.empty() ? kCurveTerms : 2;
@@ -79,15 +80,15 @@ class Searches {
   // The best fit in which all bidders are alike. Auctions that differ in spread
   // would pass for a long winning tail, so that is tried first.
   Attempt symmetric() {
-    Attempt wide = from_scratch(survey_.factor);
-    const Spread& spread = survey_.factor.spread;
+    Attempt wide = from_scratch(starting_.factor);
+    const Spread& spread = starting_.factor.spread;
     if (spread.node.size() == 1 || !spread.slopes.empty()) return wide;
-    Factor factor = survey_.factor;
+    Factor factor = starting_.factor;
     factor.spread = {};
     if (wide.spread_sd() < least_spread()) return from_scratch(factor);
     // A spread of many standard errors needs no comparison, unless it may be
     // standing in for a long tail.
-    if (wide.spread_sd() * std::sqrt(survey_.contrasts) > 25 &&
+    if (wide.spread_sd() * std::sqrt(starting_.contrasts) > 25 &&
         !wide.likelihood->holds_tail_back()) {
       return wide;
     }
@@ -121,7 +122,7 @@ class Searches {
 
   Attempt prepare(const Factor& factor, Index groups) const {
     auto likelihood = std::make_unique<FactorLikelihood>(
-        cells_, survey_, factor, Design{groups, local_}, workers_);
+        cells_, starting_, factor, Design{groups, local_}, workers_);
     Prior prior = likelihood->layout().prior;
     return {std::move(likelihood), std::move(prior), {}};
   }
@@ -130,7 +131,7 @@ class Searches {
   Attempt from_scratch(const Factor& factor) {
     constexpr std::size_t kSample = 2500;
     Attempt own = prepare(factor, 0);
-    Vector start = first_guess(*own.likelihood, survey_);
+    Vector start = first_guess(*own.likelihood, starting_);
     const bool sampled = own.likelihood->auctions() > 2 * kSample;
     if (sampled) {
       FactorLikelihood part = own.likelihood->sample(kSample, false);
@@ -164,7 +165,7 @@ class Searches {
   }
 
   const std::vector<RivalBids>& cells_;
-  Survey survey_;
+  StartingValues starting_;
   const Workers& workers_;
   Index local_;
   int iterations_ = 0;

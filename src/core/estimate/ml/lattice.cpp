@@ -31,20 +31,20 @@ Placed place(const RivalBids& bids, Span<std::size_t> rows,
   const double middle = std::clamp(centre, amount(rows[(rows.size() - 1) / 2]),
                                    amount(rows[rows.size() / 2]));
   const double low = centre + factor.first - kFar;
-  Interval reach{
+  Interval extent{
       low,
       low + 2 * kFar + factor.step * static_cast<double>(factor.prob.size())};
   Placed out{{}, {}, {}, middle - centre, 0};
   if (factor.stray > 0) {
-    const double near = std::clamp(middle, reach.low - bid_reach(factor),
-                                   reach.high + bid_reach(factor));
+    const double near = std::clamp(middle, extent.low - bid_extent(factor),
+                                   extent.high + bid_extent(factor));
     out.excess = middle - near;
-    reach = {near - bid_reach(factor), near + bid_reach(factor)};
+    extent = {near - bid_extent(factor), near + bid_extent(factor)};
   }
   std::vector<std::tuple<int, int, std::size_t>> entries;
   for (const std::size_t row : rows) {
     const double own =
-        std::clamp(amount(row) - out.excess, reach.low, reach.high);
+        std::clamp(amount(row) - out.excess, extent.low, extent.high);
     entries.emplace_back(
         static_cast<int>(std::lround(own / factor.step)),
         groups.empty() ? 0
@@ -65,7 +65,7 @@ Placed place(const RivalBids& bids, Span<std::size_t> rows,
 
 }  // namespace
 
-double bid_reach(const Factor& factor) {
+double bid_extent(const Factor& factor) {
   return kFar + 6 * std::exp(factor.spread.node.back());
 }
 

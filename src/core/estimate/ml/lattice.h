@@ -81,7 +81,7 @@ inline std::size_t sampled(std::size_t k, std::size_t count, std::size_t size) {
 }
 
 // How far from their auction's middle bids are told apart.
-double bid_reach(const Factor& factor);
+double bid_extent(const Factor& factor);
 
 // The positions of the bids, auction by auction and increasing within each.
 // `start` receives where each auction begins, and where the last ends.

@@ -105,7 +105,7 @@ bool Law::solve(const Family& family, const Rivals& rivals,
 }
 
 // Bids move along their derivatives, and those change as they would if each
-// group faced only its like.
+// group signed only its like.
 void Law::approximate(const Family& family, const Rivals& rivals,
                       const Vector& terms) {
   const auto own = [&rivals](const Vector& all, std::size_t k) -> Vector {
@@ -146,9 +146,9 @@ void Law::approximate(const Family& family, const Rivals& rivals,
 }
 
 Window Law::support(const Factor& factor, double centre) const {
-  const double reach = bid_reach(factor);
+  const double extent = bid_extent(factor);
   const auto bin_of = [&](double bid) {
-    bid = std::clamp(bid, centre - reach, centre + reach);
+    bid = std::clamp(bid, centre - extent, centre + extent);
     return static_cast<int>(std::floor(-(bid + factor.first) / factor.step));
   };
   Window all;

@@ -35,7 +35,7 @@ class Law {
   void approximate(const Family& family, const Rivals& rivals,
                    const Vector& terms);
 
-  // The bins that sound bids can fall in, within bid_reach() of `centre`.
+  // The bins that sound bids can fall in, within bid_extent() of `centre`.
   Window support(const Factor& factor, double centre) const;
 
   // Computes the tables. Gross errors centre on `centre`.
@@ -81,7 +81,7 @@ class Law {
     std::size_t first;
   };
 
-  // A group's curve for the solved terms, and that if it faced only its like.
+  // A group's curve for the solved terms, and that if it signed only its like.
   struct Solved {
     Curve exact;
     Curve alone;

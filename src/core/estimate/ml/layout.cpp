@@ -26,9 +26,10 @@ Matrix factor_spline(const Factor& factor, double sd) {
 
 }  // namespace
 
-Layout::Layout(const Survey& survey, const Factor& factor, const Design& design)
+Layout::Layout(const StartingValues& starting, const Factor& factor,
+               const Design& design)
     : covariates(static_cast<Index>(factor.spread.slopes.size())),
-      cells(static_cast<Index>(survey.centre.size())) {
+      cells(static_cast<Index>(starting.centre.size())) {
   const bool varies = factor.stray > 0;
   const bool spreads = factor.spread.node.size() > 1;
   const Index groups = std::max<Index>(design.groups, 1);
@@ -46,8 +47,8 @@ Layout::Layout(const Survey& survey, const Factor& factor, const Design& design)
   };
   add(kGross, -7, 2);
   if (varies) {
-    spline = factor_spline(factor, survey.sd);
-    add(kScale, std::log(survey.sd), 2);
+    spline = factor_spline(factor, starting.sd);
+    add(kScale, std::log(starting.sd), 2);
     for (Index j = 1; j < kFactorTerms; ++j) add(kScale + j, 0, 10);
     prior.learn({parameter(kScale + 2), kFactorTerms - 2}, 3, 30);
   }

@@ -6,7 +6,7 @@
 
 #include "core/estimate/ml/scoring.h"
 #include "core/estimate/ml/spread.h"
-#include "core/estimate/ml/survey.h"
+#include "core/estimate/ml/starting_values.h"
 
 // The parameters of a likelihood with an unobserved factor, and their prior.
 
@@ -37,8 +37,9 @@ struct Design {
 // The log of the factor's chances is minus half the square of its ratio to the
 // scale, plus `spline` times its coefficients.
 struct Layout {
-  // `factor` is the survey's, with or without its spread.
-  Layout(const Survey& survey, const Factor& factor, const Design& design);
+  // `factor` is the starting one, with or without its spread.
+  Layout(const StartingValues& starting, const Factor& factor,
+         const Design& design);
 
   Index size() const { return shared.rows(); }
   Index shifts() const { return kSlopes + covariates; }

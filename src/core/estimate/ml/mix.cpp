@@ -12,17 +12,20 @@ namespace {
 struct Scoring {
   double bend;
   double zero;
-  double factor;
+  double score_multiplier;
 
   double score(double x) const {
-    return factor * (bend == 0 ? x - zero : std::exp(bend * x) / bend);
+    return score_multiplier *
+           (bend == 0 ? x - zero : std::exp(bend * x) / bend);
   }
   double height(double score) const {
-    score /= factor;
+    score /= score_multiplier;
     return bend == 0 ? score + zero : std::log(bend * score) / bend;
   }
   // Of the score in the height.
-  double slope(double score) const { return bend == 0 ? factor : bend * score; }
+  double slope(double score) const {
+    return bend == 0 ? score_multiplier : bend * score;
+  }
 };
 
 // The derivatives of the scores `values` in a curve's level and coefficients.
@@ -45,7 +48,7 @@ std::optional<Equilibrium> solve_mix(const Family& family, double zero,
                                      std::vector<Curve>& curves) {
   std::vector<double> levels = as_numbers(Vector(family.rank.array().log()));
   levels[0] = BidderGroup::kLowestLevel;
-  Contest contest{{}, mix.crra};
+  BiddingGame game{{}, mix.crra};
   std::vector<Index> groups;
   std::vector<std::vector<double>> slopes;
   for (std::size_t k = 0; k < mix.groups(); ++k) {
@@ -55,29 +58,29 @@ std::optional<Equilibrium> solve_mix(const Family& family, double zero,
     const Index first = groups.back() * kCurveTerms;
     rise(family, par[first], par.segment(first + 1, kSplineTerms), derivatives,
          curve);
-    const Scoring scoring{family.bend, zero, mix.factor[k]};
+    const Scoring scoring{family.bend, zero, mix.score_multiplier[k]};
     std::vector<double> values = as_numbers(curve.value);
     for (double& value : values) value = scoring.score(value);
     if (!std::isfinite(as_vector(values).sum())) return std::nullopt;
     if (derivatives) slopes.push_back(value_slopes(curve, scoring, values));
-    contest.groups.emplace_back(mix.count[k], levels, std::move(values));
+    game.groups.emplace_back(mix.count[k], levels, std::move(values));
   }
 
   // Only a search asks for derivatives, and it needs no great precision.
-  Equilibrium found(contest, Reach::kAllTypes, 1, derivatives ? 7 : 25);
+  Equilibrium found(game, TypesSolved::kAllTypes, 1, derivatives ? 7 : 25);
   std::optional<Equilibrium::Response> response;
   if (derivatives) response.emplace(found, std::move(slopes), kCurveTerms);
   const Index terms = static_cast<Index>(groups.size()) * kCurveTerms;
   for (std::size_t g = 0; g < groups.size(); ++g) {
     const auto k = static_cast<std::size_t>(groups[g]);
-    const Scoring scoring{family.bend, zero, mix.factor[k]};
+    const Scoring scoring{family.bend, zero, mix.score_multiplier[k]};
     Curve& curve = curves[g];
     curve.bid.resize(curve.value.size());
     curve.dbid.setZero(curve.bid.size(), derivatives ? terms : 0);
     for (Index i = 0; i < curve.bid.size(); ++i) {
       const auto knot = static_cast<std::size_t>(i);
       const double score =
-          found.score(g, levels[knot], contest.groups[g].values[knot]);
+          found.score(g, levels[knot], game.groups[g].values[knot]);
       curve.bid[i] = std::min(scoring.height(score), curve.value[i]);
       if (i > 0) curve.bid[i] = std::max(curve.bid[i], curve.bid[i - 1]);
       if (!response) continue;
@@ -94,7 +97,7 @@ Curves mix_curves(double bend, double zero, const Mix& mix, std::size_t group,
   const std::size_t size = mix.groups() * kCurveTerms;
   if (group >= mix.count.size() || mix.count[group] == 0 ||
       par.size() % size != 0) {
-    throw std::invalid_argument("Expected a kind that bids, and its terms.");
+    throw std::invalid_argument("Expected a group that bids, and its terms.");
   }
   const Family family = make_family({0, bend});
   Curves out;

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "core/equilibrium/contest.h"
+#include "core/equilibrium/game.h"
 #include "core/estimate/ml/curve.h"
 
 // The map from values to bids where bidders are of several groups.

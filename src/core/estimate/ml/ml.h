@@ -11,8 +11,8 @@
 // The equilibrium likelihood. Values get a flexible increasing quantile
 // function, and the equilibrium bids that it implies are fitted to the data.
 //
-// All amounts face as in a sale. Matrices are stored by column. Eigen stays
-// behind this header, because it is slow to compile.
+// All amounts are signed as in a sale. Matrices are stored by column. Eigen
+// stays behind this header, because it is slow to compile.
 
 namespace iqauction::ml {
 
@@ -82,7 +82,7 @@ std::vector<IndependentFit> fit_independent(
 // a score. It is empty if bidders are alike.
 struct Mix {
   Span<double> count;
-  Span<double> factor;
+  Span<double> score_multiplier;
   double crra = 0;
 
   bool empty() const { return count.empty(); }
@@ -242,7 +242,7 @@ enum class Record : std::uint8_t { kAllBids, kWinningBid, kPrice };
 // auction has `size` of the amounts in `bid`, and `entered` bidders met its
 // reserve. That is NaN if all that is known is that enough did to set the
 // winning bid or a price above the reserve.
-struct Lots {
+struct Auctions {
   Record record;
   double bend;
   bool recorded;  // Whether those that drew no bid are among them.
@@ -266,7 +266,7 @@ struct Lots {
 
 // The root of the `slopes` has the errors that all cells share, and those are
 // the first columns of the cells' roots. `rough` is as in FactorFit.
-struct LotFit {
+struct JointFit {
   std::vector<Estimate> cells;
   std::vector<std::vector<double>> rough;
   Estimate slopes;
@@ -278,19 +278,19 @@ struct LotFit {
 // Amounts should be centred, in units of about their standard deviation, and
 // rid of a first guess at the effect of the covariates. All cells share one
 // curve if `pooled`. `robust` is as in FactorOptions.
-LotFit fit_lots(const Lots& lots, bool pooled, bool robust,
-                const Workers& workers);
+JointFit fit_joint(const Auctions& auctions, bool pooled, bool robust,
+                   const Workers& workers);
 
 // For each bid: the `markup` of its rank, or of the rank `top` if that is
 // lower; and the `share` of such bids, in auctions like its own, that it beats.
-struct Standing {
+struct PseudoValues {
   std::vector<double> markup;
   std::vector<double> share;
 };
 
-// `lots` has one cell, whose curve has `par`, and no covariates.
-Standing standing(const Lots& lots, Span<double> par, double top,
-                  const Workers& workers);
+// `auctions` has one cell, whose curve has `par`, and no covariates.
+PseudoValues pseudo_values(const Auctions& auctions, Span<double> par,
+                           double top, const Workers& workers);
 
 }  // namespace iqauction::ml
 

@@ -90,7 +90,7 @@ class Curvature {
   // Finds how fast the gradient falls along `step`, over a stretch that is long
   // enough to pass over kinks. Returns false if there is no likelihood.
   bool fall_along(const Vector& step, Vector& fall) {
-    const double part = 0.7 / std::max(1.0, 2 * likelihood_.reach(step));
+    const double part = 0.7 / std::max(1.0, 2 * likelihood_.step_ratio(step));
     Vector before;
     Vector after;
     if (!std::isfinite(likelihood_.approximate(par_ - part * step, before) +

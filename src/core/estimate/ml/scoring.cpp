@@ -205,8 +205,8 @@ class Climb {
 
   // Takes the step or a part of it, if any gains.
   bool advance(Vector step) {
-    const double reach = likelihood_.reach(step);
-    step /= std::max(1.0, reach);
+    const double ratio = likelihood_.step_ratio(step);
+    step /= std::max(1.0, ratio);
     Vector gradient;
     for (int cut = 0; cut < 5; ++cut, step *= 0.35) {
       const Vector par = at_.par + step;
@@ -218,7 +218,7 @@ class Climb {
       at_.log_likelihood = found;
       gradient_ = gradient;
       // Damping shortens a step where the data say little, and not elsewhere.
-      damping_ *= reach > 1 || cut > 0 ? 4 : 0.25;
+      damping_ *= ratio > 1 || cut > 0 ? 4 : 0.25;
       if (search_.damping > 0) damping_ = std::clamp(damping_, 0.01, 1e4);
       return true;
     }

@@ -60,7 +60,7 @@ class Likelihood {
   virtual Arrow information() = 0;
 
   // The length of `step` over that of the longest that is safe to try.
-  virtual double reach(const Vector& step) const = 0;
+  virtual double step_ratio(const Vector& step) const = 0;
 
   // A likelihood may neglect terms that were negligible at some earlier point.
   // If so it returns true, and the next evaluation decides afresh.

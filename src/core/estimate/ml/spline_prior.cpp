@@ -66,7 +66,7 @@ Vector loose_step(const Likelihood& likelihood, const ArrowInverse& inverse,
                   const Prior& prior, const Vector& loose, const Vector& par) {
   const Vector step =
       inverse.times((prior.precision - loose).cwiseProduct(par - prior.mean));
-  return step / std::max(1.0, likelihood.reach(step));
+  return step / std::max(1.0, likelihood.step_ratio(step));
 }
 
 }  // namespace iqauction::ml
