@@ -21,6 +21,7 @@ reference:
   - tidy.auction_fit
   - autoplot.auction_fit
   - compare_fits
+  - auction_fit
 - title: Test the model
   contents: [starts_with("test_"), estimate_crra]
 - title: Change the rules

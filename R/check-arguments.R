@@ -17,8 +17,10 @@ describe <- function(x) {
 }
 
 # An error that blames the user's `call`. Its lines, in `...`, are as for cli.
-refuse <- function(call, ..., .envir = caller_env()) {
-  cli::cli_abort(c(...), call = call, .envir = .envir, .frame = .envir)
+refuse <- function(call, ..., parent = NULL, .envir = caller_env()) {
+  cli::cli_abort(
+    c(...), call = call, parent = parent, .envir = .envir, .frame = .envir
+  )
 }
 
 refuse_if <- function(condition, call, ..., .envir = caller_env()) {

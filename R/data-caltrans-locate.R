@@ -53,16 +53,16 @@ caltrans_intact <- function(file, md5) {
 caltrans_download <- function(url, md5, file, call) {
   # `download.file()` gives the cause in a warning, and then a vaguer error.
   causes <- character()
-  note <- function(cnd) {
+  record <- function(cnd) {
     causes <<- c(causes, conditionMessage(cnd))
     tryInvokeRestart("muffleWarning")
   }
   tryCatch(
     withCallingHandlers(
       utils::download.file(url, file, mode = "wb", quiet = TRUE),
-      warning = note
+      warning = record
     ),
-    error = note
+    error = record
   )
   if (!caltrans_intact(file, md5)) {
     causes <- c(causes, "What arrived does not have the expected checksum.")

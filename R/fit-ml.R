@@ -142,7 +142,8 @@
 #'   those of the formula's numeric covariates that clearly do. They must be the
 #'   same for all bids in an auction, and they need heterogeneity.
 #' @return An object of class `c("fpa_ml", "auction_fit")`, to be read like one
-#'   from [fpa_iq()]. Its element `converged` is `TRUE` if every search did.
+#'   from [fpa_iq()]. Its element `converged` is `TRUE` if every search did, and
+#'   `heterogeneous` if it allows for unobserved heterogeneity.
 #' @references
 #' Krasnokutskaya, E. (2011). Identification and estimation of auction models
 #' with unobserved heterogeneity. *Review of Economic Studies*, 78(1), 293-327.

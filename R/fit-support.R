@@ -1,4 +1,46 @@
-# What each model supports. The table in `?auction_fit` is made from this one.
+#' What a fit assumes, and what it supports
+#'
+#' Every fitter returns a list of class `auction_fit`. Its element `assumptions`
+#' states the auction model, and that decides which questions the fit can
+#' answer. A function that the model does not support stops and says why.
+#'
+#' @section Assumptions:
+#' `fit$assumptions` is a list with one word for each of these:
+#'
+#' * `covariates` are `"removed"` by a regression before the fit, estimated
+#'   `"joint"`ly with the distribution of values, or change that distribution
+#'   freely in a `"conditional"` fit.
+#' * `format` is `"first_price"`, `"ascending"`, `"third_price"`, or another
+#'   `"game"`.
+#' * `bidders` are `"symmetric"`, come in `"groups"`, or are a known `"pair"`.
+#' * `values` are `"independent"`, independent but for a `"shared_factor"` that
+#'   all bidders see, `"affiliated"`, or `"interdependent"`.
+#' * `estimator` is an `"inversion"` of the bidders' first-order condition, or a
+#'   `"likelihood"`.
+#' * `observed` says whether the data have `"all"` bids, the `"winning"` bid, or
+#'   the closing `"price"`.
+#' * `rivals` says whether their number is `"known"` or `"unknown"` to a bidder.
+#'   It is `"uncounted"` in a game where that number plays no part.
+#' * `reserve` is `"none"`, `"common"` to all auctions after homogenization, or
+#'   set `"by_auction"`.
+#'
+#' @section What each fit supports:
+#' Every fit gives quantiles, densities and bid functions, with intervals. The
+#' table has the uses that depend on the model. They are [counterfactual()] and
+#' its relatives; [pool_bidders()]; `summary(level = )`; [test_monotone()];
+#' [estimate_crra()] and [test_equal_values()] across bidder counts; and
+#' `plot(fit, "fit")`. A fit with groups can use [test_equal_values()] to
+#' compare those.
+#'
+#' ```{r child = "man/rmd/support.Rmd"}
+#' ```
+#'
+#' @section Saved fits:
+#' A fit can be saved with [saveRDS()], and opens in every later version of the
+#' package. The elements that a fitter's help page does not list may change.
+#'
+#' @name auction_fit
+NULL
 
 # Each use is `not` for models with any of some assumptions, or `only` for those
 # with one, or for one fitter's. It may word its own `refusal`.

@@ -9,6 +9,7 @@
 #' * Other games: [third_price()], [adverse_selection()] and [hazard_game()].
 #' * Read: [summary()][summary.auction_fit], [plot()][autoplot.auction_fit],
 #'   [augment()][augment.auction_fit] and [value_quantile()].
+#' * What each fit assumes and supports: [auction_fit].
 #' * Check: [test_monotone()], [test_equal_values()], [test_independence()] and
 #'   [estimate_crra()].
 #' * Decide: [counterfactual()] and [optimal_reserve()].

@@ -17,12 +17,12 @@
 #' A message says if a few extreme values drive the results.
 #'
 #' @section Groups, preferences and mergers:
-#' For a fit with `group`, or with any of the arguments from `preference` on,
-#' the equilibrium between unlike bidders is solved numerically. There is a row
-#' for each mix, and **who takes part is held fixed** unless `mix` or `add` says
-#' otherwise. A set-aside is `add = c(large = -Inf)`, or a `mix` without that
-#' group. Firms that merge, or form a ring, bid as one firm with the best of
-#' their values. It keeps a preference only if all of them had it.
+#' For a fit with `group`, or with a `preference` or a merger, the equilibrium
+#' between unlike bidders is solved numerically. There is a row for each mix,
+#' and **who takes part is held fixed** unless `mix` or `add` says otherwise. A
+#' set-aside is `add = c(large = -Inf)`, or a `mix` without that group. Firms
+#' that merge, or form a ring, bid as one firm with the best of their values. It
+#' keeps a preference only if all of them had it.
 #'
 #' The best score wins, and the winner pays or is paid its own bid. A reserve is
 #' compared with scores too, so a favoured bid may pass it by the preference.
@@ -31,8 +31,8 @@
 #' by another bid, of its profit or the largest mean profit of a group. If finer
 #' meshes do not achieve that, the result is `NA`, with a warning. So it is,
 #' with a message, where the rules leave one bidder and no reserve, or too few
-#' firms to merge; averages leave such mixes out. An auction has at most 100
-#' bidders.
+#' firms to merge; averages leave such mixes out. An auction between unlike
+#' bidders has at most 100 of them.
 #'
 #' A fit from [fpa_asymmetric()] uses each mix's own distributions unless it is
 #' pooled, and is pooled for `mix`. Affiliated values are refused. With a fit
@@ -50,7 +50,9 @@
 #' steep as the nearest known values. Its interval is widened by the larger
 #' change. If that exceeds about two standard deviations of the values over the
 #' root of the number of auctions, a message names the result and it gets no
-#' interval. Nor does a reserve among types that won fewer than 10 auctions.
+#' interval. The same holds if the bidders' surplus changes by half, and for a
+#' reserve among types that won fewer than 10 auctions, or among trimmed strong
+#' ones. An average is judged by the same rules, on all its auctions together.
 #' Where the best reserve may lie among hidden types, its interval runs to the
 #' outside value at the weak end, and has no limit at the strong one.
 #'
@@ -61,7 +63,7 @@
 #' The column `reserve` is then `NA`, beside a column `multiple`. Any that would
 #' be laxer than all that were tried are held at the laxest, with a message. A
 #' row of `newdata` has its own reserve if that column is there, or one named
-#' `.reserve`.
+#' `.reserve`. `optimal_reserve(multiple = TRUE)` finds the best multiple.
 #'
 #' @section Unobserved heterogeneity:
 #' For a fit from [fpa_ml()] with heterogeneity, outcomes are means over the
@@ -112,8 +114,9 @@
 #'   bidders. `NULL` is each group's own.
 #' @param outside_value A number: what the object is worth to the seller, or
 #'   what the job would cost the buyer without an award. It defaults to 0 in a
-#'   sale. In procurement `optimal_reserve()` requires it, and without it the
-#'   buyer's surplus is `NA`.
+#'   sale. In procurement `optimal_reserve()` requires it. Without it the
+#'   buyer's surplus is `NA`, and so is `gain` if the chance of an award
+#'   changes.
 #' @param smooth `TRUE` to take the effect of a reserve from a smoothed curve,
 #'   which makes the best reserve far more accurate; `FALSE` to use the steps
 #'   alone. With no reserve the two agree, except for groups and mergers: their
@@ -135,14 +138,18 @@
 #'   the observed ones. With a symmetric fit, all groups have its distribution.
 #' @param merge How many firms bid as one: whole numbers named by group, such as
 #'   `c(large = 2)`, or for symmetric bidders one or more numbers to try.
-#' @param add Whole numbers of bidders to add to each mix, named by group, such
-#'   as `c(large = -1)`. No count falls below zero.
+#' @param add Bidders to add to each auction, or to take out: one whole number
+#'   for symmetric bidders, or else whole numbers named by group, such as
+#'   `c(large = -1)`. No count falls below zero. Unlike with `n_bidders`, `gain`
+#'   then includes the effect of the change.
 #' @param by_group `TRUE` for a row for each group, in place of the auction's.
 #' @param average `TRUE` for the mean over the mixes or bidder counts, weighted
-#'   by their numbers of auctions. `optimal_reserve()` then has one reserve for
-#'   all.
+#'   by their numbers of auctions. Each element of `n_bidders` or `mix` has its
+#'   own mean. `optimal_reserve()` then has one reserve for all.
 #' @param multiple Up to 1,000 positive numbers, in place of `reserve`: each
-#'   auction's own reserve is multiplied by each in turn.
+#'   auction's own reserve is multiplied by each in turn. For
+#'   `counterfactual_bids()` it is one number. For `optimal_reserve()` it is
+#'   `TRUE` to find the best multiple, or numbers to search between.
 #' @param newdata A data frame of auctions with the formula's covariates. All
 #'   amounts, given and returned, are then on the scale of each of them. With
 #'   `NULL` they are on the homogenized scale.
@@ -155,22 +162,25 @@
 #' * `payment`, its expectation, counting no award as zero;
 #' * `bidder_surplus`, the expected gain of all bidders together, in money;
 #' * `auctioneer_surplus`, the expected gain over the outside value;
-#' * `gain`, that surplus less the one under the fit's own reserve, or none.
+#' * `gain`, that surplus less the one under the observed rules, before any
+#'   `add` or `merge`;
+#' * `gain_rate`, the gain as a share of the payment under those rules. It comes
+#'   after all other columns.
 #'
-#' With groups or a merger, `gain` is over the observed rules as a whole, and is
-#' known without `outside_value` if the chance of an award is unchanged. There
-#' are then also `mix`, `preference` and `merge` where they apply; and
-#' `misallocation`, the expected loss from awarding to another than the best
-#' type. `n_bidders` counts firms before any merger. An `average` has `auctions`
-#' in place of the bidders and mix. `by_group = TRUE` gives `group`, its chance
-#' `prob_win`, the `bidder_surplus` of all its members, and their changes from
-#' the observed rules, `win_gain` and `surplus_gain`.
+#' With groups, a merger or an average, there are also `mix`, `preference` and
+#' `merge` where they apply; and `misallocation`, the expected loss from
+#' awarding to another than the best type. `n_bidders` counts firms before any
+#' merger. An `average` has `auctions` in place of the bidders and mix.
+#' `by_group = TRUE` gives `group`, its chance `prob_win`, the `bidder_surplus`
+#' of all its members, and their changes from the observed rules, `win_gain` and
+#' `surplus_gain`.
 #'
 #' With `level`, each outcome also has `<column>.low` and `<column>.high`.
 #'
 #' `optimal_reserve()` returns that row at the best reserve. It adds `corner`,
 #' which is `TRUE` if that is at an end of the fitted values, where it keeps out
 #' nobody new or everybody; and with `level`, `reserve.low` and `reserve.high`.
+#' For the best multiple these are `multiple.low` and `multiple.high`.
 #'
 #' `counterfactual_bids()` has `at` and `estimate` after `n_bidders`, and with
 #' `level`, `conf.low` and `conf.high`. Types that would not bid get `NA`.
@@ -184,6 +194,7 @@
 #' # One more bidder, with and without a ceiling
 #' counterfactual(fit, reserve = c(650, Inf), n_bidders = 3:4,
 #'                outside_value = 900)
+#' counterfactual(fit, add = 1)
 #' optimal_reserve(fit, outside_value = 900)
 #' counterfactual_bids(fit, at = c(400, 500, 600), reserve = 650)
 #'

@@ -77,10 +77,8 @@ explain_failure <- function(code, expr, data, env, call, source = "data") {
     }
     text <- names(found)[!vapply(found, is.numeric, logical(1))]
     refuse(call,
-      c(
-        "Can't compute {.code {deparse1(expr)}}.",
-        i = if (length(text) > 0) "{.code {text}} {?is/are} not numeric."
-      ),
+      "Can't compute {.code {deparse1(expr)}}.",
+      i = if (length(text) > 0) "{.code {text}} {?is/are} not numeric.",
       parent = error
     )
   })

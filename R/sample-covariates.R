@@ -48,12 +48,12 @@ check_covariates <- function(frame, input, ignored, call) {
     if (!is.double(x) || is.finite(sum(x))) {
       next
     }
-    bin <- which(is.nan(x) | is.infinite(x))
-    bin <- bin[!((bin - 1) %% NROW(x) + 1) %in% ignored][1]
-    refuse_if(!is.na(bin), call,
+    at <- which(is.nan(x) | is.infinite(x))
+    at <- at[!((at - 1) %% NROW(x) + 1) %in% ignored][1]
+    refuse_if(!is.na(at), call,
       "The covariate {.code {name}} must be finite.",
-      i = "In row {big(input_row(input, (bin - 1) %% NROW(x) + 1))} it is
-           {x[bin]}.",
+      i = "In row {big(input_row(input, (at - 1) %% NROW(x) + 1))} it is
+           {x[at]}.",
       i = if (grepl("log", name)) "Only a positive number has a log."
     )
   }

@@ -86,7 +86,7 @@ stated_game <- function(gamma, pi, intercept, type, call) {
 }
 
 stated_table <- function(gamma, bidder, call) {
-  refuse <- function(need) {
+  must <- function(need) {
     refuse(call,
       "{.arg gamma} must {need}, and that of bidder {bidder} does not."
     )
@@ -95,20 +95,20 @@ stated_table <- function(gamma, bidder, call) {
     value <- gamma(signals)
     if (!is.numeric(value) || length(value) != length(signals) ||
           !all(is.finite(value))) {
-      refuse("give a finite number for each of a vector of signals in [0, 1]")
+      must("give a finite number for each of a vector of signals in [0, 1]")
     }
     value
   }
   coarse <- values(c(exp(-(0:20)), 0))
   if (abs(last(coarse)) > 1e-12 * abs(coarse[1])) {
-    refuse("start from 0 at the signal 0")
+    must("start from 0 at the signal 0")
   }
   # Lower down, rounding could swamp the function, so it continues as a power.
   depth <- max(sum(coarse[2:21] > 1e-8 * coarse[1]), 1)
   value <- values(exp(table_points(depth, 4000)))
   if (any(diff(c(value, 0)) > 0) || any(diff(value[seq(1, 4000, 40)]) == 0) ||
         last(value) == 0) {
-    refuse("rise strictly")
+    must("rise strictly")
   }
   list(log_gamma = log(value), depth = depth)
 }

@@ -63,7 +63,8 @@ last_bids <- function(draws, rules) {
   order <- order(draws$auction, -sign * draws$rank)
   first <- which(!duplicated(draws$auction))
   winner <- order[first]
-  bid <- replace(signed, winner, pmax(signed[order[first + 1]], reserve[winner]))
+  price <- pmax(signed[order[first + 1]], reserve[winner])
+  bid <- replace(signed, winner, price)
   sign * replace(bid, signed < reserve, NA)
 }
 

@@ -43,7 +43,8 @@ counterfactual_bids(
   preference = NULL,
   mix = NULL,
   merge = NULL,
-  add = NULL
+  add = NULL,
+  multiple = NULL
 )
 
 optimal_reserve(
@@ -62,7 +63,8 @@ optimal_reserve(
   merge = NULL,
   add = NULL,
   by_group = FALSE,
-  average = FALSE
+  average = FALSE,
+  multiple = NULL
 )
 }
 \arguments{
@@ -78,8 +80,9 @@ bidders. \code{NULL} is each group's own.}
 
 \item{outside_value}{A number: what the object is worth to the seller, or
 what the job would cost the buyer without an award. It defaults to 0 in a
-sale. In procurement \code{optimal_reserve()} requires it, and without it the
-buyer's surplus is \code{NA}.}
+sale. In procurement \code{optimal_reserve()} requires it. Without it the
+buyer's surplus is \code{NA}, and so is \code{gain} if the chance of an award
+changes.}
 
 \item{newdata}{A data frame of auctions with the formula's covariates. All
 amounts, given and returned, are then on the scale of each of them. With
@@ -120,17 +123,21 @@ the observed ones. With a symmetric fit, all groups have its distribution.}
 \item{merge}{How many firms bid as one: whole numbers named by group, such as
 \code{c(large = 2)}, or for symmetric bidders one or more numbers to try.}
 
-\item{add}{Whole numbers of bidders to add to each mix, named by group, such
-as \code{c(large = -1)}. No count falls below zero.}
+\item{add}{Bidders to add to each auction, or to take out: one whole number
+for symmetric bidders, or else whole numbers named by group, such as
+\code{c(large = -1)}. No count falls below zero. Unlike with \code{n_bidders}, \code{gain}
+then includes the effect of the change.}
 
 \item{by_group}{\code{TRUE} for a row for each group, in place of the auction's.}
 
 \item{average}{\code{TRUE} for the mean over the mixes or bidder counts, weighted
-by their numbers of auctions. \code{optimal_reserve()} then has one reserve for
-all.}
+by their numbers of auctions. Each element of \code{n_bidders} or \code{mix} has its
+own mean. \code{optimal_reserve()} then has one reserve for all.}
 
 \item{multiple}{Up to 1,000 positive numbers, in place of \code{reserve}: each
-auction's own reserve is multiplied by each in turn.}
+auction's own reserve is multiplied by each in turn. For
+\code{counterfactual_bids()} it is one number. For \code{optimal_reserve()} it is
+\code{TRUE} to find the best multiple, or numbers to search between.}
 
 \item{at}{A numeric vector of up to 100 million values. The default is a grid
 over the fitted ones.}
@@ -144,23 +151,26 @@ A data frame with the columns \code{.row} (with \code{newdata}), \code{bidders}
 \item \code{payment}, its expectation, counting no award as zero;
 \item \code{bidder_surplus}, the expected gain of all bidders together, in money;
 \item \code{auctioneer_surplus}, the expected gain over the outside value;
-\item \code{gain}, that surplus less the one under the fit's own reserve, or none.
+\item \code{gain}, that surplus less the one under the observed rules, before any
+\code{add} or \code{merge};
+\item \code{gain_rate}, the gain as a share of the payment under those rules. It comes
+after all other columns.
 }
 
-With groups or a merger, \code{gain} is over the observed rules as a whole, and is
-known without \code{outside_value} if the chance of an award is unchanged. There
-are then also \code{mix}, \code{preference} and \code{merge} where they apply; and
-\code{misallocation}, the expected loss from awarding to another than the best
-type. \code{n_bidders} counts firms before any merger. An \code{average} has \code{auctions}
-in place of the bidders and mix. \code{by_group = TRUE} gives \code{group}, its chance
-\code{prob_win}, the \code{bidder_surplus} of all its members, and their changes from
-the observed rules, \code{win_gain} and \code{surplus_gain}.
+With groups, a merger or an average, there are also \code{mix}, \code{preference} and
+\code{merge} where they apply; and \code{misallocation}, the expected loss from
+awarding to another than the best type. \code{n_bidders} counts firms before any
+merger. An \code{average} has \code{auctions} in place of the bidders and mix.
+\code{by_group = TRUE} gives \code{group}, its chance \code{prob_win}, the \code{bidder_surplus}
+of all its members, and their changes from the observed rules, \code{win_gain} and
+\code{surplus_gain}.
 
 With \code{level}, each outcome also has \verb{<column>.low} and \verb{<column>.high}.
 
 \code{optimal_reserve()} returns that row at the best reserve. It adds \code{corner},
 which is \code{TRUE} if that is at an end of the fitted values, where it keeps out
 nobody new or everybody; and with \code{level}, \code{reserve.low} and \code{reserve.high}.
+For the best multiple these are \code{multiple.low} and \code{multiple.high}.
 
 \code{counterfactual_bids()} has \code{at} and \code{estimate} after \code{n_bidders}, and with
 \code{level}, \code{conf.low} and \code{conf.high}. Types that would not bid get \code{NA}.
@@ -185,12 +195,12 @@ A message says if a few extreme values drive the results.
 }
 \section{Groups, preferences and mergers}{
 
-For a fit with \code{group}, or with any of the arguments from \code{preference} on,
-the equilibrium between unlike bidders is solved numerically. There is a row
-for each mix, and \strong{who takes part is held fixed} unless \code{mix} or \code{add} says
-otherwise. A set-aside is \code{add = c(large = -Inf)}, or a \code{mix} without that
-group. Firms that merge, or form a ring, bid as one firm with the best of
-their values. It keeps a preference only if all of them had it.
+For a fit with \code{group}, or with a \code{preference} or a merger, the equilibrium
+between unlike bidders is solved numerically. There is a row for each mix,
+and \strong{who takes part is held fixed} unless \code{mix} or \code{add} says otherwise. A
+set-aside is \code{add = c(large = -Inf)}, or a \code{mix} without that group. Firms
+that merge, or form a ring, bid as one firm with the best of their values. It
+keeps a preference only if all of them had it.
 
 The best score wins, and the winner pays or is paid its own bid. A reserve is
 compared with scores too, so a favoured bid may pass it by the preference.
@@ -199,8 +209,8 @@ Every solution is checked: none of 52 types in each group may gain over 0.2\%
 by another bid, of its profit or the largest mean profit of a group. If finer
 meshes do not achieve that, the result is \code{NA}, with a warning. So it is,
 with a message, where the rules leave one bidder and no reserve, or too few
-firms to merge; averages leave such mixes out. An auction has at most 100
-bidders.
+firms to merge; averages leave such mixes out. An auction between unlike
+bidders has at most 100 of them.
 
 A fit from \code{\link[=fpa_asymmetric]{fpa_asymmetric()}} uses each mix's own distributions unless it is
 pooled, and is pooled for \code{mix}. Affiliated values are refused. With a fit
@@ -220,7 +230,9 @@ Each result is computed again with flat tails, and with tails three times as
 steep as the nearest known values. Its interval is widened by the larger
 change. If that exceeds about two standard deviations of the values over the
 root of the number of auctions, a message names the result and it gets no
-interval. Nor does a reserve among types that won fewer than 10 auctions.
+interval. The same holds if the bidders' surplus changes by half, and for a
+reserve among types that won fewer than 10 auctions, or among trimmed strong
+ones. An average is judged by the same rules, on all its auctions together.
 Where the best reserve may lie among hidden types, its interval runs to the
 outside value at the weak end, and has no limit at the strong one.
 }
@@ -233,7 +245,7 @@ those. \code{reserve} replaces them all by one amount, and \code{multiple} scale
 The column \code{reserve} is then \code{NA}, beside a column \code{multiple}. Any that would
 be laxer than all that were tried are held at the laxest, with a message. A
 row of \code{newdata} has its own reserve if that column is there, or one named
-\code{.reserve}.
+\code{.reserve}. \code{optimal_reserve(multiple = TRUE)} finds the best multiple.
 }
 
 \section{Unobserved heterogeneity}{
@@ -293,6 +305,7 @@ fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
 # One more bidder, with and without a ceiling
 counterfactual(fit, reserve = c(650, Inf), n_bidders = 3:4,
                outside_value = 900)
+counterfactual(fit, add = 1)
 optimal_reserve(fit, outside_value = 900)
 counterfactual_bids(fit, at = c(400, 500, 600), reserve = 650)
 

@@ -115,7 +115,7 @@ a fit at every auction if the sample has up to 5,000 bids. The time for that
 grows almost as the square of the bids, so larger samples have fits at the
 corners of a grid. Its steps are at most 1/32 of the bandwidth with one
 covariate, 1/4 with two and 1/2 with three; with \code{degree = 0}, 1/32, 1/8 and
-1/4. A bid is moved to each corner of its cell as that fit's own bids are, is
+1/4. A bid is moved to each corner of its bin as that fit's own bids are, is
 valued there, and has the value moved back. Its value and rank are then
 interpolated between the corners. The grid depends only on the fitted
 covariates, and not on their order.
@@ -129,7 +129,7 @@ order.
 
 An auction still gets its own fit if it is outside the grid, or if a corner's
 neighbours are worth fewer than 50 bids. So do all in a group that has fewer
-than two distinct auctions to an occupied cell, or over three covariates.
+than two distinct auctions to an occupied bin, or over three covariates.
 \code{\link[=value_quantile]{value_quantile()}} and its relatives always fit at \code{newdata} itself.
 }
 

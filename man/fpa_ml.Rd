@@ -98,7 +98,8 @@ same for all bids in an auction, and they need heterogeneity.}
 }
 \value{
 An object of class \code{c("fpa_ml", "auction_fit")}, to be read like one
-from \code{\link[=fpa_iq]{fpa_iq()}}. Its element \code{converged} is \code{TRUE} if every search did.
+from \code{\link[=fpa_iq]{fpa_iq()}}. Its element \code{converged} is \code{TRUE} if every search did, and
+\code{heterogeneous} if it allows for unobserved heterogeneity.
 }
 \description{
 Gives the quantile function of values a flexible increasing form, computes
@@ -197,7 +198,7 @@ bids are correlated. \code{group} is refused too.
 
 \section{Without heterogeneity}{
 
-Symmetric bids are then independent, and are counted in cells between some of
+Symmetric bids are then independent, and are counted in bins between some of
 their order statistics. The estimate averages 72 priors on the shape of the
 quantile function by their evidence. Smaller bidder counts also try the shape
 of the others. Bids beyond a gap at either end are counted, but their size is

@@ -21,6 +21,7 @@ Estimates the private values or costs behind the bids in first-price sales and p
 \item Other games: \code{\link[=third_price]{third_price()}}, \code{\link[=adverse_selection]{adverse_selection()}} and \code{\link[=hazard_game]{hazard_game()}}.
 \item Read: \link[=summary.auction_fit]{summary()}, \link[=autoplot.auction_fit]{plot()},
 \link[=augment.auction_fit]{augment()} and \code{\link[=value_quantile]{value_quantile()}}.
+\item What each fit assumes and supports: \link{auction_fit}.
 \item Check: \code{\link[=test_monotone]{test_monotone()}}, \code{\link[=test_equal_values]{test_equal_values()}}, \code{\link[=test_independence]{test_independence()}} and
 \code{\link[=estimate_crra]{estimate_crra()}}.
 \item Decide: \code{\link[=counterfactual]{counterfactual()}} and \code{\link[=optimal_reserve]{optimal_reserve()}}.

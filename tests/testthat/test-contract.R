@@ -202,6 +202,7 @@ test_that("broom and modelsummary read every fit", {
     expect_identical(quietly(broom::augment(fit)), quietly(augment(fit)))
   }
   skip_if_not_installed("modelsummary")
+  withr::local_options(warnPartialMatchDollar = FALSE) # It has one of its own.
   table <- quietly(modelsummary::modelsummary(fits, "data.frame", reps = 4))
   median <- tidy(fits$fpa_iq, conf.int = TRUE)[2, ]
   expect_identical(

@@ -22,6 +22,7 @@ test_that("local linear bid quantiles are close to quantreg's", {
   weight <- naive_kernels$triweight((data$x - 0.05) / 0.25)
   near <- weight > 0
   probs <- c(0.2, 0.5, 0.8)
+  withr::local_options(warnPartialMatchDollar = FALSE) # quantreg has some.
   peer <- quantreg::rq(
     bid ~ I(x - 0.05), probs, data[near, ],
     weights = weight[near]

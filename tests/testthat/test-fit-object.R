@@ -39,7 +39,7 @@ test_that("a warning at the fit is given once, and shows in the printout", {
   withr::local_seed(2)
   data <- simulate_auctions(100, 3, function(u) 1 + u)
   data$own <- stats::runif(300)
-  wide <- cbind(id = 1:100, a = 1 + stats::runif(100), b = 1 + stats::runif(100))
+  wide <- cbind(id = 1:100, a = 1 + runif(100), b = 1 + runif(100))
   calls <- alist(
     fpa_iq(bid ~ own, data, ~auction), fpa_iq(bid ~ 1, data, ~auction, 2),
     fpa_aqr(bid ~ splines::bs(own, df = .df), data, ~auction, sieve = 3:5),

@@ -25,7 +25,7 @@ test_that("resamples pool as the fit does, though they skip thin groups", {
     own <- split_cells(bids$bid, bids)
     for (g in seq_along(again)) {
       expect_equal(
-        curve_quantile(target_curve(again, list(group = g)), probs),
+        curve_quantile(target_curve(again, list(cell = g)), probs),
         curve_quantile(pool$curves[[g]], probs),
         tolerance = 1e-4
       )

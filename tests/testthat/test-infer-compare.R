@@ -4,18 +4,18 @@ made_up_set <- function(levels) {
   model <- c(1, 2, 1, 3, 2, 1)
   groups <- lapply(1:6, function(g) {
     list(
-      group = g, logged = g > 0, shift = g / 1e4, n = 10 * g,
+      cell = g, logged = g > 0, shift = g / 1e4, n = 10 * g,
       pilot = list(share = 1:9 / 10), lever = rbind(rnorm(4) / 4),
       estimate = 1000 + rnorm(levels) / 3, extra = runif(levels) / 100,
-      cells = matrix(rnorm(10 * levels), 10) + rnorm(10),
+      bins = matrix(rnorm(10 * levels), 10) + rnorm(10),
       on_shift = runif(levels)
     )
   })
   block <- function(a, b) {
-    own <- crossprod(a$cells) / 10 / a$n + diag(a$extra)
+    own <- crossprod(a$bins) / 10 / a$n + diag(a$extra)
     shared <- sum(a$lever * b$lever) * a$on_shift %o% b$on_shift
     exp(a$shift + b$shift) * (
-      (a$group == b$group) * own + (model[a$group] == model[b$group]) * shared
+      (a$cell == b$cell) * own + (model[a$cell] == model[b$cell]) * shared
     )
   }
   list(
@@ -68,9 +68,9 @@ test_that("the sup test is that of the whole covariance matrix", {
 
 test_that("clustered variances are those of the auctions' sums", {
   withr::local_seed(3)
-  noise <- list(n = 60, cell = sample(8L, 60, TRUE), unit = rep(1:20, each = 3))
+  noise <- list(n = 60, bin = sample(8L, 60, TRUE), unit = rep(1:20, each = 3))
   cells <- matrix(rnorm(16), 8)
-  sums <- rowsum(cells[noise$cell, ], noise$unit)
+  sums <- rowsum(cells[noise$bin, ], noise$unit)
   expect_equal(
     crossprod(cells, pair_product(noise, cells)), 20 * cov(sums) / 60^2
   )

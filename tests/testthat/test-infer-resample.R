@@ -5,7 +5,7 @@ test_that("whole auctions are drawn, within bidder counts", {
   units <- resampling_units(sample)
   for (share in list(NULL, 0.4)) {
     bids <- resampler(sample, resample_plan(units, share))(7)
-    expect_equal(tabulate(bids$group), 30 * c(2, 3, 5) * (share %||% 1))
+    expect_equal(tabulate(bids$cell), 30 * c(2, 3, 5) * (share %||% 1))
     expect_equal(tabulate(bids$auction)[bids$auction], data$bidders[bids$rows])
     expect_identical(anyDuplicated(bids$rows) > 0, is.null(share))
   }

@@ -18,7 +18,7 @@ varied_fits <- function(type, bidders) {
                      stats::runif(200, 0.9, 1.1))
   iq <- function(...) fpa_iq(bid ~ 1, ..., type = type)
   ml <- function(...) fpa_ml(log(bid) ~ 1, ..., type = type)
-  quietly(list(
+  suppressMessages(list(
     plain = iq(draw(), ~auction),
     trimmed = iq(draw(), ~auction, trim = 0.05, crra = 0.3),
     winning = iq(won, bidders = ~bidders, observed = "winning"),
@@ -28,28 +28,25 @@ varied_fits <- function(type, bidders) {
 }
 
 test_that("the ways of putting one question give one answer and one warning", {
+  ways <- list(
+    list(average = TRUE), list(n_bidders = 3), list(add = 0),
+    list(n_bidders = 3, average = TRUE), list(mix = c(a = 1, b = 2))
+  )
+  expect_alike <- function(f, fit, ...) {
+    args <- list(fit, ..., outside_value = 1, level = 0.9, reps = 9)
+    ask <- function(way) heard(withr::with_seed(1, do.call(f, c(args, way))))
+    plain <- ask(NULL)
+    answers <- setdiff(names(plain$table), c("bidders", "n_bidders"))
+    for (other in lapply(ways, ask)) {
+      expect_equal(other$table[answers], plain$table[answers])
+      expect_identical(other$said, plain$said)
+    }
+  }
+  withr::local_seed(1)
   for (type in types) {
-    withr::local_seed(1)
     for (fit in varied_fits(type, 3)) {
-      ask <- function(f, ...) {
-        heard(withr::with_seed(1, f(
-          fit, outside_value = 1, level = 0.9, reps = 9, ...
-        )))
-      }
-      reserve <- if (type == "sale") c(0.9, 1.3) else c(1.1, 0.8)
-      ways <- list(
-        list(average = TRUE), list(n_bidders = 3), list(add = 0),
-        list(n_bidders = 3, average = TRUE), list(mix = c(a = 1, b = 2))
-      )
-      for (asked in list(list(counterfactual, reserve), list(optimal_reserve))) {
-        plain <- do.call(ask, asked)
-        answers <- setdiff(names(plain$table), c("bidders", "n_bidders"))
-        for (way in ways) {
-          other <- do.call(ask, c(asked, way))
-          expect_equal(other$table[answers], plain$table[answers])
-          expect_identical(other$said, plain$said)
-        }
-      }
+      expect_alike(counterfactual, fit, 1 + type_sign(type) * c(-0.1, 0.25))
+      expect_alike(optimal_reserve, fit)
     }
   }
 })
@@ -150,7 +147,9 @@ test_that("`multiple` works for bids and for the best reserve", {
 
     row <- data.frame(reserve = stats::median(fit$sample$reserve))
     multiple <- if (type == "sale") 1.1 else 0.9
-    bids <- function(...) quietly(counterfactual_bids(fit, 1, newdata = row, ...))
+    bids <- function(...) {
+      quietly(counterfactual_bids(fit, 1, newdata = row, ...))
+    }
     expect_equal(bids(multiple = multiple), bids(multiple * row$reserve))
   }
   expect_error(optimal_reserve(highway_fit(), 900, multiple = TRUE), "has none")
@@ -184,5 +183,5 @@ test_that("a question that is too large is refused before any work", {
   rows <- data.frame(estimate = NA_real_, days = rep(50, 2e4))
   expect_error(counterfactual(fit, merge = 2, newdata = rows), "too many mixes")
   expect_error(counterfactual(fit, 1:1e5, newdata = rows), "too many estimates")
-  expect_error(optimal_reserve(fit, 900, newdata = rows, level = 0.9), "too many")
+  expect_error(optimal_reserve(fit, 900, NULL, rows, 0.9), "too many")
 })

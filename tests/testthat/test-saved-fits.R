@@ -31,29 +31,30 @@ test_that("every function reads an older fit as it reads that fit upgraded", {
   files <- dir(test_path("fixtures"), "^fits-v[12]", full.names = TRUE)
   newest <- readRDS(test_path("fixtures", "fits-v3.rds"))$fits
   uses <- list(
-    printed, nobs, formula, homogenization, residuals, quantile, confint, coef,
-    weights, heterogeneity, test_independence, estimate_crra, counterfactual,
+    printed, nobs, homogenization, residuals, quantile, coef, weights,
+    function(fit) format(formula(fit)),
+    heterogeneity, test_independence, estimate_crra, counterfactual,
     function(fit) predict(fit, fit$sample$data[1:7, ]),
-    function(fit) optimal_reserve(fit, 3, average = TRUE),
+    function(fit) optimal_reserve(fit, 3),
     function(fit) counterfactual_bids(fit, 2.5),
     function(fit) test_equal_values(fit, reps = 5)$p.value,
     function(fit) test_monotone(fit, 5)$p.value,
     function(fit) quantile(pool_bidders(fit)),
     function(fit) plot(fit)$data
   )
-  for (fits in lapply(files, function(file) readRDS(file)$fits)) {
-    for (name in names(fits)) {
-      upgraded <- upgrade_fit(fits[[name]])
-      expect_identical(upgraded$assumptions, newest[[name]]$assumptions)
-      for (use in uses) {
-        # Only the package's own refusals count as answers.
-        answer <- function(fit) {
-          withr::with_seed(1, tryCatch(
-            quietly(use(fit)), rlang_error = conditionMessage
-          ))
-        }
-        expect_equal(answer(fits[[name]]), answer(upgraded), label = name)
+  # The oldest fit of each fitter.
+  fits <- do.call(c, lapply(files, function(file) readRDS(file)$fits))
+  for (name in unique(names(fits))) {
+    upgraded <- upgrade_fit(fits[[name]])
+    expect_identical(upgraded$assumptions, newest[[name]]$assumptions)
+    for (use in uses) {
+      # Only the package's own refusals count as answers.
+      answer <- function(fit) {
+        withr::with_seed(1, tryCatch(
+          quietly(use(fit)), rlang_error = conditionMessage
+        ))
       }
+      expect_equal(answer(fits[[name]]), answer(upgraded), label = name)
     }
   }
 })

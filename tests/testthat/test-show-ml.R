@@ -16,7 +16,7 @@ misfit <- function(fit, check) {
   table <- plot(fit, "fit")$data
   table <- table[table$check == check, ]
   excess <- (table$observed - table$fitted) * (table$high - table$low)
-  max(abs(unlist(tapply(excess, table$group, cumsum))))
+  max(abs(unlist(tapply(excess, table$cell, cumsum))))
 }
 
 test_that("fitted gaps and bids match closed forms", {
