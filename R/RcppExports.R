@@ -185,8 +185,8 @@ cpp_local_fits <- function(model, auction, at, bids, x, point, threads) {
     .Call(`_iqauction_cpp_local_fits`, model, auction, at, bids, x, point, threads)
 }
 
-cpp_ml_curves <- function(bids, bend, rivals, par) {
-    .Call(`_iqauction_cpp_ml_curves`, bids, bend, rivals, par)
+cpp_ml_curves <- function(bids, bend, auction, par) {
+    .Call(`_iqauction_cpp_ml_curves`, bids, bend, auction, par)
 }
 
 cpp_ml_mix_curves <- function(bend, zero, mix, group, par) {
@@ -195,6 +195,10 @@ cpp_ml_mix_curves <- function(bend, zero, mix, group, par) {
 
 cpp_ml_markups <- function(rank, value, rivals) {
     .Call(`_iqauction_cpp_ml_markups`, rank, value, rivals)
+}
+
+cpp_ml_reserve_markups <- function(path, rivals, reserves, most) {
+    .Call(`_iqauction_cpp_ml_reserve_markups`, path, rivals, reserves, most)
 }
 
 cpp_ml_independent <- function(cells, pooled, threads, tick) {

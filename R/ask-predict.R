@@ -32,7 +32,8 @@ fitted.auction_fit <- function(object, smooth = FALSE, bw = NULL,
   check_no_dots(...)
   object <- open_fit(object)
   smoothing <- smoothing_request(object, smooth, bw, kernel, environment())
-  as_input_shape(bid_values(object, smoothing)$.value, object$sample$layout)
+  value <- bid_values(object, smoothing)$.value
+  own_copy(as_input_shape(value, object$sample$layout))
 }
 
 #' @rdname fitted.auction_fit
@@ -108,27 +109,42 @@ new_values.conditional <- function(fit, new, newdata, smoothing, call) {
   own
 }
 
-# A bid with no auction stands alone, and so does one that repeats a firm.
 #' @export
 new_values.shared_factor <- function(fit, new, newdata, smoothing, call) {
   sample <- fit$sample
-  spec <- new_spec(sample, "auction", newdata, call)
-  input <- list(data = newdata, bid = new$bid, auction = newdata[[".auction"]])
+  new$auction <- rival_labels(fit, new$bid, newdata, call)
+  if (is_ascending(fit)) {
+    # Each row is taken for a price, and one that is knows its third bid.
+    met <- meets_reserve(new$bid, new$reserve %||% new$bid, type_sign(fit$type))
+    rows <- which(met & new$auction > 0)
+    losing <- losing_bids(new$bid, new$auction, rows, fit$type)
+    new$third <- losing$third
+    new$auction <- replace(-seq_along(met), losing$second, losing$second)
+  }
+  if (sample$any_count && lists_best(fit)) {
+    input <- list(data = newdata, bid = new$bid)
+    new$bidders <- rep_len(new_bidders(sample, input, call), nrow(newdata))
+  }
+  new$x <- new_spread(fit, newdata, call)
+  own <- bid_posterior(fit, homogenized_fields(fit, new))
+  amounts <- intersect(c("value", "winner"), names(own))
+  with_fields(own, lapply(own[amounts], apply_shift, new$shift, sample$logged))
+}
+
+# The auction of each new bid. One that stands alone has a negative label: it
+# has no auction, or repeats a firm.
+rival_labels <- function(fit, bid, newdata, call) {
+  spec <- new_spec(fit$sample, "auction", newdata, call)
+  input <- list(data = newdata, bid = bid, auction = newdata[[".auction"]])
   label <- auction_labels(input, spec, call, "newdata")
   if (is.null(label)) {
     inform("`newdata` names no auctions, so no bid learns from its rivals'.")
     label <- rep(NA_integer_, nrow(newdata))
   }
-  firm <- if (!is.null(spec)) new_spec(sample, "firm", newdata, call)
+  firm <- if (!is.null(spec)) new_spec(fit$sample, "firm", newdata, call)
   seats <- firm_seats(input, firm, label, call, "newdata")
-  label[repeated_rows(seats, new$bid, fit$type, NULL)] <- NA
-  label <- ifelse(is.na(label), -seq_along(label), label)
-  own <- bid_posterior(fit, list(
-    bid = apply_shift(new$bid, -new$shift, sample$logged), cell = new$cell,
-    auction = label, x = new_spread(fit, newdata, call)
-  ))
-  own$value <- apply_shift(own$value, new$shift, sample$logged)
-  own
+  label[repeated_rows(seats, bid, fit$type, NULL)] <- NA
+  ifelse(is.na(label), -seq_along(label), label)
 }
 
 #' @export
@@ -145,6 +161,9 @@ new_values.joint <- function(fit, new, newdata, smoothing, call) {
     if (!is.null(sample$slack)) {
       new$entered <- ifelse(is_unopposed(new$bid, new$reserve, sample), 1, NA)
     }
+  }
+  if (has_heterogeneity(fit)) {
+    return(new_values.shared_factor(fit, new, newdata, smoothing, call))
   }
   own <- joint_values(fit, new)
   lapply(own[names(own) != "share"], apply_shift, new$shift, sample$logged)
@@ -194,7 +213,8 @@ new_bids <- function(fit, newdata, call) {
     stop_absent(name, newdata, "newdata", call)
   }
   input <- list(data = newdata, bid = bid)
-  columns$bidders <- rep_len(new_bidders(sample, input, call), nrow(newdata))
+  count <- if (sample$any_count) NA else new_bidders(sample, input, call)
+  columns$bidders <- rep_len(as.integer(count), nrow(newdata))
   cell <- match_keys(columns, sample$keys)
   shift <- if (is.null(sample$homogenization)) {
     0 * cell
@@ -239,9 +259,6 @@ new_count_spec <- function(sample, newdata, call) {
 }
 
 new_bidders <- function(sample, input, call) {
-  if (sample$any_count) {
-    return(NA_integer_)
-  }
   stated <- new_count_spec(sample, input$data, call)
   auction <- new_spec(sample, "auction", input$data, call)
   refuse_if(is.null(stated) && is.null(auction), call,

@@ -16,6 +16,11 @@ describe <- function(x) {
   }
 }
 
+# An argument's expression as a test prints it. do.call() passes the object.
+argument_text <- function(expr) {
+  if (is.language(expr)) deparse1(expr) else "fit"
+}
+
 # An error that blames the user's `call`. Its lines, in `...`, are as for cli.
 refuse <- function(call, ..., parent = NULL, .envir = caller_env()) {
   cli::cli_abort(

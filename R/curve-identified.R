@@ -9,13 +9,18 @@ least_winners <- 10
 # The types that win no more auctions than this count as unseen.
 unseen_winners <- 2
 
+# Whether the record leaves out the weaker bidders of an auction.
 sees_winners <- function(curve) {
-  isTRUE(curve$auction$power > 1)
+  listed <- curve$model$listed
+  isTRUE(curve$auction$power > 1) || any(listed$size < listed$bidders)
 }
 
 # The number of auctions behind a curve of winning bids, failed ones included.
 count_offered <- function(curve) {
   auction <- curve$auction
+  if (!is.null(curve$model$listed)) {
+    return(sum(curve$model$listed$auctions))
+  }
   (curve$size %||% curve$n) / (1 - auction$screened^auction$power)
 }
 
@@ -27,6 +32,11 @@ end_share <- function(curves, count, weakest) {
   shapes <- vapply(curves, function(curve) {
     priced <- isTRUE(curve$model$truthful)
     shape <- c(curve$auction$power - priced, 1 + priced)
+    listed <- curve$model$listed
+    if (!is.null(listed)) {
+      each <- cbind(listed$bidders - listed$size + 1, listed$size)
+      shape <- c(prop.table(listed$auctions) %*% each)
+    }
     if (weakest) shape else rev(shape)
   }, numeric(2))
   each <- stats::qbeta(min(count / sum(auctions), 1), shapes[1, ], shapes[2, ])

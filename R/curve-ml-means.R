@@ -6,7 +6,7 @@
 
 # The `paths` at each node of the spread, with what spread_nodes() has of them.
 # Without a factor there is one. The bids of a mix mean nothing unless it is to
-# `solve` their equilibria.
+# `solve` their equilibria. With a factor, no reserve cuts the paths.
 node_paths <- function(curve, seen = TRUE, solve = TRUE) {
   model <- curve$model
   if (is.null(model$factor)) {
@@ -27,43 +27,93 @@ node_paths <- function(curve, seen = TRUE, solve = TRUE) {
     model$mix <- NULL
   }
   paths <- model_paths(model, curve$auction, nodes$terms, nodes$unseen)
+  if (isTRUE(model$truthful)) {
+    paths <- lapply(paths, function(path) replace(path, "bid", path["value"]))
+  }
   c(nodes, list(paths = paths))
 }
 
-# The mean of `f(path)`, which has a number a level, over the bids that are seen
-# and the nodes of the spread. `among` picks some intervals between the levels.
-path_mean <- function(curve, f, among = TRUE, nodes = node_paths(curve)) {
-  mass <- diff(curve$edge) / curve$n * among
+# The mean of `f(path)`, which has a number a level, over the recorded bids and
+# the nodes of the spread. The weakest share `from` of those bids count as 0.
+path_mean <- function(curve, f, from = 0, nodes = node_paths(curve)) {
+  share <- recorded_rank(curve, nodes$paths[[1]]$level)
+  mass <- diff(share) * (abs(midpoints(share) - curve$auction$anchor) >= from)
   sum(nodes$weight * vapply(nodes$paths, function(path) {
-    x <- f(path)
-    sum(mass * (x[-1] + x[-length(x)]) / 2)
+    sum(mass * midpoints(f(path)))
   }, numeric(1)))
 }
 
-# The model's mean markup and markup rate.
-model_markups <- function(curve, among = TRUE) {
-  reserves <- curve$model$reserves
-  if (!is.null(reserves) && isTRUE(among)) {
-    free <- model_paths(curve$model, curve$auction)[[1]]
-    each <- vapply(reserves$amount, function(reserve) {
+# The share of a curve's recorded bids whose types are below each `level`.
+recorded_rank <- function(curve, level) {
+  listed <- curve$model$listed
+  auction <- curve$auction
+  priced <- isTRUE(curve$model$truthful)
+  if (priced) {
+    listed <- list(bidders = auction$bidders, size = 1, auctions = 1)
+  } else if (is.null(listed)) {
+    return(sample_rank(auction, level))
+  }
+  place <- sequence(listed$size) + priced
+  each <- function(x) rep(x, listed$size)
+  below <- function(distance) {
+    distance <- rep(distance, each = length(place))
+    chance <- stats::pbeta(distance, each(listed$bidders) + 1 - place, place)
+    c(prop.table(each(listed$auctions)) %*% matrix(chance, length(place)))
+  }
+  hidden <- below(auction$screened)
+  share <- pmax(below(abs(level - auction$anchor)) - hidden, 0) / (1 - hidden)
+  abs(auction$anchor - share)
+}
+
+# The model's mean markup and markup rate. For `from`, see path_mean().
+model_markups <- function(curve, from = 0) {
+  model <- curve$model
+  if (from == 0 && is_shaded_by_reserve(model)) {
+    return(entrants_markups(curve))
+  }
+  if (from == 0 && !is.null(model$reserves) && is.null(model$factor)) {
+    free <- model_paths(model, curve$auction)[[1]]
+    each <- vapply(model$reserves$amount, function(reserve) {
       model_markups(with_one_reserve(curve, reserve, free))
     }, numeric(2))
-    return(c(each %*% reserves$weight))
+    return(c(each %*% model$reserves$weight))
   }
   nodes <- node_paths(curve)
   markup <- function(path) abs(clamp(path$value, curve$support) - path$bid)
   rate <- function(path) markup(path) / pmax(path$bid, 1e-300)
   c(
-    path_mean(curve, markup, among, nodes) * mean_multiplier(curve$model),
-    path_mean(curve, rate, among, nodes)
+    path_mean(curve, markup, from, nodes) * mean_multiplier(model),
+    path_mean(curve, rate, from, nodes)
   )
+}
+
+is_shaded_by_reserve <- function(model) {
+  !is.null(model$factor) && !is.null(model$reserve) && !model$truthful
+}
+
+# The same where the factor moves each reserve against the private parts.
+entrants_markups <- function(curve) {
+  auction <- curve$auction
+  sign <- markup_sign(auction)
+  cases <- reserve_cases(curve)
+  nodes <- node_paths(curve)
+  sums <- weighted_sum(lapply(nodes$paths, function(path) {
+    rank <- abs(path$level - auction$anchor)
+    signed <- list(rank = sort(rank), value = sort(sign * path$value))
+    knots <- signed$value[c(TRUE, FALSE)]
+    own <- cpp_ml_reserve_markups(
+      signed, auction$rivals, knots, max(sign * curve$support)
+    )
+    own <- interpolate_rows(knots, t(own), sign * cases$reserve)
+    colSums(own * cases$weight * cbind(1, cases$multiplier, 1))
+  }), nodes$weight)
+  sums[2:3] / sums[1]
 }
 
 # The part of model_markups()[which] that the strongest 1% of bids make up.
 tail_share <- function(curves, which) {
   sums <- rowSums(vapply(curves, function(curve) {
-    share <- midpoints(curve$edge) / curve$n
-    tail <- model_markups(curve, abs(share - curve$auction$anchor) > 0.99)
+    tail <- model_markups(curve, 0.99)
     curve$n * c(tail[which], model_markups(curve)[which])
   }, numeric(2)))
   sums[1] / max(sums[2], 1e-300)

@@ -82,14 +82,15 @@ model_groups <- function(model) {
 # column for each of `terms`. The strongest share `unseen` of a column's types
 # get the last value before them.
 model_curves <- function(model, auction, terms, unseen = NULL) {
+  auction$rivals <- if (isTRUE(model$truthful)) Inf else auction$rivals
   found <- if (is.null(model$mix)) {
-    cpp_ml_curves(model$bids, model$bend, auction$rivals, c(terms))
+    cpp_ml_curves(model$bids, model$bend, auction, c(terms))
   } else {
     zero <- -model$origin / model$unit
     cpp_ml_mix_curves(model$bend, zero, model$mix, model$group, c(terms))
   }
   if (!is.null(model$average)) {
-    own <- cpp_ml_curves(model$bids, model$bend, auction$rivals, model$par)
+    own <- cpp_ml_curves(model$bids, model$bend, auction, model$par)
     for (name in c("value", "bid")) {
       found[[name]] <- model$average[[name]] + (found[[name]] - c(own[[name]]))
     }

@@ -20,6 +20,52 @@ under_reserve <- function(auction, path, reserve) {
   auction
 }
 
+without_reserve <- function(auction) {
+  with_fields(auction[names(auction) != "reserve"], list(screened = 0))
+}
+
+# Each of some homogenized `reserves` against each point of a curve's factor,
+# the reserves running fastest. The private parts then face a `reserve` of their
+# own, which has a `weight`. The factor's `shift` is as for apply_shift(), and
+# puts a `multiplier` on the markups.
+reserve_cases <- function(curve, reserves = own_reserves(curve$model)) {
+  multiplied <- is_multiplied(curve$model)
+  points <- factor_points(curve$model)
+  # Runs of four points stand as one.
+  prob <- matrix(points$prob + 1e-100, 4)
+  shift <- markup_sign(curve$auction) * colSums(prob * points$shift)
+  shift <- rep(shift / colSums(prob), each = length(reserves$amount))
+  amount <- rep_len(reserves$amount, length(shift))
+  list(
+    reserve = apply_shift(amount, -shift, multiplied), shift = shift,
+    weight = c(reserves$weight %o% colSums(prob)),
+    multiplier = exp(multiplied * shift)
+  )
+}
+
+own_reserves <- function(model) {
+  model$reserves %||% list(amount = model$reserve, weight = 1)
+}
+
+# The mean of `f(out)` over any factors, with a row for each of the homogenized
+# `reserves`, where `out` is the share of types that one keeps out.
+mean_entry <- function(curve, reserves, f) {
+  if (is.null(curve$model$factor)) {
+    return(cbind(f(shares_out(curve, reserves))))
+  }
+  knots <- unique(stats::quantile(reserves, 0:40 / 40, names = FALSE))
+  cases <- reserve_cases(curve, list(amount = knots, weight = 1 + 0 * knots))
+  nodes <- node_paths(curve)
+  each <- weighted_sum(lapply(nodes$paths, function(path) {
+    f(shares_out(list(path = path, auction = curve$auction), cases$reserve))
+  }), nodes$weight)
+  each <- rowsum(each * cases$weight, rep_len(seq_along(knots), NROW(each)))
+  if (length(knots) == 1) {
+    return(each[rep(1, length(reserves)), , drop = FALSE])
+  }
+  interpolate_rows(knots, each, reserves)
+}
+
 # The types on a `path` with no reserve who meet that of `auction`, and their
 # bids. Those do not depend on the weaker types, of which nothing may be known.
 reserved_path <- function(path, auction) {

@@ -6,19 +6,23 @@ variance_shares <- function(curve) {
   nodes <- node_paths(curve, seen = FALSE)
   model <- curve$model
   centre <- markup_sign(curve$auction) * model$origin
-  scaled <- function(path) {
-    bids <- if (is_multiplied(model)) log(path$bid) else path$bid
-    (bids - centre) / model$unit
-  }
-  means <- vapply(nodes$paths, function(path) {
-    path_mean(curve, scaled, nodes = list(paths = list(path), weight = 1))
-  }, numeric(1))
-  squares <- path_mean(curve, function(path) scaled(path)^2, nodes = nodes)
+  # Under reserves, the bids are those under the median one.
+  own <- own_reserves(model)
+  reserve <- own$amount[which(cumsum(own$weight) >= 0.5)[1]]
+  moments <- vapply(nodes$paths, function(path) {
+    if (!is.null(reserve)) {
+      path <- reserved_path(path, under_reserve(curve$auction, path, reserve))
+    }
+    bids <- if (isTRUE(model$truthful)) path$value else path$bid
+    x <- ((if (is_multiplied(model)) log(bids) else bids) - centre) / model$unit
+    c(prop.table(diff(path$level)) %*% cbind(midpoints(x), midpoints(x^2)))
+  }, numeric(2))
   variance <- function(x) sum(nodes$weight * (x - sum(nodes$weight * x))^2)
   points <- factor_points(model, seen = FALSE)
   shared <- sum(points$prob * (points$shift / model$unit)^2)
   c(
-    shared + variance(means), squares - sum(nodes$weight * means^2),
+    shared + variance(moments[1, ]),
+    sum(nodes$weight * (moments[2, ] - moments[1, ]^2)),
     shared + variance(nodes$lift / model$unit), model$factor$spread$sd
   )
 }

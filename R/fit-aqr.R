@@ -68,7 +68,8 @@ fpa_aqr <- function(x, data = NULL, auction = NULL, bidders = NULL,
                     type = c("sale", "procurement"), by = NULL, subset = NULL,
                     support = NULL, observed = c("all", "winning"), crra = 0,
                     bw = "plugin", kernel = "epanechnikov", degree = 2,
-                    probs = 0:100 / 100, sieve = NULL, ..., firm = NULL) {
+                    probs = 0:100 / 100, sieve = NULL, ..., firm = NULL,
+                    winner = NULL) {
   check_no_dots(...)
   call <- environment()
   check_count(degree, 1, 3)

@@ -13,9 +13,11 @@
 #'   arrive after the price has passed their value never bid. Too low a count
 #'   makes the values seem too high in a sale, and too low in procurement. With
 #'   a reserve, it counts potential bidders, whether or not they meet it.
-#' * **Values are private and independent**, given the covariates. One price an
-#'   auction can't show unobserved heterogeneity, which passes for a spread of
-#'   values, and overstates the gain from a reserve.
+#' * **Values are private and independent**, given the covariates, unless
+#'   `heterogeneity = TRUE`. One price an auction can't show unobserved
+#'   heterogeneity, which passes for a spread of values. It overstates the
+#'   bidders' surplus and the gain from a reserve, often many times over. Bid
+#'   histories do show it, and a warning then says so.
 #'
 #' With \eqn{N} bidders, the price's rank among values then has the Beta
 #' distribution with parameters \eqn{N - 1} and 2 (Athey and Haile 2002). Each
@@ -31,6 +33,19 @@
 #' that stayed out, a firm that bids alone pays it, and the default count is
 #' the most firms in any auction. Without `firm`, a price counts as at the
 #' reserve if it is within a thousandth of the usual distance from it.
+#'
+#' A few bids may lack a firm's name. Those in one auction are taken to come
+#' from one further bidder, and a message counts them. If over 5% lack one, that
+#' is an error.
+#'
+#' @section Unobserved heterogeneity:
+#' With bid histories, `heterogeneity = TRUE` lets all values in an auction
+#' share a factor that the covariates miss, as in [fpa_ml()]. The fit then uses
+#' the price and the third-best firm's best bid, and takes both to be values.
+#' That suits proxy bids and sealed second-price bids. It does not suit an open
+#' outcry, where the third bidder's last bid can be far below its value. It
+#' takes 30 auctions with three bidders or more. The factor must be independent
+#' of any reserve, given the covariates.
 #'
 #' @section Reading the fit:
 #' [fitted()][fitted.auction_fit] is the runner-up's value, which is the price,
@@ -58,6 +73,9 @@
 #' @param firm `NULL` if each auction has one row. If the rows are bids, a
 #'   one-sided formula for the columns that name the bidder, or a vector with an
 #'   entry per row. It needs `auction`.
+#' @param heterogeneity `TRUE` to allow for unobserved heterogeneity, which
+#'   needs `firm`; `FALSE` not to; or `"auto"` to do so if the record can show
+#'   it.
 #' @return An object of class `c("ascending", "auction_fit")`, to be read like
 #'   one from [fpa_ml()].
 #' @references
@@ -77,15 +95,17 @@ ascending <- function(x, data = NULL, auction = NULL, bidders = NULL,
                       type = c("sale", "procurement"),
                       homogenize = c("pooled", "by_bidders"), by = NULL,
                       subset = NULL, support = NULL, ..., firm = NULL,
-                      reserve = NULL, all_awarded = FALSE) {
+                      reserve = NULL, all_awarded = FALSE,
+                      heterogeneity = FALSE, spread = NULL) {
   check_no_dots(...)
   call <- environment()
+  check_heterogeneity(heterogeneity, call)
   fit <- begin_fit(
     "ascending", "Likelihood", match.call(), rlang::enquo(subset), call,
-    heterogeneous = FALSE, words = list(bid = "price"), assumes = c(
+    words = list(bid = "price"), assumes = c(
       estimator = "likelihood", format = "ascending", observed = "price",
       covariates = "joint", reserve = if (!is.null(reserve)) "by_auction"
     )
   )
-  finish_fit(fit, call, function(fit) with_likelihood(fit, call))
+  finish_likelihood(fit, heterogeneity, spread, call)
 }

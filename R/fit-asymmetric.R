@@ -79,7 +79,8 @@ fpa_asymmetric <- function(x, data = NULL, auction = NULL, group = NULL,
                            homogenize = c("pooled", "by_bidders"), by = NULL,
                            subset = NULL, trim = 0, support = NULL, crra = 0,
                            preference = NULL, affiliated = FALSE,
-                           bw = "plugin", min_auctions = 2, ..., firm = NULL) {
+                           bw = "plugin", min_auctions = 2, ..., firm = NULL,
+                           winner = NULL) {
   check_no_dots(...)
   call <- environment()
   check_flag(affiliated)

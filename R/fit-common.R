@@ -46,11 +46,11 @@ begin_fit <- function(class, method, call, subset, frame, ..., assumes = NULL,
     rlang::arg_match0(frame[[name]] %||% values, values, name, frame)
   }
   thread_count(frame)
-  specs <- c("auction", "bidders", "firm", "by", "reserve", "group")
+  specs <- c("auction", "bidders", "firm", "by", "reserve", "group", "winner")
   specs <- mget(specs, frame, ifnotfound = list(NULL))
   type <- choice("type", c("sale", "procurement"))
   model <- new_assumptions(
-    observed = choice("observed", c("all", "winning")),
+    observed = observed_record(frame, "likelihood" %in% assumes),
     rivals = choice("rivals", c("known", "unknown")),
     reserve = if (!is.null(specs$reserve)) "common",
     bidders = if (!is.null(specs$group)) "groups", assumes
@@ -86,12 +86,26 @@ check_crra <- function(crra, call) {
 }
 
 check_rivals <- function(model, call) {
-  others <- c(reserve = "common", `observed = "winning"` = "winning")
+  others <- c(
+    reserve = "common", reserve = "by_auction", group = "groups",
+    `observed = "winning"` = "winning"
+  )
   for (other in names(others)[others %in% model & "unknown" %in% model]) {
     refuse(call,
       paste0("`rivals = \"unknown\"` can't be combined with `", other, "`.")
     )
   }
+}
+
+# The `observed` of a fitter's `frame`. Only a likelihood takes the best bids.
+observed_record <- function(frame, likelihood) {
+  given <- frame$observed %||% "all"
+  refuse_if(identical(given, "best") && !likelihood, frame,
+    "{.arg observed} must be \"all\" or \"winning\" here.",
+    i = "For the best few bids of each auction, use {.fn fpa_ml}."
+  )
+  known <- c("all", "winning", if (likelihood && length(given) != 2) "best")
+  rlang::arg_match0(given, known, "observed", frame)
 }
 
 # The estimator itself: a curve for each cell, from the settings in `fit` and

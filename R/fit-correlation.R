@@ -144,9 +144,7 @@ correlation_note <- function(correlation, fit) {
       paste(
         " The model assumes none. Unobserved differences between auctions",
         "may be inflating the markups;",
-        if (!is.null(fit$sample$reserve)) {
-          "with a `reserve`, only a covariate"
-        } else if (is_likelihood(fit)) {
+        if (is_likelihood(fit)) {
           "`heterogeneity = TRUE`"
         } else {
           "`fpa_ml()`"

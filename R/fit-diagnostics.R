@@ -6,13 +6,18 @@
 with_diagnostics <- function(fit) {
   on_reserve <- fit$sample$homogenization$on_reserve
   fit$inert <- if (isTRUE(on_reserve)) inert_covariates(fit$sample)
+  alike <- "independent"
   fit$notes <- c(fit$notes, fit_notes(fit, "fit", list(
     note(winning_diagnostic, "warning", "winning"),
     if (isFALSE(on_reserve)) note(nested_diagnostic, "warning", "nested"),
     if (isTRUE(on_reserve)) note(reserve_diagnostic, "warning", "reserve"),
     note(entry_diagnostic, "warning", "entry", only = "by_auction"),
-    note(shared_diagnostic, "warning", "shared", only = "by_auction")
+    note(entrants_diagnostic, "warning", "entry"),
+    note(shared_diagnostic, "warning", "shared", only = c(alike, "by_auction")),
+    note(losers_diagnostic, "warning", "shared", only = c(alike, "price")),
+    note(pull_diagnostic, "warning", "reserve", only = "by_auction")
   )))
+  fit$notes <- c(fit$notes, Filter(length, list(winner_notes(fit))))
   fit
 }
 

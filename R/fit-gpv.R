@@ -51,7 +51,7 @@ fpa_gpv <- function(x, data = NULL, auction = NULL, bidders = NULL,
                     observed = c("all", "winning"), reserve = NULL, crra = 0,
                     bw = "plugin", kernel = "triweight",
                     boundary = c("trim", "correct"),
-                    ..., firm = NULL, all_awarded = FALSE) {
+                    ..., firm = NULL, all_awarded = FALSE, winner = NULL) {
   check_no_dots(...)
   call <- environment()
   smoothing_options(bw, kernel, call)

@@ -86,7 +86,7 @@
 fpa_interdependent <- function(x, data = NULL, auction = NULL,
                                bidder = ~identity,
                                type = c("sale", "procurement"), subset = NULL,
-                               degree = 0:8, ...) {
+                               degree = 0:8, ..., winner = NULL) {
   check_no_dots(...)
   call <- environment()
   rlang::check_required(x)

@@ -43,6 +43,14 @@
 #' warning. Groups that no level links each keep the scale of their own average
 #' auction, and can't be compared or pooled.
 #'
+#' Expressions see each column with its own class, so `haven::as_factor()` and
+#' comparisons of 64-bit integers work as they do elsewhere. The other forms
+#' that fixest has after the bar, such as `county[size]`, are refused.
+#'
+#' Covariates must describe the auction, and not the bidder. One that varies
+#' among rivals makes them asymmetric, and taking its effect out can reverse the
+#' markups. It draws a warning, and with `group` it is an error.
+#'
 #' A fit keeps copies of the formula's own functions, up to a megabyte each, and
 #' treats summaries such as `mean(size)` as constants. A term that can't be
 #' computed for `newdata` as it was for the fit, such as `rank(size)`, is
@@ -62,7 +70,8 @@
 #'   reserve, where nobody bids. With covariates, the reserve must be a column
 #'   that they determine exactly, as in `log(bid) ~ log(appraisal)` with
 #'   `reserve = ~appraisal`; the slopes are then those of the reserve. A
-#'   warning names any covariate that moves the bids in another way.
+#'   warning names any covariate that moves the bids in another way. Another
+#'   says if `bidders` looks like the number who met the reserve.
 #' * With `crra`, bidders have utility \eqn{x^{1-\eta}}{x^(1 - crra)}, which
 #'   divides \eqn{I - 1} by \eqn{1 - \eta}{1 - crra}. See [estimate_crra()].
 #' * With `rivals = "unknown"`, bidders know only how often each number of
@@ -85,6 +94,14 @@
 #' one with its best bid is used: the highest in a sale and the lowest in
 #' procurement, other than zero. A row with a missing or blank firm is a bidder
 #' of its own.
+#'
+#' Rows of one auction that have the same bid count as rivals, though the
+#' printout points to ties that rounding does not explain. If no auction has two
+#' different bids, as in a list of the partners in winning bids, that is an
+#' error.
+#'
+#' A bid that does not meet its `reserve` is left out, and its bidder counts as
+#' staying out. If over 5% of the bids are such, that is an error.
 #'
 #' With a `reserve`, auctions that drew no bid are left out for the same reasons
 #' as the others. If a column is missing in all of them and nowhere else, their
@@ -138,6 +155,11 @@
 #'   rivals; see "Rows that are left out" in [fpa_iq()]. It needs `auction`.
 #' @param all_awarded `TRUE` to say that no auction failed for want of a bid
 #'   that met the `reserve`, where the data have no row for one.
+#' @param winner A one-sided formula for a column that is `TRUE` or 1 for each
+#'   bid that won, or a vector with an entry per bid. It serves to check that
+#'   the best bid did. If it lost in 5% of the auctions or more, as under a
+#'   price floor or a scoring rule, a warning says that the model does not
+#'   apply. It needs `auction`.
 #'
 #' @return An object of class `c("fpa_iq", "auction_fit")`, which can be saved
 #'   with [saveRDS()]. Read it with [summary()][summary.auction_fit],
@@ -170,7 +192,7 @@ fpa_iq <- function(x, data = NULL, auction = NULL, bidders = NULL,
                    subset = NULL, trim = 0, support = NULL,
                    observed = c("all", "winning"), reserve = NULL, crra = 0,
                    rivals = c("known", "unknown"),
-                   ..., firm = NULL, all_awarded = FALSE) {
+                   ..., firm = NULL, all_awarded = FALSE, winner = NULL) {
   check_no_dots(...)
   fit <- begin_fit(
     "fpa_iq", "Integrated-quantile", match.call(), rlang::enquo(subset),

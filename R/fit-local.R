@@ -68,7 +68,8 @@ fpa_local <- function(x, data = NULL, auction = NULL, bidders = NULL,
                       type = c("sale", "procurement"), by = NULL,
                       subset = NULL, trim = 0, support = NULL,
                       observed = c("all", "winning"), crra = 0, bw = "plugin",
-                      kernel = "triweight", degree = 1, ..., firm = NULL) {
+                      kernel = "triweight", degree = 1, ..., firm = NULL,
+                      winner = NULL) {
   check_no_dots(...)
   call <- environment()
   check_count(degree, 0, 1)

@@ -1,33 +1,22 @@
 # What a likelihood says about each bid.
 
-# The input rows that repeat a rival's bid, at an amount that no other auction
-# has but for copies of this one. Rounding would not do that.
-copied_rows <- function(sample) {
-  used <- used_rows(sample)
-  bid <- sample$bid[used]
-  auction <- sample$auction[used]
-  amount <- label_column(bid)
-  again <- duplicated(label_rows(list(auction, amount)))
-  if (!any(again)) {
-    return(integer())
-  }
-  ends <- cpp_group_ranges(as.double(bid), auction, max(auction))[auction, ]
-  first <- !duplicated(label_rows(list(ends[, 1], ends[, 2], amount)))
-  # An auction with one amount could be a copy of any other like it.
-  first <- ifelse(ends[, 1] == ends[, 2], !again, first)
-  used[again & tabulate(amount[first])[amount] == 1]
-}
-
 # For `bids` as in rival_cell(), with the `cell` of each: the expected `value`
-# and `factor` of each, and the chance that it is a `gross` error.
+# and `factor` of each, and the chance that it is a `gross` error. A price
+# has the expected value of the `winner` too.
 bid_posterior <- function(fit, bids) {
   sign <- type_sign(fit$type)
   logged <- fit$sample$logged
   bid <- bids$bid
   value <- factor <- gross <- rep(NA_real_, length(bid))
+  alone <- unopposed(fit, bids$entered)
+  bids$bid[alone] <- NA
   in_cells <- list(cell = bids$cell, keys = fit$sample$keys)
   known <- is.finite(bid) & (bid > 0 | !logged) &
-    stats::complete.cases(bids[["x"]] %||% bid)
+    stats::complete.cases(bids[["x"]] %||% bid) &
+    meets_reserve(bid, bids$reserve %||% bid, sign) %in% TRUE
+  # A copy of a bid adds nothing, and gets the results of its original.
+  copies <- which(bids$rows %in% fit$sample$copies)
+  known[copies] <- FALSE
   by_group <- split_cells(seq_along(bid), in_cells)
   by_group <- lapply(by_group, function(rows) rows[known[rows]])
   for (mix_id in split(seq_along(by_group), cell_mixes(fit$sample))) {
@@ -41,13 +30,24 @@ bid_posterior <- function(fit, bids) {
         curve$model$factor, curve_terms(curve$model), own,
         thread_count(NULL)
       )
+      found <- lapply(found, `[`, seq_along(rows))
       value[rows] <- bid[rows] + sign * found$markup * bid[rows]^logged
       factor[rows] <- sign * found$factor
       gross[rows] <- found$gross
     }
   }
-  list(
+  found <- list(
     value = clamp(value, fit$support), gross = gross,
     factor = if (logged) exp(factor) else factor
   )
+  if (length(copies) > 0) {
+    same <- label_rows(list(bids$auction, bid))
+    original <- match(same[copies], replace(same, !known, NA))
+    found <- lapply(found, function(x) replace(x, copies, x[original]))
+  }
+  if (is_ascending(fit)) {
+    found$winner <- found$value
+    found$value <- clamp(replace(bid + 0 * value, alone, NA), fit$support)
+  }
+  found
 }

@@ -6,14 +6,16 @@
 entry_counts <- function(fit, most) {
   own <- cell_reserves(fit)
   expected <- Map(function(auctions, curve) {
-    out <- shares_out(curve, auctions$homogenized)
-    out <- coarse_amounts(out, rep(1, length(out)), 50)
-    below <- outer(out$amount, seq_len(most) - 1, function(out, count) {
-      stats::pbinom(count, curve$auction$bidders, 1 - out)
+    own <- auctions$homogenized
+    own <- coarse_amounts(own, rep(1, length(own)), 50)
+    below <- mean_entry(curve, own$amount, function(out) {
+      outer(out, seq_len(most) - 1, function(out, count) {
+        stats::pbinom(count, curve$auction$bidders, 1 - out)
+      })
     })
     chances <- cbind(below, 1) - cbind(0, below)
     chances[, 1] <- chances[, 1] * fit$sample$recorded
-    weight <- out$weight / pmax(rowSums(chances), 1e-300)
+    weight <- own$weight / pmax(rowSums(chances), 1e-300)
     length(auctions$size) * colSums(chances * weight)
   }, own, fit$curves)
   entered <- pmin(unlist(lapply(own, `[[`, "entered")), most, na.rm = TRUE)
@@ -24,6 +26,9 @@ entry_counts <- function(fit, most) {
 entry_diagnostic <- function(fit) {
   sample <- fit$sample
   priced <- is_ascending(fit)
+  if (!is.null(entrants_diagnostic(fit))) {
+    return(NULL)
+  }
   counted <- fit$assumptions$observed == "all" || (priced && !sample$stated)
   most <- if (counted) min(max(sample$keys$bidders), 100) else 1 + priced
   counts <- entry_counts(fit, most)
@@ -65,18 +70,45 @@ entry_hints <- function(sample, priced) {
   )
 }
 
-shared_diagnostic <- function(fit) {
-  found <- within_correlation(fit)
-  if (!is.null(found) && found$p.value < 1e-4 && found$estimate > 0.05) {
+# A count of those who bid, given for the potential bidders, shows nobody who
+# stayed out, though the reserve binds.
+entrants_diagnostic <- function(fit) {
+  sample <- fit$sample
+  if (is.null(sample$reserve) || !sample$stated) {
+    return(NULL)
+  }
+  rows <- used_rows(sample)
+  rows <- rows[!duplicated(sample$auction[rows] %||% rows)]
+  count <- rep_len(sample$bidders, length(sample$bid))[rows]
+  # So many bidders show in an auction that nobody stayed out of.
+  least <- switch(fit$assumptions$observed,
+    all = count, best = pmin(count, max(sample$entered[rows])), price = 2, 1
+  )
+  short <- sum(sample$entered[rows] < least, sample$empty, na.rm = TRUE)
+  # Winning bids show nobody who stayed out in any case, so they need both.
+  needed <- 1 + identical(least, 1)
+  if (short <= length(rows) / 100 && any(count != count[1]) &&
+        sum(binding_signs(fit, rows, count)) >= needed) {
     c(
       paste(
-        "Rival bids have a rank correlation of",
-        sprintf("%.2f.", found$estimate),
-        "With a `reserve` the model allows for none, so the markups are too",
-        "large and counterfactuals are off."
+        "`bidders` looks like the number of bidders who met the reserve: next",
+        "to nobody is seen to stay out, though the reserve binds. It must",
+        "count the potential bidders, so do not rely on this fit."
       ),
-      i = "Add covariates. If the reserve seldom binds, leave it out, and the
-           fit allows for unobserved heterogeneity."
+      i = "Give the number who could have bid, such as the plan holders. If that
+           is unknown, the most who bid in any such auction is the usual guess."
     )
   }
+}
+
+# Whether the bids in these `rows` crowd next to their reserves, and whether the
+# `count` of bidders falls as those get stricter.
+binding_signs <- function(fit, rows, count) {
+  sample <- fit$sample
+  shift <- sample$homogenization$shift[rows] %||% 0
+  reserve <- signed_amounts(fit, sample$reserve[rows], shift)
+  gap <- signed_amounts(fit, sample$bid[rows], shift) - reserve
+  falls <- stats::sd(reserve) > 1e-6 * stats::sd(gap) &&
+    stats::cor(rank(reserve), rank(count)) * sqrt(length(rows)) < -4
+  c(mean(gap < stats::median(gap) / 10) > 0.03, falls)
 }

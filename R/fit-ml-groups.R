@@ -6,8 +6,10 @@ check_group_arguments <- function(group, preference, call) {
   refuse_if(is.null(group) && !is.null(preference), call,
     "A {.arg preference} needs {.arg group}, as in {.code group = ~size}."
   )
-  refuse_if(!is.null(group) && identical(call$observed, "winning"), call,
-    "{.arg group} needs all bids, and not {.code observed = \"winning\"}."
+  partial <- isTRUE(call$observed %in% c("winning", "best"))
+  refuse_if(!is.null(group) && partial, call,
+    "{.arg group} needs all bids, and not
+     {.code observed = \"{call$observed}\"}."
   )
   refuse_if(!is.null(group) && !is.null(call$reserve), call,
     "{.arg group} can't be combined with a {.arg reserve}, which hides how

@@ -1,7 +1,9 @@
 # The likelihood of a joint sample, which estimates the slopes too.
 
-# Each step of the search takes time in the cube of this number.
+# Each step of the search takes time in the cube of the number of slopes.
+# With a shared factor, each auction holds a number for each.
 most_slopes <- 1000
+most_shared_slopes <- 200
 
 # `fit` with its curves, the slopes that go with them, and each bid's value.
 with_joint_likelihood <- function(fit, call) {
@@ -14,6 +16,7 @@ with_joint_likelihood <- function(fit, call) {
   found <- joint_models(fit, untied_auctions(fit), robust = TRUE)
   fit$sample$homogenization <- with_slopes(fit$sample, found$slopes)
   fit$iterations <- found$iterations
+  fit$factors <- found$factors
   fit$curves <- joint_curves(fit, with_joint_reserves(found$models, fit))
   fit$posterior <- own_joint_values(fit)
   fit
@@ -61,47 +64,74 @@ joint_models <- function(fit, auctions, robust = FALSE) {
   list(
     models = models[order(unlist(sets))],
     slopes = lapply(found, `[[`, "slopes"),
-    iterations = sum(vapply(found, `[[`, 1L, "iterations"))
+    factors = do.call(c, lapply(found, `[[`, "factors")),
+    iterations = unlist(lapply(found, `[[`, "iterations"))
   )
 }
 
 joint_set_models <- function(fit, auctions, number, robust) {
   set <- likelihood_sets(fit)[[number]]
   record <- fit$sample$homogenization
+  design <- standard_design(
+    auctions$design, record$regressions[[number]], length(auctions$size)
+  )
+  search <- if (has_heterogeneity(fit)) shared_search else independent_search
+  own <- search(fit, auctions, set, design, robust)
+  found <- own$found
+  shared <- seq_len(found$shared)
+  # The columns of `slopes` are their change, and then its errors.
+  slopes <- matrix(c(found$slopes, found$slope_root), design$columns)
+  models <- Map(function(model, g) {
+    if (design$columns > 0) {
+      centre <- record$centre[record$scale[g], design$kept]
+      apart <- (centre - design$mean) / design$sd - found$mean_columns %||% 0
+      lift <- c(apart %*% slopes)
+      model$par[1] <- model$par[1] + lift[1]
+      model$rough$par[1] <- model$rough$par[1] + lift[1]
+      model$root[1, shared] <- model$root[1, shared] + lift[-1]
+    }
+    c(model, list(set = number, truthful = is_ascending(fit)))
+  }, own$models, set)
+  with_fields(own, list(models = models, slopes = if (!is.null(record)) {
+    all <- matrix(0, design_columns(record), 1 + found$shared)
+    all[design$kept, ] <-
+      type_sign(fit$type) * models[[1]]$unit * slopes / design$sd
+    list(
+      coef = all[, 1], root = all[, -1, drop = FALSE],
+      level = c(record$centre %*% all[, 1])
+    )
+  }))
+}
+
+# The `models` of the cells `set`, and what the core `found`. Without a factor,
+# each auction has its own exact term.
+independent_search <- function(fit, auctions, set, design, robust) {
   scale <- joint_scale(fit, auctions)
-  design <- standard_design(auctions$design, record$regressions[[number]])
-  core <- c(core_auctions(fit, auctions, set, scale), design)
+  core <- c(core_auctions(fit, auctions, set, scale), list(design = design))
   found <- cpp_ml_joint(
     core, is_pooled(fit), robust, thread_count(NULL), search_ticker()
   )
-  shared <- seq_len(found$shared)
-  # The columns of `slopes` are their change, and then its errors.
-  slopes <- matrix(c(found$slopes, found$errors), design$columns) / design$sd
-  models <- Map(function(model, rough, g) {
-    if (design$columns > 0) {
-      centre <- record$centre[record$scale[g], design$kept]
-      lift <- c((centre - design$mean) %*% slopes)
-      model$par[1] <- model$par[1] + lift[1]
-      rough[1] <- rough[1] + lift[1]
-      model$root[1, shared] <- model$root[1, shared] + lift[-1]
-    }
+  models <- Map(function(model, rough) {
     c(model, scale, list(
-      bids = 0, rough = list(par = rough), set = number, shared = found$shared,
-      converged = found$converged, truthful = is_ascending(fit),
+      bids = 0, rough = list(par = rough), shared = found$shared,
+      converged = found$converged,
       unseen = unseen_share(sum(core$bidders * core$auctions))
     ))
-  }, found$cells, found$rough, set)
-  list(
-    models = models, iterations = found$iterations,
-    slopes = if (!is.null(record)) {
-      all <- matrix(0, design_columns(record), 1 + found$shared)
-      all[design$kept, ] <- type_sign(fit$type) * scale$unit * slopes
-      list(
-        coef = all[, 1], root = all[, -1, drop = FALSE],
-        level = c(record$centre %*% all[, 1])
-      )
-    }
-  )
+  }, found$cells, found$rough)
+  list(models = models, found = found, iterations = found$iterations)
+}
+
+# With one, they are on the lattice. The `factors` then say how far the
+# likelihood would `pull` the factor along with the reserve.
+shared_search <- function(fit, auctions, set, design, robust) {
+  bids <- lattice_rows(fit, auctions)
+  rows <- unname(split(seq_along(bids$bid), factor(bids$cell, set)))
+  rules <- lapply(fit$sample$keys$bidders[set], fitted_auction, fit = fit)
+  own <- lattice_models(fit, bids, rows, rules, robust, design)
+  if (robust && !is.null(auctions$reserve)) {
+    own$factors[[1]]$pull <- reserve_pull(fit, auctions, own$found)
+  }
+  own
 }
 
 # Amounts as the likelihood sees them: homogenized, and signed as in a sale.
@@ -148,7 +178,7 @@ core_auctions <- function(fit, auctions, set, scale) {
 
 # The columns of a `design` that are `kept`, because the `regression` has a
 # slope for them, less their `mean` and over their `sd`. Dummies stay sparse.
-standard_design <- function(design, regression) {
+standard_design <- function(design, regression, rows) {
   kept <- which(!is.na(regression$coef))
   dense <- kept[kept <= NCOL(design$x)]
   mean <- numeric(length(kept))
@@ -161,7 +191,7 @@ standard_design <- function(design, regression) {
   }
   list(
     dense = as.double(unlist(x)), ones = match(design$ones, kept),
-    columns = length(kept), kept = kept, mean = mean, sd = sd
+    rows = rows, columns = length(kept), kept = kept, mean = mean, sd = sd
   )
 }
 
@@ -179,15 +209,21 @@ with_joint_reserves <- function(models, fit) {
     g <- set[which.max(lengths(each))]
     auction <- fitted_auction(fit, fit$sample$keys$bidders[g])
     known <- known_reserve(all, models[[g]], auction)
-    models[set] <- Map(function(model, own) {
+    models[set] <- Map(function(model, own, bidders) {
+      auction <- fitted_auction(fit, bidders)
       model$auctions <- length(own$size)
       model$laxest <- all[1]
       model$reserve <- known
       if (abs(diff(ends(all))) > 1e-12 * max(abs(all))) {
-        model$reserves <- coarse_amounts(own$homogenized, own$size, 20)
+        weight <- if (has_heterogeneity(fit)) {
+          offered_weights(fit, list(model = model, auction = auction), own)
+        } else {
+          own$size
+        }
+        model$reserves <- coarse_amounts(own$homogenized, weight, 20)
       }
       model
-    }, models[set], own[set])
+    }, models[set], own[set], fit$sample$keys$bidders[set])
   }
   models
 }
@@ -200,6 +236,18 @@ known_reserve <- function(reserves, model, auction) {
   path <- model_paths(model, auction)[[1]]
   out <- shares_out(list(path = path, auction = auction), reserves)
   reserves[out >= last(out) - 0.05][1]
+}
+
+# How many auctions each of the `own` ones of a curve stands for, with those
+# like it that failed and went unrecorded.
+offered_weights <- function(fit, curve, own) {
+  if (fit$sample$recorded) {
+    return(rep(1, length(own$size)))
+  }
+  failure <- mean_entry(curve, own$homogenized, function(out) {
+    out^curve$auction$bidders
+  })
+  1 / pmax(1 - c(failure), 0.05)
 }
 
 joint_curves <- function(fit, models) {

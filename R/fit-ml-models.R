@@ -6,11 +6,11 @@
 # has no use for them.
 likelihood_fits <- function(fit, bids, robust = FALSE) {
   sizes <- tabulate(row_cells(bids), nrow(bids$keys))
-  if (length(fit$copies) > 0) {
-    bids$cell <- replace(row_cells(bids), bids$rows %in% fit$copies, NA)
+  if (length(fit$sample$copies) > 0) {
+    bids$cell <- replace(row_cells(bids), bids$rows %in% fit$sample$copies, NA)
   }
   rows <- split_cells(seq_along(bids$bid), bids)
-  bids$x <- take_rows(fit$spread$x, bids$rows)
+  bids <- with_row_fields(fit, bids)
   rules <- cell_auctions(fit, bids)
   curves <- vector("list", length(rows))
   factors <- NULL
@@ -34,6 +34,15 @@ likelihood_fits <- function(fit, bids, robust = FALSE) {
   list(curves = curves, factors = factors)
 }
 
+# `bids` with what the lattice needs of the input `rows` that they came from.
+with_row_fields <- function(fit, bids) {
+  bids$x <- take_rows(fit$spread$x, bids$rows)
+  if (fit$sample$any_count && length(fit$sample$bidders) > 1) {
+    bids$bidders <- fit$sample$bidders[bids$rows]
+  }
+  bids
+}
+
 # The `models` of one `set` of cells, from their `rows` of `bids`.
 set_models <- function(fit, set, bids, rows, rules, robust) {
   UseMethod("set_models", fit$assumptions)
@@ -44,8 +53,28 @@ set_models.groups <- function(fit, ...) mix_models(fit, ...)
 
 #' @export
 set_models.shared_factor <- function(fit, set, bids, rows, rules, robust) {
+  lattice_models(fit, bids, rows, rules, robust)
+}
+
+#' @export
+set_models.best <- set_models.shared_factor
+
+# factor_models() for symmetric bidders. `...` may give the `design`.
+lattice_models <- function(fit, bids, rows, rules, robust, ...) {
   cells <- Map(rival_cell, list(fit), list(bids), rows, rules)
-  factor_models(fit, cells, robust, is_pooled(fit))
+  found <- factor_models(fit, cells, robust, is_pooled(fit), ...)
+  if (lists_best(fit) || fit$sample$any_count) {
+    found$models <- Map(function(model, own, rules) {
+      own <- own[!is.na(bids$bid[own])]
+      bidders <- bids[["bidders"]][own] %||%
+        if (fit$sample$any_count) rules$fewest + 1 else rules$bidders
+      listed <- listed_sizes(bids$auction[own], bidders)
+      model$auctions <- sum(listed$auctions)
+      model$listed <- if (lists_best(fit)) listed
+      model
+    }, found$models, rows, rules)
+  }
+  found
 }
 
 #' @export
@@ -61,8 +90,8 @@ set_models.independent <- function(fit, set, bids, rows, rules, robust) {
   blur <- 0.4 * sqrt(sum(ranks) / length(used_rows(fit$sample)))
   cells <- Map(function(sorted, auction, own) {
     list(
-      sorted = (sorted - origin) / unit, rivals = auction$rivals,
-      power = auction$power, margin = blur * length(sorted),
+      sorted = (sorted - origin) / unit, rules = auction,
+      margin = blur * length(sorted),
       auction = as.integer(if (robust) bids$auction[own])
     )
   }, sorted, rules, rows)
@@ -87,15 +116,17 @@ unseen_share <- function(types) {
 
 # Whether the likelihood is that of whole auctions, and not of single bids.
 fits_auctions <- function(fit) {
-  has_heterogeneity(fit) || has_mixes(fit)
+  has_heterogeneity(fit) || has_mixes(fit) || lists_best(fit)
 }
 
-# `cells` are from rival_cell().
-factor_models <- function(fit, cells, robust, pooled = FALSE) {
+# `cells` are from rival_cell(). The slopes of any `design` are estimated too,
+# and the core's own result is `found`.
+factor_models <- function(fit, cells, robust, pooled = FALSE,
+                          design = standard_design(NULL, NULL, 0)) {
   options <- list(
     bend = fit$sample$logged * type_sign(fit$type), pooled = pooled,
     varies = has_heterogeneity(fit), robust = robust,
-    slopes = as.double(fit$spread$guess)
+    slopes = as.double(fit$spread$guess), design = design
   )
   found <- cpp_ml_factor(cells, options, thread_count(NULL), search_ticker())
   factor <- found$factor
@@ -111,18 +142,7 @@ factor_models <- function(fit, cells, robust, pooled = FALSE) {
   }, found$cells, found$rough, seen[seq_along(cells)])
   kept <- c("errors", "log_likelihood", "iterations")
   list(
-    models = models, overall = seen[[length(seen)]],
+    models = models, overall = seen[[length(seen)]], found = found,
     factors = if (options$varies) list(found[kept])
-  )
-}
-
-# The `rows` of `bids` as the core takes a cell. `bids` has the homogenized
-# `bid` and the `auction` of each, and any covariates `x` of the spread.
-rival_cell <- function(fit, bids, rows, rules) {
-  bid <- bids$bid[rows]
-  list(
-    bid = type_sign(fit$type) * if (fit$sample$logged) log(bid) else bid,
-    auction = as.integer(bids$auction[rows]), bidders = rules$bidders,
-    rivals = rules$rivals, covariates = as.double(take_rows(bids[["x"]], rows))
   )
 }

@@ -106,13 +106,14 @@ heaped_note <- function(fit) {
 }
 
 copies_note <- function(fit) {
-  rows <- fit$copies
+  rows <- fit$sample$copies
   if (length(rows) > 0) {
     paste0(
       "Exact ties between rivals that rounding does not explain count as one ",
-      "bid. There ", if (length(rows) == 1) "is " else "are ",
-      big(length(rows)), ", first in ", name_rows(fit$sample, rows[1]),
-      ". They may be repeated rows (see `firm`), or bids that were agreed."
+      "bid", if (!fit$sample$stated) " and one bidder", ". There ",
+      if (length(rows) == 1) "is " else "are ", big(length(rows)),
+      ", first in ", name_rows(fit$sample, rows[1]), ". They may be repeated ",
+      "rows, the partners in a joint bid, or bids that were agreed."
     )
   }
 }

@@ -65,6 +65,14 @@ with_spread <- function(fit, frame, choose, call) {
     sd = attr(x, "scaled:scale")[columns], x = rows, guess = unname(guess),
     range = apply(rows, 2, range, na.rm = TRUE), model = model
   )
+  failed <- sample$failed$rows
+  if (length(failed) > 0) {
+    # An auction that drew no bid and lacks a covariate is at the centre.
+    own <- if (is.null(model)) sample$failed$frame else take_rows(frame, failed)
+    own <- other_design(own, model %||% sample$homogenization)$x
+    own <- scale(own[, columns, drop = FALSE], fit$spread$mean, fit$spread$sd)
+    fit$spread$x[failed, ] <- replace(own, !is.finite(own), 0)
+  }
   fit
 }
 
@@ -129,7 +137,10 @@ clamp_named <- function(x, bounds) {
 auction_widths <- function(sample) {
   used <- used_rows(sample)
   label <- match(sample$auction[used], unique(sample$auction[used]))
-  bids <- if (sample$logged) log(sample$bid[used]) else sample$bid[used]
+  third <- which(!is.na(sample$third[used]))
+  label <- c(label, label[third])
+  bids <- c(sample$bid[used], sample$third[used[third]])
+  bids <- if (sample$logged) log(bids) else bids
   size <- tabulate(label)
   apart <- centre_within(bids / max(abs(bids)), label)$centred
   sd <- sqrt(c(rowsum(apart^2, label)) / (size - 1))[size > 1]

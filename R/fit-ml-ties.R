@@ -4,7 +4,8 @@
 # sample_auctions() with the tied bids of each set of cells spread out.
 untied_auctions <- function(fit) {
   auctions <- sample_auctions(fit)
-  if (!anyDuplicated(auctions$bid)) {
+  # The lattice of a fit with a factor spreads them itself.
+  if (has_heterogeneity(fit) || !anyDuplicated(auctions$bid)) {
     return(auctions)
   }
   index <- rep(seq_along(auctions$size), auctions$size)

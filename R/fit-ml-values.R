@@ -1,13 +1,25 @@
 # Where each bid stands, given its own auction's reserve and covariates.
 
-# joint_values() of the fit's own bids.
+# The posterior of the fit's own bids.
 own_joint_values <- function(fit) {
   sample <- fit$sample
-  joint_values(
-    fit, c(sample[c("bid", "reserve", "entered")], list(
-      cell = row_cells(sample), shift = sample$homogenization$shift
-    ))
-  )
+  bids <- sample[intersect(joint_fields, names(sample))]
+  bids$cell <- row_cells(sample)
+  bids$rows <- seq_along(sample$bid)
+  bids$shift <- sample$homogenization$shift
+  if (!has_heterogeneity(fit)) {
+    return(joint_values(fit, bids))
+  }
+  bid_posterior(fit, c(homogenized_fields(fit, bids), list(x = fit$spread$x)))
+}
+
+joint_fields <- c("bid", "auction", "reserve", "entered", "third")
+
+# `bids` with the effect of their covariates, `shift`, taken off all amounts.
+homogenized_fields <- function(fit, bids) {
+  own <- intersect(c("bid", "reserve", "third"), names(bids))
+  shift <- if (!is.null(bids$shift)) -bids$shift
+  with_fields(bids, lapply(bids[own], apply_shift, shift, fit$sample$logged))
 }
 
 # For `bids`, which has the `bid` and `cell` of each, and any `reserve`,
@@ -60,7 +72,7 @@ cell_joint_values <- function(fit, g, bids) {
   anchor <- curve$auction$anchor
   top <- value_rank(curve$auction, abs(anchor - curve$n / (curve$n + 1)))
   found <- cpp_ml_values(
-    c(core, standard_design(NULL, NULL)), curve$model$par,
+    c(core, list(design = standard_design(NULL, NULL, n))), curve$model$par,
     abs(anchor - top), thread_count(NULL)
   )
   found$markup <- type_sign(fit$type) * curve$model$unit * found$markup

@@ -10,9 +10,9 @@
 #' A bidder's value (cost, in procurement) is a private part times a factor that
 #' all bidders in the auction see, or the sum of the two if the bid is not in
 #' logs. The private parts are independent of each other and of the factor.
-#' Bidders know how many rivals they face. They are symmetric unless there is a
-#' `group`. All bidder counts share the factor's distribution, which is a
-#' spline. Each count has its own private part, shrunk towards a common one as
+#' By default bidders know how many rivals they face, and are symmetric.
+#' All bidder counts share the factor's distribution, which is a spline.
+#' Each count has its own private part, shrunk towards a common one as
 #' far as the data allow, so thin counts borrow strength.
 #'
 #' A second factor makes the private parts more spread out in some auctions than
@@ -62,7 +62,7 @@
 #' Each auction can have its own `reserve`, which must say nothing about the
 #' values beyond what the covariates do. `bidders` then counts potential
 #' bidders; by default it is the most bids in any auction. The record can have
-#' all bids or the winner's. An auction that drew no bid is a row with a missing
+#' all bids or the best. An auction that drew no bid is a row with a missing
 #' bid, and with its reserve and covariates. If there is no such row, those
 #' auctions are taken to be unrecorded, unless `all_awarded` is `TRUE`.
 #'
@@ -78,11 +78,33 @@
 #' the numbers of bids do not fit the model. For an auction with no reserve,
 #' give an amount that any bidder would meet.
 #'
-#' Heterogeneity is not estimated with a reserve. A seller who sees the factor
-#' moves the reserve with it, one who does not leaves it alone, and the data do
-#' not say which. Adding `log(reserve)` as a covariate removes the factor only
-#' if the reserve moves with it and with nothing else. A warning says if rival
-#' bids are correlated. `group` is refused too.
+#' With rival bids, the fit allows for unobserved heterogeneity too. It takes
+#' the factor to be independent of the reserve, given the covariates. A seller
+#' who sees the factor and moves the reserve with it breaks that, and a warning
+#' says so. Adding `log(reserve)` as a covariate then mends it. The fit has no
+#' factor, with a message, if fewer than 30 auctions in a `by` group have two
+#' different bids, or if there are over 200 slopes. `group` can't be combined
+#' with a reserve.
+#'
+#' @section The best bids only:
+#' Many agencies publish only the lowest three bids and the number of bidders.
+#' With `observed = "best"`, the rows of each auction are taken to be its best
+#' bids, and `bidders` gives how many there were in all. The lists may differ in
+#' length. The other bidders are known only to have done worse, so estimates
+#' among the weakest types get a message and no interval. Summaries are of the
+#' listed bids, and counterfactuals are of all bidders. It takes 30 auctions
+#' with two bids.
+#'
+#' With a `reserve` as well, `bidders` counts potential bidders, and the fit
+#' needs heterogeneity. A list that is shorter than the longest one is then
+#' taken to have every bid that met the reserve.
+#'
+#' @section Unknown rivals:
+#' In some markets, bids do not respond to the number of bidders. With `rivals =
+#' "unknown"`, bidders know only how often each number occurs, and that there
+#' are at least two. All auctions then share one bid function, in one group
+#' whose `bidders` is `NA`. It takes all bids or the best ones, with no
+#' `reserve` and no `group`.
 #'
 #' @section Without heterogeneity:
 #' Symmetric bids are then independent, and are counted in bins between some of
@@ -111,7 +133,10 @@
 #' apply it at the centre of the factor.
 #'
 #' Ties between rivals are put down to rounding, and allowed for, if the same
-#' amount occurs in other auctions. Otherwise the tied bids count as one.
+#' amount occurs in other auctions, or if it is so round that chance explains
+#' them. Rivals may also all bid the reserve. Any other tied rows are taken for
+#' a repeated row or for the partners in a joint bid. They count as one bid, and
+#' as one bidder unless `bidders` is given.
 #'
 #' Default intervals treat auctions as the independent units, and do not take
 #' the model to be exactly right: they are sandwich intervals, from the
@@ -130,6 +155,9 @@
 #' @param heterogeneity `TRUE`, `FALSE`, or `"auto"` to allow for unobserved
 #'   heterogeneity whenever the record has rival bids from one auction. Winning
 #'   bids, and bids with no `auction`, have none.
+#' @param observed `"all"` if every bid is recorded, `"winning"` if only the
+#'   winner's is, or `"best"` if each auction has its best few. The last two
+#'   need `bidders`.
 #' @param group `NULL` for symmetric bidders, or each bidder's kind: a one-sided
 #'   formula such as `~size`, or a vector with an entry per bid.
 #' @param preference `NULL`, or the bid preference that was in force, as a named
@@ -166,15 +194,14 @@ fpa_ml <- function(x, data = NULL, auction = NULL, bidders = NULL,
                    type = c("sale", "procurement"),
                    homogenize = c("pooled", "by_bidders"), by = NULL,
                    subset = NULL, support = NULL,
-                   observed = c("all", "winning"), crra = 0,
+                   observed = c("all", "winning", "best"), crra = 0,
                    heterogeneity = "auto", ..., firm = NULL, group = NULL,
                    preference = NULL, reserve = NULL, all_awarded = FALSE,
-                   spread = NULL) {
+                   spread = NULL, rivals = c("known", "unknown"),
+                   winner = NULL) {
   check_no_dots(...)
   call <- environment()
-  if (!rlang::is_bool(heterogeneity) && !identical(heterogeneity, "auto")) {
-    stop_argument(heterogeneity, 'TRUE, FALSE or "auto"', "heterogeneity", call)
-  }
+  check_heterogeneity(heterogeneity, call)
   check_group_arguments(group, preference, call)
   fit <- begin_fit(
     "fpa_ml", "Equilibrium-likelihood", match.call(), rlang::enquo(subset),
@@ -185,44 +212,20 @@ fpa_ml <- function(x, data = NULL, auction = NULL, bidders = NULL,
     ),
     rivalry = if (!is.null(group)) list(least = 0, whole = FALSE, joint = TRUE)
   )
+  finish_likelihood(fit, heterogeneity, spread, call, function(fit) {
+    if (is.null(group)) fit else with_groups(fit, preference, call)
+  })
+}
+
+# finish_fit() for a likelihood, whose cells may be `prepared` further.
+finish_likelihood <- function(fit, heterogeneity, spread, call,
+                              prepared = identity) {
   fit <- with_heterogeneity(fit, heterogeneity, call)
   frame <- spread_frame(fit, spread, call)
   finish_fit(fit, call, function(fit) {
     fit <- with_spread(fit, frame, is.null(spread), call)
-    fit <- if (is.null(group)) fit else with_groups(fit, preference, call)
-    with_likelihood(fit, call)
+    with_likelihood(prepared(fit), call)
   })
-}
-
-# `fit` with a shared factor, if that is `wanted` and its record can show one.
-with_heterogeneity <- function(fit, wanted, call) {
-  why <- unidentified_factor(fit)
-  refuse_if(isTRUE(wanted) && !is.null(why), call,
-    paste("Unobserved heterogeneity can't be identified", why),
-    i = if (is.null(fit$sample$reserve)) {
-      "It needs rival bids, and {.arg auction} to say which they are."
-    } else {
-      "If the reserve seldom binds, leave it out."
-    }
-  )
-  shared <- is.null(why) && !isFALSE(wanted)
-  fit$assumptions <- new_assumptions(
-    unlist(fit$assumptions), values = if (shared) "shared_factor"
-  )
-  fit$notes <- c(fit$notes, if (!isFALSE(wanted)) unidentified_notes(why))
-  with_fields(fit, list(heterogeneous = shared))
-}
-
-# Why the record can't show heterogeneity, or NULL if it can.
-unidentified_factor <- function(fit) {
-  sample <- fit$sample
-  record_word(fit, "no_factor") %||% if (!is.null(sample$reserve)) {
-    "with a `reserve`, since the data do not say how far that reflects it."
-  } else if (is.null(sample$auction)) {
-    "without `auction`."
-  } else if (!anyDuplicated(some_rows(sample$auction, used_rows(sample)))) {
-    "from one bid an auction."
-  }
 }
 
 # The sets of cells that are fitted together.
@@ -230,52 +233,6 @@ likelihood_sets <- function(fit) {
   scheme <- fit$sample$homogenization$scheme
   apart <- is_joint(fit) && identical(scheme, "by_bidders")
   key_sets(fit$sample$keys, if (!apart) unshared_keys(fit))
-}
-
-# The fewest auctions with two bids from which heterogeneity is estimated, and
-# the fewest different bids for a fit without it.
-least_auctions <- 30
-least_distinct <- 5
-
-check_enough <- function(fit, bids, call) {
-  bids$cell <- replace(row_cells(bids), unopposed(fit), NA)
-  amounts <- split_cells(bids$bid, bids)
-  auctions <- if (fits_auctions(fit)) split_cells(bids$auction, bids)
-  sets <- likelihood_sets(fit)
-  count <- vapply(sets, function(set) {
-    own <- unlist(amounts[set])
-    label <- unlist(auctions[set])
-    length(unique(
-      if (fits_auctions(fit)) label[own != own[match(label, label)]] else own
-    ))
-  }, integer(1))
-  least <- if (fits_auctions(fit)) least_auctions else least_distinct
-  short <- which(count < least)
-  if (length(short) == 0) {
-    return(invisible())
-  }
-  where <- if (length(sets) > 1) {
-    keys <- take_rows(fit$sample$keys, sets[[short[1]]][1])
-    keys[if (length(sets) < nrow(fit$sample$keys)) unshared_keys(fit)] <- NULL
-    paste(" with", literal(cell_labels(keys)))
-  }
-  problem <- if (fits_auctions(fit)) {
-    alike <- !has_mixes(fit)
-    c(
-      paste0(
-        "Too few auctions for ",
-        if (alike) "unobserved heterogeneity" else "groups", where, ": ",
-        count[short[1]], " have two different bids, and it takes ", least, "."
-      ),
-      i = if (alike) {
-        "Use {.code heterogeneity = FALSE} to take the bids as independent."
-      }
-    )
-  } else {
-    amounts <- paste0(bid_word(fit), "s")
-    paste0("Too few different ", amounts, where, ": it takes ", least, ".")
-  }
-  stop_cells(unlist(sets[short]), call, problem)
 }
 
 # Adds the curves, and what they say about each of the fit's own bids.
@@ -316,9 +273,8 @@ maximized.joint <- function(fit, call) with_joint_likelihood(fit, call)
 
 #' @export
 maximized.shared_factor <- function(fit, call) {
-  fit$copies <- copied_rows(fit$sample)
   fit <- maximized.default(fit, call)
-  bids <- c(own_bids(fit$sample), list(x = fit$spread$x))
+  bids <- with_row_fields(fit, own_bids(fit$sample))
   with_fields(fit, list(posterior = bid_posterior(fit, bids)))
 }
 

@@ -37,7 +37,7 @@ fpa_ms <- function(x, data = NULL, auction = NULL, bidders = NULL,
                    homogenize = c("pooled", "by_bidders"), by = NULL,
                    subset = NULL, trim = 0, support = NULL,
                    observed = c("all", "winning"), crra = 0, bw = "plugin",
-                   kernel = "triweight", ..., firm = NULL) {
+                   kernel = "triweight", ..., firm = NULL, winner = NULL) {
   check_no_dots(...)
   call <- environment()
   smoothing_options(bw, kernel, call)

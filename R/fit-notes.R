@@ -6,13 +6,14 @@ thin_cell <- 100
 common_notes <- function(fit) {
   c(list(
     note(brief_left_out_note, when = "fit"), remark(left_out_note),
-    note(unplaced_note), note(placeholder_note)
+    note(unplaced_note), note(unnamed_note), note(placeholder_note)
   ), fit$notes, list(
     note(short_note), note(crowded_note), remark(reserve_note),
     remark(collinear_note), remark(trim_note),
     note(trimmed_types_note, when = c(if (any(fit$trim > 0)) "fit", "print")),
     note(support_notes), note(outside_note, only = "first_price"),
     note(clipping_note, "warning", "clipped"), remark(thin_note),
+    remark(rival_ties_note, "inversion"),
     remark(ties_note, "inversion"), remark(extreme_note, "inversion")
   ))
 }
@@ -40,6 +41,12 @@ printed_notes <- function(fit) {
   unlist(lapply(fit_notes(fit, "print"), function(note) {
     if (note$severity == "warning") note$text[[1]] else note$text
   }))
+}
+
+# The warnings with this `id` that a fit has kept, as messages.
+kept_messages <- function(fit, id) {
+  own <- Filter(function(note) identical(note$id, id), fit$notes)
+  lapply(own, function(own) note(own$text[[1]]))
 }
 
 # What only this estimator has to say.

@@ -23,10 +23,10 @@ fit_fields <- c(
   # `few`.
   "pools", "representatives", "precision", "few",
   # A likelihood has the covariates of its `spread`; how its search went; the
-  # errors of its `factors`; each bid's `posterior`; the rows that are `copies`,
-  # `gross` errors, and `omitted` from means; and any note on its `misfit`.
+  # errors of its `factors`; each bid's `posterior`; the rows that are `gross`
+  # errors, and `omitted` from means; and any note on its `misfit`.
   "heterogeneous", "spread", "converged", "iterations", "factors", "posterior",
-  "copies", "gross", "omitted", "misfit",
+  "gross", "omitted", "misfit",
   # The parameters of the hazard-rate games, and of interdependent values.
   "cara", "delta", "cost", "strategy", "lower",
   "sign", "units", "bins", "par", "influence", "correlation", "lack_of_fit"

@@ -13,6 +13,11 @@ cell_auctions <- function(fit, bids) {
     }
     if (sample$any_count) {
       counts <- rep_len(sample$bidders, length(sample$bid))[rows]
+      if (lists_best(fit)) {
+        # Each auction counts once for each of its bidders, listed or not.
+        counts <- counts[!duplicated(bids$auction[own[[g]]])]
+        counts <- rep(counts, counts)
+      }
       return(with_beliefs(auction, counts))
     }
     first <- !duplicated(bids$auction[own[[g]]] %||% seq_along(rows))
@@ -27,7 +32,7 @@ cell_auctions <- function(fit, bids) {
 
 # The auction among this many `bidders`, before any reserve or beliefs.
 fitted_auction <- function(fit, bidders) {
-  power <- if (fit$assumptions$observed == "all") 1 else bidders
+  power <- if (fit$assumptions$observed %in% c("all", "best")) 1 else bidders
   auction_model(fit$type, bidders, fit$crra, power)
 }
 
@@ -148,6 +153,7 @@ reserve_note <- function(fit) {
     " keeps out an estimated ",
     paste(unique(percent(round(range(share), 2))), collapse = " to "),
     " of the potential bidders",
+    if (has_heterogeneity(fit)) " in an auction at the centre",
     if (!fit$sample$stated) ", counted as the most in any auction", ". ",
     if (empty > 0) {
       paste0(count_of(empty, "auction"), " drew no bid.")
@@ -155,8 +161,20 @@ reserve_note <- function(fit) {
                  all(c("winning", "common") %in% fit$assumptions)) {
       "Every auction is taken to have drawn a bid."
     } else {
-      "Auctions with no bid are taken to be unrecorded."
+      paste0("Auctions with no bid are taken to be unrecorded", unrecorded(fit))
     },
     if (differ) record_word(fit, "laxest")
   )
+}
+
+# The end of that sentence. With a factor, they can be many.
+unrecorded <- function(fit) {
+  weights <- if (has_heterogeneity(fit)) {
+    unlist(Map(offered_weights, list(fit), fit$curves, cell_reserves(fit)))
+  }
+  share <- 1 - 1 / mean(weights %||% 1)
+  if (share < 0.01) {
+    return(".")
+  }
+  paste0(", and are put at ", rough_percent(share), " of all.")
 }

@@ -17,6 +17,9 @@ left_out_note <- function(fit, skip = if (is_joint(fit)) "no_bid") {
     best <- if (fit$type == "sale") "highest" else "lowest"
     note <- paste(note, "A firm counts once, with its", best, "bid.")
   }
+  if ("beyond" %in% names(counts)) {
+    note <- paste(note, "Whoever misses the reserve counts as staying out.")
+  }
   note
 }
 
@@ -92,7 +95,11 @@ nearly_every <- function(holds) {
 
 short_note <- function(fit) {
   sizes <- auction_sizes(fit)
-  lead <- nearly_every(sizes$bids < sizes$bidders)
+  short <- sizes$bids < sizes$bidders
+  lead <- nearly_every(short) %||%
+    if (fit$sample$stated && length(short) > 0 && mean(short) >= 0.1) {
+      paste(rough_percent(mean(short)), "of the auctions have")
+    }
   if (!is.null(lead) && is.null(nearly_every(sizes$bids == 1))) {
     paste(
       lead, "fewer bids than bidders.",
@@ -102,9 +109,41 @@ short_note <- function(fit) {
           "not bids from the data, or give `bidders`."
         )
       } else {
-        "The bids are taken to be a random part of all those made."
+        paste0(
+          "The bids are taken to be a random part of all those made. If they ",
+          "are the best ones, that makes the markups far too small: use ",
+          "`observed = \"best\"`",
+          if (!is_likelihood(fit)) " in `fpa_ml()`", "."
+        )
       }
     )
+  }
+}
+
+unnamed_note <- function(fit) {
+  count <- fit$sample$unnamed
+  if (isTRUE(count > 0)) {
+    paste0(
+      "`firm` is missing for ", count_of(count, "bid"), ". Those in one ",
+      "auction are taken to come from one further bidder."
+    )
+  }
+}
+
+# Other estimators than the likelihood take every row for a bidder.
+rival_ties_note <- function(fit) {
+  sample <- fit$sample
+  if (!is.null(auction_sizes(fit)) && is.null(sample$specs$firm)) {
+    label <- replace(sample$auction, is.na(row_cells(sample)), NA)
+    rows <- copied_rows(sample$bid, label)$rows
+    if (length(rows) > 0) {
+      paste0(
+        "Rounding does not explain ", count_of(length(rows), "exact tie"),
+        " between rivals, first in ", name_rows(sample, rows[1]), ". Each row ",
+        "counts as a bidder, so remove any that is repeated or is a partner's ",
+        "in a joint bid."
+      )
+    }
   }
 }
 

@@ -17,8 +17,8 @@
 #'   all bidders see, `"affiliated"`, or `"interdependent"`.
 #' * `estimator` is an `"inversion"` of the bidders' first-order condition, or a
 #'   `"likelihood"`.
-#' * `observed` says whether the data have `"all"` bids, the `"winning"` bid, or
-#'   the closing `"price"`.
+#' * `observed` says whether the data have `"all"` bids, the `"winning"` bid,
+#'   the closing `"price"`, or the `"best"` few bids.
 #' * `rivals` says whether their number is `"known"` or `"unknown"` to a bidder.
 #'   It is `"uncounted"` in a game where that number plays no part.
 #' * `reserve` is `"none"`, `"common"` to all auctions after homogenization, or
@@ -52,6 +52,11 @@ model_uses <- list(
                fit from {.fn ascending}."
   ),
   multiple = list(not = "none"),
+  moving_reserve = list(not = "by_auction", refusal = c(
+    "{.code sees_factor = TRUE} is not for a fit with a {.arg reserve}.",
+    i = "A reserve that moved with the factor would be laxer in some auctions
+         than any that was tried."
+  )),
   groups = list(only = "groups"),
   heterogeneity = list(only = "shared_factor"),
   likelihood = list(only = "likelihood"),
@@ -66,7 +71,7 @@ model_uses <- list(
   ),
   independent_bids = list(not = c(
     "third_price", "game", "groups", "affiliated", "interdependent",
-    "conditional", "ascending", "joint", "shared_factor"
+    "conditional", "ascending", "joint", "shared_factor", "best"
   )),
   known_rules = list(
     not = c("common", "unknown"),
@@ -108,6 +113,7 @@ refusals <- local({
     shared_factor = c(
       "{what} takes bids to be independent, and this fit does not.", i = see_fit
     ),
+    best = c("{what} needs all bids or the winners'.", i = see_fit),
     none = c(
       "{.arg multiple} scales the reserves of a fit, and this one has none.",
       i = "Give an amount in {.arg reserve}."
@@ -154,7 +160,10 @@ require_model <- function(fit, uses, what = NULL, call = caller_env()) {
 heterogeneity_hint <- function(fit) {
   why <- if (is_likelihood(fit)) unidentified_factor(fit)
   if (is.null(why)) {
-    "Use `fpa_ml()`, with `heterogeneity = TRUE`."
+    paste0(
+      "Use `", if (is_ascending(fit)) "ascending" else "fpa_ml",
+      "()`, with `heterogeneity = TRUE`."
+    )
   } else {
     paste("It can't be identified", why)
   }

@@ -55,7 +55,8 @@ fpa_tilt <- function(x, data = NULL, auction = NULL, bidders = NULL,
                      subset = NULL, trim = 0, support = NULL,
                      observed = c("all", "winning"), reserve = NULL, crra = 0,
                      bw = "plugin", kernel = "triweight", rho = 0.5,
-                     margin = 0, ..., firm = NULL, all_awarded = FALSE) {
+                     margin = 0, ..., firm = NULL, all_awarded = FALSE,
+                     winner = NULL) {
   check_no_dots(...)
   call <- environment()
   smoothing_options(bw, kernel, call)

@@ -27,6 +27,7 @@ upgrade_fit <- function(fit) {
       fit$factors[[model$set]]$errors <- upgraded_errors(errors, model$factor)
     }
   }
+  fit$sample$copies <- old[["copies"]]
   fit$format_version <- format_version
   fit[setdiff(names(fit), fit_fields)] <- NULL
   fit

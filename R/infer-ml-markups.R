@@ -56,8 +56,7 @@ weighted_markups <- function(fit, sets, size) {
 
 # The same means of a replicate's own fitted markups, as the summary has them.
 replicate_markups <- function(replicate, fit, sets) {
-  bids <- replicate$bids
-  bids$x <- take_rows(fit$spread$x, bids$rows)
+  bids <- with_row_fields(fit, replicate$bids)
   bids$cell[lengths(replicate$curves)[bids$cell] == 0] <- NA
   fit$curves <- replicate$curves
   own <- if (has_heterogeneity(fit)) {

@@ -63,6 +63,7 @@ test_equal_values <- function(fit, probs = 1:9 / 10, across = NULL,
                               method = c("sup", "holm"), ..., reps = 999) {
   check_no_dots(...)
   call <- environment()
+  fit_name <- argument_text(substitute(fit))
   fit <- open_fit(fit)
   by_default <- missing(probs)
   check_probs(probs, most = 2000)
@@ -92,7 +93,7 @@ test_equal_values <- function(fit, probs = 1:9 / 10, across = NULL,
       holm = c("largest chi-squared" = details$statistic[best])
     ),
     p.value = p_values[[method]], p.values = p_values, details = details,
-    data.name = deparse1(substitute(fit))
+    data.name = fit_name
   )
 }
 

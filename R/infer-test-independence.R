@@ -28,6 +28,7 @@
 #' test_independence(fpa_iq(bid ~ 1, sales, ~auction))
 #' @export
 test_independence <- function(fit, alternative = c("two.sided", "greater")) {
+  fit_name <- argument_text(substitute(fit))
   fit <- open_fit(fit)
   alternative <- rlang::arg_match(alternative)
   require_model(fit, "one_scale", "This test")
@@ -56,6 +57,6 @@ test_independence <- function(fit, alternative = c("two.sided", "greater")) {
     statistic = c(z = all$statistic), p.value = all$p.value,
     estimate = c("rank correlation" = all$estimate), alternative = alternative,
     null.value = c("rank correlation" = 0), details = details,
-    data.name = deparse1(substitute(fit))
+    data.name = fit_name
   )
 }

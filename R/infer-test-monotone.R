@@ -43,6 +43,7 @@
 #' @export
 test_monotone <- function(fit, reps = 499, ...) {
   check_no_dots(...)
+  fit_name <- argument_text(substitute(fit))
   fit <- open_fit(fit)
   require_model(fit, "independent_bids", "This test")
   check_reps(reps, environment())
@@ -69,7 +70,7 @@ test_monotone <- function(fit, reps = 499, ...) {
     method = "Test that the inverse bid function is monotone",
     statistic = c("largest relative gap" = overall[1]),
     p.value = p_value(overall[-1], overall[1]),
-    details = details, data.name = deparse1(substitute(fit))
+    details = details, data.name = fit_name
   )
 }
 

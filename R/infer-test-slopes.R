@@ -30,6 +30,7 @@ test_constant_slopes <- function(fit, probs = seq(0.1, 0.9, by = 0.2)) {
   if (!inherits(fit, "fpa_aqr")) {
     stop_argument(fit, "a fit from `fpa_aqr()`", "fit", call)
   }
+  fit_name <- argument_text(substitute(fit))
   fit <- open_fit(fit)
   check_length(probs, 101)
   probs <- unique(fitted_levels(probs, fit, call))
@@ -53,7 +54,7 @@ test_constant_slopes <- function(fit, probs = seq(0.1, 0.9, by = 0.2)) {
   new_auction_test(
     method = "Test that slopes are constant across levels",
     statistic = c("largest |z|" = sup$statistic), p.value = sup$p.value,
-    details = details, data.name = deparse1(substitute(fit))
+    details = details, data.name = fit_name
   )
 }
 

@@ -83,7 +83,7 @@ compare_payments <- function(fit, target, bids, label) {
     label <- NULL
   }
   implied <- paid <- implied_winners(sign * bids, curve$auction)
-  best <- best_bids(sign * bids, label, curve$auction)
+  best <- best_bids(sign * bids, label, curve$auction, lists_best(fit))
   if (length(best) >= min(count / 2, least_units)) {
     count <- length(best)
     paid <- list(bid = best, weight = rep(1 / count, count))
@@ -119,13 +119,14 @@ implied_winners <- function(signed, auction) {
   )
 }
 
-# The best of the `signed` bids in each auction that has all its rows.
-best_bids <- function(signed, label, auction) {
+# The best of the `signed` bids in each auction that has all its rows, or whose
+# best are `listed`.
+best_bids <- function(signed, label, auction, listed = FALSE) {
   if (is.null(label) || auction$power > 1) {
     return(NULL)
   }
   size <- tabulate(label)
-  fewest <- if (has_estimated_rules(auction)) 1 else auction$bidders
+  fewest <- if (listed || has_estimated_rules(auction)) 1 else auction$bidders
   cpp_group_ranges(signed, label, length(size))[size >= fewest, 2]
 }
 

@@ -65,12 +65,21 @@
 #' row of `newdata` has its own reserve if that column is there, or one named
 #' `.reserve`. `optimal_reserve(multiple = TRUE)` finds the best multiple.
 #'
+#' @section Reserves from a column:
+#' With `newdata`, a formula for `reserve` gives each row its own amount.
+#' Without, it is computed for each fitted auction and homogenized like the
+#' bids. Outcomes are then means over those auctions, on the homogenized scale,
+#' and the column `reserve` is `NA`. The column is taken to say nothing about
+#' the values beyond what the covariates do, so an appraisal should be a
+#' covariate too.
+#'
 #' @section Unobserved heterogeneity:
 #' For a fit from [fpa_ml()] with heterogeneity, outcomes are means over the
 #' unobserved factors, and a column `sees_factor` says what the auctioneer
 #' knows. One who does not see them has one reserve and one outside value for
 #' all auctions with the same covariates. For one who does, both amounts are
 #' those of an auction at the centre, and move with the factor.
+#' A fit with reserves of its own allows only the first, and has no such column.
 #' `counterfactual_bids()` is about that central auction. The factor is
 #' distributed as in the auctions of the bidder count or mix in question, and a
 #' row of `newdata` has the spread that its covariates imply.
@@ -109,7 +118,9 @@
 #'   [fpa_iq()].
 #' @param reserve A numeric vector of up to a million reserve prices; one number
 #'   for `counterfactual_bids()`. `NULL` is the fit's own, or none. It can't be
-#'   laxer than the one under which the bids were made.
+#'   laxer than the one under which the bids were made. A one-sided formula such
+#'   as `~1.2 * appraisal` gives each auction its own; see "Reserves from a
+#'   column".
 #' @param n_bidders A vector of up to 1,000 whole numbers of (potential)
 #'   bidders. `NULL` is each group's own.
 #' @param outside_value A number: what the object is worth to the seller, or
@@ -222,7 +233,7 @@ counterfactual <- function(fit, reserve = NULL, n_bidders = NULL,
                            add = NULL, by_group = FALSE, average = FALSE,
                            multiple = NULL) {
   check_no_dots(...)
-  if (!is.null(reserve)) {
+  if (!is.null(reserve) && !rlang::is_formula(reserve, lhs = FALSE)) {
     check_numbers(reserve, most = 1e6)
   }
   check_multiple(multiple, 1000)
@@ -244,9 +255,12 @@ counterfactual_bids <- function(fit, at = NULL, reserve = NULL,
                                 multiple = NULL) {
   check_no_dots(...)
   call <- environment()
-  check_length(reserve, 1)
-  if (!is.null(reserve) && !(is.numeric(reserve) && isTRUE(!is.na(reserve)))) {
-    stop_argument(reserve, "one number", "reserve", call)
+  if (is.null(newdata) || !rlang::is_formula(reserve, lhs = FALSE)) {
+    if (!is.call(reserve)) check_length(reserve, 1)
+    if (!is.null(reserve) && !isTRUE(is.numeric(reserve) && !is.na(reserve))) {
+      stop_argument(reserve, "one number, or a column of `newdata`", "reserve",
+                    call)
+    }
   }
   check_multiple(multiple, 1)
   fit <- open_fit(fit)

@@ -24,6 +24,8 @@ ml_distribution <- function(curve, sees) {
   }
   nodes <- node_paths(curve)
   distribution$centre <- distribution
+  # The factor lets in types whom the reserve keeps out of a central auction.
+  curve$auction <- without_reserve(curve$auction)
   distribution$nodes <- lapply(nodes$paths, path_distribution, curve)
   distribution$weight <- nodes$weight
   with_fields(distribution, factor_effects(curve, nodes, sees))
@@ -48,7 +50,7 @@ factor_effects <- function(curve, nodes, sees) {
 coarse_points <- function(curve, sign) {
   points <- factor_points(curve$model)
   multiplied <- is_multiplied(curve$model)
-  run <- if (curve$auction$bidders > 10) 1 else 4
+  run <- if (isTRUE(curve$auction$bidders > 10)) 1 else 4
   effect <- if (multiplied) exp(sign * points$shift) else points$shift
   prob <- colSums(matrix(points$prob, run))
   mean <- colSums(matrix(points$prob * effect, run)) / prob

@@ -21,13 +21,7 @@ with_own_reserves <- function(targets, fit, newdata, call) {
   stated <- stated_reserves(fit, newdata, call)
   lapply(targets, function(target) {
     reserves <- own[[target$cell]]
-    reserves$weight <- rep(1, length(reserves$reserve))
-    if (!fit$sample$recorded) {
-      # An auction on record stands for those like it that failed too.
-      curve <- target$curve
-      failure <- shares_out(curve, reserves$homogenized)^curve$auction$bidders
-      reserves$weight <- 1 / pmax(1 - failure, 0.05)
-    }
+    reserves$weight <- offered_weights(fit, target$curve, reserves)
     c(target, list(reserves = reserves, stated = stated[target$rows]))
   })
 }
@@ -35,16 +29,16 @@ with_own_reserves <- function(targets, fit, newdata, call) {
 # Each of the `multiples` of a target's reserves as at most `nodes` amounts in
 # its own units. Each of these `points` has a `weight`, and the `index` of its
 # multiple. For each multiple, a share is `held` at the laxest reserve.
-mixed_reserves <- function(target, multiples, nodes = 200) {
-  reserves <- target$reserves
+mixed_reserves <- function(target, multiples, nodes = 200,
+                           reserves = target$reserves) {
   auction <- target$curve$auction
   sign <- markup_sign(auction)
-  least <- sign * auction$reserve
+  least <- max(sign * auction$reserve, -Inf)
   parts <- lapply(multiples, function(multiple) {
     scaled <- multiple * reserves$reserve
     signed <- sign * apply_shift(scaled, -reserves$shift, target$logged)
     # The fit has already said if it holds some of the auctions' own reserves.
-    lax <- is_laxer(signed, least) & multiple != 1
+    lax <- is_laxer(signed, least) & !identical(scaled, target$reserves$reserve)
     c(
       coarse_amounts(pmax(signed, least), reserves$weight, nodes),
       held = stats::weighted.mean(lax, reserves$weight)
@@ -68,8 +62,13 @@ own_reserve <- function(target) {
 # The `points` that a target is asked about: the amounts `reserve`, or each
 # `multiple` of its own. They are NA if it has several, which are then `mixed`.
 asked_reserves <- function(target, reserve, multiple, nodes) {
+  reserve <- reserve %||% if (!is.list(target$asked)) target$asked
   if (!is.null(reserve)) {
     return(list(points = as.double(reserve)))
+  }
+  if (is.list(target$asked)) {
+    mixed <- mixed_reserves(target, 1, nodes, target$asked)
+    return(list(points = NA_real_, mixed = mixed))
   }
   multiple <- multiple %||% if (!is.null(target$reserves %||% target$stated)) 1
   if (is.null(target$reserves) || !is.null(target$stated)) {
@@ -118,11 +117,12 @@ reserve_notes <- function(question, scenarios) {
     any(lineup$score_multiplier != 1) && any(lineup$reserves > -Inf)
   }, NA)
   target <- first$targets[[1]]
-  unstated <- is.null(question[["reserve"]] %||% target$stated)
+  unstated <- is.null(c(question[["reserve"]], target$stated, target$asked))
   c(
     if (any(held > 0)) {
       paste0(
-        "`multiple` would make ", share_span(held[held > 0]), " of the ",
+        if (is.null(question[["column"]])) "`multiple`" else "`reserve`",
+        " would make ", share_span(held[held > 0]), " of the ",
         "reserves laxer than any that was tried. They are held at the laxest, ",
         laxest_reserves(fit),
         if (has_covariates(fit)) " after homogenization", "."

@@ -33,7 +33,7 @@ answer_grid <- function(question, scenario) {
 scenario_answers <- function(scenario, raw) {
   lineups <- scenario$lineups
   width <- 2 + 3 * length(lineups[[1]]$count)
-  if (!is.null(lineups[[length(lineups)]]$index)) {
+  if (any(lengths(lapply(lineups, `[[`, "index")) > 0)) {
     size <- width * lengths(lapply(lineups, `[[`, "reserves"))
     rows <- split(seq_len(nrow(raw)), rep(seq_along(size), size))
     raw <- do.call(rbind, Map(mean_outcomes, list(raw), rows, lineups))

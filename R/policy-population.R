@@ -52,12 +52,12 @@ model_populations <- function(scenario, model, par = model$par, drift = 0) {
   factors <- if (!central) {
     scenario_factors(scenario, list(model = moved, auction = auction), nodes)
   }
-  least <- scenario$sign * own_reserve(target)
+  least <- if (central) scenario$sign * own_reserve(target) else -Inf
   columns <- matrix(seq_len(ncol(found$value)), ncol = NCOL(par))
   lapply(seq_len(NCOL(par)), function(j) {
     values <- found$value[, columns[, j], drop = FALSE]
     screened <- 0
-    if (!is.null(model$reserve)) {
+    if (central && !is.null(model$reserve)) {
       reserve <- apply_shift(model$reserve, -drift, target$logged)
       path <- list(level = found$level, value = values[, 1])
       screened <- under_reserve(auction, path, reserve)$screened

@@ -23,6 +23,10 @@ policy_question <- function(fit, args, call, searching = FALSE) {
     check_flag(question[[name]], name, call)
   }
   check_answerable(fit, question, call)
+  if (rlang::is_formula(args[["reserve"]])) {
+    question$column <- reserve_column(fit, args$reserve, args$newdata, call)
+    question$reserve <- NULL
+  }
   question$request <- mean_request(
     fit, args[["level"]], question$interval, question$reps, question$uniform,
     call
@@ -88,11 +92,14 @@ with_sight <- function(fit, question, searching, call) {
   if (!is.null(given)) {
     check_flag(given, "sees_factor", call)
     require_model(fit, "heterogeneity", "`sees_factor`", call)
+    require_model(fit, "moving_reserve"[given], call = call)
   }
   question$sees <- isTRUE(given)
   # It matters to groups only with a reserve.
-  matters <- searching || any(is.finite(question[["reserve"]]), !is.null(given))
-  if (has_heterogeneity(fit) && is.null(question[["at"]])) {
+  reserves <- question[["reserve"]] %||% question[["column"]]
+  matters <- searching || any(is.finite(reserves), !is.null(given))
+  chosen <- fit$assumptions$reserve == "none" && is.null(question[["at"]])
+  if (has_heterogeneity(fit) && chosen) {
     question$sight <- if (matters || !question$detailed) question$sees
     inform(if (is.null(given) && (matters || question$exact)) {
       paste(

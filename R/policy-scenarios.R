@@ -16,6 +16,7 @@ policy_scenarios <- function(question, points, cells = NULL) {
   sources <- sort(unique(unlist(lapply(meetings, `[[`, "sources"))))
   targets <- list2env(row_targets(question, sources, bids))
   inform(if (question$checks) fit$misfit %||% payment_misfit(fit, bids))
+  emit(if (question$checks) kept_messages(fit, "shared"))
   game <- c(if (is_likelihood(fit)) "model_scenario", "game_scenario")
   solver <- if (question$exact) "exact_scenario" else game
   unlist(recursive = FALSE, lapply(meetings, function(meeting) {
@@ -84,7 +85,11 @@ with_reserves <- function(scenario, reserve = list(NULL),
                           multiple = list(NULL)) {
   target <- scenario$targets[[1]]
   sign <- scenario$sign
-  nodes <- if (is_game(scenario)) 25 else 200
+  nodes <- if (is_game(scenario) || !is.null(target$distribution$nodes)) {
+    25
+  } else {
+    200
+  }
   # Bids are those under one reserve.
   target$reserves <- if (length(scenario$at) == 0) target$reserves
   asked <- Map(asked_reserves, list(target), reserve, multiple, nodes)

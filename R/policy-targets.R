@@ -16,7 +16,9 @@ row_targets <- function(question, cells, bids) {
   rows <- unlist(recursive = FALSE, Map(function(target, number) {
     target <- with_distribution(target, bids[[target$cell]], question)
     target$number <- number
-    lapply(seq_len(max(1, length(target$rows))), row_target, target, call)
+    lapply(seq_len(max(1, length(target$rows))), function(row) {
+      with_column_reserves(row_target(row, target, call), question)
+    })
   }, targets, seq_along(targets)))
   names(rows) <- vapply(rows, function(x) target_name(x$cell, x$rows), "")
   rows

@@ -5,21 +5,21 @@ assumption_choices <- list(
   covariates = c("removed", "joint", "conditional"),
   format = c("first_price", "ascending", "third_price", "game"),
   bidders = c("symmetric", "groups", "pair"),
+  observed = c("all", "winning", "price", "best"),
   values = c("independent", "shared_factor", "affiliated", "interdependent"),
   estimator = c("inversion", "likelihood"),
-  observed = c("all", "winning", "price"),
   rivals = c("known", "unknown", "uncounted"),
   reserve = c("none", "common", "by_auction")
 )
 
 # The textbook's model but for the named words in `...`, of which the last to
-# name a field counts. The first five words are its class, so that whatever is
+# name a field counts. The first six words are its class, so that whatever is
 # computed otherwise under some model is a method.
 new_assumptions <- function(...) {
   words <- c(vapply(assumption_choices, `[`, "", 1), ...)
   words <- rev(words)[unique(names(words))]
   stopifnot(mapply(`%in%`, words, assumption_choices[names(words)]))
-  structure(as.list(words), class = unname(words[1:5]))
+  structure(as.list(words), class = unname(words[1:6]))
 }
 
 is_likelihood <- function(fit) fit$assumptions$estimator == "likelihood"
@@ -28,6 +28,7 @@ is_joint <- function(fit) fit$assumptions$covariates == "joint"
 is_ascending <- function(fit) fit$assumptions$format == "ascending"
 has_mixes <- function(fit) fit$assumptions$bidders == "groups"
 has_heterogeneity <- function(fit) fit$assumptions$values == "shared_factor"
+lists_best <- function(fit) fit$assumptions$observed == "best"
 is_pooled <- function(fit) !is.null(fit$pools)
 
 # What messages and displays say of each kind of record. `uncounted` and
@@ -38,7 +39,14 @@ record_words <- local({
     medians = " Medians are of those who met the reserve.\n",
     laxest = " Bid functions are by default for that reserve."
   )
-  list(all = sealed, winning = c(sealed, list(
+  list(all = sealed, best = utils::modifyList(sealed, list(
+    header = "only the best bids of each auction", won = "had a listed bid in",
+    instead = "", medians = " Medians are of the listed bids.\n",
+    unidentified = "among {types}. Those types have a listed bid in fewer than
+                    {least} auctions.",
+    uncounted = "With {.code observed = \"best\"}, {.arg bidders} must give the
+                 number of bidders, whether or not their bids are listed."
+  )), winning = c(sealed, list(
     header = "winning bids only", whose = " of the winner",
     no_factor = "from winning bids only.",
     unidentified = "among {types}. Those types won fewer than {least} auctions,
@@ -51,7 +59,6 @@ record_words <- local({
     )
   )), price = list(
     won = "set the price in", plot = "quantile", instead = "",
-    no_factor = "from one price an auction.",
     unidentified = "in a tail where fewer than {least} prices lie.",
     uncounted = c(
       "{.arg bidders} must give the number of bidders behind each price.",

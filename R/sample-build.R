@@ -4,7 +4,10 @@ sample_fields <- c(
   # With an entry for each input row: the `bid` in its own units, the label of
   # its `auction`, its `bidders` unless they are one number, its `cell` (see
   # form_cells()), its `reserve`, and how many firms `entered` its auction.
-  "bid", "auction", "bidders", "cell", "reserve", "entered",
+  # A price has the `third` best bid, and a bid may say whether it `won`.
+  "bid", "auction", "bidders", "cell", "reserve", "entered", "third", "won",
+  # The rows that are `copies` of a rival's, and how many bids are `unnamed`.
+  "copies", "unnamed",
   # The input, and what it takes to read `newdata` alike. `layout` is that of a
   # wide table. Bidders are `stated`, or else counted from the rows.
   "data", "formula", "bid_name", "bid_expr", "wide_expr", "layout", "logged",
@@ -20,30 +23,21 @@ sample_fields <- c(
 )
 
 # `specs` has the arguments that name columns: `auction`, `bidders`, `firm`,
-# `by`, `reserve` and `group`. `model` has the assumptions. The `settings` are
-# `type`, `homogenize`, `all_awarded`, and the `rivalry` of sample-mix.R.
+# `by`, `reserve`, `group` and `winner`. `model` has the assumptions. The
+# `settings` are `type`, `homogenize`, `all_awarded`, and the `rivalry` of
+# sample-mix.R.
 auction_sample <- function(x, data, specs, subset, model, settings, call) {
   reserved <- !is.null(specs$reserve)
   input <- read_input(x, data, specs, reserved, call)
   specs <- widen_specs(specs, input)
+  input$reserve <- if (reserved) read_reserve(input, specs$reserve, call)
   label <- auction_labels(input, specs$auction, call)
   by <- by_columns(input, specs[["by"]], call)
-  seats <- firm_seats(input, specs$firm, label, call)
+  rows <- bidder_rows(input, specs, subset, label, by, model, settings, call)
+  mixes <- sample_mixes(input, specs$group, label, rows, by, call)
   counted <- model$rivals != "uncounted"
-  count <- NA_integer_
-  if (counted) {
-    check_countable(specs, label, model, call)
-    count <- potential_bidders(input, specs, label, seats, by, call)
-  }
-  out <- list(subset = rows_outside(subset, input, count, call))
-  again <- repeated_rows(seats, input$bid, settings$type, out$subset)
-  count <- checked_bidders(
-    count, input, specs$bidders, label, c(out$subset, again), call
-  )
-  check_record(input, label, seats, out$subset, again, model, call)
-  mixes <- sample_mixes(input, specs$group, label, again, by, call)
-  design <- c(list(label, if (counted) count), by)
-  out <- unusable_rows(out, input, count, again, design, mixes$row)
+  design <- c(list(label, if (counted) rows$count), by)
+  out <- unusable_rows(rows, input, design, mixes$row)
   check_bid_values(input, all_rows(out), call)
   formulas <- Filter(is.call, specs)
   named <- unlist(lapply(formulas[names(formulas) != "reserve"], all.vars))
@@ -56,18 +50,23 @@ auction_sample <- function(x, data, specs, subset, model, settings, call) {
   }
   sample <- with_scopes(input, formulas)
   sample$auction <- label
-  sample$bidders <- count
+  sample$bidders <- rows$count
+  sample$copies <- rows$copies$rows
+  sample$unnamed <- rows$unnamed
+  sample$won <- read_winner(input, specs$winner, label, call)
   sample$stated <- !is.null(specs$bidders)
   sample$any_count <- model$rivals != "known"
   sample$mixes <- c(settings$rivalry, mixes[c("counts", "row")])
   if (reserved) {
-    sample$reserve <- read_reserve(sample, specs$reserve, frame, model, call)
+    check_common_reserve(specs$reserve, frame, model, call)
     out <- leave_out(out, "reserve", which_missing(sample$reserve))
-    check_reserve_bids(sample, settings$type, all_rows(out), call)
-    sample$entered <- count_entered(sample, again)
+    beyond <- beyond_reserve(sample, settings$type, all_rows(out), call)
+    out <- leave_out(out, "beyond", beyond)
+    idle <- c(rows$again, sample$copies, beyond)
+    sample$entered <- count_entered(sample, idle)
   }
   if (model$observed == "price") {
-    sample <- with_prices(sample, again, out, settings$type)
+    sample <- with_prices(sample, rows$again, out, settings$type)
     out <- unpriced_bids(out, sample)
     sample$set <- NULL
   }

@@ -5,7 +5,8 @@ by_columns <- function(input, by, call) {
   if (is.null(by)) {
     return(list())
   }
-  columns <- resolve_columns(by, "by", input$data, length(input$bid), call)
+  rows <- length(input$bid)
+  columns <- resolve_columns(by, "by", input$data, rows, call, id = TRUE)
   names(columns) <- sub("^[.]by$", "by", names(columns))
   taken <- c(
     "bidders", "prob", "at", "estimate", "std.error", "conf.low", "conf.high",

@@ -15,30 +15,14 @@ as_plain_data <- function(data, arg, call) {
   if (!is.data.frame(data)) {
     stop_argument(data, "a data frame", arg, call)
   }
-  # This copies a data.table, which could otherwise change under the fit.
-  as.data.frame(data)
+  plain <- as.data.frame(data)
+  # That has copied a data.table already.
+  if (inherits(data, "data.table")) plain else own_copy(plain)
 }
 
-# Sheds the classes that file readers put on numbers. As an `id`, a 64-bit
-# integer becomes text, since a double would confuse large neighbours.
-plain_column <- function(x, id = FALSE) {
-  if (inherits(x, "integer64")) {
-    rlang::check_installed("bit64", "to read integer64 columns.")
-    loadNamespace("bit64")
-    return(if (id) as.character(x) else as.double(x))
-  }
-  if (!inherits(x, "haven_labelled")) {
-    return(x)
-  }
-  codes <- attr(x, "na_values")
-  range <- attr(x, "na_range")
-  attributes(x) <- NULL
-  x[x %in% codes] <- NA
-  if (!is.null(range)) {
-    x[which(x >= range[1] & x <= range[2])] <- NA
-  }
-  x
-}
+# data.table sorts and changes vectors in place, whoever else holds them. So a
+# fit shares none with its input or its results.
+own_copy <- function(x) rlang::duplicate(x)
 
 # The variables that `expr` looks up: `d$bid` looks up `d` alone.
 variable_names <- function(expr) {
@@ -54,16 +38,21 @@ variable_names <- function(expr) {
 }
 
 # Those variables, from `data` first and then from `env`, as a named list.
-gather_variables <- function(expr, data, env, id = FALSE) {
+gather_variables <- function(expr, data, env) {
   found <- list()
   for (name in variable_names(expr)) {
     inside <- name %in% names(data)
     value <- if (inside) .subset2(data, name) else get0(name, env)
     if (!is.function(value)) {
-      found[[name]] <- plain_column(value, id)
+      found[[name]] <- value
     }
   }
   found
+}
+
+computed <- function(expr, data, env, id = FALSE) {
+  value <- with_variables(expr, data, env, function(x) eval(expr, x, env))
+  plain_column(value, id)
 }
 
 # Evaluates `code`, which computes `expr`, and explains a failure. `source` is
@@ -75,7 +64,7 @@ explain_failure <- function(code, expr, data, env, call, source = "data") {
     if (length(absent) > 0) {
       stop_absent(absent[1], data, source, call)
     }
-    text <- names(found)[!vapply(found, is.numeric, logical(1))]
+    text <- names(found)[!vapply(found, is.numeric, NA)]
     refuse(call,
       "Can't compute {.code {deparse1(expr)}}.",
       i = if (length(text) > 0) "{.code {text}} {?is/are} not numeric.",
@@ -96,13 +85,13 @@ stop_absent <- function(name, data, source, call) {
 
 eval_column <- function(expr, data, env, call, id = FALSE, source = "data") {
   value <- explain_failure(
-    eval(expr, gather_variables(expr, data, env, id), env),
-    expr, data, env, call, source
+    computed(expr, data, env, id), expr, data, env, call, source
   )
   if (is.function(value)) {
     stop_absent(deparse1(expr), data, source, call)
   }
-  plain_column(value, id)
+  inside <- all(variable_names(expr) %in% names(data))
+  if (inside || length(value) > max_bids) value else own_copy(value)
 }
 
 expr_name <- function(expr) {
@@ -119,7 +108,7 @@ resolve_columns <- function(spec, arg, data, n, call, id = FALSE,
     columns <- lapply(exprs, eval_column, data, env, call, id, source)
     names(columns) <- vapply(exprs, expr_name, character(1))
   } else if (is.atomic(spec) && length(spec) == n) {
-    columns <- list(plain_column(spec, id))
+    columns <- list(own_copy(plain_column(spec, id)))
     names(columns) <- paste0(".", arg)
   } else {
     example <- if (rlang::is_string(spec)) spec else "column"

@@ -9,14 +9,16 @@ covariate_frame <- function(terms, input, ignored, call, source = "data") {
   build <- function(variables) {
     # check_covariates() names the row that a warning about NaNs would not.
     withCallingHandlers(
-      stats::model.frame(terms, variables, na.action = stats::na.pass),
+      with_variables(terms[[2]], variables, env, function(found) {
+        stats::model.frame(terms, found, na.action = stats::na.pass)
+      }),
       warning = function(w) {
         if (grepl("NaN", conditionMessage(w))) invokeRestart("muffleWarning")
       }
     )
   }
   frame <- tryCatch(build(variables), error = function(error) NULL)
-  absent <- missing_inputs(variables, nrow(data))
+  absent <- missing_inputs(lapply(variables, plain_column, TRUE), nrow(data))
   if (is.null(frame)) {
     # Terms such as poly() refuse missing values, so try the other rows alone.
     rows <- setdiff(seq_len(nrow(data)), c(ignored, absent))
@@ -29,8 +31,9 @@ covariate_frame <- function(terms, input, ignored, call, source = "data") {
   }
   check_column_length(seq_len(nrow(frame)), deparse1(terms[[2]]), nrow(data),
                       call)
+  frame[] <- lapply(frame, plain_column)
   check_covariates(frame, input, c(ignored, absent), call)
-  frame
+  if (all(names(variables) %in% names(data))) frame else own_copy(frame)
 }
 
 missing_inputs <- function(variables, n) {
@@ -73,17 +76,14 @@ check_covariate_scales <- function(frame, ignored, call) {
   }
 }
 
-warn_if_varying <- function(frame, label, rows) {
-  varies <- vapply(frame, function(x) {
-    first_varying(if (is.matrix(x)) x[, 1] else x, label)
-  }, integer(1))
-  varies <- varies[varies > 0]
-  if (length(varies) > 0) {
-    warn(c(
-      "{.code {names(varies)}} var{?ies/y} within an auction, first in row
-       {rows[min(varies)]}.",
-      i = "The model takes covariates to be shared by all bidders in an
-           auction. Check {.arg auction} and the formula."
-    ), "varying")
-  }
+# The first of the `rows` in which each of the `columns` differs from an earlier
+# row of its auction, for those in which one does.
+varying_columns <- function(columns, label, rows) {
+  first <- vapply(columns, function(x) {
+    each <- vapply(seq_len(NCOL(x)), function(j) {
+      first_varying(if (is.matrix(x)) x[, j] else x, label)
+    }, integer(1))
+    min(each[each > 0], Inf)
+  }, 1)
+  vapply(first[is.finite(first)], function(i) rows[i], 1L)
 }

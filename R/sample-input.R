@@ -33,6 +33,7 @@ read_numbers <- function(x, data, call) {
     stop_argument(x, "a vector or a matrix", "x", call)
   }
   bid <- as_number_column(plain_column(x), "x", call)
+  bid <- if (rlang::is_reference(bid, x)) own_copy(bid) else bid
   check_data_rows(data, NROW(x), call)
   if (is.matrix(x)) {
     bid <- structure(bid, dim = dim(x), dimnames = dimnames(x))
@@ -51,6 +52,9 @@ read_formula <- function(formula, data, call) {
   refuse_if(length(formula) != 3, call,
     "The formula needs the bid on its left, as in {.code log(bid) ~ x}."
   )
+  refuse_if(rlang::is_call(formula[[2]], "~"), call,
+    "The formula can have one {.code ~}. There are no instruments."
+  )
   if (!is.null(data)) {
     check_size(nrow(data), call)
   }
@@ -63,7 +67,7 @@ read_formula <- function(formula, data, call) {
     per_bid <- vapply(found, function(x) {
       is.atomic(x) && is.null(dim(x)) && length(x) == NROW(bid)
     }, logical(1))
-    data <- list2DF(found[per_bid], nrow = NROW(bid))
+    data <- list2DF(own_copy(found[per_bid]), nrow = NROW(bid))
   }
   input <- list(
     bid = bid, bid_name = "bid", data = data, logged = response$logged,

@@ -3,19 +3,14 @@
 # which has their `rows`, `cell`, and any model `frame`.
 
 # The named `columns` must be those of whole auctions, in the input `rows`.
-check_shared <- function(columns, sample, rows, call) {
-  label <- some_rows(sample$auction, rows)
-  for (name in names(columns)) {
-    x <- columns[[name]]
-    varies <- vapply(seq_len(NCOL(x)), function(j) {
-      first_varying(if (is.matrix(x)) x[, j] else x, label)
-    }, integer(1))
-    refuse_if(any(varies > 0), call,
-      "{.code {name}} must be the same for all bids in an auction.",
-      i = "{locate_bid(sample, rows[min(varies[varies > 0])])} differs from
-           an earlier bid in its auction."
-    )
-  }
+check_shared <- function(columns, sample, rows, call, hint = NULL) {
+  varies <- varying_columns(columns, some_rows(sample$auction, rows), rows)
+  refuse_if(length(varies) > 0, call,
+    "{.code {names(varies)[1]}} must be the same for all bids in an auction.",
+    i = "{locate_bid(sample, varies[[1]])} differs from an earlier bid in its
+         auction.",
+    i = hint
+  )
 }
 
 # The design of other rows than those that the `record` was fitted to.
@@ -61,27 +56,30 @@ with_known_failures <- function(sample) {
   sample
 }
 
-# The auctions, cell by cell. Each has its `cell`; its `reserve`, if any, and
-# its covariates' `design` and effect `shift`; how many bidders `entered`, as in
-# the core's Auctions; and the `size` of its run in `bid`.
+# The auctions, cell by cell. Each has an input `row` and its `cell`; any
+# `reserve`; its covariates' `design` and effect `shift`; how many bidders
+# `entered`, as in the core's Auctions; the `size` of its run in `bid`; and any
+# `third` bid and covariates `x` of the spread.
 sample_auctions <- function(fit) {
   sample <- fit$sample
-  used <- used_rows(sample)
+  used <- setdiff(used_rows(sample), sample$copies)
   label <- some_rows(sample$auction %||% seq_along(sample$bid), used)
   first <- which(!duplicated(label))
   failed <- sample$failed
   rows <- c(used[first], failed$rows)
   index <- match(label, label[first])
   auctions <- list(
-    cell = c(row_cells(sample)[used[first]], failed$cell),
+    row = rows, cell = c(row_cells(sample)[used[first]], failed$cell),
     reserve = sample$reserve[rows], shift = numeric(length(rows)),
     entered = as.double(sample$entered[rows] %||% rep(NA, length(rows))),
-    size = tabulate(index, length(rows))
+    size = tabulate(index, length(rows)), third = sample$third[rows],
+    x = take_rows(fit$spread$x, rows)
   )
   auctions$start <- cumsum(auctions$size) - auctions$size + 1L
   record <- sample$homogenization
   if (!is.null(record)) {
-    design <- take_rows(own_design(record), first)
+    places <- match(used[first], used_rows(sample))
+    design <- take_rows(own_design(record), places)
     if (length(failed$rows) > 0) {
       design <- bind_designs(design, other_design(failed$frame, record))
     }
@@ -96,12 +94,12 @@ sample_auctions <- function(fit) {
   some_auctions(auctions, order(auctions$cell))
 }
 
-# For each cell, its auctions' `reserve`, `shift`, `entered` and `size`, and
-# the reserve once `homogenized`.
+# For each cell, its auctions' `row`, `reserve`, `shift`, `entered` and `size`,
+# and the reserve once `homogenized`.
 cell_reserves <- function(fit) {
   all <- sample_auctions(fit)
   own <- split_cells(seq_along(all$cell), c(all["cell"], fit$sample["keys"]))
-  all <- all[c("reserve", "shift", "entered", "size")]
+  all <- all[c("row", "reserve", "shift", "entered", "size")]
   all$homogenized <- apply_shift(all$reserve, -all$shift, fit$sample$logged)
   lapply(own, function(rows) lapply(all, `[`, rows))
 }

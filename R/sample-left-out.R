@@ -13,6 +13,7 @@ left_out_reasons <- c(
   single = "in auctions with one bidder",
   covariate = "with a missing covariate",
   reserve = "with a missing `reserve`",
+  beyond = "whose bid does not meet the `reserve`",
   flat = "in groups with no two different bids",
   incomplete = "in auctions that lack a rival's bid",
   lonely = "in mixes that lack some group's bids",
@@ -20,11 +21,12 @@ left_out_reasons <- c(
   thin = "in thin groups that can't be fitted"
 )
 
-# `out` with the rows that are no bids against rivals. `again` are those that
-# repeat a firm, and `design` is a list of the columns that place a bid.
-unusable_rows <- function(out, input, count, again, design, mix) {
+# The rows that are no bids against rivals, by reason. `rows` is from
+# bidder_rows(), and `design` is a list of the columns that place a bid.
+unusable_rows <- function(rows, input, design, mix) {
+  count <- rows$count
   few <- min(count, 2L, na.rm = TRUE) < 2
-  out <- leave_out(out, "repeated", again)
+  out <- leave_out(list(subset = rows$outside), "repeated", rows$again)
   out <- leave_out(out, "deserted", if (few) which(count == 0L))
   out <- leave_out(out, "bid", which_missing(input$bid))
   for (column in design) {

@@ -14,6 +14,9 @@ group_column <- function(input, group, call, source = "data") {
     group, "group", input$data, length(input$bid), call,
     id = TRUE, split = FALSE, source = source
   )
+  if (inherits(input$data[[names(column)]], "integer64")) {
+    return(as.character(input$data[[names(column)]]))
+  }
   # Stata's and SPSS's value labels name the groups, if all have one.
   labels <- attr(input$data[[names(column)]], "labels", exact = TRUE)
   named <- if (!is.null(labels)) names(labels)[match(column[[1]], labels)]
@@ -79,9 +82,9 @@ fitted_spelling <- function(mix, mixes) {
   known[match(sorted(given), sorted(known))][match(mix, given)]
 }
 
-# auction_mixes(), and the `columns` that they add to the keys. The rows `again`
-# repeat a firm.
-sample_mixes <- function(input, group, label, again, by, call) {
+# auction_mixes(), and the `columns` that they add to the keys. `rows` is from
+# bidder_rows(). A copy stands where its original does.
+sample_mixes <- function(input, group, label, rows, by, call) {
   if (is.null(group)) {
     return(NULL)
   }
@@ -89,7 +92,12 @@ sample_mixes <- function(input, group, label, again, by, call) {
     "{.arg by} can't be a column named {.code group} here. Rename it."
   )
   group <- group_column(input, group, call)
-  mixes <- auction_mixes(group, replace(label, again, NA), call)
+  copies <- rows$copies
+  counted <- replace(label, c(rows$again, copies$rows), NA)
+  mixes <- auction_mixes(group, counted, call)
+  for (name in c("row", "group")[length(copies$rows) > 0]) {
+    mixes[[name]][copies$rows] <- mixes[[name]][copies$of]
+  }
   c(mixes, list(columns = list(mix = mixes$row, group = mixes$group)))
 }
 

@@ -90,10 +90,26 @@ report_varying <- function(model, sample, by, call) UseMethod("report_varying")
 #' @export
 report_varying.default <- function(model, sample, by, call) {
   frame <- covariate_model(sample)$frame
-  if (!is.null(sample$auction) && length(by) + length(frame) > 0) {
-    rows <- used_rows(sample)
-    columns <- c(frame, lapply(by, some_rows, rows))
-    warn_if_varying(columns, some_rows(sample$auction, rows), rows)
+  if (is.null(sample$auction) || length(by) + length(frame) == 0) {
+    return(NULL)
+  }
+  rows <- used_rows(sample)
+  if (model$bidders == "groups") {
+    check_shared(frame, sample, rows, call, paste(
+      "Taking out the effect of such a term puts rivals on different scales.",
+      "Let {.arg group} alone tell the bidders apart."
+    ))
+  }
+  columns <- c(frame, lapply(by, some_rows, rows))
+  varies <- varying_columns(columns, some_rows(sample$auction, rows), rows)
+  if (length(varies) > 0) {
+    warn(c(
+      "{.code {names(varies)}} var{?ies/y} within an auction, first in row
+       {min(varies)}. The model takes bidders to be alike, and if rivals see
+       such a difference the markups can come out reversed. For kinds of
+       bidder, use {.arg group} in {.fn fpa_ml} instead.",
+      i = "Otherwise check {.arg auction} and the formula."
+    ), "varying")
   }
 }
 

@@ -49,7 +49,7 @@ row_wise <- function(terms, j, sample, same, call) {
     all(vapply(trials, function(i) {
       rows <- rows_of(used_rows(sample)[i])
       own <- replace(data, needed, lapply(data[needed], take_rows, rows))
-      agrees(eval(expr, own, env), take_rows(fitted, i))
+      agrees(computed(expr, own, env), take_rows(fitted, i))
     }, NA))
   }
   # Some functions take one row for a setting, so it comes twice.
@@ -95,7 +95,7 @@ with_summaries <- function(expr, columns, data, env) {
     return(expr)
   }
   value <- tryCatch(
-    suppressWarnings(eval(expr, data, env)),
+    suppressWarnings(computed(expr, data, env)),
     error = function(error) NULL
   )
   if (is.atomic(value) && !NROW(value) %in% c(0, NROW(data[[columns[1]]]))) {

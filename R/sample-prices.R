@@ -1,14 +1,23 @@
 # The closing prices of ascending auctions, from a row each or from their bids.
 
-# A price is only known from all the bids of its auction, and whose they are.
-check_history <- function(input, label, seats, outside, call) {
-  for (row in which(is.na(seats) & !is.na(label) & !is.na(input$bid))) {
-    refuse_if(!row %in% outside, call,
-      "{.arg firm} must name the bidder behind every bid.",
-      x = "{locate_bid(input, row)} has none.",
-      i = "Name it, or leave its auction out."
-    )
-  }
+# The bids with no firm's name. Those of one auction are taken for one firm's.
+unnamed_rows <- function(input, label, seats) {
+  which(is.na(seats) & !is.na(label) & !is.na(input$bid))
+}
+
+# That rule is for a few stray rows.
+check_unnamed <- function(input, unnamed, outside, call) {
+  size <- length(input$bid) - length(outside)
+  refuse_if(length(unnamed) > max(stray_share * size, 1), call,
+    "{.arg firm} must name the bidder behind nearly every bid.",
+    x = "{big(length(unnamed))} rows have none. {locate_bid(input, unnamed[1])}
+         is the first.",
+    i = "Name them, or leave their auctions out."
+  )
+}
+
+# A price is only known from all the bids of its auction.
+check_history <- function(input, label, outside, call) {
   inside <- stats::na.omit(replace(label, outside, NA))
   for (row in outside[label[outside] %in% inside]) {
     refuse(call,
@@ -32,7 +41,8 @@ is_unopposed <- function(price, reserve, sample) {
 
 # Adds the rows that `set` a price, or would if they were not left `out`, and
 # the bidders who `entered`, as in the core's Auctions. The rows `again` are not
-# their firm's best. Entrants are counted unless bidders are stated.
+# their firm's best. Entrants are counted unless bidders are stated. A history
+# also gives each price the `third` best bid.
 with_prices <- function(sample, again, out, type) {
   reserved <- !is.null(sample$reserve)
   sample$slack <- 0
@@ -49,13 +59,12 @@ with_prices <- function(sample, again, out, type) {
     return(sample)
   }
   best <- setdiff(which(!is.na(sample$auction)), again)
-  missing <- is.na(sample$bid[best])
+  missing <- is.na(sample$bid[best]) | best %in% out$beyond
   # With no reserve to keep a firm out, a missing bid might have set the price.
   unknown <- if (!reserved) sample$auction[best[missing]]
   best <- best[!missing & !sample$auction[best] %in% unknown]
-  best <- best[order(sample$auction[best], -type_sign(type) * sample$bid[best])]
-  place <- sequence(rle(sample$auction[best])$lengths)
-  sample$set <- best[place == 2]
+  losing <- losing_bids(sample$bid, sample$auction, best, type)
+  sample[c("set", "third")] <- losing
   if (reserved) {
     sole <- best[sample$entered[best] == 1]
     sample$set <- c(sample$set, sole)
@@ -63,6 +72,15 @@ with_prices <- function(sample, again, out, type) {
     sample$entered[which(sample$entered > 1 & sample$stated)] <- NA
   }
   sample
+}
+
+# Among some `rows`, those that are `second` in their auctions; and for each of
+# those, the `third` bid.
+losing_bids <- function(bid, label, rows, type) {
+  rows <- rows[order(label[rows], -type_sign(type) * bid[rows])]
+  place <- sequence(rle(label[rows])$lengths)
+  third <- replace(NA * bid, rows[which(place == 3) - 1], bid[rows[place == 3]])
+  list(second = rows[place == 2], third = third)
 }
 
 # `out` with the rows that set no price.

@@ -1,19 +1,26 @@
 # A binding reserve price, and the auctions that it left with no bid.
 
+# The share of rows that may break a rule of the record, and be handled by one.
+stray_share <- 0.05
+
 # The reserve price of each row.
-read_reserve <- function(sample, reserve, frame, model, call) {
-  n <- length(sample$bid)
-  if (!is_number(reserve)) {
-    column <- resolve_columns(
-      reserve, "reserve", sample$data, n, call,
-      split = FALSE
-    )
-    return(as_number_column(column[[1]], "reserve", call))
+read_reserve <- function(input, reserve, call) {
+  n <- length(input$bid)
+  if (is_number(reserve)) {
+    return(rep(as.double(reserve), n))
   }
-  if (!is.null(frame) && model$reserve == "common") {
+  column <- resolve_columns(
+    reserve, "reserve", input$data, n, call,
+    split = FALSE
+  )
+  as_number_column(column[[1]], "reserve", call)
+}
+
+# One amount is many reserves once it is homogenized.
+check_common_reserve <- function(reserve, frame, model, call) {
+  if (is_number(reserve) && !is.null(frame) && model$reserve == "common") {
     stop_uneven_reserve(call)
   }
-  rep(as.double(reserve), n)
 }
 
 # Amounts that were converted or deflated can differ in their last digit.
@@ -25,7 +32,8 @@ meets_reserve <- function(bid, reserve, sign) {
   sign * (bid - reserve) >= 0 | at_reserve(bid, reserve)
 }
 
-check_reserve_bids <- function(sample, type, ignored, call) {
+# The few rows whose bid does not meet a sound reserve.
+beyond_reserve <- function(sample, type, ignored, call) {
   reserve <- sample$reserve
   sign <- type_sign(type)
   usable <- is.finite(reserve) & (reserve > 0 | !sample$logged)
@@ -37,19 +45,22 @@ check_reserve_bids <- function(sample, type, ignored, call) {
     )
   }
   short <- setdiff(which(!meets_reserve(sample$bid, reserve, sign)), ignored)
-  for (row in short) {
+  size <- length(reserve) - length(ignored)
+  for (row in short[length(short) > stray_share * size]) {
     refuse(call,
-      "Every bid must have a {.arg reserve}, and be
-       {if (sign > 0) 'at least' else 'at most'} that.",
+      "Nearly every bid must be {if (sign > 0) 'at least' else 'at most'} its
+       {.arg reserve}.",
       i = "{locate_bid(sample, row)} has the bid {sample$bid[row]} and the
            reserve {reserve[row]}.",
-      i = if (2 * length(short) > length(reserve) - length(ignored)) {
+      i = if (2 * length(short) > size) {
         "So do most rows. Check {.arg type}, and the units."
       } else if (length(short) > 1) {
-        "{big(length(short))} rows have such a bid."
+        "{big(length(short))} rows have such a bid. If those bidders were shut
+         out, set their bids to NA."
       }
     )
   }
+  short
 }
 
 stop_uneven_reserve <- function(call, where = NULL) {
@@ -65,7 +76,7 @@ stop_uneven_reserve <- function(call, where = NULL) {
 }
 
 # For each row, the number of firms that bid in its auction. The rows `again`
-# repeat a firm.
+# add none.
 count_entered <- function(sample, again) {
   label <- sample$auction %||% seq_along(sample$bid)
   bidding <- replace(!is.na(sample$bid), again, FALSE)
@@ -103,6 +114,8 @@ with_empty_auctions <- function(sample, by, frame, out, model, call) {
   n <- length(sample$bid)
   empty <- intersect(which(sample$entered == 0), out$bid)
   recorded <- length(empty) > 0
+  # A stray bid does not show that all auctions with no other are on record.
+  missed <- if (recorded) intersect(which(sample$entered == 0), out$beyond)
   # A row that only marks an empty auction may lack what all others have.
   lacking <- Filter(function(rows) !setequal(rows, empty), c(
     lapply(frame, function(x) intersect(missing_inputs(list(x), n), empty)),
@@ -112,7 +125,7 @@ with_empty_auctions <- function(sample, by, frame, out, model, call) {
     lacking <- missing_inputs(c(frame, list(sample$reserve)), n)
   }
   lost <- intersect(empty, unlist(lacking))
-  empty <- setdiff(empty, lost)
+  empty <- c(setdiff(empty, lost), missed)
   empty <- empty[!duplicated((sample$auction %||% seq_len(n))[empty])]
 
   columns <- c(list(bidders = rep_len(sample$bidders, n)), by)

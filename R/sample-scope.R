@@ -13,7 +13,7 @@ formula_scope <- function(expr, data, env) {
     inside <- name %in% names(data)
     value <- if (!inside) gather_variables(as.symbol(name), NULL, env)[[name]]
     if (is_constant(value, data)) {
-      scope$constants[[name]] <- value
+      scope$constants[[name]] <- own_copy(value)
     } else if (inside || !is.null(value)) {
       scope$columns <- c(scope$columns, name)
     }

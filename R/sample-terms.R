@@ -55,18 +55,32 @@ fixed_effects <- function(fixed, call) {
   if (rlang::is_call(fixed, c("+", "("))) {
     return(unlist(lapply(as.list(fixed[-1]), fixed_effects, call), FALSE))
   }
-  variables <- formula_terms(fixed, c("^", ":", "*"))
-  lapply(variables, check_fixed_effect, call)
-  list(lapply(variables, function(x) {
-    while (rlang::is_call(x, c("factor", "as.factor", "("), n = 1)) x <- x[[2]]
-    x
-  }))
+  list(combined_variables(fixed, call))
 }
+
+combined_variables <- function(x, call) {
+  while (rlang::is_call(x, "(")) x <- x[[2]]
+  if (rlang::is_call(x, c("^", ":", "*"), n = 2)) {
+    return(unlist(lapply(as.list(x[-1]), combined_variables, call)))
+  }
+  check_fixed_effect(x, call)
+  while (rlang::is_call(x, c("factor", "as.factor", "("), n = 1)) x <- x[[2]]
+  if (rlang::is_call(x, c("[", "[["))) check_fixed_effect(x, call)
+  list(x)
+}
+
+# What fixest reads in its own way, and R would compute something else from.
+fixest_forms <- c(
+  "-", "/", "|", "+", "~", "%in%", "i", "sw", "sw0", "csw", "csw0", "mvsw",
+  "..", "l", "f", "d"
+)
 
 # factor() tells numbers apart by their first 15 digits.
 as_factor_call <- function(x, data, env, call) {
-  value <- eval_column(x, data, env, call)
-  if (is.double(value) && any(abs(unclass(value)) >= 1e15, na.rm = TRUE)) {
+  value <- eval_column(x, data, env, call, id = TRUE)
+  exact <- is.symbol(x) && inherits(data[[as.character(x)]], "integer64")
+  if (is.double(value) && !exact &&
+        any(abs(unclass(value)) >= 1e15, na.rm = TRUE)) {
     refuse(call,
       "The fixed effect {.code {deparse1(x)}} has numbers of over 15 digits,
        which can't all be told apart. Read that column as text."
@@ -76,8 +90,8 @@ as_factor_call <- function(x, data, env, call) {
 }
 
 check_fixed_effect <- function(x, call) {
-  sloped <- rlang::is_call(x, c("[", "[[")) && is.symbol(x[[length(x)]])
-  if (sloped || rlang::is_call(x, c("-", "/", "|", "+")) ||
+  sloped <- rlang::is_call(x, c("[", "[[")) && length(all.vars(x[-2])) > 0
+  if (sloped || rlang::is_call(x, fixest_forms) ||
         length(setdiff(all.vars(x), ".")) == 0) {
     refuse(call,
       "{.code {deparse1(x)}} can't be a fixed effect.",

@@ -37,6 +37,11 @@ generics::augment
 #'   `bid` it is an amount, and its centre is 0.
 #' * `.gross`, the chance that the bid or its whole auction is a gross error,
 #'   which has no markup.
+#'
+#' For first-price fits the last column is `.won`, which says whether the bid
+#' won. It is as the fitter's `winner` stated it. Without that it is `TRUE` for
+#' the best of an auction's fitted bids, after any preference, and for any that
+#' tie with it. It is `NA` where that is not known.
 #' @examples
 #' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
 #'               auction = ~project, type = "procurement")
@@ -57,12 +62,13 @@ augment.auction_fit <- function(x, smooth = FALSE, bw = NULL,
   if (is.null(newdata)) {
     rows <- input_rows(with_data(x$sample, data, call))
     added <- bid_results(x, smoothing)
+    added$.won <- winning_rows(x)
   } else {
     rows <- long_newdata(x$sample, check_newdata(newdata, call), call)$data
     added <- new_results(x, rows, smoothing, call)
   }
   rows[names(added)] <- added
-  rows
+  own_copy(rows)
 }
 
 # `sample` with the user's copy of its `data`, if that has the rows it fitted.

@@ -34,7 +34,7 @@ own_notes.fpa_interdependent <- function(fit) {
 augment.fpa_interdependent <- function(x, ...) {
   rows <- NextMethod()
   rows$.signal <- signal_rank(rows$.rank, x$sign)
-  rows
+  rows[order(names(rows) == ".won")]
 }
 
 #' @export

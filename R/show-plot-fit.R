@@ -62,7 +62,7 @@ density_over_bars <- function(curve, bars, labels) {
 }
 
 shows_gaps <- function(fit) {
-  is.null(unidentified_factor(fit)) && !has_mixes(fit)
+  !is_joint(fit) && is.null(unidentified_factor(fit)) && !has_mixes(fit)
 }
 
 # For each cell and `check`, bins with their `observed` and `fitted` densities.
@@ -82,7 +82,10 @@ fit_table <- function(fit, cells) {
     table <- cbind(check = "bid", compared_bins(x, c(0.005, 0.995), cdf))
     if (paired) {
       gaps <- best_gaps(type_sign(fit$type) * x, fit$sample$auction[own])
-      cdf <- function(at) fitted_gap_cdf(curve, at, gaps$size, logged)
+      listed <- curve$model$listed
+      size <- rep(listed$bidders, listed$auctions * (listed$size > 1)) %||%
+        gaps$size
+      cdf <- function(at) fitted_gap_cdf(curve, at, size, logged)
       bins <- compared_bins(gaps$gap, c(0, 0.99), cdf, from = 0)
       table <- rbind(table, cbind(check = "gap", bins))
     }
@@ -132,9 +135,28 @@ fitted_bid_cdf <- function(curve, at, logged) {
   own <- outer(at, markup_sign(curve$auction) * points$shift, `-`)
   below <- Map(function(path, weight) {
     level <- interpolate(path$bid, path$level, if (logged) exp(own) else own)
-    weight * sample_rank(curve$auction, level)
+    weight * recorded_rank(curve, c(level))
   }, nodes$paths, nodes$weight)
   c(matrix(Reduce(`+`, below), length(at)) %*% points$prob)
+}
+
+# The same under reserves, which the factor moves against the private parts.
+reserved_bid_cdf <- function(curve, at, logged) {
+  curve$auction <- auction <- without_reserve(curve$auction)
+  nodes <- node_paths(curve)
+  cases <- reserve_cases(curve)
+  # Some of the cases will do, at even steps of their weight.
+  drawn <- 1 + findInterval((1:300 - 0.5) / 300, cumsum(cases$weight))
+  node <- 1 + findInterval((1:300 * 0.618034) %% 1, cumsum(nodes$weight))
+  each <- mapply(function(case, path) {
+    rules <- under_reserve(auction, path, cases$reserve[case])
+    path <- reserved_path(path, rules)
+    bid <- if (curve$model$truthful) path$value else path$bid
+    own <- if (logged) exp(at - cases$shift[case]) else at - cases$shift[case]
+    level <- c(interpolate(bid, path$level, own), last(path$level))
+    recorded_rank(curve, level) - recorded_rank(curve, path$level[1])
+  }, drawn, nodes$paths[node])
+  utils::head(rowSums(each), -1) / last(rowSums(each))
 }
 
 # The same for a fit's `cell`, over auctions like those of the `rows`.
@@ -150,6 +172,10 @@ fitted_cdf.default <- function(fit, cell, rows, at) {
 #' @export
 fitted_cdf.joint <- function(fit, cell, rows, at) {
   sample <- fit$sample
+  if (has_heterogeneity(fit)) {
+    cdf <- if (is.null(sample$reserve)) fitted_bid_cdf else reserved_bid_cdf
+    return(cdf(fit$curves[[cell]], at, sample$logged))
+  }
   at <- if (sample$logged) exp(at) else at
   shift <- sample$homogenization$shift[rows] %||% (0 * rows)
   reserve <- sample$reserve[rows] %||% (0 * rows)

@@ -16,7 +16,9 @@ print.auction_fit <- function(x, ...) {
     rest <- count_of(length(x$curves) - most, "more group")
     cat(" ... and ", rest, ", none larger\n", sep = "")
   }
-  cat(if (!is.null(x$sample$reserve)) record_word(x, "medians"))
+  if (!is.null(x$sample$reserve) || lists_best(x)) {
+    cat(record_word(x, "medians"))
+  }
   print_notes(printed_notes(x))
   invisible(fit)
 }
@@ -60,7 +62,7 @@ cell_overview <- function(fit, cells) {
     }, numeric(1))
   }
   medians <- c(middle(bid_quantile), middle(curve_quantile))
-  if (is_joint(fit)) {
+  if (is_joint(fit) || lists_best(fit)) {
     medians <- joint_medians(fit, cells)
   }
   text <- amount(medians)
@@ -88,7 +90,7 @@ joint_medians <- function(fit, cells) {
   c(middle(homogenized_bids(fit$sample)), if (is_ascending(fit)) {
     vapply(fit$curves[cells], curve_quantile, 1, 0.5)
   } else {
-    middle(fit$posterior$value)
+    middle(bid_values(fit, NULL)$.value_homogenized)
   })
 }
 

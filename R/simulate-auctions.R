@@ -55,7 +55,7 @@
 #' @param heterogeneity What all bidders in an auction see, and which multiplies
 #'   their values: a function of `n` that draws `n` such factors; one number,
 #'   the standard deviation of a factor whose log is normal with mean zero; or
-#'   `NULL` for none. It can't be combined with a `reserve`.
+#'   `NULL` for none. A `reserve` does not move with it.
 #' @param additive `TRUE` to add the factor to the values instead. A number is
 #'   then the standard deviation of a normal factor.
 #' @param format `"first_price"`, or `"ascending"`. There, losers bid their
@@ -110,13 +110,15 @@ simulate_auctions <- function(n_auctions, bidders, quantile = stats::qunif,
   words <- c(rules$rivals, rules$observed, if (!is.null(reserve)) "common")
   check_rivals(words, call)
   check_reserves(reserve, n_auctions, call)
-  draw_factors <- factor_sampler(heterogeneity, additive, reserve, call)
+  draw_factors <- factor_sampler(heterogeneity, additive, call)
   draws <- draw_values(n_auctions, bidders, quantile, call)
   ranks <- draws$rank
   data <- list2DF(draws[c("auction", "bidders", "value")])
+  factor <- if (!is.null(draw_factors)) draw_factors(n_auctions)[data$auction]
   if (length(reserve) > 1) {
-    rules$reserve <- as.double(reserve)[data$auction]
+    reserve <- as.double(reserve)[data$auction]
   }
+  rules$reserve <- private_reserve(reserve, factor, additive)
   if (rules$format == "ascending") {
     data$bid <- last_bids(draws, rules)
     sizes <- tabulate(data$auction)
@@ -126,18 +128,26 @@ simulate_auctions <- function(n_auctions, bidders, quantile = stats::qunif,
       ranks, data$value, data$bidders, quantile, rules, call
     )
   }
-  data$reserve <- if (length(reserve) > 1) rules$reserve
-  if (!is.null(draw_factors)) {
-    data$factor <- draw_factors(n_auctions)[data$auction]
+  data$reserve <- if (length(reserve) > 1) reserve
+  if (!is.null(factor)) {
+    data$factor <- factor
     join <- if (additive) `+` else `*`
-    data$value <- join(data$value, data$factor)
-    data$bid <- join(data$bid, data$factor)
+    data$value <- join(data$value, factor)
+    data$bid <- join(data$bid, factor)
   }
   if (rules$observed == "all") {
     return(data)
   }
   order <- order(data$auction, if (rules$type == "sale") -ranks else ranks)
   take_rows(data, order[!duplicated(data$auction)])
+}
+
+# The reserve that the private parts face, once any `factor` is taken out.
+private_reserve <- function(reserve, factor, additive) {
+  if (is.null(factor) || is.null(reserve)) {
+    return(reserve)
+  }
+  if (additive) reserve - factor else reserve / factor
 }
 
 check_reserves <- function(reserve, n_auctions, call) {

@@ -2,13 +2,10 @@
 # with it, as values do.
 
 # A function that draws `n` checked factors, or NULL if there are none.
-factor_sampler <- function(heterogeneity, additive, reserve, call) {
+factor_sampler <- function(heterogeneity, additive, call) {
   check_flag(additive, call = call)
   if (is.null(heterogeneity)) {
     return(NULL)
-  }
-  if (!is.null(reserve)) {
-    refuse(call, "{.arg heterogeneity} can't be combined with {.arg reserve}.")
   }
   if (is_number(heterogeneity) && heterogeneity >= 0) {
     sd <- heterogeneity

@@ -43,7 +43,8 @@ fit_record <- function(data, type, kind) {
   suppressMessages(if (kind$format == "ascending") {
     do.call(ascending, arguments)
   } else {
-    do.call(fpa_ml, c(arguments, observed = kind$observed))
+    own <- list(observed = kind$observed, heterogeneity = FALSE)
+    do.call(fpa_ml, c(arguments, own))
   })
 }
 

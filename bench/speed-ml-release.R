@@ -5,8 +5,8 @@ source("bench/real-fits.R")
 
 # Each task is its setup, and then the code that is timed.
 tasks <- list(
-  `the timber fit` = c("NULL", "timber_fit()"),
-  `the Caltrans fit with two groups` = c("NULL", "preference_fit()"),
+  `the timber fit` = c("", "timber_fit()"),
+  `the Caltrans fit with two groups` = c("", "preference_fit()"),
   `the interval for its preference` = c(
     "fit <- quiet(preference_fit())",
     "counterfactual(fit, preference = c(small = 0), average = TRUE,

@@ -17,7 +17,9 @@ ascending(
   ...,
   firm = NULL,
   reserve = NULL,
-  all_awarded = FALSE
+  all_awarded = FALSE,
+  heterogeneity = FALSE,
+  spread = NULL
 )
 }
 \arguments{
@@ -64,6 +66,15 @@ a one-sided formula such as \code{~reserve}, a vector with an entry per row, or
 
 \item{all_awarded}{\code{TRUE} to say that no auction failed for want of a bid
 that met the \code{reserve}, where the data have no row for one.}
+
+\item{heterogeneity}{\code{TRUE} to allow for unobserved heterogeneity, which
+needs \code{firm}; \code{FALSE} not to; or \code{"auto"} to do so if the record can show
+it.}
+
+\item{spread}{The covariates that widen or narrow the private part: a
+one-sided formula such as \code{~log(estimate)}, or \code{~1} for none. \code{NULL} takes
+those of the formula's numeric covariates that clearly do. They must be the
+same for all bids in an auction, and they need heterogeneity.}
 }
 \value{
 An object of class \code{c("ascending", "auction_fit")}, to be read like
@@ -85,9 +96,11 @@ break that.
 arrive after the price has passed their value never bid. Too low a count
 makes the values seem too high in a sale, and too low in procurement. With
 a reserve, it counts potential bidders, whether or not they meet it.
-\item \strong{Values are private and independent}, given the covariates. One price an
-auction can't show unobserved heterogeneity, which passes for a spread of
-values, and overstates the gain from a reserve.
+\item \strong{Values are private and independent}, given the covariates, unless
+\code{heterogeneity = TRUE}. One price an auction can't show unobserved
+heterogeneity, which passes for a spread of values. It overstates the
+bidders' surplus and the gain from a reserve, often many times over. Bid
+histories do show it, and a warning then says so.
 }
 
 With \eqn{N} bidders, the price's rank among values then has the Beta
@@ -106,6 +119,21 @@ an auction that lacks a firm's bid. With a \code{reserve}, a missing bid is a fi
 that stayed out, a firm that bids alone pays it, and the default count is
 the most firms in any auction. Without \code{firm}, a price counts as at the
 reserve if it is within a thousandth of the usual distance from it.
+
+A few bids may lack a firm's name. Those in one auction are taken to come
+from one further bidder, and a message counts them. If over 5\% lack one, that
+is an error.
+}
+
+\section{Unobserved heterogeneity}{
+
+With bid histories, \code{heterogeneity = TRUE} lets all values in an auction
+share a factor that the covariates miss, as in \code{\link[=fpa_ml]{fpa_ml()}}. The fit then uses
+the price and the third-best firm's best bid, and takes both to be values.
+That suits proxy bids and sealed second-price bids. It does not suit an open
+outcry, where the third bidder's last bid can be far below its value. It
+takes 30 auctions with three bidders or more. The factor must be independent
+of any reserve, given the covariates.
 }
 
 \section{Reading the fit}{

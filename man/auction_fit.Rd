@@ -22,8 +22,8 @@ freely in a \code{"conditional"} fit.
 all bidders see, \code{"affiliated"}, or \code{"interdependent"}.
 \item \code{estimator} is an \code{"inversion"} of the bidders' first-order condition, or a
 \code{"likelihood"}.
-\item \code{observed} says whether the data have \code{"all"} bids, the \code{"winning"} bid, or
-the closing \code{"price"}.
+\item \code{observed} says whether the data have \code{"all"} bids, the \code{"winning"} bid,
+the closing \code{"price"}, or the \code{"best"} few bids.
 \item \code{rivals} says whether their number is \code{"known"} or \code{"unknown"} to a bidder.
 It is \code{"uncounted"} in a game where that number plays no part.
 \item \code{reserve} is \code{"none"}, \code{"common"} to all auctions after homogenization, or
@@ -46,6 +46,7 @@ compare those.\tabular{lllllll}{
    \code{\link[=fpa_ml]{fpa_ml()}} \tab yes \tab yes \tab yes \tab no \tab no \tab yes \cr
    The same without heterogeneity \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \cr
    The same with a reserve \tab yes \tab yes \tab yes \tab no \tab no \tab yes \cr
+   The same with the best bids \tab yes \tab yes \tab yes \tab no \tab no \tab yes \cr
    The same with groups \tab yes \tab yes \tab yes \tab no \tab no \tab yes \cr
    \code{\link[=ascending]{ascending()}} \tab yes \tab yes \tab no \tab no \tab no \tab yes \cr
    \code{\link[=fpa_asymmetric]{fpa_asymmetric()}} \tab yes \tab yes \tab yes \tab no \tab no \tab no \cr

@@ -64,6 +64,11 @@ multiplier, the exponential of the expected log, and its centre is 1. With
 \item \code{.gross}, the chance that the bid or its whole auction is a gross error,
 which has no markup.
 }
+
+For first-price fits the last column is \code{.won}, which says whether the bid
+won. It is as the fitter's \code{winner} stated it. Without that it is \code{TRUE} for
+the best of an auction's fitted bids, after any preference, and for any that
+tie with it. It is \code{NA} where that is not known.
 }
 \description{
 The input rows with their values and markups

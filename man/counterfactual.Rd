@@ -73,7 +73,9 @@ optimal_reserve(
 
 \item{reserve}{A numeric vector of up to a million reserve prices; one number
 for \code{counterfactual_bids()}. \code{NULL} is the fit's own, or none. It can't be
-laxer than the one under which the bids were made.}
+laxer than the one under which the bids were made. A one-sided formula such
+as \code{~1.2 * appraisal} gives each auction its own; see "Reserves from a
+column".}
 
 \item{n_bidders}{A vector of up to 1,000 whole numbers of (potential)
 bidders. \code{NULL} is each group's own.}
@@ -248,6 +250,16 @@ row of \code{newdata} has its own reserve if that column is there, or one named
 \code{.reserve}. \code{optimal_reserve(multiple = TRUE)} finds the best multiple.
 }
 
+\section{Reserves from a column}{
+
+With \code{newdata}, a formula for \code{reserve} gives each row its own amount.
+Without, it is computed for each fitted auction and homogenized like the
+bids. Outcomes are then means over those auctions, on the homogenized scale,
+and the column \code{reserve} is \code{NA}. The column is taken to say nothing about
+the values beyond what the covariates do, so an appraisal should be a
+covariate too.
+}
+
 \section{Unobserved heterogeneity}{
 
 For a fit from \code{\link[=fpa_ml]{fpa_ml()}} with heterogeneity, outcomes are means over the
@@ -255,6 +267,7 @@ unobserved factors, and a column \code{sees_factor} says what the auctioneer
 knows. One who does not see them has one reserve and one outside value for
 all auctions with the same covariates. For one who does, both amounts are
 those of an auction at the centre, and move with the factor.
+A fit with reserves of its own allows only the first, and has no such column.
 \code{counterfactual_bids()} is about that central auction. The factor is
 distributed as in the auctions of the bidder count or mix in question, and a
 row of \code{newdata} has the spread that its covariates imply.

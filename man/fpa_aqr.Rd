@@ -21,7 +21,8 @@ fpa_aqr(
   probs = 0:100/100,
   sieve = NULL,
   ...,
-  firm = NULL
+  firm = NULL,
+  winner = NULL
 )
 }
 \arguments{
@@ -78,6 +79,12 @@ means the same, since the paper's rule is of that kind.}
 \item{firm}{A one-sided formula for the columns that name the bidder, or a
 vector with an entry per bid, so that one firm's rows are not taken for
 rivals; see "Rows that are left out" in \code{\link[=fpa_iq]{fpa_iq()}}. It needs \code{auction}.}
+
+\item{winner}{A one-sided formula for a column that is \code{TRUE} or 1 for each
+bid that won, or a vector with an entry per bid. It serves to check that
+the best bid did. If it lost in 5\% of the auctions or more, as under a
+price floor or a scoring rule, a warning says that the model does not
+apply. It needs \code{auction}.}
 }
 \value{
 An object of class \code{c("fpa_aqr", "auction_fit")}; see also

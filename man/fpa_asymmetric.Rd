@@ -21,7 +21,8 @@ fpa_asymmetric(
   bw = "plugin",
   min_auctions = 2,
   ...,
-  firm = NULL
+  firm = NULL,
+  winner = NULL
 )
 }
 \arguments{
@@ -88,6 +89,12 @@ in the normal scores of a group's bids: a positive number, or \code{"plugin"} or
 \item{firm}{A one-sided formula for the columns that name the bidder, or a
 vector with an entry per bid, so that one firm's rows are not taken for
 rivals; see "Rows that are left out" in \code{\link[=fpa_iq]{fpa_iq()}}. It needs \code{auction}.}
+
+\item{winner}{A one-sided formula for a column that is \code{TRUE} or 1 for each
+bid that won, or a vector with an entry per bid. It serves to check that
+the best bid did. If it lost in 5\% of the auctions or more, as under a
+price floor or a scoring rule, a warning says that the model does not
+apply. It needs \code{auction}.}
 }
 \value{
 An object of class \code{c("fpa_asymmetric", "auction_fit")}, to be read

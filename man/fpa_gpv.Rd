@@ -23,7 +23,8 @@ fpa_gpv(
   boundary = c("trim", "correct"),
   ...,
   firm = NULL,
-  all_awarded = FALSE
+  all_awarded = FALSE,
+  winner = NULL
 )
 }
 \arguments{
@@ -93,6 +94,12 @@ rivals; see "Rows that are left out" in \code{\link[=fpa_iq]{fpa_iq()}}. It need
 
 \item{all_awarded}{\code{TRUE} to say that no auction failed for want of a bid
 that met the \code{reserve}, where the data have no row for one.}
+
+\item{winner}{A one-sided formula for a column that is \code{TRUE} or 1 for each
+bid that won, or a vector with an entry per bid. It serves to check that
+the best bid did. If it lost in 5\% of the auctions or more, as under a
+price floor or a scoring rule, a warning says that the model does not
+apply. It needs \code{auction}.}
 }
 \value{
 An object of class \code{c("fpa_gpv", "auction_fit")}, to be read like one

@@ -12,7 +12,8 @@ fpa_interdependent(
   type = c("sale", "procurement"),
   subset = NULL,
   degree = 0:8,
-  ...
+  ...,
+  winner = NULL
 )
 }
 \arguments{
@@ -36,6 +37,12 @@ the polynomial. Akaike's criterion picks one, and the search stops after
 two in a row that are no better.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
+
+\item{winner}{A one-sided formula for a column that is \code{TRUE} or 1 for each
+bid that won, or a vector with an entry per bid. It serves to check that
+the best bid did. If it lost in 5\% of the auctions or more, as under a
+price floor or a scoring rule, a warning says that the model does not
+apply. It needs \code{auction}.}
 }
 \value{
 An object of class \code{c("fpa_interdependent", "auction_fit")}. Its

@@ -21,7 +21,8 @@ fpa_iq(
   rivals = c("known", "unknown"),
   ...,
   firm = NULL,
-  all_awarded = FALSE
+  all_awarded = FALSE,
+  winner = NULL
 )
 }
 \arguments{
@@ -84,6 +85,12 @@ rivals; see "Rows that are left out" in \code{\link[=fpa_iq]{fpa_iq()}}. It need
 
 \item{all_awarded}{\code{TRUE} to say that no auction failed for want of a bid
 that met the \code{reserve}, where the data have no row for one.}
+
+\item{winner}{A one-sided formula for a column that is \code{TRUE} or 1 for each
+bid that won, or a vector with an entry per bid. It serves to check that
+the best bid did. If it lost in 5\% of the auctions or more, as under a
+price floor or a scoring rule, a warning says that the model does not
+apply. It needs \code{auction}.}
 }
 \value{
 An object of class \code{c("fpa_iq", "auction_fit")}, which can be saved
@@ -140,6 +147,14 @@ says so. A factor that is nested in auctions or in bidder counts draws a
 warning. Groups that no level links each keep the scale of their own average
 auction, and can't be compared or pooled.
 
+Expressions see each column with its own class, so \code{haven::as_factor()} and
+comparisons of 64-bit integers work as they do elsewhere. The other forms
+that fixest has after the bar, such as \code{county[size]}, are refused.
+
+Covariates must describe the auction, and not the bidder. One that varies
+among rivals makes them asymmetric, and taking its effect out can reverse the
+markups. It draws a warning, and with \code{group} it is an error.
+
 A fit keeps copies of the formula's own functions, up to a megabyte each, and
 treats summaries such as \code{mean(size)} as constants. A term that can't be
 computed for \code{newdata} as it was for the fit, such as \code{rank(size)}, is
@@ -162,7 +177,8 @@ probabilities are those of all potential bidders, and \code{NA} beyond the
 reserve, where nobody bids. With covariates, the reserve must be a column
 that they determine exactly, as in \code{log(bid) ~ log(appraisal)} with
 \code{reserve = ~appraisal}; the slopes are then those of the reserve. A
-warning names any covariate that moves the bids in another way.
+warning names any covariate that moves the bids in another way. Another
+says if \code{bidders} looks like the number who met the reserve.
 \item With \code{crra}, bidders have utility \eqn{x^{1-\eta}}{x^(1 - crra)}, which
 divides \eqn{I - 1} by \eqn{1 - \eta}{1 - crra}. See \code{\link[=estimate_crra]{estimate_crra()}}.
 \item With \code{rivals = "unknown"}, bidders know only how often each number of
@@ -188,6 +204,14 @@ With \code{firm}, a firm counts once in an auction. Of its rows in \code{subset}
 one with its best bid is used: the highest in a sale and the lowest in
 procurement, other than zero. A row with a missing or blank firm is a bidder
 of its own.
+
+Rows of one auction that have the same bid count as rivals, though the
+printout points to ties that rounding does not explain. If no auction has two
+different bids, as in a list of the partners in winning bids, that is an
+error.
+
+A bid that does not meet its \code{reserve} is left out, and its bidder counts as
+staying out. If over 5\% of the bids are such, that is an error.
 
 With a \code{reserve}, auctions that drew no bid are left out for the same reasons
 as the others. If a column is missing in all of them and nowhere else, their

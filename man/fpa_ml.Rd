@@ -14,7 +14,7 @@ fpa_ml(
   by = NULL,
   subset = NULL,
   support = NULL,
-  observed = c("all", "winning"),
+  observed = c("all", "winning", "best"),
   crra = 0,
   heterogeneity = "auto",
   ...,
@@ -23,7 +23,9 @@ fpa_ml(
   preference = NULL,
   reserve = NULL,
   all_awarded = FALSE,
-  spread = NULL
+  spread = NULL,
+  rivals = c("known", "unknown"),
+  winner = NULL
 )
 }
 \arguments{
@@ -63,8 +65,9 @@ in \code{\link[=lm]{lm()}}. It may use the bidder count \code{.bidders}.}
 estimates are clipped. The default is \code{c(0, Inf)} in procurement with
 no negative bid and no additive homogenization, and no bounds otherwise.}
 
-\item{observed}{\code{"all"} if every bid is recorded, or \code{"winning"} if only the
-winner's is. \code{bidders} is then required.}
+\item{observed}{\code{"all"} if every bid is recorded, \code{"winning"} if only the
+winner's is, or \code{"best"} if each auction has its best few. The last two
+need \code{bidders}.}
 
 \item{crra}{The bidders' relative risk aversion, a number below 1.}
 
@@ -95,6 +98,15 @@ that met the \code{reserve}, where the data have no row for one.}
 one-sided formula such as \code{~log(estimate)}, or \code{~1} for none. \code{NULL} takes
 those of the formula's numeric covariates that clearly do. They must be the
 same for all bids in an auction, and they need heterogeneity.}
+
+\item{rivals}{\code{"known"} if bidders know how many rivals they face, or else
+\code{"unknown"}.}
+
+\item{winner}{A one-sided formula for a column that is \code{TRUE} or 1 for each
+bid that won, or a vector with an entry per bid. It serves to check that
+the best bid did. If it lost in 5\% of the auctions or more, as under a
+price floor or a scoring rule, a warning says that the model does not
+apply. It needs \code{auction}.}
 }
 \value{
 An object of class \code{c("fpa_ml", "auction_fit")}, to be read like one
@@ -113,9 +125,9 @@ is nothing to tune.
 A bidder's value (cost, in procurement) is a private part times a factor that
 all bidders in the auction see, or the sum of the two if the bid is not in
 logs. The private parts are independent of each other and of the factor.
-Bidders know how many rivals they face. They are symmetric unless there is a
-\code{group}. All bidder counts share the factor's distribution, which is a
-spline. Each count has its own private part, shrunk towards a common one as
+By default bidders know how many rivals they face, and are symmetric.
+All bidder counts share the factor's distribution, which is a spline.
+Each count has its own private part, shrunk towards a common one as
 far as the data allow, so thin counts borrow strength.
 
 A second factor makes the private parts more spread out in some auctions than
@@ -173,7 +185,7 @@ in an auction. With heterogeneity, a \code{preference} needs \code{log(bid)}.
 Each auction can have its own \code{reserve}, which must say nothing about the
 values beyond what the covariates do. \code{bidders} then counts potential
 bidders; by default it is the most bids in any auction. The record can have
-all bids or the winner's. An auction that drew no bid is a row with a missing
+all bids or the best. An auction that drew no bid is a row with a missing
 bid, and with its reserve and covariates. If there is no such row, those
 auctions are taken to be unrecorded, unless \code{all_awarded} is \code{TRUE}.
 
@@ -189,11 +201,36 @@ uses each auction's own, and \code{\link[=counterfactual]{counterfactual()}} tri
 the numbers of bids do not fit the model. For an auction with no reserve,
 give an amount that any bidder would meet.
 
-Heterogeneity is not estimated with a reserve. A seller who sees the factor
-moves the reserve with it, one who does not leaves it alone, and the data do
-not say which. Adding \code{log(reserve)} as a covariate removes the factor only
-if the reserve moves with it and with nothing else. A warning says if rival
-bids are correlated. \code{group} is refused too.
+With rival bids, the fit allows for unobserved heterogeneity too. It takes
+the factor to be independent of the reserve, given the covariates. A seller
+who sees the factor and moves the reserve with it breaks that, and a warning
+says so. Adding \code{log(reserve)} as a covariate then mends it. The fit has no
+factor, with a message, if fewer than 30 auctions in a \code{by} group have two
+different bids, or if there are over 200 slopes. \code{group} can't be combined
+with a reserve.
+}
+
+\section{The best bids only}{
+
+Many agencies publish only the lowest three bids and the number of bidders.
+With \code{observed = "best"}, the rows of each auction are taken to be its best
+bids, and \code{bidders} gives how many there were in all. The lists may differ in
+length. The other bidders are known only to have done worse, so estimates
+among the weakest types get a message and no interval. Summaries are of the
+listed bids, and counterfactuals are of all bidders. It takes 30 auctions
+with two bids.
+
+With a \code{reserve} as well, \code{bidders} counts potential bidders, and the fit
+needs heterogeneity. A list that is shorter than the longest one is then
+taken to have every bid that met the reserve.
+}
+
+\section{Unknown rivals}{
+
+In some markets, bids do not respond to the number of bidders. With \code{rivals = "unknown"}, bidders know only how often each number occurs, and that there
+are at least two. All auctions then share one bid function, in one group
+whose \code{bidders} is \code{NA}. It takes all bids or the best ones, with no
+\code{reserve} and no \code{group}.
 }
 
 \section{Without heterogeneity}{
@@ -226,7 +263,10 @@ state a bound. It is on the whole value, factor included; counterfactuals
 apply it at the centre of the factor.
 
 Ties between rivals are put down to rounding, and allowed for, if the same
-amount occurs in other auctions. Otherwise the tied bids count as one.
+amount occurs in other auctions, or if it is so round that chance explains
+them. Rivals may also all bid the reserve. Any other tied rows are taken for
+a repeated row or for the partners in a joint bid. They count as one bid, and
+as one bidder unless \code{bidders} is given.
 
 Default intervals treat auctions as the independent units, and do not take
 the model to be exactly right: they are sandwich intervals, from the

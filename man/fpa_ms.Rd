@@ -20,7 +20,8 @@ fpa_ms(
   bw = "plugin",
   kernel = "triweight",
   ...,
-  firm = NULL
+  firm = NULL,
+  winner = NULL
 )
 }
 \arguments{
@@ -82,6 +83,12 @@ that trims no more than about 15\% of the bids at each end.}
 \item{firm}{A one-sided formula for the columns that name the bidder, or a
 vector with an entry per bid, so that one firm's rows are not taken for
 rivals; see "Rows that are left out" in \code{\link[=fpa_iq]{fpa_iq()}}. It needs \code{auction}.}
+
+\item{winner}{A one-sided formula for a column that is \code{TRUE} or 1 for each
+bid that won, or a vector with an entry per bid. It serves to check that
+the best bid did. If it lost in 5\% of the auctions or more, as under a
+price floor or a scoring rule, a warning says that the model does not
+apply. It needs \code{auction}.}
 }
 \value{
 An object of class \code{c("fpa_ms", "auction_fit")}, to be read like one

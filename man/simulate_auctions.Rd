@@ -46,7 +46,7 @@ number of bidders occurs. This needs all bids and no reserve.}
 \item{heterogeneity}{What all bidders in an auction see, and which multiplies
 their values: a function of \code{n} that draws \code{n} such factors; one number,
 the standard deviation of a factor whose log is normal with mean zero; or
-\code{NULL} for none. It can't be combined with a \code{reserve}.}
+\code{NULL} for none. A \code{reserve} does not move with it.}
 
 \item{additive}{\code{TRUE} to add the factor to the values instead. A number is
 then the standard deviation of a normal factor.}

@@ -552,15 +552,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_ml_curves
-Rcpp::List cpp_ml_curves(double bids, double bend, double rivals, SEXP par);
-RcppExport SEXP _iqauction_cpp_ml_curves(SEXP bidsSEXP, SEXP bendSEXP, SEXP rivalsSEXP, SEXP parSEXP) {
+Rcpp::List cpp_ml_curves(double bids, double bend, const Rcpp::List& auction, SEXP par);
+RcppExport SEXP _iqauction_cpp_ml_curves(SEXP bidsSEXP, SEXP bendSEXP, SEXP auctionSEXP, SEXP parSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< double >::type bids(bidsSEXP);
     Rcpp::traits::input_parameter< double >::type bend(bendSEXP);
-    Rcpp::traits::input_parameter< double >::type rivals(rivalsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type auction(auctionSEXP);
     Rcpp::traits::input_parameter< SEXP >::type par(parSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_ml_curves(bids, bend, rivals, par));
+    rcpp_result_gen = Rcpp::wrap(cpp_ml_curves(bids, bend, auction, par));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -587,6 +587,19 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type value(valueSEXP);
     Rcpp::traits::input_parameter< double >::type rivals(rivalsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_ml_markups(rank, value, rivals));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_ml_reserve_markups
+Rcpp::NumericMatrix cpp_ml_reserve_markups(const Rcpp::List& path, double rivals, SEXP reserves, double most);
+RcppExport SEXP _iqauction_cpp_ml_reserve_markups(SEXP pathSEXP, SEXP rivalsSEXP, SEXP reservesSEXP, SEXP mostSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type path(pathSEXP);
+    Rcpp::traits::input_parameter< double >::type rivals(rivalsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type reserves(reservesSEXP);
+    Rcpp::traits::input_parameter< double >::type most(mostSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_ml_reserve_markups(path, rivals, reserves, most));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1020,6 +1033,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_ml_curves", (DL_FUNC) &_iqauction_cpp_ml_curves, 4},
     {"_iqauction_cpp_ml_mix_curves", (DL_FUNC) &_iqauction_cpp_ml_mix_curves, 5},
     {"_iqauction_cpp_ml_markups", (DL_FUNC) &_iqauction_cpp_ml_markups, 3},
+    {"_iqauction_cpp_ml_reserve_markups", (DL_FUNC) &_iqauction_cpp_ml_reserve_markups, 4},
     {"_iqauction_cpp_ml_independent", (DL_FUNC) &_iqauction_cpp_ml_independent, 4},
     {"_iqauction_cpp_ml_factor", (DL_FUNC) &_iqauction_cpp_ml_factor, 4},
     {"_iqauction_cpp_ml_spread_weights", (DL_FUNC) &_iqauction_cpp_ml_spread_weights, 2},

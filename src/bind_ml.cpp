@@ -2,7 +2,7 @@
 #include <chrono>
 #include <numeric>
 
-#include "bind.h"
+#include "bind_curve.h"
 #include "core/estimate/ml/ml.h"
 
 namespace iq = iqauction;
@@ -48,25 +48,40 @@ ml::Mix as_mix(SEXP list) {
   return mix;
 }
 
+bool are_labels(iq::Span<int> labels, size_t most) {
+  return std::all_of(labels.begin(), labels.end(), [most](int label) {
+    return label >= 1 && static_cast<size_t>(label) <= most;
+  });
+}
+
+// From rival_cell() in R.
 ml::RivalBids as_rival_bids(const Rcpp::List& cell, size_t covariates) {
   ml::RivalBids bids{iq::field(cell, "bid"),
                      iq::labels(cell["auction"]),
-                     iq::scalar(cell, "bidders"),
-                     iq::scalar(cell, "rivals"),
+                     iq::as_rules(cell["rules"]),
                      as_mix(iq::optional_field(cell, "mix")),
                      {},
-                     iq::field(cell, "covariates")};
+                     iq::field(cell, "covariates"),
+                     iq::field(cell, "reserve"),
+                     iq::labels(cell["beaten"]),
+                     iq::labels(cell["outbid"]),
+                     iq::flag(cell, "truncated")};
   if (bids.bid.size() != bids.auction.size() || bids.bid.size() == 0 ||
       bids.covariates.size() != covariates * bids.bid.size()) {
     Rcpp::stop("Expected bids, and an auction and covariates for each.");
   }
+  const auto fits = [&bids](size_t size) {
+    return size == 0 || size == bids.bid.size();
+  };
+  if (!fits(bids.reserve.size()) || !fits(bids.beaten.size()) ||
+      bids.beaten.size() != bids.outbid.size()) {
+    Rcpp::stop(
+        "Expected reserves and unseen rivals for all bids, or for none.");
+  }
   if (bids.mix.empty()) return bids;
   bids.group = iq::labels(cell["group"]);
-  const auto is_group = [&bids](int group) {
-    return group >= 1 && static_cast<size_t>(group) <= bids.mix.groups();
-  };
   if (bids.group.size() != bids.bid.size() ||
-      !std::all_of(bids.group.begin(), bids.group.end(), is_group)) {
+      !are_labels(bids.group, bids.mix.groups())) {
     Rcpp::stop("Expected a group for each bid.");
   }
   return bids;
@@ -127,11 +142,17 @@ ml::Spread as_spread(const Rcpp::List& s) {
 }
 
 ml::Factor as_factor(const Rcpp::List& f) {
-  return {iq::scalar(f, "origin"),   iq::scalar(f, "unit"),
-          iq::scalar(f, "bend"),     iq::scalar(f, "first"),
-          iq::scalar(f, "step"),     copied(f, "prob"),
-          iq::scalar(f, "gross"),    iq::scalar(f, "stray"),
-          iq::scalar(f, "rounding"), as_spread(f["spread"])};
+  return {iq::scalar(f, "origin"),
+          iq::scalar(f, "unit"),
+          iq::scalar(f, "bend"),
+          iq::scalar(f, "first"),
+          iq::scalar(f, "step"),
+          copied(f, "prob"),
+          iq::scalar(f, "gross"),
+          iq::scalar(f, "stray"),
+          iq::scalar(f, "rounding"),
+          as_spread(f["spread"]),
+          {}};
 }
 
 bool adds_up_to(iq::Span<int> counts, size_t total) {
@@ -140,7 +161,20 @@ bool adds_up_to(iq::Span<int> counts, size_t total) {
          std::accumulate(counts.begin(), counts.end(), size_t{0}) == total;
 }
 
-// From core_lots() in R.
+// From standard_design() in R.
+ml::Covariates as_ml_covariates(const Rcpp::List& design) {
+  const ml::Covariates given{static_cast<size_t>(iq::scalar(design, "rows")),
+                             static_cast<size_t>(iq::scalar(design, "columns")),
+                             iq::field(design, "dense"),
+                             iq::labels(design["ones"])};
+  if (given.dense.size() > given.rows * given.columns ||
+      !are_labels(given.ones, given.columns)) {
+    Rcpp::stop("Expected covariates whose parts match.");
+  }
+  return given;
+}
+
+// From core_auctions() in R.
 ml::Auctions as_auctions(const Rcpp::List& list) {
   const ml::Auctions auctions{
       static_cast<ml::Record>(Rcpp::as<int>(list["record"])),
@@ -153,21 +187,15 @@ ml::Auctions as_auctions(const Rcpp::List& list) {
       iq::field(list, "entered"),
       iq::labels(list["size"]),
       iq::field(list, "bid"),
-      iq::field(list, "dense"),
-      iq::labels(list["ones"]),
-      static_cast<size_t>(iq::scalar(list, "columns"))};
+      as_ml_covariates(list["design"])};
   const size_t count = auctions.size.size();
-  const auto is_column = [&auctions](int column) {
-    return column >= 1 && static_cast<size_t>(column) <= auctions.columns;
-  };
   if (count == 0 || auctions.reserve.size() != count ||
       auctions.entered.size() != count ||
       !adds_up_to(auctions.auctions, count) ||
       !adds_up_to(auctions.size, auctions.bid.size()) ||
       auctions.bidders.size() != auctions.auctions.size() ||
       auctions.rivals.size() != auctions.auctions.size() ||
-      auctions.dense.size() > count * auctions.columns ||
-      !std::all_of(auctions.ones.begin(), auctions.ones.end(), is_column)) {
+      auctions.covariates.rows != count) {
     Rcpp::stop("Expected auctions whose parts match.");
   }
   return auctions;
@@ -184,10 +212,12 @@ Rcpp::List wrap_estimates(const std::vector<ml::Estimate>& estimates) {
 
 // The ranks, and the values and bids there for each column of `par`.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_ml_curves(double bids, double bend, double rivals, SEXP par) {
+Rcpp::List cpp_ml_curves(double bids, double bend, const Rcpp::List& auction,
+                         SEXP par) {
   const ml::Shape shape{bids, bend};
-  return wrap_curves(ml::equilibrium_curves(shape, rivals, iq::numbers(par)),
-                     shape);
+  return wrap_curves(
+      ml::equilibrium_curves(shape, iq::as_rules(auction), iq::numbers(par)),
+      shape);
 }
 
 // The same for one `group` in a mix, from 1, and whether the first is `solved`.
@@ -211,14 +241,23 @@ std::vector<double> cpp_ml_markups(SEXP rank, SEXP value, double rivals) {
   return ml::equilibrium_markups(iq::numbers(rank), iq::numbers(value), rivals);
 }
 
+// A column for each of the `reserves`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_ml_reserve_markups(const Rcpp::List& path,
+                                           double rivals, SEXP reserves,
+                                           double most) {
+  const auto [rank, value] = iq::as_points(path, "rank", "value");
+  return as_columns(
+      ml::reserve_markups(rank, value, rivals, iq::numbers(reserves), most), 3);
+}
+
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_ml_independent(const Rcpp::List& cells, bool pooled, int threads,
                               const Rcpp::Function& tick) {
   std::vector<ml::IndependentBids> bids;
   for (const Rcpp::List cell : cells) {
-    bids.push_back({iq::field(cell, "sorted"), iq::scalar(cell, "rivals"),
-                    iq::scalar(cell, "power"), iq::scalar(cell, "margin"),
-                    iq::labels(cell["auction"])});
+    bids.push_back({iq::field(cell, "sorted"), iq::as_rules(cell["rules"]),
+                    iq::scalar(cell, "margin"), iq::labels(cell["auction"])});
     const iq::Span<int> auction = bids.back().auction;
     if (!auction.empty() && auction.size() != bids.back().sorted.size()) {
       Rcpp::stop("Expected an auction for each bid.");
@@ -244,12 +283,16 @@ Rcpp::List cpp_ml_independent(const Rcpp::List& cells, bool pooled, int threads,
 Rcpp::List cpp_ml_factor(const Rcpp::List& cells, const Rcpp::List& options,
                          int threads, const Rcpp::Function& tick) {
   const ml::FactorOptions asked{
-      iq::scalar(options, "bend"), iq::flag(options, "pooled"),
-      iq::flag(options, "varies"), iq::flag(options, "robust"),
-      iq::field(options, "slopes")};
+      iq::scalar(options, "bend"),  iq::flag(options, "pooled"),
+      iq::flag(options, "varies"),  iq::flag(options, "robust"),
+      iq::field(options, "slopes"), as_ml_covariates(options["design"])};
   std::vector<ml::RivalBids> bids;
   for (const Rcpp::List cell : cells) {
     bids.push_back(as_rival_bids(cell, asked.slopes.size()));
+    if (!are_labels(bids.back().auction, asked.covariates.rows) &&
+        asked.covariates.columns > 0) {
+      Rcpp::stop("Expected covariates for each auction.");
+    }
   }
   const ml::FactorFit fit = ml::fit_factor(bids, asked, ticking(threads, tick));
   Rcpp::List seen(static_cast<R_xlen_t>(fit.seen.size()));
@@ -259,7 +302,17 @@ Rcpp::List cpp_ml_factor(const Rcpp::List& cells, const Rcpp::List& options,
                            {"ratio", own.ratio},
                            {"level", {&own.level, 1}}});
   }
+  std::vector<int> auction;
+  std::vector<double> on_level;
+  for (const auto& [labels, own] : fit.on_level) {
+    auction.insert(auction.end(), labels.begin(), labels.end());
+    on_level.insert(on_level.end(), own.begin(), own.end());
+  }
   return Rcpp::List::create(
+      Named("auction") = auction, Named("on_level") = on_level,
+      Named("slopes") = fit.slopes.par, Named("slope_root") = fit.slopes.root,
+      Named("mean_columns") = fit.mean_columns,
+      Named("shared") = static_cast<int>(fit.shared),
       Named("factor") = wrap_factor(fit),
       Named("cells") = wrap_estimates(fit.cells),
       Named("errors") = wrap_errors(fit), Named("seen") = seen,
@@ -293,7 +346,7 @@ Rcpp::List cpp_ml_joint(const Rcpp::List& auctions, bool pooled, bool robust,
                                          ticking(threads, tick));
   return Rcpp::List::create(
       Named("cells") = wrap_estimates(fit.cells), Named("rough") = fit.rough,
-      Named("slopes") = fit.slopes.par, Named("errors") = fit.slopes.root,
+      Named("slopes") = fit.slopes.par, Named("slope_root") = fit.slopes.root,
       Named("shared") = static_cast<int>(fit.shared),
       Named("iterations") = fit.iterations, Named("converged") = fit.converged);
 }

@@ -18,6 +18,8 @@
 #include "core/estimate/ml/layout.cpp"
 #include "core/estimate/ml/mix.cpp"
 #include "core/estimate/ml/posterior.cpp"
+#include "core/estimate/ml/ranked_tables.cpp"
+#include "core/estimate/ml/reserve_tables.cpp"
 #include "core/estimate/ml/sandwich.cpp"
 #include "core/estimate/ml/scoring.cpp"
 #include "core/estimate/ml/seen.cpp"

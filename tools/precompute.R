@@ -36,6 +36,10 @@ for (source in dir(vignettes, "[.]Rmd[.]orig$", full.names = TRUE)) {
     source, basename(shipped),
     quiet = TRUE, envir = new.env()
   )
+  # Real bids must not reach a vignette, as a deparsed fit would take them.
+  if (max(nchar(readLines(fresh), "bytes")) > 1000) {
+    stop(basename(shipped), " has a line of over 1,000 bytes.", call. = FALSE)
+  }
   if (!identical(essence(fresh), essence(shipped))) {
     writeLines(setdiff(essence(fresh), essence(shipped)))
     stop(

@@ -7,6 +7,9 @@ contract_fitters <- function(type = "sale") {
                            type = type, ...))
     }
   }
+  reserved <- function(...) {
+    plain("fpa_ml", bidders = ~bidders, reserve = ~reserve, ...)
+  }
   sign <- if (type == "sale") 1 else -1
   list(
     fpa_iq = plain("fpa_iq"),
@@ -32,8 +35,12 @@ contract_fitters <- function(type = "sale") {
     hazard_game = plain("hazard_game", strategy = function(type, ratio) {
       type + sign * ratio / 2
     }),
-    reserved_ml = plain("fpa_ml", bidders = ~bidders, reserve = ~reserve),
-    ascending = plain("ascending", bidders = ~bidders)
+    reserved_ml = reserved(heterogeneity = FALSE),
+    ascending = plain("ascending", bidders = ~bidders),
+    shared_reserved = reserved(),
+    best_ml = plain("fpa_ml", bidders = ~bidders, observed = "best"),
+    unknown_ml = plain("fpa_ml", rivals = "unknown"),
+    shared_ascending = plain("ascending", firm = ~firm, heterogeneity = TRUE)
   )
 }
 
@@ -61,7 +68,22 @@ contract_samples <- function(type = "sale", n_auctions = 120) {
   samples$ascending <- contract_data(
     type, n_auctions, observed = "winning", format = "ascending"
   )
+  shared <- function(...) {
+    contract_data(type, n_auctions, heterogeneity = 0.1, additive = TRUE, ...)
+  }
+  samples$shared_reserved <- shared(
+    reserve = if (type == "sale") 2 + out else 3 - out
+  )
+  samples$best_ml <- best_bids_of(shared(), type, 2)
+  samples$unknown_ml <- shared(rivals = "unknown")
+  samples$shared_ascending <- shared(format = "ascending")
   samples
+}
+
+# The `count` best bids of each `auction`, with any auction that has none.
+best_bids_of <- function(data, type, count, auction = data$auction) {
+  weakness <- if (type == "sale") -data$bid else data$bid
+  data[stats::ave(weakness, auction, FUN = rank) <= count, ]
 }
 
 contract_fits <- function(type = "sale", n_auctions = 120) {

@@ -45,10 +45,19 @@ invariance_fitters <- function() {
     hazard_game = entrant("hazard_game", strategy = game),
     fpa_ml = entrant("fpa_ml"),
     grouped_ml = entrant("fpa_ml", group = ~kind, fixed = plain),
-    reserved_ml = entrant("fpa_ml", fixed = list(reserve = TRUE),
-                          draw = invariance_lots),
+    reserved_ml = entrant("fpa_ml", heterogeneity = FALSE,
+                          fixed = list(reserve = TRUE), draw = invariance_lots),
     ascending = entrant("ascending", fixed = list(observed = "winning"),
-                        draw = invariance_prices)
+                        draw = invariance_prices),
+    shared_reserved = entrant(
+      "fpa_ml", fixed = list(observed = "all", reserve = TRUE),
+      draw = invariance_shared
+    ),
+    best_ml = entrant("fpa_ml", observed = "best", draw = invariance_best,
+                      fixed = list(observed = "all")),
+    unknown_ml = entrant("fpa_ml", rivals = "unknown", fixed = plain),
+    shared_ascending = entrant("ascending", firm = ~firm, heterogeneity = TRUE,
+                               draw = invariance_histories)
   )
 }
 
@@ -146,6 +155,40 @@ invariance_prices <- function(options, one_row) {
   invariance_bids(options, one_row, varied = TRUE, closing = TRUE)
 }
 
+# Auctions differ in level by a factor that the reserve does not move with.
+invariance_shared <- function(options, one_row, ...) {
+  auctions <- 120 * (1 + options$by)
+  sign <- if (options$type == "sale") 1 else -1
+  data <- simulate_auctions(
+    auctions, 3:4, function(u) 50 + u, options$type,
+    if (options$reserve) 50.5 - sign * stats::runif(auctions, 0, 0.2),
+    options$crra, heterogeneity = 0.2, additive = TRUE, ...
+  )
+  id <- data$auction
+  x <- sample(-5:5 / 10, auctions, TRUE)[id]
+  place <- function(amount) {
+    switch(options$covariates,
+      none = amount, additive = amount + x / 2, log = amount * exp(x / 100)
+    )
+  }
+  # With proxy bids, the winner's is on record too, and no two are tied.
+  bid <- if (is.null(data$firm)) data$bid else data$value + 0 * data$bid
+  data.frame(
+    id, n = data$bidders, x, bid = place(bid), firm = seq_along(id),
+    reserve = place(data[["reserve"]] %||% 50),
+    region = sample(c("north", "south"), auctions, TRUE)[id], kind = "a"
+  )
+}
+
+invariance_best <- function(options, one_row) {
+  data <- invariance_shared(options, one_row)
+  best_bids_of(data, options$type, 2, data$id) # nolint: object_usage_linter.
+}
+
+invariance_histories <- function(options, one_row) {
+  invariance_shared(options, one_row, format = "ascending")
+}
+
 invariance_pairs <- function(options, one_row) {
   pairs <- simulate_interdependent(250, intercept = 50, type = options$type)
   data.frame(
@@ -166,7 +209,8 @@ with_holes <- function(data, fitter, options) {
     ids <- c(sample(unique(data$id), 3), utils::head(unbid, 1))
     data[data$id %in% ids, column] <- NA
   }
-  if (takes(fitter, "bidders") && !options$reserve) {
+  history <- !is.null(fitter$own$firm)
+  if (takes(fitter, "bidders") && !options$reserve && !history) {
     data$bid[sample.int(nrow(data), 3)] <- NA
   }
   data$complete <- stats::complete.cases(data[c("id", columns)])
@@ -219,7 +263,8 @@ fit_case <- function(case) {
     strategy <- own$strategy
     own$strategy <- function(type, ratio) -strategy(-type, ratio)
   }
-  arguments <- c(list(formula), shared[takes(fitter, names(shared))], own)
+  taken <- takes(fitter, names(shared)) & !names(shared) %in% names(own)
+  arguments <- c(list(formula), shared[taken], own)
   suppressMessages(fitter$then(do.call(fitter$name, arguments)))
 }
 

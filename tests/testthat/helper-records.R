@@ -23,7 +23,8 @@ record_data <- function(auctions, type = "sale", ...) {
 
 record_fit <- function(data, type = "sale", fitter = "fpa_ml", ...) {
   quietly(do.call(fitter, list(
-    log(bid) ~ x, data, ~auction, ~bidders, type, reserve = ~reserve, ...
+    log(bid) ~ x, data, ~auction, ~bidders, type, reserve = ~reserve,
+    heterogeneity = FALSE, ...
   )))
 }
 

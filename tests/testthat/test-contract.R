@@ -161,6 +161,8 @@ test_that("fitters agree on their classes, shared arguments and messages", {
     fit <- quietly(fitters[[name]](data))
     expect_identical(class(fit), c(name, "auction_fit"))
     shared <- intersect(names(formals(name)), names(formals(fpa_iq)))
+    # A likelihood takes one more kind of record.
+    shared <- setdiff(shared, "observed"[name == "fpa_ml"])
     expect_identical(formals(name)[shared], formals(fpa_iq)[shared])
     expect_error(update(fit, sbuset = 1), "Did you mean `subset`")
     expect_error(update(fit, bdi ~ .), "has no column `bdi`")

@@ -1,7 +1,7 @@
 test_that("uniform values give the closed-form bids", {
   par <- c(3, log(2), numeric(3 + round(10 * 500^(1 / 7))))
   for (rivals in c(1, 2.5, 90)) {
-    found <- cpp_ml_curves(500, 0, rivals, par)
+    found <- cpp_ml_curves(500, 0, auction_model("sale", rivals + 1), par)
     expect_equal(c(found$value), 3 + 2 * found$rank)
     expect_equal(c(found$bid), 3 + 2 * found$rank * rivals / (rivals + 1))
   }
@@ -10,7 +10,7 @@ test_that("uniform values give the closed-form bids", {
 test_that("log-normal values give the simulator's bids", {
   for (type in types) {
     sign <- type_sign(type)
-    found <- cpp_ml_curves(0, 0.3 * sign, 3, numeric(23))
+    found <- cpp_ml_curves(0, 0.3 * sign, auction_model(type, 4), numeric(23))
     inner <- abs(found$rank - 0.5) < 0.49
     rank <- abs((type != "sale") - found$rank[inner])
     law <- function(u) qlnorm(u, 0, 0.3)

@@ -152,7 +152,7 @@ test_that("a history with gaps gives no wrong price", {
   fit <- function(data, ...) {
     ascending(bid ~ 1, data, ~auction, ..., firm = ~firm)
   }
-  expect_error(fit(transform(data, firm = replace(firm, 6, NA))), "Row 6 has")
+  expect_error(fit(transform(data, firm = replace(firm, 6:60, NA))), "Row 6 is")
   expect_error(fit(data, subset = bid < 0.8), "whole auctions")
   expect_identical(nobs(fit(data, subset = auction > 10)), 90L)
   data$bid[1] <- NA

@@ -36,7 +36,8 @@ test_that("with one reserve for all it agrees with fpa_iq()", {
     withr::local_seed(2)
     reserve <- 50 + faced_rank(0.4, type)
     data <- simulate_auctions(3000, 3, function(u) 50 + u, type, reserve)
-    fits <- lapply(list(fpa_ml, fpa_iq), function(fitter) {
+    independent <- function(...) fpa_ml(..., heterogeneity = FALSE)
+    fits <- lapply(list(independent, fpa_iq), function(fitter) {
       quietly(fitter(bid ~ 1, data, ~auction, 3, type, reserve = reserve))
     })
     both <- function(ask, ...) lapply(fits, function(x) quietly(ask(x, ...)))
@@ -142,17 +143,16 @@ test_that("a record that can't be read is refused with the reason", {
   }
   expect_error(spoil("reserve", row, 1), "`reserve` must be the same for all")
   expect_error(spoil("x", row, 9), paste("Row", row, "differs"))
-  expect_error(spoil("bid", row, 1), paste("Row", row, "has the bid 1 "))
+  expect_error(spoil("bid", row + 0:99, 1), paste("Row", row, "has the bid 1 "))
   failed <- !data$auction %in% data$auction[!is.na(data$bid)]
   expect_error(spoil("reserve", failed, NA), "drew no bid needs its")
   expect_error(spoil("reserve", failed, -1), "drew no bid needs its")
   data$odd <- data$auction == data$auction[failed][1]
   apart <- quietly(update(record_fit(data), . ~ . + odd))
   expect_match(printed(apart), "Left out 1 auction with no bid")
-  expect_error(record_fit(data, heterogeneity = TRUE), "how far that")
   expect_error(record_fit(data, group = ~bidders), "can't be combined")
-  expect_error(record_fit(data, fitter = "fpa_iq"), "`fpa_ml()` takes any",
-               fixed = TRUE)
+  expect_error(fpa_iq(log(bid) ~ x, data, ~auction, reserve = ~reserve),
+               "`fpa_ml()` takes any", fixed = TRUE)
   expect_error(predict(record_fit(data), data[names(data) != "reserve"]),
                "`reserve`")
 
@@ -168,7 +168,7 @@ test_that("entry that the model can't explain is a warning", {
   withr::local_seed(9)
   data <- record_data(800)
   fit <- function(data, ...) {
-    quietly(fpa_ml(log(bid) ~ x, data, ~auction, ...))
+    quietly(fpa_ml(log(bid) ~ x, data, ~auction, heterogeneity = FALSE, ...))
   }
   suppressWarnings(classes = "iqauction_warning_shared", expect_warning(
     wrong <- fit(data, ~bidders, reserve = ~log(reserve)),
@@ -178,7 +178,7 @@ test_that("entry that the model can't explain is a warning", {
   four <- data[data$bidders == 4, ]
   expect_no_warning(fit(four, reserve = ~reserve))
   full <- which(tapply(!is.na(data$bid), data$auction, sum) == 4)[1]
-  twice <- rbind(four, four[four$auction == full, ])
+  twice <- rbind(four, transform(four[four$auction == full, ], bid = bid + 1))
   expect_warning(fit(twice, reserve = ~reserve), "the most in any auction")
   expect_error(fit(data, reserve = ~I(0 * reserve)), "any bidder would meet")
   expect_error(fit(data, type = "procurement", reserve = ~reserve), "`type`")
@@ -204,7 +204,8 @@ test_that("rounded and heaped amounts give the same curves", {
   withr::local_seed(11)
   data <- simulate_auctions(5000, 4, record_law, reserve = 300)
   fit <- function(data) {
-    quietly(fpa_ml(log(bid) ~ 1, data, ~auction, 4, reserve = 300))
+    quietly(fpa_ml(log(bid) ~ 1, data, ~auction, 4, reserve = 300,
+                   heterogeneity = FALSE))
   }
   unit <- sample(c(5, 5, 20), nrow(data), TRUE)
   rounded <- transform(data, bid = round(bid / unit) * unit)

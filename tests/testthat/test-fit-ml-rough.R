@@ -238,7 +238,9 @@ test_that("a reserve's intervals allow for that too", {
     data <- simulate_auctions(
       150, 6, function(u) qlnorm(u, 5, 0.1), heterogeneity = 0.15
     )
-    suppressWarnings(ml_fit(data, type = "sale", bidders = 6, reserve = 1))
+    suppressWarnings(ml_fit(
+      data, type = "sale", bidders = 6, reserve = 1, heterogeneity = FALSE
+    ))
   })
   medians <- do.call(rbind, lapply(fits, value_quantile, 0.5, level = 0.95))
   expect_equal(mean(medians$std.error), sd(medians$estimate), tolerance = 0.3)

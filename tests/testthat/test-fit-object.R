@@ -14,7 +14,11 @@ test_that("each fit states its model, and has only known fields", {
     fpa_interdependent = "conditional, pair, interdependent",
     third_price = "third_price", adverse_selection = "game, uncounted",
     hazard_game = "game", reserved_ml = "joint, likelihood, by_auction",
-    ascending = "joint, ascending, likelihood, price"
+    ascending = "joint, ascending, price, likelihood",
+    shared_reserved = "joint, shared_factor, likelihood, by_auction",
+    best_ml = "best, shared_factor, likelihood",
+    unknown_ml = "shared_factor, likelihood, unknown",
+    shared_ascending = "joint, ascending, price, shared_factor, likelihood"
   ))
   for (fit in fits) {
     expect_length(setdiff(names(fit), fit_fields), 0)

@@ -65,7 +65,8 @@ test_that("errors are clustered by auction", {
     value_quantile(fit, 0.5, TRUE, level = 0.95, bw = 0.2, ...)$std.error
   }
   # Four copies of each bid in an auction are no more informative than one.
-  copied <- fpa_iq(rep(bids, each = 4), auction = rep(1:3000, each = 4))
+  copied <- rep(bids, each = 4) + 1e-9 * 1:4
+  copied <- fpa_iq(copied, auction = rep(1:3000, each = 4))
   single <- se(fpa_iq(bids, bidders = 4))
   expect_relative_error(se(copied), single, 0.1)
   expect_relative_error(se(copied, interval = "bootstrap"), single, 0.15)

@@ -74,3 +74,13 @@ test_that("summary() measures correlation within auctions", {
   )
   expect_match(printed(summary), "Unobserved differences")
 })
+
+test_that("a test names its fit, and never prints it", {
+  withr::local_seed(1)
+  sales <- simulate_auctions(200, 2:3)
+  own <- fpa_iq(bid ~ 1, sales, ~auction)
+  for (test in list(test_equal_values, test_independence, test_monotone)) {
+    expect_identical(test(own)$data.name, "own")
+    expect_identical(do.call(test, list(own))$data.name, "fit")
+  }
+})

@@ -73,10 +73,11 @@ test_that("the halves of the timber file agree, and give back their prices", {
     expect_relative_error(found$payment, prices, 0.1)
     # A reserve that a twentieth of the winners' values miss loses that share.
     top <- with(rows, tapply(.value_homogenized, auctionid, max))
-    lost <- quietly(counterfactual(fit, quantile(top, 0.05), average = TRUE))
+    reserve <- quantile(top, 0.05, na.rm = TRUE)
+    lost <- quietly(counterfactual(fit, reserve, average = TRUE))
     expect_lt(abs(lost$prob_award - 0.95), 0.015)
     best <- quietly(optimal_reserve(fit, median(prices)))$reserve
-    expect_lt(max(best), max(rows$.homogenized))
+    expect_lt(max(best), max(rows$.homogenized, na.rm = TRUE))
     found$bidder_surplus
   }, numeric(8))
   expect_lt(max(abs(log(surplus[, 1] / surplus[, 2]))), log(2))
@@ -84,19 +85,22 @@ test_that("the halves of the timber file agree, and give back their prices", {
 
 test_that("bids under real ceilings are no gross errors", {
   tenders <- read.csv(real_file("IQAUCTION_CEILINGS"))
-  fit <- suppressWarnings(quietly(fpa_ml(
-    log(bid) ~ log(ceiling), tenders, ~auction,
-    type = "procurement", reserve = ~ceiling
-  )))
-  expect_lt(length(fit$gross), 0.02 * nobs(fit))
-  expect_match(printed(fit), "does not fit")
+  for (shared in c(FALSE, TRUE)) {
+    fit <- suppressWarnings(quietly(fpa_ml(
+      log(bid) ~ log(ceiling), tenders, ~auction, type = "procurement",
+      heterogeneity = shared, reserve = ~ceiling
+    )))
+    # With a factor, some of the price wars count as errors.
+    expect_lt(length(fit$gross), (if (shared) 0.05 else 0.02) * nobs(fit))
+    expect_match(printed(fit), "does not fit")
+  }
 })
 
 test_that("each eBay item gives back its prices, or says that it does not", {
   bids <- read.csv(real_file("IQAUCTION_EBAY"))
   bids <- bids[!is.na(bids$bidder), ]
   for (item in split(bids, bids$item)) {
-    fit <- despite_misfit(quietly(
+    fit <- suppressWarnings(quietly(
       ascending(log(bid) ~ 1, item, ~auctionid, firm = ~bidder)
     ))
     prices <- stats::na.omit(fitted(fit))
@@ -107,4 +111,18 @@ test_that("each eBay item gives back its prices, or says that it does not", {
     )
     expect_lte(max(quietly(optimal_reserve(fit))$reserve), max(prices))
   }
+})
+
+test_that("the whole eBay file fits as it comes, and says what is wrong", {
+  bids <- read.csv(real_file("IQAUCTION_EBAY"))
+  notes <- function(...) {
+    printed(suppressWarnings(quietly(
+      ascending(log(bid) ~ item, bids, ~auctionid, firm = ~bidder, ...)
+    )))
+  }
+  plain <- notes(reserve = ~openbid)
+  expect_match(plain, "2 rows whose bid does not meet.*missing for 16 bids")
+  expect_match(plain, "losing bids in an auction are correlated")
+  shared <- notes(reserve = ~openbid, heterogeneity = TRUE)
+  expect_match(shared, "628 prices.*Entry does not fit.*Converged")
 })

@@ -21,8 +21,12 @@ test_that("fits saved by each release give the same answers", {
   )
   for (saved in all) {
     for (name in names(saved$fits)) {
-      expect_equal(standard_answers(saved$fits[[name]]), saved$answers[[name]],
-                   tolerance = 1e-6, label = name)
+      # A later release may add columns, at the end.
+      answers <- Map(function(new, old) {
+        if (identical(names(new), names(old))) new else new[seq_along(old)]
+      }, standard_answers(saved$fits[[name]]), saved$answers[[name]])
+      expect_equal(answers, saved$answers[[name]], tolerance = 1e-6,
+                   label = name)
     }
   }
 })

@@ -97,7 +97,14 @@ test_that("a shared factor scales or shifts values and bids alike", {
   expect_equal(shifted[c("value", "bid")], plain - shifted$auction)
   expect_error(draw(heterogeneity = rnorm), "finite, positive")
   expect_error(draw(heterogeneity = -1), "`heterogeneity` must be")
-  expect_error(draw(heterogeneity = 1, reserve = 1.2), "can't be combined")
+})
+
+test_that("a reserve does not move with a shared factor", {
+  withr::local_seed(21)
+  data <- simulate_auctions(200, 3, reserve = 0.4, heterogeneity = 0.3)
+  expected <- with(data, value - (value^3 - 0.4^3) / (3 * value^2))
+  expect_equal(data$bid, ifelse(data$value < 0.4, NA, expected),
+               tolerance = 1e-6)
 })
 
 test_that("a reserve for each auction gives the bids that each would alone", {

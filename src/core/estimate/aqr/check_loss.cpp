@@ -15,7 +15,7 @@ double slope(const Terms& q, double t) {
 }
 
 // How far q can be from q(0) on [-1, 1].
-double extent(const Terms& q) {
+double largest_swing(const Terms& q) {
   return std::abs(q[1]) + std::abs(q[2]) + std::abs(q[3]);
 }
 
@@ -85,7 +85,7 @@ CheckLoss::Moments CheckLoss::above(double y, const Terms& q, std::size_t count,
                                     double weight, LossPart& sum) const {
   bool high = value(q, from_) > y;
   Moments moments = high ? whole_ : Moments{};
-  if (std::abs(y - q[0]) > extent(q)) return moments;
+  if (std::abs(y - q[0]) > largest_swing(q)) return moments;
   std::array<double, 4> cuts{};
   const std::size_t pieces = monotone_cuts(q, from_, to_, cuts);
   for (std::size_t i = 1; i < pieces; ++i) {
@@ -108,7 +108,7 @@ CheckLoss::Moments CheckLoss::above(double y, const Terms& q, std::size_t count,
 
 Terms CheckLoss::add(double y, const Terms& q, double weight,
                      LossPart& sum) const {
-  if (blur_ > 0 && std::abs(y - q[0]) <= extent(q) + blur_) {
+  if (blur_ > 0 && std::abs(y - q[0]) <= largest_swing(q) + blur_) {
     return add_blurred(y, q, weight, sum);
   }
   const Moments over = above(y, q, terms_, weight, sum);

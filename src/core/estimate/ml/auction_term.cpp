@@ -12,18 +12,12 @@ namespace {
 // The intervals between ranks that make up a bin.
 constexpr Index kBinIntervals = 3;
 
-// The chances that a bidder stays out or enters for no reason, and that a bid
-// ignores the curve. They keep one bad row from deciding the fit.
-constexpr double kStrayEntry = 1e-4;
+// The chance that a bid ignores the curve.
 constexpr double kStrayBid = 1e-3;
 
 void add_row(const Rows& rows, Index row, double weight, Score& score) {
   const double* item = rows.row(row).data();
   for (double& sum : score) sum += weight * *item++;
-}
-
-Span<double> as_span(const Vector& x) {
-  return {x.data(), static_cast<std::size_t>(x.size())};
 }
 
 // The distribution of the second highest of `count` ranks, and its density.
@@ -34,14 +28,6 @@ std::array<double, 2> second_highest(double rank, double count) {
 }
 
 }  // namespace
-
-double BentCurve::bent(double amount) const {
-  return bend == 0 ? amount : std::expm1(bend * amount) / bend;
-}
-
-double BentCurve::unbent(double amount) const {
-  return bend == 0 ? amount : std::log1p(bend * amount) / bend;
-}
 
 bool BentCurve::solve(const Family& family, const Rivalry& rivalry,
                       const Vector& par, double least) {

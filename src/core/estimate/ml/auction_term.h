@@ -22,8 +22,8 @@ struct BentCurve {
   bool solve(const Family& family, const Rivalry& rivalry, const Vector& par,
              double least);
 
-  double bent(double amount) const;
-  double unbent(double amount) const;
+  double bent(double amount) const { return ml::bent(amount, bend); }
+  double unbent(double amount) const { return ml::unbent(amount, bend); }
 
   Vector rank;
   Vector value;

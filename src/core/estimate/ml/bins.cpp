@@ -39,8 +39,8 @@ Index interval_of(const Vector& x, double at) {
 
 Bins::Bins(const IndependentBids& own)
     : bids(static_cast<double>(own.sorted.size())),
-      rivals(own.rivals),
-      power(own.power) {
+      rules(own.rules),
+      power(own.rules.power) {
   std::vector<double> x;
   std::vector<double> r;
   for (std::size_t i = 0, end = 0; i < own.sorted.size(); i = end) {
@@ -120,7 +120,9 @@ BinLikelihood::BinLikelihood(const Family& family,
       curves_(cells.size()),
       prob_(cells.size()),
       dprob_(cells.size()) {
-  for (const Bins& bins : cells) rivalries_.emplace_back(family, bins.rivals);
+  for (const Bins& bins : cells) {
+    rivalries_.emplace_back(as_span(family.rank), bins.rules);
+  }
 }
 
 // The first cell's unscaled bid at the chance that parameter `which` gives.

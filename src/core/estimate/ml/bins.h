@@ -18,7 +18,7 @@ struct Bins {
   Vector rank;
   Vector count;
   double bids;
-  double rivals;
+  Rules rules;
   double power;
   double dispersion = 1;
   // How many ordered pairs of rival bids fall in each two bins, less the

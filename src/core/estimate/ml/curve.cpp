@@ -4,6 +4,7 @@
 #include <cmath>
 #include <stdexcept>
 
+#include "core/base/search.h"
 #include "core/base/special.h"
 
 namespace iqauction::ml {
@@ -105,21 +106,33 @@ Rows b_splines(const Vector& x, double low, double high, Index segments) {
   return basis;
 }
 
-Rivalry::Rivalry(const Family& family, double rivals)
-    : on_bid(family.width.size()),
-      on_before(family.width.size()),
-      on_after(family.width.size()) {
-  for (Index i = 0; i < on_bid.size(); ++i) {
-    const double part = 1 - family.rank[i] / family.rank[i + 1];
-    const double log_ratio = std::log1p(-part);
-    // The share of the rise in values that goes to the markup.
-    const double kept =
-        -std::expm1((rivals + 1) * log_ratio) / ((rivals + 1) * part);
-    on_bid[i] = std::exp(rivals * log_ratio);
-    on_before[i] = kept - on_bid[i];
-    on_after[i] = 1 - kept;
+Blend::Blend(double from, double to, double rivals) {
+  const double part = 1 - from / to;
+  const double log_ratio = std::log1p(-part);
+  // The share of the rise in values that goes to the markup.
+  const double kept =
+      -std::expm1((rivals + 1) * log_ratio) / ((rivals + 1) * part);
+  on_bid = std::exp(rivals * log_ratio);
+  on_before = kept - on_bid;
+  on_after = 1 - kept;
+}
+
+// With beliefs about the rivals, the chance of winning is taken to be a power
+// of the rank within each interval.
+Rivalry::Rivalry(Span<double> rank, const Rules& rules) : rivals(rules.rivals) {
+  for (std::size_t i = 1; i < rank.size(); ++i) {
+    double power = rivals;
+    if (!rules.beliefs.empty()) {
+      const double from = std::max(rank[i - 1], rank[i] / 2);
+      power = (rules.log_win(rank[i]) - rules.log_win(from)) /
+              std::log(rank[i] / from);
+    }
+    blend.emplace_back(rank[i - 1], rank[i], power);
   }
 }
+
+Rivalry::Rivalry(const Family& family, double count)
+    : Rivalry(as_span(family.rank), {{count, 0, {}, 1}}) {}
 
 bool solve_curve(const Family& family, const Rivalry& rivalry, double level,
                  const Vector& coef, bool derivatives, Curve& curve,
@@ -131,17 +144,18 @@ bool solve_curve(const Family& family, const Rivalry& rivalry, double level,
   curve.dbid.resize(curve.value.size(), terms);
   curve.bid[0] = curve.value[0];
   curve.dbid.row(0) = curve.dvalue.row(0);
-  const auto bent = [bend](double x) {
+  const auto level_of = [bend](double x) {
     return bend == 0 ? x : std::exp(bend * x);
   };
-  double before = bent(curve.value[0]);
+  double before = level_of(curve.value[0]);
   double bid = before;
   for (Index i = 0; i < family.width.size(); ++i) {
-    const double after = bent(curve.value[i + 1]);
+    const double after = level_of(curve.value[i + 1]);
     const bool out = curve.value[i + 1] + level < least;
-    double a = out ? 0 : rivalry.on_bid[i];
-    double b = out ? 0 : rivalry.on_before[i];
-    double c = out ? 1 : rivalry.on_after[i];
+    const Blend& own = rivalry.blend[static_cast<std::size_t>(i)];
+    double a = out ? 0 : own.on_bid;
+    double b = out ? 0 : own.on_before;
+    double c = out ? 1 : own.on_after;
     const double next = a * bid + b * before + c * after;
     curve.bid[i + 1] = bend == 0 ? next : std::log(next) / bend;
     if (bend != 0) {
@@ -167,22 +181,48 @@ std::vector<double> curve_ranks(const Shape& shape) {
 
 std::vector<double> equilibrium_markups(Span<double> rank, Span<double> value,
                                         double rivals) {
-  Family family;
-  family.rank = as_vector(rank);
-  family.width.resize(family.rank.size() - 1);
-  const Rivalry rivalry(family, rivals);
   std::vector<double> markup{0};
   for (std::size_t i = 1; i < rank.size(); ++i) {
-    const auto j = static_cast<Index>(i - 1);
-    markup.push_back(rivalry.on_bid[j] * markup.back() +
-                     (1 - rivalry.on_after[j]) * (value[i] - value[i - 1]));
+    const Blend own(rank[i - 1], rank[i], rivals);
+    markup.push_back(own.on_bid * markup.back() +
+                     (1 - own.on_after) * (value[i] - value[i - 1]));
   }
   return markup;
 }
 
-Curves equilibrium_curves(const Shape& shape, double rivals, Span<double> par) {
+std::vector<double> reserve_markups(Span<double> rank, Span<double> value,
+                                    double rivals, Span<double> reserves,
+                                    double most) {
+  const Rivalry rivalry(rank, {{rivals, 0, {}, 1}});
+  std::vector<double> out;
+  for (const double reserve : reserves) {
+    double from = interpolate(value, rank, reserve);
+    double before = std::max(reserve, value[0]);
+    std::array<double, 3> sums{1 - from, 0, 0};
+    std::array<double, 2> last{};
+    double markup = 0;
+    for (std::size_t i = count_through(rank, from); i < rank.size(); ++i) {
+      const Blend own = from == rank[i - 1] ? rivalry.blend[i - 1]
+                                            : Blend(from, rank[i], rivals);
+      markup = own.on_bid * markup + (1 - own.on_after) * (value[i] - before);
+      const double bid = value[i] - markup;
+      const double kept = std::max(std::min(value[i], most) - bid, 0.0);
+      const std::array<double, 2> next{kept, kept / (std::abs(bid) + 1e-300)};
+      sums[1] += (rank[i] - from) * (last[0] + next[0]) / 2;
+      sums[2] += (rank[i] - from) * (last[1] + next[1]) / 2;
+      last = next;
+      from = rank[i];
+      before = value[i];
+    }
+    out.insert(out.end(), sums.begin(), sums.end());
+  }
+  return out;
+}
+
+Curves equilibrium_curves(const Shape& shape, const Rules& rules,
+                          Span<double> par) {
   const Family family = make_family(shape);
-  const Rivalry rivalry(family, rivals);
+  const Rivalry rivalry(as_span(family.rank), rules);
   const auto size = static_cast<std::size_t>(family.terms.cols()) + 1;
   if (par.size() % size != 0) {
     throw std::invalid_argument("Expected a level and a coefficient a term.");

@@ -73,14 +73,36 @@ struct BSplines {
 // Their heights, with a row for each of `x`.
 Rows b_splines(const Vector& x, double low, double high, Index segments);
 
-// Values are linear between ranks, so a bid is exactly this mix of the bid at
-// the rank before and the values at both.
-struct Rivalry {
-  Rivalry(const Family& family, double rivals);
-  Vector on_bid;
-  Vector on_before;
-  Vector on_after;
+// Amounts in the units in which bidders reckon, and back. Values are linear
+// between the ranks in those.
+inline double bent(double amount, double bend) {
+  return bend == 0 ? amount : std::expm1(bend * amount) / bend;
+}
+
+inline double unbent(double amount, double bend) {
+  return bend == 0 ? amount : std::log1p(bend * amount) / bend;
+}
+
+// The bid at the rank `to` is exactly this mix of the bid at the rank `from`
+// and the values at both.
+struct Blend {
+  Blend(double from, double to, double rivals);
+  double on_bid;
+  double on_before;
+  double on_after;
 };
+
+// That for each interval between a family's ranks.
+struct Rivalry {
+  Rivalry(Span<double> rank, const Rules& rules);
+  Rivalry(const Family& family, double rivals);
+  double rivals;
+  std::vector<Blend> blend;
+};
+
+// The chance that a bidder stays out or enters for no reason. It keeps one bad
+// row from deciding a fit.
+constexpr double kStrayEntry = 1e-4;
 
 // The derivatives are in the coefficients, and those in the level are all 1. In
 // a mix, those of the bids are in the level and coefficients of each group that
@@ -106,6 +128,10 @@ bool solve_curve(const Family& family, const Rivalry& rivalry, double level,
 template <typename Dense>
 std::vector<double> as_numbers(const Dense& x) {
   return {x.data(), x.data() + x.size()};
+}
+
+inline Span<double> as_span(const Vector& x) {
+  return {x.data(), static_cast<std::size_t>(x.size())};
 }
 
 inline Eigen::Map<const Vector> as_vector(Span<double> x) {

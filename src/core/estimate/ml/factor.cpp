@@ -19,9 +19,10 @@ FactorLikelihood::FactorLikelihood(const std::vector<RivalBids>& cells,
   for (std::size_t g = 0; g < cells.size(); ++g) {
     RivalBids bids = cells[g];
     if (design.groups == 0) bids.mix = {};
-    cells_.emplace_back(Lattice(bids, factor_, starting.centre[g]),
-                        Rivals(family_, bids), factor_.spread.node.size());
-    cells_[g].lattice.dither(starting.tick / factor_.step);
+    cells_.emplace_back(
+        Lattice(bids, factor_, starting.centre[g], starting.tick / factor_.step,
+                starting.coordinates),
+        Rivals(family_, bids, factor_), factor_.spread.node.size());
     cells_[g].weight = 1 / starting.repeats;
     workers.poll();
   }
@@ -85,6 +86,8 @@ Spread FactorLikelihood::spread_for(const Vector& terms) const {
 void FactorLikelihood::set_factor(const Vector& terms) {
   factor_.spread = spread_for(terms);
   on_scale_ = std::pow(std::exp(terms[kSpreadScale]) / factor_.spread.scale, 2);
+  factor_.effects =
+      as_numbers(terms.segment(layout_.effects(), layout_.coordinates));
   factor_.gross = 1 / (1 + std::exp(-terms[kGross]));
   const auto bins = static_cast<Index>(factor_.prob.size());
   scores_.setZero(bins, kFactorTerms);
@@ -174,7 +177,7 @@ bool FactorLikelihood::set_laws(const Matrix& terms, bool exact) {
         terms.col(static_cast<Index>(g)).tail(layout_.groups() * kCurveTerms);
     for (std::size_t s = 0; s < cell.laws.size(); ++s) {
       Law& law = cell.laws[s];
-      if (law.bins.empty() && !stale_) continue;
+      if (!law.used() && !stale_) continue;
       const Vector own = terms_at(spread, spread.node[s], curves);
       if (!exact && !cell.rivals.mix.empty()) {
         law.approximate(family_, cell.rivals, own);
@@ -185,7 +188,8 @@ bool FactorLikelihood::set_laws(const Matrix& terms, bool exact) {
     }
     if (stale_) cell.open_windows(factor_);
     for (Law& law : cell.laws) {
-      if (!law.bins.empty()) law.fill(family_, factor_, cell.lattice.centre);
+      if (law.used())
+        law.fill(family_, cell.rivals, factor_, cell.lattice.centre);
     }
   });
   return std::count(solved.begin(), solved.end(), 0) == 0;
@@ -196,8 +200,9 @@ void FactorLikelihood::narrow_windows() {
     Cell& cell = cells_[tasks_[t].cell];
     Weights weights(factor_, cell);
     for (std::size_t a = tasks_[t].first; a < tasks_[t].last; ++a) {
-      weights.compute(a);
-      weights.narrow(cell.windows_of(a));
+      weights.for_each_record(a, [&](std::size_t record) {
+        weights.narrow(cell.windows_of(record));
+      });
     }
   });
   for (Cell& cell : cells_) cell.fit_bins();
@@ -226,7 +231,7 @@ double FactorLikelihood::sum_auctions(Vector& gradient) const {
   Matrix parts = Matrix::Zero(size + 1, static_cast<Index>(tasks_.size()));
   parallel_for(tasks_.size(), workers_, [&](std::size_t t, std::size_t) {
     const auto [g, first, last] = tasks_[t];
-    Tally tally(*this, g, 0);
+    Tally tally(*this, g, false);
     double sum = 0;
     for (std::size_t a = first; a < last; ++a) sum += tally.add(a);
     tally.take_score(parts.col(static_cast<Index>(t)).data());
@@ -279,7 +284,7 @@ std::vector<Scores> FactorLikelihood::scores(std::size_t most) const {
   }
   parallel_for(tasks.size(), workers_, [&](std::size_t t, std::size_t) {
     Scores& own = out[tasks[t].cell];
-    Tally tally(*this, tasks[t].cell, 2e-3);
+    Tally tally(*this, tasks[t].cell, true);
     for (std::size_t k = tasks[t].first; k < tasks[t].last; ++k) {
       tally.add(own.auctions[k]);
       tally.take_score(own.columns.col(static_cast<Index>(k)).data());

@@ -86,6 +86,7 @@ void add_factors(const FactorLikelihood& likelihood, const Vector& par,
       rows(terms, kSpreadScale + 1, static_cast<Index>(spread.spline.size()));
   out.slopes = rows(terms, kSlopes, layout.covariates);
   out.shifts = rows(terms, layout.shifts(), layout.covariates);
+  fit.slopes.root = rows(terms, layout.effects(), layout.coordinates);
 }
 
 // Adds each cell's parameters to `fit`, with the mean of the auctions' factors
@@ -184,14 +185,18 @@ FactorFit report(FactorLikelihood& likelihood, const Prior& prior,
   }
   const std::vector<Scores> scores = likelihood.scores(kMostScores);
   const Arrow outer = likelihood.outer_product(scores);
-  const ArrowInverse inverse(outer, prior.precision);
+  // Prices say so little of the strongest types that the prior decides much.
+  const bool priced =
+      !std::isfinite(likelihood.cells()[0].rivals.rivalry.rivals);
+  const Vector& precision = priced ? loose : prior.precision;
+  const ArrowInverse inverse(outer, precision);
   // A few auctions can't show the curvature in very many directions.
   const bool robust =
       options.robust &&
       2 * static_cast<Index>(likelihood.auctions()) > layout.shared.cols();
   Errors errors =
-      robust ? sandwich_errors(inverse, curvature(likelihood, best.par, inverse,
-                                                  prior.precision))
+      robust ? sandwich_errors(
+                   inverse, curvature(likelihood, best.par, inverse, precision))
              : model_errors(inverse);
   FactorFit fit;
   fit.factor = likelihood.factor();

@@ -6,6 +6,7 @@
 #include <memory>
 #include <stdexcept>
 
+#include "core/base/search.h"
 #include "core/estimate/ml/factor_report.h"
 #include "core/estimate/ml/spline_prior.h"
 
@@ -53,7 +54,9 @@ Vector first_guess(const FactorLikelihood& likelihood,
   Curve curve;
   for (std::size_t g = 0; g < cells.size(); ++g) {
     solve_curve(family, cells[g].rivals.rivalry, 0, coef, false, curve);
-    level.push_back(starting.centre[g] - curve.bid[family.centre]);
+    level.push_back(starting.centre[g] - interpolate(as_span(family.rank),
+                                                     as_span(curve.bid),
+                                                     starting.rank[g]));
     const auto size = static_cast<double>(cells[g].lattice.auctions());
     auctions += size;
     par[0] += (level[g] - par[0]) * size / auctions;
@@ -69,13 +72,25 @@ class Searches {
  public:
   Searches(const std::vector<RivalBids>& cells, const FactorOptions& options,
            const Workers& workers)
-      : cells_(cells), starting_(cells, options), workers_(workers) {
-    const bool apart = !options.pooled && options.varies && cells.size() > 1;
+      : cells_(cells), starting_(cells, options, workers), workers_(workers) {
+    const bool apart = !options.pooled && cells.size() > 1 &&
+                       (options.varies || cells[0].mix.empty());
     // A mix adds a level and a constant to all groups.
     local_ = !apart ? 0 : cells[0].mix.empty() ? kCurveTerms : 2;
   }
 
   int iterations() const { return iterations_; }
+
+  // Turns the effects of the coordinates into slopes of the given columns.
+  void add_slopes(FactorFit& fit) const {
+    const Matrix& basis = starting_.basis;
+    if (basis.size() == 0) return;
+    const Matrix root = Eigen::Map<const Matrix>(
+        fit.slopes.root.data(), basis.cols(), static_cast<Index>(fit.shared));
+    fit.slopes = {as_numbers(Vector(basis * as_vector(fit.factor.effects))),
+                  as_numbers(Matrix(basis * root))};
+    fit.mean_columns = as_numbers(starting_.mean_columns);
+  }
 
   // The best fit in which all bidders are alike. Auctions that differ in spread
   // would pass for a long winning tail, so that is tried first.
@@ -188,6 +203,7 @@ FactorFit fit_factor(const std::vector<RivalBids>& cells,
   FactorFit fit =
       report(*found.likelihood, found.prior, found.best, options, workers);
   fit.iterations = searches.iterations();
+  searches.add_slopes(fit);
   return fit;
 }
 

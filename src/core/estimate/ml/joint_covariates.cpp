@@ -4,11 +4,11 @@
 
 namespace iqauction::ml {
 
-JointCovariates::JointCovariates(const Auctions& auctions,
+JointCovariates::JointCovariates(const Covariates& given,
                                  const Workers& workers)
-    : auctions_(auctions), workers_(workers) {
-  const auto count = static_cast<double>(auctions.size.size());
-  std::vector<double> weight(auctions.size.size(), 1);
+    : given_(given), workers_(workers) {
+  const auto count = static_cast<double>(given.rows);
+  std::vector<double> weight(given.rows, 1);
   mean_ = column_sums(weight) / count;
   const Matrix root = orthonormal(gram(weight));
   const Matrix inverse = root * root.transpose();
@@ -28,7 +28,7 @@ JointCovariates::JointCovariates(const Auctions& auctions,
 }
 
 Vector JointCovariates::column_sums(const std::vector<double>& weight) const {
-  Vector sums = Vector::Zero(static_cast<Index>(auctions_.columns));
+  Vector sums = Vector::Zero(static_cast<Index>(given_.columns));
   for (std::size_t i = 0; i < weight.size(); ++i) {
     for_each(i, [&](Index column, double x) { sums[column] += weight[i] * x; });
   }
@@ -70,9 +70,20 @@ Matrix JointCovariates::orthonormal(const Matrix& gram) const {
 
 std::vector<double> JointCovariates::effects(const Vector& coef) const {
   const Vector slopes = basis_ * coef;
-  std::vector<double> out(auctions_.size.size(), -slopes.dot(mean_));
+  std::vector<double> out(given_.rows, -slopes.dot(mean_));
   for (std::size_t i = 0; i < out.size(); ++i) {
     for_each(i, [&](Index column, double x) { out[i] += x * slopes[column]; });
+  }
+  return out;
+}
+
+Matrix JointCovariates::coordinates() const {
+  Matrix out = Vector(-(basis_.transpose() * mean_))
+                   .replicate(1, static_cast<Index>(given_.rows));
+  for (std::size_t i = 0; i < given_.rows; ++i) {
+    for_each(i, [&](Index column, double x) {
+      out.col(static_cast<Index>(i)) += x * basis_.row(column);
+    });
   }
   return out;
 }

@@ -17,8 +17,8 @@ namespace iqauction::ml {
 
 class JointCovariates {
  public:
-  // `auctions` must outlive this.
-  JointCovariates(const Auctions& auctions, const Workers& workers);
+  // The arguments must outlive this.
+  JointCovariates(const Covariates& given, const Workers& workers);
 
   Index size() const { return basis_.cols(); }
   // The slopes of the given columns for each coordinate, and their means.
@@ -27,6 +27,9 @@ class JointCovariates {
 
   // Each auction's effect, for the coefficients `coef` of the coordinates.
   std::vector<double> effects(const Vector& coef) const;
+
+  // The coordinates of each auction, as a column.
+  Matrix coordinates() const;
 
   // Sums over auctions of the coordinates times a `weight`, and of their outer
   // product times it.
@@ -37,14 +40,13 @@ class JointCovariates {
   // 0.
   template <typename Visit>
   void for_each(std::size_t i, Visit visit) const {
-    const std::size_t count = auctions_.size.size();
+    const std::size_t count = given_.rows;
     Index column = 0;
-    for (std::size_t at = i; at < auctions_.dense.size();
-         at += count, ++column) {
-      if (auctions_.dense[at] != 0) visit(column, auctions_.dense[at]);
+    for (std::size_t at = i; at < given_.dense.size(); at += count, ++column) {
+      if (given_.dense[at] != 0) visit(column, given_.dense[at]);
     }
-    for (std::size_t at = i; at < auctions_.ones.size(); at += count) {
-      visit(Index{auctions_.ones[at] - 1}, 1.0);
+    for (std::size_t at = i; at < given_.ones.size(); at += count) {
+      visit(Index{given_.ones[at] - 1}, 1.0);
     }
   }
 
@@ -54,7 +56,7 @@ class JointCovariates {
   Matrix gram(const std::vector<double>& weight) const;
   Matrix orthonormal(const Matrix& gram) const;
 
-  const Auctions& auctions_;
+  const Covariates& given_;
   const Workers& workers_;
   Vector mean_;
   Matrix basis_;

@@ -77,7 +77,7 @@ JointLikelihood::JointLikelihood(const Auctions& auctions, bool pooled,
                                  const Workers& workers)
     : auctions_(auctions),
       workers_(workers),
-      covariates_(auctions, workers),
+      covariates_(auctions.covariates, workers),
       family_(make_family({0, auctions.bend})),
       common_(common_terms()),
       deviation_(deviation_terms().leftCols(
@@ -171,11 +171,11 @@ void JointLikelihood::add_run(const AuctionRun& run, Sums& sums) {
 
 double JointLikelihood::evaluate(const Vector& par, Vector& gradient) {
   if (!solve(par)) return -kInfinity;
-  std::vector<Sums> parts(runs_.size(), Sums(auctions_.columns));
+  std::vector<Sums> parts(runs_.size(), Sums(auctions_.covariates.columns));
   parallel_for(runs_.size(), workers_, [&](std::size_t r, std::size_t) {
     add_run(runs_[r], parts[r]);
   });
-  cells_.assign(curves_.size(), Sums(auctions_.columns));
+  cells_.assign(curves_.size(), Sums(auctions_.covariates.columns));
   double value = 0;
   for (std::size_t r = 0; r < runs_.size(); ++r) {
     Sums& sums = cells_[runs_[r].cell];

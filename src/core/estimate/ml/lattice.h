@@ -3,9 +3,10 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <tuple>
 #include <vector>
 
-#include "core/estimate/ml/ml.h"
+#include "core/estimate/ml/curve.h"
 
 // Auctions whose bids share a factor. Bids and factor are rounded to one
 // lattice, so that the factor can be summed out.
@@ -23,6 +24,7 @@ struct Window {
 
   int size() const { return to - from; }
   bool empty() const { return to <= from; }
+  bool holds(int bin) const { return bin >= from && bin < to; }
   // Grows to hold `other` too.
   void cover(const Window& other) {
     if (other.empty()) return;
@@ -32,41 +34,75 @@ struct Window {
   }
 };
 
+// What an entry on the lattice says. `group` counts only the groups that bid in
+// the mix, from 0. `beaten` and `outbid` are as in RivalBids, for this entry
+// and so many others that are `tied` in its bin. A bid that a reserve moves is
+// `gap` bins above it.
+struct Kind {
+  static constexpr int kFree = -1;     // The gap of any other bid,
+  static constexpr int kReserve = -2;  // and of the reserve itself.
+
+  int group;
+  int beaten;
+  int outbid;
+  int tied;
+  int gap;
+
+  Kind free() const { return {group, beaten, outbid, tied, kFree}; }
+  Kind plain() const { return {group, 0, 0, 0, kFree}; }
+  auto key() const { return std::tie(group, beaten, outbid, tied, gap); }
+  bool operator<(const Kind& other) const { return key() < other.key(); }
+  bool operator==(const Kind& other) const { return key() == other.key(); }
+  bool operator!=(const Kind& other) const { return key() != other.key(); }
+};
+
 // One bidder count's or mix's auctions, in an order that does not depend on the
-// data's. Auction a has the `entries` from `start[a]` to `start[a + 1]`, in the
-// order of their bins.
+// data's. Each has a record, which is some entries: first any reserve, and then
+// the bids in the order of their bins. If auctions that drew no bid are
+// missing, each has a second record, of how it would have failed. Those follow
+// all the others.
 struct Lattice {
-  // `group` counts only the groups that bid in the mix, from 0.
   struct Entry {
     int bin;
-    int group;
+    int kind;  // Its place among the `kinds`.
   };
 
   // Gross errors centre on `middle`, and all that are far enough off are alike.
-  Lattice(const RivalBids& bids, const Factor& factor, double middle);
-
-  // Spreads each bid at random over `width` bins, the same way every time. A
-  // curve could otherwise put spikes on the round numbers.
-  void dither(double width);
+  // Bids are spread at random over `dither` bins, the same way every time, or a
+  // curve could put spikes on round numbers. Any `coordinates` have a column
+  // for each label of an auction, which is added to its covariates.
+  Lattice(const RivalBids& bids, const Factor& factor, double middle,
+          double dither = 0, const Matrix& coordinates = {});
 
   // An even sample of `count` of its auctions.
   Lattice sample(std::size_t count) const;
 
-  std::size_t auctions() const { return start.size() - 1; }
-  Span<Entry> bids(std::size_t auction) const {
-    return {entries.data() + start[auction],
-            start[auction + 1] - start[auction]};
+  std::size_t auctions() const { return apart.size(); }
+  std::size_t records() const { return start.size() - 1; }
+  std::size_t auction_of(std::size_t record) const {
+    return record < auctions() ? record : record - auctions();
+  }
+  Span<Entry> entries_of(std::size_t record) const {
+    return {entries.data() + start[record], start[record + 1] - start[record]};
+  }
+  Span<Entry> bids_of(std::size_t record) const {
+    const Span<Entry> all = entries_of(record);
+    const Kind& first = kinds[static_cast<std::size_t>(all[0].kind)];
+    return all.part(first.gap == Kind::kReserve ? 1 : 0, all.size());
   }
   const double* covariates_of(std::size_t auction) const {
-    return covariates.data() + auction * (covariates.size() / auctions());
+    return covariates.data() + auction * columns;
   }
 
+  std::vector<Kind> kinds;  // In order, with the free and plain one of each.
   std::vector<std::size_t> start;
   std::vector<Entry> entries;
-  std::vector<std::size_t> row;  // Which bid each entry is, unless dithered.
+  std::vector<std::size_t> row;  // Which of the given rows each entry is.
   std::vector<double> covariates;
-  // For each auction: how far its middle bid is from the `centre`, and how much
-  // was taken off all its bids to bring them within reach of the lattice.
+  std::size_t columns = 0;
+  // For each auction: its label, how far its middle bid is from the `centre`,
+  // and how much was taken off all its bids to bring them within reach.
+  std::vector<int> label;
   std::vector<double> apart;
   std::vector<double> excess;
   double centre = 0;
@@ -83,8 +119,8 @@ inline std::size_t sampled(std::size_t k, std::size_t count, std::size_t size) {
 // How far from their auction's middle bids are told apart.
 double bid_extent(const Factor& factor);
 
-// The positions of the bids, auction by auction and increasing within each.
-// `start` receives where each auction begins, and where the last ends.
+// The rows, auction by auction, with any that has no bid first and the bids
+// increasing. `start` receives where each auction begins, and the last ends.
 std::vector<std::size_t> order_by_auction(const RivalBids& bids,
                                           std::vector<std::size_t>& start);
 

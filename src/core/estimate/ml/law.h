@@ -5,8 +5,9 @@
 #include <cstddef>
 #include <vector>
 
-#include "core/estimate/ml/lattice.h"
 #include "core/estimate/ml/mix.h"
+#include "core/estimate/ml/ranked_tables.h"
+#include "core/estimate/ml/reserve_tables.h"
 
 // The law of a bid's own part, in one cell and at one node of the spread.
 
@@ -14,15 +15,16 @@ namespace iqauction::ml {
 
 // Whom a cell's bidders face, and the `groups` among them.
 struct Rivals {
-  Rivals(const Family& family, const RivalBids& bids);
-  double bidders;
+  Rivals(const Family& family, const RivalBids& bids, const Factor& factor);
+  double bidders;  // The fewest, if they are unknown.
+  double least;    // As in solve_curve(): reserves keep out any types below it.
   Rivalry rivalry;
   Mix mix;
   std::vector<Index> groups;
 };
 
-// Tables have an entry for each of the `bins`, for each group that bids in
-// turn.
+// There is a table for each kind of entry on a lattice. Their numbers follow
+// each other in `prob`.
 class Law {
  public:
   // Finds the curves for the `terms` of all groups. Returns false if one
@@ -35,45 +37,56 @@ class Law {
   void approximate(const Family& family, const Rivals& rivals,
                    const Vector& terms);
 
-  // The bins that sound bids can fall in, within bid_extent() of `centre`.
-  Window support(const Factor& factor, double centre) const;
+  // Starts a table for each of the `kinds`, and returns the bins that sound
+  // bids can fall in, within bid_extent() of `centre`.
+  Window open(const std::vector<Kind>& kinds, const Factor& factor,
+              double centre);
+
+  // Tables have no bins until they `cover` the entries, each with its window on
+  // the factor.
+  void clear();
+  void cover(const Lattice::Entry& entry, Window factors) {
+    tables_[table_of(entry)].bins.cover(
+        {factors.from - entry.bin, factors.to - entry.bin});
+    used_ = true;
+  }
+  bool used() const { return used_; }
 
   // Computes the tables. Gross errors centre on `centre`.
-  void fill(const Family& family, const Factor& factor, double centre);
+  void fill(const Family& family, const Rivals& rivals, const Factor& factor,
+            double centre);
 
-  // The table that spreads `mass(curve)`, which has a number for each interval
-  // between ranks, over the bins of its bids.
-  template <typename Mass>
-  std::vector<double> binned(const Factor& factor, Mass mass) const {
-    std::vector<double> out(prob.size());
-    for (std::size_t k = 0; k < curves.size(); ++k) {
-      add_binned(k, factor, mass(curves[k]), out);
-    }
-    return out;
+  // `sound`, with the chance of each bid times the number for its interval.
+  std::vector<double> binned(const Family& family, const Rivals& rivals,
+                             const Factor& factor,
+                             const PerInterval& each) const;
+
+  std::size_t table_of(const Lattice::Entry& entry) const {
+    return table_of_[static_cast<std::size_t>(entry.kind)];
   }
-
-  // Where in a table a bid is if the factor is in the bin `factor`.
-  std::size_t place(const Lattice::Entry& bid, int factor) const {
-    return static_cast<std::size_t>(bid.group * bins.size() + factor - bid.bin -
-                                    bins.from);
+  // Where among the numbers an entry is if the factor is in the bin `factor`.
+  std::size_t place(const Lattice::Entry& entry, int factor) const {
+    return static_cast<std::size_t>(
+        origin_[static_cast<std::size_t>(entry.kind)] + factor - entry.bin);
   }
+  std::vector<TablePart> whole_tables() const;
 
-  // Adds the derivatives of the sum of the table `count` times log `prob` to
-  // `out`, which has the level and coefficients of each group that bids. The
-  // counts are 0 outside the bins `used`.
-  void add_score(const std::vector<double>& count, Window used,
-                 double* out) const;
+  // Adds the derivatives of the sum of `count` times log `prob` to `out`, which
+  // has the level and coefficients of each group that bids, and returns that in
+  // the logit of the chance of a gross error. The counts are 0 outside the
+  // `parts`, one at most for a table, and are left 0 everywhere. The parts are
+  // used up.
+  double take_score(std::vector<double>& count, std::vector<TablePart>& parts,
+                    double* out) const;
 
   std::vector<Curve> curves;
-  Window bins;
   std::vector<double> prob;
-  std::vector<double> sound;     // The same without gross errors.
-  std::vector<double> on_gross;  // Of log `prob`, in the logit of their chance.
+  std::vector<double> sound;  // The same without gross errors.
 
  private:
-  // The bins that the bids between two ranks fall in, as `size` places in a
-  // table from `place`. Each has the derivatives of its log `prob` in the bids
-  // at the two ends, which are the `slopes_` from `first`.
+  // The bins that the bids between two ranks fall in, as `size` places from
+  // `place`. Each has the derivatives of its `prob` in the bids at the two
+  // ends, which are the `slopes_` from `first`.
   struct Stretch {
     Index interval;
     std::size_t place;
@@ -87,14 +100,28 @@ class Law {
     Curve alone;
   };
 
-  void add_binned(std::size_t group, const Factor& factor, const Vector& mass,
-                  std::vector<double>& out) const;
+  bool is_ranked(const Table& table) const;
+  void lay_tables(const Factor& factor, double centre);
+  void fill_plain(std::size_t table, const Family& family,
+                  const Factor& factor);
+  void add_plain_score(const TablePart& part, const std::vector<double>& weight,
+                       OnKnots& on_bid) const;
 
   bool known_ = false;
   Vector terms_;                // Those that were last solved for.
   std::vector<Solved> solved_;  // Empty unless `curves` are approximate.
-  std::vector<std::vector<Stretch>> stretches_;  // For each group.
+
+  bool used_ = false;
+  std::vector<Table> tables_;
+  std::vector<std::size_t> table_of_;   // For each kind,
+  std::vector<std::ptrdiff_t> origin_;  // and the place of its bin 0.
+  std::vector<double> on_gross_;
+  std::vector<std::vector<Stretch>> stretches_;  // For each table.
   std::vector<std::array<double, 2>> slopes_;
+  bool truthful_ = false;
+  std::size_t plain_ = 0;  // The table that ranked ones come from.
+  RankedTables ranked_;
+  ReserveTables reserves_;
 };
 
 }  // namespace iqauction::ml

@@ -29,11 +29,12 @@ Matrix factor_spline(const Factor& factor, double sd) {
 Layout::Layout(const StartingValues& starting, const Factor& factor,
                const Design& design)
     : covariates(static_cast<Index>(factor.spread.slopes.size())),
+      coordinates(starting.coordinates.rows()),
       cells(static_cast<Index>(starting.centre.size())) {
   const bool varies = factor.stray > 0;
   const bool spreads = factor.spread.node.size() > 1;
   const Index groups = std::max<Index>(design.groups, 1);
-  first_group = kCommonTerms + 1 + (varies ? kFactorTerms : 0) +
+  first_group = kCommonTerms + 1 + coordinates + (varies ? kFactorTerms : 0) +
                 (spreads ? 1 + kSpreadTerms + 2 * covariates : 0);
   shared.setZero(curves() + groups * kCurveTerms,
                  first_group + design.groups * kCurveTerms);
@@ -60,10 +61,13 @@ Layout::Layout(const StartingValues& starting, const Factor& factor,
         difference_basis(kSpreadTerms, 2);
     prior.learn({next, kSpreadTerms - 2}, 3, 30);
     next += kSpreadTerms - 2;
-    for (Index j = 0; j < 2 * covariates; ++j) {
-      add(kSlopes + j, 0, j < covariates ? 1 : 2);
+    for (Index j = 0; j < covariates; ++j) add(kSlopes + j, 0, 1);
+    // Slopes that are estimated do the work of the shifts.
+    for (Index j = 0; j < covariates; ++j) {
+      add(shifts() + j, 0, coordinates > 0 ? 1e-4 : 2);
     }
   }
+  for (Index j = 0; j < coordinates; ++j) add(effects() + j, 0, 3);
 
   const Matrix deviation = deviation_terms();
   for (Index k = 0; k < groups; ++k) {

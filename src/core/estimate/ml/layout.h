@@ -14,8 +14,8 @@ namespace iqauction::ml {
 
 // One cell's likelihood depends on its own terms, in this order: the logit of
 // the chance of a gross error; the log of the factor's scale, and its spline;
-// the spread's lift, pivot, log scale, spline, slopes and shifts; and the level
-// and coefficients of each group's values.
+// the spread's lift, pivot, log scale, spline, slopes and shifts; the effects
+// of any coordinates; and the level and coefficients of each group's values.
 constexpr Index kGross = 0;
 constexpr Index kScale = 1;
 constexpr Index kFactorSegments = 16;
@@ -43,7 +43,8 @@ struct Layout {
 
   Index size() const { return shared.rows(); }
   Index shifts() const { return kSlopes + covariates; }
-  Index curves() const { return kSlopes + 2 * covariates; }
+  Index effects() const { return kSlopes + 2 * covariates; }
+  Index curves() const { return effects() + coordinates; }
   Index groups() const { return (size() - curves()) / kCurveTerms; }
   // Where a cell's block starts among the parameters.
   Index block(std::size_t cell) const {
@@ -57,6 +58,7 @@ struct Layout {
   Index parameter(Index term) const;
 
   Index covariates;
+  Index coordinates;
   Index cells;
   Index first_group = 0;  // Where the groups' deviations start.
   Matrix shared;

@@ -3,10 +3,12 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <utility>
 #include <vector>
 
 #include "core/base/parallel.h"
 #include "core/base/span.h"
+#include "core/equilibrium/rules.h"
 
 // The equilibrium likelihood. Values get a flexible increasing quantile
 // function, and the equilibrium bids that it implies are fitted to the data.
@@ -33,9 +35,11 @@ struct Curves {
   std::vector<double> bid;
 };
 
-// The curves against `rivals` for each column of `par`, which holds a level and
-// the coefficients of the terms.
-Curves equilibrium_curves(const Shape& shape, double rivals, Span<double> par);
+// The curves under the `rules`, but for any reserve, for each column of `par`.
+// That holds a level and the coefficients of the terms. Types with infinitely
+// many rivals bid their values.
+Curves equilibrium_curves(const Shape& shape, const Rules& rules,
+                          Span<double> par);
 
 // The markups against `rivals` of types whose `value` is linear between their
 // increasing `rank`s, if the first of them bids its value.
@@ -49,13 +53,18 @@ struct Estimate {
   std::vector<double> root;
 };
 
-// The bids of one bidder count. `power` is that count if they are the winners',
-// and else 1. The `margin` bids at each end are only counted. If the `auction`
-// of each is given, errors allow for bids that move together.
+// For each of some `reserves` that types with these values face: the share of
+// types that enter, and the integrals over them of the markup and its ratio to
+// the bid. `rank` is as above, and no value is above `most`.
+std::vector<double> reserve_markups(Span<double> rank, Span<double> value,
+                                    double rivals, Span<double> reserves,
+                                    double most);
+
+// The bids of one bidder count. The `margin` bids at each end are only counted.
+// If the `auction` of each is given, errors allow for bids that move together.
 struct IndependentBids {
   Span<double> sorted;
-  double rivals;
-  double power;
+  Rules rules;
   double margin;
   Span<int> auction;
 };
@@ -95,11 +104,30 @@ struct Mix {
 struct RivalBids {
   Span<double> bid;
   Span<int> auction;
-  double bidders;
-  double rivals;
+  Rules rules;
   Mix mix;
   Span<int> group;
   Span<double> covariates;
+
+  // If not empty, each row has its auction's `reserve`. One row of an auction
+  // may then have NaN for its bid, and stands for the reserve itself.
+  Span<double> reserve;
+  // If not empty, each row stands for bidders who are not on record too: those
+  // that it has `beaten`, and any one by whom it was `outbid`.
+  Span<int> beaten;
+  Span<int> outbid;
+  // Whether auctions that drew no bid are missing.
+  bool truncated = false;
+};
+
+// The covariates of `rows` auctions, in `columns` in all. Those in `dense` come
+// first. For each other term, `ones` has the column, from 1, that holds an
+// auction's one.
+struct Covariates {
+  std::size_t rows = 0;
+  std::size_t columns = 0;
+  Span<double> dense;
+  Span<int> ones;
 };
 
 // equilibrium_curves() for one `group` in a mix, with B-splines. A column of
@@ -151,6 +179,9 @@ struct Factor {
   double stray = 0;
   double rounding = 0;  // The width over which rounding blurs the bids.
   Spread spread;
+  // While slopes are estimated, the factor rises by these times an auction's
+  // coordinates.
+  std::vector<double> effects;
 };
 
 // The auctions of one cell as their bids show them, gross errors aside. The
@@ -199,6 +230,14 @@ struct FactorFit {
   std::vector<Seen> seen;
   std::vector<double> level_root;
 
+  // The slopes of any covariates, along the shared errors. Levels are those at
+  // the `mean_columns`.
+  Estimate slopes;
+  std::vector<double> mean_columns;
+  // For each cell, the labels of its auctions, and the derivative of each one's
+  // log likelihood in its level.
+  std::vector<std::pair<std::vector<int>, std::vector<double>>> on_level;
+
   double log_likelihood = 0;
   int iterations = 0;
   bool converged = false;
@@ -207,13 +246,15 @@ struct FactorFit {
 // `bend` is 1 for the logs of bids, -1 for their negatives, and 0 for bids
 // themselves. Unless the factor `varies` it is always 0. `slopes` are a first
 // guess at the spread's. The errors are `robust` if they allow for a model that
-// is only roughly right, which takes longer.
+// is only roughly right, which takes longer. The slopes of any `covariates` are
+// estimated too, and an auction's label is then its row among them, from 1.
 struct FactorOptions {
   double bend;
   bool pooled;
   bool varies;
   bool robust;
   Span<double> slopes;
+  Covariates covariates;
 };
 
 // Some auction needs two different bids. All cells are mixes of the same
@@ -224,7 +265,8 @@ FactorFit fit_factor(const std::vector<RivalBids>& cells,
 // For each bid, given all those of its auction: the expected `markup`, as a
 // share of the bid if there is a bend; the chance that it or its whole auction
 // is a `gross` error, which has no markup; and the expected `factor`, in the
-// units of the bids. In a mix, `par` has those of each group in turn.
+// units of the bids. In a mix, `par` has those of each group in turn. Where
+// types bid their values, the markup is how far a stronger type is from one.
 struct Posterior {
   std::vector<double> markup;
   std::vector<double> gross;
@@ -256,12 +298,7 @@ struct Auctions {
   Span<double> entered;
   Span<int> size;
   Span<double> bid;
-
-  // The covariates have `columns` in all. Those in `dense` come first. For each
-  // other term, `ones` has the column, from 1, that holds an auction's one.
-  Span<double> dense;
-  Span<int> ones;
-  std::size_t columns = 0;
+  Covariates covariates;
 };
 
 // The root of the `slopes` has the errors that all cells share, and those are

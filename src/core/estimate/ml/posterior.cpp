@@ -10,36 +10,60 @@
 namespace iqauction::ml {
 namespace {
 
-// The markup between each two ranks, times the chance of a sound bid there.
-// The strongest share `unseen` of types get that of the last type before them.
-Vector markup_mass(const Family& family, const Curve& curve,
-                   const Factor& factor, double unseen) {
-  const std::vector<double> rank = as_numbers(family.rank);
-  const std::vector<double> gaps = as_numbers(Vector(curve.value - curve.bid));
-  const double last = interpolate(rank, gaps, 1 - unseen);
-  Vector mass = Vector::Zero(family.width.size());
-  for (std::size_t i = 0; i + 1 < rank.size(); ++i) {
-    double sum = 0;
-    for (const std::size_t end : {i, i + 1}) {
-      const double gap = rank[end] > 1 - unseen ? last : gaps[end];
-      sum += factor.bend == 0 ? factor.unit * gap
-                              : std::abs(std::expm1(factor.bend * gap));
-    }
-    mass[static_cast<Index>(i)] =
-        sum * (1 - factor.gross) * (rank[i + 1] - rank[i]) / 2;
-  }
-  return mass;
+// What a `gap` between two amounts is, as Posterior has its markups.
+double as_markup(double gap, const Factor& factor) {
+  return factor.bend == 0 ? factor.unit * gap
+                          : std::abs(std::expm1(factor.bend * gap));
 }
 
-// The median bid at the node whose spread is nearest to the usual one.
+// The markup between each two ranks. The strongest share `unseen` of types get
+// that of the last type before them.
+Vector shaded_markups(const Entrants& types, const Factor& factor,
+                      double unseen) {
+  const Vector gaps = types.value - types.bid;
+  const double last =
+      interpolate(as_span(types.rank), as_span(gaps), 1 - unseen);
+  Vector markup = Vector::Zero(gaps.size() - 1);
+  for (Index i = types.first; i < markup.size(); ++i) {
+    for (const Index end : {i, i + 1}) {
+      const double gap = types.rank[end] > 1 - unseen ? last : gaps[end];
+      markup[i] += as_markup(gap, factor) / 2;
+    }
+  }
+  return markup;
+}
+
+// The same for the mean value of the stronger types.
+Vector stronger_values(const Entrants& types, const Factor& factor,
+                       double unseen) {
+  const double last =
+      interpolate(as_span(types.rank), as_span(types.value), 1 - unseen);
+  Vector markup(types.rank.size() - 1);
+  double beyond = 0;
+  for (Index i = markup.size(); i-- > 0;) {
+    const double value =
+        std::min((types.value[i] + types.value[i + 1]) / 2, last);
+    const double half = (types.rank[i + 1] - types.rank[i]) / 2;
+    beyond += half * bent(value, factor.bend);
+    const double mean = beyond / (1 - types.rank[i] - half);
+    markup[i] = as_markup(unbent(mean, factor.bend) - value, factor);
+    beyond += half * bent(value, factor.bend);
+  }
+  return markup;
+}
+
+// A typical bid at the node whose spread is nearest to the usual one. Under a
+// reserve nothing may be known of the weaker types, so it is a winner's value.
 double usual_bid(const Family& family, const std::vector<Law>& laws,
-                 const std::vector<double>& node) {
+                 const std::vector<double>& node, const RivalBids& bids) {
   const auto nearest = std::min_element(
       node.begin(), node.end(),
       [](double a, double b) { return std::abs(a) < std::abs(b); });
-  return laws[static_cast<std::size_t>(nearest - node.begin())]
-      .curves[0]
-      .bid[family.centre];
+  const Curve& curve =
+      laws[static_cast<std::size_t>(nearest - node.begin())].curves[0];
+  if (bids.reserve.empty()) return curve.bid[family.centre];
+  return interpolate(as_span(family.rank), as_span(curve.value),
+                     1 - 1 / (bids.rules.bidders + 1));
 }
 
 }  // namespace
@@ -55,7 +79,7 @@ Posterior posterior(const Factor& factor, Span<double> par,
     throw std::invalid_argument("The model's sizes do not agree.");
   }
   const Family family = make_family({0, factor.bend});
-  const Rivals rivals(family, bids);
+  const Rivals rivals(family, bids, factor);
   std::vector<Law> laws(nodes);
   parallel_for(nodes, workers, [&](std::size_t s, std::size_t) {
     if (!laws[s].solve(family, rivals, factor,
@@ -64,18 +88,20 @@ Posterior posterior(const Factor& factor, Span<double> par,
       throw std::domain_error("The curves overflow.");
     }
   });
-  Cell cell({bids, factor, usual_bid(family, laws, spread.node)}, rivals,
+  Cell cell({bids, factor, usual_bid(family, laws, spread.node, bids)}, rivals,
             nodes);
   cell.laws = std::move(laws);
   cell.open_windows(factor);
   std::vector<std::vector<double>> markups(nodes);
   for (std::size_t s = 0; s < nodes; ++s) {
     Law& law = cell.laws[s];
-    law.fill(family, factor, cell.lattice.centre);
-    markups[s] = law.binned(factor, [&](const Curve& curve) {
-      // A factor that was saved with no stray auctions set no limit here.
-      return markup_mass(family, curve, factor,
-                         factor.stray > 0 ? spread.unseen[s] : 0);
+    law.fill(family, rivals, factor, cell.lattice.centre);
+    // A factor that was saved with no stray auctions set no limit here.
+    const double unseen = factor.stray > 0 ? spread.unseen[s] : 0;
+    markups[s] = law.binned(family, rivals, factor, [&](const Entrants& types) {
+      return std::isfinite(bids.rules.rivals)
+                 ? shaded_markups(types, factor, unseen)
+                 : stronger_values(types, factor, unseen);
     });
     for (std::size_t r = 0; r < markups[s].size(); ++r) {
       markups[s][r] /= law.prob[r];
@@ -94,7 +120,7 @@ Posterior posterior(const Factor& factor, Span<double> par,
     for (std::size_t a = task * kTask; a < end; ++a) {
       weights.compute(a);
       const std::size_t* rows = lattice.row.data() + lattice.start[a];
-      const Span<Lattice::Entry> own = lattice.bids(a);
+      const Span<Lattice::Entry> own = lattice.entries_of(a);
       double mean = lattice.excess[a];
       for (std::size_t s = 0; s < nodes; ++s) {
         const Window window = cell.windows_of(a)[s];

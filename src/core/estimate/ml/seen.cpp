@@ -28,7 +28,8 @@ struct Reckoning {
   double unbent(double x) const { return bend == 0 ? x : std::log(x) / bend; }
 };
 
-// Sums over a cell's auctions. Each has a chance of being `sound`, and a
+// Sums over a cell's auctions, with any unrecorded ones that they stand for.
+// Each has a chance of being `sound`, and a
 // `payment` that is expected of auctions with its factor and spread if it is.
 struct Sums {
   Vector factor;
@@ -39,13 +40,15 @@ struct Sums {
   Vector sound;
   Vector payment;
   Vector node_payment;  // At a factor of zero.
+  Vector on_level;      // As in FactorFit.
 };
 
 // The mean value of the runner-up, with the strongest share `unseen` of types
 // at the last value before them. That is the payment if bidders are alike and
 // neutral to risk, and otherwise near enough to serve as a weight.
-double mean_payment(const Family& family, const Law& law, double bidders,
+double mean_payment(const Family& family, const Law& law, const Rivals& rivals,
                     double unseen, Reckoning how) {
+  const double bidders = rivals.bidders;
   const std::vector<double> rank = as_numbers(family.rank);
   const std::vector<double> below = each_of(rank, [bidders](double a) {
     return std::pow(a, bidders - 1) * (bidders - (bidders - 1) * a);
@@ -56,7 +59,8 @@ double mean_payment(const Family& family, const Law& law, double bidders,
     const double last = interpolate(rank, value, 1 - unseen);
     for (std::size_t i = 1; i < rank.size(); ++i) {
       sum += (below[i] - below[i - 1]) *
-             how.bent(std::min((value[i - 1] + value[i]) / 2, last));
+             how.bent(std::max(std::min((value[i - 1] + value[i]) / 2, last),
+                               rivals.least));
     }
   }
   return sum / static_cast<double>(law.curves.size());
@@ -68,7 +72,13 @@ std::vector<double> unseen_types(const std::vector<Cell>& cells,
                                  const std::vector<double>& weight) {
   double bids = 0;
   for (const Cell& cell : cells) {
-    bids += cell.weight * static_cast<double>(cell.lattice.entries.size());
+    const Lattice& lattice = cell.lattice;
+    for (std::size_t at = 0; at < lattice.row.size(); ++at) {
+      const Kind& kind =
+          lattice.kinds[static_cast<std::size_t>(lattice.entries[at].kind)];
+      bids += cell.weight *
+              (kind.beaten + kind.outbid + (kind.gap != Kind::kReserve));
+    }
   }
   std::vector<double> unseen(weight.size());
   double wider = 0;
@@ -94,22 +104,22 @@ Sums sum_cell(const FactorLikelihood& likelihood, const Cell& cell,
             0,
             Vector::Zero(count),
             Vector::Zero(count),
-            Vector(nodes)};
+            Vector(nodes),
+            Vector::Zero(count)};
   for (std::size_t s = 0; s < cell.laws.size(); ++s) {
     sums.node_payment[static_cast<Index>(s)] = mean_payment(
-        likelihood.family(), cell.laws[s], cell.rivals.bidders, unseen[s], how);
+        likelihood.family(), cell.laws[s], cell.rivals, unseen[s], how);
   }
   Weights weights(factor, cell);
   const double step = how.bent(factor.step);
-  for (Index a = 0; a < count; ++a) {
-    const auto auction = static_cast<std::size_t>(a);
-    weights.compute(auction);
-    weights.add_factor(sums.factor.data());
+  const auto add = [&](std::size_t record) {
+    const auto a = static_cast<Index>(lattice.auction_of(record));
+    sums.on_level[a] += weights.add_factor(sums.factor.data(), true);
+    const double first = factor.first - weights.effect();
     for (std::size_t s = 0; s < cell.laws.size(); ++s) {
-      const Window window = cell.windows_of(auction)[s];
-      double payment =
-          how.joined(sums.node_payment[static_cast<Index>(s)],
-                     how.bent(factor.first + factor.step * window.from));
+      const Window window = cell.windows_of(record)[s];
+      double payment = how.joined(sums.node_payment[static_cast<Index>(s)],
+                                  how.bent(first + factor.step * window.from));
       for (int m = window.from; m < window.to; ++m) {
         const double weight = weights.scale() * weights.soundness(m) *
                               weights.at(s)[m - window.from];
@@ -119,6 +129,9 @@ Sums sum_cell(const FactorLikelihood& likelihood, const Cell& cell,
         payment = how.joined(payment, step);
       }
     }
+  };
+  for (std::size_t auction = 0; auction < lattice.auctions(); ++auction) {
+    weights.for_each_record(auction, add);
     const Vector prior = as_vector(weights.spread().weight());
     sums.prior += prior;
     const Vector x = as_vector(
@@ -202,6 +215,10 @@ void add_seen(const FactorLikelihood& likelihood,
     sums[g] = sum_cell(likelihood, cells[g], spread.unseen);
   });
   const Vector drift = add_nodes(sums, fit);
+  for (std::size_t g = 0; g < cells.size(); ++g) {
+    fit.on_level.push_back(
+        {cells[g].lattice.label, as_numbers(sums[g].on_level)});
+  }
 
   // Each row of `blend` averages the cells for one of the fit's `seen`.
   Vector sound(count);

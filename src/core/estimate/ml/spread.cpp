@@ -22,11 +22,8 @@ SpreadWeights::SpreadWeights(const Spread& spread)
 void SpreadWeights::set(const double* covariates) {
   if (spread_.slopes.empty()) return;
   covariates_ = covariates;
-  const auto times = [covariates](const std::vector<double>& x) {
-    return std::inner_product(x.begin(), x.end(), covariates, 0.0);
-  };
-  index_ = times(spread_.slopes);
-  shift_ = times(spread_.shifts);
+  index_ = std::inner_product(spread_.slopes.begin(), spread_.slopes.end(),
+                              covariates, 0.0);
   compute();
 }
 

@@ -25,9 +25,8 @@ class SpreadWeights {
   void set(const double* covariates);
 
   const std::vector<double>& weight() const { return weight_; }
-  // What the covariates add to the log spread, and to the factor.
+  // What the covariates add to the log spread.
   double index() const { return index_; }
-  double shift() const { return shift_; }
 
   // Adds the derivatives of the sum of `mass` times the log weights. `out` has
   // those in the log of the scale and in the spline, and then in the slopes.
@@ -45,7 +44,6 @@ class SpreadWeights {
   const Spread& spread_;
   const double* covariates_ = nullptr;
   double index_ = 0;
-  double shift_ = 0;
   std::vector<double> weight_;
   std::vector<Term> terms_;
 };

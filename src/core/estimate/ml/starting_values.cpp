@@ -8,6 +8,8 @@
 
 #include "core/base/column.h"
 #include "core/base/search.h"
+#include "core/base/special.h"
+#include "core/estimate/ml/joint_covariates.h"
 #include "core/estimate/ml/weights.h"
 
 namespace iqauction::ml {
@@ -34,11 +36,25 @@ double robust_sd(std::vector<double> sizes) {
   return mean * std::sqrt(std::acos(-1.0) / 2);
 }
 
-// What the bids of each auction say by themselves.
+// The standard deviation of the normal scores of `size` bidders who have so
+// many `below` and `above` them.
+double score_sd(std::size_t size, double below, double above) {
+  const auto count = static_cast<double>(size);
+  const Vector scores =
+      Vector::LinSpaced(static_cast<Index>(size), below + 1, below + count)
+          .unaryExpr([all = below + count + above](double place) {
+            return normal_quantile((place - 0.375) / (all + 0.25));
+          });
+  return (scores.array() - scores.mean()).matrix().norm();
+}
+
+// What the bids of each auction say by themselves. Those of some of the bidders
+// are scaled up to the scatter of all.
 struct Glance {
   explicit Glance(const std::vector<RivalBids>& cells);
 
   std::vector<std::vector<double>> middles;  // Of each cell's auctions.
+  std::vector<double> ranks;   // The mean rank of those in each cell.
   std::vector<double> within;  // How far each bid is from its rivals.
   std::vector<double> widths;  // The same for each auction, bar its worst bid.
   double noise = 0;            // The sum over auctions of one over their size.
@@ -47,7 +63,8 @@ struct Glance {
   std::vector<std::pair<double, double>> ends;  // Of auctions with two amounts.
 
  private:
-  void add(const std::vector<double>& sorted);
+  void add(const std::vector<double>& sorted, double below, double above,
+           double reserve);
 };
 
 Glance::Glance(const std::vector<RivalBids>& cells) {
@@ -56,38 +73,55 @@ Glance::Glance(const std::vector<RivalBids>& cells) {
     std::vector<std::size_t> start;
     const std::vector<std::size_t> order = order_by_auction(cell, start);
     middles.emplace_back();
+    ranks.push_back(0.5);
     for (std::size_t a = 0; a + 1 < start.size(); ++a) {
       bids.clear();
+      double below = 0;
+      double above = 0;
       for (std::size_t i = start[a]; i < start[a + 1]; ++i) {
-        bids.push_back(cell.bid[order[i]]);
+        if (!std::isnan(cell.bid[order[i]])) bids.push_back(cell.bid[order[i]]);
+        if (cell.beaten.empty()) continue;
+        below += cell.beaten[order[i]];
+        above += cell.outbid[order[i]];
       }
-      add(bids);
+      const double reserve =
+          cell.reserve.empty() ? -kInfinity : cell.reserve[order[start[a]]];
+      if (!bids.empty()) add(bids, below, above, reserve);
     }
   }
 }
 
-void Glance::add(const std::vector<double>& sorted) {
+void Glance::add(const std::vector<double>& sorted, double below, double above,
+                 double reserve) {
   const std::size_t size = sorted.size();
   const auto count = static_cast<double>(size);
   middles.back().push_back(sorted[size / 2] / 2 + sorted[(size - 1) / 2] / 2);
-  noise += 1 / count;
+  const double rank = (below + (count + 1) / 2) / (below + count + above + 1);
+  ranks.back() +=
+      (rank - ranks.back()) / static_cast<double>(middles.back().size());
+  noise += 1 / (below + count + above);
   if (size == 1) return;
+  const double stretch =
+      below + above > 0 ? score_sd(size, 0, 0) / score_sd(size, below, above)
+                        : 1;
   double mean = 0;
   for (const double bid : sorted) mean += bid / count;
   const bool tied = sorted[0] == sorted.back();
   if (!tied) ends.emplace_back(sorted[0], sorted.back());
   std::vector<double> sizes;
   for (const double bid : sorted) {
-    within.push_back(
-        tied ? 0 : std::abs(bid - mean) * std::sqrt(count / (count - 1)));
+    within.push_back(tied ? 0
+                          : stretch * std::abs(bid - mean) *
+                                std::sqrt(count / (count - 1)));
     sizes.push_back(std::abs(bid - middles.back().back()));
   }
   std::sort(sizes.begin(), sizes.end());
-  widths.push_back(1.5 * sizes[std::min(size - 2, 2 * size / 3)]);
+  widths.push_back(1.5 * stretch * sizes[std::min(size - 2, 2 * size / 3)]);
   pairs += count * (count - 1) / 2;
   for (std::size_t i = 1, run = 0; i < size; ++i) {
-    run = sorted[i] == sorted[i - 1] ? run + 1 : 0;
-    tied_pairs += static_cast<double>(run);
+    // Bids crowd at a reserve, rounded or not.
+    run = sorted[i] == sorted[i - 1] && sorted[i] > reserve ? run + 1 : 0;
+    tied_pairs += static_cast<double>(run) / stretch;
   }
 }
 
@@ -233,12 +267,14 @@ std::vector<double> spread_nodes(const std::vector<double>& widths,
   const auto count = static_cast<double>(widths.size());
   const double widest = quantile_of(widths, 1 - std::max(1 / count, 2e-4));
   const double most = std::max(0.9 / (std::abs(bend) + 1e-300), 2.5);
-  const double high =
-      std::clamp(std::log(std::min(widest, most) + 1e-300), 0.7, 3.2);
+  // Under a reserve, the cost of a node grows as the square of its spread.
+  const bool reserved = !cells[0].reserve.empty();
+  const double high = std::clamp(std::log(std::min(widest, most) + 1e-300), 0.7,
+                                 reserved ? 1.5 : 3.2);
   const double low =
       std::clamp(std::min(-high, quantile_of(index, 0.01) - 0.6), -1.8, 0.0);
-  // Covariates and mixes make each node costly.
-  const bool costly = !slopes.empty() || !cells[0].mix.empty();
+  // Covariates, mixes and reserves make each node costly.
+  const bool costly = !slopes.empty() || !cells[0].mix.empty() || reserved;
   const double parts =
       std::clamp((costly ? 2 : 2.7) * std::log(count) - 4, 5.0, 24.0);
   const double wanted =
@@ -254,7 +290,8 @@ std::vector<double> spread_nodes(const std::vector<double>& widths,
 }  // namespace
 
 StartingValues::StartingValues(const std::vector<RivalBids>& cells,
-                               const FactorOptions& options) {
+                               const FactorOptions& options,
+                               const Workers& workers) {
   Glance glance(cells);
   std::vector<double> all;
   for (const std::vector<double>& own : glance.middles) {
@@ -284,6 +321,7 @@ StartingValues::StartingValues(const std::vector<RivalBids>& cells,
     for (double& x : own) x = (x - factor.origin) / factor.unit;
   }
   centre = cell_centres(glance.middles);
+  rank = glance.ranks;
   if (!options.varies) {
     factor.step = 1.0 / 16;
     factor.prob.assign(kLanes, 0);
@@ -294,7 +332,14 @@ StartingValues::StartingValues(const std::vector<RivalBids>& cells,
   for (std::size_t g = 0; g < cells.size(); ++g) {
     for (const double x : glance.middles[g]) apart.push_back(x - centre[g]);
   }
-  lay_factor(apart, glance.noise / static_cast<double>(all.size()));
+  lay_factor(apart, glance.noise / static_cast<double>(all.size()),
+             !cells[0].reserve.empty());
+  if (options.covariates.columns > 0) {
+    const JointCovariates own(options.covariates, workers);
+    coordinates = std::hypot(1, sd) * own.coordinates();
+    basis = std::hypot(1, sd) * own.basis();
+    mean_columns = own.mean();
+  }
   for (double& width : glance.widths) width /= factor.unit;
   Spread& spread = factor.spread;
   spread.node = spread_nodes(glance.widths, cells, options.slopes, factor.bend);
@@ -302,8 +347,8 @@ StartingValues::StartingValues(const std::vector<RivalBids>& cells,
   spread.slopes = copy_of(options.slopes);
 }
 
-void StartingValues::lay_factor(const std::vector<double>& apart,
-                                double noise) {
+void StartingValues::lay_factor(const std::vector<double>& apart, double noise,
+                                bool selected) {
   const auto scatter = [&apart](double from) {
     return robust_sd(
         each_of(apart, [from](double x) { return std::abs(x - from); }));
@@ -323,7 +368,8 @@ void StartingValues::lay_factor(const std::vector<double>& apart,
   const double wide = scatter(mean);
   sd = std::sqrt(std::max(wide * wide - noise, 1.0 / 16));
   extent = std::max(mean - range.low, range.high - mean);
-  const double room = 1 + wide / 2;
+  // A reserve hides the auctions whose factor is low.
+  const double room = 1 + wide * (selected ? 2 : 0.5);
   const double width = range.width() + 2 * room;
   factor.step = std::max(1.0 / 8, width / 1600);
   factor.first =

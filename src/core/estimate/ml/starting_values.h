@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "core/estimate/ml/ml.h"
+#include "core/estimate/ml/curve.h"
 
 // A first, robust look at bids that share a factor.
 
@@ -13,7 +13,7 @@ namespace iqauction::ml {
 // its `sd` and each cell's typical bid.
 struct StartingValues {
   StartingValues(const std::vector<RivalBids>& cells,
-                 const FactorOptions& options);
+                 const FactorOptions& options, const Workers& workers);
 
   Factor factor;
   double sd = 0;
@@ -23,11 +23,19 @@ struct StartingValues {
   double repeats = 1;
   double contrasts = 0;  // The number of bids less that of auctions.
   std::vector<double> centre;
+  std::vector<double> rank;  // That of the type behind a cell's typical bid.
+
+  // If slopes are estimated: each auction's `coordinates`, as a column; the
+  // slopes of the given columns for each coordinate; and their means.
+  Matrix coordinates;
+  Matrix basis;
+  Vector mean_columns;
 
  private:
   // From how far auctions are `apart` from their centres, which has a variance
-  // of `noise` even with no factor.
-  void lay_factor(const std::vector<double>& apart, double noise);
+  // of `noise` even with no factor. They may be `selected` by reserves.
+  void lay_factor(const std::vector<double>& apart, double noise,
+                  bool selected);
 };
 
 }  // namespace iqauction::ml

@@ -16,43 +16,35 @@ namespace iqauction::ml {
 // score is what it would be if those were seen.
 class FactorLikelihood::Tally {
  public:
-  // Nodes whose posterior is below `least` are passed over.
-  Tally(const FactorLikelihood& owner, std::size_t cell, double least)
+  // If each auction is taken `singly`, nodes with a small posterior are passed
+  // over, and so are the bins that it can't be in.
+  Tally(const FactorLikelihood& owner, std::size_t cell, bool singly)
       : owner_(owner),
         cell_(owner.cells_[cell]),
         weights_(owner.factor_, cell_),
-        least_(least),
+        singly_(singly),
         auctions_(owner.factor_.prob.size()),
         touched_(cell_.laws.size()),
         score_(Vector::Zero(owner.layout_.size())) {
     for (const Law& law : cell_.laws) {
-      bids_.emplace_back(law.bins.empty() ? 0 : law.prob.size());
+      bids_.emplace_back(law.used() ? law.prob.size() : 0);
     }
   }
 
   // Returns the auction's log likelihood.
   double add(std::size_t auction) {
-    const double value = weights_.compute(auction);
-    const Span<Lattice::Entry> bids = cell_.lattice.bids(auction);
-    for (std::size_t s = 0; s < bids_.size(); ++s) {
-      if (weights_.node_mass()[s] <= least_) continue;
-      const Window window = cell_.windows_of(auction)[s];
-      for (const Lattice::Entry& bid : bids) {
-        add_lanes(weights_.at(s), window.size(), weights_.scale(),
-                  &bids_[s][cell_.laws[s].place(bid, window.from)]);
+    return weights_.for_each_record(auction, [&](std::size_t record) {
+      add_entries(record);
+      const Lattice& lattice = cell_.lattice;
+      const double on_shift =
+          weights_.add_factor(auctions_.data(), lattice.columns > 0);
+      double* on_shifts = &score_[owner_.layout_.shifts()];
+      for (std::size_t j = 0; j < lattice.columns; ++j) {
+        on_shifts[j] += on_shift * lattice.covariates_of(auction)[j];
       }
-      touched_[s].cover(
-          {window.from - bids.back().bin, window.to - bids[0].bin});
-    }
-    const double on_shift = weights_.add_factor(auctions_.data());
-    const Layout& layout = owner_.layout_;
-    for (Index j = 0; j < layout.covariates; ++j) {
-      score_[layout.shifts() + j] +=
-          on_shift * cell_.lattice.covariates_of(auction)[j];
-    }
-    weights_.spread().add_score(weights_.node_mass().data(),
-                                &score_[kSpreadScale]);
-    return value;
+      weights_.spread().add_score(weights_.node_mass().data(),
+                                  &score_[kSpreadScale]);
+    });
   }
 
   // Writes the score of what was added to `out`, and starts afresh.
@@ -72,12 +64,29 @@ class FactorLikelihood::Tally {
   }
 
  private:
+  void add_entries(std::size_t record) {
+    const Span<Lattice::Entry> entries = cell_.lattice.entries_of(record);
+    for (std::size_t s = 0; s < bids_.size(); ++s) {
+      if (weights_.node_mass()[s] <= (singly_ ? 2e-3 : 0)) continue;
+      const Law& law = cell_.laws[s];
+      const Window window = cell_.windows_of(record)[s];
+      if (!singly_ && touched_[s].empty()) touched_[s] = law.whole_tables();
+      for (const Lattice::Entry& entry : entries) {
+        add_lanes(weights_.at(s), window.size(), weights_.scale(),
+                  &bids_[s][law.place(entry, window.from)]);
+        if (!singly_) continue;
+        part_of(touched_[s], law.table_of(entry))
+            .cover({window.from - entry.bin, window.to - entry.bin});
+      }
+    }
+  }
+
   // The chain rule through terms_at().
   void take_node(std::size_t s) {
     const Law& law = cell_.laws[s];
     const std::vector<Index>& groups = cell_.rivals.groups;
     on_terms_.setZero(kCurveTerms, static_cast<Index>(groups.size()));
-    law.add_score(bids_[s], touched_[s], on_terms_.data());
+    score_[kGross] += law.take_score(bids_[s], touched_[s], on_terms_.data());
     const double at = owner_.factor_.spread.node[s];
     const double growth = std::expm1(at);
     const double on_level = on_terms_.row(0).sum();
@@ -89,26 +98,18 @@ class FactorLikelihood::Tally {
     curves.row(0).array() -=
         growth * on_level / static_cast<double>(layout.groups());
     on_terms_.row(0) *= 1 + growth;
-    const Window bins = std::exchange(touched_[s], {});
     for (std::size_t k = 0; k < groups.size(); ++k) {
       curves.col(groups[k]) += on_terms_.col(static_cast<Index>(k));
-      const std::size_t first = law.place({0, static_cast<int>(k)}, bins.from);
-      double* count = &bids_[s][first];
-      double gross = 0;
-      for (int r = 0; r < bins.size(); ++r) {
-        gross += std::exchange(count[r], 0) * (&law.on_gross[first])[r];
-      }
-      score_[kGross] += gross;
     }
   }
 
   const FactorLikelihood& owner_;
   const Cell& cell_;
   Weights weights_;
-  double least_;
+  bool singly_;
   std::vector<std::vector<double>> bids_;
   std::vector<double> auctions_;
-  std::vector<Window> touched_;
+  std::vector<std::vector<TablePart>> touched_;
   Vector score_;
   Matrix on_terms_;
 };

@@ -10,21 +10,38 @@ namespace {
 
 int whole_lanes(int size) { return (size + kLanes - 1) / kLanes * kLanes; }
 
+double effect_of(const Factor& factor, const double* covariates) {
+  return std::inner_product(factor.effects.begin(), factor.effects.end(),
+                            covariates + factor.spread.slopes.size(), 0.0);
+}
+
+// What an auction's covariates add to its factor, in steps.
+double shift_of(const Factor& factor, const double* covariates) {
+  const std::vector<double>& shifts = factor.spread.shifts;
+  const double shift = std::inner_product(
+      shifts.begin(), shifts.end(), covariates, effect_of(factor, covariates));
+  return std::clamp(shift / factor.step, -1e6, 1e6);
+}
+
 }  // namespace
 
 Cell::Cell(Lattice own_lattice, Rivals own_rivals, std::size_t nodes)
     : lattice(std::move(own_lattice)),
       rivals(std::move(own_rivals)),
       laws(nodes),
-      windows(nodes * lattice.auctions()) {}
+      windows(nodes * lattice.records()) {}
 
 void Cell::open_windows(const Factor& factor) {
   for (std::size_t s = 0; s < laws.size(); ++s) {
-    const Window own = laws[s].support(factor, lattice.centre);
-    for (std::size_t a = 0; a < lattice.auctions(); ++a) {
-      const Span<Lattice::Entry> bids = lattice.bids(a);
+    const Window own = laws[s].open(lattice.kinds, factor, lattice.centre);
+    for (std::size_t a = 0; a < lattice.records(); ++a) {
+      const Span<Lattice::Entry> bids = lattice.bids_of(a);
       Window window{0, static_cast<int>(factor.prob.size())};
-      if (factor.stray > 0) {
+      if (bids.empty()) {
+        const auto shift = static_cast<int>(
+            shift_of(factor, lattice.covariates_of(lattice.auction_of(a))));
+        window = {shift - 1, shift + window.to + 1};
+      } else if (factor.stray > 0) {
         window = {bids[(bids.size() - 1) / 2].bin + own.from,
                   bids[bids.size() / 2].bin + own.to};
       }
@@ -36,13 +53,14 @@ void Cell::open_windows(const Factor& factor) {
 }
 
 void Cell::fit_bins() {
-  for (Law& law : laws) law.bins = {};
-  for (std::size_t a = 0; a < lattice.auctions(); ++a) {
-    const Span<Lattice::Entry> bids = lattice.bids(a);
+  for (Law& law : laws) law.clear();
+  for (std::size_t a = 0; a < lattice.records(); ++a) {
     for (std::size_t s = 0; s < laws.size(); ++s) {
       const Window& own = windows_of(a)[s];
       if (own.empty()) continue;
-      laws[s].bins.cover({own.from - bids.back().bin, own.to - bids[0].bin});
+      for (const Lattice::Entry& entry : lattice.entries_of(a)) {
+        laws[s].cover(entry, own);
+      }
     }
   }
 }
@@ -56,9 +74,11 @@ Weights::Weights(const Factor& factor, const Cell& cell)
 
 // The factor of a gross error is Cauchy's, as wide as all others together.
 void Weights::set_prior(std::size_t auction) {
-  spread_.set(cell_.lattice.covariates_of(auction));
+  const double* covariates = cell_.lattice.covariates_of(auction);
+  spread_.set(covariates);
+  effect_ = effect_of(factor_, covariates);
   const auto bins = static_cast<int>(factor_.prob.size());
-  const double shift = std::clamp(spread_.shift() / factor_.step, -1e6, 1e6);
+  const double shift = shift_of(factor_, covariates);
   whole_ = static_cast<int>(std::floor(shift));
   part_ = shift - whole_;
   const double far = cell_.lattice.apart[auction] / (factor_.step * bins);
@@ -77,11 +97,11 @@ void Weights::set_prior(std::size_t auction) {
   }
 }
 
-double Weights::compute(std::size_t auction) {
+double Weights::compute(std::size_t record) {
   // This many chances can be multiplied with no fear of underflow.
   constexpr std::size_t kRun = 12;
   const std::vector<Law>& laws = cell_.laws;
-  windows_ = cell_.windows_of(auction);
+  windows_ = cell_.windows_of(record);
   hull_ = {};
   std::size_t size = 0;
   for (std::size_t s = 0; s < laws.size(); ++s) {
@@ -90,9 +110,9 @@ double Weights::compute(std::size_t auction) {
     size += static_cast<std::size_t>(windows_[s].size());
   }
   if (weight_.size() <= size) weight_.resize(size + 1);
-  set_prior(auction);
+  set_prior(cell_.lattice.auction_of(record));
 
-  const Span<Lattice::Entry> bids = cell_.lattice.bids(auction);
+  const Span<Lattice::Entry> bids = cell_.lattice.entries_of(record);
   double log_scale = 0;
   for (std::size_t run = 0; run < bids.size(); run += kRun) {
     const std::size_t count = std::min(kRun, bids.size() - run);
@@ -149,7 +169,7 @@ void Weights::narrow(Window* windows) const {
   }
 }
 
-double Weights::add_factor(double* count) {
+double Weights::add_factor(double* count, bool wanted) {
   mass_.assign(prior_.size(), 0);
   for (std::size_t s = 0; s < first_.size(); ++s) {
     if (windows_[s].empty()) continue;
@@ -160,7 +180,7 @@ double Weights::add_factor(double* count) {
   const auto bins = static_cast<int>(factor_.prob.size());
   double on_shift = 0;
   for (const int next : {0, 1}) {
-    if (next == 1 && factor_.spread.shifts.empty()) break;
+    if (next == 1 && !wanted) break;
     const double part = next == 0 ? 1 - part_ : part_;
     const int first = whole_ + next;
     const int to = std::min(hull_.to, first + bins);
