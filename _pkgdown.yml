@@ -19,13 +19,14 @@ reference:
   - augment.auction_fit
   - summary.auction_fit
   - tidy.auction_fit
+  - coef.auction_fit
   - autoplot.auction_fit
   - compare_fits
   - auction_fit
 - title: Test the model
-  contents: [starts_with("test_"), estimate_crra]
-- title: Change the rules
-  contents: [counterfactual]
+  contents: [diagnose, starts_with("test_"), estimate_crra]
+- title: Forecast, or change the rules
+  contents: [price_quantile, simulate.auction_fit, counterfactual]
 - title: Data and simulation
   contents:
   - highway

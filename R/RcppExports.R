@@ -5,6 +5,10 @@ cpp_interpolate <- function(x, y, at) {
     .Call(`_iqauction_cpp_interpolate`, x, y, at)
 }
 
+cpp_mixture_quantiles <- function(levels, quantiles, parts, size, probs, threads) {
+    .Call(`_iqauction_cpp_mixture_quantiles`, levels, quantiles, parts, size, probs, threads)
+}
+
 cpp_step_values <- function(lowest, highs, values, bids) {
     .Call(`_iqauction_cpp_step_values`, lowest, highs, values, bids)
 }

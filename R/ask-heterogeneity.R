@@ -61,10 +61,14 @@ set_terms <- function(fit, sets) {
 }
 
 factor_term_errors <- function(fit, set) {
-  curves <- fit$curves[set]
-  weight <- prop.table(vapply(curves, count_kept, numeric(1)))
-  found <- lapply(cli::cli_progress_along(set, "Standard errors"), function(g) {
-    model_errors(fit, curves[[g]], variance_shares)
+  size <- per_cell(fit, count_kept)
+  standing <- standing_cells(fit, set)
+  curves <- fit$curves[standing$cells]
+  weight <- size[standing$cells] / sum(size[set])
+  cells <- cli::cli_progress_along(curves, "Standard errors")
+  found <- lapply(cells, function(g) {
+    own <- model_errors(fit, curves[[g]], variance_shares)
+    standing_errors(own, curves[[g]], standing$times[g])
   })
   mean <- vapply(found, `[[`, numeric(4), "estimate") %*% weight
   unit <- curves[[1]]$model$unit

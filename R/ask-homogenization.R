@@ -6,7 +6,9 @@
 #'
 #' Each group of bids that is fitted separately has its own intercept, through
 #' the factor `.bidders`, or `.group` if there is a `by`. Standard errors from
-#' `summary()` of these models treat bids as independent. For [fpa_ml()], the
+#' `summary()` of these models treat bids as independent, unless the fit allows
+#' for heterogeneity: they are then clustered by auction, as those of
+#' [vcov()][coef.auction_fit] on the fit itself always are. For [fpa_ml()], the
 #' response of a gross error is capped.
 #'
 #' Fixed effects after `|` appear as factors. If they have over 500 levels in
@@ -18,8 +20,8 @@
 #' [ascending()], and [fpa_ml()] with a `reserve`, estimate the slopes in their
 #' likelihood. Each `by` group then gets an object of class `auction_slopes` in
 #' place of the `lm`. It prints a table, and answers [coef()], [vcov()],
-#' [confint()] and `tidy()`. It leaves out fixed effects, and factors with over
-#' 40 levels.
+#' [confint()], `tidy()` and `glance()`. It leaves out fixed effects, and
+#' factors with over 40 levels.
 #'
 #' @param fit A fit, such as one from [fpa_iq()].
 #' @return A named list of [lm()] fits: one named `"pooled"`, or one for each
@@ -35,16 +37,41 @@ homogenization <- function(fit) {
   fit <- open_fit(fit)
   sample <- fit$sample
   record <- sample$homogenization
-  each <- if (is_joint(fit)) likelihood_slopes else regression_lm
-  models <- lapply(seq_along(record$regressions), each, sample)
-  keys <- take_rows(sample$keys, match(seq_along(models), record$model))
-  keys <- keys[record$apart]
-  names(models) <- if (length(keys) == 0) {
-    rep("pooled", length(models))
-  } else {
-    do.call(paste, c(unname(keys), sep = ":"))
+  models <- lapply(seq_along(record$regressions), function(m) {
+    if (is_joint(fit)) {
+      return(likelihood_slopes(m, sample))
+    }
+    model <- regression_lm(m, sample)
+    if (has_heterogeneity(fit)) clustered_lm(model, sample) else model
+  })
+  stats::setNames(models, regression_names(sample))
+}
+
+regression_names <- function(sample) {
+  record <- sample$homogenization
+  first <- match(seq_along(record$regressions), record$model)
+  keys <- take_rows(sample$keys, first)[record$apart]
+  if (length(keys) == 0) {
+    return(rep("pooled", length(first)))
   }
-  models
+  do.call(paste, c(unname(keys), sep = ":"))
+}
+
+# The lm `model` of some of a sample's rows, with errors clustered by auction.
+clustered_lm <- function(model, sample) {
+  known <- !is.na(stats::coef(model))
+  covariance <- matrix(NA_real_, length(known), length(known))
+  if (any(known)) {
+    x <- stats::model.matrix(model)[, known, drop = FALSE]
+    label <- sample$auction[as.integer(rownames(model$model))]
+    effect <- rowsum(x * model$residuals, label) %*% inverse_gram(x)
+    spare <- nrow(effect) - (nrow(x) - model$df.residual)
+    covariance[known, known] <- crossprod(effect) * nrow(effect) / max(spare, 1)
+  }
+  model$covariance <- structure(
+    covariance, dimnames = rep(list(names(known)), 2)
+  )
+  structure(model, class = c("clustered_lm", class(model)))
 }
 
 # The slopes that a likelihood found for regression `m`, less any fixed effects.
@@ -52,11 +79,9 @@ likelihood_slopes <- function(m, sample) {
   regression <- sample$homogenization$regressions[[m]]
   shown <- nzchar(names(regression$coef))
   coef <- regression$coef[shown]
-  covariance <- tcrossprod(regression$root[shown, , drop = FALSE] + 0 * coef)
-  dimnames(covariance) <- list(names(coef), names(coef))
-  structure(
-    list(coefficients = coef, covariance = covariance),
-    class = "auction_slopes"
+  new_slopes(
+    coef, tcrossprod(regression$root[shown, , drop = FALSE] + 0 * coef),
+    sum(sample$homogenization$model[sample$cell] == m, na.rm = TRUE)
   )
 }
 

@@ -151,13 +151,7 @@ rival_labels <- function(fit, bid, newdata, call) {
 new_values.joint <- function(fit, new, newdata, smoothing, call) {
   sample <- fit$sample
   if (!is.null(sample$reserve)) {
-    fitted <- unique(sample$reserve[used_rows(sample)])
-    new$reserve <- new_reserves(sample, newdata, call) %||%
-      if (length(fitted) == 1) rep(fitted, nrow(newdata))
-    if (is.null(new$reserve)) {
-      name <- c(all.vars(sample$specs$reserve), ".reserve")[1]
-      stop_absent(name, newdata, "newdata", call)
-    }
+    new$reserve <- required_reserves(sample, newdata, call)
     if (!is.null(sample$slack)) {
       new$entered <- ifelse(is_unopposed(new$bid, new$reserve, sample), 1, NA)
     }

@@ -87,6 +87,19 @@ model_markups <- function(curve, from = 0) {
   )
 }
 
+# The model's mean markup rate of a winner, under its median reserve. It leaves
+# out the effect of any other groups on who wins.
+winner_rate <- function(curve) {
+  nodes <- node_paths(curve)
+  sum(nodes$weight * vapply(nodes$paths, function(path) {
+    path <- at_median_reserve(path, curve)
+    rank <- abs(path$level - curve$auction$anchor)
+    mass <- prop.table(abs(diff(cpp_all_below(curve$auction, rank))))
+    markup <- abs(clamp(path$value, curve$support) - path$bid)
+    sum(mass * midpoints(markup / pmax(path$bid, 1e-300)))
+  }, 1))
+}
+
 is_shaded_by_reserve <- function(model) {
   !is.null(model$factor) && !is.null(model$reserve) && !model$truthful
 }

@@ -18,7 +18,8 @@
 # A curve stops at its model's `reserve`, and its bids are those under it. If
 # auctions had others too, `reserves` has some `amount`s with their `weight`s,
 # and a few may have been as lax as `laxest`. In a `truthful` model, types bid
-# their values.
+# their values. The `df` of its likelihood are its effective parameters, and on
+# a lattice it has the `log_likelihood` of the bids or their logs.
 
 # `like` has the `auction`, `support` and number `n` of bids.
 ml_curve <- function(model, like,

@@ -47,6 +47,16 @@ own_reserves <- function(model) {
   model$reserves %||% list(amount = model$reserve, weight = 1)
 }
 
+# One of a curve's paths under the median of its reserves, if it has any.
+at_median_reserve <- function(path, curve) {
+  own <- own_reserves(curve$model)
+  reserve <- own$amount[which(cumsum(own$weight) >= 0.5)[1]]
+  if (is.null(reserve)) {
+    return(path)
+  }
+  reserved_path(path, under_reserve(curve$auction, path, reserve))
+}
+
 # The mean of `f(out)` over any factors, with a row for each of the homogenized
 # `reserves`, where `out` is the share of types that one keeps out.
 mean_entry <- function(curve, reserves, f) {

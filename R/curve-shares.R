@@ -6,13 +6,8 @@ variance_shares <- function(curve) {
   nodes <- node_paths(curve, seen = FALSE)
   model <- curve$model
   centre <- markup_sign(curve$auction) * model$origin
-  # Under reserves, the bids are those under the median one.
-  own <- own_reserves(model)
-  reserve <- own$amount[which(cumsum(own$weight) >= 0.5)[1]]
   moments <- vapply(nodes$paths, function(path) {
-    if (!is.null(reserve)) {
-      path <- reserved_path(path, under_reserve(curve$auction, path, reserve))
-    }
+    path <- at_median_reserve(path, curve)
     bids <- if (isTRUE(model$truthful)) path$value else path$bid
     x <- ((if (is_multiplied(model)) log(bids) else bids) - centre) / model$unit
     c(prop.table(diff(path$level)) %*% cbind(midpoints(x), midpoints(x^2)))

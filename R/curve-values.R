@@ -61,6 +61,19 @@ bid_results <- function(fit, smoothing) {
   results
 }
 
+# The variables of a summary, with an entry for each input row.
+bid_markups <- function(fit, smoothing) {
+  columns <- bid_values(fit, smoothing)
+  bids <- columns$.homogenized
+  markup <- markup_of(fit, bids, columns$.value_homogenized)
+  markup[fit$omitted] <- NA
+  list(
+    bid = fit$sample$bid, homogenized = bids,
+    value = columns$.value_homogenized, markup = markup,
+    markup_rate = markup / ifelse(bids > 0, bids, NA)
+  )
+}
+
 markup_of <- function(fit, bid, value) {
   curve_markup(fit$curves[[1]], bid, value)
 }

@@ -139,7 +139,7 @@ correlation_note <- function(correlation, fit) {
   paste0(
     "Rank correlation of bids within auctions: ",
     sprintf("%.2f", round(correlation$estimate, 2) + 0),
-    if (p < 0.001) " (p < 0.001)." else sprintf(" (p = %.3f).", p),
+    " (", p_text(p), ").",
     if (p < 0.01 && fit$assumptions$values == "independent") {
       paste(
         " The model assumes none. Unobserved differences between auctions",

@@ -15,7 +15,8 @@ with_diagnostics <- function(fit) {
     note(entrants_diagnostic, "warning", "entry"),
     note(shared_diagnostic, "warning", "shared", only = c(alike, "by_auction")),
     note(losers_diagnostic, "warning", "shared", only = c(alike, "price")),
-    note(pull_diagnostic, "warning", "reserve", only = "by_auction")
+    note(pull_diagnostic, "warning", "reserve", only = "by_auction"),
+    note(type_diagnostic)
   )))
   fit$notes <- c(fit$notes, Filter(length, list(winner_notes(fit))))
   fit
@@ -39,6 +40,46 @@ winning_diagnostic <- function(fit) {
       )
     )
   }
+}
+
+# More rivals make bids stronger. If they clearly make them weaker instead, the
+# other end of the bids may be the one that wins.
+type_diagnostic <- function(fit) {
+  sample <- fit$sample
+  comparable <- length(sample$bidders) > 1 && supports(fit, "diagnosis") &&
+    is.null(sample$reserve) && !has_own_scales(sample)
+  if (!comparable || !isTRUE(type_sign(fit$type) * count_trend(fit) < -3.3)) {
+    return(NULL)
+  }
+  words <- list(
+    sale = c("lower", "procurement", "lowest", "procurement"),
+    procurement = c("higher", "a sale", "highest", "sale")
+  )[[fit$type]]
+  paste0(
+    capitalize(bid_word(fit)), "s are ", words[1], " where there are more ",
+    "bidders, as they would be in ", words[2], ". If the ", words[3], " bid ",
+    "wins, use `type = \"", words[4], "\"`. If not, look for a missing ",
+    "covariate that draws bidders."
+  )
+}
+
+# The z score of the rank correlation between an auction's mean homogenized bid
+# and its number of bidders, within `by` groups. Some auctions will do.
+count_trend <- function(fit) {
+  sample <- fit$sample
+  rows <- used_rows(sample)
+  label <- some_rows(sample$auction %||% seq_along(sample$bid), rows)
+  kept <- which(label %% ceiling(length(rows) / 3e4) == 0)
+  rows <- rows[kept]
+  label <- match(label[kept], unique(label[kept]))
+  shift <- sample$homogenization$shift[rows] %||% 0
+  rank <- mid_ranks(apply_shift(sample$bid[rows], -shift, sample$logged))
+  first <- rows[!duplicated(label)]
+  by <- cell_sets(fit)[row_cells(sample)[first]]
+  centred <- function(x) x - stats::ave(x, by)
+  product <- centred(c(rowsum(rank, label)) / tabulate(label)) *
+    centred(mid_ranks(sample$bidders[first]))
+  sum(product) / sqrt(sum(product^2))
 }
 
 # The levels of each factor term in the rows in use, as labels.

@@ -50,3 +50,23 @@ check_preferable <- function(fit, call) {
     i = "Put {.code log(bid)} on the formula's left."
   )
 }
+
+# `x`, whose names are some of `groups`, as a number for each of them.
+counts_by_group <- function(x, groups, arg, least, call) {
+  counts <- stats::setNames(numeric(length(groups)), groups)
+  if (is.null(x)) {
+    return(counts)
+  }
+  check_length(x, max_groups, arg, call)
+  if (!is.numeric(x) || !has_distinct_names(x) ||
+        !isTRUE(all(x == round(x) & x >= least & x <= max_mix_size))) {
+    example <- if (least < 0) "-1" else "2"
+    expected <- paste0(
+      "whole numbers up to ", max_mix_size, ", named by group, such as `c(\"",
+      groups[1], "\" = ", example, ")`"
+    )
+    stop_argument(x, expected, arg, call)
+  }
+  check_group_names(names(x), groups, arg, call)
+  replace(counts, names(x), x)
+}

@@ -27,7 +27,7 @@ with_groups <- function(fit, preference, call) {
   keys <- fit$sample$keys
   check_limit(length(group_names(fit)), most_groups, "values of `group`", call)
   check_limit(max(keys$bidders), max_mix_size, "bidders in an auction", call)
-  refuse_if(identical(fit$sample$homogenization$scheme, "by_bidders"), call,
+  refuse_if(has_own_scales(fit$sample), call,
     "With {.arg group}, all mixes share one scale. Use
      {.code homogenize = \"pooled\"}."
   )

@@ -114,7 +114,7 @@ independent_search <- function(fit, auctions, set, design, robust) {
   models <- Map(function(model, rough) {
     c(model, scale, list(
       bids = 0, rough = list(par = rough), shared = found$shared,
-      converged = found$converged,
+      converged = found$converged, df = found$df,
       unseen = unseen_share(sum(core$bidders * core$auctions))
     ))
   }, found$cells, found$rough)

@@ -101,7 +101,8 @@ set_models.independent <- function(fit, set, bids, rows, rules, robust) {
   types <- lengths(sorted) * vapply(rules, `[[`, 1, "power")
   types <- if (is_pooled(fit)) sum(types) else types
   list(models = Map(function(own, types) {
-    c(own$typical, own[c("rough", "bids", "dispersion", "converged")], list(
+    kept <- c("rough", "bids", "dispersion", "df", "converged")
+    c(own$typical, own[kept], list(
       origin = origin, unit = unit, bend = 0, average = own[c("value", "bid")],
       shared = if (is_pooled(fit)) length(own$typical$par) else 0,
       unseen = unseen_share(types)
@@ -130,6 +131,7 @@ factor_models <- function(fit, cells, robust, pooled = FALSE,
   )
   found <- cpp_ml_factor(cells, options, thread_count(NULL), search_ticker())
   factor <- found$factor
+  amounts <- sum(vapply(cells, function(cell) sum(!is.na(cell$bid)), 1))
   seen <- lapply(seq_along(found$seen), function(g) {
     c(found$seen[[g]], list(errors = found$level_root[g, ]))
   })
@@ -137,12 +139,13 @@ factor_models <- function(fit, cells, robust, pooled = FALSE,
     c(estimate, factor[c("origin", "unit", "bend")], list(
       bids = 0, factor = c(factor, list(seen = seen)),
       rough = list(par = rough), shared = ncol(found$errors$prob),
-      converged = found$converged
+      converged = found$converged, df = found$df,
+      log_likelihood = found$log_likelihood -
+        log(factor$step * factor$unit) * amounts
     ))
   }, found$cells, found$rough, seen[seq_along(cells)])
-  kept <- c("errors", "log_likelihood", "iterations")
   list(
     models = models, overall = seen[[length(seen)]], found = found,
-    factors = if (options$varies) list(found[kept])
+    factors = if (options$varies) list(found[c("errors", "iterations")])
   )
 }

@@ -58,6 +58,12 @@ losers_diagnostic <- function(fit) {
 # from what the core `found` for some `auctions`.
 reserve_pull <- function(fit, auctions, found) {
   x <- signed_amounts(fit, auctions$reserve, auctions$shift)
+  if (!is.null(auctions$design)) {
+    # The slopes have taken up whatever moves with the covariates.
+    columns <- design_columns(fit$sample$homogenization)
+    problem <- partialled_design(auctions$design, columns, auctions$cell)
+    x <- least_squares(problem, x)$residuals
+  }
   x <- clamp(x, stats::quantile(x, c(0.05, 0.95), names = FALSE))
   x <- x - stats::ave(x, auctions$cell)
   score <- found$on_level * x[found$auction]

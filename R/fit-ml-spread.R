@@ -140,7 +140,12 @@ auction_widths <- function(sample) {
   third <- which(!is.na(sample$third[used]))
   label <- c(label, label[third])
   bids <- c(sample$bid[used], sample$third[used[third]])
-  bids <- if (sample$logged) log(bids) else bids
+  log_widths(on_formula_scale(bids, sample$logged), label)
+}
+
+# The same for some `bids` on the scale of the formula, in the auctions `label`.
+log_widths <- function(bids, label) {
+  label <- match(label, unique(label))
   size <- tabulate(label)
   apart <- centre_within(bids / max(abs(bids)), label)$centred
   sd <- sqrt(c(rowsum(apart^2, label)) / (size - 1))[size > 1]

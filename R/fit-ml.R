@@ -149,7 +149,7 @@
 #' The printout says whether the fit converged, and when a mean hangs on the few
 #' strongest bidders. Each fit is also checked against its winning bids, as in
 #' "Check of fit" in [counterfactual()]. If it fails, it warns and its printout
-#' gives both means.
+#' gives both means. [diagnose()] has more checks.
 #'
 #' @inheritParams fpa_iq
 #' @param heterogeneity `TRUE`, `FALSE`, or `"auto"` to allow for unobserved

@@ -14,7 +14,8 @@ common_notes <- function(fit) {
     note(support_notes), note(outside_note, only = "first_price"),
     note(clipping_note, "warning", "clipped"), remark(thin_note),
     remark(rival_ties_note, "inversion"),
-    remark(ties_note, "inversion"), remark(extreme_note, "inversion")
+    remark(ties_note, "inversion"), remark(extreme_note, "inversion"),
+    remark(margin_note)
   ))
 }
 

@@ -37,7 +37,7 @@ pool_bidders <- function(fit) {
       "{.arg fit} must have at least two {pool_words(fit)[['pooled']]} to pool."
     )
   }
-  if (identical(fit$sample$homogenization$scheme, "by_bidders")) {
+  if (has_own_scales(fit$sample)) {
     cli::cli_abort(c(
       "Bidder counts can't be pooled while each has its own scale.",
       i = "Refit with {.code homogenize = \"pooled\"}."

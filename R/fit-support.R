@@ -27,10 +27,11 @@
 #' @section What each fit supports:
 #' Every fit gives quantiles, densities and bid functions, with intervals. The
 #' table has the uses that depend on the model. They are [counterfactual()] and
-#' its relatives; [pool_bidders()]; `summary(level = )`; [test_monotone()];
+#' its relatives; [price_quantile()] and [simulate()][simulate.auction_fit];
+#' [diagnose()]; [pool_bidders()]; `summary(level = )`; [test_monotone()];
 #' [estimate_crra()] and [test_equal_values()] across bidder counts; and
-#' `plot(fit, "fit")`. A fit with groups can use [test_equal_values()] to
-#' compare those.
+#' `plot(fit, "fit")`. [test_equal_values()] also compares the groups of any fit
+#' that has them, and the counts of any other that allows for heterogeneity.
 #'
 #' ```{r child = "man/rmd/support.Rmd"}
 #' ```
@@ -46,6 +47,22 @@ NULL
 # with one, or for one fitter's. It may word its own `refusal`.
 model_uses <- list(
   counterfactual = list(not = c("affiliated", "interdependent", "game")),
+  forecast = list(
+    not = c("affiliated", "interdependent", "game", "third_price")
+  ),
+  diagnosis = list(not = c(
+    "affiliated", "interdependent", "game", "third_price", "conditional"
+  )),
+  competition = list(
+    not = c("ascending", "third_price", "game", "winning", "interdependent"),
+    refusal = "{what} needs the best two bids of first-price auctions with
+               private values."
+  ),
+  leads = list(
+    only = "likelihood", not = c("groups", "joint", "best", "winning"),
+    refusal = "{what} needs a likelihood of all bids, with no {.arg group} and
+               no {.arg reserve}."
+  ),
   preference = list(
     not = "ascending",
     refusal = "A {.arg preference} is for first-price auctions, and not for this
@@ -73,6 +90,11 @@ model_uses <- list(
     "third_price", "game", "groups", "affiliated", "interdependent",
     "conditional", "ascending", "joint", "shared_factor", "best"
   )),
+  all_bids = list(
+    not = c("groups", "joint", "best", "unknown"),
+    refusal = "{what} needs all bids of symmetric bidders who know their
+               number, and no {.arg reserve}."
+  ),
   known_rules = list(
     not = c("common", "unknown"),
     refusal = "Groups can't be compared this way with a {.arg reserve}, or with
@@ -87,7 +109,7 @@ refusals <- local({
   is_for <- function(model) {
     paste0("{what} is for ", model, ", and not for this fit from {.fn {from}}.")
   }
-  see_fit <- "To judge its model, see {.code plot(fit, \"fit\")}."
+  see_fit <- "To judge its model, see {.fn diagnose}."
   list(
     third_price = is_for("first-price auctions"),
     game = is_for("first-price auctions"),
@@ -128,13 +150,13 @@ refusals <- local({
     no_fpa_tilt = "Only a fit from {.fn fpa_tilt} has weights.",
     no_fpa_aqr = c(
       "Only fits from {.fn fpa_aqr} and {.fn fpa_interdependent} have
-       coefficients.",
-      i = "See {.fn tidy} for quantiles, and {.fn homogenization} for the
-           effects of covariates."
+       coefficients that vary by quantile.",
+      i = "See {.fn coef} for the slopes of other fits."
     ),
     no_likelihood = c(
-      "Only a fit from {.fn fpa_ml} has fitted bids to set against the data.",
-      i = "See {.fn test_independence} and {.fn test_monotone} for checks."
+      "Only a likelihood, as from {.fn fpa_ml}, has fitted bids to set against
+       the data.",
+      i = "For other fits, see {.fn diagnose} and {.fn test_monotone}."
     )
   )
 })
@@ -143,6 +165,10 @@ refusals <- local({
 obstacle <- function(words, use) {
   lacking <- setdiff(use$only, words)
   c(intersect(use$not, words), sprintf("no_%s", lacking), NA)[1]
+}
+
+supports <- function(fit, use) {
+  is.na(obstacle(c(unlist(fit$assumptions), class(fit)), model_uses[[use]]))
 }
 
 # Refuses `what` unless the fit's model supports each of the `uses`.

@@ -22,6 +22,15 @@ winning_rows <- function(fit) {
   }
 }
 
+# The same with one of any tied winners in an auction.
+sole_winners <- function(fit) {
+  won <- winning_rows(fit)
+  rows <- which(won & !is.na(row_cells(fit$sample)))
+  if (!is.null(won)) {
+    replace(won, rows[duplicated(fit$sample$auction[rows])], FALSE)
+  }
+}
+
 # The first winning row of each auction whose best bid `lost`, among those that
 # have a winner and a rival, of which there are so many `auctions`.
 upset_rows <- function(fit) {
@@ -56,6 +65,7 @@ winner_notes <- function(fit) {
       lead, "The model takes the best bid to win, so it does not apply to",
       "these auctions."
     ),
+    i = if (count > found$auctions / 2) "Check that `type` is right.",
     i = "Look for a price floor, a scoring rule or an average-bid rule. For a
          bid preference, give `group` and `preference` to `fpa_ml()`."
   ))

@@ -23,18 +23,18 @@ compared_cells <- function(fit, across, call) {
 }
 
 # The cells to compare with each other, as a list of sets.
-comparison_sets <- function(fit, units, across, call) {
-  able <- units$per_cell >= least_units
+comparison_sets <- function(fit, units, across, call, least = least_units) {
+  able <- units$per_cell >= least
   sets <- key_sets(fit$sample$keys, across, which(able))
   sets <- sets[lengths(sets) > 1]
   refuse_if(length(sets) == 0, call,
-    "There is nothing to compare: no two groups with at least {least_units}
+    "There is nothing to compare: no two groups with at least {least}
      auctions each differ in {.or {.code {across}}} alone."
   )
   unused <- setdiff(seq_along(able), unlist(sets))
   if (length(unused) > 0) {
     inform(paste0(
-      "Left out of the comparison, with fewer than ", least_units, " auctions ",
+      "Left out of the comparison, with fewer than ", least, " auctions ",
       "or nothing to compare with: ", name_cells(fit, unused), "."
     ))
   }

@@ -16,6 +16,12 @@
 #' the least. The fit's own `crra` and estimator play no part. With winning
 #' bids only, the ranks are those that [test_equal_values()] compares.
 #'
+#' If the fit allows for unobserved heterogeneity, the conditions are instead
+#' that the mean second-best value among two, three and four bidders is the same
+#' for all counts that have so many. Each auction's own bids estimate those
+#' means without bias, whatever its bidders share. This takes all bids, and
+#' counts with at least 30 auctions.
+#'
 #' @param fit A fit with at least two bidder counts, such as one from
 #'   [fpa_iq()], and with no reserve price.
 #' @param level The confidence level, a number between 0 and 1.
@@ -39,15 +45,8 @@ estimate_crra <- function(fit, level = 0.95) {
   call <- environment()
   fit <- open_fit(fit)
   check_level(level, call)
-  compared <- compared_cells(fit, "bidders", call)
-  shared <- compared$shared
-  shares <- abs(fit$curves[[1]]$auction$anchor - c(0.3, 0.5, 0.7, 0.9))
-  probs <- shared[1] + shares * diff(shared)
-  sets <- lapply(
-    compared$sets, stack_cells,
-    function(cell) bids_and_values(cell, probs, shared),
-    fit$sample$homogenization
-  )
+  found <- crra_conditions(fit, call)
+  sets <- found$sets
   criterion <- function(crra) sum(vapply(sets, crra_misfit, numeric(1), crra))
 
   grid <- 1 - seq(sqrt(6), 0, length.out = 50)^2
@@ -70,12 +69,35 @@ estimate_crra <- function(fit, level = 0.95) {
     ))
   }
   bend <- sum(c(1, -2, 1) * vapply(best$minimum + -1:1 / 1000, criterion, 1))
-  df <- sum(4 * (lengths(compared$sets) - 1)) - 1
+  df <- found$conditions - 1
+  p_value <- stats::pchisq(best$objective, df, lower.tail = FALSE)
   data.frame(
     estimate = best$minimum,
     std.error = if (bend > 0) sqrt(2e-6 / bend) else NA_real_,
     conf.low = limits[1], conf.high = limits[2], statistic = best$objective,
-    df = df, p.value = stats::pchisq(best$objective, df, lower.tail = FALSE)
+    df = df, p.value = if (df > 0) p_value else NA_real_
+  )
+}
+
+# The `sets` of cells to compare, as from stack_cells(), and the number of
+# `conditions` that they give.
+crra_conditions <- function(fit, call) {
+  UseMethod("crra_conditions", fit$assumptions)
+}
+
+#' @export
+crra_conditions.default <- function(fit, call) {
+  compared <- compared_cells(fit, "bidders", call)
+  shared <- compared$shared
+  shares <- abs(fit$curves[[1]]$auction$anchor - c(0.3, 0.5, 0.7, 0.9))
+  probs <- shared[1] + shares * diff(shared)
+  list(
+    sets = lapply(
+      compared$sets, stack_cells,
+      function(cell) bids_and_values(cell, probs, shared),
+      fit$sample$homogenization
+    ),
+    conditions = sum(4 * (lengths(compared$sets) - 1))
   )
 }
 

@@ -79,16 +79,8 @@ replicate_markups <- function(replicate, fit, sets) {
 # The streams of each set's mean markups. Cells borrow strength, but
 # the mean of a cell's fitted markups also varies with its own auctions.
 markup_errors <- function(fit, curves, sets, size, units) {
-  sampling <- slope_error(fit, units)
-  targets <- fit_targets(fit)
-  cells <- cli::cli_progress_along(curves, "Standard errors")
-  errors <- lapply(cells, function(g) {
-    curve <- curves[[g]]
-    curve$model <- with_fewer_nodes(curve$model)
-    found <- model_errors(fit, curve, model_markups)
-    through <- found$on_shift %o% c(lever_columns(sampling, targets[[g]]))
-    with_slope_errors(found$errors, through, sampling)
-  })
+  errors <- cell_markup_errors(fit, curves, units, model_markups)
+  errors <- lapply(errors, `[[`, "errors")
   own <- own_markup_variances(fit, units)
   fitted_with <- set_numbers(likelihood_sets(fit))
   lapply(sets, function(set) {
@@ -98,6 +90,23 @@ markup_errors <- function(fit, curves, sets, size, units) {
       stats::ave(size, fitted_with, FUN = sum)[set]
     least <- own[, set, drop = FALSE] * rep(weight^2 * outside, each = 2)
     summed_errors(Map(`*`, errors[set], weight), curves[set], least)
+  })
+}
+
+# model_errors() of some mean `markups` of the `curves` of some `cells`, with
+# those that come through the slopes.
+cell_markup_errors <- function(fit, curves, units, markups,
+                               cells = seq_along(curves)) {
+  sampling <- slope_error(fit, units)
+  targets <- fit_targets(fit)[cells]
+  curves <- curves[cells]
+  lapply(cli::cli_progress_along(curves, "Standard errors"), function(g) {
+    curve <- curves[[g]]
+    curve$model <- with_fewer_nodes(curve$model)
+    found <- model_errors(fit, curve, markups)
+    through <- found$on_shift %o% c(lever_columns(sampling, targets[[g]]))
+    found$errors <- with_slope_errors(found$errors, through, sampling)
+    found
   })
 }
 

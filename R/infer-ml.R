@@ -61,6 +61,31 @@ model_errors <- function(fit, curve, answer) {
   )
 }
 
+# Each nudge to a mix costs its equilibria. So a mean over the `cells` of many
+# mixes takes its errors from a few, at even steps of their bids. This has those
+# `cells`, and for how many `times` its own bids each stands.
+standing_cells <- function(fit, cells = seq_along(fit$curves)) {
+  mix_id <- cell_mixes(fit$sample)[cells]
+  mix_id <- match(mix_id, unique(mix_id))
+  if (!has_mixes(fit) || max(mix_id) <= 8) {
+    return(list(cells = cells, times = rep(1, length(cells))))
+  }
+  share <- prop.table(c(rowsum(per_cell(fit, count_kept)[cells], mix_id)))
+  drawn <- 1 + findInterval(1:8 / 8 - 1 / 16, cumsum(share))
+  times <- (tabulate(drawn, length(share)) / 8 / share)[mix_id]
+  list(cells = cells[times > 0], times = times[times > 0])
+}
+
+# What model_errors() `found` for a `curve` that stands for so many `times`
+# itself. The errors of one mix alone average out over the others.
+standing_errors <- function(found, curve, times) {
+  shared <- col(found$errors) <= curve$model$shared
+  list(
+    estimate = times * found$estimate,
+    errors = found$errors * ifelse(shared, times, sqrt(times))
+  )
+}
+
 # The errors in the covariate effects of a target's rows. If the slopes are
 # `joint` with the curves they are the model's first errors, and else another.
 lever_columns <- function(sampling, target) {

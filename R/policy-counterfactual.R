@@ -105,6 +105,10 @@
 #' likelihood is held to more, since it is fitted to those very bids: over all
 #' its auctions the gap must be under 5%, or under half a standard error.
 #'
+#' A question that changes the number of bidders also runs the check `"bidders"`
+#' of [diagnose()]. A message gives both figures if real prices clearly do not
+#' respond to that number as the model does.
+#'
 #' @section Intervals:
 #' They come from a bootstrap of auctions, and always use the smoothed
 #' curve. With `uniform = TRUE` they hold for all reserves at once: if

@@ -9,7 +9,7 @@ policy_meetings <- function(question, cells) {
   ignore <- setdiff(unshared_keys(fit), c("bidders", if (!asked) "mix"))
   newdata <- question[["newdata"]]
   targets <- cell_targets(fit, newdata, question$call, cells, ignore)
-  by <- set_numbers(key_sets(fit$sample$keys, unshared_keys(fit)))
+  by <- cell_sets(fit)
   pooled <- asked && is_pooled(fit)
   mix_id <- if (pooled) by else cell_mixes(fit$sample)
   cells <- vapply(targets, `[[`, 1L, "cell")

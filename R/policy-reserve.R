@@ -155,11 +155,12 @@ peak_span <- function(grid, surplus, deviation, question) {
 # The gain from each reserve on a grid, for a plot of the fit's `cells`.
 gain_table <- function(question, cells) {
   units <- searched_units(question, 81, cells)
+  # A likelihood's weakest type is far beyond any bid, unless a reserve binds.
+  screened <- per_cell(question$fit, function(curve) curve$auction$screened)
+  far <- is_likelihood(question$fit) && min(screened) < 0.005
   table <- policy_frame(unit_tables(question, lapply(units, function(unit) {
     grid <- reserve_grid(unit)
-    # A likelihood's weakest type is far beyond any bid.
-    shown <- if (inherits(unit[[1]], "model_scenario")) grid[-1] else grid
-    lapply(unit, with_reserves, list(shown))
+    lapply(unit, with_reserves, list(if (far) grid[-1] else grid))
   })))
   stats::setNames(table, sub("^gain[.]", "conf.", names(table)))
 }

@@ -16,6 +16,8 @@ policy_scenarios <- function(question, points, cells = NULL) {
   sources <- sort(unique(unlist(lapply(meetings, `[[`, "sources"))))
   targets <- list2env(row_targets(question, sources, bids))
   inform(if (question$checks) fit$misfit %||% payment_misfit(fit, bids))
+  recounted <- c(question$counts, question[["merge"]], which(question$add != 0))
+  inform(if (question$checks && length(recounted) > 0) response_note(fit))
   emit(if (question$checks) kept_messages(fit, "shared"))
   game <- c(if (is_likelihood(fit)) "model_scenario", "game_scenario")
   solver <- if (question$exact) "exact_scenario" else game

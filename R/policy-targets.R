@@ -88,11 +88,6 @@ policy_bids <- function(fit) {
   })
 }
 
-# The homogenized bids, less any that the fit took for gross errors.
-sound_bids <- function(fit) {
-  replace(homogenized_bids(fit$sample), fit$gross, NA)
-}
-
 # Outcomes are means, which a few huge values can decide.
 heavy_tails_note <- function(fit, targets) {
   heavy <- unique(unlist(lapply(targets, function(target) {

@@ -7,7 +7,14 @@
 equal_tests.groups <- function(fit, probs, across, by_default, reps, call) {
   require_model(fit, "independent_values", "Comparing groups", call)
   sets <- group_sets(fit, across, call)
-  question <- policy_question(fit, list(level = 0.95, reps = reps), call)
+  check_one_scale(fit, sets, "Comparing groups", call)
+  apart <- has_own_scales(fit$sample)
+  refuse_if(apart && "bidders" %in% across, call,
+    "These bidder counts can't be compared while each has its own scale.",
+    i = "Refit with {.code homogenize = \"pooled\"}."
+  )
+  asked <- list(level = 0.95, reps = reps)
+  question <- suppressMessages(policy_question(fit, asked, call))
   targets <- suppressMessages(
     row_targets(question, unlist(sets), policy_bids(fit))
   )
@@ -31,15 +38,19 @@ equal_tests.groups <- function(fit, probs, across, by_default, reps, call) {
   )
 }
 
+# The counts of a likelihood with heterogeneity share its errors in that way.
+#' @export
+equal_tests.shared_factor <- equal_tests.groups
+
 # In place of a game's outcomes: one group's mean values between the distance
 # `from` and each `distance`, and then its values there.
 #' @export
 solve_game.group_scenario <- function(scenario, populations, nudged = FALSE) {
   group <- scenario$targets[[1]]$curve$model$group %||% 1
-  ranks <- type_ranks[-1]
   distance <- scenario$distance
   at <- scenario$from + outer((1:50 - 0.5) / 50, distance - scenario$from)
   t(vapply(populations, function(population) {
+    ranks <- exp(population$levels)
     values <- matrix(population$values, length(ranks))[, group]
     if (anyNA(values)) {
       return(rep(NA_real_, 2 * length(distance)))
@@ -60,12 +71,15 @@ group_sets <- function(fit, across, call) {
   if (!is_pooled(fit)) {
     sets <- comparison_sets(fit, units, across, call)
   } else {
-    refuse_if(all(across %in% rival_keys(fit)), call,
-      "This fit gives all mixes one distribution.
-       Try {.code across = ~group}."
-    )
+    refuse_if(all(across %in% rival_keys(fit)), call, if (has_mixes(fit)) {
+      "This fit gives all mixes one distribution. Try {.code across = ~group}."
+    } else {
+      "This fit gives all bidder counts one distribution. Test it before
+       pooling."
+    })
     fit$sample$keys <- take_rows(fit$sample$keys, fit$representatives)
-    fit$sample$keys[rival_keys(fit)] <- list(0L, "any mix")
+    rivals <- rival_keys(fit)
+    fit$sample$keys[rivals] <- list(bidders = 0L, mix = "any mix")[rivals]
     units$per_cell <- units$per_cell[fit$representatives]
     sets <- lapply(comparison_sets(fit, units, across, call), function(set) {
       fit$representatives[set]

@@ -29,6 +29,7 @@ is_ascending <- function(fit) fit$assumptions$format == "ascending"
 has_mixes <- function(fit) fit$assumptions$bidders == "groups"
 has_heterogeneity <- function(fit) fit$assumptions$values == "shared_factor"
 lists_best <- function(fit) fit$assumptions$observed == "best"
+sees_best <- function(fit) fit$assumptions$observed != "all"
 is_pooled <- function(fit) !is.null(fit$pools)
 
 # What messages and displays say of each kind of record. `uncounted` and

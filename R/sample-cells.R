@@ -189,3 +189,8 @@ summary_sets <- function(fit) {
 
 # The fewest auctions from which a cell gets intervals, or weight in a pool.
 least_units <- 10
+
+# The number of each cell's `by` group.
+cell_sets <- function(fit) {
+  set_numbers(key_sets(fit$sample$keys, unshared_keys(fit)))
+}

@@ -135,6 +135,11 @@ homogenized_bids <- function(sample) {
   apply_shift(sample$bid, if (!is.null(shift)) -shift, sample$logged)
 }
 
+# Whether each bidder count was homogenized by a regression of its own.
+has_own_scales <- function(sample) {
+  identical(sample$homogenization$scheme, "by_bidders")
+}
+
 # The covariate effect of the `rows` of `design` in the cells `g`: one for all,
 # or one for each. It is NA where it rests on a coefficient that the cell's
 # regression could not estimate.

@@ -131,3 +131,15 @@ new_reserves <- function(sample, newdata, call) {
     as_number_column(column[[1]], "reserve", call)
   }
 }
+
+# The same where it must have one, unless all fitted auctions had the same.
+required_reserves <- function(sample, newdata, call) {
+  fitted <- unique(sample$reserve[used_rows(sample)])
+  reserve <- new_reserves(sample, newdata, call) %||%
+    if (length(fitted) == 1) rep(fitted, nrow(newdata))
+  if (is.null(reserve)) {
+    name <- c(all.vars(sample$specs$reserve), ".reserve")[1]
+    stop_absent(name, newdata, "newdata", call)
+  }
+  reserve
+}

@@ -4,11 +4,15 @@ plot_heterogeneity <- function(view) {
   fit <- view$fit
   logged <- fit$sample$logged
   sets <- Filter(function(set) set[1] %in% view$cells, likelihood_sets(fit))
-  by <- take_rows(fit$sample$keys[-1], vapply(sets, `[`, 1L, 1))
+  by <- take_rows(fit$sample$keys[by_names(fit)], vapply(sets, `[`, 1L, 1))
   labels <- if (ncol(by) > 0) cell_labels(by) else ""
-  curves <- lapply(sets, function(set) factor_density(fit$curves[[set[1]]]))
+  curves <- lapply(sets, function(set) {
+    curve <- fit$curves[[set[1]]]
+    factor_density(with_fields(curve, list(model = any_mix_model(curve$model))))
+  })
   bars <- lapply(sets, function(set) {
-    histogram(expected_factors(fit, set), c(0.005, 0.995))
+    x <- expected_factors(fit, set)
+    histogram(x, stats::quantile(x, c(0.005, 0.995)))
   })
   bind <- function(tables) {
     table <- do.call(rbind, tables)

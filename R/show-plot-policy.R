@@ -35,13 +35,19 @@ plot_mean_gain <- function(view) {
 gain_layers <- function(table, question) {
   # Strict reserves lose so much that they would hide any gain.
   top <- max(table$gain, table$conf.high, na.rm = TRUE)
-  worst <- min(table$gain)
-  floor <- max(worst, min(-2 * top, stats::median(table$gain), worst / 1000))
+  worst <- min(table$gain, na.rm = TRUE)
+  middle <- stats::median(table$gain, na.rm = TRUE)
+  floor <- max(worst, min(-2 * top, middle, worst / 1000))
+  # Lax ones change nothing, and are left off too.
+  moving <- table$gain >= floor & abs(table$gain) > (top - floor) / 200
+  moving <- which(moving | sum(moving, na.rm = TRUE) < 2)
+  span <- range(table$reserve[moving])
+  span <- clamp(span + c(-0.05, 0.05) * diff(span), range(table$reserve))
   sale <- question$fit$type == "sale"
   who <- if (sale) "seller" else "buyer"
   list(
     ggplot2::geom_hline(yintercept = 0, colour = "grey50", linewidth = 0.3),
-    ggplot2::coord_cartesian(ylim = c(floor, top), default = TRUE),
+    ggplot2::coord_cartesian(span, c(floor, top), default = TRUE),
     ggplot2::labs(
       x = axis_title(question$fit, if (sale) "reserve" else "price ceiling"),
       y = paste0("Gain in the ", who, "'s surplus"),

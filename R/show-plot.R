@@ -21,13 +21,18 @@ ggplot2::autoplot
 #' @section Judging a likelihood:
 #' `"fit"` draws each bidder count's homogenized bids as a histogram, and the
 #' model's density in the same bins as a line. With `log(bid)` on the left, both
-#' are in logs. Bids that the fit took for gross errors are left out.
+#' are in logs. Auctions with a gross error are left out.
 #'
 #' If the record has rival bids, a second panel does the same for the gap
 #' between an auction's two best. A factor that they share cancels from that
 #' gap, so it checks the private part, which decides the markups. Fitted gaps
 #' that are too wide point to markups that are too large, as when heterogeneity
-#' is ignored.
+#' is ignored. A fit with `group` has these panels for each group, over all its
+#' mixes.
+#'
+#' The last panels show the tails: all winning bids and all gaps, with counts on
+#' a log scale so that a few far ones are visible. The model's line comes from
+#' simulated auctions, with a fixed seed. [diagnose()] tests the differences.
 #'
 #' @param object,x A fit, such as one from [fpa_iq()].
 #' @param which A string, the plot to draw. The default is the first, or
@@ -164,12 +169,15 @@ plotted_cells <- function(fit, which, panels, banded) {
   if (which == "coef") {
     return(largest_panels(fit, keys, length(line_colours), banded, "groups"))
   }
+  if (which %in% c("fit", "heterogeneity") && has_mixes(fit)) {
+    keys <- setdiff(keys, c(rival_keys(fit), if (which != "fit") "group"))
+  }
   if (which == "fit") {
     most <- max(panels %/% (1 + shows_gaps(fit)), 1)
     return(largest_panels(fit, keys, most, noun = "groups"))
   }
   if (which != "minorant") {
-    keys <- panel_keys(fit, banded)
+    keys <- intersect(keys, panel_keys(fit, banded))
   }
   if (is_shared(fit, which)) {
     keys <- setdiff(keys, rival_keys(fit))

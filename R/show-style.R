@@ -73,8 +73,16 @@ cell_plot <- function(table, fit, x, y, band = NULL, across = FALSE) {
     } else {
       line_scales(length(lines), capitalize(line), !alone)
     }) +
-    axis_scales() +
-    plot_theme()
+    plot_theme() +
+    line_layout(line)
+}
+
+# Panels of mixes need the whole width, and fewer ticks.
+line_layout <- function(line) {
+  if (line == "bidders") {
+    return(axis_scales())
+  }
+  c(axis_scales(4), list(ggplot2::theme(legend.position = "bottom")))
 }
 
 line_key <- function(fit) {
@@ -100,6 +108,7 @@ short_titles <- function(titles) {
     return(titles)
   }
   titles <- gsub(", ", "\n", titles, fixed = TRUE)
+  titles <- gsub("([^\n+]+[+][^\n+]+[+]) ", "\\1\n", titles)
   gsub("[^\n]+ = (?!TRUE|FALSE)(?=[[:alpha:]]{3})", "", titles, perl = TRUE)
 }
 
@@ -142,10 +151,11 @@ axis_labels <- function(x) {
   paste0(text, ifelse(x == 0, "", c("", "k", "M", "B")[thousands + 1]))
 }
 
-axis_scales <- function() {
+axis_scales <- function(breaks = NULL) {
   list(
     ggplot2::scale_x_continuous(
-      labels = axis_labels, guide = ggplot2::guide_axis(check.overlap = TRUE)
+      labels = axis_labels, n.breaks = breaks,
+      guide = ggplot2::guide_axis(check.overlap = TRUE)
     ),
     ggplot2::scale_y_continuous(labels = axis_labels)
   )

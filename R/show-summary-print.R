@@ -2,7 +2,7 @@
 
 #' @export
 print.summary.auction_fit <- function(x, ...) {
-  table <- with_labels(x$table, x$labels)
+  table <- with_labels(rbind(x$table, winner_rows(x)), x$labels)
   # Mixes are too many for a page, so each group stands for its own.
   brief <- anyNA(table$mix[!is.na(table$group)])
   table <- table[!brief | is.na(table$mix %||% NA), names(table) != "mix"]
@@ -36,11 +36,22 @@ print.summary.auction_fit <- function(x, ...) {
   invisible(x)
 }
 
+# The winners' markup rates, as more rows of a summary's table.
+winner_rows <- function(x) {
+  if (!is.null(x$winners)) {
+    rows <- x$winners[x$winners$variable == "markup_rate", ]
+    rows$variable <- "winner_rate"
+    rows[setdiff(names(x$table), names(rows))] <- NA
+    rows
+  }
+}
+
 summary_labels <- function(x) {
   labels <- c(
     bid = capitalize(x$bid_word),
     homogenized = if (x$homogenized) "Homogenized",
-    value = capitalize(x$word), markup = "Markup", markup_rate = "Markup rate"
+    value = capitalize(x$word), markup = "Markup", markup_rate = "Markup rate",
+    winner_rate = if (!is.null(x$winners)) "Winners' rate"
   )
   if (isTRUE(x$truthful)) utils::head(labels, -3) else labels
 }
@@ -86,7 +97,7 @@ summary_block <- function(rows, label, thousands) {
 }
 
 summary_text <- function(numbers, variable, thousands) {
-  text <- if (variable == "markup_rate") {
+  text <- if (endsWith(variable, "_rate")) {
     amount(numbers, 3, mark = "")
   } else {
     amount(numbers / 1000^thousands, mark = "")

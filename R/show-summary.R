@@ -4,7 +4,7 @@
 #' procurement) and markups in each group and over all of them, laid out as Luo
 #' and Wan's Table 3. Groups too many for the width of the console get a row
 #' each instead, with means and medians, and beyond 12 only the 10 largest are
-#' printed. `as.data.frame()` always gives everything.
+#' printed. `as.data.frame()` gives every group.
 #'
 #' Apart from the first, the variables are on the homogenized scale. The markup
 #' is the value less the bid in a sale, and the bid less the cost in
@@ -12,6 +12,14 @@
 #' homogenized bid; it is `NA` unless those bids are positive. Rows that were
 #' left out or trimmed do not count, and nor do those that a likelihood takes
 #' for gross errors.
+#'
+#' Winners have the largest markups, and theirs is the one that the auctioneer
+#' pays. So a first-price fit that knows its auctions also shows the markup rate
+#' of the winning bids. `tidy(fit, component = "headline")` gives its standard
+#' error.
+#'
+#' The summary runs the margin test of [test_competition()], and has a note if
+#' that fails. It takes no random numbers from R for this.
 #'
 #' @section Intervals:
 #' With `level`, the mean markup and markup rate get intervals from a bootstrap
@@ -36,7 +44,8 @@
 #'   `level`, `std.error`, `conf.low` and `conf.high` for the means of the last
 #'   two. A fit from [fpa_asymmetric()] also has each `group`'s total, where
 #'   `mix` is `NA`. Its element `correlation` has the `estimate` and `p.value`
-#'   of the correlation within auctions, or is `NULL`.
+#'   of the correlation within auctions, or is `NULL`. Its element `winners`, if
+#'   any, is a table like the first for the markups of the winning bids.
 #' @inherit fpa_iq references
 #' @examples
 #' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
@@ -52,7 +61,9 @@ summary.auction_fit <- function(object, smooth = FALSE, level = NULL,
   call <- environment()
   smoothing <- smoothing_request(object, smooth, bw, kernel, call)
   request <- mean_request(object, level, interval, reps, FALSE, call)
-  table <- summary_table(object, smoothing)
+  variables <- bid_markups(object, smoothing)
+  table <- summary_table(object, variables)
+  won <- if (object$assumptions$observed != "winning") sole_winners(object)
   if (!is.null(request)) {
     what <- "An interval for mean markups"
     require_model(object, c("one_scale", "markups"), what)
@@ -66,23 +77,20 @@ summary.auction_fit <- function(object, smooth = FALSE, level = NULL,
     counted = counts_bidders(object), homogenized = has_covariates(object),
     labels = key_labels(object$sample),
     truthful = is_ascending(object),
-    apart = identical(object$sample$homogenization$scheme, "by_bidders")
+    apart = has_own_scales(object$sample),
+    winners = if (any(won, na.rm = TRUE)) {
+      summary_table(object, variables[c("markup", "markup_rate")], won)
+    }
   )
   structure(result, class = "summary.auction_fit")
 }
 
-summary_table <- function(fit, smoothing) {
-  columns <- bid_results(fit, smoothing)
-  bids <- columns$.homogenized
-  markup <- markup_of(fit, bids, columns$.value_homogenized)
-  markup[fit$omitted] <- NA
-  variables <- list(
-    bid = fit$sample$bid, homogenized = bids,
-    value = columns$.value_homogenized, markup = markup,
-    markup_rate = markup / ifelse(bids > 0, bids, NA)
-  )
-  rows <- lapply(split_cells(seq_along(bids), fit$sample), function(rows) {
-    rows[!is.na(markup[rows])]
+# The statistics of some `variables` from bid_markups(), in the rows that have a
+# markup and are `kept`.
+summary_table <- function(fit, variables, kept = TRUE) {
+  kept <- kept & !is.na(variables$markup)
+  rows <- lapply(split_cells(seq_along(kept), fit$sample), function(rows) {
+    rows[which(kept[rows])]
   })
   sets <- summary_sets(fit)
   rows <- lapply(sets$cells, function(cells) unlist(rows[cells]))

@@ -7,9 +7,7 @@ print.auction_test <- function(x, ...) {
       details <- details[largest(-details$p.value, 10), ]
     }
     for (name in intersect(c("p.value", "p.adjusted"), names(details))) {
-      details[[name]] <- ifelse(
-        details[[name]] < 0.001, "<0.001", sprintf("%.3f", details[[name]])
-      )
+      details[[name]] <- p_figure(details[[name]])
     }
     print(details, digits = 3, row.names = FALSE)
     if (nrow(details) < nrow(x$details)) {

@@ -17,20 +17,36 @@ generics::glance
 #' as `probs` and `smooth`. `tidy()` then adds standard errors. It ignores the
 #' arguments of other packages, unless they look like a misspelling of its own.
 #'
+#' @section A table for a paper:
+#' `tidy(fit, component = "headline")` has the same terms for every fit, so that
+#' `modelsummary(fits, component = "headline")` sets them side by side.
+#'
+#' * `markup_rate` is the mean of the recorded bids' markups, each as a share of
+#'   its bid, and `winner_markup_rate` is that of the winning bids.
+#' * `heterogeneity_share` is the share of [heterogeneity()].
+#' * The slopes follow, as in [coef()][coef.auction_fit].
+#'
+#' A term is `NA` if the fit's model or record has no such thing. All errors
+#' treat auctions as the independent units. Those of the markup rates come from
+#' the likelihood if the fit has one, and else from `reps = 200` resamples.
+#'
 #' @param x,object A fit, such as one from [fpa_iq()].
 #' @param probs,parm A numeric vector of levels between 0 and 1: up to 100
 #'   million, or 100,000 with intervals.
 #' @param conf.int `TRUE` to add intervals.
 #' @param conf.level,level The confidence level, a number between 0 and 1.
-#' @param component `"quantile"`, or `"coef"` for the table of `coef()` from a
-#'   fit by [fpa_aqr()] or [fpa_interdependent()].
+#' @param component `"quantile"`; `"headline"` for markups and slopes; or
+#'   `"coef"` for the slopes alone, which for a fit by [fpa_aqr()] or
+#'   [fpa_interdependent()] is the table of its `coef()`.
 #' @param ... For `tidy()`, `quantile()` and `confint()`, more arguments to
 #'   [value_quantile()]. For `update()`, the arguments to change; a formula may
 #'   use `.` for the old side, as in [update.formula()]. Otherwise unused.
 #' @param evaluate `FALSE` to return the new call without fitting it.
 #' @return
 #' * `tidy()`: the data frame of [value_quantile()] after a column `term` that
-#'   names each row.
+#'   names each row. Headline figures and slopes have the columns `term`,
+#'   `estimate`, `std.error`, `statistic` and `p.value`, and with intervals
+#'   `conf.low` and `conf.high`.
 #' * `quantile()`: a named numeric vector if the fit has one group, and else a
 #'   matrix with a row per group.
 #' * `confint()`: a matrix with a row per group and level, and two columns.
@@ -46,6 +62,7 @@ generics::glance
 #' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
 #'               auction = ~project, type = "procurement")
 #' tidy(fit, probs = 0.5, conf.int = TRUE)
+#' tidy(fit, component = "headline", reps = 50)
 #' confint(fit, 0.5, smooth = TRUE)
 #' quantile(fit, smooth = TRUE)
 #' glance(fit)
@@ -56,11 +73,16 @@ tidy.auction_fit <- function(x, probs = c(0.25, 0.5, 0.75),
                              conf.int = FALSE, # nolint: object_name_linter.
                              conf.level = 0.95, # nolint: object_name_linter.
                              level = if (conf.int) conf.level,
-                             component = c("quantile", "coef"), ...) {
+                             component = c("quantile", "coef", "headline"),
+                             ...) {
   x <- open_fit(x)
   check_flag(conf.int)
-  quantiles <- rlang::arg_match(component) == "quantile"
+  component <- rlang::arg_match(component)
+  quantiles <- component == "quantile"
   dots <- list(...)
+  if (component == "headline" || (!quantiles && !is_conditional(x))) {
+    return(term_table(x, component, level, dots[["reps"]] %||% 200))
+  }
   # modelsummary passes its own settings, and needs standard errors.
   errors_only <- is.null(level) && "vcov" %in% names(dots)
   known <- names(formals(value_quantile))
@@ -77,6 +99,18 @@ tidy.auction_fit <- function(x, probs = c(0.25, 0.5, 0.75),
   }
   table$term <- if (quantiles) value_word(x) else table$term
   cbind(term = term_labels(table, x), table[names(table) != "term"])
+}
+
+# The `component` of a fit whose terms are the same for all its cells.
+term_table <- function(fit, component, level, reps, call = caller_env()) {
+  if (!is.null(level)) {
+    check_level(level, call)
+  }
+  check_reps(reps, call)
+  if (component == "coef") {
+    return(with_tests(slope_table(fit_slopes(fit)), level))
+  }
+  with_tests(headline_table(fit, reps), level)
 }
 
 # "cost 50% (3 bidders)", less the parts that do not apply.
@@ -136,7 +170,7 @@ quantile.auction_fit <- function(x, probs = c(0.25, 0.5, 0.75), ...) {
 #' @export
 glance.auction_fit <- function(x, ...) {
   x <- open_fit(x)
-  rates <- summary_table(x, NULL)
+  rates <- summary_table(x, bid_markups(x, NULL))
   result <- data.frame(
     method = x$method, type = x$type, nobs = stats::nobs(x),
     n_auctions = count_auctions(x), n_groups = length(x$curves),
@@ -151,20 +185,10 @@ glance.auction_fit <- function(x, ...) {
   )
   result$divergence <- if (!is.null(x$divergence)) sum(x$divergence)
   if (is_likelihood(x)) {
-    result$heterogeneity_share <- overall_share(x)
+    result$heterogeneity_share <- headline_share(x, FALSE)[1]
     result$converged <- x$converged
   }
   result
-}
-
-overall_share <- function(fit) {
-  if (!has_heterogeneity(fit)) {
-    return(NA_real_)
-  }
-  size <- per_cell(fit, count_bids)
-  size <- vapply(likelihood_sets(fit), function(set) sum(size[set]), numeric(1))
-  table <- heterogeneity(fit)
-  stats::weighted.mean(table$estimate[table$term == "share"], size)
 }
 
 # modelsummary rounds only the statistics whose names it knows.
@@ -182,13 +206,7 @@ nobs.auction_fit <- function(object, ...) {
   as.integer(round(sum(per_cell(open_fit(object), count_bids))))
 }
 
-# The default methods would answer NULL.
-
-#' @export
-coef.auction_fit <- function(object, ...) {
-  require_model(object, "slopes")
-}
-
+# The default method would answer NULL.
 #' @export
 weights.auction_fit <- function(object, ...) {
   require_model(object, "weights")

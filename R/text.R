@@ -54,6 +54,15 @@ rough_percent <- function(share) {
   percent(ifelse(share < 1, pmin(signif(share, 2), 0.99), 1))
 }
 
+p_figure <- function(p) {
+  ifelse(p < 0.001, "<0.001", sprintf("%.3f", p))
+}
+
+# "p = 0.012" or "p < 0.001".
+p_text <- function(p) {
+  if (p < 0.001) "p < 0.001" else paste("p =", p_figure(p))
+}
+
 value_word <- function(fit) {
   fit$words$value %||% if (fit$type == "procurement") "cost" else "value"
 }

@@ -116,3 +116,10 @@ interpolate <- function(x, y, at) {
   }
   cpp_interpolate(as.double(x), as.double(y), as.double(at))
 }
+
+# Lists of vectors with the same names, as one such list.
+joined <- function(lists) {
+  lapply(stats::setNames(nm = names(lists[[1]])), function(name) {
+    unlist(lapply(lists, `[[`, name), use.names = FALSE)
+  })
+}

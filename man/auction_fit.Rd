@@ -35,25 +35,26 @@ set \code{"by_auction"}.
 
 Every fit gives quantiles, densities and bid functions, with intervals. The
 table has the uses that depend on the model. They are \code{\link[=counterfactual]{counterfactual()}} and
-its relatives; \code{\link[=pool_bidders]{pool_bidders()}}; \code{summary(level = )}; \code{\link[=test_monotone]{test_monotone()}};
+its relatives; \code{\link[=price_quantile]{price_quantile()}} and \link[=simulate.auction_fit]{simulate()};
+\code{\link[=diagnose]{diagnose()}}; \code{\link[=pool_bidders]{pool_bidders()}}; \code{summary(level = )}; \code{\link[=test_monotone]{test_monotone()}};
 \code{\link[=estimate_crra]{estimate_crra()}} and \code{\link[=test_equal_values]{test_equal_values()}} across bidder counts; and
-\code{plot(fit, "fit")}. A fit with groups can use \code{\link[=test_equal_values]{test_equal_values()}} to
-compare those.\tabular{lllllll}{
-   Fit \tab Counterfactuals \tab Pooling \tab Intervals for markups \tab Test of monotonicity \tab Comparing counts \tab Plot of fit \cr
-   \code{\link[=fpa_iq]{fpa_iq()}}, \code{\link[=fpa_gpv]{fpa_gpv()}}, \code{\link[=fpa_ms]{fpa_ms()}}, \code{\link[=fpa_tilt]{fpa_tilt()}} \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \cr
-   The same with a reserve \tab yes \tab yes \tab yes \tab yes \tab no \tab no \cr
-   \code{\link[=fpa_aqr]{fpa_aqr()}}, \code{\link[=fpa_local]{fpa_local()}} \tab yes \tab no \tab no \tab no \tab no \tab no \cr
-   \code{\link[=fpa_ml]{fpa_ml()}} \tab yes \tab yes \tab yes \tab no \tab no \tab yes \cr
-   The same without heterogeneity \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \cr
-   The same with a reserve \tab yes \tab yes \tab yes \tab no \tab no \tab yes \cr
-   The same with the best bids \tab yes \tab yes \tab yes \tab no \tab no \tab yes \cr
-   The same with groups \tab yes \tab yes \tab yes \tab no \tab no \tab yes \cr
-   \code{\link[=ascending]{ascending()}} \tab yes \tab yes \tab no \tab no \tab no \tab yes \cr
-   \code{\link[=fpa_asymmetric]{fpa_asymmetric()}} \tab yes \tab yes \tab yes \tab no \tab no \tab no \cr
-   The same with affiliation \tab no \tab yes \tab yes \tab no \tab no \tab no \cr
-   \code{\link[=fpa_interdependent]{fpa_interdependent()}} \tab no \tab no \tab no \tab no \tab no \tab no \cr
-   \code{\link[=third_price]{third_price()}} \tab yes \tab no \tab yes \tab no \tab no \tab no \cr
-   \code{\link[=adverse_selection]{adverse_selection()}}, \code{\link[=hazard_game]{hazard_game()}} \tab no \tab no \tab yes \tab no \tab no \tab no \cr
+\code{plot(fit, "fit")}. \code{\link[=test_equal_values]{test_equal_values()}} also compares the groups of any fit
+that has them, and the counts of any other that allows for heterogeneity.\tabular{lllllllll}{
+   Fit \tab Counterfactuals \tab Forecasts \tab Diagnosis \tab Pooling \tab Intervals for markups \tab Test of monotonicity \tab Comparing counts \tab Plot of fit \cr
+   \code{\link[=fpa_iq]{fpa_iq()}}, \code{\link[=fpa_gpv]{fpa_gpv()}}, \code{\link[=fpa_ms]{fpa_ms()}}, \code{\link[=fpa_tilt]{fpa_tilt()}} \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \cr
+   The same with a reserve \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \tab no \cr
+   \code{\link[=fpa_aqr]{fpa_aqr()}}, \code{\link[=fpa_local]{fpa_local()}} \tab yes \tab yes \tab no \tab no \tab no \tab no \tab no \tab no \cr
+   \code{\link[=fpa_ml]{fpa_ml()}} \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \tab yes \tab yes \cr
+   The same without heterogeneity \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \cr
+   The same with a reserve \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \tab no \tab yes \cr
+   The same with the best bids \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \tab no \tab yes \cr
+   The same with groups \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \tab no \tab yes \cr
+   \code{\link[=ascending]{ascending()}} \tab yes \tab yes \tab yes \tab yes \tab no \tab no \tab no \tab yes \cr
+   \code{\link[=fpa_asymmetric]{fpa_asymmetric()}} \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \tab no \tab no \cr
+   The same with affiliation \tab no \tab no \tab no \tab yes \tab yes \tab no \tab no \tab no \cr
+   \code{\link[=fpa_interdependent]{fpa_interdependent()}} \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \cr
+   \code{\link[=third_price]{third_price()}} \tab yes \tab no \tab no \tab no \tab yes \tab no \tab no \tab no \cr
+   \code{\link[=adverse_selection]{adverse_selection()}}, \code{\link[=hazard_game]{hazard_game()}} \tab no \tab no \tab no \tab no \tab yes \tab no \tab no \tab no \cr
 }
 }
 

@@ -109,13 +109,18 @@ factor, and the caption says so.
 
 \code{"fit"} draws each bidder count's homogenized bids as a histogram, and the
 model's density in the same bins as a line. With \code{log(bid)} on the left, both
-are in logs. Bids that the fit took for gross errors are left out.
+are in logs. Auctions with a gross error are left out.
 
 If the record has rival bids, a second panel does the same for the gap
 between an auction's two best. A factor that they share cancels from that
 gap, so it checks the private part, which decides the markups. Fitted gaps
 that are too wide point to markups that are too large, as when heterogeneity
-is ignored.
+is ignored. A fit with \code{group} has these panels for each group, over all its
+mixes.
+
+The last panels show the tails: all winning bids and all gaps, with counts on
+a log scale so that a few far ones are visible. The model's line comes from
+simulated auctions, with a fixed seed. \code{\link[=diagnose]{diagnose()}} tests the differences.
 }
 
 \examples{

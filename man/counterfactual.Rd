@@ -297,6 +297,10 @@ of the winning bids. Without \code{auction}, and in \code{\link[=fpa_aqr]{fpa_aq
 the winning bids are those that the distribution of bids implies. A
 likelihood is held to more, since it is fitted to those very bids: over all
 its auctions the gap must be under 5\%, or under half a standard error.
+
+A question that changes the number of bidders also runs the check \code{"bidders"}
+of \code{\link[=diagnose]{diagnose()}}. A message gives both figures if real prices clearly do not
+respond to that number as the model does.
 }
 
 \section{Intervals}{

@@ -35,6 +35,12 @@ combined by continuously updated GMM, with errors clustered by auction. The
 interval holds the values whose criterion is within a chi-squared quantile of
 the least. The fit's own \code{crra} and estimator play no part. With winning
 bids only, the ranks are those that \code{\link[=test_equal_values]{test_equal_values()}} compares.
+
+If the fit allows for unobserved heterogeneity, the conditions are instead
+that the mean second-best value among two, three and four bidders is the same
+for all counts that have so many. Each auction's own bids estimate those
+means without bias, whatever its bidders share. This takes all bids, and
+counts with at least 30 auctions.
 }
 \examples{
 set.seed(1)

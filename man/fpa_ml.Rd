@@ -279,7 +279,7 @@ an auction add no precision. The curves are smooth already, so \code{smooth} and
 The printout says whether the fit converged, and when a mean hangs on the few
 strongest bidders. Each fit is also checked against its winning bids, as in
 "Check of fit" in \code{\link[=counterfactual]{counterfactual()}}. If it fails, it warns and its printout
-gives both means.
+gives both means. \code{\link[=diagnose]{diagnose()}} has more checks.
 }
 
 \examples{

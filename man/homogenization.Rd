@@ -22,7 +22,9 @@ regressions.
 \details{
 Each group of bids that is fitted separately has its own intercept, through
 the factor \code{.bidders}, or \code{.group} if there is a \code{by}. Standard errors from
-\code{summary()} of these models treat bids as independent. For \code{\link[=fpa_ml]{fpa_ml()}}, the
+\code{summary()} of these models treat bids as independent, unless the fit allows
+for heterogeneity: they are then clustered by auction, as those of
+\link[=coef.auction_fit]{vcov()} on the fit itself always are. For \code{\link[=fpa_ml]{fpa_ml()}}, the
 response of a gross error is capped.
 
 Fixed effects after \code{|} appear as factors. If they have over 500 levels in
@@ -34,8 +36,8 @@ takes as long here as in \code{\link[=lm]{lm()}}.
 \code{\link[=ascending]{ascending()}}, and \code{\link[=fpa_ml]{fpa_ml()}} with a \code{reserve}, estimate the slopes in their
 likelihood. Each \code{by} group then gets an object of class \code{auction_slopes} in
 place of the \code{lm}. It prints a table, and answers \code{\link[=coef]{coef()}}, \code{\link[=vcov]{vcov()}},
-\code{\link[=confint]{confint()}} and \code{tidy()}. It leaves out fixed effects, and factors with over
-40 levels.
+\code{\link[=confint]{confint()}}, \code{tidy()} and \code{glance()}. It leaves out fixed effects, and
+factors with over 40 levels.
 }
 \examples{
 fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,

@@ -45,14 +45,15 @@ total), any \code{by} columns, \code{variable} (\code{"bid"}, \code{"homogenized
 \code{level}, \code{std.error}, \code{conf.low} and \code{conf.high} for the means of the last
 two. A fit from \code{\link[=fpa_asymmetric]{fpa_asymmetric()}} also has each \code{group}'s total, where
 \code{mix} is \code{NA}. Its element \code{correlation} has the \code{estimate} and \code{p.value}
-of the correlation within auctions, or is \code{NULL}.
+of the correlation within auctions, or is \code{NULL}. Its element \code{winners}, if
+any, is a table like the first for the markups of the winning bids.
 }
 \description{
 The mean, standard deviation and median of bids, values (costs, in
 procurement) and markups in each group and over all of them, laid out as Luo
 and Wan's Table 3. Groups too many for the width of the console get a row
 each instead, with means and medians, and beyond 12 only the 10 largest are
-printed. \code{as.data.frame()} always gives everything.
+printed. \code{as.data.frame()} gives every group.
 }
 \details{
 Apart from the first, the variables are on the homogenized scale. The markup
@@ -61,6 +62,14 @@ procurement. The markup rate, the paper's profit rate, divides it by the
 homogenized bid; it is \code{NA} unless those bids are positive. Rows that were
 left out or trimmed do not count, and nor do those that a likelihood takes
 for gross errors.
+
+Winners have the largest markups, and theirs is the one that the auctioneer
+pays. So a first-price fit that knows its auctions also shows the markup rate
+of the winning bids. \code{tidy(fit, component = "headline")} gives its standard
+error.
+
+The summary runs the margin test of \code{\link[=test_competition]{test_competition()}}, and has a note if
+that fails. It takes no random numbers from R for this.
 }
 \section{Intervals}{
 

@@ -65,6 +65,13 @@ at least 10 weaker winners, and the default \code{probs} are spread over those. 
 group that would narrow them at more loss than it brings is left out, with a
 message.
 }
+\section{With unobserved heterogeneity}{
+
+The fit's own estimates are then compared, for an auction at the centre of
+the factors, with the errors of its likelihood. That fit shrinks the counts
+towards each other, so the test errs towards finding no difference.
+}
+
 \section{Kinds of bidder}{
 
 For a fit with \code{group}, \code{across = ~group} asks whether the kinds differ,

@@ -15,7 +15,7 @@
   conf.int = FALSE,
   conf.level = 0.95,
   level = if (conf.int) conf.level,
-  component = c("quantile", "coef"),
+  component = c("quantile", "coef", "headline"),
   ...
 )
 
@@ -39,8 +39,9 @@ million, or 100,000 with intervals.}
 
 \item{conf.level, level}{The confidence level, a number between 0 and 1.}
 
-\item{component}{\code{"quantile"}, or \code{"coef"} for the table of \code{coef()} from a
-fit by \code{\link[=fpa_aqr]{fpa_aqr()}} or \code{\link[=fpa_interdependent]{fpa_interdependent()}}.}
+\item{component}{\code{"quantile"}; \code{"headline"} for markups and slopes; or
+\code{"coef"} for the slopes alone, which for a fit by \code{\link[=fpa_aqr]{fpa_aqr()}} or
+\code{\link[=fpa_interdependent]{fpa_interdependent()}} is the table of its \code{coef()}.}
 
 \item{...}{For \code{tidy()}, \code{quantile()} and \code{confint()}, more arguments to
 \code{\link[=value_quantile]{value_quantile()}}. For \code{update()}, the arguments to change; a formula may
@@ -51,7 +52,9 @@ use \code{.} for the old side, as in \code{\link[=update.formula]{update.formula
 \value{
 \itemize{
 \item \code{tidy()}: the data frame of \code{\link[=value_quantile]{value_quantile()}} after a column \code{term} that
-names each row.
+names each row. Headline figures and slopes have the columns \code{term},
+\code{estimate}, \code{std.error}, \code{statistic} and \code{p.value}, and with intervals
+\code{conf.low} and \code{conf.high}.
 \item \code{quantile()}: a named numeric vector if the fit has one group, and else a
 matrix with a row per group.
 \item \code{confint()}: a matrix with a row per group and level, and two columns.
@@ -76,10 +79,27 @@ Fits work in \code{modelsummary::modelsummary()}, which passes on arguments such
 as \code{probs} and \code{smooth}. \code{tidy()} then adds standard errors. It ignores the
 arguments of other packages, unless they look like a misspelling of its own.
 }
+\section{A table for a paper}{
+
+\code{tidy(fit, component = "headline")} has the same terms for every fit, so that
+\code{modelsummary(fits, component = "headline")} sets them side by side.
+\itemize{
+\item \code{markup_rate} is the mean of the recorded bids' markups, each as a share of
+its bid, and \code{winner_markup_rate} is that of the winning bids.
+\item \code{heterogeneity_share} is the share of \code{\link[=heterogeneity]{heterogeneity()}}.
+\item The slopes follow, as in \link[=coef.auction_fit]{coef()}.
+}
+
+A term is \code{NA} if the fit's model or record has no such thing. All errors
+treat auctions as the independent units. Those of the markup rates come from
+the likelihood if the fit has one, and else from \code{reps = 200} resamples.
+}
+
 \examples{
 fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
               auction = ~project, type = "procurement")
 tidy(fit, probs = 0.5, conf.int = TRUE)
+tidy(fit, component = "headline", reps = 50)
 confint(fit, 0.5, smooth = TRUE)
 quantile(fit, smooth = TRUE)
 glance(fit)

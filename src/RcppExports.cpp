@@ -23,6 +23,21 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_mixture_quantiles
+Rcpp::NumericVector cpp_mixture_quantiles(SEXP levels, SEXP quantiles, const Rcpp::List& parts, SEXP size, SEXP probs, int threads);
+RcppExport SEXP _iqauction_cpp_mixture_quantiles(SEXP levelsSEXP, SEXP quantilesSEXP, SEXP partsSEXP, SEXP sizeSEXP, SEXP probsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type levels(levelsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type quantiles(quantilesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type parts(partsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type size(sizeSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type probs(probsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mixture_quantiles(levels, quantiles, parts, size, probs, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_step_values
 Rcpp::NumericVector cpp_step_values(double lowest, SEXP highs, SEXP values, SEXP bids);
 RcppExport SEXP _iqauction_cpp_step_values(SEXP lowestSEXP, SEXP highsSEXP, SEXP valuesSEXP, SEXP bidsSEXP) {
@@ -985,6 +1000,7 @@ END_RCPP
 
 static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_interpolate", (DL_FUNC) &_iqauction_cpp_interpolate, 3},
+    {"_iqauction_cpp_mixture_quantiles", (DL_FUNC) &_iqauction_cpp_mixture_quantiles, 6},
     {"_iqauction_cpp_step_values", (DL_FUNC) &_iqauction_cpp_step_values, 4},
     {"_iqauction_cpp_answer", (DL_FUNC) &_iqauction_cpp_answer, 3},
     {"_iqauction_cpp_core_steps", (DL_FUNC) &_iqauction_cpp_core_steps, 2},

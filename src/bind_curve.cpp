@@ -4,6 +4,7 @@
 #include "core/curve/bandwidth.h"
 #include "core/curve/density_bandwidth.h"
 #include "core/curve/density_linear.h"
+#include "core/curve/mixture.h"
 #include "core/estimate/pool.h"
 
 namespace iq = iqauction;
@@ -57,6 +58,52 @@ Rcpp::NumericVector cpp_interpolate(SEXP x, SEXP y, SEXP at) {
   }
   Rcpp::NumericVector out = iq::unfilled(iq::size_of(at));
   iq::interpolate(iq::numbers(x), iq::numbers(y), iq::numbers(at), out.begin());
+  return out;
+}
+
+// A column of quantiles at `probs` for each mixture, whose components are the
+// next `size` of the `parts`. Each has a `table`, which is a column of the
+// `quantiles` at the `levels`, and a `shift` and `weight`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_mixture_quantiles(SEXP levels, SEXP quantiles,
+                                          const Rcpp::List& parts, SEXP size,
+                                          SEXP probs, int threads) {
+  const iq::Span<double> level = iq::numbers(levels);
+  const iq::Span<double> tables = iq::numbers(quantiles);
+  const iq::Span<double> prob = iq::numbers(probs);
+  const iq::Span<int> table = iq::labels(parts["table"]);
+  const iq::Span<double> shift = iq::field(parts, "shift");
+  const iq::Span<double> weight = iq::field(parts, "weight");
+  std::vector<std::size_t> first{0};
+  for (const int count : iq::labels(size)) {
+    first.push_back(first.back() +
+                    static_cast<std::size_t>(std::max(count, 0)));
+  }
+  const auto is_table = [&](int j) {
+    return j > 0 && static_cast<std::size_t>(j) * level.size() <= tables.size();
+  };
+  if (level.empty() || first.back() != table.size() ||
+      shift.size() != table.size() || weight.size() != table.size() ||
+      !std::all_of(table.begin(), table.end(), is_table)) {
+    Rcpp::stop("Expected mixtures whose parts match.");
+  }
+  Rcpp::NumericVector out = iq::unfilled((first.size() - 1) * prob.size());
+  double* const found = out.begin();
+  iq::parallel_for(first.size() - 1, iq::interruptible(threads),
+                   [&](std::size_t m, std::size_t) {
+                     std::vector<iq::Component> own;
+                     for (std::size_t i = first[m]; i < first[m + 1]; ++i) {
+                       const auto start =
+                           static_cast<std::size_t>(table[i] - 1) *
+                           level.size();
+                       own.push_back({tables.part(start, start + level.size()),
+                                      shift[i], weight[i]});
+                     }
+                     for (std::size_t k = 0; k < prob.size(); ++k) {
+                       found[m * prob.size() + k] =
+                           iq::mixture_quantile(own, level, prob[k]);
+                     }
+                   });
   return out;
 }
 

@@ -267,13 +267,13 @@ Rcpp::List cpp_ml_independent(const Rcpp::List& cells, bool pooled, int threads,
   R_xlen_t g = 0;
   for (const ml::IndependentFit& fit :
        ml::fit_independent(bids, pooled, ticking(threads, tick))) {
-    out[g++] = Rcpp::List::create(Named("bids") = fit.bids,
-                                  Named("value") = fit.curves.value,
-                                  Named("bid") = fit.curves.bid,
-                                  Named("typical") = wrap_estimate(fit.typical),
-                                  Named("rough") = wrap_estimate(fit.rough),
-                                  Named("dispersion") = fit.dispersion,
-                                  Named("converged") = fit.converged);
+    out[g++] = Rcpp::List::create(
+        Named("bids") = fit.bids, Named("value") = fit.curves.value,
+        Named("bid") = fit.curves.bid,
+        Named("typical") = wrap_estimate(fit.typical),
+        Named("rough") = wrap_estimate(fit.rough),
+        Named("dispersion") = fit.dispersion, Named("df") = fit.df,
+        Named("converged") = fit.converged);
   }
   return out;
 }
@@ -317,8 +317,9 @@ Rcpp::List cpp_ml_factor(const Rcpp::List& cells, const Rcpp::List& options,
       Named("cells") = wrap_estimates(fit.cells),
       Named("errors") = wrap_errors(fit), Named("seen") = seen,
       Named("level_root") = as_columns(fit.level_root, fit.seen.size()),
-      Named("log_likelihood") = fit.log_likelihood, Named("rough") = fit.rough,
-      Named("iterations") = fit.iterations, Named("converged") = fit.converged);
+      Named("log_likelihood") = fit.log_likelihood, Named("df") = fit.df,
+      Named("rough") = fit.rough, Named("iterations") = fit.iterations,
+      Named("converged") = fit.converged);
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -347,7 +348,7 @@ Rcpp::List cpp_ml_joint(const Rcpp::List& auctions, bool pooled, bool robust,
   return Rcpp::List::create(
       Named("cells") = wrap_estimates(fit.cells), Named("rough") = fit.rough,
       Named("slopes") = fit.slopes.par, Named("slope_root") = fit.slopes.root,
-      Named("shared") = static_cast<int>(fit.shared),
+      Named("shared") = static_cast<int>(fit.shared), Named("df") = fit.df,
       Named("iterations") = fit.iterations, Named("converged") = fit.converged);
 }
 

@@ -16,6 +16,7 @@
 #include "core/curve/density_curve.cpp"
 #include "core/curve/density_linear.cpp"
 #include "core/curve/influence.cpp"
+#include "core/curve/mixture.cpp"
 #include "core/curve/pilot.cpp"
 #include "core/curve/policy.cpp"
 #include "core/curve/questions.cpp"

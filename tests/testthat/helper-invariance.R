@@ -423,7 +423,8 @@ test_question <- function(test, ...) {
     result <- test(fit, ...)
     details <- result$details$statistic
     # Groups are compared by resamples, which move with the order of the rows.
-    if (!is.null(fit$sample$mixes) && identical(test, test_equal_values)) {
+    drawn <- !is.null(fit$sample$mixes) || has_heterogeneity(fit)
+    if (drawn && identical(test, test_equal_values)) {
       return(list(`statistic error` = unname(result$statistic)))
     }
     # Tests at each level come in the order of the levels.
@@ -441,7 +442,11 @@ coef_question <- function(fit, case) {
   if (inherits(fit, "fpa_interdependent")) {
     return(game_coefficients(fit, case))
   }
-  table <- stats::coef(fit, case$probs, level = 0.9)
+  table <- if (is_conditional(fit)) {
+    stats::coef(fit, case$probs, level = 0.9)
+  } else {
+    tidy(fit, component = "coef", level = 0.9)
+  }
   intercept <- table$term == "(Intercept)"
   columns <- c("estimate", "conf.low", "conf.high")
   logged <- case$covariates == "log"
@@ -522,6 +527,10 @@ invariance_questions <- function() {
     }),
     counterfactual_bids = function(fit, case) {
       table <- counterfactual_bids(fit, case$at[3], case$at[2], 5)
+      undo_table(table, case, estimate = "amount")
+    },
+    price_quantile = function(fit, case) {
+      table <- price_quantile(fit, case$probs, new_auctions(case))
       undo_table(table, case, estimate = "amount")
     },
     estimate_crra = function(fit, case) {

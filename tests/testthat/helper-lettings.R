@@ -62,3 +62,20 @@ markup_ratio <- function(fit, data, rows = TRUE) {
   markups <- abs(cbind(fitted(fit), data$value) - data$bid)[rows, ]
   mean(markups[, 1]) / mean(markups[, 2])
 }
+
+sloped_tenders <- function(auctions, ...) {
+  data <- shared_auctions(auctions, ...)
+  data$x <- stats::rnorm(auctions)[data$auction]
+  data$county <- sample(letters, auctions, TRUE)[data$auction]
+  data$bid <- data$bid * exp(0.5 * data$x)
+  data
+}
+
+# shared_auctions() with a covariate `x` that may widen the private part.
+covaried_auctions <- function(auctions, type, slope = 0, sd = 0.1, ...) {
+  data <- shared_auctions(auctions, type, sd, ...)
+  data$x <- stats::runif(auctions, -1, 1)[data$auction]
+  private <- 150 + (data$bid / data$factor - 150) * exp(slope * data$x)
+  data$bid <- private * data$factor * exp(0.2 * data$x)
+  data
+}

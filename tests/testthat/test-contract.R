@@ -88,9 +88,30 @@ uses <- c(
     tidy = function(fit) !anyDuplicated(tidy(fit)$term),
     tidy.coef = function(fit) {
       table <- tidy(fit, 2:3 / 5, component = "coef")
+      own <- if (is_conditional(fit)) coef(fit, 2:3 / 5)$estimate else coef(fit)
       !anyDuplicated(table$term) && !any(grepl("NA", table$term)) &&
-        identical(table$estimate, coef(fit, 2:3 / 5)$estimate)
+        identical(table$estimate, unname(own))
     },
+    tidy.headline = function(fit) {
+      table <- tidy(fit, component = "headline", reps = 4)
+      table$term[1] == "markup_rate" && any(is.finite(table$estimate))
+    },
+    vcov = function(fit) identical(rownames(vcov(fit)), names(coef(fit))),
+    logLik = function(fit) is.finite(AIC(fit)),
+    price_quantile = function(fit) {
+      table <- price_quantile(fit, newdata = augment(fit)[1, ], n_bidders = 3)
+      all(diff(table$estimate) > 0)
+    },
+    simulate = function(fit) {
+      drawn <- simulate(fit)
+      seen <- fit$sample$bid[used_rows(fit$sample)]
+      abs(mean(drawn$bid, na.rm = TRUE) - mean(seen)) < 0.25
+    },
+    diagnose = function(fit) {
+      table <- diagnose(fit)
+      all(table$p.value > 1e-4) && nrow(plot(table)$data) > 0
+    },
+    test_competition = test_use(test_competition),
     glance = function(fit) identical(glance(fit)$nobs, nobs(fit)),
     confint = function(fit) ncol(confint(fit, reps = 4)) == 2,
     update = function(fit) identical(fitted(update(fit)), fitted(fit)),
@@ -99,7 +120,7 @@ uses <- c(
     },
     homogenization = function(fit) is.list(homogenization(fit)),
     compare_fits = function(fit) nrow(compare_fits(fit, fit, at = 0.5)) > 1,
-    coef = function(fit) is.data.frame(coef(fit)),
+    coef = function(fit) is.data.frame(coef(fit)) || is.finite(coef(fit)),
     weights = function(fit) length(weights(fit)) == length(fitted(fit)),
     counterfactual = function(fit) {
       all(is.finite(counterfactual(fit, 2.6, level = 0.9, reps = 4)$payment))
@@ -205,6 +226,12 @@ test_that("broom and modelsummary read every fit", {
   }
   skip_if_not_installed("modelsummary")
   withr::local_options(warnPartialMatchDollar = FALSE) # It has one of its own.
+  table <- quietly(modelsummary::modelsummary(
+    fits[c("fpa_iq", "fpa_ml", "grouped_ml")], "data.frame",
+    component = "headline", reps = 4
+  ))
+  errors <- table[table$term %in% c("winner_markup_rate", "x"), -(1:3)]
+  expect_match(unlist(errors[c(2, 4), ]), "^[(]0[.]\\d+[)]$")
   table <- quietly(modelsummary::modelsummary(fits, "data.frame", reps = 4))
   median <- tidy(fits$fpa_iq, conf.int = TRUE)[2, ]
   expect_identical(

@@ -190,7 +190,6 @@ test_that("what it can't do is refused", {
     fpa_ml(bid ~ 1, data, ~auction, heterogeneity = "yes")
     heterogeneity(fpa_iq(bid ~ 1, data, ~auction))
     heterogeneity(fit, level = 0.9, interval = "subsample")
-    test_equal_values(fit)
     test_monotone(fit)
   })
 })

@@ -93,6 +93,10 @@ test_that("bids under real ceilings are no gross errors", {
     # With a factor, some of the price wars count as errors.
     expect_lt(length(fit$gross), (if (shared) 0.05 else 0.02) * nobs(fit))
     expect_match(printed(fit), "does not fit")
+    # Types beyond the ceilings are wild, and must not sway the prices.
+    table <- diagnose(fit)
+    expect_equal(table$model[1], table$observed[1], tolerance = 0.1)
+    expect_lt(table$p.value[table$check == "competition"], 0.001)
   }
 })
 
@@ -125,4 +129,20 @@ test_that("the whole eBay file fits as it comes, and says what is wrong", {
   expect_match(plain, "losing bids in an auction are correlated")
   shared <- notes(reserve = ~openbid, heterogeneity = TRUE)
   expect_match(shared, "628 prices.*Entry does not fit.*Converged")
+})
+
+test_that("real prices are forecast out of sample, and look competitive", {
+  caltrans <- caltrans_bids(real_file("IQAUCTION_CALTRANS"))
+  timber <- read.csv(real_file("IQAUCTION_TIMBER"))
+  fits <- quietly(list(
+    fpa_ml(log(bid) ~ log(estimate) + log(days), caltrans, ~project,
+           type = "procurement"),
+    fpa_ml(log(actual_bid) ~ log(adv_value) + log(hhi) + log(volume_total_1) |
+             year + forest, timber, ~auctionid)
+  ))
+  for (fit in fits) {
+    table <- quietly(diagnose(fit, folds = 2))
+    expect_lt(abs(table$observed[table$check == "coverage"] - 0.9), 0.03)
+    expect_gt(test_competition(fit)$p.value, 0.05)
+  }
 })

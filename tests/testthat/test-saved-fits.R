@@ -44,7 +44,7 @@ test_that("every function reads an older fit as it reads that fit upgraded", {
     function(fit) test_equal_values(fit, reps = 5)$p.value,
     function(fit) test_monotone(fit, 5)$p.value,
     function(fit) quantile(pool_bidders(fit)),
-    function(fit) plot(fit)$data
+    function(fit) plot(fit)$data, vcov, price_quantile, diagnose
   )
   # The oldest fit of each fitter.
   fits <- do.call(c, lapply(files, function(file) readRDS(file)$fits))

@@ -28,7 +28,11 @@ test_that("many bidder counts get a colour bar, or the largest get panels", {
   table <- as.data.frame(summary(fit))
   expect_identical(nrow(table), 42L * 5L)
   row <- scan(text = grep("^ +45 ", lines, value = TRUE), quiet = TRUE)
-  own <- table[table$bidders %in% 45 & table$variable != "homogenized", ]
+  winners <- summary(fit)$winners
+  own <- rbind(
+    table[table$bidders %in% 45, ][3:5, ],
+    winners[winners$bidders %in% 45, ][2, ]
+  )
   expect_equal(row[-(1:2)], c(rbind(own$mean, own$median)), tolerance = 1e-3)
 })
 

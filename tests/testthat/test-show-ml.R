@@ -20,21 +20,20 @@ misfit <- function(fit, check) {
 }
 
 test_that("fitted gaps and bids match closed forms", {
+  withr::local_seed(1)
   for (type in types) {
     # Bids at even ranks of the uniform law on [1, 2].
-    bids <- 1 + ppoints(2000)
-    curve <- quietly(fpa_ml(bids, bidders = 4, type = type))$curves[[1]]
-    at <- c(0.1, 0.3, 0.6)
-    expect_equal(fitted_bid_cdf(curve, 1 + at, FALSE), at, tolerance = 0.005)
-    expect_equal(fitted_bid_cdf(curve, log1p(at), TRUE), at, tolerance = 0.005)
-    expect_equal(
-      fitted_gap_cdf(curve, at, c(2, 4, 4), FALSE),
-      1 - (1 - at)^2 / 3 - 2 * (1 - at)^4 / 3,
-      tolerance = 0.005
-    )
+    data <- data.frame(auction = 1:500, bid = sample(1 + ppoints(2000)))
+    fit <- factor_fit(data, type, FALSE, heterogeneity = FALSE)
+    table <- split(plot(fit, "fit")$data, ~check)
+    expect_lt(max(abs(table$bid$fitted - 1)), 0.05)
+    expect_lt(max(abs(table$gap$fitted - 4 * (1 - table$gap$at)^3)), 0.1)
+    # The tails run to the last price, and their heights are log counts.
+    tails <- table$`price tail`
+    prices <- tapply(data$bid, data$auction, if (type == "sale") max else min)
+    expect_true(tails$low[1] <= min(prices) && last(tails$high) >= max(prices))
+    expect_equal(sum(expm1(tails$observed)), 500)
   }
-  gaps <- best_gaps(c(1, 9, 4, 5, 7, 7, 2), c(3, 3, 3, 1, 2, 2, 2))
-  expect_identical(gaps, list(gap = c(0, 5), size = c(3, 3)))
 })
 
 test_that("the plot of fit passes the true model and exposes a wrong one", {
@@ -67,7 +66,9 @@ test_that("the plot of fit allows for spread, lost bids, winners and pools", {
 
     won <- simulate_auctions(2000, 2:3, qlnorm, type, observed = "winning")
     fit <- factor_fit(won, type, bidders = ~bidders, observed = "winning")
-    expect_identical(unique(plot(fit, "fit")$data$check), "bid")
+    expect_identical(
+      unique(plot(fit, "fit")$data$check), c("bid", "price tail")
+    )
     expect_lt(misfit(fit, "bid"), 0.04)
     expect_lt(misfit(quietly(pool_bidders(fit)), "bid"), 0.05)
   }
@@ -135,6 +136,10 @@ test_that("the plot of reserves follows `sees_factor`", {
       counterfactual(fit, plot$data$reserve, NULL, 2, sees_factor = sees)
     )
     expect_equal(plot$data$gain, expected$gain)
+    # No fifth of the width is left to reserves that change nothing.
+    shown <- plot$coordinates$limits
+    lax <- plot$data$reserve < shown$x[1] + diff(shown$x) / 5
+    expect_gt(max(plot$data$gain[lax]), diff(shown$y) / 100)
     expect_match(plot$labels$caption, if (sees) "sees" else "does not see")
   }
   expect_error(plot(highway_fit(), "reserve", sees_factor = TRUE), "not allow")

@@ -61,6 +61,7 @@ std::vector<Belief> shape_beliefs(Index cosines) {
 // A fit under one belief. `par` has the two logits and all terms.
 struct Candidate {
   double evidence = -kInfinity;
+  double df = 0;
   Vector par;
   Matrix root;
   std::vector<Vector> value;
@@ -224,6 +225,7 @@ Candidate Mixture::fit_belief(const Belief& belief) const {
   if (!std::isfinite(best.posterior)) return out;
   const ArrowInverse inverse(likelihood.information(), prior.precision);
   out.evidence = best.posterior + log_prior - inverse.log_determinant() / 2;
+  out.df = inverse.df(prior.precision);
   out.converged = best.converged;
   out.par = Vector::Zero(belief.sd.size() + 2);
   out.root = Matrix::Zero(out.par.size(), size);
@@ -278,12 +280,14 @@ std::vector<IndependentFit> Mixture::results() const {
   std::vector<Vector> value(cells_.size(), Vector::Zero(family_.rank.size()));
   std::vector<Vector> bid = value;
   double unconverged = 0;
+  double df = 0;
   for (std::size_t i = 0; i < weight.size(); ++i) {
     if (weight[i] == 0) continue;
     const Candidate& own = candidates_[i];
     Matrix apart(mean.size(), own.root.cols() + 1);
     apart << own.root, own.par - mean;
     covariance += weight[i] * Matrix(apart * apart.transpose());
+    df += weight[i] * own.df;
     unconverged += own.converged ? 0 : weight[i];
     for (std::size_t g = 0; g < cells_.size(); ++g) {
       value[g] += weight[i] * own.value[g];
@@ -304,6 +308,7 @@ std::vector<IndependentFit> Mixture::results() const {
                     typical,
                     rough,
                     cells_[g].dispersion,
+                    df,
                     unconverged < 0.05});
   }
   return fits;

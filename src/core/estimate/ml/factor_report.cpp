@@ -201,6 +201,7 @@ FactorFit report(FactorLikelihood& likelihood, const Prior& prior,
   FactorFit fit;
   fit.factor = likelihood.factor();
   fit.log_likelihood = best.log_likelihood;
+  fit.df = ArrowInverse(outer, prior.precision).df(prior.precision);
   fit.converged = best.converged;
   fit.shared = static_cast<std::size_t>(layout.shared.cols());
 

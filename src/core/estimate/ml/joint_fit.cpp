@@ -68,7 +68,9 @@ void add_estimates(JointLikelihood& likelihood, const Prior& prior,
                    const Vector& par, std::size_t cells, bool robust,
                    JointFit& fit) {
   const Vector loose = loose_precision(prior);
-  const ArrowInverse inverse(likelihood.information(), loose);
+  const Arrow information = likelihood.information();
+  fit.df = ArrowInverse(information, prior.precision).df(prior.precision);
+  const ArrowInverse inverse(information, loose);
   const Vector rough = par + loose_step(likelihood, inverse, prior, loose, par);
   const Errors errors =
       robust ? sandwich_errors(

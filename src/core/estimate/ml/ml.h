@@ -71,13 +71,15 @@ struct IndependentBids {
 
 // `curves` average over priors on the shape, by their evidence, and `typical`
 // has the moments of that mixture. `rough` is the fit under the loosest prior.
-// Heaping or misfit raises the `dispersion` above 1.
+// Heaping or misfit raises the `dispersion` above 1. Here and below, `df` is
+// the effective number of parameters.
 struct IndependentFit {
   double bids;
   Curves curves;
   Estimate typical;
   Estimate rough;
   double dispersion;
+  double df;
   bool converged;
 };
 
@@ -160,7 +162,7 @@ struct Spread {
   std::vector<double> unseen;
 };
 
-// The chances of the nodes for an auction with the `covariates`.
+// The chances of the nodes for each auction, whose `covariates` follow in turn.
 std::vector<double> spread_weights(const Spread& spread,
                                    Span<double> covariates);
 
@@ -238,7 +240,8 @@ struct FactorFit {
   // log likelihood in its level.
   std::vector<std::pair<std::vector<int>, std::vector<double>>> on_level;
 
-  double log_likelihood = 0;
+  double log_likelihood = 0;  // Of the bins that the bids are in.
+  double df = 0;
   int iterations = 0;
   bool converged = false;
 };
@@ -308,6 +311,7 @@ struct JointFit {
   std::vector<std::vector<double>> rough;
   Estimate slopes;
   std::size_t shared = 0;
+  double df = 0;
   int iterations = 0;
   bool converged = false;
 };

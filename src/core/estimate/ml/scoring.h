@@ -26,6 +26,10 @@ class ArrowInverse {
 
   Vector times(const Vector& x) const;
   Vector diagonal() const;
+  // The effective number of parameters, if the diagonal is this `precision`.
+  double df(const Vector& precision) const {
+    return static_cast<double>(precision.size()) - precision.dot(diagonal());
+  }
   std::size_t blocks() const { return pull_.size(); }
   double log_determinant() const { return log_determinant_; }
 

@@ -67,12 +67,17 @@ void SpreadWeights::add_score(const double* mass, double* out) const {
 
 std::vector<double> spread_weights(const Spread& spread,
                                    Span<double> covariates) {
-  if (covariates.size() != spread.slopes.size()) {
+  const std::size_t size = spread.slopes.size();
+  if (size == 0 || covariates.size() % size != 0) {
     throw std::invalid_argument("Expected a covariate for each slope.");
   }
   SpreadWeights weights(spread);
-  weights.set(covariates.begin());
-  return weights.weight();
+  std::vector<double> out;
+  for (std::size_t first = 0; first < covariates.size(); first += size) {
+    weights.set(covariates.begin() + first);
+    out.insert(out.end(), weights.weight().begin(), weights.weight().end());
+  }
+  return out;
 }
 
 double level_at(const Spread& spread, double at) {
