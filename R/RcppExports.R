@@ -69,6 +69,22 @@ cpp_with_pooled_steps <- function(curve, pool) {
     .Call(`_iqauction_cpp_with_pooled_steps`, curve, pool)
 }
 
+cpp_entry_thresholds <- function(market, potential, m, dispersion, fee, start, threads) {
+    .Call(`_iqauction_cpp_entry_thresholds`, market, potential, m, dispersion, fee, start, threads)
+}
+
+cpp_entry_outcomes <- function(market, potential, z, threads) {
+    .Call(`_iqauction_cpp_entry_outcomes`, market, potential, z, threads)
+}
+
+cpp_selection_table <- function(rivals, lone, selection, most) {
+    .Call(`_iqauction_cpp_selection_table`, rivals, lone, selection, most)
+}
+
+cpp_entered_above <- function(z, selection) {
+    .Call(`_iqauction_cpp_entered_above`, z, selection)
+}
+
 cpp_integrated_quantile <- function(bids, auction, trim, threads) {
     .Call(`_iqauction_cpp_integrated_quantile`, bids, auction, trim, threads)
 }

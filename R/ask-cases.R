@@ -12,11 +12,9 @@ asked_auctions <- function(fit, newdata, n_bidders, mix, call) {
     refuse_if(is.null(newdata), call,
       "A column for {.arg n_bidders} needs {.arg newdata}."
     )
-    each <- resolve_columns(
-      n_bidders, "n_bidders", newdata, length(rows), call,
-      split = FALSE, source = "newdata"
+    each <- number_column(
+      n_bidders, "n_bidders", newdata, length(rows), call, "newdata"
     )
-    each <- as_number_column(each[[1]], "n_bidders", call)
     for (row in which(each < 2 | each > 1e4 | each != round(each))) {
       refuse(call,
         "{.arg n_bidders} must hold whole numbers from 2 to 10,000.",
@@ -65,7 +63,8 @@ new_cases <- function(fit, newdata, asked, call) {
   fitted <- auction_mix_list(fit, own_auctions(fit))
   sets <- split(fitted, vapply(fitted, `[[`, 1L, "by"))
   sources <- lapply(asked$counts, function(counts) {
-    unlist(lapply(sets, source_mixes, counts, fit), FALSE, FALSE)
+    expected <- if (anyNA(counts)) expected_mixes(fit, fitted, newdata, call)
+    expected %||% unlist(lapply(sets, source_mixes, counts, fit), FALSE, FALSE)
   })
   first <- function(mix) mix$cells[1]
   cells <- sort(unique(vapply(unlist(sources, FALSE), first, 1L)))
@@ -106,7 +105,8 @@ new_cases <- function(fit, newdata, asked, call) {
 new_case <- function(fit, mix, target, number, x, reserve, call) {
   rows <- target$rows %||% 1L
   shift <- target$shift %||% numeric(length(rows))
-  known <- !is.na(number[rows] + shift + (reserve[rows] %||% 0)) &
+  weight <- mix$auctions[pmin(rows, length(mix$auctions))]
+  known <- !is.na(number[rows] + shift + weight + (reserve[rows] %||% 0)) &
     stats::complete.cases(cbind(rows, take_rows(x, rows)))
   curves <- fit$curves[mix$cells]
   curves[[1]] <- target$curve
@@ -114,8 +114,9 @@ new_case <- function(fit, mix, target, number, x, reserve, call) {
   case <- list(
     cells = mix$cells, count = mix$count, solved = mix$solved, curves = curves,
     served = stats::na.omit(number[rows]), auction = number[own],
-    shift = shift[known], weight = mix$auctions, x = take_rows(x, own),
-    reserve = reserve[own]
+    shift = shift[known], weight = weight[known], x = take_rows(x, own),
+    reserve = reserve[own], lone = mix$lone, expected = mix$expected,
+    threshold = mix$threshold
   )
   common <- fit$assumptions$reserve == "common" && !is.null(reserve)
   if (common) with_common_reserve(case, fit, own, call) else case
@@ -204,7 +205,7 @@ with_common_reserve <- function(case, fit, rows, call) {
 # What a user should know about the cases that were `found` for those `asked`.
 case_notes <- function(fit, found, asked) {
   cases <- found$cases
-  solved <- Filter(function(case) isTRUE(case$solved), cases)
+  solved <- Filter(function(x) isTRUE(x$solved) && is.null(x$expected), cases)
   counts <- unique(vapply(solved, function(case) sum(case$count), 1))
   lax <- unlist(lapply(cases, function(case) {
     curve <- case$curves[[1]]
@@ -234,7 +235,8 @@ case_notes <- function(fit, found, asked) {
     if (length(lost) > 0) {
       paste0(
         "No result for row ", rows(lost), " of `newdata`, which lacks a ",
-        "covariate or has one whose effect is unknown."
+        "covariate or has one whose effect is unknown",
+        if (!is.null(fit$entry)) ", or has no potential bidder", "."
       )
     }
   )

@@ -22,6 +22,8 @@
 #' * `"wins"`: for a fit with `group`, each group's share of the wins. It uses
 #'   the fit's `winner`, if that was given.
 #' * `"competition"`: the result of [test_competition()].
+#' * `"entry"`: for a fit from [estimate_entry()], how many auctions had each
+#'   number of bidders.
 #'
 #' A model is fitted to the very bids that it is checked against, so most checks
 #' reject a true model less often than their p-values say. In a large file they
@@ -85,7 +87,7 @@ diagnose <- function(fit, folds = NULL, ...) {
   checks <- list(
     price = price_check, gap = gap_check, correlation = correlation_check,
     spread = spread_check, bidders = bidders_check, wins = wins_check,
-    competition = competition_check
+    competition = competition_check, entry = entry_check
   )
   found <- lapply(checks, function(check) check(fit, records))
   if (!is.null(folds)) {

@@ -52,6 +52,8 @@ refitted_on <- function(fit, kept, env, call) {
   counted <- !is.na(row_cells(sample)) | is.na(sample$bid) | is_ascending(fit)
   empty <- !is_joint(fit) & (sample$entered %||% 1) %in% 0
   kept <- (kept & (fitted & counted | empty)) %in% TRUE
+  # The number of bidders is given, so entry plays no part.
+  fit$entry <- NULL
   again <- stats::update(fit, evaluate = FALSE)
   pooled <- inherits(fit, "pooled_fit")
   own <- if (pooled) again[[2]] else again

@@ -16,6 +16,10 @@
 #' that no fitted auction had gets the values of the nearest one that did, with
 #' a message.
 #'
+#' If the number is not yet known and the fit is from [estimate_entry()], the
+#' model of entry gives the chance of each number of bidders, a lone one
+#' included. For that, `newdata` needs the columns of `potential` and `cost`.
+#'
 #' In an ascending auction the price is the second-best value. With a reserve,
 #' the quantiles are those of auctions that end in an award. If reserves differ
 #' by auction, `newdata` must give them, and without `newdata` the median one is
@@ -136,7 +140,9 @@ price_components <- function(law, case) {
   table <- as.integer(node + length(nodes) * (near$knot - 1))
   list(tables = tables[-1, , drop = FALSE], parts = list(
     auction = case$auction[index], table = table, shift = effect[index],
-    weight = case$weight * near$weight * tables[1, table] *
+    weight = rep_len(
+      case$weight, size
+    )[index] * near$weight * tables[1, table] *
       weight[cbind(index, nodes[node])]
   ))
 }

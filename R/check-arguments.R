@@ -54,6 +54,13 @@ check_count <- function(x, min = 1, max = .Machine$integer.max,
   }
 }
 
+check_between <- function(x, min, max, arg = caller_arg(x),
+                          call = caller_env()) {
+  if (!is_number(x) || x < min || x > max) {
+    stop_argument(x, paste("a number from", min, "to", max), arg, call)
+  }
+}
+
 # The most estimates that one call computes.
 max_estimates <- 1e8
 

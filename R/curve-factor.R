@@ -83,7 +83,8 @@ spread_nodes <- function(model, seen = TRUE) {
 # In a mix each node costs an equilibrium. For the many nudges behind a standard
 # error three will do, which each have a third of the mean spread.
 with_fewer_nodes <- function(model) {
-  if (!is.null(model$mix) && length(model$factor$spread$node) > 5) {
+  many <- is.null(model$runs) && length(model$factor$spread$node) > 5
+  if (!is.null(model$mix) && many) {
     nodes <- spread_nodes(model)
     share <- prop.table(nodes$weight * exp(nodes$at))
     model$runs <- findInterval(cumsum(share) - share / 2, 1:2 / 3)

@@ -4,7 +4,9 @@
 # each. If those are not the cells' own counts, its bids must be `solved` anew.
 # It serves some `auction`s, which have the effects `shift` of their covariates,
 # any covariates `x` of the spread, and any `reserve`. Where several cases serve
-# one auction, their `weight`s say how likely each is.
+# one auction, their `weight`s say how likely each is. A model of entry
+# has `expected` some cases, among them that of a `lone` bidder. With selection,
+# it gives their `threshold`.
 
 # The mixes of some `auctions` from own_auctions(). Each has its `cells` and
 # their `count`s, its `by` group, the number of `auctions` in it, and `which`
@@ -65,7 +67,30 @@ case_law <- function(fit, case) {
   }
   given <- !is.null(case[["x"]])
   law <- bid_law(fit, case$cells, case$curves, given, case$count)
+  if (!is.null(case$threshold)) {
+    law$tables[[1]] <- selected_table(
+      law$tables[[1]], fit$entry, case$threshold
+    )
+    solved <- case$count > 1
+  }
+  if (isTRUE(case$lone)) {
+    # A bidder with no rival bids its reserve, which moves with the factor.
+    bid <- apply_shift(fit$entry$lone, law$sign * law$lift, law$logged)
+    law$tables[[1]]$bid[] <- law$sign * rep(
+      bid, each = nrow(law$tables[[1]]$bid)
+    )
+  }
   if (solved && !has_mixes(fit)) with_law_bidders(law, case$count) else law
+}
+
+# A `table` of all entrants' values as that of those who enter at the threshold
+# `z`.
+selected_table <- function(table, entry, z) {
+  own <- entrant_ranks(z, 1, entry$selection)
+  kept <- seq(max(which(own < 1e-9)), length(own))
+  rank <- interpolate(own[kept], entry$ranks[kept], table$rank)
+  table$value <- interpolate_rows(table$rank, table$value, rank)
+  table
 }
 
 # The bidders of the auctions `which` of a `case`, at random. Each has the

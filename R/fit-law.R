@@ -5,7 +5,8 @@
 # `multiplier`s. Each has one of the `tables`: the increasing chances `rank` of
 # beating a rival, and the signed `value`s and `bid`s there with no reserve of
 # an auction's own, in a column for each node. The nodes have the chances
-# `weight`, and the factor has its `points`. Amounts are homogenized.
+# `weight` and their `lift`s, and the factor has its `points`. Amounts are
+# homogenized.
 
 # The `curves` are those of the cells. The law is of auctions whose spread's
 # covariates are `given`, or else of those that the cells had.
@@ -30,7 +31,8 @@ bid_law <- function(fit, cells, curves = fit$curves[cells], given = FALSE,
     cells = cells, count = count, model = model, auction = auction,
     multiplier = fit$score_multiplier[cells] %||% rep(1, length(cells)),
     tables = lapply(nodes, function(x) path_table(x$paths, auction)),
-    weight = nodes[[1]]$weight, points = factor_points(model),
+    weight = nodes[[1]]$weight, lift = nodes[[1]]$lift %||% 0,
+    points = factor_points(model),
     sign = markup_sign(auction), logged = fit$sample$logged,
     truthful = is_ascending(fit)
   )

@@ -4,7 +4,7 @@
 
 #' @export
 own_notes.fpa_ml <- function(fit) {
-  list(
+  c(list(
     if (is_pooled(fit)) remark(one_distribution_note),
     note(fit$misfit, "warning", "misfit"),
     note(errors_note, "warning", "model"), remark(factor_note, "shared_factor"),
@@ -12,7 +12,7 @@ own_notes.fpa_ml <- function(fit) {
     note(heaped_note, "warning", "model"), note(copies_note), note(gross_note),
     note(lax_note), remark(tail_note), remark(scatter_note),
     remark(rounding_note, "joint"), search_note(search_text, fit$converged)
-  )
+  ), entry_notes(fit))
 }
 
 #' @export

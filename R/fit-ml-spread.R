@@ -76,12 +76,13 @@ with_spread <- function(fit, frame, choose, call) {
   fit
 }
 
-spread_model <- function(sample, frame, call) {
+spread_model <- function(sample, frame, call, arg = "spread") {
   model <- frame_model(sample, frame)
   check_shared(model$frame, sample, used_rows(sample), call)
   model$frame <- settle_factors(model$frame)
   levels <- max(vapply(model$frame, nlevels, 1L))
-  check_limit(levels - 1, most_spread_columns, "columns in `spread`", call)
+  what <- paste0("columns in `", arg, "`")
+  check_limit(levels - 1, most_spread_columns, what, call)
   model$contrasts <- attr(design_matrix(model$frame), "contrasts")
   model
 }

@@ -27,6 +27,8 @@ fit_fields <- c(
   # errors, and `omitted` from means; and any note on its `misfit`.
   "heterogeneous", "spread", "converged", "iterations", "factors", "posterior",
   "gross", "omitted", "misfit",
+  # Any model of `entry`; see fit-entry-likelihood.R.
+  "entry",
   # The parameters of the hazard-rate games, and of interdependent values.
   "cara", "delta", "cost", "strategy", "lower",
   "sign", "units", "bins", "par", "influence", "correlation", "lack_of_fit"

@@ -9,7 +9,8 @@ one_distribution_note <- function(fit) {
   words <- pool_words(fit)
   paste0(
     "All ", words[["pooled"]], " share one ", value_word(fit), " distribution",
-    words[["each"]], ". This assumes that participation is exogenous."
+    words[["each"]], ".",
+    if (is.null(fit$entry)) " This assumes that participation is exogenous."
   )
 }
 

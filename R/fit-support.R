@@ -23,6 +23,7 @@
 #'   It is `"uncounted"` in a game where that number plays no part.
 #' * `reserve` is `"none"`, `"common"` to all auctions after homogenization, or
 #'   set `"by_auction"`.
+#' * `participation` is `"fixed"`, or `"endogenous"` after [estimate_entry()].
 #'
 #' @section What each fit supports:
 #' Every fit gives quantiles, densities and bid functions, with intervals. The
@@ -74,6 +75,15 @@ model_uses <- list(
     i = "A reserve that moved with the factor would be laxer in some auctions
          than any that was tried."
   )),
+  first_step = list(
+    only = "likelihood", not = c("ascending", "winning", "by_auction"),
+    refusal = "Entry needs a fit from {.fn fpa_ml} to all bids or the best few,
+               with no {.arg reserve}."
+  ),
+  entry = list(
+    only = "endogenous",
+    refusal = "{what} needs a fit with entry, from {.fn estimate_entry}."
+  ),
   groups = list(only = "groups"),
   heterogeneity = list(only = "shared_factor"),
   likelihood = list(only = "likelihood"),

@@ -31,6 +31,10 @@ update.auction_fit <- function(object, ..., evaluate = TRUE) {
   if (inherits(object, "pooled_fit")) {
     call <- as.call(list(quote(iqauction::pool_bidders), call))
   }
+  if (!is.null(object$entry)) {
+    entry <- as.list(object$entry$call)[-1]
+    call <- as.call(c(quote(iqauction::estimate_entry), call, entry))
+  }
   if (evaluate) eval(call, formula_home(object, env)) else call
 }
 

@@ -201,3 +201,20 @@ competition_check <- function(fit, records) {
     )
   )
 }
+
+entry_check <- function(fit, records) {
+  if (is.null(fit$entry)) {
+    return(NULL)
+  }
+  table <- entry_counts_table(fit$entry)
+  sd <- vapply(table[-1], function(auctions) {
+    sqrt(stats::cov.wt(table["x"], auctions, method = "ML")$cov[1])
+  }, 1)
+  list(
+    observed = sd[[1]], model = sd[[2]], table = table,
+    p.value = entry_counts_p(table),
+    measure = "standard deviation of the number of bidders",
+    title = "Auctions, against\nthe number of bidders",
+    finding = entry_misfit_text
+  )
+}

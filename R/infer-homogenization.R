@@ -66,15 +66,6 @@ unit_scores <- function(problem, regression, residual, unit) {
   ))
 }
 
-# A matrix R with R R' = x'x.
-gram_root <- function(x) {
-  if (ncol(x) == 0) {
-    return(matrix(0, 0, 1))
-  }
-  parts <- qr(x, LAPACK = TRUE)
-  t(qr.R(parts))[order(parts$pivot), , drop = FALSE]
-}
-
 # To first order, an error in the slopes shifts a cell's bids by its product
 # with the distance from the cell's mean covariates to the auction asked about.
 # Each row of the result has the norm of that error for a row of `target`. If

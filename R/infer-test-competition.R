@@ -114,9 +114,7 @@ stated_units <- function(sample, unit, call) {
   if (is.null(unit)) {
     return(NULL)
   }
-  unit <- if (is_number(unit)) rep(unit, size) else
-    resolve_columns(unit, "unit", sample$data, size, call, split = FALSE)[[1]]
-  unit <- as_number_column(unit, "unit", call)
+  unit <- number_column(unit, "unit", sample$data, size, call)
   used <- used_rows(sample)
   sound <- unit[used] == 0 | unit[used] > 0 & unit[used] < abs(sample$bid[used])
   for (row in used[!sound %in% TRUE]) {

@@ -96,6 +96,21 @@
 #' sealed bids are shaded, it may go further so long as the reserve lets in 1%
 #' of the bidders.
 #'
+#' @section When participation responds:
+#' For a fit from [estimate_entry()], firms decide again whether to enter under
+#' each set of rules. `n_bidders`, `mix` and `add` then count potential bidders,
+#' so `add = c(large = -100)` is a set-aside for the others. Results are means
+#' over all the auctions, with any that went unrecorded. They have three more
+#' columns: the mean number of `entrants`; their `entry_spending`; and
+#' `gain_fixed`, the gain if each potential bidder entered as often as before.
+#'
+#' The auctioneer's surplus includes any `fee`, and the bidders' is before fees
+#' and entry costs. A lone bidder faces the fit's `lone` whenever `reserve` is
+#' laxer. A reserve and the outside value move with any unobserved
+#' factor. If there are several equilibria, a warning says so, and the columns
+#' `gain_least` and `gain_most` have the two extremes. `merge` and `newdata` are
+#' not supported.
+#'
 #' @section Check of fit:
 #' Under the observed rules, the model's mean payment should be the mean winning
 #' bid. A message gives both, and the likely cause, if they differ beyond
@@ -165,6 +180,10 @@
 #'   auction's own reserve is multiplied by each in turn. For
 #'   `counterfactual_bids()` it is one number. For `optimal_reserve()` it is
 #'   `TRUE` to find the best multiple, or numbers to search between.
+#' @param fee For a fit with entry, what each entrant pays the auctioneer, on
+#' the
+#'   homogenized scale: up to 1,000 amounts to try, or one amount for each named
+#'   group, such as `c(small = -2)`. A subsidy is a negative fee.
 #' @param newdata A data frame of auctions with the formula's covariates. All
 #'   amounts, given and returned, are then on the scale of each of them. With
 #'   `NULL` they are on the homogenized scale.
@@ -235,7 +254,7 @@ counterfactual <- function(fit, reserve = NULL, n_bidders = NULL,
                            interval = "auto", sees_factor = NULL,
                            preference = NULL, mix = NULL, merge = NULL,
                            add = NULL, by_group = FALSE, average = FALSE,
-                           multiple = NULL) {
+                           multiple = NULL, fee = NULL) {
   check_no_dots(...)
   if (!is.null(reserve) && !rlang::is_formula(reserve, lhs = FALSE)) {
     check_numbers(reserve, most = 1e6)

@@ -26,7 +26,9 @@ scenario_errors <- function(fit, scenarios, models, units) {
       errors[, which(!shared), drop = FALSE], own$on_shift %o% level
     )
     streams <- c(model$set, mix_ids[target$cell], model$set)
-    stats::setNames(parts, 3 + streams + length(mix_ids) * 0:2)
+    parts <- stats::setNames(parts, 3 + streams + length(mix_ids) * 0:2)
+    parts$`2` <- if (!is.null(scenario$entry)) entry_errors(scenario, model)
+    parts
   })
 }
 
@@ -42,7 +44,7 @@ exact_errors <- function(fit, scenario, model) {
 # The same for a game, in which each nudge costs an equilibrium. It is nudged
 # along each of the `model`'s parameters, and along the errors of its factor.
 game_errors <- function(fit, scenario, model) {
-  errors <- fit$factors[[model$set]]$errors
+  errors <- scenario$entry$values$errors %||% fit$factors[[model$set]]$errors
   model <- with_fewer_nodes(model)
   populations <- function(model, ...) model_populations(scenario, model, ...)
   size <- length(model$par)

@@ -2,14 +2,20 @@
 
 # `base` is the payment under the observed rules, which makes `gain` a rate.
 answer_columns <- function(question) {
+  entry <- !is.null(question$entry)
   question$columns %||% if (!is.null(question[["at"]])) {
     "estimate"
   } else if (question$by_group) {
-    c("prob_win", "bidder_surplus", "win_gain", "surplus_gain")
+    c(
+      "prob_win", "bidder_surplus", "win_gain", "surplus_gain",
+      if (entry) c("entrants", "entry_spending")
+    )
   } else {
     c(
       "prob_award", "payment", "bidder_surplus", "auctioneer_surplus", "gain",
-      if (question$detailed) "misallocation", "base"
+      if (question$detailed) "misallocation", "base",
+      if (entry) c("entrants", "entry_spending", "gain_fixed"),
+      if (entry && question$named) c("gain_least", "gain_most")
     )
   }
 }

@@ -36,7 +36,10 @@ policy_question <- function(fit, args, call, searching = FALSE) {
   question$detailed <- !question$exact || !is.null(args[["mix"]]) ||
     question$by_group || question$average
   question <- with_bidders(fit, question, call)
-  question <- with_sight(fit, question, searching, call)
+  question <- with_entry(fit, question, call)
+  if (is.null(question$entry)) {
+    question <- with_sight(fit, question, searching, call)
+  }
   with_fields(question, list(
     outside_value = check_outside(args$outside_value, fit, searching, call),
     fit = for_any_mix(fit, question), call = call

@@ -5,7 +5,7 @@ optimal_reserve <- function(fit, outside_value = NULL, n_bidders = NULL,
                             smooth = TRUE, ..., interval = "auto",
                             sees_factor = NULL, preference = NULL, mix = NULL,
                             merge = NULL, add = NULL, by_group = FALSE,
-                            average = FALSE, multiple = NULL) {
+                            average = FALSE, multiple = NULL, fee = NULL) {
   check_no_dots(...)
   call <- environment()
   multiple <- if (!isFALSE(multiple)) multiple

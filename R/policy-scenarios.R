@@ -10,15 +10,15 @@
 # The scenarios of the fit's `cells`, each to be asked about so many `points`.
 policy_scenarios <- function(question, points, cells = NULL) {
   fit <- question$fit
+  if (!is.null(question$entry)) {
+    return(entry_scenarios(question, points))
+  }
   meetings <- policy_meetings(question, cells %||% seq_along(fit$curves))
   check_policy_size(question, meetings, points)
   bids <- policy_bids(fit)
   sources <- sort(unique(unlist(lapply(meetings, `[[`, "sources"))))
   targets <- list2env(row_targets(question, sources, bids))
-  inform(if (question$checks) fit$misfit %||% payment_misfit(fit, bids))
-  recounted <- c(question$counts, question[["merge"]], which(question$add != 0))
-  inform(if (question$checks && length(recounted) > 0) response_note(fit))
-  emit(if (question$checks) kept_messages(fit, "shared"))
+  emit(check_notes(question, bids))
   game <- c(if (is_likelihood(fit)) "model_scenario", "game_scenario")
   solver <- if (question$exact) "exact_scenario" else game
   unlist(recursive = FALSE, lapply(meetings, function(meeting) {
@@ -32,6 +32,21 @@ policy_scenarios <- function(question, points, cells = NULL) {
       })
     }))
   }))
+}
+
+# How the model of a `question` fails, if it is one that `checks`.
+check_notes <- function(question, bids) {
+  fit <- question$fit
+  recounted <- c(
+    question$counts, question[["merge"]], which(question$add != 0),
+    question$entry
+  )
+  if (question$checks) {
+    c(list(
+      note(fit$misfit %||% payment_misfit(fit, bids)),
+      note(if (length(recounted) > 0) response_note(fit))
+    ), kept_messages(fit, "shared"))
+  }
 }
 
 # The scenario for a meeting's `i`th counts, but for its row and targets.

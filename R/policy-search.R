@@ -86,6 +86,8 @@ reserve_grid <- function(unit) {
   target <- scenario$targets[[1]]
   sign <- scenario$sign
   signed <- if (is_game(scenario)) game_grid(scenario) else exact_grid(target)
+  # A reserve is felt as soon as it is stricter than a lone bidder's.
+  signed[1] <- min(signed[1], sign * scenario$entry$lone)
   bounds <- sign * c(own_reserve(target), strictest_amount(target))
   sign * pmax(pmin(signed, bounds[2]), bounds[1])
 }

@@ -15,11 +15,16 @@ policy_table <- function(question) {
   policy_frame(unit_tables(question, scenario_units(question, scenarios)))
 }
 
-# The `tables` of some units as one. A rate follows all other columns.
+# The `tables` of some units as one. A rate follows all other columns but
+# those of entry.
 policy_frame <- function(tables) {
   table <- bind_targets(tables)
   table$.setting <- NULL
-  table[order(startsWith(names(table), "gain_rate"))]
+  table <- with_equilibria(table)
+  entry <- grepl(
+    "^(entrants|entry_spending|gain_(fixed|least|most))", names(table)
+  )
+  table[order(startsWith(names(table), "gain_rate") + 2 * entry)]
 }
 
 # A table for each of the `units`, whose column `.setting` numbers the settings.
@@ -123,7 +128,7 @@ unit_keys <- function(question, unit, grid) {
   keys <- first$keys
   if (question$average) {
     asked <- if (question$named) "mix" else "n_bidders"
-    asked <- if (length(question$counts) > 1) asked
+    asked <- if (length(question$counts) > is.null(question$entry)) asked
     keys[setdiff(c("bidders", "mix", "n_bidders"), asked)] <- NULL
     keys <- c(auctions = round(sum(vapply(unit, `[[`, 1, "auctions"))), keys)
   }
@@ -162,8 +167,9 @@ with_limits <- function(table, answers, request) {
     half <- pmax(half, answers$least[own]) + answers$margin[own]
     half[answers$unknown[own]] <- NA
     bounds <- switch(name,
-      prob_award = , prob_win = c(0, 1),
-      bidder_surplus = , misallocation = c(0, Inf),
+      prob_award = , prob_win = , rate = c(0, 1),
+      bidder_surplus = , misallocation = , entrants = , entry_spending = ,
+      marginal = , paid = , dispersion = c(0, Inf),
       c(-Inf, Inf)
     )
     low <- clamp(answers$centre[own] - half, bounds)

@@ -13,6 +13,7 @@ equal_tests.groups <- function(fit, probs, across, by_default, reps, call) {
     "These bidder counts can't be compared while each has its own scale.",
     i = "Refit with {.code homogenize = \"pooled\"}."
   )
+  fit$entry <- NULL
   asked <- list(level = 0.95, reps = reps)
   question <- suppressMessages(policy_question(fit, asked, call))
   targets <- suppressMessages(

@@ -9,7 +9,8 @@ assumption_choices <- list(
   values = c("independent", "shared_factor", "affiliated", "interdependent"),
   estimator = c("inversion", "likelihood"),
   rivals = c("known", "unknown", "uncounted"),
-  reserve = c("none", "common", "by_auction")
+  reserve = c("none", "common", "by_auction"),
+  participation = c("fixed", "endogenous")
 )
 
 # The textbook's model but for the named words in `...`, of which the last to

@@ -6,8 +6,9 @@ sample_fields <- c(
   # form_cells()), its `reserve`, and how many firms `entered` its auction.
   # A price has the `third` best bid, and a bid may say whether it `won`.
   "bid", "auction", "bidders", "cell", "reserve", "entered", "third", "won",
-  # The rows that are `copies` of a rival's, and how many bids are `unnamed`.
-  "copies", "unnamed",
+  # The rows that are `copies` of a rival's, or `outside` the subset; and how
+  # many bids are `unnamed`.
+  "copies", "outside", "unnamed",
   # The input, and what it takes to read `newdata` alike. `layout` is that of a
   # wide table. Bidders are `stated`, or else counted from the rows.
   "data", "formula", "bid_name", "bid_expr", "wide_expr", "layout", "logged",
@@ -30,7 +31,9 @@ auction_sample <- function(x, data, specs, subset, model, settings, call) {
   reserved <- !is.null(specs$reserve)
   input <- read_input(x, data, specs, reserved, call)
   specs <- widen_specs(specs, input)
-  input$reserve <- if (reserved) read_reserve(input, specs$reserve, call)
+  input$reserve <- if (reserved) {
+    number_column(specs$reserve, "reserve", input$data, length(input$bid), call)
+  }
   label <- auction_labels(input, specs$auction, call)
   by <- by_columns(input, specs[["by"]], call)
   rows <- bidder_rows(input, specs, subset, label, by, model, settings, call)
@@ -52,6 +55,7 @@ auction_sample <- function(x, data, specs, subset, model, settings, call) {
   sample$auction <- label
   sample$bidders <- rows$count
   sample$copies <- rows$copies$rows
+  sample$outside <- rows$outside
   sample$unnamed <- rows$unnamed
   sample$won <- read_winner(input, specs$winner, label, call)
   sample$stated <- !is.null(specs$bidders)

@@ -122,6 +122,15 @@ resolve_columns <- function(spec, arg, data, n, call, id = FALSE,
   columns
 }
 
+# The numbers that an argument stands for: one for all rows, or a column.
+number_column <- function(spec, arg, data, n, call, source = "data") {
+  if (is_number(spec)) {
+    return(rep(as.double(spec), n))
+  }
+  column <- resolve_columns(spec, arg, data, n, call, FALSE, FALSE, source)
+  as_number_column(column[[1]], arg, call)
+}
+
 formula_terms <- function(expr, joins = c("+", ":", "*")) {
   if (rlang::is_call(expr, joins, n = 2)) {
     return(unlist(lapply(as.list(expr[-1]), formula_terms, joins)))

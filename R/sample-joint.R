@@ -124,11 +124,7 @@ new_reserves <- function(sample, newdata, call) {
     new_spec(sample, "reserve", newdata, call)
   }
   if (!is.null(spec)) {
-    column <- resolve_columns(
-      spec, "reserve", newdata, nrow(newdata), call,
-      split = FALSE, source = "newdata"
-    )
-    as_number_column(column[[1]], "reserve", call)
+    number_column(spec, "reserve", newdata, nrow(newdata), call, "newdata")
   }
 }
 

@@ -3,19 +3,6 @@
 # The share of rows that may break a rule of the record, and be handled by one.
 stray_share <- 0.05
 
-# The reserve price of each row.
-read_reserve <- function(input, reserve, call) {
-  n <- length(input$bid)
-  if (is_number(reserve)) {
-    return(rep(as.double(reserve), n))
-  }
-  column <- resolve_columns(
-    reserve, "reserve", input$data, n, call,
-    split = FALSE
-  )
-  as_number_column(column[[1]], "reserve", call)
-}
-
 # One amount is many reserves once it is homogenized.
 check_common_reserve <- function(reserve, frame, model, call) {
   if (is_number(reserve) && !is.null(frame) && model$reserve == "common") {

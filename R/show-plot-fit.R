@@ -38,8 +38,9 @@ plot_fit <- function(view) {
 }
 
 # The line `fitted` of `curve` over the bars `observed` of `bars`. Densities
-# have no units worth reading, so their axis has no ticks.
-density_over_bars <- function(curve, bars, labels) {
+# have no units worth reading, so their axis has no ticks. Heights that count
+# something have, under the name of what is `counted`.
+density_over_bars <- function(curve, bars, labels, counted = NULL) {
   ggplot2::ggplot(curve) +
     ggplot2::geom_rect(
       ggplot2::aes(
@@ -55,7 +56,9 @@ density_over_bars <- function(curve, bars, labels) {
     ) +
     ggplot2::scale_fill_manual(NULL, values = "grey75") +
     ggplot2::scale_colour_manual(NULL, values = line_colours[1]) +
-    ggplot2::scale_y_continuous("Density", breaks = NULL) +
+    ggplot2::scale_y_continuous(
+      counted %||% "Density", breaks = if (!is.null(counted)) ggplot2::waiver()
+    ) +
     plot_theme() +
     ggplot2::theme(legend.position = "bottom")
 }
@@ -140,4 +143,16 @@ histogram <- function(x, limits) {
 bin_densities <- function(x, breaks) {
   bin <- findInterval(x, breaks, rightmost.closed = TRUE)
   tabulate(bin, length(breaks) - 1) / max(length(x), 1) / diff(breaks)
+}
+
+plot_entry <- function(fit) {
+  table <- entry_counts_table(fit$entry)
+  table <- cbind(
+    table, at = table$x, low = table$x - 0.45, high = table$x + 0.45,
+    fitted = table$model
+  )
+  density_over_bars(table, table, c("Observed", "Fitted"), "Auctions") +
+    ggplot2::scale_x_continuous(
+      "Number of bidders", breaks = function(x) unique(round(pretty(x, 8)))
+    )
 }

@@ -68,7 +68,8 @@ plot_preference <- function(view, preference) {
   fit <- view$fit
   request <- view$request
   preference <- plotted_preferences(fit, preference, view$call)
-  view[c("outside_value", "sees_factor")] <- list(NULL)
+  fixed <- is.null(fit$entry)
+  view[c(if (fixed) "outside_value", "sees_factor")] <- list(NULL)
   question <- plotted_question(
     view, FALSE, preference = preference, by_group = TRUE, average = TRUE,
     columns = c("gain", "prob_win")
@@ -100,7 +101,8 @@ plot_preference <- function(view, preference) {
       x = paste0("Preference for group ", names(preference), ", in percent"),
       y = NULL,
       caption = paste(
-        "Averages over the observed mixes, with participation fixed.",
+        if (fixed) "Averages over the observed mixes, with participation fixed."
+        else "Averages over the auctions, as participation responds.",
         "The vertical line is the observed preference.", sep = "\n"
       )
     ) +

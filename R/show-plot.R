@@ -55,9 +55,12 @@ ggplot2::autoplot
 #'   * `"preference"`: for a fit with `group`, the auctioneer's cost or revenue
 #'     and each group's chance of winning, against a bid preference. Like
 #'     `"reserve"` for such a fit, it averages over the observed mixes.
+#'   * `"entry"`: for a fit from [estimate_entry()], the number of auctions with
+#'     each count of bidders, in the data and in the model.
 #' @param ... For `plot()`, the arguments of `autoplot()`. Otherwise it must be
 #'   empty.
-#' @param outside_value For `"reserve"`, a number as in [optimal_reserve()].
+#' @param outside_value For `"reserve"`, and for `"preference"` with entry, a
+#'   number as in [optimal_reserve()].
 #' @param sees_factor For `"reserve"`, whether the auctioneer sees the
 #'   unobserved heterogeneity, as in [optimal_reserve()].
 #' @param preference For `"preference"`, the group that gets it and the largest
@@ -85,7 +88,8 @@ autoplot.auction_fit <- function(object,
                                  which = c(
                                    "inverse_bid", "quantile", "cdf", "density",
                                    "markup", "reserve", "minorant", "weights",
-                                   "coef", "heterogeneity", "fit", "preference"
+                                   "coef", "heterogeneity", "fit", "preference",
+                                   "entry"
                                  ),
                                  smooth = FALSE, level = NULL,
                                  interval = "auto", reps = 999, uniform = FALSE,
@@ -110,7 +114,8 @@ autoplot.auction_fit <- function(object,
   # These are averages over the mixes, with no panel for each.
   plot <- switch(which,
     preference = plot_preference(view, preference),
-    reserve = if (has_mixes(fit)) plot_mean_gain(view)
+    reserve = if (has_mixes(fit) || !is.null(fit$entry)) plot_mean_gain(view),
+    entry = plot_entry(fit)
   )
   banded <- band_title(view$request)
   if (is.null(plot)) plot_cells(view, panels) else plot + banded
@@ -153,11 +158,12 @@ check_plot <- function(fit, which, request, call) {
   use <- switch(which,
     heterogeneity = "heterogeneity", fit = "likelihood", preference = "groups",
     minorant = "independent_bids", weights = "weights", coef = "slopes",
+    entry = "entry",
     inverse_bid = , markup = "markups"
   )
   what <- if (which == "heterogeneity") "this plot" else "This plot"
   require_model(fit, use, what, call)
-  bare <- c("minorant", "weights", "heterogeneity", "fit")
+  bare <- c("minorant", "weights", "heterogeneity", "fit", "entry")
   if (which %in% bare && !is.null(request)) {
     refuse(call, "This plot has no intervals.")
   }

@@ -62,6 +62,14 @@
 #'   values, and the winner's bid is the price: the best of theirs, or the
 #'   reserve. `crra` and `rivals` then make no difference.
 #'
+#' @param entry `NULL` if all `bidders` take part. Otherwise they are potential
+#'   bidders, who enter as in [estimate_entry()], and this is a list. It has the
+#'   median entry `cost`, as one number or one for each auction; the reserve
+#'   that a `lone` bidder faces; and any `dispersion` and `selection`, which are
+#'   0 by default. Entry costs and that reserve move with any factor. The result
+#'   has the column `potential` too, and a row with no bid for an auction that
+#'   drew none, or whose lone entrant could not meet its reserve. It takes all
+#'   first-price bids, with no `reserve` or `crra`.
 #' @return A data frame with a row per bid and these columns:
 #' \describe{
 #'   \item{`auction`}{Integer, from 1 to `n_auctions`.}
@@ -94,7 +102,7 @@ simulate_auctions <- function(n_auctions, bidders, quantile = stats::qunif,
                               type = "sale", reserve = NULL, crra = 0,
                               observed = "all", rivals = "known",
                               heterogeneity = NULL, additive = FALSE,
-                              format = "first_price") {
+                              format = "first_price", entry = NULL) {
   call <- rlang::current_env()
   rlang::check_required(n_auctions)
   rlang::check_required(bidders)
@@ -111,6 +119,11 @@ simulate_auctions <- function(n_auctions, bidders, quantile = stats::qunif,
   check_rivals(words, call)
   check_reserves(reserve, n_auctions, call)
   draw_factors <- factor_sampler(heterogeneity, additive, call)
+  if (!is.null(entry)) {
+    data <- entered_auctions(n_auctions, bidders, quantile, rules, entry, call)
+    factor <- if (!is.null(draw_factors)) draw_factors(n_auctions)[data$auction]
+    return(with_factor(data, factor, additive))
+  }
   draws <- draw_values(n_auctions, bidders, quantile, call)
   ranks <- draws$rank
   data <- list2DF(draws[c("auction", "bidders", "value")])
@@ -129,12 +142,7 @@ simulate_auctions <- function(n_auctions, bidders, quantile = stats::qunif,
     )
   }
   data$reserve <- if (length(reserve) > 1) reserve
-  if (!is.null(factor)) {
-    data$factor <- factor
-    join <- if (additive) `+` else `*`
-    data$value <- join(data$value, factor)
-    data$bid <- join(data$bid, factor)
-  }
+  data <- with_factor(data, factor, additive)
   if (rules$observed == "all") {
     return(data)
   }

@@ -29,3 +29,14 @@ checked_factors <- function(factors, n, additive, call) {
   }
   as.double(factors)
 }
+
+# `data` with the `factor` of each row, if there is one, in its amounts.
+with_factor <- function(data, factor, additive) {
+  if (!is.null(factor)) {
+    data$factor <- factor
+    join <- if (additive) `+` else `*`
+    data$value <- join(data$value, factor)
+    data$bid <- join(data$bid, factor)
+  }
+  data
+}

@@ -123,3 +123,12 @@ joined <- function(lists) {
     unlist(lapply(lists, `[[`, name), use.names = FALSE)
   })
 }
+
+# A matrix R with R R' = x'x.
+gram_root <- function(x) {
+  if (ncol(x) == 0) {
+    return(matrix(0, 0, 1))
+  }
+  parts <- qr(x, LAPACK = TRUE)
+  t(qr.R(parts))[order(parts$pivot), , drop = FALSE]
+}

@@ -28,6 +28,7 @@ the closing \code{"price"}, or the \code{"best"} few bids.
 It is \code{"uncounted"} in a game where that number plays no part.
 \item \code{reserve} is \code{"none"}, \code{"common"} to all auctions after homogenization, or
 set \code{"by_auction"}.
+\item \code{participation} is \code{"fixed"}, or \code{"endogenous"} after \code{\link[=estimate_entry]{estimate_entry()}}.
 }
 }
 

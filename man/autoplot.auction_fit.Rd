@@ -8,7 +8,7 @@
 \method{autoplot}{auction_fit}(
   object,
   which = c("inverse_bid", "quantile", "cdf", "density", "markup", "reserve", "minorant",
-    "weights", "coef", "heterogeneity", "fit", "preference"),
+    "weights", "coef", "heterogeneity", "fit", "preference", "entry"),
   smooth = FALSE,
   level = NULL,
   interval = "auto",
@@ -49,6 +49,8 @@ observed ones; see "Judging a likelihood".
 \item \code{"preference"}: for a fit with \code{group}, the auctioneer's cost or revenue
 and each group's chance of winning, against a bid preference. Like
 \code{"reserve"} for such a fit, it averages over the observed mixes.
+\item \code{"entry"}: for a fit from \code{\link[=estimate_entry]{estimate_entry()}}, the number of auctions with
+each count of bidders, in the data and in the model.
 }}
 
 \item{smooth}{\code{TRUE} for the kernel-smoothed estimate, \code{FALSE} for the
@@ -71,7 +73,8 @@ is \code{"plugin"}, unless the fit itself was made with \code{"paper"}.}
 \item{kernel}{\code{"triweight"}, \code{"epanechnikov"} or \code{"biweight"}. \code{NULL} is the
 fit's own, or else the triweight.}
 
-\item{outside_value}{For \code{"reserve"}, a number as in \code{\link[=optimal_reserve]{optimal_reserve()}}.}
+\item{outside_value}{For \code{"reserve"}, and for \code{"preference"} with entry, a
+number as in \code{\link[=optimal_reserve]{optimal_reserve()}}.}
 
 \item{...}{For \code{plot()}, the arguments of \code{autoplot()}. Otherwise it must be
 empty.}

@@ -25,7 +25,8 @@ counterfactual(
   add = NULL,
   by_group = FALSE,
   average = FALSE,
-  multiple = NULL
+  multiple = NULL,
+  fee = NULL
 )
 
 counterfactual_bids(
@@ -64,7 +65,8 @@ optimal_reserve(
   add = NULL,
   by_group = FALSE,
   average = FALSE,
-  multiple = NULL
+  multiple = NULL,
+  fee = NULL
 )
 }
 \arguments{
@@ -140,6 +142,11 @@ own mean. \code{optimal_reserve()} then has one reserve for all.}
 auction's own reserve is multiplied by each in turn. For
 \code{counterfactual_bids()} it is one number. For \code{optimal_reserve()} it is
 \code{TRUE} to find the best multiple, or numbers to search between.}
+
+\item{fee}{For a fit with entry, what each entrant pays the auctioneer, on
+the
+homogenized scale: up to 1,000 amounts to try, or one amount for each named
+group, such as \code{c(small = -2)}. A subsidy is a negative fee.}
 
 \item{at}{A numeric vector of up to 100 million values. The default is a grid
 over the fitted ones.}
@@ -286,6 +293,23 @@ come from types beyond the ten best bids, or beyond the two best prices.
 The search for the best reserve stops at the best bid or closing price. Since
 sealed bids are shaded, it may go further so long as the reserve lets in 1\%
 of the bidders.
+}
+
+\section{When participation responds}{
+
+For a fit from \code{\link[=estimate_entry]{estimate_entry()}}, firms decide again whether to enter under
+each set of rules. \code{n_bidders}, \code{mix} and \code{add} then count potential bidders,
+so \code{add = c(large = -100)} is a set-aside for the others. Results are means
+over all the auctions, with any that went unrecorded. They have three more
+columns: the mean number of \code{entrants}; their \code{entry_spending}; and
+\code{gain_fixed}, the gain if each potential bidder entered as often as before.
+
+The auctioneer's surplus includes any \code{fee}, and the bidders' is before fees
+and entry costs. A lone bidder faces the fit's \code{lone} whenever \code{reserve} is
+laxer. A reserve and the outside value move with any unobserved
+factor. If there are several equilibria, a warning says so, and the columns
+\code{gain_least} and \code{gain_most} have the two extremes. \code{merge} and \code{newdata} are
+not supported.
 }
 
 \section{Check of fit}{

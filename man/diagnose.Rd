@@ -52,6 +52,8 @@ p-value is below 0.01.
 \item \code{"wins"}: for a fit with \code{group}, each group's share of the wins. It uses
 the fit's \code{winner}, if that was given.
 \item \code{"competition"}: the result of \code{\link[=test_competition]{test_competition()}}.
+\item \code{"entry"}: for a fit from \code{\link[=estimate_entry]{estimate_entry()}}, how many auctions had each
+number of bidders.
 }
 
 A model is fitted to the very bids that it is checked against, so most checks

@@ -54,6 +54,10 @@ one more bidder in the same auction, use \code{counterfactual(add = 1)}. A numbe
 that no fitted auction had gets the values of the nearest one that did, with
 a message.
 
+If the number is not yet known and the fit is from \code{\link[=estimate_entry]{estimate_entry()}}, the
+model of entry gives the chance of each number of bidders, a lone one
+included. For that, \code{newdata} needs the columns of \code{potential} and \code{cost}.
+
 In an ascending auction the price is the second-best value. With a reserve,
 the quantiles are those of auctions that end in an award. If reserves differ
 by auction, \code{newdata} must give them, and without \code{newdata} the median one is

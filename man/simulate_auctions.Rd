@@ -15,7 +15,8 @@ simulate_auctions(
   rivals = "known",
   heterogeneity = NULL,
   additive = FALSE,
-  format = "first_price"
+  format = "first_price",
+  entry = NULL
 )
 }
 \arguments{
@@ -54,6 +55,15 @@ then the standard deviation of a normal factor.}
 \item{format}{\code{"first_price"}, or \code{"ascending"}. There, losers bid their
 values, and the winner's bid is the price: the best of theirs, or the
 reserve. \code{crra} and \code{rivals} then make no difference.}
+
+\item{entry}{\code{NULL} if all \code{bidders} take part. Otherwise they are potential
+bidders, who enter as in \code{\link[=estimate_entry]{estimate_entry()}}, and this is a list. It has the
+median entry \code{cost}, as one number or one for each auction; the reserve
+that a \code{lone} bidder faces; and any \code{dispersion} and \code{selection}, which are
+0 by default. Entry costs and that reserve move with any factor. The result
+has the column \code{potential} too, and a row with no bid for an auction that
+drew none, or whose lone entrant could not meet its reserve. It takes all
+first-price bids, with no \code{reserve} or \code{crra}.}
 }
 \value{
 A data frame with a row per bid and these columns:

@@ -208,6 +208,59 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_entry_thresholds
+Rcpp::NumericMatrix cpp_entry_thresholds(const Rcpp::List& market, const Rcpp::NumericMatrix& potential, SEXP m, double dispersion, SEXP fee, SEXP start, int threads);
+RcppExport SEXP _iqauction_cpp_entry_thresholds(SEXP marketSEXP, SEXP potentialSEXP, SEXP mSEXP, SEXP dispersionSEXP, SEXP feeSEXP, SEXP startSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type market(marketSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type potential(potentialSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type m(mSEXP);
+    Rcpp::traits::input_parameter< double >::type dispersion(dispersionSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type fee(feeSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type start(startSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_entry_thresholds(market, potential, m, dispersion, fee, start, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_entry_outcomes
+Rcpp::NumericMatrix cpp_entry_outcomes(const Rcpp::List& market, const Rcpp::NumericMatrix& potential, SEXP z, int threads);
+RcppExport SEXP _iqauction_cpp_entry_outcomes(SEXP marketSEXP, SEXP potentialSEXP, SEXP zSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type market(marketSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type potential(potentialSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type z(zSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_entry_outcomes(market, potential, z, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_selection_table
+std::vector<double> cpp_selection_table(const Rcpp::List& rivals, const Rcpp::List& lone, double selection, int most);
+RcppExport SEXP _iqauction_cpp_selection_table(SEXP rivalsSEXP, SEXP loneSEXP, SEXP selectionSEXP, SEXP mostSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rivals(rivalsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type lone(loneSEXP);
+    Rcpp::traits::input_parameter< double >::type selection(selectionSEXP);
+    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_selection_table(rivals, lone, selection, most));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_entered_above
+std::vector<double> cpp_entered_above(double z, double selection);
+RcppExport SEXP _iqauction_cpp_entered_above(SEXP zSEXP, SEXP selectionSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< double >::type z(zSEXP);
+    Rcpp::traits::input_parameter< double >::type selection(selectionSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_entered_above(z, selection));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_integrated_quantile
 Rcpp::List cpp_integrated_quantile(SEXP bids, const Rcpp::List& auction, SEXP trim, int threads);
 RcppExport SEXP _iqauction_cpp_integrated_quantile(SEXP bidsSEXP, SEXP auctionSEXP, SEXP trimSEXP, SEXP threadsSEXP) {
@@ -1016,6 +1069,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_density_weights", (DL_FUNC) &_iqauction_cpp_density_weights, 3},
     {"_iqauction_cpp_pool_steps", (DL_FUNC) &_iqauction_cpp_pool_steps, 2},
     {"_iqauction_cpp_with_pooled_steps", (DL_FUNC) &_iqauction_cpp_with_pooled_steps, 2},
+    {"_iqauction_cpp_entry_thresholds", (DL_FUNC) &_iqauction_cpp_entry_thresholds, 7},
+    {"_iqauction_cpp_entry_outcomes", (DL_FUNC) &_iqauction_cpp_entry_outcomes, 4},
+    {"_iqauction_cpp_selection_table", (DL_FUNC) &_iqauction_cpp_selection_table, 4},
+    {"_iqauction_cpp_entered_above", (DL_FUNC) &_iqauction_cpp_entered_above, 2},
     {"_iqauction_cpp_integrated_quantile", (DL_FUNC) &_iqauction_cpp_integrated_quantile, 4},
     {"_iqauction_cpp_sort", (DL_FUNC) &_iqauction_cpp_sort, 2},
     {"_iqauction_cpp_extent", (DL_FUNC) &_iqauction_cpp_extent, 1},

@@ -1,6 +1,7 @@
 // The bindings, compiled as one. Makevars says why.
 
 #include "bind_curve.cpp"
+#include "bind_entry.cpp"
 #include "bind_fit.cpp"
 #include "bind_game.cpp"
 #include "bind_hazard.cpp"

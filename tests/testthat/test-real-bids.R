@@ -146,3 +146,24 @@ test_that("real prices are forecast out of sample, and look competitive", {
     expect_gt(test_competition(fit)$p.value, 0.05)
   }
 })
+
+test_that("entry changes who wins at Caltrans, and hardly the price", {
+  bids <- caltrans_bids(real_file("IQAUCTION_CALTRANS"))
+  bids$size <- ifelse(bids$small_business == 1, "small", "large")
+  fit <- quietly(estimate_entry(
+    fpa_ml(log(bid) ~ log(estimate) + log(days), bids, ~project, firm = ~firm,
+           type = "procurement", group = ~size, preference = c(small = 0.05)),
+    c(small = ~small_plan_holders, large = ~large_plan_holders),
+    ~ log(estimate) + log(days)
+  ))
+  # Another implementation gave these, with bootstrap errors of 0.01, 0.75 and
+  # 0.0008.
+  costs <- entry_costs(fit, ~estimate)
+  expect_lt(max(abs(costs$marginal - c(0.04, 0.048))), 0.01)
+  expect_lt(abs(costs$dispersion[1] - 2.9), 0.75)
+  ask <- function(...) {
+    counterfactual(fit, outside_value = 6e5, preference = c(small = 0), ...)
+  }
+  expect_lt(abs(ask()$gain_rate - 0.0022), 0.0008)
+  expect_equal(ask(by_group = TRUE)$win_gain[2], -0.05, tolerance = 0.2)
+})

@@ -126,6 +126,8 @@ Rivalry::Rivalry(Span<double> rank, const Rules& rules) : rivals(rules.rivals) {
       const double from = std::max(rank[i - 1], rank[i] / 2);
       power = (rules.log_win(rank[i]) - rules.log_win(from)) /
               std::log(rank[i] / from);
+      // The weakest types win only if they have no rival, whatever they bid.
+      power = std::max(power, 1e-12);
     }
     blend.emplace_back(rank[i - 1], rank[i], power);
   }

@@ -56,8 +56,9 @@ bool is_plain(const Table& table) { return table.kind == table.kind.plain(); }
 
 Rivals::Rivals(const Family& family, const RivalBids& bids,
                const Factor& factor)
-    : bidders(bids.rules.beliefs.empty() ? bids.rules.bidders
-                                         : bids.rules.fewest + 1),
+    : bidders(bids.rules.beliefs.empty()
+                  ? bids.rules.bidders
+                  : std::max(bids.rules.fewest + 1, 2.0)),
       least(bids.reserve.empty() ? -kInfinity
                                  : factor.first - bid_extent(factor)),
       rivalry(as_span(family.rank), bids.rules),

@@ -16,7 +16,7 @@ namespace iqauction::ml {
 // Whom a cell's bidders face, and the `groups` among them.
 struct Rivals {
   Rivals(const Family& family, const RivalBids& bids, const Factor& factor);
-  double bidders;  // The fewest, if they are unknown.
+  double bidders;  // If they are unknown, the fewest that are rivals.
   double least;    // As in solve_curve(): reserves keep out any types below it.
   Rivalry rivalry;
   Mix mix;
