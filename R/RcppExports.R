@@ -181,8 +181,8 @@ cpp_column_quantiles <- function(x, level) {
     .Call(`_iqauction_cpp_column_quantiles`, x, level)
 }
 
-cpp_tying_points <- function(game, ratio, bidder, x, is_bid, steps, spacing) {
-    .Call(`_iqauction_cpp_tying_points`, game, ratio, bidder, x, is_bid, steps, spacing)
+cpp_tying_points <- function(game, log_z, bidder, x, is_bid, steps, spacing, checked) {
+    .Call(`_iqauction_cpp_tying_points`, game, log_z, bidder, x, is_bid, steps, spacing, checked)
 }
 
 cpp_bid_density <- function(sorted, weights, power, bandwidth, at, what) {

@@ -160,7 +160,7 @@ ask_as_told <- function(name, points, smooth, frame) {
   )
   given$fit <- open_fit(given$fit, "fit", frame)
   smoothing <- smoothing_request(
-    given$fit, smooth, given$bw, given$kernel, frame
+    given$fit, smooth, given$bw, given$kernel, frame, name == "density"
   )
   request <- interval_request(
     given$level, given$interval, given$reps, given$uniform, frame

@@ -195,7 +195,7 @@ new_bids <- function(fit, newdata, call) {
   )
   env <- scope_env(sample$scopes[["bid"]], user_env(call))
   bid <- eval_bids(expr, newdata, env, call, "newdata")
-  # A pair's cells come with its design rows.
+  # Named bidders' cells come with their design rows.
   if (isTRUE(sample$paired)) {
     return(list(bid = bid))
   }

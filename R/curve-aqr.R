@@ -29,7 +29,8 @@ condition_curve.aqr_curve <- function(curve, x) {
   if (!is_unpriced(rbind(x), model$centre, model$null)) {
     paths <- aqr_quantiles(model, rbind(x))
     if (all(is.finite(paths$value))) {
-      path_curve(model$levels, paths$bid, paths$value, curve)
+      own <- path_curve(model$levels, paths$bid, paths$value, curve)
+      structure(own, class = c("aqr_curve", class(own)))
     }
   }
 }

@@ -11,14 +11,29 @@ density_curve.step_curve <- function(curve, options) {
   curve$unseen <- curve$unseen %||% weak_share(curve, unseen_winners)
   curve <- plugin_curve(without_weakest(curve, curve$unseen), options$power)
   window <- if (identical(options$bw, "plugin") && has_body(curve)) {
-    cpp_density_bandwidths(curve, debiased = FALSE)
+    density_bandwidths(curve, options$power, debiased = FALSE)
   } else {
     list(
       at = 0, bandwidth = fixed_value_bandwidth(curve, options$bw),
       fixed = TRUE, plain = isTRUE(curve$as_published)
     )
   }
+  window$gaussian <- is_gaussian(options$power)
   with_window(curve, c(window, mass = 0), exact = TRUE)
+}
+
+# The plug-in bandwidths for the kernel of this `power`. The `debiased` ones
+# start from those that the curve has.
+density_bandwidths <- function(curve, power, debiased) {
+  if (debiased) {
+    curve$window$bandwidth <- curve$window$bandwidth * compact_ratio(power)
+  }
+  window <- cpp_density_bandwidths(curve, debiased)
+  # A quantile regression has flattened the peaks that the pilot should find, so
+  # its window would leave too much bias for an interval.
+  narrowing <- if (debiased && inherits(curve, "aqr_curve")) 2 else 1
+  window$bandwidth <- window$bandwidth / compact_ratio(power) / narrowing
+  window
 }
 
 with_window <- function(curve, window, exact) {
@@ -53,8 +68,12 @@ reshape_curve.density_curve <- function(shape, steps) {
 #' @export
 debias_curve.density_curve <- function(curve) {
   if (has_body(curve)) {
-    window <- cpp_density_bandwidths(curve, debiased = TRUE)
-    curve$window <- c(window, debiased = TRUE, mass = 0)
+    gaussian <- curve$window$gaussian
+    power <- if (gaussian) kernel_powers[["gaussian"]] else curve$smoother$power
+    curve$window <- c(
+      density_bandwidths(curve, power, debiased = TRUE),
+      debiased = TRUE, mass = 0, gaussian = gaussian
+    )
   }
   curve
 }

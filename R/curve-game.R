@@ -1,32 +1,42 @@
-# The two-bidder game with additive interdependent values, which the simulator
-# and the estimator share. A game has a `tables` entry and a weight `pi` for
-# each bidder, an `intercept`, and a `sign`: 1 in a sale, -1 in procurement.
+# The game with additive interdependent values, which the simulator and the
+# estimator share. A game has a `tables` entry for each bidder, the weights `pi`
+# of one bidder after another on its rivals, an `intercept`, and a `sign`: 1 in
+# a sale, -1 in procurement.
 
 # The log signals at which the core takes a slope function, from 0 downwards.
 table_points <- function(depth, size) {
   -depth * seq(0, 1, length.out = size)^2
 }
 
-# The `signal`, `bid` and `value` of each `bidder`, 1 or 2, who has the signal
+# The `signal`, `bid` and `value` of each `bidder`, from 1, who has the signal
 # or the bid given. `z` has a column for each bidder. `value` is conditional on
-# a tie with the rival. All are NA where no equilibrium is found.
+# a tie with the best rival. All are NA where no equilibrium is found, or where
+# it is `checked` and a bidder would gain by another bid.
 #
-# Equilibria are solved at multiples of `spacing` in the log ratio of the `z`
-# and interpolated, or with 0 at each ratio.
+# Equilibria are solved at multiples of `spacing` in the log ratios of the `z`
+# and interpolated, or with 0 at each `z`.
 tying_points <- function(game, z, bidder, signal = NULL, bid = NULL,
-                         steps = 120L, spacing = 0.02) {
+                         steps = 120L, spacing = NULL, checked = FALSE) {
   given <- signal %||% bid
-  size <- rep_len(sqrt(z[, 1]) * sqrt(z[, 2]), length(given)) * game$sign
+  logs <- log(z)[rep_len(seq_len(nrow(z)), length(given)), , drop = FALSE]
+  size <- exp(rowMeans(logs)) * game$sign
+  # With more bidders, a grid has more points than there are auctions.
+  spacing <- spacing %||% c(0.02, 0.1, 0)[min(ncol(z), 4) - 1]
   points <- cpp_tying_points(
-    game, rep_len(log(z[, 1]) - log(z[, 2]), length(given)),
-    rep_len(as.integer(bidder), length(given)),
+    game, logs - rowMeans(logs), rep_len(as.integer(bidder), length(given)),
     as.double(signal %||% ((bid - game$intercept) / size)),
-    is.null(signal), steps, spacing
+    is.null(signal), steps, spacing, checked
   )
   for (name in c("bid", "value")) {
     points[[name]] <- game$intercept + size * points[[name]]
   }
   lapply(points, function(x) replace(x, is.nan(x), NA))
+}
+
+# The `bidder` and the `rival` of each of a game's weights.
+weight_owners <- function(bidders) {
+  all <- expand.grid(rival = seq_len(bidders), bidder = seq_len(bidders))
+  all[all$rival != all$bidder, ]
 }
 
 # Signals rise with bids in a sale, and fall with them in procurement. This
@@ -50,11 +60,13 @@ sieve_table <- function(coef) {
   )
 }
 
-# `theta` has a column for each bidder: pi, and then the slope's coefficients.
+# `theta` has a column for each bidder: its weights, and then the coefficients
+# of its slope function.
 sieve_game <- function(intercept, theta, sign = 1) {
+  weights <- seq_len(ncol(theta) - 1)
   list(
-    tables = list(sieve_table(theta[-1, 1]), sieve_table(theta[-1, 2])),
-    pi = theta[1, ], intercept = intercept, sign = sign
+    tables = apply(theta[-weights, ], 2, sieve_table, simplify = FALSE),
+    pi = c(theta[weights, ]), intercept = intercept, sign = sign
   )
 }
 
@@ -69,7 +81,8 @@ table_slope <- function(table, signals) {
 # The game of the estimate `par`, in the units of the data.
 fitted_game <- function(fit, par = fit$par) {
   units <- fit$units
-  theta <- matrix(par[-1], ncol = 2)
-  theta[2, ] <- theta[2, ] + log(units$scale) - log(units$z_scale)
+  bidders <- length(units$z_scale)
+  theta <- matrix(par[-1], ncol = bidders)
+  theta[bidders, ] <- theta[bidders, ] + log(units$scale) - log(units$z_scale)
   sieve_game(fit$sign * (units$offset + units$scale * par[1]), theta, fit$sign)
 }

@@ -4,13 +4,14 @@
 # Each bidder's curve in the reference auction. A resample has a `step` from the
 # estimate, and its curves wait until they are asked for.
 tying_curves <- function(fit, step = NULL) {
+  bidders <- length(fit$reference)
   like <- list(
-    n = length(fit$bins$bin) / 2, auction = auction_model(fit$type, 2),
-    support = fit$support
+    n = length(fit$bins$bin) / bidders,
+    auction = auction_model(fit$type, bidders), support = fit$support
   )
   model <- list(game = fitted_game(fit), like = like)
   model$nudged <- if (!is.null(step)) fitted_game(fit, fit$par + nudge * step)
-  lapply(1:2, function(bidder) {
+  lapply(seq_len(bidders), function(bidder) {
     model$bidder <- bidder
     curve <- if (is.null(step)) {
       tying_curve(model, fit$reference)

@@ -22,7 +22,6 @@ local_steps <- function(fit, model) {
   curve$edge <- curve$edge / curve$n * fit$worth
   curve$sketch$position <- curve$sketch$position / curve$n * fit$worth
   curve$n <- fit$worth
-  curve$resampled <- TRUE
   curve
 }
 

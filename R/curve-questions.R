@@ -28,12 +28,16 @@ questions <- list(
 )
 
 # Checks the arguments that all accessors share. `smoothing` is NULL for the
-# estimator's own, unsmoothed curve.
-smoothing_request <- function(fit, smooth, bw, kernel, call) {
+# estimator's own, unsmoothed curve. All questions but the `density` smooth over
+# ranks.
+smoothing_request <- function(fit, smooth, bw, kernel, call, density = FALSE) {
   check_flag(smooth, call = call)
   rule <- if (identical(fit[["bw"]], "paper")) "paper" else "plugin"
   usual <- fit$kernel %||% "triweight"
-  options <- smoothing_options(bw %||% rule, kernel %||% usual, call)
+  ranks <- smooth && !density && !is.null(fit$kernel) && !is.null(kernel)
+  options <- smoothing_options(
+    bw %||% rule, kernel %||% usual, call, if (ranks) "ranks"
+  )
   if (is.null(fit$kernel) && !is.null(bw %||% kernel)) {
     inform("`bw` and `kernel` have no effect: this fit needs no smoothing.")
   } else if (!smooth && !is.null(bw %||% kernel)) {

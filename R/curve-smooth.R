@@ -2,15 +2,32 @@
 # near the ends. It has the fields of its step curve, and its `smoother`, which
 # is as in the C++ Smoother. The plug-in rule leaves its `pilot` too.
 
-kernel_powers <- c(triweight = 3L, epanechnikov = 1L, biweight = 2L)
+# As the core's Kernel takes them.
+kernel_powers <- c(
+  triweight = 3L, epanechnikov = 1L, biweight = 2L, gaussian = -1L
+)
 
-# `bw` and `kernel` as a user gives them, checked.
-smoothing_options <- function(bw, kernel, call) {
+is_gaussian <- function(power) power < 0
+
+# Rules for a bandwidth take the triweight in place of the Gaussian kernel. Its
+# half-width is this many times the standard deviation that smooths as much
+# (Marron and Nolan 1988).
+compact_power <- function(power) if (is_gaussian(power)) 3L else power
+compact_ratio <- function(power) if (is_gaussian(power)) 2.978 else 1
+
+# `bw` and `kernel` as a user gives them, checked. The Gaussian kernel is for
+# amounts of money, and is refused for whatever else is `smoothed`.
+smoothing_options <- function(bw, kernel, call, smoothed = NULL) {
   rule <- rlang::is_string(bw) && bw %in% c("plugin", "paper")
   if (!rule && !(is_number(bw) && bw > 0)) {
     stop_argument(bw, 'a positive number, "plugin" or "paper"', "bw", call)
   }
   kernel <- rlang::arg_match(kernel, names(kernel_powers), error_call = call)
+  refuse_if(kernel == "gaussian" && !is.null(smoothed), call,
+    "The Gaussian {.arg kernel} is for densities of bids and values. This call
+     smooths over {smoothed}.",
+    i = "Use {.or {.val {utils::head(names(kernel_powers), -1)}}}."
+  )
   list(bw = bw, power = kernel_powers[[kernel]])
 }
 
@@ -23,18 +40,19 @@ plugin_curve <- function(curve, power = 3L) {
 #' @export
 smooth_curve.step_curve <- function(curve, options) {
   plugin <- identical(options$bw, "plugin")
+  power <- compact_power(options$power)
   fences <- if (plugin) bid_fences(curve) else c(-Inf, Inf)
   core <- core_steps(curve, fences)
   pilot <- if (plugin) pilot_curve(core)
   plan <- if (plugin) {
-    cpp_plugin_smoother(core, pilot, options$power)
+    cpp_plugin_smoother(core, pilot, power)
   } else if (identical(options$bw, "paper")) {
     cpp_fixed_smoother(core, 1.06 * sqrt(1 / 12) * curve$n^(-1 / 5))
   } else {
     cpp_fixed_smoother(core, options$bw)
   }
   curve$pilot <- pilot
-  settings <- list(power = options$power, debiased = FALSE, fences = fences)
+  settings <- list(power = power, debiased = FALSE, fences = fences)
   with_smoother(curve, c(plan, settings))
 }
 

@@ -73,7 +73,7 @@ fpa_aqr <- function(x, data = NULL, auction = NULL, bidders = NULL,
   check_no_dots(...)
   call <- environment()
   check_count(degree, 1, 3)
-  power <- smoothing_options(bw, kernel, call)$power
+  power <- smoothing_options(bw, kernel, call, "quantile levels")$power
   levels <- aqr_levels(probs, call)
   matched <- match.call()
   subset <- rlang::enquo(subset)

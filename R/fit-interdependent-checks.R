@@ -1,30 +1,33 @@
 # Whether the data can bear the interdependent-value model, and agree with it.
 
 check_identified <- function(z, sample, call) {
-  auctions <- nrow(z) / 2
-  refuse_if(auctions < 200, call,
-    "This model needs at least 200 auctions with both bids, not {auctions}."
+  auctions <- nrow(z) / ncol(z)
+  fewest <- 100 * ncol(z) * (ncol(z) - 1)
+  refuse_if(auctions < fewest, call,
+    "With {ncol(z)} bidders, this model needs at least {big(fewest)} auctions
+     with all their bids, not {big(auctions)}."
   )
   check_scale(sample$bid[used_rows(sample)], call)
-  spread <- stats::sd(log(z[, 1]) - log(z[, 2]))
+  # The least spread of any ratio, or of any product of their powers.
+  ratios <- stats::cov(log(z) - rowMeans(log(z)))
+  spread <- sqrt(2 * abs(eigen(ratios, TRUE, TRUE)$values[ncol(z) - 1]))
   least <- 3 / sqrt(auctions)
   refuse_if(spread < least, call,
-    "The ratio of the two bidders' {.code {names(sample$design$frame)}}
-     varies too little to tell the weights from the slopes.",
+    "A ratio of the bidders' {.code {names(sample$design$frame)}} varies too
+     little to tell the weights from the slopes.",
     i = "Its log has a standard deviation of {round(spread, 4)}, and
          {big(auctions)} auctions need {signif(least, 2)}."
   )
 }
 
-# Scaling both covariates scales each bid's distance from the intercept. Bids
+# Scaling all covariates scales each bid's distance from the intercept. Bids
 # that move the other way have no equilibrium, which a search is slow to find.
 check_direction <- function(fit, z, call) {
   sample <- fit$sample
   rows <- used_rows(sample)
-  signed <- fit$sign * sample$bid[rows]
-  total <- signed + cpp_highest_rival(signed, sample$auction[rows])
-  once <- sample$cell[rows] == 1
-  effect <- scale_effect(total[once], log(z[once, ]))
+  auction <- match(sample$auction[rows], unique(sample$auction[rows]))
+  total <- c(rowsum(fit$sign * sample$bid[rows], auction))
+  effect <- scale_effect(total, log(z[!duplicated(auction), ]))
   refuse_if(effect < stats::qnorm(clear_rejection), call,
     "Bids {if (fit$sign > 0) 'fall' else 'rise'} as
      {.code {names(sample$design$frame)}} grows (p < 0.0001), which they
@@ -35,33 +38,37 @@ check_direction <- function(fit, z, call) {
   )
 }
 
-# The z statistic for the ranks of `y` rising with the sum of the two columns of
-# `logs`, at a given difference unless one is constant. It is 0 if that leaves
+# The z statistic for the ranks of `y` rising with the sum of the columns of
+# `logs`, at given differences unless one is constant. It is 0 if that leaves
 # the sum no room.
 scale_effect <- function(y, logs) {
   both <- cbind(mid_ranks(y), rowMeans(logs))
-  ratio <- logs[, 1] - logs[, 2]
+  ratios <- logs[, 1] - logs[, -1, drop = FALSE]
   if (all(apply(logs, 2, stats::sd) > 0)) {
-    for (own in split(seq_along(y), ceiling(10 * mid_ranks(ratio)))) {
-      line <- cbind(1, ratio[own])
+    for (own in split(seq_along(y), ceiling(10 * mid_ranks(ratios[, 1])))) {
+      line <- cbind(1, ratios[own, , drop = FALSE])
       both[own, ] <- stats::.lm.fit(line, both[own, , drop = FALSE])$residuals
     }
   }
   if (min(apply(both, 2, stats::sd)) < 0.02) {
     return(0)
   }
-  stats::cor(both[, 1], both[, 2]) * sqrt(length(y) - 20)
+  stats::cor(both[, 1], both[, 2]) * sqrt(length(y) - 10 * ncol(logs))
 }
 
+# The mean rank correlation over all pairs of bidders.
 signal_correlation <- function(fit, z, call) {
   sample <- fit$sample
   rows <- used_rows(sample)
   bidder <- sample$cell[rows]
   signal <- tying_points(fitted_game(fit), z, bidder, bid = sample$bid[rows])
   signal <- signal$signal[order(bidder, sample$auction[rows])]
-  ranks <- apply(matrix(signal, ncol = 2), 2, mid_ranks)
-  estimate <- stats::cor(ranks[, 1], ranks[, 2])
-  p_value <- 2 * stats::pnorm(-abs(estimate) * sqrt(nrow(ranks) - 1))
+  ranks <- apply(matrix(signal, ncol = ncol(z)), 2, mid_ranks)
+  each <- stats::cor(ranks)[upper.tri(diag(ncol(z)))]
+  estimate <- mean(each)
+  p_value <- 2 * stats::pnorm(
+    -abs(estimate) * sqrt(length(each) * (nrow(ranks) - 1))
+  )
   refuse_if(!isTRUE(p_value >= clear_rejection), call,
     "The bidders' signals must be independent, but their rank correlation
      is {round(estimate, 2)} (p < 0.0001).",

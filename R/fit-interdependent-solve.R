@@ -1,7 +1,7 @@
 # The search for the maximum of the binned likelihood.
 
-weight_positions <- function(par) {
-  c(2, par_degree(par) + 5)
+weight_positions <- function(par, bidders) {
+  1 + which(row(matrix(par[-1], ncol = bidders)) < bidders)
 }
 
 # Fisher scoring from `par`, damped as by Levenberg and Marquardt. It stops when
@@ -10,14 +10,15 @@ weight_positions <- function(par) {
 maximize_bins <- function(bins, par, tolerance = 1e-3) {
   at <- list(par = par, chances = bin_chances(bins, par), damping = 1e-2)
   at$deviance <- start <- bin_deviance(bins, at$chances)
+  weights <- weight_positions(par, ncol(bins$z))
   for (round in 1:20) {
     at[c("scores", "information")] <- bin_scores(bins, at$par, at$chances)
     at$gradient <- drop(crossprod(at$scores, c(bins$counts)))
     if (anyNA(at$gradient)) {
       return(list(par = par, deviance = Inf, drop = 0, converged = FALSE))
     }
-    gain <- sum(at$gradient * scoring_step(at, 1e-3))
-    better <- if (gain > tolerance && round < 20) descend(bins, at)
+    gain <- sum(at$gradient * scoring_step(at, weights, 1e-3))
+    better <- if (gain > tolerance && round < 20) descend(bins, at, weights)
     if (is.null(better)) {
       break
     }
@@ -31,26 +32,29 @@ damped_solve <- function(information, right, damping) {
   solve(information + diag(damping, nrow(information)), right, tol = 0)
 }
 
-# The best step that leaves no weight negative: the best of those that hold
-# none, either or both of the weights at zero.
-scoring_step <- function(at, damping) {
-  weights <- weight_positions(at$par)
+# The best step that leaves none of the `weights` negative. Those held at zero
+# change one at a time by Murty's rule, which can't cycle.
+scoring_step <- function(at, weights, damping) {
   curvature <- at$information + diag(damping, length(at$par))
-  holds <- list(NULL, weights[1], weights[2], weights)
-  steps <- vapply(holds, function(held) {
-    step <- replace(0 * at$par, held, -at$par[held])
-    free <- setdiff(seq_along(step), held)
+  held <- at$par[weights] == 0
+  for (round in 1:500) {
+    step <- replace(0 * at$par, weights[held], -at$par[weights[held]])
+    free <- setdiff(seq_along(step), weights[held])
     right <- (at$gradient - curvature %*% step)[free]
-    replace(step, free, solve(curvature[free, free], right, tol = 0))
-  }, at$par)
-  gain <- colSums(steps * (at$gradient - curvature %*% steps / 2))
-  gain[colSums((at$par + steps)[weights, ] < 0) > 0] <- -Inf
-  steps[, which.max(gain)]
+    step[free] <- solve(curvature[free, free], right, tol = 0)
+    pull <- (at$gradient - curvature %*% step)[weights]
+    wrong <- which(ifelse(held, pull > 0, (at$par + step)[weights] < 0))
+    if (length(wrong) == 0) {
+      break
+    }
+    held[wrong[1]] <- !held[wrong[1]]
+  }
+  replace(step, weights, pmax(step, -at$par)[weights])
 }
 
-descend <- function(bins, at) {
+descend <- function(bins, at, weights) {
   for (damping in at$damping * 30^(0:5)) {
-    step <- scoring_step(at, damping)
+    step <- scoring_step(at, weights, damping)
     par <- at$par + step * min(1, 0.5 / max(abs(step)))
     chances <- bin_chances(bins, par)
     deviance <- bin_deviance(bins, chances)
@@ -89,13 +93,16 @@ settle_bins <- function(problem, par, enough, tolerance,
 # The estimate with the best of `degrees`, and its `bins`; or NULL.
 fit_bins <- function(problem, degrees) {
   cli::cli_progress_bar("Fitting equilibria", total = 3)
-  # With linear slopes and weights of a half, the median bid is 0.375 z gamma.
-  level <- stats::median(problem$y / sqrt(problem$z[, 1] * problem$z[, 2]))
-  start <- c(0, rep(c(0.5, log(level / 0.375), 0), 2))
+  n <- ncol(problem$z)
+  # The search starts from linear slopes and weights of a half. Their median bid
+  # is this share of z gamma(1).
+  share <- (1 - 1 / n) * (1 + n / 4) / 2
+  level <- stats::median(problem$y / exp(rowMeans(log(problem$z))))
+  start <- c(0, rep(c(rep(0.5, n - 1), log(level / share), 0), n))
   pilot <- settle_bins(problem, start, length(problem$y) / 20, 0.5, count = 6)
   cli::cli_progress_update()
   if (!is.null(pilot)) {
-    start <- with_degree(pilot$par, min(max(degrees), 2))
+    start <- with_degree(pilot$par, n, min(max(degrees), 2))
     pilot <- settle_bins(problem, start, 20, 0.5)
   }
   cli::cli_progress_update()
@@ -113,15 +120,16 @@ fit_bins <- function(problem, degrees) {
 # Akaike's choice among `degrees`, all on the bins of `pilot`.
 best_degree <- function(pilot, degrees) {
   cli::cli_progress_bar("Choosing the degree", total = length(degrees))
+  n <- ncol(pilot$bins$z)
   best <- found <- list(score = Inf, par = pilot$par)
   for (degree in degrees) {
-    start <- if (degree <= par_degree(pilot$par)) pilot$par else found$par
-    found <- maximize_bins(pilot$bins, with_degree(start, degree), 0.02)
+    start <- if (degree <= par_degree(pilot$par, n)) pilot$par else found$par
+    found <- maximize_bins(pilot$bins, with_degree(start, n, degree), 0.02)
     found$score <- found$deviance + 2 * length(found$par)
     cli::cli_progress_update()
     if (found$score < best$score) {
       best <- found
-    } else if (degree >= par_degree(best$par) + 2) {
+    } else if (degree >= par_degree(best$par, n) + 2) {
       break
     }
   }

@@ -1,39 +1,42 @@
-#' Interdependent values with two known bidders
+#' Interdependent values with known bidders
 #'
 #' Fits Gimenes and Guerre's additive model, in which a rival's information
-#' matters for a bidder's own value. The same two bidders meet in every auction.
-#' Each has a positive covariate \eqn{z_i} that both see, such as its capacity,
-#' and a private signal \eqn{A_i} that is uniform on \eqn{[0, 1]}. In a sale,
-#' bidder \eqn{i} with rival \eqn{j} has the value
-#' \deqn{c + z_i \gamma_i(A_i) + \pi_{ij} z_j \gamma_j(A_j),}{
-#'   c + z_i gamma_i(A_i) + pi_ij z_j gamma_j(A_j),}
+#' matters for a bidder's own value. The same two to six bidders meet in every
+#' auction. Each has a positive covariate \eqn{z_i} that all see, such as its
+#' capacity, and a private signal \eqn{A_i} that is uniform on \eqn{[0, 1]}. In
+#' a sale, bidder \eqn{i} has the value
+#' \deqn{c + z_i \gamma_i(A_i) + \sum_{j \ne i} \pi_{ij} z_j \gamma_j(A_j),}{
+#'   c + z_i gamma_i(A_i) + sum over rivals j of pi_ij z_j gamma_j(A_j),}
 #' where each slope function \eqn{\gamma_i}{gamma_i} rises from 0. The weights
 #' \eqn{\pi_{ij}}{pi_ij} are 0 for private values and 1 for a pure common value.
 #'
-#' In procurement, the cost is \eqn{c} *less* those two terms. So \eqn{c} is the
+#' In procurement, the cost is \eqn{c} *less* those terms. So \eqn{c} is the
 #' highest cost, \eqn{z_i} is an advantage, and a high signal means a low bid.
 #'
 #' @section Method:
-#' The first-order condition ties the bids to \eqn{W_i(a; z)}, the value of a
-#' bidder with signal \eqn{a} whose bid the rival's just matches. The fit solves
-#' that condition for the equilibrium at trial parameters, and maximizes the
-#' likelihood of the bids, grouped in bins. The log of each slope function's
-#' elasticity is a polynomial in the signal, so degree 0 is a power function.
+#' The first-order condition ties the bids to \eqn{W_i(a; z)}, the expected
+#' value of a bidder with signal \eqn{a} whose bid the best rival's just
+#' matches. The fit solves those conditions for the equilibrium at trial
+#' parameters, and maximizes the likelihood of the bids, grouped in bins. The
+#' log of each slope function's elasticity is a polynomial in the signal, so
+#' degree 0 is a power function. With 5,000 auctions, three bidders take
+#' seconds, and more can take minutes.
 #'
 #' As the model demands, no weight is estimated below zero.
 #' `vignette("games")` has an example. `vignette("methods")` has the details,
 #' and says why this is not the localized regression that the authors sketch.
 #'
 #' @section Where it is valid:
-#' It needs two risk-neutral bidders, no binding reserve price, and signals that
-#' are independent of each other and of \eqn{z}. The ratio \eqn{z_1 / z_2} must
+#' It needs risk-neutral bidders, no binding reserve price, and signals that are
+#' independent of each other and of \eqn{z}. The ratios \eqn{z_i / z_j} must
 #' vary, since that is what tells the weights from the slopes. It is an error if
 #'
-#' * an auction has more than two bids, or there are not two identities;
-#' * there are fewer than 200 auctions;
-#' * the standard deviation of \eqn{\log(z_1 / z_2)}{log(z1 / z2)} is below
-#'   \eqn{3 / \sqrt{n}}{3 / sqrt(n)}, with \eqn{n} auctions;
-#' * bids fall as both \eqn{z_i} grow in a sale, or rise in procurement,
+#' * auctions do not all have the same bidders;
+#' * there are fewer than 100 auctions for each weight, which is 200 with two
+#'   bidders and 600 with three;
+#' * the standard deviation of some \eqn{\log(z_i / z_j)}{log(z_i / z_j)} is
+#'   below \eqn{3 / \sqrt{n}}{3 / sqrt(n)}, with \eqn{n} auctions;
+#' * bids fall as all \eqn{z_i} grow in a sale, or rise in procurement,
 #'   with a p-value below 0.0001, as they do if `type` is wrong;
 #' * the fitted signals are correlated, with a p-value below 0.0001.
 #'
@@ -49,10 +52,10 @@
 #'
 #' Without `newdata`, results describe a reference auction in which each bidder
 #' has its median \eqn{z}; "homogenized" amounts refer to that auction too.
-#' `newdata` is laid out as `data` is, with a row for each of an auction's two
-#' bidders, and each row gets its own bidder's answer. Two rows need no auction
-#' column. Tests, pooling and counterfactuals assume private values, and are
-#' refused.
+#' `newdata` is laid out as `data` is, with a row for each of an auction's
+#' bidders, and each row gets its own bidder's answer. One auction needs no
+#' column for it. Tests, pooling and counterfactuals assume private values, and
+#' are refused.
 #'
 #' @inheritParams fpa_iq
 #' @param x A formula such as `bid ~ z`, with the bidder's own covariate alone
@@ -66,8 +69,8 @@
 #' @return An object of class `c("fpa_interdependent", "auction_fit")`. Its
 #'   element `degree` is the one chosen, and `converged` says whether the search
 #'   converged. `correlation` has the `estimate` and `p.value` of the signals'
-#'   rank correlation, and `lack_of_fit` the `statistic`, `df` and `p.value` of
-#'   the chi-squared test.
+#'   mean rank correlation, and `lack_of_fit` the `statistic`, `df` and
+#'   `p.value` of the chi-squared test.
 #' @references
 #' Gimenes, N. and Guerre, E. (2015). Parametric and nonparametric quantile
 #' regression methods for first-price auction: a signal approach. Seminar
@@ -98,11 +101,11 @@ fpa_interdependent <- function(x, data = NULL, auction = NULL,
     "fpa_interdependent", "Interdependent-value", match.call(),
     rlang::enquo(subset), call,
     assumes = c(
-      covariates = "conditional", bidders = "pair", values = "interdependent"
+      covariates = "conditional", bidders = "named", values = "interdependent"
     ),
     words = list(unanswerable = "covariates at which no equilibrium was found")
   )
-  fit$sample <- pair_sample(fit$sample, bidder, call)
+  fit$sample <- named_sample(fit$sample, bidder, call)
   fit$support <- c(-Inf, Inf)
   fit <- estimate_game(fit, sort(unique(degree)), call)
   fit$curves <- tying_curves(fit)
@@ -139,7 +142,7 @@ estimate_game <- function(fit, degrees, call) {
 # `influence` has the change in `par` that one more bid in each bin would make.
 with_estimate <- function(fit, found) {
   fit$par <- found$par
-  fit$degree <- par_degree(found$par)
+  fit$degree <- par_degree(found$par, length(fit$reference))
   fit$converged <- found$converged
   fit$influence <- t(damped_solve(found$information, t(found$scores), 1e-3))
   fit

@@ -16,7 +16,8 @@ with_bandwidths <- function(fit, bw, kernel, trims, call) {
     } else if (bw == "paper") {
       1.06 * stats::sd(x) * length(x)^(-1 / 5)
     } else {
-      plugin_bid_bandwidth(x, auction, fit$power, trims)
+      plugin_bid_bandwidth(x, auction, compact_power(fit$power), trims) /
+        compact_ratio(fit$power)
     }
   }, split_cells(bids$bid, bids), cell_auctions(fit, bids)))
   fit

@@ -78,7 +78,8 @@ fpa_local <- function(x, data = NULL, auction = NULL, bidders = NULL,
     "fpa_local", "Local integrated-quantile", match.call(),
     rlang::enquo(subset), call,
     assumes = c(covariates = "conditional"), degree = as.integer(degree),
-    kernel = kernel, power = smoothing_options("plugin", kernel, call)$power,
+    kernel = kernel,
+    power = smoothing_options("plugin", kernel, call, "covariates")$power,
     words = list(
       unanswerable = "too few neighbours (try a larger `bw` in `fpa_local()`)"
     )

@@ -12,7 +12,7 @@
 #'   freely in a `"conditional"` fit.
 #' * `format` is `"first_price"`, `"ascending"`, `"third_price"`, or another
 #'   `"game"`.
-#' * `bidders` are `"symmetric"`, come in `"groups"`, or are a known `"pair"`.
+#' * `bidders` are `"symmetric"`, come in `"groups"`, or are each `"named"`.
 #' * `values` are `"independent"`, independent but for a `"shared_factor"` that
 #'   all bidders see, `"affiliated"`, or `"interdependent"`.
 #' * `estimator` is an `"inversion"` of the bidders' first-order condition, or a

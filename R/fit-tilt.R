@@ -23,8 +23,8 @@
 #' unweighted estimator; see [fpa_gpv()].
 #'
 #' @inheritParams fpa_gpv
-#' @param kernel `"triweight"` or `"biweight"`. The constraint needs a kernel
-#'   with a continuous derivative.
+#' @param kernel `"triweight"`, `"biweight"` or `"gaussian"`. The constraint
+#'   needs a kernel with a continuous derivative.
 #' @param rho The power of the divergence, a number. 0 is empirical likelihood,
 #'   0.5 is Hellinger's distance, and 1 is exponential tilting.
 #' @param margin The least slope of the value in the bid, a number from 0 to
@@ -88,13 +88,13 @@ check_tilt_settings <- function(rho, margin, kernel, call) {
   refuse_if(identical(kernel, "epanechnikov"), call,
     "{.arg kernel} must have a continuous derivative, which the constraint
      uses.",
-    i = "Use {.val triweight} or {.val biweight}."
+    i = "Use {.val triweight}, {.val biweight} or {.val gaussian}."
   )
 }
 
 tilt_curves <- function(fit, bids) {
   kernel_curves(fit, bids, TRUE, function(x, at, auction, h) {
-    gap <- diff(at) / h
+    gap <- diff(at) / h / compact_ratio(fit$power)
     gaps <- findInterval(at[which(gap >= 1)], x)
     if (max(gap) >= 2) {
       return(list(failure = "gap", gaps = gaps))

@@ -52,7 +52,7 @@ upgraded_assumptions <- function(fit) {
       ascending = c(estimator = "likelihood", format = "ascending"),
       third_price = c(format = "third_price"),
       adverse_selection = , hazard_game = c(format = "game"),
-      fpa_interdependent = c(bidders = "pair", values = "interdependent")
+      fpa_interdependent = c(bidders = "named", values = "interdependent")
     )
   )
 }

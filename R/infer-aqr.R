@@ -56,13 +56,16 @@ refit.fpa_aqr <- function(fit, bids) {
 
 #' @export
 replicate_source.fpa_aqr <- function(fit, plan) {
-  source <- replicate_source.default(with_effects(fit), plan)
+  source <- replicate_source.default(refittable(fit), plan)
   source$local <- TRUE
   source
 }
 
 #' @export
-centre_fit.fpa_aqr <- function(fit) with_effects(narrowed_fit(fit))
+centre_fit.fpa_aqr <- function(fit) narrowed_fit(fit)
+
+#' @export
+refittable.fpa_aqr <- function(fit) with_effects(fit)
 
 # nolint end
 
@@ -185,47 +188,17 @@ chosen_part <- function(bid, slope, lever, of) {
 }
 
 # The `sd` of those in cell `g`, and if `joint`, each term's `covariance` over
-# the levels. Units are taken some at a time, so that at most `room` of their
-# effects are in memory.
-coefficient_errors <- function(fit, g, unit, of, mix, joint, room = 2e6) {
-  problem <- fit$problems[[g]]
-  model <- fit$curves[[g]]$model
-  terms <- seq_len(nrow(model$bid))
-  size <- length(terms) * length(mix$low)
-  unit <- match(unit, unique(unit))
-  if (max(unit) < least_units) {
-    return(list(sd = rep(NA_real_, size)))
+# the levels.
+coefficient_errors <- function(fit, g, unit, of, mix, joint, ...) {
+  terms <- nrow(fit$curves[[g]]$model$bid)
+  size <- terms * length(mix$low)
+  answers <- function(effects) {
+    between_levels(effects, mix, function(own, i, side) {
+      abs(1 - side - mix$along[i]) * own
+    })
   }
-  used <- unique(c(mix$low[mix$along != 1], mix$low[mix$along != 0] + 1))
-  theta <- model$theta[, used, drop = FALSE]
-  share <- sample_rank(fit$curves[[g]]$auction, fit$levels[used])
-  h <- rep_len(fit$bandwidth[[g]], length(fit$levels))[used]
-  maps <- aqr_steps(problem, theta, share, h)$maps
-  maps <- chosen_part(
-    maps[terms, , , drop = FALSE], maps[-terms, , , drop = FALSE],
-    rep(model$lever[used], each = length(terms) * nrow(theta)), of
-  )
-  variance <- 0
-  covariance <- if (joint) as.list(0 * terms)
-  part <- problem
-  for (rows in split(seq_along(unit), unit %/% as.integer(room %/% size + 1))) {
-    part$x <- problem$x[rows, , drop = FALSE]
-    part$y <- problem$y[rows]
-    effects <- vector("list", length(fit$levels))
-    effects[used] <- mapped_effects(part, theta, share, h, unit[rows], maps)
-    effects <- do.call(cbind, Map(function(low, along) {
-      if (along %in% 0:1) {
-        return(effects[[low + along]])
-      }
-      (1 - along) * effects[[low]] + along * effects[[low + 1]]
-    }, mix$low, mix$along))
-    variance <- variance + colSums(effects^2)
-    for (j in seq_along(covariance)) {
-      own <- effects[, seq(j, size, by = length(terms)), drop = FALSE]
-      covariance[[j]] <- covariance[[j]] + crossprod(own)
-    }
-  }
-  list(sd = sqrt(variance), covariance = covariance)
+  sets <- if (joint) split(seq_len(size), seq_len(terms))
+  effect_errors(fit, g, unit, levels_behind(mix), of, answers, size, sets, ...)
 }
 
 effect_widths <- function(errors, request) {

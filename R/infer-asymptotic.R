@@ -8,11 +8,14 @@ asymptotic_spreads <- function(fit, estimands, units, request) {
 asymptotic_spreads.iq_curve <- function(fit, estimands, units, request) {
   sampling <- sampling_error(fit, units)
   lapply(estimands, function(estimand) {
-    noise <- cell_noise(sampling, estimand)
+    noise <- estimand_noise(fit, sampling, estimand)
     own <- estimand_variance(estimand, estimand$curve, noise)
     wide <- if (identical(estimand$centre, estimand$curve)) {
       own
     } else {
+      if (!is.null(request$centre)) {
+        noise <- estimand_noise(fit, sampling, estimand, request$centre)
+      }
       estimand_variance(estimand, estimand$centre, noise)
     }
     se <- sqrt(wide$variance)
@@ -32,10 +35,19 @@ sampling_error <- function(fit, units) {
   clustered <- sum(units$size - units$empty) < sum(!is.na(units$unit))
   c(slope_error(fit, units), list(
     bids = split_cells(homogenized_bids(sample), sample),
-    unit = if (clustered && !is_conditional(fit)) {
-      split_cells(units$unit, sample)
-    }
+    unit = if (clustered) split_cells(units$unit, sample)
   ))
+}
+
+# What cell_noise() is to an estimand of a fit, or of the `centre` that its
+# intervals are built on. If bids have a `weight`, they need not be in order.
+estimand_noise <- function(fit, sampling, estimand, centre = NULL) {
+  UseMethod("estimand_noise")
+}
+
+#' @export
+estimand_noise.default <- function(fit, sampling, estimand, centre = NULL) {
+  cell_noise(sampling, estimand)
 }
 
 # For the cell of `target`: its `pilot`; its number of bids, `n`; if they are
@@ -60,6 +72,9 @@ cell_noise <- function(sampling, target) {
 # The matrix whose cross product with the influences `bins` is the covariance
 # of their means over a cell's bids.
 pair_product <- function(noise, bins) {
+  if (!is.null(noise$weight)) {
+    return(weighted_pair_product(noise, bins))
+  }
   n <- noise[["n"]]
   if (is.null(noise$unit)) {
     return(diff(c(0, noise$pilot$share, 1)) / n * bins)
@@ -70,6 +85,24 @@ pair_product <- function(noise, bins) {
   product <- cpp_bin_pairs(noise$bin, noise$unit, nrow(bins)) %*% bins
   auctions <- sum(diff(noise$unit) != 0) + 1
   (product - share %o% colSums(product)) / n^2 * auctions / (auctions - 1)
+}
+
+weighted_pair_product <- function(noise, bins) {
+  unit <- match(noise$unit, unique(noise$unit))
+  by_bin <- function(x) {
+    sums <- matrix(0, nrow(bins), NCOL(x))
+    sums[sort(unique(noise$bin)), ] <- rowsum(x, noise$bin)
+    sums
+  }
+  share <- c(by_bin(noise$weight))
+  bins <- bins - rep(colSums(share * bins), each = nrow(bins))
+  product <- do.call(cbind, lapply(
+    in_runs(seq_len(ncol(bins)), ceiling(2e6 / length(unit))), function(j) {
+      effects <- rowsum(noise$weight * bins[noise$bin, j, drop = FALSE], unit)
+      by_bin(noise$weight * effects[unit, , drop = FALSE])
+    }
+  ))
+  product - share %o% colSums(product)
 }
 
 # The variance of each answer of an estimand from `curve`, with its ingredients.

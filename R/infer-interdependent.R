@@ -27,7 +27,8 @@ replicate_source.fpa_interdependent <- function(fit, plan) {
 # a bootstrap fails at a bound, so one last step lets the weights pass zero.
 #' @export
 centre_fit.fpa_interdependent <- function(fit) {
-  found <- maximize_bins(fit$bins, with_degree(fit$par, fit$degree + 1))
+  start <- with_degree(fit$par, length(fit$reference), fit$degree + 1)
+  found <- maximize_bins(fit$bins, start)
   if (!found$converged) {
     warn(
       "The larger fit that intervals are centred on did not converge, so they
@@ -86,11 +87,19 @@ coef.fpa_interdependent <- function(object, probs = 1:9 / 10, level = NULL,
 }
 
 game_table <- function(fit, probs, request) {
-  bidder <- c(rep(1:2, each = length(probs)), 1:2, NA)
+  labels <- fit$sample$keys$group
+  owners <- weight_owners(length(labels))
+  slopes <- rep(seq_along(labels), each = length(probs))
+  bidder <- c(slopes, owners$bidder, NA)
+  rival <- c(NA * slopes, owners$rival, NA)
+  sizes <- c(length(slopes), nrow(owners), 1)
   table <- data.frame(
-    term = rep(c("gamma", "pi", "(Intercept)"), c(2 * length(probs), 2, 1)),
-    group = fit$sample$keys$group[bidder], prob = c(probs, probs, NA, NA, NA)
+    term = rep(c("gamma", "pi", "(Intercept)"), sizes), group = labels[bidder],
+    prob = c(rep(probs, length(labels)), NA * owners$bidder, NA)
   )
+  if (length(labels) > 2) {
+    table$rival <- labels[rival]
+  }
   terms <- function(fit, par = fit$par) {
     game <- fitted_game(fit, par)
     c(unlist(lapply(game$tables, table_slope, probs)), game$pi, game$intercept)
@@ -112,7 +121,7 @@ game_table <- function(fit, probs, request) {
     source = list(draw = function(seeds) lapply(seeds, resample), local = TRUE)
   ), request)[[1]])
   own <- seq_len(nrow(table))
-  sets <- split(own, paste(table$term, bidder))
+  sets <- split(own, paste(table$term, bidder, rival))
   half <- half_widths(draws[, -own], sets, request)
   low <- pmax(middle - half, ifelse(table$term == "gamma", 0, -Inf))
   table$std.error <- replicate_sd(draws[, own])

@@ -54,10 +54,10 @@ interval_methods.default <- function(curve, name) c("bootstrap", "subsample")
 
 #' @export
 interval_methods.iq_curve <- function(curve, name) {
+  # Local fits that earlier versions saved are marked as resampled.
+  resampled <- !is.null(curve$resampled) && !inherits(curve, "local_curve")
   c(
-    if (!has_estimated_rules(curve$auction) && is.null(curve$resampled)) {
-      "asymptotic"
-    },
+    if (!has_estimated_rules(curve$auction) && !resampled) "asymptotic",
     if (!is.null(curve$smoother)) "bootstrap", "subsample"
   )
 }
@@ -68,6 +68,12 @@ centre_fit <- function(fit) UseMethod("centre_fit")
 
 #' @export
 centre_fit.default <- function(fit) NULL
+
+# A fit with whatever its refit() needs to have been computed once.
+refittable <- function(fit) UseMethod("refittable")
+
+#' @export
+refittable.default <- function(fit) fit
 
 choose_interval <- function(curve, name, interval, call) {
   valid <- interval_methods(curve, name)

@@ -9,7 +9,9 @@ resampled_spreads <- function(fit, estimands, units, request) {
     if (few) 0.5 else min(mean(units$per_cell)^(-1 / 4), 0.5)
   }
   core <- lapply(estimands, curve_estimand, fit$sample)
-  centre <- if (!is.null(request$centre)) travelling_fit(request$centre)
+  centre <- if (!is.null(request$centre)) {
+    travelling_fit(refittable(request$centre))
+  }
   draws <- answer_draws(fit, list(
     sizes = 2 * lengths(lapply(estimands, `[[`, "x")),
     core = structure(core, class = "curve_estimands"),
@@ -18,7 +20,7 @@ resampled_spreads <- function(fit, estimands, units, request) {
   sampling <- if (stepped) sampling_error(fit, units)
   Map(function(estimand, deviation) {
     if (!is.null(request$share)) {
-      scale <- subsample_scale(estimand, request$share, sampling)
+      scale <- subsample_scale(fit, estimand, request$share, sampling)
       deviation <- deviation * rep(scale, each = nrow(deviation))
     }
     replicate_spread(deviation, estimand, request)
@@ -80,10 +82,10 @@ measure_curves <- function(replicate, estimands, centre) {
 }
 
 # From a subsample's deviations to the full sample's.
-subsample_scale <- function(estimand, share, sampling) {
+subsample_scale <- function(fit, estimand, share, sampling) {
   slow <- 0
   if (!is.null(sampling)) {
-    noise <- cell_noise(sampling, estimand)
+    noise <- estimand_noise(fit, sampling, estimand)
     slow <- estimand_variance(estimand, estimand$curve, noise)$share
   }
   rep_len(1 / sqrt(subsample_growth(share, slow)), 2 * length(estimand$x))

@@ -4,7 +4,7 @@
 assumption_choices <- list(
   covariates = c("removed", "joint", "conditional"),
   format = c("first_price", "ascending", "third_price", "game"),
-  bidders = c("symmetric", "groups", "pair"),
+  bidders = c("symmetric", "groups", "named"),
   observed = c("all", "winning", "price", "best"),
   values = c("independent", "shared_factor", "affiliated", "interdependent"),
   estimator = c("inversion", "likelihood"),

@@ -131,7 +131,8 @@ set_numbers <- function(sets) {
 
 # The keys that do not come from `by`, for each model of the bidders.
 model_keys <- list(
-  symmetric = "bidders", groups = c("bidders", "mix", "group"), pair = "bidders"
+  symmetric = "bidders", groups = c("bidders", "mix", "group"),
+  named = "bidders"
 )
 
 unshared_keys <- function(fit) {

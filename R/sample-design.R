@@ -140,7 +140,7 @@ design_means <- function(design, columns, cell, cells) {
 # the covariates itself.
 conditional_design <- function(sample, newdata = NULL, call = NULL) {
   if (isTRUE(sample$paired)) {
-    return(paired_design(sample, newdata, call))
+    return(named_design(sample, newdata, call))
   }
   if (is.null(sample$design)) {
     return(matrix(0, nrow(newdata) %||% length(used_rows(sample)), 0))

@@ -121,6 +121,6 @@ report_varying.joint <- function(model, sample, by, call) {
   check_shared(if (!is.null(sample$auction)) columns, sample, rows, call)
 }
 
-# Each bidder of a pair has a covariate of its own.
+# Each named bidder has a covariate of its own.
 #' @export
-report_varying.pair <- function(model, sample, by, call) NULL
+report_varying.named <- function(model, sample, by, call) NULL

@@ -5,22 +5,21 @@
 #' @export
 own_notes.fpa_interdependent <- function(fit) {
   game <- fitted_game(fit)
-  each <- function(x) some_of(paste(x, "for bidder", fit$sample$keys$group))
+  z <- paste(amount(fit$reference, 3), "for bidder", fit$sample$keys$group)
   p_value <- function(test) {
     p <- test$p.value
     if (p < 0.001) "p < 0.001" else sprintf("p = %.3f", p)
   }
   c(list(remark(c(
     paste0(
-      "Weight on the rival's component: ",
-      each(sprintf("%.2f", game$pi)), ". `coef()` has the slope ",
+      weights_text(game$pi, fit$sample$keys$group), ". `coef()` has the slope ",
       "functions, of degree ", fit$degree, ", and intervals."
     ),
     if (any(game$pi == 0)) "A weight is at its lower bound, zero.",
     paste0(
-      capitalize(value_word(fit)), "s are those at a tie with the rival's ",
-      "bid. The reference auction's `", names(fit$sample$design$frame), "` is ",
-      each(amount(fit$reference, 3)), "."
+      capitalize(value_word(fit)), "s are those at a tie with the ",
+      if (length(z) > 2) "best ", "rival's bid. The reference auction's `",
+      names(fit$sample$design$frame), "` is ", some_of(z, max_named), "."
     ),
     sprintf(
       "Rank correlation of the signals: %.2f (%s). Lack of fit: %s.",
@@ -44,6 +43,17 @@ autoplot.fpa_interdependent <- function(object, which = "inverse_bid", ...) {
 
 # nolint end
 
+weights_text <- function(pi, labels) {
+  each <- apply(matrix(sprintf("%.2f", pi), ncol = length(labels)), 2, toString)
+  each <- paste(each, "for bidder", labels)
+  if (length(labels) == 2) {
+    return(paste("Weight on the rival's component:", some_of(each)))
+  }
+  paste(
+    "Weights on the rivals' components, in order:", paste(each, collapse = "; ")
+  )
+}
+
 # The weights are drawn as level lines, as constant coefficients are.
 plot_game <- function(fit, level = NULL, reps = 999, uniform = FALSE, ...) {
   call <- caller_env()
@@ -52,13 +62,16 @@ plot_game <- function(fit, level = NULL, reps = 999, uniform = FALSE, ...) {
   fit <- labelled_fit(open_fit(fit, call = call))
   table <- game_table(fit, 0:100 / 100, request)
   weights <- table[rep(which(table$term == "pi"), each = 2), ]
-  weights$prob <- c(0, 1, 0, 1)
+  weights$prob <- rep_len(0:1, nrow(weights))
+  labels <- fit$sample$keys$group
+  rivals <- if (length(labels) > 2) paste("bidder", labels) else "the rival"
+  titles <- paste("Weight on", rivals, "(pi)")
+  weights$term <- titles[match(weights$rival %||% labels[1], labels)]
   table <- rbind(table[table$term == "gamma", ], weights)
   table$term <- factor(
-    table$term, c("gamma", "pi"),
-    c("Slope function (gamma)", "Weight on the rival (pi)")
+    table$term, c("gamma", titles), c("Slope function (gamma)", titles)
   )
-  table$group <- factor(table$group, fit$sample$keys$group)
+  table$group <- factor(table$group, labels)
   ggplot2::ggplot(table, ggplot2::aes(
     .data$prob, .data$estimate,
     colour = .data$group, linetype = .data$group
@@ -67,7 +80,7 @@ plot_game <- function(fit, level = NULL, reps = 999, uniform = FALSE, ...) {
     ggplot2::geom_line(linewidth = 0.6) +
     ggplot2::geom_hline(yintercept = 0, colour = "grey50", linewidth = 0.3) +
     ggplot2::facet_wrap("term", scales = "free_y") +
-    line_scales(2, "Bidder") +
+    line_scales(length(labels), "Bidder") +
     axis_scales() +
     ggplot2::labs(x = "Signal", y = "Estimate") +
     band_title(request) +

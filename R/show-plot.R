@@ -105,7 +105,9 @@ autoplot.auction_fit <- function(object,
   smooth <- smooth || which == "density"
   view <- list(
     fit = fit, which = which, call = call,
-    smoothing = smoothing_request(fit, smooth, bw, kernel, call),
+    smoothing = smoothing_request(
+      fit, smooth, bw, kernel, call, which == "density"
+    ),
     request = interval_request(level, interval, reps, uniform, call),
     outside_value = outside_value, sees_factor = sees_factor
   )

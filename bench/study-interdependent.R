@@ -86,7 +86,7 @@ sample_local <- function(data) {
 
 # With endless data, a local regression gives the equilibrium's derivatives.
 population_local <- function(design) {
-  game <- iqauction:::stated_game(design$gamma, design$pi, 0, "sale", NULL)
+  game <- iqauction:::stated_game(design$gamma, design$pi, 0, "sale", 2, NULL)
   function(z, i) {
     coefficients <- function(a) {
       bid <- function(dz) {

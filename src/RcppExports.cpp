@@ -538,18 +538,19 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_tying_points
-Rcpp::List cpp_tying_points(const Rcpp::List& game, SEXP ratio, SEXP bidder, SEXP x, bool is_bid, int steps, double spacing);
-RcppExport SEXP _iqauction_cpp_tying_points(SEXP gameSEXP, SEXP ratioSEXP, SEXP bidderSEXP, SEXP xSEXP, SEXP is_bidSEXP, SEXP stepsSEXP, SEXP spacingSEXP) {
+Rcpp::List cpp_tying_points(const Rcpp::List& game, SEXP log_z, SEXP bidder, SEXP x, bool is_bid, int steps, double spacing, bool checked);
+RcppExport SEXP _iqauction_cpp_tying_points(SEXP gameSEXP, SEXP log_zSEXP, SEXP bidderSEXP, SEXP xSEXP, SEXP is_bidSEXP, SEXP stepsSEXP, SEXP spacingSEXP, SEXP checkedSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type game(gameSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type ratio(ratioSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type log_z(log_zSEXP);
     Rcpp::traits::input_parameter< SEXP >::type bidder(bidderSEXP);
     Rcpp::traits::input_parameter< SEXP >::type x(xSEXP);
     Rcpp::traits::input_parameter< bool >::type is_bid(is_bidSEXP);
     Rcpp::traits::input_parameter< int >::type steps(stepsSEXP);
     Rcpp::traits::input_parameter< double >::type spacing(spacingSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_tying_points(game, ratio, bidder, x, is_bid, steps, spacing));
+    Rcpp::traits::input_parameter< bool >::type checked(checkedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_tying_points(game, log_z, bidder, x, is_bid, steps, spacing, checked));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -1097,7 +1098,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_influence", (DL_FUNC) &_iqauction_cpp_influence, 2},
     {"_iqauction_cpp_bin_pairs", (DL_FUNC) &_iqauction_cpp_bin_pairs, 3},
     {"_iqauction_cpp_column_quantiles", (DL_FUNC) &_iqauction_cpp_column_quantiles, 2},
-    {"_iqauction_cpp_tying_points", (DL_FUNC) &_iqauction_cpp_tying_points, 7},
+    {"_iqauction_cpp_tying_points", (DL_FUNC) &_iqauction_cpp_tying_points, 8},
     {"_iqauction_cpp_bid_density", (DL_FUNC) &_iqauction_cpp_bid_density, 6},
     {"_iqauction_cpp_tilt", (DL_FUNC) &_iqauction_cpp_tilt, 3},
     {"_iqauction_cpp_kept_bids", (DL_FUNC) &_iqauction_cpp_kept_bids, 2},

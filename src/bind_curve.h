@@ -72,9 +72,10 @@ inline Shaping as_shaping(const Rcpp::List& curve) {
   if (curve.inherits("density_curve")) {
     const Rcpp::List window = curve["window"];
     auto [at, bandwidth] = as_points(window, "at", "bandwidth");
-    shaping.density = {std::move(at),         std::move(bandwidth),
-                       flag(window, "fixed"), flag(window, "debiased"),
-                       flag(window, "plain"), scalar(window, "mass")};
+    shaping.density = {std::move(at),           std::move(bandwidth),
+                       flag(window, "fixed"),   flag(window, "debiased"),
+                       flag(window, "plain"),   scalar(window, "mass"),
+                       flag(window, "gaussian")};
     shaping.unseen = scalar(curve, "unseen");
   }
   return shaping;

@@ -1,6 +1,7 @@
 // The core, compiled as one, so its files must not share a private name.
 // Those that use Eigen are in unit_eigen.cpp.
 
+#include "core/base/gaussian_sums.cpp"
 #include "core/base/isotonic.cpp"
 #include "core/base/kernel.cpp"
 #include "core/base/kernel_sums.cpp"

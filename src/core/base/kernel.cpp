@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <stdexcept>
 
+#include "core/base/special.h"
+
 namespace iqauction {
 
 Polynomial Polynomial::one() {
@@ -42,7 +44,11 @@ Polynomial& Polynomial::add(const Polynomial& other, double factor,
   return *this;
 }
 
-Kernel::Kernel(int power) {
+Kernel::Kernel(int power) : gaussian_(power == kGaussian) {
+  if (gaussian_) {
+    shape_.add(Polynomial::one(), kGaussianPeak, 0);
+    return;
+  }
   if (power < 0 || power > 3)
     throw std::invalid_argument("There is no such kernel.");
   Polynomial bump = Polynomial::one();
@@ -55,11 +61,36 @@ Kernel::Kernel(int power) {
   parabola_cdf_ = local_fit(2, -1, 1).integral().add(Polynomial::one(), 0.5, 0);
 }
 
-Polynomial Kernel::local_fit(std::size_t degree, double from, double to) const {
+Polynomial Kernel::slope(const Polynomial& weights) const {
+  Polynomial derivative = weights.derivative();
+  return gaussian_ ? derivative.add(weights, -1, 1) : derivative;
+}
+
+double Kernel::below(double t) const {
+  return gaussian_ ? normal_cdf(t) : cdf_(std::clamp(t, -1.0, 1.0));
+}
+
+std::array<double, Kernel::kMoments> Kernel::moments_to(
+    double t, std::size_t count) const {
   std::array<double, kMoments> moment{};
-  for (std::size_t j = 0; j <= 2 * degree; ++j) {
-    moment.at(j) = moments_[j](to) - moments_[j](from);
+  if (!gaussian_) {
+    for (std::size_t j = 0; j < count; ++j) moment.at(j) = moments_.at(j)(t);
+    return moment;
   }
+  // By parts, each follows from the one two before it.
+  double edge = at(shape_, t);
+  moment = {normal_cdf(t), -edge};
+  for (std::size_t j = 2; j < count; ++j) {
+    edge *= t;
+    moment.at(j) = static_cast<double>(j - 1) * moment[j - 2] - edge;
+  }
+  return moment;
+}
+
+Polynomial Kernel::local_fit(std::size_t degree, double from, double to) const {
+  std::array<double, kMoments> moment = moments_to(to, 2 * degree + 1);
+  const std::array<double, kMoments> before = moments_to(from, 2 * degree + 1);
+  for (std::size_t j = 0; j < kMoments; ++j) moment[j] -= before[j];
   // The normal equations are positive definite, so need no pivoting.
   const std::size_t size = degree + 1;
   std::array<std::array<double, 3>, 3> matrix{};

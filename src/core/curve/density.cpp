@@ -7,10 +7,11 @@ namespace iqauction {
 
 ValueWindow::ValueWindow(const Kernel& kernel, std::size_t degree,
                          Interval support, double at, double bandwidth)
-    : at_(at),
+    : kernel_(kernel),
+      at_(at),
       bandwidth_(bandwidth),
-      extent_{std::max(-1.0, (support.low - at) / bandwidth),
-              std::min(1.0, (support.high - at) / bandwidth)},
+      extent_{std::max(-kernel.reach(), (support.low - at) / bandwidth),
+              std::min(kernel.reach(), (support.high - at) / bandwidth)},
       weights_(kernel.local_fit(degree, extent_.low, extent_.high)) {}
 
 double ValueWindow::position(double value) const {
@@ -19,16 +20,18 @@ double ValueWindow::position(double value) const {
 
 double ValueWindow::weight(double value) const {
   const double t = position(value);
-  return std::abs(t) < 1 ? weights_(t) / bandwidth_ : 0;
+  return std::abs(t) < kernel_.reach() ? kernel_.at(weights_, t) / bandwidth_
+                                       : 0;
 }
 
 double ValueWindow::apply(StepFunction steps) const {
-  const auto* first =
-      std::partition_point(steps.value.begin(), steps.value.end(),
-                           [this](double v) { return position(v) <= -1; });
+  const auto* first = std::partition_point(
+      steps.value.begin(), steps.value.end(),
+      [this](double v) { return position(v) <= -kernel_.reach(); });
   double sum = 0;
   for (auto i = static_cast<std::size_t>(first - steps.value.begin());
-       i < steps.value.size() && position(steps.value[i]) < 1; ++i) {
+       i < steps.value.size() && position(steps.value[i]) < kernel_.reach();
+       ++i) {
     sum += (steps.rank[i + 1] - steps.rank[i]) * weight(steps.value[i]);
   }
   return sum;
@@ -36,7 +39,7 @@ double ValueWindow::apply(StepFunction steps) const {
 
 double ValueWindow::linearize(Span<double> rank, Span<double> value,
                               double* sensitivity) const {
-  const Polynomial slope = weights_.derivative();
+  const Polynomial slope = kernel_.slope(weights_);
   double sum = 0;
   double from = position(value[0]);
   for (std::size_t i = 1; i < rank.size(); ++i) {
@@ -48,9 +51,12 @@ double ValueWindow::linearize(Span<double> rank, Span<double> value,
           (rank[i] - rank[i - 1]) * (to - from) / (value[i] - value[i - 1]) / 2;
       const double middle = (from + to) / 2;
       const double step = (to - from) / std::sqrt(12.0);
-      sum += mass * (weights_(middle - step) + weights_(middle + step));
-      sensitivity[i - 1] =
-          mass * (slope(middle - step) + slope(middle + step)) / bandwidth_;
+      const auto integral = [&](const Polynomial& weights) {
+        return mass * (kernel_.at(weights, middle - step) +
+                       kernel_.at(weights, middle + step));
+      };
+      sum += integral(weights_);
+      sensitivity[i - 1] = integral(slope) / bandwidth_;
     }
     from = to;
   }
@@ -67,9 +73,8 @@ double positive_density(StepFunction steps, const Kernel& kernel,
   const double flat =
       ValueWindow(kernel, 0, support, at, bandwidth).apply(steps);
   if (flat <= 0) return 0;
-  if (at - bandwidth >= support.low && at + bandwidth <= support.high) {
-    return flat;
-  }
+  const double reach = kernel.reach() * bandwidth;
+  if (at - reach >= support.low && at + reach <= support.high) return flat;
   const double linear =
       ValueWindow(kernel, 1, support, at, bandwidth).apply(steps);
   return kept_positive(flat, linear);

@@ -33,9 +33,10 @@ class ValueWindow {
  private:
   double position(double value) const;
 
+  const Kernel& kernel_;
   double at_;
   double bandwidth_;
-  Interval extent_;  // The part of [-1, 1] inside the support.
+  Interval extent_;  // The part of the kernel's reach inside the support.
   Polynomial weights_;
 };
 

@@ -24,9 +24,9 @@ template <typename Choices>
 DensityPlan best_density_plan(const SmoothCurve& curve, const Pilot& pilot,
                               std::size_t degree, double times,
                               Choices choices) {
-  const DensityWeights linear(pilot.rank, pilot.value, curve.smoother(),
-                              ends(pilot.rank),
-                              {1 / pilot.gain(0), 1 / pilot.gain(kPilotBins)});
+  const DensityWeights linear(
+      pilot.rank, pilot.value, Kernel(curve.smoother().power), curve.smoother(),
+      ends(pilot.rank), {1 / pilot.gain(0), 1 / pilot.gain(kPilotBins)});
   std::vector<double> weights(kPilotBins);
   std::vector<double> at;
   std::vector<double> h;

@@ -12,8 +12,7 @@ namespace iqauction {
 DensityCurve::DensityCurve(SmoothCurve smooth, DensityPlan plan)
     : smooth_(std::move(smooth)),
       plan_(std::move(plan)),
-      kernel_(smooth_.smoother().power),
-      kernel_cdf_(kernel_.cdf()),
+      kernel_(plan_.gaussian ? Kernel::kGaussian : smooth_.smoother().power),
       support_{smooth_.core_quantile(0), smooth_.core_quantile(1)} {
   const Curve& core = smooth_.core();
   const std::size_t first = count_below(core.raw, core.support.low);
@@ -30,24 +29,29 @@ double DensityCurve::body_density(double at) const {
                         : positive_density(steps, kernel_, support_, at, h);
 }
 
+// How far from an end a fixed bandwidth feels it.
+double DensityCurve::end_zone() const {
+  return plan_.bandwidth[0] * (plan_.gaussian ? 4 : 1);
+}
+
 // Where mass is added or taken. With one bandwidth only the ends are off, and
 // the rest stays the paper's estimator.
 double DensityCurve::taper(double at) const {
   if (!plan_.fixed) return 1;
   const double inside = std::min(at - support_.low, support_.high - at);
-  const double near = std::max(1 - inside / plan_.bandwidth[0], 0.0);
+  const double near = std::max(1 - inside / end_zone(), 0.0);
   return near * near;
 }
 
 // The exact mass of the plain kernel estimate where the taper is zero.
 double DensityCurve::interior_mass() const {
   const double h = plan_.bandwidth[0];
-  const Interval zone{support_.low + h, support_.high - h};
+  const Interval zone{support_.low + end_zone(), support_.high - end_zone()};
   if (!body_ || !plan_.fixed || zone.low >= zone.high) return 0;
   double mass = 0;
   for (std::size_t i = 0; i < body_->size(); ++i) {
     const auto below = [&, value = support_.clamp(body_->value[i])](double x) {
-      return kernel_cdf_(std::clamp((x - value) / h, -1.0, 1.0));
+      return kernel_.below((x - value) / h);
     };
     mass += (body_->rank[i + 1] - body_->rank[i]) *
             (below(zone.high) - below(zone.low));
@@ -58,7 +62,7 @@ double DensityCurve::interior_mass() const {
 double DensityCurve::exact_mass() const {
   if (!body_ || plan_.plain) return 0;
   std::vector<double> breaks = even_grid(support_.low, support_.high, 64);
-  for (const double step : even_grid(0, plan_.bandwidth[0], 16)) {
+  for (const double step : even_grid(0, end_zone(), 16)) {
     breaks.insert(breaks.end(), {support_.low + step, support_.high - step});
   }
   if (!plan_.fixed)
@@ -132,12 +136,12 @@ double DensityCurve::stray_density(double at) const {
           count_through(steps.value, steps.value[first]), first + 1, last);
       const double value = bounds.clamp(steps.value[first]);
       const double h = plan_.bandwidth_at(value);
-      if (std::abs(at - value) < h) {
-        const double inside =
-            kernel_cdf_(std::min((bounds.high - value) / h, 1.0)) -
-            kernel_cdf_(std::max((bounds.low - value) / h, -1.0));
-        density += std::max(kernel_.shape()((at - value) / h), 0.0) *
-                   (steps.rank[end] - steps.rank[first]) / (h * inside);
+      if (std::abs(at - value) < kernel_.reach() * h) {
+        const double inside = kernel_.below((bounds.high - value) / h) -
+                              kernel_.below((bounds.low - value) / h);
+        density +=
+            std::max(kernel_.at(kernel_.shape(), (at - value) / h), 0.0) *
+            (steps.rank[end] - steps.rank[first]) / (h * inside);
       }
       first = end;
     }

@@ -17,6 +17,7 @@ struct DensityPlan {
   bool debiased = false;  // A local quadratic, which can be negative.
   bool plain = false;     // With no correction at all, as published.
   double mass = 0;        // The log of the correction that makes it sum to one.
+  bool gaussian = false;  // In place of the smoother's kernel.
 
   double bandwidth_at(double value) const {
     return interpolate_last(at, bandwidth, value);
@@ -32,6 +33,7 @@ class DensityCurve {
 
   const SmoothCurve& smooth() const { return smooth_; }
   const DensityPlan& plan() const { return plan_; }
+  const Kernel& kernel() const { return kernel_; }
   Interval support() const { return support_; }
 
   // The steps that form a continuous distribution, being neither extreme nor
@@ -54,6 +56,7 @@ class DensityCurve {
   void rescale();
 
  private:
+  double end_zone() const;
   double taper(double at) const;
   double interior_mass() const;
   double stray_density(double at) const;
@@ -61,7 +64,6 @@ class DensityCurve {
   SmoothCurve smooth_;
   DensityPlan plan_;
   Kernel kernel_;
-  Polynomial kernel_cdf_;
   Interval support_;
   std::optional<Curve> body_;
 };

@@ -8,16 +8,16 @@
 namespace iqauction {
 
 DensityWeights::DensityWeights(Span<double> rank, Span<double> value,
-                               const Smoother& smoother, Interval end_levels,
-                               Interval height)
+                               const Kernel& kernel, const Smoother& smoother,
+                               Interval end_levels, Interval height)
     : rank_(rank),
       value_(value),
-      kernel_(smoother.power),
+      kernel_(kernel),
       height_(height),
       on_low_(rank.size() - 1),
       on_high_(rank.size() - 1) {
-  const SmoothQuantile quantile({}, smoother.knot, smoother.bandwidth, kernel_,
-                                smoother.debiased);
+  const SmoothQuantile quantile({}, smoother.knot, smoother.bandwidth,
+                                Kernel(smoother.power), smoother.debiased);
   quantile.window(end_levels.low).spread(rank, on_low_.data());
   quantile.window(end_levels.high).spread(rank, on_high_.data());
 }
@@ -52,7 +52,7 @@ void density_weights(const DensityCurve& curve, Span<double> rank,
     return std::max(curve.body_density(end), 0.0);
   };
   const DensityWeights linear(
-      rank, value, curve.smooth().smoother(), ends(body->rank),
+      rank, value, curve.kernel(), curve.smooth().smoother(), ends(body->rank),
       {height(curve.support().low), height(curve.support().high)});
   const std::size_t bins = rank.size() - 1;
   const auto write = [&](double x, double* weights) {

@@ -13,7 +13,7 @@ namespace iqauction {
 // estimated by `smoother` at the `end_levels`, where the density is `height`.
 class DensityWeights {
  public:
-  DensityWeights(Span<double> rank, Span<double> value,
+  DensityWeights(Span<double> rank, Span<double> value, const Kernel& kernel,
                  const Smoother& smoother, Interval end_levels,
                  Interval height);
 

@@ -90,8 +90,8 @@ std::vector<Constraint> tangents(const TiltProblem& p, Span<double> weights,
   const double h = p.bandwidth;
   const double factor = square_factor(p) - kSafety;
   const double side = p.auction.anchor <= 0 ? 1 : -1;
-  const Polynomial cdf = p.kernel.cdf();
-  const Polynomial slope = p.kernel.shape().derivative();
+  const double reach = p.kernel.reach() * h;
+  const Polynomial slope = p.kernel.slope(p.kernel.shape());
   BidDensity fit(p.sorted, weights, p.kernel, h);
   std::vector<Constraint> rows;
   for (const Point& point : points) {
@@ -106,13 +106,14 @@ std::vector<Constraint> tangents(const TiltProblem& p, Span<double> weights,
     row.multiplier = point.value;
     Polynomial coefficient;
     coefficient.add(p.kernel.shape(), 2 * factor * ratio + root, 0)
-        .add(cdf, row.tail, 0)
         .add(slope, -side, 0);
     const double* bid =
-        std::upper_bound(p.sorted.begin(), p.sorted.end(), point.x - h);
+        std::upper_bound(p.sorted.begin(), p.sorted.end(), point.x - reach);
     row.first = static_cast<std::size_t>(bid - p.sorted.begin());
-    for (; bid != p.sorted.end() && *bid < point.x + h; ++bid) {
-      row.local.push_back(coefficient((point.x - *bid) / h));
+    for (; bid != p.sorted.end() && *bid < point.x + reach; ++bid) {
+      const double t = (point.x - *bid) / h;
+      row.local.push_back(p.kernel.at(coefficient, t) +
+                          row.tail * p.kernel.below(t));
     }
     rows.push_back(std::move(row));
   }

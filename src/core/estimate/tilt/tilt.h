@@ -18,7 +18,7 @@ struct TiltProblem {
   bool rooted;    // The data are signed square roots of distances to a reserve.
   Kernel kernel;  // Its derivative must be continuous.
   double bandwidth;
-  Interval range;  // Where values must rise. It has no gap of two bandwidths.
+  Interval range;  // Where values must rise. The density is positive there.
   double margin;   // The least slope of the value in the bid.
   double rho;
 };

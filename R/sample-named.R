@@ -1,4 +1,7 @@
-# Auctions between two known bidders, each with a covariate of its own.
+# Auctions among the same named bidders, each with a covariate of its own.
+
+# As in the core's interdependent.h.
+max_named <- 6
 
 read_identities <- function(x, data, auction, bidder, call) {
   if (!rlang::is_formula(x, lhs = TRUE)) {
@@ -27,21 +30,22 @@ identity_column <- function(bidder, data, call, source = "data") {
 }
 
 # `sample`, whose cells are by identity, with only its complete auctions.
-pair_sample <- function(sample, bidder, call) {
+named_sample <- function(sample, bidder, call) {
   rows <- used_rows(sample)
-  check_pair_model(sample, rows, call)
+  check_named_model(sample, rows, call)
   names(sample$keys)[2] <- "group"
   sample$specs$bidder <- bidder[[2]]
   sample$paired <- TRUE
-  rival <- rival_rows(sample$auction[rows], sample$cell[rows], rows, call)
-  alone <- is.na(rival)
+  alone <- !stats::complete.cases(fellow_rows(
+    sample$auction[rows], sample$cell[rows], nrow(sample$keys), rows, call
+  ))
   if (any(alone)) {
     sample$cell[rows[alone]] <- NA
     sample$left_out[["incomplete"]] <- sum(alone)
     sample$design$frame <- take_rows(sample$design$frame, which(!alone))
   }
   if (all(alone)) {
-    refuse(call, "No auction has both of its bids left.")
+    refuse(call, "No auction has all of its bids left.")
   }
   z <- sample$design$frame[[1]]
   check_positive(z, names(sample$design$frame), rows[!alone], call)
@@ -49,7 +53,7 @@ pair_sample <- function(sample, bidder, call) {
   sample
 }
 
-check_pair_model <- function(sample, rows, call) {
+check_named_model <- function(sample, rows, call) {
   frame <- sample$design$frame
   if (sample$logged || length(frame) != 1 || !is.numeric(frame[[1]]) ||
         NCOL(frame[[1]]) != 1) {
@@ -58,29 +62,37 @@ check_pair_model <- function(sample, rows, call) {
        covariate on its right, as in {.code bid ~ z}."
     )
   }
-  crowded <- rows[sample$bidders[rows] > 2][1]
-  refuse_if(!is.na(crowded), call,
-    "This estimator is valid for two bidders only, but the auction of row
-     {crowded} has {sample$bidders[crowded]}.",
-    i = "Keep the others with {.code subset = .bidders == 2}."
+  count <- sample$bidders[rows]
+  usual <- which.max(tabulate(count))
+  other <- which(count != usual)[1]
+  refuse_if(!is.na(other), call,
+    "The same bidders must meet in every auction. Most have {usual}, but the
+     auction of row {rows[other]} has {count[other]}.",
+    i = "Keep the others with {.code subset = .bidders == {usual}}."
   )
-  refuse_if(nrow(sample$keys) != 2, call,
-    "{.arg bidder} must have two identities, not {nrow(sample$keys)}:
+  refuse_if(usual > max_named, call,
+    "This estimator is for at most {max_named} bidders, not {usual}."
+  )
+  refuse_if(nrow(sample$keys) != usual, call,
+    "With {usual} bidders in each auction, {.arg bidder} must have {usual}
+     identities, not {nrow(sample$keys)}:
      {some_of(as.character(sample$keys[[2]]))}.",
-    i = "Keep one pair with {.arg subset}, or name two kinds of bidder, with
-         one of each in every auction."
+    i = "Keep one set of rivals with {.arg subset}, or name {usual} kinds of
+         bidder, with one of each in every auction."
   )
 }
 
-# The position of each bid's rival, or NA. `rows` are only for the message.
-rival_rows <- function(auction, bidder, rows, call, source = "data") {
-  key <- 2 * auction + bidder
+# For each bid, the position of the bid of each of the `bidders` in its auction,
+# or NA. `rows` are only for the message.
+fellow_rows <- function(auction, bidder, bidders, rows, call, source = "data") {
+  key <- bidders * auction + bidder
   twice <- anyDuplicated(key, incomparables = NA)
   refuse_if(twice > 0, call,
     "Rows {rows[match(key[twice], key)]} and {rows[twice]} of {.arg {source}}
      have the same bidder in the same auction."
   )
-  match(2 * auction + 3 - bidder, key, incomparables = NA)
+  wanted <- outer(key - bidder, seq_len(bidders), `+`)
+  matrix(match(wanted, key, incomparables = NA), ncol = bidders)
 }
 
 check_positive <- function(z, name, rows, call) {
@@ -92,25 +104,24 @@ check_positive <- function(z, name, rows, call) {
   )
 }
 
-# conditional_design() for pairs: both bidders' covariates in the auction of
+# conditional_design() for named bidders: all their covariates in the auction of
 # each row, with the row's own bidder in the attribute `cell`.
-paired_design <- function(sample, newdata, call) {
+named_design <- function(sample, newdata, call) {
   own <- if (is.null(newdata)) {
     rows <- used_rows(sample)
     bidder <- sample$cell[rows]
-    list(
-      z = sample$design$frame[[1]], bidder = bidder,
-      rival = rival_rows(sample$auction[rows], bidder, rows, call)
-    )
+    list(z = sample$design$frame[[1]], bidder = bidder, all = fellow_rows(
+      sample$auction[rows], bidder, nrow(sample$keys), rows, call
+    ))
   } else {
-    new_pairs(sample, newdata, call)
+    new_named(sample, newdata, call)
   }
-  z <- cbind(as.double(own$z), as.double(own$z)[own$rival])
-  z[own$bidder == 2, ] <- z[own$bidder == 2, 2:1]
+  z <- matrix(as.double(own$z)[c(own$all)], ncol = nrow(sample$keys))
   structure(z, cell = own$bidder)
 }
 
-new_pairs <- function(sample, newdata, call) {
+new_named <- function(sample, newdata, call) {
+  bidders <- nrow(sample$keys)
   rows <- seq_len(nrow(newdata))
   spec <- function(arg) {
     for (name in setdiff(all.vars(sample$specs[[arg]]), names(newdata))) {
@@ -126,18 +137,18 @@ new_pairs <- function(sample, newdata, call) {
        was not fitted."
     )
   }
-  lone <- length(rows) <= 2 &&
+  lone <- length(rows) <= bidders &&
     is.null(new_spec(sample, "auction", newdata, call))
   input <- list(data = newdata, bid = rows)
   auction <- if (lone) 1 else auction_labels(input, spec("auction"), call)
-  rival <- rival_rows(auction, bidder, rows, call, "newdata")
-  for (row in which(is.na(rival))) {
+  all <- fellow_rows(auction, bidder, bidders, rows, call, "newdata")
+  for (row in which(!stats::complete.cases(all))) {
     refuse(call,
-      "Row {row} of {.arg newdata} has no rival. Give a row for each of an
-       auction's two bidders."
+      "Row {row} of {.arg newdata} lacks a rival. Give a row for each of an
+       auction's {bidders} bidders."
     )
   }
   z <- new_design(sample, newdata, call)$x[, 1]
   check_positive(z, names(sample$design$frame), rows, call)
-  list(z = z, bidder = bidder, rival = rival)
+  list(z = z, bidder = bidder, all = all)
 }
