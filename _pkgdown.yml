@@ -7,7 +7,7 @@ reference:
 - title: Unobserved heterogeneity, reserves that differ, and ascending auctions
   contents: [fpa_ml, heterogeneity, ascending]
 - title: Covariates that do more than shift or scale
-  contents: [fpa_aqr, coef.fpa_aqr, fpa_local]
+  contents: [fpa_aqr, coef.fpa_aqr, anova.fpa_aqr, fpa_local]
 - title: Bidders who differ
   contents: [fpa_asymmetric, contains("interdependent"), -simulate_interdependent]
 - title: Other games

@@ -33,7 +33,8 @@
 #'
 #' @section Bandwidths:
 #' A number is the half-width of the kernel: in homogenized values for the
-#' density, and in ranks (at most 0.5 is used) for the others.
+#' density, and in ranks (at most 0.5 is used) for the others. For the Gaussian
+#' kernel it is the standard deviation.
 #'
 #' `"plugin"` chooses it level by level, to minimize the mean squared error
 #' under a smooth pilot fit. It does not depend on the units of the bids. It
@@ -52,8 +53,10 @@
 #' * `"asymptotic"` uses Chernoff's limit for the step estimator, and the normal
 #'   limit for smoothed ones, with the finite-sample variance of the linear
 #'   part. It takes no random numbers from R, and is what `"auto"` picks where
-#'   it exists: for [fpa_iq()] with no reserve and a known number of rivals,
-#'   and for the quantile and distribution function of a hazard-rate game.
+#'   it exists. That is for [fpa_iq()] with no reserve and a known number of
+#'   rivals, for [fpa_local()] and [fpa_ml()], for [fpa_aqr()] apart from its
+#'   density and `smooth = TRUE`, and for the quantile and distribution function
+#'   of a hazard-rate game.
 #' * `"bootstrap"` redraws auctions within groups. It is refused for the step
 #'   estimator, where it is not valid.
 #' * `"subsample"` draws fewer auctions without replacement, and rescales.
@@ -97,8 +100,9 @@
 #'   uniform band.
 #' @param bw The bandwidth: a positive number, `"plugin"` or `"paper"`. `NULL`
 #'   is `"plugin"`, unless the fit itself was made with `"paper"`.
-#' @param kernel `"triweight"`, `"epanechnikov"` or `"biweight"`. `NULL` is the
-#'   fit's own, or else the triweight.
+#' @param kernel `"triweight"`, `"epanechnikov"` or `"biweight"`, or for a
+#'   density `"gaussian"`. `NULL` is the fit's own where that applies, or else
+#'   the triweight.
 #' @param ... Must be empty. It catches misspelt arguments.
 #' @return A data frame with columns `.row` (the row of `newdata`, if given),
 #'   `bidders`, any `by` columns, `prob` or `at`, and `estimate`. With `level`

@@ -24,11 +24,14 @@
 #' between the fitted levels. [augment()][augment.auction_fit] adds each bid's
 #' `.rank`.
 #'
-#' Intervals resample auctions, and take one Newton step from the fit. They are
-#' centred on a fit with 0.6 times the bandwidth. That is cut to 0.25 where a
-#' group has 160 bids for each coefficient, and further among the weakest
-#' winning bids. [test_constant_slopes()] tests whether homogenization would
-#' have done.
+#' Intervals come from the normal limit of the coefficients, with errors
+#' clustered by auction. Those for the density and for counterfactuals resample
+#' auctions instead, and take one Newton step from the fit. All are centred on a
+#' fit with 0.6 times the bandwidth. That is cut to 0.25 where a group has 160
+#' bids for each coefficient, and further among the weakest winning bids.
+#'
+#' [test_constant_slopes()] tests whether homogenization would have done, and
+#' [anova()][anova.fpa_aqr] whether a richer formula is needed.
 #'
 #' @section Sieves and factors:
 #' Terms such as `splines::bs(x, df = 5)` and their interactions make the model

@@ -13,6 +13,11 @@
 #' `boundary = "correct"` uses a local linear density there instead, and keeps
 #' every bid.
 #'
+#' The Gaussian kernel reaches beyond its bandwidth, so trimming leaves some of
+#' that bias: the density can be 16% too low at the first bid that is kept, and
+#' 2% too low one bandwidth further in. Use `boundary = "correct"` if the
+#' strongest bidders matter.
+#'
 #' Pseudo-values need not rise with the bids. The fit reports where they fall,
 #' and its quantiles are the pseudo-values in order. [fpa_tilt()] imposes the
 #' rise.
@@ -24,12 +29,13 @@
 #' times the bandwidth, which has less bias.
 #'
 #' @inheritParams fpa_iq
-#' @param bw The half-width of the kernel for the bids: a positive number,
-#'   `"plugin"` or `"paper"`. `"paper"` is \eqn{1.06 \hat\sigma n^{-1/5}}{
-#'   1.06 sd n^(-1/5)}, and makes `"paper"` the default in the accessors too.
-#'   `"plugin"` minimizes the error of the markups under a pilot fit, as far as
-#'   that trims no more than about 15% of the bids at each end.
-#' @param kernel `"triweight"`, `"epanechnikov"` or `"biweight"`.
+#' @param bw The bandwidth for the bids, which is the kernel's half-width, or
+#'   the Gaussian kernel's standard deviation: a positive number, `"plugin"` or
+#'   `"paper"`. `"paper"` is \eqn{1.06 \hat\sigma n^{-1/5}}{1.06 sd n^(-1/5)},
+#'   and makes `"paper"` the default in the accessors too. `"plugin"` minimizes
+#'   the error of the markups under a pilot fit, as far as that trims no more
+#'   than about 15% of the bids at each end.
+#' @param kernel `"triweight"`, `"epanechnikov"`, `"biweight"` or `"gaussian"`.
 #' @param boundary `"trim"` or `"correct"`.
 #' @return An object of class `c("fpa_gpv", "auction_fit")`, to be read like one
 #'   from [fpa_iq()]. Its element `bandwidth` has that of each group, and

@@ -3,7 +3,7 @@
 
 # nolint start: object_name_linter.
 
-# A curve that is smoothed a second time has no simple limit.
+# A curve that is smoothed a second time, as for a density, has no simple limit.
 #' @export
 interval_methods.aqr_curve <- function(curve, name) {
   c(if (is.null(curve$smoother)) "asymptotic", "bootstrap", "subsample")

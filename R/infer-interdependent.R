@@ -66,9 +66,10 @@ centre_fit.fpa_interdependent <- function(fit) {
 #' @return A data frame with the columns `term`, `group` (the bidder's
 #'   identity), `prob` and `estimate`; and with `level`, `std.error`, `conf.low`
 #'   and `conf.high`. The terms are `"gamma"`, the bidder's slope function at
-#'   the signal `prob`; `"pi"`, the weight that the bidder puts on its rival's
-#'   component; and `"(Intercept)"`, which is \eqn{c}. `prob` and `group` are
-#'   `NA` where they do not apply.
+#'   the signal `prob`; `"pi"`, the weight that the bidder puts on a rival's
+#'   component; and `"(Intercept)"`, which is \eqn{c}. With three or more
+#'   bidders, a column `rival` says whose component that is. Columns are `NA`
+#'   where they do not apply.
 #' @seealso `plot(fit, "coef")` draws them.
 #' @examples
 #' set.seed(1)

@@ -4,7 +4,7 @@
 #' * Auctions that differ in ways that the covariates miss: [fpa_ml()] and
 #'   [heterogeneity()].
 #' * Covariates that do more than shift or scale: [fpa_aqr()], [fpa_local()] and
-#'   [test_constant_slopes()].
+#'   [test_constant_slopes()] and [anova()][anova.fpa_aqr].
 #' * Bidders who differ: [fpa_asymmetric()] and [fpa_interdependent()].
 #' * Other games: [third_price()], [adverse_selection()] and [hazard_game()].
 #' * Read: [summary()][summary.auction_fit], [plot()][autoplot.auction_fit],

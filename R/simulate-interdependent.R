@@ -54,7 +54,7 @@ simulate_interdependent <- function(n_auctions, gamma = function(a) a, pi = 0.5,
   z <- draw_covariates(z, n_auctions, bidders, call)
   signal <- matrix(stats::runif(bidders * n_auctions), ncol = bidders)
   identity <- seq_len(bidders)
-  part <- z * vapply(identity, function(i) gamma[[i]](signal[, i]), z[, 1])
+  part <- z * unlist(lapply(identity, function(i) gamma[[i]](signal[, i])))
   weights <- diag(bidders)
   weights[as.matrix(weight_owners(bidders))] <- game$pi
 

@@ -38,38 +38,6 @@ rows <- lapply(names(fitters), function(name) {
 })
 publish("covariates-rates", do.call(rbind, rows), digits = 4)
 
-levels <- c(0.2, 0.5, 0.8)
-less <- function(result, truth) {
-  columns <- c("estimate", "conf.low", "conf.high")
-  cbind(term = seq_along(truth), result[columns] - truth)
-}
-quantiles <- function(fit, bend, ...) {
-  result <- value_quantile(
-    fit, levels,
-    newdata = new[2, ], level = 0.95, reps = 59, ...
-  )
-  less(result, slide_value(levels, 0.5, 0.5, bend))
-}
-study <- monte_carlo(
-  function() list(slide_auctions(1000), slide_auctions(1000, 0.1)),
-  list(
-    `linear, coefficient of x2` = function(data) {
-      result <- coef(fitters$linear(data[[1]]), levels, level = 0.95)
-      less(result[result$term == "x2", ], 1 - exp(-levels))
-    },
-    `linear, quantile` = function(data) quantiles(fitters$linear(data[[1]]), 0),
-    `sieve, quantile` = function(data) quantiles(fitters$sieve(data[[2]]), 0.1),
-    `local, smoothed quantile` = function(data) {
-      quantiles(fitters$local(data[[2]]), 0.1, smooth = TRUE)
-    }
-  ),
-  0,
-  reps = 250
-)
-publish("covariates-coverage", summarize(study, "estimator", function(part) {
-  table_row(t(setNames(round(100 * part$coverage), paste("level", levels))))
-}))
-
 # With `winning`, the best of three bids alone.
 shifted <- function(tilt, winning = FALSE) {
   function() {

@@ -1,6 +1,6 @@
 # Interdependent values: the localized regression of Gimenes and Guerre's
 # slides, and the errors and coverage of fpa_interdependent(). Name "slides",
-# "errors" or "coverage" on the command line to run only that part.
+# "errors", "coverage" or "several" on the command line to run only that part.
 
 source("bench/common.R")
 options(iqauction.threads = 1)
@@ -173,4 +173,48 @@ if (wanted("coverage")) {
       )
     }
   )), 0)
+}
+
+# Three or four bidders, and 5,000 auctions.
+several <- list(
+  linear = list(gamma = rep(list(line), 3), pi = matrix(0.5, 3, 3)),
+  uneven = list(
+    gamma = c(designs$curved$gamma, bell), z = designs$curved$z, intercept = 10,
+    pi = rbind(c(1, 0.6, 0.2), c(0.3, 1, 0.5), c(0, 0.7, 1)),
+    type = "procurement"
+  ),
+  private = list(gamma = c(designs$private$gamma, line), pi = diag(3)),
+  `linear, four bidders` = list(gamma = rep(list(line), 4), pi = matrix(0.5, 4, 4))
+)
+
+if (wanted("several")) {
+  set.seed(4)
+  publish("interdependent-several", do.call(rbind, lapply(
+    names(several), function(name) {
+      design <- several[[name]]
+      design$bidders <- n <- length(design$gamma)
+      slopes <- sapply(design$gamma, function(gamma) gamma(probs))
+      truth <- c(slopes, t(design$pi)[diag(n) == 0])
+      runs <- parallel::mclapply(sample(1e8, 32 / (n - 2)^2), function(seed) {
+        set.seed(seed)
+        fit <- fit_design(design, draw(design, 5000))
+        table <- suppressWarnings(coef(fit, probs, level = 0.95, reps = 199))
+        with(utils::head(table, -1), cbind(
+          estimate - truth, conf.low <= truth & truth <= conf.high,
+          !fit$converged || fit$lack_of_fit$p.value < 1e-4
+        ))
+      }, mc.cores = 2)
+      runs <- simplify2array(runs)
+      own <- seq_along(slopes)
+      relative <- tapply(rowMeans(runs[own, 1, ]^2), col(slopes), mean) /
+        colMeans(slopes^2)
+      table_row(
+        design = name, `worst gamma, %` = sprintf("%.1f", 100 * max(relative)^0.5),
+        `worst pi` = max(apply(runs[-own, 1, ], 1, rms)),
+        `gamma covered, %` = round(100 * mean(runs[own, 2, ])),
+        `pi covered, %` = round(100 * mean(runs[-own, 2, ])),
+        warned = sum(runs[1, 3, ])
+      )
+    }
+  )), 3)
 }

@@ -17,7 +17,7 @@ answer. A function that the model does not support stops and says why.
 freely in a \code{"conditional"} fit.
 \item \code{format} is \code{"first_price"}, \code{"ascending"}, \code{"third_price"}, or another
 \code{"game"}.
-\item \code{bidders} are \code{"symmetric"}, come in \code{"groups"}, or are a known \code{"pair"}.
+\item \code{bidders} are \code{"symmetric"}, come in \code{"groups"}, or are each \code{"named"}.
 \item \code{values} are \code{"independent"}, independent but for a \code{"shared_factor"} that
 all bidders see, \code{"affiliated"}, or \code{"interdependent"}.
 \item \code{estimator} is an \code{"inversion"} of the bidders' first-order condition, or a

@@ -23,8 +23,9 @@ estimator's own.}
 \item{bw}{The bandwidth: a positive number, \code{"plugin"} or \code{"paper"}. \code{NULL}
 is \code{"plugin"}, unless the fit itself was made with \code{"paper"}.}
 
-\item{kernel}{\code{"triweight"}, \code{"epanechnikov"} or \code{"biweight"}. \code{NULL} is the
-fit's own, or else the triweight.}
+\item{kernel}{\code{"triweight"}, \code{"epanechnikov"} or \code{"biweight"}, or for a
+density \code{"gaussian"}. \code{NULL} is the fit's own where that applies, or else
+the triweight.}
 
 \item{newdata}{A data frame of other bids, as for
 \link[=fitted.auction_fit]{predict()}, or \code{NULL} for the fitted ones. It gets

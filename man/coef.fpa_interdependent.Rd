@@ -27,9 +27,10 @@ slope function.}
 A data frame with the columns \code{term}, \code{group} (the bidder's
 identity), \code{prob} and \code{estimate}; and with \code{level}, \code{std.error}, \code{conf.low}
 and \code{conf.high}. The terms are \code{"gamma"}, the bidder's slope function at
-the signal \code{prob}; \code{"pi"}, the weight that the bidder puts on its rival's
-component; and \code{"(Intercept)"}, which is \eqn{c}. \code{prob} and \code{group} are
-\code{NA} where they do not apply.
+the signal \code{prob}; \code{"pi"}, the weight that the bidder puts on a rival's
+component; and \code{"(Intercept)"}, which is \eqn{c}. With three or more
+bidders, a column \code{rival} says whose component that is. Columns are \code{NA}
+where they do not apply.
 }
 \description{
 Intervals come from a bootstrap of auctions, in which each resample takes one

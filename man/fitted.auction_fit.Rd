@@ -21,8 +21,9 @@ estimator's own.}
 \item{bw}{The bandwidth: a positive number, \code{"plugin"} or \code{"paper"}. \code{NULL}
 is \code{"plugin"}, unless the fit itself was made with \code{"paper"}.}
 
-\item{kernel}{\code{"triweight"}, \code{"epanechnikov"} or \code{"biweight"}. \code{NULL} is the
-fit's own, or else the triweight.}
+\item{kernel}{\code{"triweight"}, \code{"epanechnikov"} or \code{"biweight"}, or for a
+density \code{"gaussian"}. \code{NULL} is the fit's own where that applies, or else
+the triweight.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
 

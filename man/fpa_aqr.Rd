@@ -119,11 +119,14 @@ Quantiles are sorted across levels, so they never cross, and are linear
 between the fitted levels. \link[=augment.auction_fit]{augment()} adds each bid's
 \code{.rank}.
 
-Intervals resample auctions, and take one Newton step from the fit. They are
-centred on a fit with 0.6 times the bandwidth. That is cut to 0.25 where a
-group has 160 bids for each coefficient, and further among the weakest
-winning bids. \code{\link[=test_constant_slopes]{test_constant_slopes()}} tests whether homogenization would
-have done.
+Intervals come from the normal limit of the coefficients, with errors
+clustered by auction. Those for the density and for counterfactuals resample
+auctions instead, and take one Newton step from the fit. All are centred on a
+fit with 0.6 times the bandwidth. That is cut to 0.25 where a group has 160
+bids for each coefficient, and further among the weakest winning bids.
+
+\code{\link[=test_constant_slopes]{test_constant_slopes()}} tests whether homogenization would have done, and
+\link[=anova.fpa_aqr]{anova()} whether a richer formula is needed.
 }
 
 \section{Sieves and factors}{

@@ -76,13 +76,14 @@ number, a one-sided formula such as \code{~reserve}, or \code{NULL} for none.}
 
 \item{crra}{The bidders' relative risk aversion, a number below 1.}
 
-\item{bw}{The half-width of the kernel for the bids: a positive number,
-\code{"plugin"} or \code{"paper"}. \code{"paper"} is \eqn{1.06 \hat\sigma n^{-1/5}}{
-  1.06 sd n^(-1/5)}, and makes \code{"paper"} the default in the accessors too.
-\code{"plugin"} minimizes the error of the markups under a pilot fit, as far as
-that trims no more than about 15\% of the bids at each end.}
+\item{bw}{The bandwidth for the bids, which is the kernel's half-width, or
+the Gaussian kernel's standard deviation: a positive number, \code{"plugin"} or
+\code{"paper"}. \code{"paper"} is \eqn{1.06 \hat\sigma n^{-1/5}}{1.06 sd n^(-1/5)},
+and makes \code{"paper"} the default in the accessors too. \code{"plugin"} minimizes
+the error of the markups under a pilot fit, as far as that trims no more
+than about 15\% of the bids at each end.}
 
-\item{kernel}{\code{"triweight"}, \code{"epanechnikov"} or \code{"biweight"}.}
+\item{kernel}{\code{"triweight"}, \code{"epanechnikov"}, \code{"biweight"} or \code{"gaussian"}.}
 
 \item{boundary}{\code{"trim"} or \code{"correct"}.}
 
@@ -121,6 +122,11 @@ estimator trims the bids within a bandwidth of them: these get \code{NA}, and
 still count in the ranks and in the normalization of the density.
 \code{boundary = "correct"} uses a local linear density there instead, and keeps
 every bid.
+
+The Gaussian kernel reaches beyond its bandwidth, so trimming leaves some of
+that bias: the density can be 16\% too low at the first bid that is kept, and
+2\% too low one bandwidth further in. Use \code{boundary = "correct"} if the
+strongest bidders matter.
 
 Pseudo-values need not rise with the bids. The fit reports where they fall,
 and its quantiles are the pseudo-values in order. \code{\link[=fpa_tilt]{fpa_tilt()}} imposes the

@@ -2,7 +2,7 @@
 % Please edit documentation in R/fit-interdependent.R
 \name{fpa_interdependent}
 \alias{fpa_interdependent}
-\title{Interdependent values with two known bidders}
+\title{Interdependent values with known bidders}
 \usage{
 fpa_interdependent(
   x,
@@ -48,31 +48,33 @@ apply. It needs \code{auction}.}
 An object of class \code{c("fpa_interdependent", "auction_fit")}. Its
 element \code{degree} is the one chosen, and \code{converged} says whether the search
 converged. \code{correlation} has the \code{estimate} and \code{p.value} of the signals'
-rank correlation, and \code{lack_of_fit} the \code{statistic}, \code{df} and \code{p.value} of
-the chi-squared test.
+mean rank correlation, and \code{lack_of_fit} the \code{statistic}, \code{df} and
+\code{p.value} of the chi-squared test.
 }
 \description{
 Fits Gimenes and Guerre's additive model, in which a rival's information
-matters for a bidder's own value. The same two bidders meet in every auction.
-Each has a positive covariate \eqn{z_i} that both see, such as its capacity,
-and a private signal \eqn{A_i} that is uniform on \eqn{[0, 1]}. In a sale,
-bidder \eqn{i} with rival \eqn{j} has the value
-\deqn{c + z_i \gamma_i(A_i) + \pi_{ij} z_j \gamma_j(A_j),}{
-  c + z_i gamma_i(A_i) + pi_ij z_j gamma_j(A_j),}
+matters for a bidder's own value. The same two to six bidders meet in every
+auction. Each has a positive covariate \eqn{z_i} that all see, such as its
+capacity, and a private signal \eqn{A_i} that is uniform on \eqn{[0, 1]}. In
+a sale, bidder \eqn{i} has the value
+\deqn{c + z_i \gamma_i(A_i) + \sum_{j \ne i} \pi_{ij} z_j \gamma_j(A_j),}{
+  c + z_i gamma_i(A_i) + sum over rivals j of pi_ij z_j gamma_j(A_j),}
 where each slope function \eqn{\gamma_i}{gamma_i} rises from 0. The weights
 \eqn{\pi_{ij}}{pi_ij} are 0 for private values and 1 for a pure common value.
 }
 \details{
-In procurement, the cost is \eqn{c} \emph{less} those two terms. So \eqn{c} is the
+In procurement, the cost is \eqn{c} \emph{less} those terms. So \eqn{c} is the
 highest cost, \eqn{z_i} is an advantage, and a high signal means a low bid.
 }
 \section{Method}{
 
-The first-order condition ties the bids to \eqn{W_i(a; z)}, the value of a
-bidder with signal \eqn{a} whose bid the rival's just matches. The fit solves
-that condition for the equilibrium at trial parameters, and maximizes the
-likelihood of the bids, grouped in bins. The log of each slope function's
-elasticity is a polynomial in the signal, so degree 0 is a power function.
+The first-order condition ties the bids to \eqn{W_i(a; z)}, the expected
+value of a bidder with signal \eqn{a} whose bid the best rival's just
+matches. The fit solves those conditions for the equilibrium at trial
+parameters, and maximizes the likelihood of the bids, grouped in bins. The
+log of each slope function's elasticity is a polynomial in the signal, so
+degree 0 is a power function. With 5,000 auctions, three bidders take
+seconds, and more can take minutes.
 
 As the model demands, no weight is estimated below zero.
 \code{vignette("games")} has an example. \code{vignette("methods")} has the details,
@@ -81,15 +83,16 @@ and says why this is not the localized regression that the authors sketch.
 
 \section{Where it is valid}{
 
-It needs two risk-neutral bidders, no binding reserve price, and signals that
-are independent of each other and of \eqn{z}. The ratio \eqn{z_1 / z_2} must
+It needs risk-neutral bidders, no binding reserve price, and signals that are
+independent of each other and of \eqn{z}. The ratios \eqn{z_i / z_j} must
 vary, since that is what tells the weights from the slopes. It is an error if
 \itemize{
-\item an auction has more than two bids, or there are not two identities;
-\item there are fewer than 200 auctions;
-\item the standard deviation of \eqn{\log(z_1 / z_2)}{log(z1 / z2)} is below
-\eqn{3 / \sqrt{n}}{3 / sqrt(n)}, with \eqn{n} auctions;
-\item bids fall as both \eqn{z_i} grow in a sale, or rise in procurement,
+\item auctions do not all have the same bidders;
+\item there are fewer than 100 auctions for each weight, which is 200 with two
+bidders and 600 with three;
+\item the standard deviation of some \eqn{\log(z_i / z_j)}{log(z_i / z_j)} is
+below \eqn{3 / \sqrt{n}}{3 / sqrt(n)}, with \eqn{n} auctions;
+\item bids fall as all \eqn{z_i} grow in a sale, or rise in procurement,
 with a p-value below 0.0001, as they do if \code{type} is wrong;
 \item the fitted signals are correlated, with a p-value below 0.0001.
 }
@@ -108,10 +111,10 @@ effect.
 
 Without \code{newdata}, results describe a reference auction in which each bidder
 has its median \eqn{z}; "homogenized" amounts refer to that auction too.
-\code{newdata} is laid out as \code{data} is, with a row for each of an auction's two
-bidders, and each row gets its own bidder's answer. Two rows need no auction
-column. Tests, pooling and counterfactuals assume private values, and are
-refused.
+\code{newdata} is laid out as \code{data} is, with a row for each of an auction's
+bidders, and each row gets its own bidder's answer. One auction needs no
+column for it. Tests, pooling and counterfactuals assume private values, and
+are refused.
 }
 
 \examples{

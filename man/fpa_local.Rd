@@ -111,8 +111,9 @@ Give the accessors and \code{\link[=counterfactual]{counterfactual()}} a \code{n
 ask about. Without it they describe a reference auction, the one nearest to
 its group's median covariates; "homogenized" amounts refer to that auction
 too. A point whose neighbours are worth fewer than 20 bids gets \code{NA} and a
-message. Intervals come from resampling, and are centred on a fit with 0.6
-times the bandwidths.
+message. Intervals come from the limit law of the paper's Corollary 3, and
+are centred on a fit with 0.6 times the bandwidths. \code{interval = "subsample"}
+is far slower, and often has too few neighbours to give an interval.
 }
 
 \section{The value of each bid}{

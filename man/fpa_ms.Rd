@@ -70,13 +70,14 @@ winner's is. \code{bidders} is then required.}
 
 \item{crra}{The bidders' relative risk aversion, a number below 1.}
 
-\item{bw}{The half-width of the kernel for the bids: a positive number,
-\code{"plugin"} or \code{"paper"}. \code{"paper"} is \eqn{1.06 \hat\sigma n^{-1/5}}{
-  1.06 sd n^(-1/5)}, and makes \code{"paper"} the default in the accessors too.
-\code{"plugin"} minimizes the error of the markups under a pilot fit, as far as
-that trims no more than about 15\% of the bids at each end.}
+\item{bw}{The bandwidth for the bids, which is the kernel's half-width, or
+the Gaussian kernel's standard deviation: a positive number, \code{"plugin"} or
+\code{"paper"}. \code{"paper"} is \eqn{1.06 \hat\sigma n^{-1/5}}{1.06 sd n^(-1/5)},
+and makes \code{"paper"} the default in the accessors too. \code{"plugin"} minimizes
+the error of the markups under a pilot fit, as far as that trims no more
+than about 15\% of the bids at each end.}
 
-\item{kernel}{\code{"triweight"}, \code{"epanechnikov"} or \code{"biweight"}.}
+\item{kernel}{\code{"triweight"}, \code{"epanechnikov"}, \code{"biweight"} or \code{"gaussian"}.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
 

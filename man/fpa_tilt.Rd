@@ -80,14 +80,15 @@ number, a one-sided formula such as \code{~reserve}, or \code{NULL} for none.}
 
 \item{crra}{The bidders' relative risk aversion, a number below 1.}
 
-\item{bw}{The half-width of the kernel for the bids: a positive number,
-\code{"plugin"} or \code{"paper"}. \code{"paper"} is \eqn{1.06 \hat\sigma n^{-1/5}}{
-  1.06 sd n^(-1/5)}, and makes \code{"paper"} the default in the accessors too.
-\code{"plugin"} minimizes the error of the markups under a pilot fit, as far as
-that trims no more than about 15\% of the bids at each end.}
+\item{bw}{The bandwidth for the bids, which is the kernel's half-width, or
+the Gaussian kernel's standard deviation: a positive number, \code{"plugin"} or
+\code{"paper"}. \code{"paper"} is \eqn{1.06 \hat\sigma n^{-1/5}}{1.06 sd n^(-1/5)},
+and makes \code{"paper"} the default in the accessors too. \code{"plugin"} minimizes
+the error of the markups under a pilot fit, as far as that trims no more
+than about 15\% of the bids at each end.}
 
-\item{kernel}{\code{"triweight"} or \code{"biweight"}. The constraint needs a kernel
-with a continuous derivative.}
+\item{kernel}{\code{"triweight"}, \code{"biweight"} or \code{"gaussian"}. The constraint
+needs a kernel with a continuous derivative.}
 
 \item{rho}{The power of the divergence, a number. 0 is empirical likelihood,
 0.5 is Hellinger's distance, and 1 is exponential tilting.}

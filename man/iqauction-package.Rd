@@ -16,7 +16,7 @@ Estimates the private values or costs behind the bids in first-price sales and p
 \item Auctions that differ in ways that the covariates miss: \code{\link[=fpa_ml]{fpa_ml()}} and
 \code{\link[=heterogeneity]{heterogeneity()}}.
 \item Covariates that do more than shift or scale: \code{\link[=fpa_aqr]{fpa_aqr()}}, \code{\link[=fpa_local]{fpa_local()}} and
-\code{\link[=test_constant_slopes]{test_constant_slopes()}}.
+\code{\link[=test_constant_slopes]{test_constant_slopes()}} and \link[=anova.fpa_aqr]{anova()}.
 \item Bidders who differ: \code{\link[=fpa_asymmetric]{fpa_asymmetric()}} and \code{\link[=fpa_interdependent]{fpa_interdependent()}}.
 \item Other games: \code{\link[=third_price]{third_price()}}, \code{\link[=adverse_selection]{adverse_selection()}} and \code{\link[=hazard_game]{hazard_game()}}.
 \item Read: \link[=summary.auction_fit]{summary()}, \link[=autoplot.auction_fit]{plot()},

@@ -10,19 +10,21 @@ simulate_interdependent(
   pi = 0.5,
   z = function(n) stats::runif(n, 0.5, 2),
   intercept = 0,
-  type = "sale"
+  type = "sale",
+  bidders = 2
 )
 }
 \arguments{
 \item{n_auctions}{The number of auctions, a whole number.}
 
-\item{gamma}{The slope functions: a list of two, or one function for both
-bidders. Each is vectorized, is 0 at 0, and rises strictly to a finite
-value at 1.}
+\item{gamma}{The slope functions: a list with one for each bidder, or one
+function for all. Each is vectorized, is 0 at 0, and rises strictly to a
+finite value at 1.}
 
-\item{pi}{The weights \eqn{\pi_{12}}{pi_12} and \eqn{\pi_{21}}{pi_21} on the
-rival's component: two numbers, or one for both, none negative. 0 gives
-private values, and 1 a pure common value.}
+\item{pi}{The weights \eqn{\pi_{ij}}{pi_ij} on rivals' components, none
+negative: one number for all, one for each bidder to put on every rival, or
+a square matrix with a row for each bidder \eqn{i}, whose diagonal is
+ignored. 0 gives private values, and 1 a pure common value.}
 
 \item{z}{The bidders' positive covariates: a function that draws \code{n} of them,
 called once for each bidder; or a numeric matrix with a column for each
@@ -31,29 +33,37 @@ bidder, and one row or a row for each auction.}
 \item{intercept}{The number \eqn{c}.}
 
 \item{type}{\code{"sale"} or \code{"procurement"}.}
+
+\item{bidders}{The number of bidders, a whole number from 2 to 6.}
 }
 \value{
 A data frame with a row for each bid, and the columns \code{auction},
-\code{identity} (1 or 2), \code{z}, \code{signal}, \code{value} (the value or cost that both
-signals give), \code{pivotal} (the same if the rival's bid had tied, which is
-what \code{\link[=fpa_interdependent]{fpa_interdependent()}} recovers) and \code{bid}.
+\code{identity} (1, 2 and so on), \code{z}, \code{signal}, \code{value} (the value or cost that
+all signals give), \code{pivotal} (its mean if the best rival's bid had tied,
+which is what \code{\link[=fpa_interdependent]{fpa_interdependent()}} recovers) and \code{bid}.
 }
 \description{
-Draws equilibrium bids from the model of \code{\link[=fpa_interdependent]{fpa_interdependent()}}. Two bidders
-have independent signals \eqn{A_1}{A1} and \eqn{A_2}{A2}, uniform on
-\eqn{[0, 1]}. In a sale, bidder \eqn{i} with rival \eqn{j} has the value
-\deqn{c + z_i \gamma_i(A_i) + \pi_{ij} z_j \gamma_j(A_j).}{
-  c + z_i gamma_i(A_i) + pi_ij z_j gamma_j(A_j).}
-In procurement, the cost is \eqn{c} less those two terms.
+Draws equilibrium bids from the model of \code{\link[=fpa_interdependent]{fpa_interdependent()}}. The bidders
+have independent signals \eqn{A_i}, uniform on \eqn{[0, 1]}. In a sale,
+bidder \eqn{i} has the value
+\deqn{c + z_i \gamma_i(A_i) + \sum_{j \ne i} \pi_{ij} z_j \gamma_j(A_j).}{
+  c + z_i gamma_i(A_i) + sum over rivals j of pi_ij z_j gamma_j(A_j).}
+In procurement, the cost is \eqn{c} less those terms.
 }
 \details{
-The equilibrium has no closed form. Its two first-order conditions are solved
-by Newton's method on a fine grid of \eqn{z_1 / z_2}{z1 / z2}, and
-interpolated. For smooth slope functions, a bid's distance from \eqn{c} is
-right to about four digits. It is an error if no increasing equilibrium is
-found.
+The equilibrium has no closed form, so the first-order conditions are solved
+by Newton's method. For smooth slope functions, a bid's distance from \eqn{c}
+is right to about four digits with two bidders, and three with more.
+
+With three or more bidders, a weak one may never make the highest bids, or
+its bids may jump over some range. The first-order conditions alone do not
+then establish an equilibrium. So in each auction, 20 signals of every bidder
+are checked against all other bids: none may gain more than 0.1\% of the
+bidder's profit at its highest signal. It is an error if no increasing
+equilibrium is found.
 }
 \examples{
 set.seed(1)
 simulate_interdependent(3, gamma = list(sqrt, function(a) a), pi = c(0.6, 0))
+simulate_interdependent(2, pi = c(0.6, 0.3, 0), bidders = 3)
 }

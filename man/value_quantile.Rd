@@ -89,8 +89,9 @@ uniform band.}
 \item{bw}{The bandwidth: a positive number, \code{"plugin"} or \code{"paper"}. \code{NULL}
 is \code{"plugin"}, unless the fit itself was made with \code{"paper"}.}
 
-\item{kernel}{\code{"triweight"}, \code{"epanechnikov"} or \code{"biweight"}. \code{NULL} is the
-fit's own, or else the triweight.}
+\item{kernel}{\code{"triweight"}, \code{"epanechnikov"} or \code{"biweight"}, or for a
+density \code{"gaussian"}. \code{NULL} is the fit's own where that applies, or else
+the triweight.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
 
@@ -141,7 +142,8 @@ Hazard-rate games need no smoothing; see \code{\link[=third_price]{third_price()
 \section{Bandwidths}{
 
 A number is the half-width of the kernel: in homogenized values for the
-density, and in ranks (at most 0.5 is used) for the others.
+density, and in ranks (at most 0.5 is used) for the others. For the Gaussian
+kernel it is the standard deviation.
 
 \code{"plugin"} chooses it level by level, to minimize the mean squared error
 under a smooth pilot fit. It does not depend on the units of the bids. It
@@ -162,8 +164,10 @@ auctions as the independent units and allow for the error in homogenization.
 \item \code{"asymptotic"} uses Chernoff's limit for the step estimator, and the normal
 limit for smoothed ones, with the finite-sample variance of the linear
 part. It takes no random numbers from R, and is what \code{"auto"} picks where
-it exists: for \code{\link[=fpa_iq]{fpa_iq()}} with no reserve and a known number of rivals,
-and for the quantile and distribution function of a hazard-rate game.
+it exists. That is for \code{\link[=fpa_iq]{fpa_iq()}} with no reserve and a known number of
+rivals, for \code{\link[=fpa_local]{fpa_local()}} and \code{\link[=fpa_ml]{fpa_ml()}}, for \code{\link[=fpa_aqr]{fpa_aqr()}} apart from its
+density and \code{smooth = TRUE}, and for the quantile and distribution function
+of a hazard-rate game.
 \item \code{"bootstrap"} redraws auctions within groups. It is refused for the step
 estimator, where it is not valid.
 \item \code{"subsample"} draws fewer auctions without replacement, and rescales.

@@ -4,8 +4,8 @@
 #   Rscript tools/precompute.R           rewrite the vignettes and figures
 #   Rscript tools/precompute.R --check   fail if any of their text would change
 #
-# IQAUCTION_CALTRANS and IQAUCTION_TIMBER name the data files. Rewriting needs
-# pngquant.
+# IQAUCTION_CALTRANS, IQAUCTION_TIMBER and IQAUCTION_LABORATORY name the data
+# files. Rewriting needs pngquant.
 
 source("tools/setup.R")
 check <- identical(commandArgs(trailingOnly = TRUE), "--check")
@@ -14,7 +14,7 @@ install_iqauction(tempfile("library"))
 
 options(cli.progress_show_after = Inf)
 vignettes <- normalizePath("vignettes")
-for (name in c("IQAUCTION_CALTRANS", "IQAUCTION_TIMBER")) {
+for (name in paste0("IQAUCTION_", c("CALTRANS", "TIMBER", "LABORATORY"))) {
   if (nzchar(Sys.getenv(name))) {
     path <- normalizePath(Sys.getenv(name))
     do.call(Sys.setenv, stats::setNames(list(path), name))

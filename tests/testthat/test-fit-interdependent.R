@@ -141,8 +141,8 @@ test_that("data that the estimator is not valid for are refused", {
   refused <- function(message, ...) {
     expect_error(fit_pairs(transform(pairs, ...), 0), message)
   }
-  refused("two bidders only", auction = replace(auction, 3, 1))
-  refused("two identities, not 3", identity = replace(identity, 2:3, 7))
+  refused("same bidders must meet", auction = replace(auction, 3, 1))
+  refused("identities, not 3", identity = replace(identity, 2:3, 7))
   refused("Rows 1 and 2", identity = replace(identity, 1, 2))
   refused("In row 5", z = replace(z, 5, 0))
   refused("varies too little", z = identity * z[2 * auction])
@@ -190,7 +190,7 @@ test_that("questions with no meaning, or no rival, are refused", {
     expect_error(f(pair_fit), "private values")
   }
   ask <- function(...) value_quantile(pair_fit, 0.5, newdata = data.frame(...))
-  expect_error(ask(identity = 1, z = 1), "no rival")
+  expect_error(ask(identity = 1, z = 1), "lacks a rival")
   expect_error(ask(identity = c(1, 5), z = 1), "not fitted")
   expect_error(ask(z = 1:2), "no column `identity`")
   expect_error(ask(identity = c(1, 2, 1, 2), z = 1), "no column `auction`")

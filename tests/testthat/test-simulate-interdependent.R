@@ -74,6 +74,7 @@ test_that("procurement mirrors a sale", {
   expect_equal(mirror[amounts], 9 - sale[amounts])
   expect_equal(mirror[1:4], sale[1:4])
   expect_equal(nrow(simulate_interdependent(1)), 2)
+  expect_equal(simulate_interdependent(1, z = cbind(1L, 2L))$z, 1:2)
 })
 
 test_that("bad arguments are named", {
@@ -81,7 +82,7 @@ test_that("bad arguments are named", {
     expect_error(simulate_interdependent(5, ...), message)
   }
   expect_error(simulate_interdependent(0), "n_auctions")
-  refused("list of two", gamma = list(sqrt))
+  refused("list of 2", gamma = list(sqrt))
   refused("start from 0", gamma = exp)
   refused("rise strictly", gamma = function(a) a * (1.2 - a))
   refused("rise strictly", gamma = function(a) pmin(a, 0.5))
@@ -90,8 +91,8 @@ test_that("bad arguments are named", {
   refused("bidder 2", gamma = list(sqrt, function(a) 1))
   refused("`pi`", pi = -0.1)
   refused("`pi`", pi = NA_real_)
-  refused("two columns", z = 1:2)
-  refused("two columns", z = function(n) 1)
+  refused("2 columns", z = 1:2)
+  refused("2 columns", z = function(n) 1)
   refused("auction 3", z = cbind(1, c(1, 1, 0, 1, 1)))
   refused("`intercept`", intercept = "a")
 })

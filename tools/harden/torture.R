@@ -41,6 +41,8 @@ invisible(suppressMessages({
   value_quantile(sloped, 0.5, level = 0.9, reps = 2)
   coef(sloped, level = 0.9)
   test_constant_slopes(update(sloped, data = highway[1:900, ]), c(0.25, 0.75))
+  fpa_tilt(runif(60), bidders = 3, kernel = "gaussian")
+  simulate_interdependent(2, bidders = 3)
   spread <- fpa_ml(log(bid) ~ 1, highway[1:300, ], ~project, spread = ~days)
   counterfactual(spread, newdata = highway[1, ])
   simulate_asymmetric(3, c(a = 1, b = 2))
