@@ -26,7 +26,12 @@ reference:
 - title: Test the model
   contents: [diagnose, starts_with("test_"), estimate_crra]
 - title: Forecast, or change the rules
-  contents: [price_quantile, simulate.auction_fit, counterfactual, estimate_entry]
+  contents:
+  - price_quantile
+  - simulate.auction_fit
+  - starts_with("counterfactual")
+  - optimal_reserve
+  - estimate_entry
 - title: Data and simulation
   contents:
   - highway

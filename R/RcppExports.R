@@ -129,6 +129,10 @@ cpp_highest_rival <- function(score, auction) {
     .Call(`_iqauction_cpp_highest_rival`, score, auction)
 }
 
+cpp_poll <- function() {
+    invisible(.Call(`_iqauction_cpp_poll`))
+}
+
 cpp_games <- function(populations, lineups, at, threads, nudged = FALSE) {
     .Call(`_iqauction_cpp_games`, populations, lineups, at, threads, nudged)
 }

@@ -29,7 +29,9 @@
 #' density is `NA` beyond the two weakest winners, and integrates to the share
 #' of the other types.
 #'
-#' Hazard-rate games need no smoothing; see [third_price()].
+#' Fits from [fpa_ml()], [ascending()] and [fpa_interdependent()], and those of
+#' hazard-rate games, are smooth already. `smooth` and the bandwidths have no
+#' effect on them.
 #'
 #' @section Bandwidths:
 #' A number is the half-width of the kernel: in homogenized values for the
@@ -50,13 +52,14 @@
 #' `level` adds standard errors and confidence intervals. They treat whole
 #' auctions as the independent units and allow for the error in homogenization.
 #'
-#' * `"asymptotic"` uses Chernoff's limit for the step estimator, and the normal
-#'   limit for smoothed ones, with the finite-sample variance of the linear
-#'   part. It takes no random numbers from R, and is what `"auto"` picks where
-#'   it exists. That is for [fpa_iq()] with no reserve and a known number of
-#'   rivals, for [fpa_local()] and [fpa_ml()], for [fpa_aqr()] apart from its
-#'   density and `smooth = TRUE`, and for the quantile and distribution function
-#'   of a hazard-rate game.
+#' * `"asymptotic"` uses a limit distribution and no resamples, so it needs no
+#'   seed. It is what `"auto"` picks wherever it exists. For [fpa_ml()] and
+#'   [ascending()] it is the delta method, with sandwich errors. For [fpa_iq()]
+#'   and [fpa_local()], the limit is Chernoff's distribution for the step
+#'   estimate and the normal for a smoothed one; [fpa_iq()] must have no reserve
+#'   and a known number of rivals. It also exists for [fpa_aqr()], apart from
+#'   its density and `smooth = TRUE`, and for the quantile and distribution
+#'   function of a hazard-rate game.
 #' * `"bootstrap"` redraws auctions within groups. It is refused for the step
 #'   estimator, where it is not valid.
 #' * `"subsample"` draws fewer auctions without replacement, and rescales.
@@ -69,8 +72,10 @@
 #' less bias and has that version's width. It is not symmetric about `estimate`,
 #' and is wider than `std.error`, which belongs to `estimate`, would suggest.
 #' `std.error` takes the bandwidth as given, so it runs a little low for a
-#' density with a plug-in one. Report the interval. That of the density of
-#' [fpa_ms()] is built for its reciprocal, and can have no upper limit.
+#' density with a plug-in one. Report the interval. For [fpa_ms()], the
+#' density's interval is built for its reciprocal, and can have no upper limit.
+#' For a likelihood, the interval is widened to include that of a less smooth
+#' fit.
 #'
 #' Groups with fewer than 10 auctions, and ranks among extreme bids, get no
 #' interval. No interval should be trusted in the last few percent of ranks at

@@ -34,15 +34,17 @@ smoothing_request <- function(fit, smooth, bw, kernel, call, density = FALSE) {
   check_flag(smooth, call = call)
   rule <- if (identical(fit[["bw"]], "paper")) "paper" else "plugin"
   usual <- fit$kernel %||% "triweight"
-  ranks <- smooth && !density && !is.null(fit$kernel) && !is.null(kernel)
+  ranks <- all(smooth, !density, !is.null(fit$kernel), !is.null(kernel))
   options <- smoothing_options(
     bw %||% rule, kernel %||% usual, call, if (ranks) "ranks"
   )
-  if (is.null(fit$kernel) && !is.null(bw %||% kernel)) {
-    inform("`bw` and `kernel` have no effect: this fit needs no smoothing.")
-  } else if (!smooth && !is.null(bw %||% kernel)) {
-    inform("`bw` and `kernel` have no effect unless `smooth = TRUE`.")
-  }
+  inform(if (is.null(bw %||% kernel)) {
+    NULL
+  } else if (is.null(fit$kernel)) {
+    "`bw` and `kernel` have no effect: this fit needs no smoothing."
+  } else if (!smooth) {
+    "`bw` and `kernel` have no effect unless `smooth = TRUE`."
+  })
   if (smooth) options
 }
 

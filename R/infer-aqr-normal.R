@@ -23,6 +23,7 @@ asymptotic_spreads.aqr_curve <- function(fit, estimands, units, request) {
       })
       answer_errors(fit, g, unit[[g]], forms, joint)
     }
+    wide <- errors(centre, "centre", request$uniform)
     Map(function(estimand, own, wide) {
       z <- critical_values(
         wide$sd, estimand$x, estimand, request, function(rows) {
@@ -30,7 +31,7 @@ asymptotic_spreads.aqr_curve <- function(fit, estimands, units, request) {
         }
       )
       list(se = own$sd, half = z * wide$sd)
-    }, own, errors(fit, "curve", FALSE), errors(centre, "centre", request$uniform))
+    }, own, errors(fit, "curve", FALSE), wide)
   }), cell)
 }
 

@@ -9,8 +9,8 @@ estimand_noise.fpa_local <- function(fit, sampling, estimand, centre = NULL) {
   cell <- estimand$cell
   at <- estimand[["design"]] %||% fit$reference[cell, ]
   pilot <- estimand$curve$pilot %||% pilot_curve(core_steps(estimand$curve))
-  near <- if (!is.null(centre)) local_neighbours(centre$curves[[cell]]$model, at)
-  near <- near %||% local_neighbours(fit$curves[[cell]]$model, at)
+  neighbours <- function(fit) local_neighbours(fit$curves[[cell]]$model, at)
+  near <- (if (!is.null(centre)) neighbours(centre)) %||% neighbours(fit)
   list(
     pilot = pilot, lever = matrix(0, 1, 1), weight = near$weight,
     bin = findInterval(near$rank, pilot$share) + 1L,

@@ -1,4 +1,39 @@
-#' @rdname counterfactual
+#' The best reserve price
+#'
+#' Finds the reserve price, or in procurement the price ceiling, that gives the
+#' auctioneer the largest expected surplus over its outside value. The model and
+#' the other arguments are those of [counterfactual()].
+#'
+#' The best reserve depends on the density of values, so it is estimated less
+#' precisely than the gain from it. Its interval covers the reserves at which
+#' the auctioneer's surplus could be flat and at its peak. The other intervals
+#' in the same row treat the reserve as fixed.
+#'
+#' For a fit from [fpa_ml()] or [ascending()], the search stops at the best
+#' observed bid or closing price. Since sealed bids are shaded, it may go
+#' further so long as 1% of the bidders would still meet the reserve.
+#' [counterfactual_limits] says what happens if the best reserve may lie among
+#' bidders whom the data do not show.
+#'
+#' @inheritParams counterfactual
+#' @param outside_value A number: what the object is worth to the seller, or
+#'   what the job would cost the buyer without an award. It defaults to 0 in a
+#'   sale, and is required in procurement.
+#' @param average `TRUE` for one reserve that is best on average over the
+#'   observed numbers or mixes of bidders.
+#' @param multiple For a fit in which each auction has its own reserve: `TRUE`
+#'   to find the best multiple of those reserves, or up to 1,000 positive
+#'   numbers to search between.
+#' @return The row of [counterfactual()] at the best reserve, for each case. The
+#'   column `corner` is `TRUE` if that reserve is at an end of the fitted
+#'   values, where it keeps out either nobody new or everybody. With `level`,
+#'   there are also `reserve.low` and `reserve.high`, or `multiple.low` and
+#'   `multiple.high`.
+#' @examples
+#' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
+#'               auction = ~project, type = "procurement",
+#'               subset = .bidders == 3)
+#' optimal_reserve(fit, outside_value = 900)
 #' @export
 optimal_reserve <- function(fit, outside_value = NULL, n_bidders = NULL,
                             newdata = NULL, level = NULL, reps = 999,

@@ -37,7 +37,7 @@ with_arguments <- function(f, ...) {
 # R looks for an interrupt only every so many calls, which can be seconds apart
 # if each works on millions of numbers.
 poll <- function() {
-  Sys.sleep(0)
+  cpp_poll()
 }
 
 # What the core calls now and then in a long search, whose end it can't foresee.

@@ -80,8 +80,8 @@ equilibrium_points <- function(game, z, signals, call) {
     own <- z[ceiling(rows / bidders), ]
     bidder <- rep_len(seq_len(bidders), length(rows))
     points <- list(bid = NA * rows, value = NA * rows)
-    # A finer mesh is for the few auctions that fail the check.
-    for (steps in if (many) c(240L, 1000L) else 600L) {
+    # Finer meshes are for the few auctions that fail the check.
+    for (steps in if (many) c(240L, 1000L, 4000L) else 600L) {
       open <- which(is.na(points$bid))
       found <- tying_points(
         game, own[open, , drop = FALSE], bidder[open], signals[rows[open]],

@@ -184,7 +184,9 @@ several <- list(
     type = "procurement"
   ),
   private = list(gamma = c(designs$private$gamma, line), pi = diag(3)),
-  `linear, four bidders` = list(gamma = rep(list(line), 4), pi = matrix(0.5, 4, 4))
+  `linear, four bidders` = list(
+    gamma = rep(list(line), 4), pi = matrix(0.5, 4, 4)
+  )
 )
 
 if (wanted("several")) {
@@ -209,7 +211,8 @@ if (wanted("several")) {
       relative <- tapply(rowMeans(runs[own, 1, ]^2), col(slopes), mean) /
         colMeans(slopes^2)
       table_row(
-        design = name, `worst gamma, %` = sprintf("%.1f", 100 * max(relative)^0.5),
+        design = name,
+        `worst gamma, %` = sprintf("%.1f", 100 * max(relative)^0.5),
         `worst pi` = max(apply(runs[-own, 1, ], 1, rms)),
         `gamma covered, %` = round(100 * mean(runs[own, 2, ])),
         `pi covered, %` = round(100 * mean(runs[-own, 2, ])),

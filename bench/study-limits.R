@@ -16,7 +16,9 @@ cell <- list(procurement = TRUE, crra = FALSE, reserve = FALSE)
 designs <- list(
   slides = list(
     draw = slide_auctions, new = data.frame(x1 = c(0.5, 0.8), x2 = c(0.5, 0.8)),
-    fit = function(fitter, data, ...) fitter(bid ~ x1 + x2, data, ~auction, ...),
+    fit = function(fitter, data, ...) {
+      fitter(bid ~ x1 + x2, data, ~auction, ...)
+    },
     quantile = function(new, a) slide_value(a, new$x1, new$x2)
   ),
   hump = list(
@@ -45,18 +47,19 @@ covered <- function(design, n) {
   regression <- design$fit(fpa_aqr, data, probs = grid)
   local <- design$fit(fpa_local, data)
   each <- function(a) {
-    c(sapply(1:2, function(i) design$quantile(design$new[i, , drop = FALSE], a)))
+    c(sapply(split(design$new, 1:2), design$quantile, a))
   }
   truth <- each(levels)
   density <- 2e-6 / (each(levels + 1e-6) - each(levels - 1e-6))[1:3]
   slope <- if (is.null(data$x)) 1 - exp(-levels) else 0.1
   slopes <- coef(regression, levels, level = 0.95)
+  slopes <- slopes[slopes$term %in% c("x", "x2"), ]
   covers <- function(table, truth) {
     rep_len(table$conf.low <= truth & truth <= table$conf.high, 6)
   }
   rbind(
     `regression, quantile` = covers(quantiles(regression, design), truth),
-    `regression, slope` = covers(slopes[slopes$term %in% c("x", "x2"), ], slope),
+    `regression, slope` = covers(slopes, slope),
     `regression, density` = covers(value_density(
       regression, truth[1:3], newdata = design$new[1, , drop = FALSE],
       level = 0.95, reps = 39
@@ -137,7 +140,8 @@ if (wanted("test")) {
   shares <- sapply(sizes, function(n) {
     vapply(names(tests), function(name) {
       samples <- if (startsWith(name, "size")) 600 else 200
-      mean(on_two_cores(samples, function() do.call(rejects, c(n, tests[[name]]))))
+      settings <- c(n, tests[[name]])
+      mean(on_two_cores(samples, function() do.call(rejects, settings)))
     }, 1)
   })
   colnames(shares) <- paste(format(sizes, big.mark = ","), "auctions")

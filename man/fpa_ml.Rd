@@ -114,41 +114,47 @@ from \code{\link[=fpa_iq]{fpa_iq()}}. Its element \code{converged} is \code{TRUE
 \code{heterogeneous} if it allows for unobserved heterogeneity.
 }
 \description{
-Gives the quantile function of values a flexible increasing form, computes
-the equilibrium bids that it implies, and fits those to the data by penalized
-likelihood. It allows for what bidders see about an auction and the
-covariates miss, which other estimators take for private information. There
-is nothing to tune.
+Estimates the distribution of values while allowing for what bidders see
+about an auction and the covariates miss. Other estimators mistake that for
+private information, and so overstate the markups. The method gives the
+quantile function of values a flexible increasing form, computes the
+equilibrium bids that it implies, and fits those to the data by penalized
+maximum likelihood. There is nothing to tune.
 }
 \section{Model}{
 
-A bidder's value (cost, in procurement) is a private part times a factor that
-all bidders in the auction see, or the sum of the two if the bid is not in
-logs. The private parts are independent of each other and of the factor.
-By default bidders know how many rivals they face, and are symmetric.
-All bidder counts share the factor's distribution, which is a spline.
-Each count has its own private part, shrunk towards a common one as
-far as the data allow, so thin counts borrow strength.
+A bidder's value, or its cost in procurement, has two parts. One is private
+to the bidder. The other is an unobserved factor that all bidders in the
+auction see. The parts are multiplied if the formula has \code{log(bid)}, and
+added otherwise. The private parts are independent of each other and of the
+factor. By default, bidders are symmetric and know how many rivals they face.
 
-A second factor makes the private parts more spread out in some auctions than
-in others. Its distribution is a spline too, so it can be skewed, have long
-tails or have several humps. Without covariates, it is kept only if it raises
-the likelihood and is not negligible.
+The factor has the same flexible distribution in all auctions. The private
+part has a separate distribution for each number of bidders. Those
+distributions are pulled towards a common one as far as the data allow, so a
+number of bidders with few auctions borrows strength from the others.
 
-The bids can't tell such a factor from affiliated values, which would make
-the markups larger; see \code{\link[=fpa_asymmetric]{fpa_asymmetric()}}. With heterogeneity the method
-needs at least 30 auctions with two bids in each \code{by} group, and those groups
-are fitted apart.
+The private parts can also be more dispersed in some auctions than in others.
+The package calls that dispersion the \emph{spread}, and treats it as a second
+unobserved factor. Its distribution can be skewed, or have long tails or
+several humps. Unless covariates affect the spread, this second factor is
+kept only if it raises the likelihood and is not negligible.
+
+Bids can't tell an unobserved factor from affiliated values, under which the
+markups would be larger; see \code{\link[=fpa_asymmetric]{fpa_asymmetric()}}. To estimate the factor, the
+method needs at least 30 auctions with two bids in each \code{by} group. Those
+groups are fitted separately.
 }
 
 \section{Covariates of the spread}{
 
-Bids on large jobs are often much closer together than bids on small ones, so
-the log of the spread is linear in the covariates of \code{spread}. By default
-those are the formula's numeric covariates that clearly move it. Such a
-covariate has a t statistic above 3.3 in a regression of the log standard
-deviation of each auction's bids, and one standard deviation of it changes
-the spread by more than 4\%. The printout gives the estimated slopes.
+Relative to their size, bids on large jobs are often much closer together
+than bids on small ones. So the log of the spread is linear in the covariates
+of \code{spread}. By default, those are the formula's numeric covariates that
+clearly affect it. A covariate qualifies if its t statistic is above 3.3 in a
+regression of the log standard deviation of each auction's bids, and if one
+standard deviation of it changes the spread by more than 4\%. The printout
+gives the estimated slopes.
 
 Every answer for \code{newdata} uses the spread of that auction. Beyond the range
 of a covariate in the data, the spread is held at that of the nearest
@@ -157,129 +163,152 @@ auctions, with a message.
 
 \section{Gross errors}{
 
-A small share of bids may be gross errors, and so may whole auctions, as when
+A small share of bids may be recording errors. So may whole auctions, as when
 an appraisal is wrong a thousandfold. Unusual auctions count as errors only
 if they are rare and lie far from all the others. The printout names both
-kinds, and the element \code{gross} has their rows. The curves, the summary and
-all counterfactuals leave them out. So that they do not sway homogenization
-either, its residuals are capped at eight robust standard deviations. If over
-5\% of the bids look like errors, the model does not describe the data, and a
-warning says so.
+kinds of error, and the fit's element \code{gross} has their rows. The estimated
+distributions, the summary and all counterfactuals leave them out. To keep
+them from swaying the regression on the covariates, its residuals are capped
+at eight robust standard deviations.
+
+If over 5\% of the bids look like errors, the model does not describe the
+data, and a warning says so.
 }
 
 \section{Groups of bidders}{
 
-With \code{group}, each kind of bidder has one distribution of the private part,
-which all mixes of bidders share. Every step of the search solves the
-equilibrium of every mix, so a mix with a single auction counts too. The two
-factors may be higher on average in some mixes than in others; those means
-are shrunk towards zero. The groups' shapes are shrunk towards each other,
-and their levels and spreads are free. Types that can't win are taken to bid
-their values. It takes all bids, \code{auction}, at most 10 groups and 100 bidders
-in an auction. With heterogeneity, a \code{preference} needs \code{log(bid)}.
-\code{\link[=counterfactual]{counterfactual()}} gives the effects of other preferences, mixes and mergers.
+With \code{group}, each kind of bidder has its own distribution of the private
+part. That distribution is the same in every \emph{mix}, by which we mean the
+numbers of bidders of each kind in an auction. The equilibrium of every mix
+is solved at every step of the search, so even a mix with a single auction
+contributes.
+
+The groups' distributions are free to differ in level and dispersion, while
+their shapes are pulled towards each other. The two unobserved factors may be
+higher on average in some mixes than in others, and those differences are
+pulled towards zero. Bidders who are too weak ever to win are assumed to bid
+their values.
+
+This model needs all the bids and \code{auction}. It takes at most 10 groups, and
+100 bidders in an auction. With heterogeneity, a \code{preference} needs
+\code{log(bid)}. \link{counterfactual_groups} explains how to find the effects of other
+preferences, mixes and mergers.
 }
 
 \section{Reserves}{
 
 Each auction can have its own \code{reserve}, which must say nothing about the
-values beyond what the covariates do. \code{bidders} then counts potential
-bidders; by default it is the most bids in any auction. The record can have
-all bids or the best. An auction that drew no bid is a row with a missing
-bid, and with its reserve and covariates. If there is no such row, those
-auctions are taken to be unrecorded, unless \code{all_awarded} is \code{TRUE}.
+values beyond what the covariates do. \code{bidders} then counts the potential
+bidders. By default, that is the largest number of bids in any auction. The
+data can have all the bids or only the best ones. For an auction with no
+reserve, give an amount that any bidder would meet.
 
-A reserve selects the bids, so least squares on them is biased. The slopes
-are instead estimated with the curves, for each \code{by} group apart and for at
+Record an auction that drew no bid as one row with a missing bid, and with
+its reserve and covariates. If there is no such row, the fit assumes that
+auctions without bids went unrecorded. Set \code{all_awarded = TRUE} if there
+really were none. A warning says if the numbers of bids do not fit the model.
+
+A reserve selects which bids are made, so least squares on those bids is
+biased. The covariates' slopes are instead estimated together with the
+distribution of values. That is done separately in each \code{by} group, for at
 most 1,000 columns; see \code{\link[=homogenization]{homogenization()}}. Covariates and reserves must be
-the same for all bids in an auction. Nothing is claimed beyond the laxest
-homogenized reserve that enough auctions had. One that fewer than 20 auctions
-had (or a tenth of them, if that is less) counts only if it lets in few new
-types. The plots of bids are for the laxest reserve that counts, and so is
-\code{\link[=bid_function]{bid_function()}} unless \code{newdata} has others. \link[=fitted.auction_fit]{fitted()}
-uses each auction's own, and \code{\link[=counterfactual]{counterfactual()}} tries any. A warning says if
-the numbers of bids do not fit the model. For an auction with no reserve,
-give an amount that any bidder would meet.
+the same for all bids in an auction.
 
-With rival bids, the fit allows for unobserved heterogeneity too. It takes
-the factor to be independent of the reserve, given the covariates. A seller
-who sees the factor and moves the reserve with it breaks that, and a warning
-says so. Adding \code{log(reserve)} as a covariate then mends it. The fit has no
-factor, with a message, if fewer than 30 auctions in a \code{by} group have two
-different bids, or if there are over 200 slopes. \code{group} can't be combined
-with a reserve.
+The bids say nothing about bidders too weak to meet any of the reserves, so
+the estimates stop at the most lenient homogenized reserve. A reserve that
+fewer than 20 auctions had, or a tenth of them if that is less, counts for
+this only if it lets in few new bidders. Plots of bids are drawn for that
+most lenient reserve, and \code{\link[=bid_function]{bid_function()}} uses it unless \code{newdata} has
+others. \link[=fitted.auction_fit]{fitted()} uses each auction's own reserve.
+
+If the data have rival bids, the fit allows for unobserved heterogeneity too.
+It assumes that the factor is independent of the reserve, given the
+covariates. That fails if the seller sees the factor and moves the reserve
+with it. A warning then says so, and the remedy is to add \code{log(reserve)} as a
+covariate. The factor is left out, with a message, if fewer than 30 auctions
+in a \code{by} group have two different bids, or if there are over 200 slopes.
+\code{group} can't be combined with a reserve.
 }
 
 \section{The best bids only}{
 
 Many agencies publish only the lowest three bids and the number of bidders.
-With \code{observed = "best"}, the rows of each auction are taken to be its best
-bids, and \code{bidders} gives how many there were in all. The lists may differ in
-length. The other bidders are known only to have done worse, so estimates
-among the weakest types get a message and no interval. Summaries are of the
-listed bids, and counterfactuals are of all bidders. It takes 30 auctions
-with two bids.
+With \code{observed = "best"}, the rows of each auction are its best bids, and
+\code{bidders} gives how many there were in all. The lists may differ in length,
+and at least 30 auctions must have two bids. All that is known of the other
+bidders is that they did worse, so estimates for the weakest bidders get a
+message and no interval. Summaries describe the listed bids, while
+counterfactuals include all bidders.
 
-With a \code{reserve} as well, \code{bidders} counts potential bidders, and the fit
-needs heterogeneity. A list that is shorter than the longest one is then
-taken to have every bid that met the reserve.
+If there is a \code{reserve} as well, \code{bidders} counts potential bidders, and the
+fit needs heterogeneity. A list that is shorter than the longest one is then
+assumed to have every bid that met the reserve.
 }
 
 \section{Unknown rivals}{
 
-In some markets, bids do not respond to the number of bidders. With \code{rivals = "unknown"}, bidders know only how often each number occurs, and that there
-are at least two. All auctions then share one bid function, in one group
-whose \code{bidders} is \code{NA}. It takes all bids or the best ones, with no
-\code{reserve} and no \code{group}.
+In some markets, bidders do not know how many rivals they face. With
+\code{rivals = "unknown"}, they know only how often each number occurs, and that
+there are at least two bidders. All auctions then share one bid function, and
+results have \code{NA} in the column \code{bidders}. The data can have all bids or the
+best ones, but no \code{reserve} and no \code{group}.
 }
 
 \section{Without heterogeneity}{
 
-Symmetric bids are then independent, and are counted in bins between some of
-their order statistics. The estimate averages 72 priors on the shape of the
-quantile function by their evidence. Smaller bidder counts also try the shape
-of the others. Bids beyond a gap at either end are counted, but their size is
-not used. \code{vignette("methods")} has the details of all cases.
+Symmetric bids are then independent, and the likelihood is that of their
+counts in a set of bins. The estimate is an average over 72 priors on the
+shape of the quantile function, weighted by their marginal likelihoods. A
+number of bidders with few auctions may also borrow the shape of the others.
+Extreme bids that lie beyond a gap are counted, but their size is not used.
+\code{vignette("methods")} has the details of all the cases.
 }
 
 \section{Reading the fit}{
 
-With heterogeneity, quantiles, densities and bid functions are those of an
-auction at the centre of both factors. \link[=fitted.auction_fit]{fitted()} gives
-each bid's expected value, given all the bids in its auction. These are
-predictions: their mean is sound, but they are less spread out than the
-values. A gross error has no markup. \code{\link[=heterogeneity]{heterogeneity()}} describes the factor,
-and \code{\link[=pool_bidders]{pool_bidders()}} refits with one private part for all counts.
+With heterogeneity, the quantiles, densities and bid functions describe an
+auction in which both unobserved factors have their central values.
+\link[=fitted.auction_fit]{fitted()} gives each bidder's expected value, given all
+the bids in its auction. These are predictions, so they are right on average
+but less dispersed than the true values. A gross error has no markup.
+\code{\link[=heterogeneity]{heterogeneity()}} describes the factor, and \code{\link[=pool_bidders]{pool_bidders()}} refits with one
+distribution of the private part for all numbers of bidders.
 
-Counterfactuals are means over auctions like those of the bidder count in
-question, as their bids show them. Each count therefore gives back its own
-prices, even if the largest jobs draw few bidders. Types so strong that not
-one is expected in the data get the last value before them.
+A counterfactual for some number of bidders averages over the unobserved
+factors as they are distributed in the auctions with that number. So the
+model reproduces the prices for each number of bidders, even if the largest
+jobs draw few. Values so extreme that not one is expected in the data are
+replaced by the most extreme one that is.
 
-In a sale, a long upper tail of bids implies a far longer one of values, and
-that can decide the mean markup and the bidders' surplus. A message then says
-so, and a surplus that would rest mostly on that tail is \code{NA}. \code{support} can
-state a bound. It is on the whole value, factor included; counterfactuals
-apply it at the centre of the factor.
+In a sale, a long upper tail of bids implies a far longer one of values,
+which can dominate the mean markup and the bidders' surplus. A message then
+says so, and a surplus that would rest mostly on that tail is \code{NA}. If you
+know a bound on values, give it as \code{support}. It applies to the whole value,
+including the factor. Counterfactuals apply it at the factor's central value.
 
-Ties between rivals are put down to rounding, and allowed for, if the same
-amount occurs in other auctions, or if it is so round that chance explains
-them. Rivals may also all bid the reserve. Any other tied rows are taken for
-a repeated row or for the partners in a joint bid. They count as one bid, and
-as one bidder unless \code{bidders} is given.
+The printout says whether the fit converged. Each fit is also compared with
+the observed winning bids, as in "Check of fit" in \link{counterfactual_limits}.
+If it fails that check, it warns and prints both means. \code{\link[=diagnose]{diagnose()}} has more
+checks.
+}
 
-Default intervals treat auctions as the independent units, and do not take
-the model to be exactly right: they are sandwich intervals, from the
-curvature of the likelihood and each auction's score. They allow for the
-estimated slopes, and take no random numbers. \code{interval = "bootstrap"} refits
-on resampled auctions instead. With heterogeneity or \code{group}, exact copies of
-an auction add no precision. The curves are smooth already, so \code{smooth} and
+\section{Ties}{
+
+A tie between rivals is put down to rounding, and allowed for, if the same
+amount occurs in other auctions or is so round that chance explains it.
+Rivals may also all bid the reserve. Any other tied rows are taken to be a
+repeated row, or the partners in a joint bid. They count as one bid, and as
+one bidder unless \code{bidders} is given.
+}
+
+\section{Intervals}{
+
+By default, standard errors are of the sandwich form, clustered by auction.
+So they do not assume that the model is exactly right. They allow for the
+estimated slopes, and need no resampling. \code{interval = "bootstrap"} refits on
+resampled auctions instead. With heterogeneity or \code{group}, exact copies of an
+auction add no precision. The estimates are smooth already, so \code{smooth} and
 \code{bw} have no effect.
-
-The printout says whether the fit converged, and when a mean hangs on the few
-strongest bidders. Each fit is also checked against its winning bids, as in
-"Check of fit" in \code{\link[=counterfactual]{counterfactual()}}. If it fails, it warns and its printout
-gives both means. \code{\link[=diagnose]{diagnose()}} has more checks.
 }
 
 \examples{

@@ -10,25 +10,38 @@ Estimates the private values or costs behind the bids in first-price sales and p
 }
 \section{Where to start}{
 
-\itemize{
-\item Fit: \code{\link[=fpa_iq]{fpa_iq()}}, or the kernel estimators \code{\link[=fpa_gpv]{fpa_gpv()}}, \code{\link[=fpa_ms]{fpa_ms()}} and
-\code{\link[=fpa_tilt]{fpa_tilt()}}; then \code{\link[=compare_fits]{compare_fits()}} or \code{\link[=pool_bidders]{pool_bidders()}}.
-\item Auctions that differ in ways that the covariates miss: \code{\link[=fpa_ml]{fpa_ml()}} and
-\code{\link[=heterogeneity]{heterogeneity()}}.
-\item Covariates that do more than shift or scale: \code{\link[=fpa_aqr]{fpa_aqr()}}, \code{\link[=fpa_local]{fpa_local()}} and
-\code{\link[=test_constant_slopes]{test_constant_slopes()}} and \link[=anova.fpa_aqr]{anova()}.
-\item Bidders who differ: \code{\link[=fpa_asymmetric]{fpa_asymmetric()}} and \code{\link[=fpa_interdependent]{fpa_interdependent()}}.
-\item Other games: \code{\link[=third_price]{third_price()}}, \code{\link[=adverse_selection]{adverse_selection()}} and \code{\link[=hazard_game]{hazard_game()}}.
-\item Read: \link[=summary.auction_fit]{summary()}, \link[=autoplot.auction_fit]{plot()},
-\link[=augment.auction_fit]{augment()} and \code{\link[=value_quantile]{value_quantile()}}.
-\item What each fit assumes and supports: \link{auction_fit}.
-\item Check: \code{\link[=test_monotone]{test_monotone()}}, \code{\link[=test_equal_values]{test_equal_values()}}, \code{\link[=test_independence]{test_independence()}} and
-\code{\link[=estimate_crra]{estimate_crra()}}.
-\item Decide: \code{\link[=counterfactual]{counterfactual()}} and \code{\link[=optimal_reserve]{optimal_reserve()}}.
-\item Data: \link{highway}, \code{\link[=caltrans_bids]{caltrans_bids()}}, \code{\link[=simulate_auctions]{simulate_auctions()}},
-\code{\link[=simulate_asymmetric]{simulate_asymmetric()}}, \code{\link[=simulate_interdependent]{simulate_interdependent()}}, \code{\link[=simulate_game]{simulate_game()}} and
-\code{\link[=monte_carlo]{monte_carlo()}}.
+\code{vignette("iqauction")} goes from a data frame to a policy answer in four
+steps.
+\enumerate{
+\item Fit the bids with \code{\link[=fpa_iq]{fpa_iq()}}, or with \code{\link[=fpa_ml]{fpa_ml()}} if bids in the same
+auction are correlated, as they nearly always are in real data. Use
+\code{\link[=ascending]{ascending()}} for ascending auctions.
+\item Check the model with \code{\link[=diagnose]{diagnose()}}.
+\item Read the fit with \link[=summary.auction_fit]{summary()},
+\link[=autoplot.auction_fit]{plot()}, \link[=augment.auction_fit]{augment()},
+\link[=tidy.auction_fit]{tidy()} and \code{\link[=value_quantile]{value_quantile()}}.
+\item Forecast a price with \code{\link[=price_quantile]{price_quantile()}}, or change the rules with
+\code{\link[=counterfactual]{counterfactual()}} and \code{\link[=optimal_reserve]{optimal_reserve()}}. Add \code{\link[=estimate_entry]{estimate_entry()}} if
+participation should respond.
 }
+}
+
+\section{Other tools}{
+
+\itemize{
+\item Kernel estimators are \code{\link[=fpa_gpv]{fpa_gpv()}}, \code{\link[=fpa_ms]{fpa_ms()}} and \code{\link[=fpa_tilt]{fpa_tilt()}}.
+\code{\link[=compare_fits]{compare_fits()}} sets several fits side by side.
+\item \code{\link[=fpa_aqr]{fpa_aqr()}} and \code{\link[=fpa_local]{fpa_local()}} let covariates do more than shift or scale
+the values.
+\item \code{\link[=fpa_asymmetric]{fpa_asymmetric()}} and \code{\link[=fpa_interdependent]{fpa_interdependent()}} are for bidders who differ.
+\item \code{\link[=third_price]{third_price()}}, \code{\link[=adverse_selection]{adverse_selection()}} and \code{\link[=hazard_game]{hazard_game()}} fit other games.
+\item \code{\link[=test_competition]{test_competition()}}, \code{\link[=test_monotone]{test_monotone()}}, \code{\link[=test_equal_values]{test_equal_values()}},
+\code{\link[=test_independence]{test_independence()}} and \code{\link[=estimate_crra]{estimate_crra()}} each examine one assumption.
+\item \link{highway} is a simulated data set, and \code{\link[=simulate_auctions]{simulate_auctions()}} and
+\code{\link[=monte_carlo]{monte_carlo()}} make and study others.
+}
+
+\link{auction_fit} says what each kind of fit assumes and supports.
 }
 
 \author{

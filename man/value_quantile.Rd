@@ -136,7 +136,9 @@ types that won fewer than 10 auctions get a message and no interval. The
 density is \code{NA} beyond the two weakest winners, and integrates to the share
 of the other types.
 
-Hazard-rate games need no smoothing; see \code{\link[=third_price]{third_price()}}.
+Fits from \code{\link[=fpa_ml]{fpa_ml()}}, \code{\link[=ascending]{ascending()}} and \code{\link[=fpa_interdependent]{fpa_interdependent()}}, and those of
+hazard-rate games, are smooth already. \code{smooth} and the bandwidths have no
+effect on them.
 }
 
 \section{Bandwidths}{
@@ -161,13 +163,14 @@ of the pseudo-values. They give none for the quantile, where it means
 \code{level} adds standard errors and confidence intervals. They treat whole
 auctions as the independent units and allow for the error in homogenization.
 \itemize{
-\item \code{"asymptotic"} uses Chernoff's limit for the step estimator, and the normal
-limit for smoothed ones, with the finite-sample variance of the linear
-part. It takes no random numbers from R, and is what \code{"auto"} picks where
-it exists. That is for \code{\link[=fpa_iq]{fpa_iq()}} with no reserve and a known number of
-rivals, for \code{\link[=fpa_local]{fpa_local()}} and \code{\link[=fpa_ml]{fpa_ml()}}, for \code{\link[=fpa_aqr]{fpa_aqr()}} apart from its
-density and \code{smooth = TRUE}, and for the quantile and distribution function
-of a hazard-rate game.
+\item \code{"asymptotic"} uses a limit distribution and no resamples, so it needs no
+seed. It is what \code{"auto"} picks wherever it exists. For \code{\link[=fpa_ml]{fpa_ml()}} and
+\code{\link[=ascending]{ascending()}} it is the delta method, with sandwich errors. For \code{\link[=fpa_iq]{fpa_iq()}}
+and \code{\link[=fpa_local]{fpa_local()}}, the limit is Chernoff's distribution for the step
+estimate and the normal for a smoothed one; \code{\link[=fpa_iq]{fpa_iq()}} must have no reserve
+and a known number of rivals. It also exists for \code{\link[=fpa_aqr]{fpa_aqr()}}, apart from
+its density and \code{smooth = TRUE}, and for the quantile and distribution
+function of a hazard-rate game.
 \item \code{"bootstrap"} redraws auctions within groups. It is refused for the step
 estimator, where it is not valid.
 \item \code{"subsample"} draws fewer auctions without replacement, and rescales.
@@ -181,8 +184,10 @@ A smoothed estimate is biased, so its interval is built around a version with
 less bias and has that version's width. It is not symmetric about \code{estimate},
 and is wider than \code{std.error}, which belongs to \code{estimate}, would suggest.
 \code{std.error} takes the bandwidth as given, so it runs a little low for a
-density with a plug-in one. Report the interval. That of the density of
-\code{\link[=fpa_ms]{fpa_ms()}} is built for its reciprocal, and can have no upper limit.
+density with a plug-in one. Report the interval. For \code{\link[=fpa_ms]{fpa_ms()}}, the
+density's interval is built for its reciprocal, and can have no upper limit.
+For a likelihood, the interval is widened to include that of a less smooth
+fit.
 
 Groups with fewer than 10 auctions, and ranks among extreme bids, get no
 interval. No interval should be trusted in the last few percent of ranks at

@@ -387,6 +387,14 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_poll
+void cpp_poll();
+RcppExport SEXP _iqauction_cpp_poll() {
+BEGIN_RCPP
+    cpp_poll();
+    return R_NilValue;
+END_RCPP
+}
 // cpp_games
 Rcpp::List cpp_games(const Rcpp::List& populations, const Rcpp::List& lineups, SEXP at, int threads, bool nudged);
 RcppExport SEXP _iqauction_cpp_games(SEXP populationsSEXP, SEXP lineupsSEXP, SEXP atSEXP, SEXP threadsSEXP, SEXP nudgedSEXP) {
@@ -1085,6 +1093,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_iqauction_cpp_index_strings", (DL_FUNC) &_iqauction_cpp_index_strings, 1},
     {"_iqauction_cpp_cross_labels", (DL_FUNC) &_iqauction_cpp_cross_labels, 3},
     {"_iqauction_cpp_highest_rival", (DL_FUNC) &_iqauction_cpp_highest_rival, 2},
+    {"_iqauction_cpp_poll", (DL_FUNC) &_iqauction_cpp_poll, 0},
     {"_iqauction_cpp_games", (DL_FUNC) &_iqauction_cpp_games, 5},
     {"_iqauction_cpp_closed_form_types", (DL_FUNC) &_iqauction_cpp_closed_form_types, 3},
     {"_iqauction_cpp_solve_game", (DL_FUNC) &_iqauction_cpp_solve_game, 4},

@@ -170,3 +170,7 @@ Rcpp::NumericVector cpp_highest_rival(SEXP score, SEXP auction) {
   iq::highest_others(iq::numbers(score), iq::labels(auction), out.begin());
   return out;
 }
+
+// Lets the user interrupt, on any platform.
+// [[Rcpp::export(rng = false)]]
+void cpp_poll() { Rcpp::checkUserInterrupt(); }

@@ -14,6 +14,18 @@ declared <- function(fields) {
   stats::setNames(versions, sub("[ (].*", "", entries))
 }
 
+# An R that is too old should fail now, and not after minutes of compiling.
+local({
+  needed <- declared("Depends")[["R"]]
+  if (getRversion() < needed) {
+    stop(
+      "iqauction needs R ", needed, " or later, and this is R ", getRversion(),
+      ".",
+      call. = FALSE
+    )
+  }
+})
+
 any_version <- function(packages) {
   stats::setNames(rep("0.0", length(packages)), packages)
 }

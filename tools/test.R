@@ -11,4 +11,7 @@ others <- suggested[!names(suggested) %in% c("knitr", "rmarkdown")]
 install_missing(others, required = FALSE)
 install_iqauction(tempfile("library"))
 
+if (!nzchar(Sys.getenv("IQAUCTION_TEST_PROCESSES"))) {
+  Sys.setenv(IQAUCTION_TEST_PROCESSES = 2)
+}
 source("tools/harden/tests.R")

@@ -13,7 +13,9 @@ test_that("normal limits of a quantile regression match its resamples", {
     middle <- value_quantile(fit, 0.6, newdata = own)$estimate
     points <- list(c(0.2, 0.525, 0.8), middle, middle)
     Map(function(accessor, points) {
-      ask <- function(...) accessor(fit, points, newdata = own, level = 0.9, ...)
+      ask <- function(...) {
+        accessor(fit, points, newdata = own, level = 0.9, ...)
+      }
       limit <- ask()
       expect_identical(limit, ask(interval = "asymptotic"))
       drawn <- ask(interval = "bootstrap", reps = 150)
@@ -107,6 +109,6 @@ test_that("the test ignores the order of fits and rows, and the basis", {
   expect_error(anova(small), "two fits")
   expect_error(anova(small, small), "same model")
   expect_error(anova(fit(bid ~ x), fit(bid ~ I(x^2))), "not nested")
-  expect_error(anova(small, fit(bid ~ x, data[data$auction > 1, ])), "same bids")
+  expect_error(anova(small, fit(bid ~ x, data[data$auction > 1, ])), "same bid")
   expect_error(anova(small, cubic, probs = 2), "`probs`")
 })

@@ -74,9 +74,13 @@ test_that("a fit opens in a new process and on a worker", {
 
   file <- withr::local_tempfile()
   saveRDS(list(fits, standard_answers), file)
-  code <- "library(iqauction); f <- commandArgs(TRUE); x <- readRDS(f)
-           saveRDS(lapply(x[[1]], x[[2]]), f)"
-  system2(file.path(R.home("bin"), "Rscript"), shQuote(c("-e", code, file)))
+  script <- withr::local_tempfile(fileext = ".R", lines = c(
+    "library(iqauction)",
+    "file <- commandArgs(trailingOnly = TRUE)",
+    "saved <- readRDS(file)",
+    "saveRDS(lapply(saved[[1]], saved[[2]]), file)"
+  ))
+  system2(file.path(R.home("bin"), "Rscript"), shQuote(c(script, file)))
   expect_identical(readRDS(file), here)
 
   old <- future::plan(future::multisession, workers = 2)

@@ -1,14 +1,36 @@
-# Runs all tests on the installed package, and exits with their verdict.
+# Runs all tests on the installed package, and exits with their verdict. Files
+# run side by side if IQAUCTION_TEST_PROCESSES is above 1, except on Windows.
 
 Sys.setenv(NOT_CRAN = "true")
-results <- as.data.frame(testthat::test_dir(
-  "tests/testthat",
-  package = "iqauction", load_package = "installed", reporter = "summary",
-  stop_on_failure = FALSE
-))
-failed <- sum(results$failed, results$error, results$warning)
-cat(
-  sum(results$passed), "passed,", failed, "failed,", sum(results$skipped),
-  "skipped\n"
+processes <- as.integer(Sys.getenv("IQAUCTION_TEST_PROCESSES", "1"))
+if (.Platform$OS.type == "windows") processes <- 1
+
+run_file <- function(file) {
+  report <- tempfile()
+  results <- as.data.frame(testthat::test_file(
+    file.path("tests/testthat", file),
+    package = "iqauction", load_package = "installed",
+    reporter = testthat::SummaryReporter$new(file = report, show_praise = FALSE)
+  ))
+  counts <- with(results, c(
+    passed = sum(passed), failed = sum(failed, error, warning),
+    skipped = sum(skipped)
+  ))
+  lines <- readLines(report, warn = FALSE)
+  writeLines(if (any(counts[-1] > 0)) lines else lines[1])
+  counts
+}
+
+# The slowest files go first, so that the processes finish together.
+files <- dir("tests/testthat", "^test-")
+slow <- grepl("invariance|hostile|contract|-ml-|real-bids|policy", files)
+files <- files[order(!slow)]
+counts <- parallel::mclapply(
+  files, run_file,
+  mc.cores = processes, mc.preschedule = FALSE
 )
-quit(status = as.integer(failed > 0))
+crashed <- !vapply(counts, is.numeric, NA)
+writeLines(sprintf("%s did not finish.", files[crashed]))
+total <- Reduce(`+`, counts[!crashed], c(0, sum(crashed), 0))
+cat(total[1], "passed,", total[2], "failed,", total[3], "skipped\n")
+quit(status = as.integer(total[2] > 0))

@@ -271,7 +271,7 @@ bool jumps(const std::vector<double>& mesh, const TyingPath& path,
            std::size_t bidders) {
   for (std::size_t k = 1; k < path.size(); ++k) {
     for (std::size_t j = 0; j < bidders; ++j) {
-      if (mesh[k] + path[k].gap[j] < -1e-6 &&
+      if (mesh[k] + path[k].gap[j] < -1e-10 &&
           signal_rise(mesh, path, k - 1, j) < kStill) {
         return true;
       }
