@@ -195,8 +195,9 @@ with_common_reserve <- function(case, fit, rows, call) {
   own <- markup_sign(auction) * own / diff(bid_range(case$curves[[1]]))
   for (row in rows[own < -1e-6]) {
     refuse(call,
-      "Row {row} of {.arg newdata} has a laxer reserve than the fitted auctions
-       had, and the data do not show the bidders that it lets in."
+      "Row {row} of {.arg newdata} has a more lenient reserve than any fitted
+       auction had. The data say nothing about the extra bidders whom it would
+       let in."
     )
   }
   if (all(own < 1e-6)) case[names(case) != "reserve"] else case
@@ -267,7 +268,7 @@ require_forecast <- function(fit, what, call) {
   require_model(fit, "forecast", what, call)
   partial <- any(fit$trim > 0) || any(ends(fit$levels) != 0:1)
   refuse_if(is_conditional(fit) && partial, call,
-    "{what} from this fit needs all ranks: refit with no {.arg trim}, and with
-     any {.arg probs} from 0 to 1."
+    "{what} from this fit needs the whole distribution. Refit with no
+     {.arg trim}, and with any {.arg probs} running from 0 to 1."
   )
 }

@@ -74,7 +74,7 @@ price_quantile <- function(fit, probs = c(0.05, 0.5, 0.95), newdata = NULL,
   )
   served <- each %in% unlist(lapply(found$cases, `[[`, "auction"))
   inform(if (anyNA(table$estimate[served])) {
-    "Prices are NA where next to no bidder would meet the reserve."
+    "Prices are NA where almost no bidder would meet the reserve."
   })
   table$mix <- if (!is.null(mix)) {
     vapply(asked$counts, mix_name, "", group_names(fit))[key]

@@ -38,8 +38,8 @@ headline_rates <- function(fit, reps) {
   units <- resampling_units(fit$sample)
   se <- if (!supports(fit, "one_scale") || sum(units$size) < least_units) {
     inform(paste(
-      "The markup rates have no standard errors. Those need bids on one scale,",
-      "and at least", least_units, "auctions."
+      "The markup rates have no standard errors. Standard errors need at",
+      "least", least_units, "auctions, all homogenized by one regression."
     ))
     NA
   } else if (is_likelihood(fit)) {

@@ -138,7 +138,10 @@ rival_labels <- function(fit, bid, newdata, call) {
   input <- list(data = newdata, bid = bid, auction = newdata[[".auction"]])
   label <- auction_labels(input, spec, call, "newdata")
   if (is.null(label)) {
-    inform("`newdata` names no auctions, so no bid learns from its rivals'.")
+    inform(paste(
+      "`newdata` names no auctions, so each value is estimated from its own",
+      "bid alone, without the bids of its rivals."
+    ))
     label <- rep(NA_integer_, nrow(newdata))
   }
   firm <- if (!is.null(spec)) new_spec(fit$sample, "firm", newdata, call)

@@ -206,9 +206,14 @@ own_notes.fpa_aqr <- function(fit) { # nolint: object_name_linter.
     if (length(columns) > 0) some_of(paste0("`", columns, "`"))
   }
   list(remark(c(
-    sprintf("The sieve's `.df` is %s.", fit$sieve),
-    sprintf("Collinear in some group, so left out: %s.", named("aliased")),
-    sprintf("Rare in some group, so only a shift: %s.", named("steady"))
+    sprintf("Of the sizes in `sieve`, the fit uses `.df` = %s.", fit$sieve),
+    sprintf(
+      "These terms are left out where they are collinear: %s.", named("aliased")
+    ),
+    sprintf(
+      "Where these terms are rare, they have one slope for all quantiles: %s.",
+      named("steady")
+    )
   )), search_note(convergence_note, all(fit$convergence$converged)))
 }
 

@@ -54,10 +54,10 @@ reserve_diagnostic <- function(fit) {
     c(
       paste(
         "Bids depend on", quoted(labels[found]), "in a way that `reserve` does",
-        "not. Slopes come from the reserve, so this effect stays in the bids,",
-        "and passes for private information."
+        "not. This estimator takes the covariates' slopes from the reserve, so",
+        "the effect stays in the bids and is mistaken for private information."
       ),
-      i = "`fpa_ml()` estimates such slopes. Or put it in `by`, in a few bands."
+      i = "Use `fpa_ml()`, or cut the covariate into a few bands for `by`."
     )
   }
 }

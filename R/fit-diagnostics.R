@@ -128,7 +128,7 @@ nested_in_counts <- function(fit) {
       paste(
         quoted(terms), "is nested in bidder counts: no level links",
         name_cells(fit, off_scale(sample, sets)), "to the other auctions.",
-        "Each is on the scale of its own average auction, so their",
+        "Each is homogenized to its own average auction, so their",
         paste0(value_word(fit), "s"), "can't be compared."
       ),
       i = "Use a coarser factor, or leave those counts out with `subset`."
@@ -165,8 +165,8 @@ check_one_scale <- function(fit, sets, what, call) {
     off_scale(fit$sample, sets)
   }
   refuse_if(length(off) > 0, call,
-    "{what} needs one scale, but the covariates do not link
-     {name_cells(fit, off)} to the other auctions.",
+    "{what} needs all homogenized bids to be comparable, but the covariates do
+     not link {name_cells(fit, off)} to the other auctions.",
     i = "Drop the terms that are nested in the groups, or leave those groups
          out with {.arg subset}."
   )

@@ -57,7 +57,10 @@ fewest_note <- function(fit) {
       "No auction has one bid, so such auctions are taken to be unrecorded."
     },
     if (fewest > 2) {
-      "None has two either. If those were removed, the estimates are wrong."
+      paste(
+        "No auction has two bids either. If such auctions were removed from",
+        "the data, the estimates are wrong."
+      )
     }
   )
 }
@@ -66,8 +69,8 @@ lone_note <- function(fit) {
   entry <- fit$entry
   if (isTRUE(abs(entry$lone / entry$implied - 1) > 1 / 3)) {
     paste0(
-      "`lone` is far from ", amount(entry$implied), ", which the lone bids ",
-      "imply. Check that it is on the homogenized scale."
+      "`lone` is far from ", amount(entry$implied), ", which the auctions ",
+      "with one bid imply. Check that it is in the units of homogenized bids."
     )
   }
 }

@@ -46,8 +46,8 @@ entry_diagnostic <- function(fit) {
     paste0(
       "Entry does not fit the model, so do not rely on this fit. In ",
       shares[1], " of the auctions ", if (worst > most && !counted) "at least ",
-      count_of(worst - 1, "bidder"), " met the reserve, where it expects ",
-      shares[2], "."
+      count_of(worst - 1, "bidder"), " met the reserve, where the model ",
+      "expects that in ", shares[2], "."
     ),
     entry_hints(sample, priced)
   )
@@ -91,8 +91,8 @@ entrants_diagnostic <- function(fit) {
         sum(binding_signs(fit, rows, count)) >= needed) {
     c(
       paste(
-        "`bidders` looks like the number of bidders who met the reserve: next",
-        "to nobody is seen to stay out, though the reserve binds. It must",
+        "`bidders` looks like the number of bidders who met the reserve:",
+        "almost nobody is seen to stay out, though the reserve binds. It must",
         "count the potential bidders, so do not rely on this fit."
       ),
       i = "Give the number who could have bid, such as the plan holders. If that

@@ -28,7 +28,7 @@ with_groups <- function(fit, preference, call) {
   check_limit(length(group_names(fit)), most_groups, "values of `group`", call)
   check_limit(max(keys$bidders), max_mix_size, "bidders in an auction", call)
   refuse_if(has_own_scales(fit$sample), call,
-    "With {.arg group}, all mixes share one scale. Use
+    "With {.arg group}, one regression must homogenize all auctions. Use
      {.code homogenize = \"pooled\"}."
   )
   fit <- with_preference(fit, preference, call)

@@ -35,7 +35,8 @@ factor_note <- function(fit) {
     paste(unique(percent(round(range(terms[1, ]), 2))), collapse = " to "),
     " of the variance of ", if (fit$sample$logged) "log ", "bids",
     if (any(terms[3, ] > 0)) ", and auctions differ in spread too",
-    ". Quantiles are for an auction at the centre; see `heterogeneity()`."
+    ". Quantiles are for an auction that is average in what is unobserved; ",
+    "see `heterogeneity()`."
   )
 }
 
@@ -75,7 +76,7 @@ lax_note <- function(fit) {
   }, NA)
   if (any(cut)) {
     paste0(
-      "Too few auctions had a reserve laxer than ", laxest_reserves(fit),
+      "Too few auctions had a reserve more lenient than ", laxest_reserves(fit),
       if (has_covariates(fit)) " after homogenization", " to show the ",
       "bidders that it lets in. Nothing is reported for such bidders, and ",
       "counterfactuals give those auctions that reserve."
@@ -135,10 +136,10 @@ gross_note <- function(fit) {
     if (one) " looks like a gross error" else " look like gross errors",
     if (length(rows) > 5) ", the worst", " in ", name_rows(fit$sample, worst),
     whole_auctions(fit$sample, rows), ". ",
-    if (is.null(fit$omitted)) "The curves" else "The curves and all means",
+    "The estimates", if (!is.null(fit$omitted)) " and all means",
     " leave ", if (one) "it" else "them", " out.",
     if (!is.null(fit$posterior$gross)) {
-      " `augment()` gives each bid's chance in `.gross`."
+      " `augment()` gives each bid's chance of being one in `.gross`."
     }
   )
 }
@@ -176,7 +177,7 @@ tail_note <- function(fit) {
   share <- tail_share(fit$curves, if (positive) 2 else 1)
   if (isTRUE(share > 0.15)) {
     paste0(
-      "The mean markup hangs on the winning tail, where bids are few: the ",
+      "The mean markup depends heavily on the few most extreme bids: the ",
       "strongest 1% of bidders make up ", percent(round(share, 2)), " of it. ",
       "Read the medians, and the intervals of `summary(level = 0.95)`."
     )

@@ -91,7 +91,7 @@ trimmed_types_note <- function(fit) {
   paste0(
     "Only winning bids are seen, so ",
     if (identical(fit$boundary, "trim")) "trimming" else "`trim`",
-    " removes a different share of types than of bids: ",
+    " removes a different share of bidders than of bids: ",
     some_of(paste(
       c("the lowest", "the highest")[tails],
       vapply(shares, paste, character(1), collapse = " to ")
@@ -201,7 +201,7 @@ thin_note <- function(fit) {
   thin <- size < thin_cell
   if (any(thin)) {
     paste0(
-      "Thin groups, with under ", thin_cell, " bids, give rough estimates: ",
+      "Groups with fewer than ", thin_cell, " bids give rough estimates: ",
       name_cells(fit, thin), "."
     )
   }

@@ -54,15 +54,15 @@ idle_note <- function(fit, idle) {
     } else {
       "Their other bids get"
     },
-    " next to no weight: estimates from under ", least_units,
-    " auctions' worth of bids are biased."
+    " almost no weight, because estimates from the bids of fewer than ",
+    least_units, " auctions are biased."
   )
 }
 
 weak_note <- function(fit, weak) {
   whole <- length(weak) == length(fit$curves)
   paste0(
-    "The pool rests on thin groups",
+    "The pooled estimate rests on small groups",
     if (!whole) paste(" for", name_cells(fit, weak)), ". It uses all ",
     if (!whole) "their ", count_of(count_cell_auctions(fit, weak), "auction"),
     ", but none of ", if (whole) "its " else "those ",
@@ -79,8 +79,8 @@ thin_pool_note <- function(fit, idle) {
   }, NA)
   if (any(thin)) {
     paste(
-      "The pool rests on thin groups. Their bias can be as large as its",
-      "standard error, so intervals are too narrow."
+      "The pooled estimate rests on small groups. Their bias can be as large",
+      "as its standard error, so intervals are too narrow."
     )
   }
 }

@@ -39,7 +39,7 @@ pool_bidders <- function(fit) {
   }
   if (has_own_scales(fit$sample)) {
     cli::cli_abort(c(
-      "Bidder counts can't be pooled while each has its own scale.",
+      "Bidder counts can't be pooled while each is homogenized on its own.",
       i = "Refit with {.code homogenize = \"pooled\"}."
     ))
   }

@@ -144,7 +144,8 @@ reserve_note <- function(fit) {
   paste0(
     if (differ) {
       paste0(
-        "The laxest ", if (has_covariates(fit)) "homogenized ", "reserve, ",
+        "The most lenient ", if (has_covariates(fit)) "homogenized ",
+        "reserve, ",
         laxest_reserves(fit), ","
       )
     } else {
@@ -153,7 +154,7 @@ reserve_note <- function(fit) {
     " keeps out an estimated ",
     paste(unique(percent(round(range(share), 2))), collapse = " to "),
     " of the potential bidders",
-    if (has_heterogeneity(fit)) " in an auction at the centre",
+    if (has_heterogeneity(fit)) " in a typical auction",
     if (!fit$sample$stated) ", counted as the most in any auction", ". ",
     if (empty > 0) {
       paste0(count_of(empty, "auction"), " drew no bid.")

@@ -18,7 +18,9 @@ left_out_note <- function(fit, skip = if (is_joint(fit)) "no_bid") {
     note <- paste(note, "A firm counts once, with its", best, "bid.")
   }
   if ("beyond" %in% names(counts)) {
-    note <- paste(note, "Whoever misses the reserve counts as staying out.")
+    note <- paste(
+      note, "A bidder who does not meet the reserve counts as staying out."
+    )
   }
   note
 }

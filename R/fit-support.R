@@ -72,8 +72,8 @@ model_uses <- list(
   multiple = list(not = "none"),
   moving_reserve = list(not = "by_auction", refusal = c(
     "{.code sees_factor = TRUE} is not for a fit with a {.arg reserve}.",
-    i = "A reserve that moved with the factor would be laxer in some auctions
-         than any that was tried."
+    i = "In some auctions, a reserve that moved with the unobserved factor
+         would be more lenient than any in the data."
   )),
   first_step = list(
     only = "likelihood", not = c("ascending", "winning", "by_auction"),
@@ -88,7 +88,8 @@ model_uses <- list(
   heterogeneity = list(only = "shared_factor"),
   likelihood = list(only = "likelihood"),
   markups = list(not = "ascending", refusal = c(
-    "Bidders in an open auction do not shade, so there are no markups.",
+    "Bidders in an open auction do not shade their bids, so there are no
+     markups.",
     i = "For what winners keep, see {.code bidder_surplus} in
          {.fn counterfactual}."
   )),
@@ -132,7 +133,8 @@ refusals <- local({
            see, {.fn fpa_ml} allows for that."
     ),
     conditional = c(
-      "{what} needs bids on one scale, which {.fn {from}} does not assume.",
+      "{what} needs homogenized bids, and {.fn {from}} does not homogenize
+       them.",
       i = "Use a fit that homogenizes, such as one from {.fn fpa_iq}."
     ),
     ascending = c(

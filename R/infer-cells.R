@@ -76,15 +76,15 @@ overlapping_sets <- function(fit, sets, call) {
   worth <- vapply(choices, function(x) sum(x) - sum(tapply(x, set, max)), 1)
   kept <- choices[[which.max(worth)]] > 0
   refuse_if(!any(kept), call,
-    "There is nothing to compare: the winners of no two groups cover the
-     same ranks.",
-    i = "Each needs {least_winners} winning bids among those ranks, and as
-         many among weaker types."
+    "There is nothing to compare: the winners of no two groups cover the same
+     quantile levels.",
+    i = "Each group needs {least_winners} winning bids at the quantile levels
+         that are compared, and as many from weaker bidders."
   )
   if (!all(kept)) {
     inform(paste0(
-      "Left out of the comparison, with too few winners at the ranks that the ",
-      "others share: ",
+      "Left out of the comparison, with too few winners at the quantile ",
+      "levels that the others share: ",
       name_cells(fit, vapply(cells[!kept], `[[`, 1L, "cell")), "."
     ))
   }

@@ -11,7 +11,7 @@ crra_conditions.shared_factor <- function(fit, call) {
   require_model(fit, "all_bids", "With heterogeneity, `estimate_crra()`", call)
   sample <- fit$sample
   refuse_if(has_own_scales(sample), call,
-    "Bidder counts can't be compared while each has its own scale.",
+    "Bidder counts can't be compared while each is homogenized on its own.",
     i = "Refit with {.code homogenize = \"pooled\"}."
   )
   auctions <- sound_auctions(fit)

@@ -128,8 +128,8 @@ common_targets <- function(fit, cells, call) {
     target$shift <- new_shift(record, design, target$cell)
     target$covariates <- design
     refuse_if(is.na(target$shift), call,
-      "The groups can't be put on one scale, since some covariate has no
-       slope with {name_cells(fit, target$cell)}.",
+      "The groups can't be made comparable, since some covariate has no slope
+       with {name_cells(fit, target$cell)}.",
       i = "Refit with {.code homogenize = \"pooled\"}."
     )
     target

@@ -31,8 +31,8 @@ centre_fit.fpa_interdependent <- function(fit) {
   found <- maximize_bins(fit$bins, start)
   if (!found$converged) {
     warn(
-      "The larger fit that intervals are centred on did not converge, so they
-       may be off.",
+      "The intervals are centred on a fit of higher degree, which did not
+       converge. They may be wrong.",
       "model"
     )
   }

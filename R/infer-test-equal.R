@@ -150,12 +150,12 @@ testable_levels <- function(probs, shared, winning, call) {
   inside <- probs > shared[1] & probs < shared[2]
   refuse_if(!any(inside) || any(probs %in% 0:1), call,
     "{.arg probs} must lie strictly between {signif(shared[1], 3)} and
-     {signif(shared[2], 3)}, the ranks that all groups have."
+     {signif(shared[2], 3)}, the levels that all groups cover."
   )
   if (!all(inside)) {
     inform(paste0(
       "Left out the levels among trimmed or extreme bids",
-      if (winning) ", or types that seldom win", ": ",
+      if (winning) ", or bidders who seldom win", ": ",
       some_of(probs[!inside]), "."
     ))
   }

@@ -39,7 +39,7 @@ test_independence <- function(fit, alternative = c("two.sided", "greater")) {
       "This test needs at least {least_units} auctions with two or more bids.",
       i = if (is.null(fit$sample$auction)) "Refit with {.arg auction}.",
       i = if (count_units(rivals) >= least_units) {
-        "The covariates and bidder counts leave too few to spare."
+        "The covariates and bidder counts leave too few degrees of freedom."
       }
     ))
   }

@@ -136,7 +136,7 @@ with_equilibria <- function(table) {
     "Entry has several equilibria under the rules in
      {count_of(sum(several), 'row')}. The results are for the one that firms
      reach from the fitted one.",
-    i = "`gain_least` and `gain_most` are for the two extremes."
+    i = "`gain_least` and `gain_most` are for the two extreme equilibria."
   ), "equilibria")
   table[!seq_along(table) %in% ends[-(1:2)]]
 }

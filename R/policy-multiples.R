@@ -123,7 +123,7 @@ reserve_notes <- function(question, scenarios) {
       paste0(
         if (is.null(question[["column"]])) "`multiple`" else "`reserve`",
         " would make ", share_span(held[held > 0]), " of the ",
-        "reserves laxer than any that was tried. They are held at the laxest, ",
+        "reserves more lenient than any in the data. They are held at ",
         laxest_reserves(fit),
         if (has_covariates(fit)) " after homogenization", "."
       )
@@ -132,13 +132,13 @@ reserve_notes <- function(question, scenarios) {
       paste0(
         "Reserves differ by auction, and these bids are for ",
         if (!is.null(question$multiple)) "that multiple of ",
-        "the laxest. Give `reserve` for another."
+        "the most lenient one. Give `reserve` for another."
       )
     },
     if (any(favoured)) {
       paste(
-        "A favoured bid gets its preference against the reserve too, as",
-        "against a rival's bid."
+        "A favoured bid gets its preference when it is compared with the",
+        "reserve, just as when it is compared with a rival's bid."
       )
     }
   )

@@ -57,7 +57,8 @@ check_answerable <- function(fit, question, call) {
     "Counterfactuals do not allow for absolute risk aversion. They need
      {.code cara = 0}."
   } else if (!is.null(fit$levels) && any(ends(fit$levels) != 0:1)) {
-    "Counterfactuals need all ranks: refit with {.arg probs} from 0 to 1."
+    "Counterfactuals need the whole distribution. Refit with {.arg probs} from
+     0 to 1."
   } else if (length(clash) > 0) {
     c(
       "{.arg by} can't be a column named {.code {clash[1]}}, which
@@ -106,9 +107,9 @@ with_sight <- function(fit, question, searching, call) {
     question$sight <- if (matters || !question$detailed) question$sees
     inform(if (is.null(given) && (matters || question$exact)) {
       paste(
-        "The auctioneer is taken not to see the unobserved factor, so a",
-        "reserve is one amount for all such auctions. For one that moves with",
-        "the factor, use `sees_factor = TRUE`."
+        "The auctioneer is taken not to see the unobserved factor, so auctions",
+        "with the same covariates get the same reserve. For a reserve that",
+        "moves with the factor, use `sees_factor = TRUE`."
       )
     })
   }

@@ -106,8 +106,9 @@ trimmed_types <- function(fit, targets) {
   shares <- vapply(targets, `[[`, numeric(2), "trimmed")
   if (any(fit$trim > 0) && any(shares > 0)) {
     paste0(
-      "`trim` removed ", tail_types(fit, shares), ". Those types are filled ",
-      "in from the nearest ", value_word(fit), "s that were kept."
+      "`trim` removed ", tail_types(fit, shares), ". That part of the ",
+      "distribution is filled in from the nearest ", value_word(fit),
+      "s that were kept."
     )
   }
 }

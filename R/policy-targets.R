@@ -106,7 +106,7 @@ heavy_tails_note <- function(fit, targets) {
       "Do not rely on the results with ", name_cells(fit, heavy), ". A few ",
       "extreme ", value_word(fit), "s drive them, and those are the least ",
       "certain. ", if (inherits(targets[[1]]$curve, "ml_curve")) {
-        "The bidders' surplus is the worst hit. Bound them with `support`."
+        "The bidders' surplus suffers most. Bound them with `support`."
       } else if (takes_argument(fit, "trim")) {
         "Refit with a larger `trim`."
       }

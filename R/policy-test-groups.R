@@ -10,7 +10,7 @@ equal_tests.groups <- function(fit, probs, across, by_default, reps, call) {
   check_one_scale(fit, sets, "Comparing groups", call)
   apart <- has_own_scales(fit$sample)
   refuse_if(apart && "bidders" %in% across, call,
-    "These bidder counts can't be compared while each has its own scale.",
+    "Bidder counts can't be compared while each is homogenized on its own.",
     i = "Refit with {.code homogenize = \"pooled\"}."
   )
   fit$entry <- NULL

@@ -28,7 +28,7 @@ withheld_notes <- function(fit, scenarios, withheld) {
   c(
     if (any(unlist(lapply(withheld, `[[`, "lax")))) {
       paste0(
-        "Results are NA for reserves laxer than ", laxest_reserves(fit),
+        "Results are NA for reserves more lenient than ", laxest_reserves(fit),
         if (has_covariates(fit)) " after homogenization", ". Too few auctions ",
         "had such a reserve to show the bidders that it lets in."
       )
@@ -37,8 +37,8 @@ withheld_notes <- function(fit, scenarios, withheld) {
       paste0(
         "The bidders' surplus is NA",
         if (!is_pooled(fit)) paste(" with", name_cells(fit, cells)),
-        ". Most of it would come from ", value_word(fit), "s beyond all but ",
-        "the few best ", bid_word(fit), "s, which the data do not show. If ",
+        ". Most of it would come from ", value_word(fit), "s so extreme that ",
+        "only a few ", bid_word(fit), "s say anything about them. If ",
         "you know a bound on the ", value_word(fit), "s, give it in `support`."
       )
     }

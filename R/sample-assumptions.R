@@ -44,15 +44,15 @@ record_words <- local({
   list(all = sealed, best = utils::modifyList(sealed, list(
     header = "only the best bids of each auction", won = "had a listed bid in",
     instead = "", medians = " Medians are of the listed bids.\n",
-    unidentified = "among {types}. Those types have a listed bid in fewer than
-                    {least} auctions.",
+    unidentified = "among {types}. Such bidders have a listed bid in fewer
+                    than {least} auctions.",
     uncounted = "With {.code observed = \"best\"}, {.arg bidders} must give the
                  number of bidders, whether or not their bids are listed."
   )), winning = c(sealed, list(
     header = "winning bids only", whose = " of the winner",
     no_factor = "from winning bids only.",
-    unidentified = "among {types}. Those types won fewer than {least} auctions,
-                    and only winning bids are seen.",
+    unidentified = "among {types}. Such bidders won fewer than {least}
+                    auctions, and only winning bids are seen.",
     uncounted = "With {.code observed = \"winning\"}, {.arg bidders} must give
                  the number of bidders.",
     second_row = c(

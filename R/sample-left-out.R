@@ -18,7 +18,7 @@ left_out_reasons <- c(
   incomplete = "in auctions that lack a rival's bid",
   lonely = "in mixes that lack some group's bids",
   rare = "in mixes with fewer than `min_auctions` auctions",
-  thin = "in thin groups that can't be fitted"
+  thin = "in small groups that can't be fitted"
 )
 
 # The rows that are no bids against rivals, by reason. `rows` is from

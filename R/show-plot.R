@@ -218,7 +218,7 @@ plot_question <- function(view) {
   add_caption(plot, c(
     if (has_heterogeneity(fit)) paste("For", at_centre),
     if (reserves_differ(fit) && name %in% c("bid", "markup")) {
-      paste0("For the laxest reserve, ", laxest_reserves(fit), ".")
+      paste0("For the most lenient reserve, ", laxest_reserves(fit), ".")
     }
   ))
 }

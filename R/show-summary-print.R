@@ -156,7 +156,7 @@ summary_legend <- function(x, thousands, lead, rest) {
         paste0("The markup rate is the markup over the ", x$bid_word, ".")
       )
     },
-    if (isTRUE(x$apart)) "Each count is on the scale of its own mean auction.",
+    if (isTRUE(x$apart)) "Each count is homogenized to its own mean auction.",
     rest,
     if (!is.null(x$level)) {
       paste("Lower and upper are", percent(x$level), "limits for the mean.")

@@ -2,7 +2,7 @@
 # quantile function could give. Infinite values pass only if `finite` is FALSE.
 call_quantile <- function(quantile, probs, call, finite = TRUE) {
   poll()
-  hint <- "It must be vectorised; {.fn Vectorize} can make it so."
+  hint <- "It must be vectorized; {.fn Vectorize} can make it so."
   values <- withCallingHandlers(quantile(probs), error = function(error) {
     refuse(call,
       c("{.arg quantile} failed on a vector of probabilities.", i = hint),
