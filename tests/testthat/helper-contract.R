@@ -94,12 +94,12 @@ contract_fits <- function(type = "sale", n_auctions = 120) {
 }
 
 # What a saved fit must still say.
-standard_answers <- function(fit) {
+standard_answers <- function(fit, ...) {
   suppressMessages(list(
     iqauction::value_quantile(fit), iqauction::value_cdf(fit, smooth = TRUE),
     iqauction::value_density(fit), iqauction::bid_function(fit),
     iqauction::augment(fit), iqauction::glance(fit), summary(fit)$table,
-    withr::with_seed(1, iqauction::tidy(fit, conf.int = TRUE, reps = 3))
+    withr::with_seed(1, iqauction::tidy(fit, conf.int = TRUE, reps = 3, ...))
   ))
 }
 environment(standard_answers) <- globalenv()

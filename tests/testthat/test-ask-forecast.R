@@ -217,9 +217,9 @@ test_that("a fit with one reserve for all takes a stricter one, and no laxer", {
     found <- price_quantile(fit, newdata = truth[1, ])$estimate
     expect_lt(level_error(found, winning_bids(truth, type)), 0.05)
     laxer <- reserve_auctions(1, 3, type, 0.1)
-    expect_error(simulate(fit, newdata = laxer), "Row 1.*laxer")
+    expect_error(simulate(fit, newdata = laxer), "Row 1.*more lenient")
     beyond <- data.frame(reserve = if (type == "sale") 9 else 0.1)
-    expect_message(price_quantile(fit, newdata = beyond), "next to no bidder")
+    expect_message(price_quantile(fit, newdata = beyond), "almost no bidder")
   }
 })
 

@@ -46,7 +46,7 @@ test_that("vectors of absurd length are refused by name, with their limit", {
     refuses(simulate_auctions(10, huge), "bidders", 10)
     refuses(simulate_game(10, "third_price", huge), "bidders", 10)
     refuses(simulate_asymmetric(10, huge), "bidders", "1,000")
-    refuses(simulate_interdependent(10, pi = huge), "pi", 2)
+    refuses(simulate_interdependent(10, pi = huge), "pi", 4)
   }
 })
 

@@ -49,7 +49,7 @@ test_that("a group whose winners share no ranks with the rest is left out", {
   expect_equal(test$p.values, test_equal_values(both)$p.values)
   expect_message(test_equal_values(both, c(0.1, 0.6)), "seldom win: 0.1")
   few <- fit_winners(uniform_winners(c(15, 15), c(2, 9)))
-  expect_error(estimate_crra(few), "cover the\\s+same ranks")
+  expect_error(estimate_crra(few), "the\\s+same\\s+quantile")
 })
 
 test_that("ranks with too few winners get a note and no interval", {

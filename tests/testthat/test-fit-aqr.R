@@ -118,7 +118,7 @@ test_that("a sieve follows a curve, on newdata too, and picks its size", {
   q <- value_quantile(fit, 0.5, newdata = data.frame(x))$estimate
   expect_relative_error(q, sloped_value(0.5, x, 6), 0.04)
   expect_message(value_quantile(fit, 0.95), "outside the fitted levels")
-  expect_error(counterfactual(fit), "all ranks")
+  expect_error(counterfactual(fit), "whole distribution")
 })
 
 test_that("collinear columns and rare levels are handled and named", {
@@ -127,7 +127,7 @@ test_that("collinear columns and rare levels are handled and named", {
   data$twice <- 2 * data$x
   data$kind <- ifelse(data$auction == 1, "rare", "common")
   fit <- fpa_aqr(bid ~ x + twice + kind, data, ~auction)
-  expect_match(printed(fit), "Collinear.*`twice`.*Rare.*`kindrare`.*All 101")
+  expect_match(printed(fit), "collinear.*`twice`.*rare.*`kindrare`.*All 101")
   expect_identical(is.na(coef(fit, 0.5)$estimate), c(FALSE, FALSE, TRUE, FALSE))
   new <- data.frame(x = 0.5, twice = 1:2, kind = "common")
   expect_message(q <- value_quantile(fit, 0.5, newdata = new), "row 2")
@@ -186,11 +186,14 @@ test_that("it prints and plots, and refuses what needs one scale", {
 
 test_that("the whole timber file fits with its year effects", {
   skip_on_cran()
-  fit <- fpa_aqr(
-    log(actual_bid) ~ log(adv_value) + log(volume_total_1) + factor(year),
-    read.csv(real_file("IQAUCTION_TIMBER")), ~auctionid,
-    probs = 0:10 / 10
-  )
+  timber <- read.csv(real_file("IQAUCTION_TIMBER"))
+  model <- log(actual_bid) ~ log(adv_value) + log(volume_total_1) + factor(year)
+  fit <- fpa_aqr(model, timber, ~auctionid, probs = 0:10 / 10)
   expect_true(all(fit$convergence$converged))
-  expect_true(all(is.finite(fitted(fit))))
+  # Values exceed bids, and by about as much as the homogenized fit finds.
+  rate <- function(fit) {
+    stats::median(fitted(fit) / timber$actual_bid - 1, na.rm = TRUE)
+  }
+  plain <- quietly(fpa_iq(model, timber, ~auctionid))
+  expect_equal(rate(fit) / rate(plain), 1, tolerance = 0.25)
 })

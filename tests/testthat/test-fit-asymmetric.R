@@ -138,7 +138,9 @@ test_that("covariates, mixes and pooling work together", {
                medians$estimate[2])
   totals <- subset(as.data.frame(summary(fit)), is.na(mix) & variable == "bid")
   expect_equal(totals$n, unname(c(table(data$group), nrow(data))))
-  expect_s3_class(ggplot2::ggplot_build(plot(pooled, "cdf"))$plot, "ggplot")
+  drawn <- ggplot2::layer_data(plot(pooled, "cdf"))
+  expect_length(unique(drawn$group), 2)
+  expect_equal(range(drawn$y), 0:1, tolerance = 0.02)
 })
 
 test_that("mixes that can't be fitted are left out, and counted", {
@@ -213,5 +215,5 @@ test_that("tiny mixes do not sway a pool, or crowd a plot", {
   )
   expect_message(plot(fit), "Showing the 12 mixes")
   expect_message(pool_bidders(quietly(update(fit, subset = .bidders > 2))),
-                 "rests on thin groups")
+                 "rests on small groups")
 })

@@ -31,8 +31,8 @@ test_that("effects nested in bidder counts leave each on its own scale", {
       )
     }
   }
-  expect_error(test_equal_values(fit), "needs one scale")
-  expect_error(pool_bidders(fit), "needs one scale")
+  expect_error(test_equal_values(fit), "to be comparable")
+  expect_error(pool_bidders(fit), "to be comparable")
   expect_warning(
     letting_fit(log(bid) ~ log(size) + factor(n), data), "`factor[(]n[)]`"
   )
@@ -47,7 +47,7 @@ test_that("effects nested in `by` groups still let counts be compared", {
     fit <- letting_fit(log(bid) ~ log(size) | county, data, by = ~region)
   )
   expect_gt(test_equal_values(fit, across = ~bidders)$p.value, 0.01)
-  expect_error(test_equal_values(fit), "needs one scale")
+  expect_error(test_equal_values(fit), "to be comparable")
 })
 
 test_that("winning bids that are read as all bids draw a warning", {

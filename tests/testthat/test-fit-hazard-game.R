@@ -118,7 +118,11 @@ test_that("homogenization must be one that the game preserves", {
     fitted(fit(log(bid) ~ log(size), function(type, ratio) type + ratio / 2)),
     fitted(third_price(log(bid) ~ log(size), data, ~auction))
   )
-  expect_no_error(fit(bid ~ size, cara_strategy(2, 1)))
+  expect_equal(
+    fitted(fit(bid ~ size, cara_strategy(2, 1))),
+    fitted(third_price(bid ~ size, data, ~auction, cara = 1)),
+    tolerance = 0.01
+  )
   expect_error(fit(log(bid) ~ log(size), cara_strategy(2, 1)), "do not scale")
   expect_error(fit(bid ~ size, function(t, r) t^3 + t + r), "do not shift")
 })

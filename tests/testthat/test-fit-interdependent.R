@@ -130,7 +130,12 @@ test_that("the fit prints, plots, tidies and holds no environment", {
   expect_equal(tidy(pair_fit, 0.5)$group, 1:2)
   drawn <- ggplot2::layer_data(plot(pair_fit, "coef"))
   expect_setequal(drawn$y, utils::head(coef(pair_fit, 0:100 / 100), -1)[[4]])
-  expect_s3_class(plot(pair_fit, "quantile"), "ggplot")
+  drawn <- ggplot2::layer_data(plot(pair_fit, "quantile"))
+  middle <- lapply(split(drawn, drawn$group), function(line) {
+    stats::approx(line$x, line$y, 0.5, ties = mean)$y
+  })
+  expect_equal(unname(unlist(middle)), tidy(pair_fit, 0.5)$estimate,
+               tolerance = 0.01)
   expect_no_error(serialize(pair_fit, NULL, refhook = function(x) stop("env")))
   fit <- fpa_interdependent(bid ~ z, pairs, ~auction, degree = 0)
   expect_equal(nobs(update(fit, subset = auction <= 1000)), 2000)
@@ -171,7 +176,7 @@ test_that("a wrong `type` is refused before any search", {
   withr::local_seed(3)
   z <- stats::runif(600, 0.3, 1.7)
   data <- simulate_interdependent(600, z = cbind(z, 1), intercept = 50)
-  expect_s3_class(fit_pairs(data, 0), "fpa_interdependent")
+  expect_equal(fitted(fit_pairs(data, 0)), data$value, tolerance = 0.005)
   expect_error(fit_pairs(data, type = "procurement"), "Bids rise")
   data <- simulate_interdependent(600, pi = c(1, 0), z = cbind(z, 2 - z))
   total <- colSums(matrix(data$bid, 2))

@@ -93,6 +93,6 @@ test_that("what groups can't be fitted with is refused", {
   )
   expect_error(fit_groups(data, observed = "winning"), "needs all bids")
   expect_error(fit_groups(data, bidders = ~bidders), "Drop `bidders`")
-  expect_error(fit_groups(data, homogenize = "by_bidders"), "one scale")
+  expect_error(fit_groups(data, homogenize = "by_bidders"), "one regression")
   expect_error(fit_groups(data[data$auction < 20, ]), "Too few auctions")
 })

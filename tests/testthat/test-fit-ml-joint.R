@@ -172,7 +172,7 @@ test_that("entry that the model can't explain is a warning", {
   }
   suppressWarnings(classes = "iqauction_warning_shared", expect_warning(
     wrong <- fit(data, ~bidders, reserve = ~log(reserve)),
-    "where it expects", class = "iqauction_warning_entry"
+    "model\\s+expects", class = "iqauction_warning_entry"
   ))
   expect_match(printed(wrong), "Entry does not fit")
   four <- data[data$bidders == 4, ]

@@ -95,7 +95,8 @@ test_that("bids heaped under a ceiling are no gross errors", {
   costs <- c(8e6, 9e6, 9.5e6)
   bids <- bid_function(fit, costs, newdata = data.frame(ceiling = 1e7))$estimate
   expect_true(all(bids > costs & bids < 1e7))
-  expect_no_error(print(plot(fit, "fit")))
+  withr::local_pdf(NULL)
+  expect_silent(print(plot(fit, "fit")))
 })
 
 test_that("prices that span orders of magnitude give back their mean", {
@@ -162,7 +163,7 @@ test_that("a reserve that few auctions had shows nothing", {
     data <- simulate_auctions(1000, 3, record_law, type, reserve)
     expect_message(
       fit <- fpa_ml(log(bid) ~ 1, data, ~auction, 3, type, reserve = ~reserve),
-      "Too few auctions had a reserve laxer"
+      "Too few auctions had a reserve more lenient"
     )
     ranks <- faced_rank(c(0.1, 0.6), type)
     values <- quietly(value_quantile(fit, ranks))$estimate
@@ -171,7 +172,7 @@ test_that("a reserve that few auctions had shows nothing", {
       expect_message(
         found <- counterfactual(fit, record_law(ranks), level = 0.9,
                                 average = average),
-        "NA for reserves laxer"
+        "NA for reserves more lenient"
       )
       expect_identical(is.na(found$payment.low), c(TRUE, FALSE))
     }

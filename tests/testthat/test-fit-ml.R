@@ -143,7 +143,7 @@ test_that("`by` groups have factors of their own, and `support` clips", {
   expect_message(
     fit <- fpa_ml(log(bid) ~ 1, data, ~auction, NULL, "procurement",
                   by = ~region),
-    "thin groups"
+    "small groups"
   )
   found <- heterogeneity(fit)
   expect_named(found, c("region", "term", "estimate"))
@@ -175,7 +175,7 @@ test_that("a long winning tail is pointed out", {
   withr::local_seed(11)
   pareto <- function(u) (1 - u)^-0.7
   data <- simulate_auctions(1500, 3, pareto, heterogeneity = 0.2)
-  expect_match(printed(ml_fit(data, type = "sale")), "hangs on the winning")
+  expect_match(printed(ml_fit(data, type = "sale")), "depends heavily on the")
   expect_no_match(printed(ml_fit(shared_auctions(200))), "winning tail")
 })
 

@@ -11,7 +11,7 @@ test_that("each fit states its model, and has only known fields", {
     grouped_ml = "groups, shared_factor, likelihood", fpa_aqr = "conditional",
     fpa_local = "conditional", fpa_asymmetric = "groups",
     affiliated = "affiliated",
-    fpa_interdependent = "conditional, pair, interdependent",
+    fpa_interdependent = "conditional, named, interdependent",
     third_price = "third_price", adverse_selection = "game, uncounted",
     hazard_game = "game", reserved_ml = "joint, likelihood, by_auction",
     ascending = "joint, ascending, price, likelihood",

@@ -2,7 +2,7 @@ test_that("a pool says which auctions it rests on", {
   withr::local_seed(1)
   fit <- counted_fit(c(rep(20, 10), rep(5:15, 3)))
   expect_message(pool <- pool_bidders(fit), "rests on the 10 auctions with 20")
-  expect_match(printed(pool), "The other 33 get next to no weight")
+  expect_match(printed(pool), "The other 33 get almost no weight")
   expect_equal(
     value_quantile(pool)$estimate,
     subset(value_quantile(fit), bidders == 20)$estimate,

@@ -44,9 +44,12 @@ test_that("it pools kernel fits too, and refuses what it can't", {
   data <- simulate_auctions(4000, c(2, 5))
   pooled <- pool_bidders(fpa_gpv(bid ~ 1, data, ~auction))
   expect_lt(abs(value_quantile(pooled, 0.5)$estimate - 0.5), 0.02)
-  expect_s3_class(update(pooled, bw = 0.05), "pooled_fit")
+  expect_equal(
+    value_quantile(update(pooled, bw = 0.05)),
+    value_quantile(pool_bidders(fpa_gpv(bid ~ 1, data, ~auction, bw = 0.05)))
+  )
   expect_error(pool_bidders(fpa_iq(1:9, bidders = 2)), "two bidder counts")
-  expect_error(pool_bidders(highway_fit(homogenize = "by_bidders")), "scale")
+  expect_error(pool_bidders(highway_fit(homogenize = "by_bidders")), "on its own")
 })
 
 test_that("estimate_crra() recovers risk aversion, whatever the fit assumed", {

@@ -105,7 +105,9 @@ test_that("additive covariates carry over, and so do risk-neutral scales", {
   new <- value_quantile(fit, 0.5, newdata = data.frame(x = 1), level = 0.99)
   expect_true(new$conf.low < 4.5 && new$conf.high > 4.5)
   expect_equal(predict(fit, data), fitted(fit))
-  expect_no_error(third_price(log(bid) ~ x, data, ~auction))
+  # Without risk aversion bids scale with values, so logs are allowed.
+  logged <- third_price(log(bid) ~ x, data, ~auction)
+  expect_equal(fitted(update(logged, log(7 * bid) ~ x)), 7 * fitted(logged))
   expect_snapshot(
     third_price(log(bid) ~ x, data, ~auction, cara = 1), error = TRUE
   )

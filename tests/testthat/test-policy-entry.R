@@ -176,7 +176,7 @@ test_that("signs that entry is misread are named", {
   withr::local_seed(10)
   data <- entry_auctions(600)
   said <- function(data, ...) printed(suppressWarnings(entry_fit(data, ...)))
-  expect_match(said(data[data$bidders > 2, ]), "None has two")
+  expect_match(said(data[data$bidders > 2, ]), "No auction has two")
   expect_match(said(data[data$bidders != 1, ]), "does not reproduce")
   expect_match(said(data, lone = 2000), "`lone` is far from 2")
   lots <- data[!duplicated(data$auction) & data$bidders < data$potential, ]

@@ -43,8 +43,8 @@ test_that("an amount is set against the auctions' own reserves", {
     expect_equal(table$gain, table$auctioneer_surplus - own$auctioneer_surplus)
   }
   expect_error(counterfactual(fit, 10), "can't be below")
-  expect_message(counterfactual(fit, multiple = 0.5), "held at the laxest")
-  expect_message(counterfactual_bids(fit, 500), "for the laxest")
+  expect_message(counterfactual(fit, multiple = 0.5), "They are held at")
+  expect_message(counterfactual_bids(fit, 500), "for the most lenient")
 })
 
 test_that("a row of newdata brings its own reserve", {

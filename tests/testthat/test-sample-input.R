@@ -91,7 +91,8 @@ test_that("odd column names work", {
     unname(coef(homogenization(fit)$pooled)),
     unname(coef(homogenization(expected)$pooled))
   )
-  expect_s3_class(ggplot2::ggplot_build(plot(fit))$plot, "ggplot")
+  expect_equal(ggplot2::layer_data(plot(fit)),
+               ggplot2::layer_data(plot(expected)))
 })
 
 test_that("bad input gets an error that names its cause", {

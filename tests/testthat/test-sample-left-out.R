@@ -111,7 +111,7 @@ test_that("a thin count that can't be fitted is left out with a note", {
         list(formula, data, ~id, type = "procurement"), setting[-1]
       ))
     }
-    expect_message(thin <- fit(data), "2 rows in thin groups")
+    expect_message(thin <- fit(data), "2 rows in small groups")
     expect_match(printed(thin), "no estimate for 2 bidders")
     expect_equal(quantile(thin, 0.7), quantile(quietly(fit(data[main, ])), 0.7))
   }

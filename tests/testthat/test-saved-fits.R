@@ -19,12 +19,17 @@ test_that("fits saved by each release give the same answers", {
     unlist(lapply(all[current], function(x) names(x$fits))),
     names(contract_fitters())
   )
+  # Up to format 2, these fits were resampled by default. They still can be.
+  resampled <- c(fpa_aqr = "bootstrap", fpa_local = "subsample")
   for (saved in all) {
     for (name in names(saved$fits)) {
+      fit <- saved$fits[[name]]
+      old_default <- fit$format_version <= 2 && name %in% names(resampled)
+      interval <- if (old_default) resampled[[name]] else "auto"
       # A later release may add columns, at the end.
       answers <- Map(function(new, old) {
         if (identical(names(new), names(old))) new else new[seq_along(old)]
-      }, standard_answers(saved$fits[[name]]), saved$answers[[name]])
+      }, standard_answers(fit, interval = interval), saved$answers[[name]])
       expect_equal(answers, saved$answers[[name]], tolerance = 1e-6,
                    label = name)
     }

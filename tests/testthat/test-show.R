@@ -9,7 +9,7 @@ test_that("print() fits a screen and flags thin groups and extreme bids", {
   withr::local_seed(1)
   many <- fpa_iq(bid ~ 1, simulate_auctions(90, 2:31), ~auction)
   expect_lte(length(capture.output(print(many))), 24)
-  expect_match(printed(many), "20 more groups.*Thin groups")
+  expect_match(printed(many), "20 more groups.*rough estimates")
 
   bids <- uniform_bids(1000, 3)
   expect_false(grepl("extreme|Thin", printed(fpa_iq(bids, bidders = 3))))
@@ -69,7 +69,8 @@ test_that("every plot draws, with the right words", {
       expect_silent(print(plot(fit, which, smooth = which == "markup")))
     }
   }
-  expect_s3_class(autoplot(fits[[1]]), "ggplot")
+  expect_equal(ggplot2::layer_data(autoplot(fits[[1]])),
+               ggplot2::layer_data(plot(fits[[1]])))
   expect_identical(plot(fits[[1]])$labels$y, "Homogenized cost")
   expect_identical(plot(fits[[2]])$labels$y, "Value")
   expect_error(plot(fits[[1]], "pie"), "`which`")

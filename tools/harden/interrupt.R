@@ -16,6 +16,12 @@ game <- adverse_selection(large, 0.5)
 pairs <- matrix(large, ncol = 2)
 groups <- setNames(rep(1, 25), letters[1:25])
 laws <- lapply(groups * 1:25, function(k) function(u) u^(1 + k / 25))
+shared <- fpa_ml(log(bid) ~ x, sales, ~auction, subset = auction <= 2e4)
+entrants <- simulate_auctions(
+  2e4, 3:10, function(u) 1 + u, entry = list(cost = 0.06, lone = 1)
+)
+entered <- fpa_ml(bid ~ 1, entrants, ~auction, heterogeneity = FALSE)
+trios <- simulate_interdependent(1000, bidders = 3)
 
 tasks <- alist(
   fit = fpa_iq(huge, bidders = 3),
@@ -39,6 +45,10 @@ tasks <- alist(
   merger = counterfactual(fit, 1:500 / 300, merge = 2, level = 0.9),
   groups = fpa_ml(log(bid) ~ x, sales, ~auction, group = ~duplicated(auction)),
   test = test_monotone(fit),
+  checks = diagnose(shared),
+  entry = counterfactual(estimate_entry(entered, ~potential), level = 0.9),
+  gaussian = fpa_gpv(large, bidders = 3, kernel = "gaussian"),
+  interdependent = fpa_interdependent(bid ~ z, trios, ~auction),
   simulation = simulate_auctions(2e6, 3, qexp),
   equilibrium = simulate_asymmetric(1, groups, laws),
   study = monte_carlo(function() runif(1e4), mean, 0.5, 1e6)

@@ -11,6 +11,10 @@ sloped <- fpa_iq(I(bid + x) ~ x | I(auction %% 7), sales, ~auction)
 mixed <- fpa_asymmetric(I(bid + x) ~ x, sales, ~auction, ~duplicated(auction))
 regression <- fpa_aqr(I(bid + x) ~ x, sales, ~auction, probs = 0:20 / 20)
 kinds <- matrix(large, ncol = 2)
+shared <- fpa_ml(I(bid + x) ~ 1, sales, ~auction)
+entrants <- simulate_auctions(
+  500, 3:8, function(u) 1 + u, entry = list(cost = 0.06, lone = 1)
+)
 saveRDS(file = commandArgs(trailingOnly = TRUE), list(
   fitted(fpa_iq(large, bidders = 3, type = "procurement")),
   fitted(fpa_gpv(large, bidders = 3)),
@@ -28,7 +32,15 @@ saveRDS(file = commandArgs(trailingOnly = TRUE), list(
   test_monotone(fit, reps = 40)$p.value,
   test_equal_values(sloped)$p.value,
   test_constant_slopes(update(regression, subset = auction < 150))$p.value,
-  fitted(fpa_ml(I(bid + x) ~ 1, sales, ~auction)),
+  fitted(shared),
+  as.data.frame(diagnose(shared))$p.value,
+  counterfactual(add = 1, level = 0.9, estimate_entry(
+    fpa_ml(bid ~ 1, entrants, ~auction, heterogeneity = FALSE), ~potential
+  )),
+  fitted(fpa_gpv(large, bidders = 3, kernel = "gaussian")),
+  coef(fpa_interdependent(
+    bid ~ z, simulate_interdependent(600), ~auction, degree = 0
+  )),
   fitted(pool_bidders(fpa_ml(bid ~ 1, sales, ~auction, heterogeneity = FALSE))),
   fitted(fpa_ml(I(bid + x) ~ x, sales, ~auction, ~bidders,
                 reserve = ~I(x / 2))),
