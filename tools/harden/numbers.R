@@ -46,6 +46,7 @@ saveRDS(file = commandArgs(trailingOnly = TRUE), list(
                 reserve = ~I(x / 2))),
   quantile(ascending(large[1:5000], bidders = 3)),
   coef(regression, level = 0.9),
-  value_quantile(regression, level = 0.9, reps = 10),
+  value_quantile(regression, level = 0.9),
+  value_quantile(regression, level = 0.9, interval = "bootstrap", reps = 10),
   fitted(fpa_local(I(bid + x) ~ x, sales, ~auction))
 ))

@@ -38,7 +38,7 @@ invisible(suppressMessages({
          reserve = 0.3)
   sloped <- fpa_aqr(bid ~ days, highway, ~project, subset = .bidders == 4,
                     probs = 1:3 / 4)
-  value_quantile(sloped, 0.5, level = 0.9, reps = 2)
+  value_quantile(sloped, 0.5, level = 0.9, interval = "bootstrap", reps = 2)
   coef(sloped, level = 0.9)
   test_constant_slopes(update(sloped, data = highway[1:900, ]), c(0.25, 0.75))
   fpa_tilt(runif(60), bidders = 3, kernel = "gaussian")
@@ -46,6 +46,11 @@ invisible(suppressMessages({
   spread <- fpa_ml(log(bid) ~ 1, highway[1:300, ], ~project, spread = ~days)
   counterfactual(spread, newdata = highway[1, ])
   simulate_asymmetric(3, c(a = 1, b = 2))
+  price_quantile(spread, newdata = highway[1, ])
+  diagnose(spread)
+  entrants <- helpers$entry_auctions(150, selection = 0.3)
+  counterfactual(helpers$entry_fit(entrants, selection = 0.3), fee = 0.01,
+                 outside_value = 2, level = 0.9)
   lapply(helpers$contract_fits("procurement", 80), helpers$standard_answers)
 }))
 stopifnot(setequal(names(calls), bindings))
