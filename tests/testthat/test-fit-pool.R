@@ -49,7 +49,8 @@ test_that("it pools kernel fits too, and refuses what it can't", {
     value_quantile(pool_bidders(fpa_gpv(bid ~ 1, data, ~auction, bw = 0.05)))
   )
   expect_error(pool_bidders(fpa_iq(1:9, bidders = 2)), "two bidder counts")
-  expect_error(pool_bidders(highway_fit(homogenize = "by_bidders")), "on its own")
+  apart <- highway_fit(homogenize = "by_bidders")
+  expect_error(pool_bidders(apart), "on its own")
 })
 
 test_that("estimate_crra() recovers risk aversion, whatever the fit assumed", {

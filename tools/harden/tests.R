@@ -12,10 +12,11 @@ run_file <- function(file) {
     package = "iqauction", load_package = "installed",
     reporter = testthat::SummaryReporter$new(file = report, show_praise = FALSE)
   ))
-  counts <- with(results, c(
-    passed = sum(passed), failed = sum(failed, error, warning),
-    skipped = sum(skipped)
-  ))
+  counts <- c(
+    passed = sum(results$passed),
+    failed = sum(results$failed, results$error, results$warning),
+    skipped = sum(results$skipped)
+  )
   lines <- readLines(report, warn = FALSE)
   writeLines(if (any(counts[-1] > 0)) lines else lines[1])
   counts
