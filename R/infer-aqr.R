@@ -92,21 +92,34 @@ centre_bandwidth <- function(curve, bandwidth) {
 
 #' Coefficients of an augmented quantile regression
 #'
+#' `coef()` gives the coefficients of a fit from [fpa_aqr()] at each quantile
+#' level, with confidence intervals if you ask for them. Use it to see how the
+#' effect of a covariate differs between strong and weak bidders.
+#'
+#' In an auction with covariates \eqn{x}, the quantile of bids at quantile level
+#' \eqn{a} is \eqn{x' \beta(a)}{x' beta(a)}, and that of values or costs is
+#' \eqn{x' \gamma(a)}{x' gamma(a)}. With `log(bid)` on the left of the formula,
+#' \eqn{\beta}{beta} describes the log bid. \eqn{\gamma}{gamma} then describes
+#' the log bid plus the gap from the bid to the value as a share of the bid,
+#' which is the log value to first order.
+#'
 #' @param object A fit from [fpa_aqr()].
-#' @param probs A numeric vector of up to 100 million levels within the fitted
-#'   ones, or `NULL` for those. Coefficients are linear between them.
-#' @param of `"value"` for \eqn{\gamma}{gamma}, `"bid"` for \eqn{\beta}{beta},
-#'   or `"slope"` for its derivative in the level. With `log(bid)`,
-#'   \eqn{\gamma}{gamma} describes the log bid plus the relative markup, which
-#'   is the log value to first order.
-#' @param uniform `TRUE` for intervals that hold jointly over the levels, for
-#'   each term.
+#' @param probs A numeric vector of up to 100 million quantile levels, within
+#'   the range of those that were fitted, or `NULL` for the fitted ones. Between
+#'   fitted quantile levels, coefficients are interpolated linearly.
+#' @param of Which coefficients to give: `"value"` for \eqn{\gamma}{gamma},
+#'   `"bid"` for \eqn{\beta}{beta}, or `"slope"` for the derivative of
+#'   \eqn{\beta}{beta} with respect to the quantile level.
+#' @param uniform `TRUE` for confidence intervals that hold jointly over
+#'   `probs`, for each term separately.
 #' @inheritParams value_quantile
-#' @return A data frame with `bidders`, any `by` columns, `prob`, `term` and
-#'   `estimate`, which is `NA` for a collinear term. With `level` it also has
-#'   `std.error`, `conf.low` and `conf.high`, clustered by auction. With winning
-#'   bids they are `NA` among the weakest types, who win fewer than 10 auctions.
-#' @seealso `plot(fit, "coef")` draws them.
+#' @return A data frame with the number of `bidders`, any `by` columns, the
+#'   quantile level `prob`, the `term` and its `estimate`, which is `NA` for a
+#'   collinear term. With `level`, it also has `std.error`, `conf.low` and
+#'   `conf.high`, which allow for clustering by auction. If the data have
+#'   winning bids only, those three are `NA` at the quantile levels of the
+#'   weakest bidders, who together win fewer than 10 auctions.
+#' @seealso `plot(fit, "coef")` draws the coefficients.
 #' @examples
 #' fit <- fpa_aqr(bid ~ estimate, data = highway, auction = ~project,
 #'                type = "procurement", subset = .bidders == 4)

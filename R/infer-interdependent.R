@@ -48,29 +48,50 @@ centre_fit.fpa_interdependent <- function(fit) {
 
 #' Slope functions and weights of an interdependent-value fit
 #'
-#' Intervals come from a bootstrap of auctions, in which each resample takes one
-#' scoring step from the fit. To allow for the bias of the chosen polynomial,
-#' they are centred on a fit of one degree more and have that fit's width. So
-#' they are not symmetric about `estimate`, to which `std.error` belongs.
+#' `coef()` gives the estimated parameters of a fit from [fpa_interdependent()],
+#' with confidence intervals if you ask for them. Use it to see how a bidder's
+#' value depends on its own signal, and how much weight it puts on the
+#' information of each rival.
 #'
-#' Both ignore the bound of zero on the weights, which keeps the intervals valid
-#' under private values. A weight's lower limit can therefore be negative.
+#' In a sale, bidder \eqn{i} has the value
+#' \deqn{c + z_i \gamma_i(A_i) + \sum_{j \ne i} \pi_{ij} z_j \gamma_j(A_j),}{
+#'   c + z_i gamma_i(A_i) + sum over rivals j of pi_ij z_j gamma_j(A_j),}
+#' where \eqn{c} is an intercept, \eqn{z_i} is the bidder's covariate, \eqn{A_i}
+#' is its private signal, \eqn{\gamma_i}{gamma_i} is its slope function, and
+#' \eqn{\pi_{ij}}{pi_ij} is its weight on the component of rival \eqn{j}. The
+#' weights are 0 under private values and 1 under a pure common value. In
+#' procurement, the cost is \eqn{c} less the other terms.
+#'
+#' Confidence intervals come from a bootstrap of auctions. Each resample takes
+#' one Fisher scoring step from the estimate, in place of a full refit. The fit
+#' approximates the log elasticity of each slope function by a polynomial, which
+#' causes some bias. To allow for that, the intervals take their centre and
+#' their width from a fit whose polynomial is one degree higher. So they are not
+#' symmetric about `estimate`. The column `std.error` is the standard error of
+#' `estimate` itself.
+#'
+#' The estimated weights are never negative, but the standard errors and
+#' intervals ignore that bound. This keeps the intervals valid under private
+#' values, where the true weights are zero. The lower limit for a weight can
+#' therefore be negative.
 #'
 #' @param object A fit from [fpa_interdependent()].
 #' @param probs A numeric vector of up to 100 million signals between 0 and 1,
-#'   at which to give the slope functions. In procurement, a high signal means a
-#'   low cost.
-#' @param uniform `TRUE` for intervals that hold jointly over `probs`, for each
-#'   slope function.
+#'   at which to evaluate the slope functions. In procurement, a high signal
+#'   means a low cost.
+#' @param uniform `TRUE` for confidence intervals that hold jointly over
+#'   `probs`, for each slope function separately.
 #' @inheritParams value_quantile
 #' @return A data frame with the columns `term`, `group` (the bidder's
-#'   identity), `prob` and `estimate`; and with `level`, `std.error`, `conf.low`
-#'   and `conf.high`. The terms are `"gamma"`, the bidder's slope function at
-#'   the signal `prob`; `"pi"`, the weight that the bidder puts on a rival's
-#'   component; and `"(Intercept)"`, which is \eqn{c}. With three or more
-#'   bidders, a column `rival` says whose component that is. Columns are `NA`
-#'   where they do not apply.
-#' @seealso `plot(fit, "coef")` draws them.
+#'   identity), `prob` and `estimate`. With `level`, it also has `std.error`,
+#'   `conf.low` and `conf.high`. A column is `NA` in the rows to which it does
+#'   not apply. The terms are:
+#'
+#' * `"gamma"`, the bidder's slope function at the signal `prob`;
+#' * `"pi"`, the weight that the bidder puts on a rival's component. With three
+#'   or more bidders, a column `rival` names that rival;
+#' * `"(Intercept)"`, which is \eqn{c}.
+#' @seealso `plot(fit, "coef")` draws the estimates.
 #' @examples
 #' set.seed(1)
 #' bids <- simulate_interdependent(1000, gamma = sqrt, pi = c(0.6, 0))

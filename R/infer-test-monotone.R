@@ -1,30 +1,40 @@
 #' Test whether bids could come from an equilibrium
 #'
-#' Equilibrium requires the values behind the bids to increase with them, so
-#' that the integrated quantile \eqn{V} is convex. This tests whether its sample
-#' version \eqn{V_n} is further from its greatest convex minorant than chance
-#' would put it.
+#' `test_monotone()` tests whether the values that the bids imply increase with
+#' the bids, as they must in equilibrium. Use it to check that some distribution
+#' of independent private values could have produced the data.
 #'
-#' A group's statistic is the largest gap between the two, in units of the local
-#' markup and times \eqn{\sqrt n}{sqrt(n)}, over the middle 90% of ranks. Its
-#' null distribution comes from simulating the equilibrium of smooth, strictly
-#' increasing values fitted to the bids. The overall statistic is the largest of
-#' the groups', each in standard deviations above its mean under the null.
+#' Let \eqn{V} be the integral of the quantile function of values. Values
+#' increase with bids exactly when \eqn{V} is convex. The test asks whether
+#' \eqn{V_n}, the estimate of \eqn{V} from a sample of \eqn{n} bids, is further
+#' from its greatest convex minorant than sampling error can explain.
 #'
-#' The test rejects when bids have gaps or clusters that no bidder would choose.
-#' Heavily rounded bids have both. It also rejects somewhat too often if many
-#' bidders have exactly the same value, which the null rules out. Passing it
-#' does not show that the model is right, only that some distribution of values
-#' explains the bids.
+#' A statistic is computed for each subsample, which is the set of bids with one
+#' number of bidders and one value of any `by` columns. It is the largest gap
+#' between \eqn{V_n} and the minorant over the middle 90% of quantile levels,
+#' measured in units of the local markup and multiplied by
+#' \eqn{\sqrt n}{sqrt(n)}. To find its null distribution, the test fits a
+#' smooth, strictly increasing quantile function of values to the bids, and
+#' simulates equilibrium bids from it. The overall statistic is the largest of
+#' the subsamples' statistics, after each is standardized by its mean and
+#' standard deviation under the null.
 #'
-#' @param fit A fit, such as one from [fpa_iq()].
-#' @param reps The number of simulated samples, a whole number up to a million.
-#'   They run on `getOption("iqauction.threads", 2)` threads.
+#' The test rejects when the bids have gaps or clusters that no bidder would
+#' choose. Heavily rounded bids have both. It also rejects somewhat too often if
+#' many bidders have exactly the same value, which the null rules out. Passing
+#' the test does not show that the model is right, only that some distribution
+#' of values explains the bids.
+#'
+#' @param fit A fit with symmetric bidders and independent bids, such as one
+#'   from [fpa_iq()]. [auction_fit] lists the fits that can be tested.
+#' @param reps The number of simulated samples, a whole number from 2 to a
+#'   million. They run on `getOption("iqauction.threads", 2)` threads.
 #' @param ... Must be empty. It catches misspelt arguments.
 #' @return An object of class `htest`. Its element `details` is a data frame
-#'   with each group's `statistic`, the level `prob` at which the gap is widest,
-#'   its `p.value`, and Holm's `p.adjusted`.
-#' @seealso `plot(fit, "minorant")` draws the two curves.
+#'   with a row for each subsample. It gives the `statistic`, the quantile level
+#'   `prob` at which the gap is widest, the `p.value`, and `p.adjusted` after
+#'   Holm's adjustment.
+#' @seealso `plot(fit, "minorant")` draws \eqn{V_n} and its minorant.
 #' @references
 #' Liu, N. and Vuong, Q. (2013). Nonparametric test of monotonicity of bidding
 #' strategy in first-price auctions. Working paper, New York University. The

@@ -1,28 +1,39 @@
 #' Test a quantile regression against a richer one
 #'
-#' Tests whether the smaller of two nested [fpa_aqr()] fits is enough, such as
-#' an additive model against one with interactions, or a linear term against a
-#' spline. The quantiles of values are linear in some terms exactly when those
-#' of bids are, so the test is on the bids (Gimenes and Guerre 2022).
+#' `anova()` tests whether the smaller of two nested [fpa_aqr()] fits is
+#' adequate. Use it to choose a formula, for example by testing an additive
+#' model against one with interactions, or a linear term against a spline. The
+#' quantiles of values are linear in a set of terms exactly when the quantiles
+#' of bids are, so the test is carried out on the bids (Gimenes and Guerre
+#' 2022).
 #'
-#' It is a score test. At each of `probs`, one Newton step from the smaller fit
-#' estimates the coefficients of the terms that it lacks. The statistic adds up
-#' their Wald statistics over the levels and the groups, with errors clustered
-#' by auction. Its distribution allows for the dependence between levels. It is
-#' simulated from a fixed stream of numbers, so the p-value needs no seed, and
-#' is never below 0.0001.
+#' It is a score test, computed for each subsample, which is the set of bids
+#' with one number of bidders and one value of any `by` columns. At each of
+#' `probs`, one Newton step from the smaller fit estimates the coefficients of
+#' the terms that this fit lacks. The statistic is the sum of the Wald
+#' statistics for those coefficients over all quantile levels and subsamples,
+#' with standard errors clustered by auction.
 #'
-#' A group takes part if it has at least 10 auctions, and 5 for each column of
-#' the richer model.
+#' The null distribution is simulated, and allows for the dependence between
+#' quantile levels. The simulation uses a fixed stream of random numbers, so you
+#' need not set a seed. The p-value is never below 0.0001.
+#'
+#' A subsample is used only if it has at least 10 auctions, and at least 5
+#' auctions for each coefficient of the richer model. A message says how many
+#' subsamples were left out.
 #'
 #' @param object,... Two fits from [fpa_aqr()] to the same bids, in either
-#'   order. Every term of one must be a linear combination of the other's.
-#' @param probs A numeric vector of 1 to 101 levels between 0 and 1. With
-#'   `observed = "winning"` they are levels of the winning bids.
+#'   order. Every term of one fit must be a linear combination of the terms of
+#'   the other.
+#' @param probs A numeric vector of 1 to 101 quantile levels between 0 and 1.
+#'   For fits with `observed = "winning"`, they are quantile levels of the
+#'   winning bids.
 #' @return An object of class `htest`. Its element `details` is a data frame
-#'   with each group's number of added `columns`, `statistic` and `p.value`.
+#'   with a row for each subsample. It gives the number of `columns` that the
+#'   richer model adds to the design matrix, the `statistic` and the `p.value`.
 #' @inherit fpa_aqr references
-#' @seealso [test_constant_slopes()] tests a regression against homogenization.
+#' @seealso [test_constant_slopes()] tests whether homogenization would do in
+#'   place of a quantile regression.
 #' @examples
 #' additive <- fpa_aqr(bid ~ estimate + days, data = highway,
 #'                     auction = ~project, type = "procurement",

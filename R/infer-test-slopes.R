@@ -1,23 +1,32 @@
 #' Test whether covariates affect all bidders alike
 #'
-#' Homogenization assumes that covariates shift all bids in an auction, or their
-#' logs, by the same amount. The slopes of a quantile regression are then the
-#' same at every level. This tests that.
+#' `test_constant_slopes()` tests whether the slopes of a quantile regression
+#' from [fpa_aqr()] are the same at every quantile level. Use it to check
+#' homogenization, on which [fpa_iq()] and most other estimators rely.
+#' Homogenization assumes that the covariates shift all the bids in an auction,
+#' or all their logs, by the same amount, and that implies constant slopes.
 #'
-#' The statistic is the largest standardized distance of a bid coefficient from
-#' its mean over `probs`, in any group. It is a score test: the coefficients
-#' are one Newton step from a fit with constant slopes, where their errors can
-#' be judged even in small groups. Errors are clustered by auction. Groups with
-#' fewer than 10 auctions, and terms that are collinear or rare, take no part.
+#' The slopes are those of the bids. They are estimated for each subsample,
+#' which is the set of bids with one number of bidders and one value of any `by`
+#' columns. The statistic is the largest standardized distance of a slope from
+#' its own mean over `probs`, taken over all terms and subsamples.
 #'
-#' @param fit A fit from [fpa_aqr()]. Use `log(bid)` in it to test
-#'   multiplicative homogenization, and `bid` to test additive.
-#' @param probs A numeric vector of 2 to 101 levels, within the fitted ones.
-#'   With `observed = "winning"` they are levels of the winning bids, since few
-#'   winners have the low ranks of all bidders.
+#' It is a score test: the slopes are found by one Newton step from a fit with
+#' constant slopes, so that their standard errors are reliable even in small
+#' subsamples. Standard errors are clustered by auction. The test leaves out
+#' subsamples with fewer than 10 auctions, and terms that are collinear or
+#' rarely differ from zero.
+#'
+#' @param fit A fit from [fpa_aqr()]. Put `log(bid)` on the left of its formula
+#'   to test multiplicative homogenization, or `bid` to test additive
+#'   homogenization.
+#' @param probs A numeric vector of 2 to 101 quantile levels, within the range
+#'   of those that were fitted. For a fit with `observed = "winning"`, they are
+#'   quantile levels of the winning bids, because few winners come from the weak
+#'   end of the distribution of all bidders.
 #' @return An object of class `htest`. Its element `details` is a data frame
-#'   with the `statistic` and `p.value` of each term in each group, and Holm's
-#'   `p.adjusted`.
+#'   with a row for each `term` in each subsample. It gives the `statistic`, the
+#'   `p.value`, and `p.adjusted` after Holm's adjustment.
 #' @examples
 #' # Costs in the simulated data scale with the estimate.
 #' fit <- fpa_aqr(log(bid) ~ log(estimate), data = highway, auction = ~project,

@@ -1,9 +1,12 @@
-#' What other rules or other bidders would bring
+#' Auction outcomes under other rules or with other bidders
 #'
-#' Gives the expected price and the expected gains of both sides in a
-#' first-price auction under other rules, for the fitted distribution of values.
-#' This page covers reserve prices and the number of bidders. In procurement,
-#' the reserve is a price ceiling. Other questions have pages of their own:
+#' @description
+#' `counterfactual()` uses the fitted distribution of values or costs to predict
+#' the expected price, and the expected surplus of the auctioneer and the
+#' bidders, under other rules. Use it to ask what a reserve price or a different
+#' number of bidders would do. In procurement, the reserve is a price ceiling.
+#'
+#' Other questions have pages of their own:
 #'
 #' * [optimal_reserve()]: which reserve is best for the auctioneer?
 #' * [counterfactual_bids()]: how would each firm bid?
@@ -12,132 +15,181 @@
 #' * [counterfactual_entry]: what if the rules change who takes part?
 #' * [counterfactual_limits]: why is a result missing, or its interval so wide?
 #'
-#' With \eqn{m} risk-neutral bidders and a reserve \eqn{r} that keeps out a
-#' share \eqn{p} of them, the expected payment in a sale is
+#' @details
+#' The outcomes are those of a first-price auction, or of an ascending auction
+#' if the fit is from [ascending()]. In a sale with \eqn{m} risk-neutral bidders
+#' and a reserve price \eqn{r}, the expected payment is
 #' \deqn{m (1-p) p^{m-1} r + m (m-1) \int_p^1 Q(u) u^{m-2} (1-u) du,}{
 #'   m (1-p) p^(m-1) r + m (m-1) int_p^1 Q(u) u^(m-2) (1-u) du,}
-#' where \eqn{Q} is the quantile function of values. Risk-averse bidders keep
-#' the fit's `crra`. The distribution of values is assumed not to change with
-#' the rules. So is the number of potential bidders, unless the fit comes from
-#' [estimate_entry()]. For a fit from [ascending()], the outcomes are those of
-#' an ascending auction.
+#' where \eqn{Q(u)} is the quantile of values at quantile level \eqn{u}, and
+#' \eqn{p} is the share of bidders whose values are below the reserve. If the
+#' fit has risk-averse bidders, they keep the same `crra` under the new rules.
+#'
+#' The distribution of values is assumed not to change with the rules.
+#' Participation is also held fixed, unless the fit comes from
+#' [estimate_entry()].
+#'
+#' @section The baseline for gains:
+#' The column `gain` is the auctioneer's expected surplus under the rules that
+#' you ask about, less its expected surplus in a baseline auction. The model
+#' predicts both. The baseline has the reserve and any bid preference under
+#' which the bids were made. Its bidders depend on the arguments:
+#'
+#' * `n_bidders` and `mix` set the bidders in both auctions, so `gain` does not
+#'   include their effect. With `n_bidders = 5` alone, `gain` is zero. With a
+#'   `reserve` too, it is the gain from that reserve among five bidders.
+#' * `add` and `merge` change the bidders in the counterfactual auction only, so
+#'   `gain` includes their effect. With `add = 1`, it is the gain from one more
+#'   bidder than was observed. With `n_bidders = 5` too, it is the gain from
+#'   having six bidders in place of five.
 #'
 #' @section Reserves that differ by auction:
-#' If each auction in a fit from [fpa_ml()] or [ascending()] had its own
-#' reserve, the outcomes are by default averages over those reserves, after
-#' homogenization. `gain` always compares with them. There are two ways to
-#' change them: `reserve` replaces them all by one amount, and `multiple` scales
-#' each one. With `multiple`, the result has a column of that name, and its
-#' column `reserve` is `NA`.
+#' In a fit from [fpa_ml()] or [ascending()], each auction may have had its own
+#' reserve. By default, the outcomes are then averages over those reserves,
+#' after homogenization, and the baseline for `gain` always keeps them. There
+#' are two ways to change them: `reserve` replaces them all by one amount, and
+#' `multiple` scales each of them. When the outcomes are averages over the
+#' auctions' own reserves, the column `reserve` is `NA`, and a column `multiple`
+#' gives the scaling.
 #'
-#' The bids say nothing about a reserve that lets in weaker bidders than any
-#' observed reserve did. A scaled reserve that would do so is held at the most
-#' lenient observed one, with a message. A row of `newdata` has its own reserve
-#' if it has the fit's reserve column, or a column named `.reserve`.
+#' The bids say nothing about bidders who were too weak to meet any observed
+#' reserve. So if `multiple` would make a reserve more lenient than in all but a
+#' few of the observed auctions, that reserve is held at this limit, with a
+#' message.
+#'
+#' To give a row of `newdata` its own reserve, include the fit's reserve column
+#' or a column named `.reserve`.
 #'
 #' @section Reserves from a column:
 #' A formula such as `reserve = ~1.2 * appraisal` gives each auction its own
-#' reserve. With `newdata`, it is computed for each row. Otherwise it is
-#' computed for each fitted auction and homogenized like the bids. The outcomes
-#' are then averages over those auctions, and the column `reserve` is `NA`. The
-#' formula is assumed to say nothing about values beyond what the covariates do,
-#' so an appraisal that it uses should also be a covariate.
+#' counterfactual reserve. With `newdata`, the formula is evaluated in each row.
+#' Otherwise it is evaluated for each auction in the fit, and the amounts are
+#' homogenized like the bids. The outcomes are then averages over those
+#' auctions, and the column `reserve` is `NA`.
+#'
+#' These reserves are assumed to carry no information about values beyond that
+#' in the covariates. So if the formula uses an appraisal, the appraisal should
+#' also be a covariate in the fit.
 #'
 #' @section Unobserved heterogeneity:
-#' If a fit from [fpa_ml()] has unobserved heterogeneity, the outcomes are
-#' averages over it. They depend on what the auctioneer knows, which the column
-#' `sees_factor` records. An auctioneer who does not see the unobserved factor
-#' has one reserve and one outside value for all auctions with the same
-#' covariates. For an auctioneer who does see it, the two amounts that you give
-#' apply to an auction with the central value of the factor, and they move with
-#' the factor in the others. A fit with reserves of its own allows only the
-#' first case, and has no such column.
+#' A fit from [fpa_ml()] or [ascending()] can have an unobserved factor, which
+#' all bidders in an auction see but the data do not record. The outcomes are
+#' then averages over that factor. They depend on whether the auctioneer sees it
+#' too, which you choose with the argument `sees_factor`. A column of the same
+#' name records the choice.
 #'
-#' The factor is distributed as it is in the auctions with that number or mix of
-#' bidders. For a row of `newdata`, values are as dispersed as its covariates
-#' imply.
+#' * By default, the auctioneer does not see the factor. It has one reserve and
+#'   one outside value for all auctions with the same covariates.
+#' * With `sees_factor = TRUE`, the reserve and the outside value that you give
+#'   apply to an auction with the central value of the factor. In other
+#'   auctions, both move with the factor.
+#'
+#' Two kinds of fit allow no choice, and their results have no such column. If
+#' the fit was made with a `reserve`, the auctioneer does not see the factor.
+#' **If the fit is from [estimate_entry()], the auctioneer does see it**, which
+#' reverses the default.
+#'
+#' The factor has the distribution that was estimated for auctions with the
+#' given number or mix of bidders. For a row of `newdata`, the dispersion of
+#' values is the one that the row's covariates imply.
 #'
 #' @section Intervals:
-#' For a fit from [fpa_ml()] or [ascending()], intervals come by default from
-#' the delta method, with errors clustered by auction. They need no resampling,
-#' and `interval = "bootstrap"` refits the model instead. For all other fits
-#' they come from a bootstrap of auctions, and always use the smoothed
-#' distribution of values. With `uniform = TRUE` they hold for all reserves at
-#' once, so a positive `gain.low` anywhere shows that some reserve helps.
+#' Give `level` to get confidence intervals. For a fit from [fpa_ml()] or
+#' [ascending()], they come by default from the delta method, with standard
+#' errors clustered by auction, and need no resampling. With
+#' `interval = "bootstrap"`, the model is refitted to each resample instead. For
+#' all other fits, the intervals come from a bootstrap of auctions, and use the
+#' smoothed distribution of values even if `smooth = FALSE`.
+#'
+#' With `uniform = TRUE`, the intervals hold for all the reserves at once. A
+#' positive `gain.low` at any of them is then evidence that some reserve helps
+#' the auctioneer.
 #'
 #' @param fit A fit with independent private values, such as one from [fpa_iq()]
 #'   or [fpa_ml()].
-#' @param reserve A numeric vector of up to a million reserve prices. `NULL` is
-#'   the fit's own, or none. A reserve can't be more lenient than the one under
-#'   which the bids were made. A one-sided formula gives each auction its own;
-#'   see "Reserves from a column" in [counterfactual()].
-#' @param n_bidders A vector of up to 1,000 whole numbers of potential bidders.
-#'   `NULL` keeps the observed numbers.
+#' @param reserve A numeric vector of up to a million reserve prices to try.
+#'   `NULL` keeps the reserve of the fit, if it has one. A reserve can't be more
+#'   lenient than the one under which the bids were made. A one-sided formula
+#'   gives each auction its own reserve; see "Reserves from a column" in
+#'   [counterfactual()].
+#' @param n_bidders A vector of up to 1,000 whole numbers: the numbers of
+#'   potential bidders to try. `NULL` keeps the observed numbers. If the fit has
+#'   groups of bidders, use `mix` instead.
 #' @param outside_value A number: what the object is worth to the seller, or
-#'   what the job would cost the buyer without an award. It defaults to 0 in a
-#'   sale. In procurement it has no default. Without it, the buyer's surplus is
-#'   `NA`, and so is `gain` if the chance of an award changes.
-#' @param smooth `TRUE` to take the effect of a reserve from a smoothed
-#'   distribution of values, which makes the best reserve far more accurate, or
-#'   `FALSE` to use the step estimate alone. With no reserve the two agree,
-#'   except with groups and mergers. The kernel estimators, [fpa_aqr()] and
-#'   [fpa_ml()] are smooth already.
-#' @param uniform `TRUE` for intervals that hold jointly over all the reserves.
-#' @param interval `"auto"` or `"bootstrap"`. They differ only for [fpa_ml()]
-#'   and [ascending()], where `"auto"` is the delta method, which `"asymptotic"`
-#'   also names.
-#' @param sees_factor Whether the auctioneer sees the unobserved heterogeneity
-#'   of a fit from [fpa_ml()]: `TRUE` or `FALSE`. `NULL` means `FALSE`, and
-#'   gives a message.
-#' @param preference The bid preference, as shares below 1 named by group, such
-#'   as `c(small = 0)`. Other groups have none. A list such as
-#'   `list(small = 0:3 / 20)` tries up to 1,000. `NULL` is the fit's own.
-#' @param mix Whole numbers of bidders named by group, such as
-#'   `c(small = 1, large = 2)`, or a list of up to 1,000 such mixes. `NULL`
-#'   keeps the observed mixes. If the fit has no groups, all the groups that you
-#'   name have its distribution of values.
-#' @param merge How many firms bid as one. Give whole numbers named by group,
-#'   such as `c(large = 2)`, or, if the fit has no groups, one or more numbers
-#'   to try.
-#' @param add Bidders to add to each auction, or to take out. Give one whole
-#'   number if the fit has no groups, and otherwise whole numbers named by
-#'   group, such as `c(large = -1)`. No count falls below zero. `gain` includes
-#'   the effect of this change, whereas it does not include that of `n_bidders`.
-#' @param by_group `TRUE` for the results of each group of bidders, in place of
-#'   those of the whole auction.
-#' @param average `TRUE` to average over the observed numbers or mixes of
-#'   bidders, weighted by their numbers of auctions. Each element of `n_bidders`
-#'   or `mix` gets its own average.
-#' @param multiple Up to 1,000 positive numbers, in place of `reserve`. Each
-#'   auction's own reserve is multiplied by each of them in turn.
-#' @param fee For a fit with entry, what each entrant pays the auctioneer, on
-#'   the homogenized scale. Give up to 1,000 amounts to try, or one amount for
-#'   each named group, such as `c(small = -2)`. A subsidy is a negative fee.
-#' @param newdata A data frame of auctions with the formula's covariates. All
-#'   amounts, given and returned, are then on the scale of each of those
-#'   auctions. With `NULL` they are on the homogenized scale, which is that of
-#'   an auction with average covariates.
+#'   what the job would cost the buyer if no contract were awarded. In a sale,
+#'   the default is 0. In procurement there is no default. If you leave it out
+#'   there, `auctioneer_surplus` is `NA`, and so is `gain` if the probability of
+#'   an award changes.
+#' @param smooth `TRUE` to compute the effect of a reserve from a smoothed
+#'   distribution of values, which makes the estimate of the best reserve far
+#'   more accurate. `FALSE` uses only the estimated step function of a fit such
+#'   as [fpa_iq()]. With no reserve the two agree, except with groups and
+#'   mergers. The argument has no effect on the kernel estimators, [fpa_aqr()]
+#'   or [fpa_ml()], which are smooth already.
+#' @param uniform `TRUE` for confidence intervals that hold jointly over all the
+#'   reserves.
+#' @param interval How to compute confidence intervals: `"auto"` or
+#'   `"bootstrap"`. They differ only for a fit from [fpa_ml()] or [ascending()],
+#'   where `"auto"` is the delta method. For those fits, `"asymptotic"` means
+#'   the same as `"auto"`.
+#' @param sees_factor `TRUE` or `FALSE`: whether the auctioneer sees the
+#'   unobserved factor of a fit with unobserved heterogeneity. `NULL` means
+#'   `FALSE`, with a message whenever the choice can matter. The exception is a
+#'   fit from [estimate_entry()], for which `NULL` means `TRUE` and `FALSE` is
+#'   an error.
+#' @param preference The bid preference, as shares below 1 that are named by
+#'   group, such as `c(small = 0.05)`. Groups that you do not name get no
+#'   preference. A list such as `list(small = 0:3 / 20)` tries up to 1,000
+#'   preferences. `NULL` keeps the preference of the fit.
+#' @param mix The number of bidders from each group, as whole numbers named by
+#'   group, such as `c(small = 1, large = 2)`; or a list of up to 1,000 such
+#'   mixes. `NULL` keeps the observed mixes. If the fit has no groups, all the
+#'   groups that you name share its one distribution of values.
+#' @param merge The number of firms that merge and bid as one. If the fit has
+#'   groups, give whole numbers named by group, such as `c(large = 2)`.
+#'   Otherwise give one or more whole numbers to try.
+#' @param add The number of bidders to add to each auction, or to remove if it
+#'   is negative. If the fit has no groups, give one whole number. Otherwise
+#'   give whole numbers named by group, such as `c(large = -1)`. No number of
+#'   bidders falls below zero. `gain` includes the effect of `add`, but not that
+#'   of `n_bidders` or `mix`.
+#' @param by_group `TRUE` for results for each group of bidders, in place of
+#'   those for the whole auction.
+#' @param average `TRUE` to average the results over the observed numbers or
+#'   mixes of bidders, weighted by their numbers of auctions. Each element of
+#'   `n_bidders` or `mix` gets its own average.
+#' @param multiple Up to 1,000 positive numbers, to use in place of `reserve` if
+#'   the fit has reserve prices. Each auction's own reserve is multiplied by
+#'   each of these numbers in turn.
+#' @param fee For a fit from [estimate_entry()], the fee that each entrant pays
+#'   the auctioneer, on the homogenized scale. Give up to 1,000 amounts to try,
+#'   or one amount for each named group, such as `c(small = -2)`. A negative fee
+#'   is a subsidy.
+#' @param newdata A data frame of auctions, with the covariates of the fit's
+#'   formula. All amounts that you give or get back are then on the scale of
+#'   each of those auctions. With `NULL`, they are on the homogenized scale,
+#'   which is that of an auction with average covariates.
 #' @inheritParams value_quantile
-#' @return A data frame with a row for each case. The first columns say which
-#'   case it is: `.row` is the row of any `newdata`, `bidders` and any `by`
-#'   columns say whose estimated values are used, and `n_bidders` is the number
-#'   who would take part. The results are:
+#' @return A data frame with a row for each combination of bidders and rules.
+#'   The first columns identify the row. `.row` is the row of `newdata`, if you
+#'   gave one. `bidders` and any `by` columns say which auctions the
+#'   distribution of values was estimated from. `n_bidders` is the number of
+#'   bidders in the counterfactual auction. The other columns are:
 #'
-#' * `reserve`, which is infinite if there is none;
-#' * `prob_award`, the chance that somebody bids;
+#' * `reserve`, the reserve price, which is infinite if there is none;
+#' * `prob_award`, the probability that somebody bids;
 #' * `payment`, the expected price, counting an auction with no award as zero;
 #' * `bidder_surplus`, the expected profit of all bidders together;
-#' * `auctioneer_surplus`, the auctioneer's expected gain over the outside
+#' * `auctioneer_surplus`, the auctioneer's expected surplus over its outside
 #'   value;
-#' * `gain`, that surplus less the one under the observed rules, before any
-#'   `add` or `merge`;
-#' * `gain_rate`, the gain as a share of the payment under the observed rules.
-#'   It is the last column.
+#' * `gain`, the change in that surplus from the baseline, which has the
+#'   observed rules and no `add` or `merge` (see "The baseline for gains");
+#' * `gain_rate`, the gain as a share of the expected payment in the baseline.
 #'
-#' An `average` has a column `auctions`, with their number, in place of the
-#' bidders. With `level`, each result also has `<column>.low` and
-#' `<column>.high`. [counterfactual_groups] and [counterfactual_entry] describe
-#' the columns that those questions add.
+#' With `average = TRUE`, a column `auctions` gives the number of auctions in
+#' the average, in place of the observed numbers of bidders. With `level`, each
+#' result also has the confidence limits `<column>.low` and `<column>.high`.
+#' [counterfactual_groups] and [counterfactual_entry] describe further columns.
 #' @seealso `plot(fit, "reserve")` draws the effect of each reserve.
 #' @examples
 #' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
@@ -173,20 +225,35 @@ given_arguments <- function(frame = caller_env()) {
 
 #' How firms would bid under other rules
 #'
-#' Gives the equilibrium bid of a bidder with each value or cost, under the
-#' rules of [counterfactual()]. With unobserved heterogeneity, the bids are for
-#' an auction with the central value of the unobserved factor.
+#' `counterfactual_bids()` gives the equilibrium bid of a bidder with a given
+#' value or cost, under another reserve price, number of bidders, bid preference
+#' or merger. Use it to see the bid functions behind the expected outcomes that
+#' [counterfactual()] reports.
+#'
+#' If the fit has unobserved heterogeneity, the bids are for an auction with the
+#' central value of the unobserved factor. Participation is held fixed, even for
+#' a fit from [estimate_entry()].
 #'
 #' @inheritParams counterfactual
-#' @param at A numeric vector of values or costs. The default is a grid over the
-#'   fitted ones.
-#' @param reserve One reserve price, or `NULL` for the fit's own.
-#' @param uniform `TRUE` for intervals that hold jointly over all of `at`.
-#' @param multiple One positive number, in place of `reserve`, by which each
-#'   auction's own reserve is multiplied.
-#' @return A data frame whose first columns are those of [counterfactual()].
-#'   They are followed by `at` and the bid, `estimate`, and with `level` by
-#'   `conf.low` and `conf.high`. A bidder who would not bid gets `NA`.
+#' @param at A numeric vector of the values or costs at which to compute bids.
+#'   The default is an even grid of 51 points that spans the fitted
+#'   distributions, from the 1st to the 99th percentile.
+#' @param reserve One reserve price, or `NULL` to keep that of the fit. If the
+#'   fit's reserves differ by auction, `NULL` takes the most lenient one. With
+#'   `newdata`, a one-sided formula gives each row its own reserve.
+#' @param add The number of bidders to add to each auction, or to remove if it
+#'   is negative. If the fit has no groups, give one whole number. Otherwise
+#'   give whole numbers named by group, such as `c(large = -1)`. No number of
+#'   bidders falls below zero.
+#' @param uniform `TRUE` for confidence intervals that hold jointly over all of
+#'   `at`.
+#' @param multiple One positive number, to use in place of `reserve`. It
+#'   multiplies the reserve that `reserve = NULL` would give.
+#' @return A data frame whose first columns identify the bidders and the rules,
+#'   as in [counterfactual()]. With groups or a merger, a column `group` says
+#'   whose bid it is. Then come `at`, the value or cost, and `estimate`, the
+#'   bid, which is `NA` for a bidder who would not bid. With `level`, there are
+#'   also the confidence limits `conf.low` and `conf.high`.
 #' @examples
 #' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
 #'               auction = ~project, type = "procurement",

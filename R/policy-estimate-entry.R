@@ -3,93 +3,125 @@
 #' A counterfactual normally holds the bidders fixed. But a stricter reserve or
 #' a bid preference changes what a firm can expect to earn, and so whether it
 #' bids at all. `estimate_entry()` adds a model of that choice to a fit from
-#' [fpa_ml()]. [counterfactual()] and [optimal_reserve()] then let participation
-#' respond, and `entry_costs()` says what it costs to bid.
+#' [fpa_ml()]. Use it when you know how many firms could have bid in each
+#' auction. [counterfactual()] and [optimal_reserve()] then let participation
+#' respond, as [counterfactual_entry] explains. `entry_costs()` reports the
+#' estimated cost of preparing a bid.
 #'
 #' @section Model:
 #' Each auction has a known number of potential bidders, such as the firms that
-#' took out its plans. Each draws a private cost of preparing a bid. Its log is
-#' normal, with a mean that depends on the firm's group and on the covariates of
-#' `cost`, and with one standard deviation, the `dispersion`. A firm enters if
-#' its expected profit covers that cost. Entrants then learn their values and
-#' bid as in the fit. Entry costs are on the homogenized scale, and they move
-#' with any unobserved factor as values do.
+#' requested its plans. Each of them draws a private entry cost, which is the
+#' cost of preparing a bid. The log of the entry cost is normally distributed.
+#' Its mean depends on the firm's group and on the covariates in `cost`. Its
+#' standard deviation, the `dispersion`, is the same for all firms.
 #'
-#' The first step is the fit, pooled over bidder counts. It gives an entrant's
-#' profit against any rivals. The second finds the entry costs under which the
-#' equilibrium of entry best explains the numbers of bidders, by maximum
-#' likelihood. Intervals carry the errors of both steps. [diagnose()] and
-#' `plot(fit, "entry")` set the fitted numbers of bidders against the real ones.
+#' A firm enters if its expected profit covers its entry cost. Entrants then
+#' learn their values and bid as in the fit. Entry costs are on the homogenized
+#' scale, and they move with any unobserved factor as values do.
+#'
+#' Estimation has two steps. The first is the fit from [fpa_ml()], pooled over
+#' the numbers of bidders, which gives an entrant's expected profit against any
+#' set of rivals. The second uses maximum likelihood to find the distribution of
+#' entry costs whose equilibrium best explains the observed numbers of bidders.
+#' Confidence intervals allow for the sampling error of both steps. [diagnose()]
+#' and `plot(fit, "entry")` compare the fitted numbers of bidders with the
+#' observed ones.
 #'
 #' @section Auctions with one bid or none:
-#' Leave them in the fit's data. An auction that drew no bid is a row with a
-#' missing bid. If there is no such row, those auctions are taken to be
-#' unrecorded, and so are those with one bid if there is none of them either.
-#' No other auction may be left out for its number of bidders. A firm that
-#' stayed out must have no row, since a row with a missing bid counts as a
-#' bidder.
+#' Auctions that drew one bid or none say a lot about entry, so keep them in the
+#' data that you give to [fpa_ml()]. Enter an auction with no bids as one row
+#' whose bid is `NA`. Do not add rows for firms that stayed out of an auction in
+#' which others bid: there, a row with a missing bid counts as a firm that
+#' entered.
 #'
-#' A bidder with no rival bids as little as the auctioneer will accept, so the
-#' model needs that amount, `lone`. By default it is such that the mean lone bid
-#' is as in the data. With no lone bids, it is the value of the weakest 1% of
-#' bidders.
+#' Many data sets omit such auctions. `estimate_entry()` works out from the data
+#' which ones were omitted, and allows for that:
+#'
+#' * If some auction has no bids, the data are taken to include every auction.
+#' * If the smallest auctions have one bid, auctions with no bids are taken to
+#'   have been omitted.
+#' * If every auction has at least two bids, auctions with no bids and auctions
+#'   with one bid are both taken to have been omitted.
+#'
+#' Do not drop any other auctions because of their number of bidders. That would
+#' bias the estimates.
+#'
+#' A bidder who knows that it has no rival offers the worst price that the
+#' auctioneer will accept: the lowest in a sale, and the highest in procurement.
+#' The model needs that price, which is the argument `lone`. By default, it is
+#' chosen so that the mean bid in auctions with one bidder is the same in the
+#' model as in the data. If there are no such auctions, the default is the 1st
+#' percentile of values, or the 99th percentile of costs.
 #'
 #' @section What the answers rest on:
-#' The `dispersion` is estimated from how the rate of entry falls as potential
-#' bidders increase. That takes their number to vary for reasons that have
-#' nothing to do with entry costs. Plan holders who never meant to bid raise the
-#' estimate. The marginal entry cost hardly depends on it, but the mean cost
-#' paid and the responses to new rules do, so try other values too.
+#' **The dispersion of entry costs.** The `dispersion` is estimated from how the
+#' rate of entry falls as the number of potential bidders rises. This assumes
+#' that their number varies for reasons that have nothing to do with entry
+#' costs. Counting firms that never meant to bid as potential bidders raises the
+#' estimate. The marginal entry cost hardly depends on the dispersion, but the
+#' mean entry cost paid and the responses to new rules do, so try other values
+#' too.
 #'
-#' With `selection`, firms that have low entry costs also tend to have strong
-#' values. The data say little about this, so you set it. Ignoring it makes
-#' entry costs too large, often by half or more, while the effects of reserves
-#' and fees change little. The first step gives all auctions one distribution of
-#' entrants' values, and that is what [value_quantile()] describes. Under strong
-#' selection this is only rough: the bidders' surplus can be off by half where
-#' potential bidders are most numerous, and intervals do not allow for that.
+#' **Selective entry.** If `selection` is positive, firms with low entry costs
+#' also tend to be strong bidders, with high values or low costs. The data say
+#' little about this correlation, so you must choose it. Ignoring selection when
+#' it is present overstates entry costs, often by half or more, but changes the
+#' effects of reserves and fees little.
 #'
-#' If bidders do not know how many rivals entered, fit the first step with
-#' `rivals = "unknown"`. With one group, profits and payments are then the same
-#' as if they knew. The values are fitted again, with each auction's own chances
-#' of any number of rivals, and `lone` is by default the weakest bid. Only the
-#' counterfactuals and entry costs use those values. Forecasts of prices keep
-#' the first step's one bid function.
+#' The first step gives the entrants in all auctions one distribution of values,
+#' which is the one that [value_quantile()] describes. Under strong selection
+#' that is only a rough approximation. The bidders' surplus can then be off by
+#' half in the auctions with the most potential bidders, and the confidence
+#' intervals do not allow for this error.
 #'
-#' Two groups with much the same entry costs can have several equilibria when
-#' the dispersion is below about 0.4. A warning then says so.
+#' **What entrants know.** If bidders do not know how many rivals entered, call
+#' [fpa_ml()] with `rivals = "unknown"`. With one group of bidders, expected
+#' profits and payments are the same as if they knew. `estimate_entry()` then
+#' estimates the values again, giving bidders the beliefs about the number of
+#' rivals that the entry model implies for their own auction. Only
+#' counterfactuals and entry costs use these new values. Forecasts of prices
+#' keep the single bid function of the first step. The default for `lone` is
+#' then the weakest bid under the fitted model.
 #'
-#' @param fit For `estimate_entry()`, a fit from [fpa_ml()] to all bids or the
-#'   best few, with at most two groups. It must know its auctions, and have no
-#'   `reserve`, `crra` or `by`. For `entry_costs()`, the result of
-#'   `estimate_entry()`.
-#' @param potential The number of potential bidders in each auction, up to 100:
-#'   a one-sided formula such as `~plan_holders`, a number, or a vector with an
-#'   entry per bid. With groups there is one for each, as in
-#'   `c(small = ~a, large = ~b)`.
-#' @param cost A one-sided formula of the auction's covariates that move the log
-#'   entry cost, beyond the effect that homogenization removes.
-#' @param lone The reserve or ceiling that a lone bidder faces, as a number on
-#'   the homogenized scale, or `NULL` for the default.
+#' **Multiple equilibria.** If two groups have similar entry costs and the
+#' dispersion is below about 0.4, the entry game can have several equilibria. A
+#' warning then says so.
+#'
+#' @param fit For `estimate_entry()`, a fit from [fpa_ml()] to all the bids or
+#'   to the best few of each auction, with at most two groups of bidders. It
+#'   must have been made with `auction`, and without `reserve`, `crra` or `by`.
+#'   For `entry_costs()`, the result of `estimate_entry()`.
+#' @param potential The number of potential bidders in each auction, up to 100.
+#'   Give a one-sided formula such as `~plan_holders`, a number, or a vector
+#'   with an entry for each row of the fit's data. If the fit has groups, give
+#'   one of these for each group, as in `c(small = ~a, large = ~b)`.
+#' @param cost A one-sided formula of the auction covariates that shift the mean
+#'   log entry cost. Their effect is in addition to the one that homogenization
+#'   removes.
+#' @param lone The reserve price or price ceiling that a bidder with no rival
+#'   faces, as a number on the homogenized scale. `NULL` takes it from the data,
+#'   as described under "Auctions with one bid or none".
 #' @param dispersion The standard deviation of log entry costs, a number from 0
 #'   to 10, or `NULL` to estimate it.
-#' @param selection The correlation between a low entry cost and a strong value,
-#'   in normal scores: a number from 0 to 1. With groups it must be 0.
-#' @param per `NULL` for amounts on the homogenized scale, or a one-sided
-#' formula
-#'   such as `~estimate` for shares of that column. It must be in the units of
-#'   the fitted bids.
+#' @param selection The correlation between having a low entry cost and being a
+#'   strong bidder, after both are transformed to standard normal variables. It
+#'   is a number from 0 to 1, and must be 0 if the fit has groups.
+#' @param per `NULL` to report entry costs on the homogenized scale, or a
+#'   one-sided formula such as `~estimate` to report them as shares of that
+#'   column. The column must be in the same units as the fitted bids.
 #' @inheritParams value_quantile
-#' @return `estimate_entry()` gives the fit with entry added. `entry_costs()`
-#'   gives a data frame with a row for each group, and the columns:
+#' @return `estimate_entry()` returns the fit with the model of entry added.
+#'   `entry_costs()` returns a data frame with a row for each group of bidders,
+#'   and these columns:
 #'
 #' * `rate`, the share of potential bidders who enter;
-#' * `marginal`, the entry cost of the last firm to enter, which is an entrant's
-#'   expected profit;
-#' * `paid`, the mean entry cost of those who enter;
-#' * `dispersion`.
+#' * `marginal`, the entry cost of a firm that is just willing to enter, which
+#'   equals an entrant's expected profit;
+#' * `paid`, the mean entry cost of the firms that enter;
+#' * `dispersion`, the standard deviation of log entry costs.
 #'
-#' With `level`, each also has `<column>.low` and `<column>.high`.
+#' With `level`, each also has the confidence limits `<column>.low` and
+#' `<column>.high`.
 #' @references
 #' Krasnokutskaya, E. and Seim, K. (2011). Bid preference programs and
 #' participation in highway procurement auctions. *American Economic Review*,

@@ -2,24 +2,34 @@
 
 #' Bid preferences, set-asides and mergers
 #'
-#' These questions to [counterfactual()] involve bidders who differ, so their
-#' equilibrium is solved numerically. The result has a row for each mix of
-#' bidders. **The same firms take part under every rule**, unless you change
-#' them with `mix` or `add`, or the fit has a model of entry.
+#' This page explains how to ask [counterfactual()] what a bid preference, a
+#' set-aside or a merger would do. These questions involve asymmetric bidders,
+#' so the equilibrium is solved numerically. The result has a row for each mix
+#' of bidders, where a mix is the number of bidders from each group. **The same
+#' firms take part under every rule**, unless you change them with `mix` or
+#' `add`, or the fit comes from [estimate_entry()].
 #'
 #' @section The rules:
-#' * A `preference` improves the scores of one group's bids by some share. The
-#'   best score wins, and the winner pays or is paid its own bid. The reserve is
-#'   compared with scores too, so a favoured bid may pass it by the preference.
-#' * A set-aside removes a group. Write `add = c(large = -Inf)`, or give a `mix`
-#'   without that group.
-#' * With `merge`, firms that merge or form a ring bid as one firm, which has
-#'   the best of their values. It keeps a preference only if all of them had it.
+#' * A `preference` gives one group an advantage when bids are compared. With a
+#'   preference of 5%, the score of a favoured bid is the bid times 1.05 in a
+#'   sale, and the bid divided by 1.05 in procurement. Any other bid is its own
+#'   score. The best score wins, and the winner pays or is paid its actual bid.
+#'   The reserve is compared with scores too, so a favoured bid may be worse
+#'   than the reserve by as much as the preference.
+#' * A set-aside excludes a group. Write `add = c(large = -Inf)`, or give a
+#'   `mix` without that group. Only with `add` does `gain` measure the effect of
+#'   the exclusion, because `mix` also sets the bidders in the baseline.
+#' * With `merge`, firms that merge or form a ring bid as one firm, whose value
+#'   is the best of their values. The merged firm keeps a preference only if all
+#'   its members had it.
 #'
-#' A fit from [fpa_asymmetric()] uses each mix's own distributions of values,
-#' unless it has been pooled. It is pooled automatically for a `mix`. Affiliated
-#' values are refused, and so is a `preference` in an ascending auction. An
-#' auction between bidders who differ can have at most 100 of them.
+#' A fit from [fpa_asymmetric()] estimates separate distributions of values for
+#' each observed mix, and counterfactuals use those unless you have called
+#' [pool_bidders()]. If you give `mix`, the fit is pooled automatically.
+#'
+#' A fit with affiliated values is an error, and so is a `preference` in an
+#' ascending auction. An auction with asymmetric bidders can have at most 100
+#' bidders.
 #'
 #' @section Accuracy:
 #' The equilibrium is checked at 52 values for each group of bidders. It is
@@ -29,22 +39,30 @@
 #' a warning.
 #'
 #' The result is also `NA`, with a message, if the rules leave one bidder and no
-#' reserve, or too few firms to merge. Averages leave such mixes out.
+#' reserve, or too few firms to merge. Averages leave such mixes out. If that
+#' leaves no result at all, the call is an error.
 #'
-#' For a step estimate, the equilibrium is solved on the smoothed values. That
-#' understates the bidders' surplus by a few percent in small samples, and by
-#' more if the strongest bidders' values have a long tail.
+#' When the estimated quantile function is a step function, as from [fpa_iq()]
+#' or [fpa_asymmetric()], the equilibrium is solved for a smoothed version of
+#' it. Smoothing understates the bidders' surplus by a few percent in small
+#' samples, and by more if the strongest bidders' values have a long tail.
 #'
 #' @section Results:
-#' The table of [counterfactual()] gains the columns `mix`, `preference` and
-#' `merge` where they apply. It also gains `misallocation`, the expected loss
-#' from awarding the object to someone other than the bidder with the best
-#' value. `n_bidders` counts the firms before any merger.
+#' The result has the columns described in [counterfactual()], and also `mix`,
+#' `preference` and `merge` where they apply. `n_bidders` counts the firms
+#' before any merger. A further column, `misallocation`, is the expected loss of
+#' total surplus from making the award to someone other than the bidder with the
+#' highest value or lowest cost.
 #'
-#' With `by_group = TRUE`, each `group` has a row with its chance of winning,
-#' `prob_win`, and the `bidder_surplus` of all its members. The columns
-#' `win_gain` and `surplus_gain` are the changes in those two from the observed
-#' rules.
+#' With `by_group = TRUE`, each `group` has a row. It gives the probability that
+#' a member of the group wins, `prob_win`, and the expected profit of all its
+#' members together, `bidder_surplus`. The columns `win_gain` and `surplus_gain`
+#' are the changes in those two from the baseline, which has the observed rules
+#' and no `add` or `merge`.
+#'
+#' A merged firm has its own row, `"merged"`, whose baseline is zero. The
+#' baseline of every other row still includes the firms that merge. So the
+#' changes in those rows include the loss of these members.
 #'
 #' @name counterfactual_groups
 #' @seealso `plot(fit, "preference")` draws the effect of each preference, and
@@ -72,28 +90,44 @@ NULL
 
 #' Counterfactuals in which participation responds
 #'
-#' If [counterfactual()] or [optimal_reserve()] is given a fit from
-#' [estimate_entry()], firms decide again whether to enter under each set of
-#' rules. The results are averages over all the auctions, including any that
-#' went unrecorded because they drew no bid.
+#' A new rule changes what bidders expect to earn, and so how many of them take
+#' part. To allow for that, give [counterfactual()] or [optimal_reserve()] a fit
+#' from [estimate_entry()]. Firms then decide again whether to enter under each
+#' set of rules. The results are always averages over all the auctions,
+#' including any that are missing from the data because they drew too few bids.
 #'
 #' @section The rules:
-#' `n_bidders`, `mix` and `add` count potential bidders, so
-#' `add = c(large = -100)` is a set-aside for the other group. A `fee` is paid
-#' by each entrant, and a negative fee is a subsidy. A lone bidder faces the
-#' fit's `lone` reserve whenever `reserve` is more lenient. A reserve and the
-#' outside value move with any unobserved factor. `merge` and `newdata` are not
-#' supported.
+#' * `n_bidders`, `mix` and `add` count potential bidders, and not entrants. For
+#'   example, `add = c(large = -100)` removes every large firm, which makes a
+#'   set-aside for the other group.
+#' * Each entrant pays the `fee` to the auctioneer. A negative fee is a subsidy.
+#' * A bidder with no rival faces the stricter of `reserve` and the amount
+#'   `lone` from [estimate_entry()].
+#' * In procurement you must give `outside_value`, because an auction may draw
+#'   no bid.
+#' * If the fit has unobserved heterogeneity, the auctioneer is taken to see the
+#'   unobserved factor, so the reserve and the outside value move with it. This
+#'   is `sees_factor = TRUE`, **the opposite of the default for other fits**.
+#'
+#' A fit with entry does not support `merge`, `newdata`, a formula for
+#' `reserve`, `sees_factor = FALSE` or `interval = "bootstrap"`.
 #'
 #' @section Results:
-#' The table has three more columns: the mean number of `entrants`; what they
-#' spend on entering, `entry_spending`; and `gain_fixed`, the gain if each
-#' potential bidder entered as often as before. The auctioneer's surplus
-#' includes any fees. The bidders' surplus is before fees and entry costs.
+#' The result has the columns described in [counterfactual()], and three more:
 #'
-#' With two groups, entry can have several equilibria. A warning then says so,
-#' and the columns `gain_least` and `gain_most` give the gain in the two extreme
-#' ones.
+#' * `entrants`, the mean number of firms that enter an auction;
+#' * `entry_spending`, the mean of their total entry costs;
+#' * `gain_fixed`, what `gain` would be if each potential bidder entered with
+#'   the same probability as under the observed rules.
+#'
+#' With `by_group = TRUE`, the first two are given for each group. The
+#' auctioneer's surplus includes any fees. The bidders' surplus is their profit
+#' before they pay fees and entry costs.
+#'
+#' With two groups, the entry game can have several equilibria. A warning then
+#' says so, and the results are for the equilibrium that firms reach by starting
+#' from the fitted one. The extra columns `gain_least` and `gain_most` give the
+#' gain in the two extreme equilibria.
 #'
 #' @name counterfactual_entry
 #' @seealso [estimate_entry()] has an example.
@@ -101,60 +135,78 @@ NULL
 
 #' When a counterfactual is withheld or in doubt
 #'
-#' Some results of [counterfactual()] depend on bidders about whom the data say
-#' little, or on a model that does not fit. This page explains the messages that
-#' say so. There is also a message if a few extreme values drive a result.
+#' Some results of [counterfactual()] and [optimal_reserve()] depend on bidders
+#' about whom the data say little, or on a model that does not fit the data.
+#' Read this page if a result is `NA`, has no confidence interval, or comes with
+#' a message that says not to rely on it. Besides the cases below, there is a
+#' message if a few extreme values drive a result.
 #'
 #' @section Bidders whom the data do not show:
-#' These are the bidders that `trim` removed and, if only winning bids are
-#' recorded, those too weak ever to have won. A message gives their share. Their
-#' values have to be filled in. The quantiles of the weak ones are put on a
-#' straight line, at the level that explains the weakest known bid. The strong
-#' ones get the mean value of the nearest 2% of bidders. Bids that a kernel
-#' estimator trimmed get the values that [fpa_iq()] would give them.
+#' A counterfactual needs the whole distribution of values, but the data may not
+#' show its ends. `trim` removes the most extreme bids, and data on winning bids
+#' alone say nothing about bidders who are so weak that they hardly ever win.
+#' Messages give the share of bidders concerned. Their values are filled in as
+#' follows, where weak means a low value in a sale and a high cost in
+#' procurement.
 #'
-#' To see how much this matters, each result is computed twice more: with the
-#' missing quantiles flat, and with them three times as steep as the nearest
-#' known ones. Its interval is widened by the larger of the two changes. A
-#' message names the result, and it gets no interval at all, in any of these
-#' cases:
+#' * For the weakest bidders, the quantile function is continued as a straight
+#'   line, placed so that it explains the weakest known bid.
+#' * The strongest bidders get the mean value of the nearest 2% of bidders.
+#' * Bids that a kernel estimator trimmed get the values that [fpa_iq()] would
+#'   give them.
 #'
-#' * that change exceeds about two standard deviations of the values, divided by
-#'   the square root of the number of auctions;
-#' * the bidders' surplus changes by half;
-#' * the reserve lies among values that won fewer than 10 auctions, or among
-#'   strong ones that were trimmed.
+#' To see how much this matters, each result is computed twice more: once with
+#' the missing part of the quantile function flat, and once with it three times
+#' as steep as the nearest known part. The confidence interval is widened by the
+#' larger of the two changes in the result. In any of the following cases, the
+#' result gets no interval at all, and a message names it:
 #'
-#' An average is judged by the same rules, on all its auctions together. If the
-#' best reserve may lie among these bidders, its interval runs to the outside
-#' value at the weak end, and has no limit at the strong end.
+#' * The change is larger than the usual sampling error. For an amount, that is
+#'   taken to be about two standard deviations of the values, divided by the
+#'   square root of the number of auctions. For a probability, it is one divided
+#'   by that square root.
+#' * The result is the bidders' surplus, and it changes by more than half.
+#' * The reserve lies among values so weak that such bidders won fewer than 10
+#'   auctions, or among strong values that were trimmed.
+#'
+#' An average is judged by the same rules, on all its auctions together.
+#'
+#' The best reserve from [optimal_reserve()] may itself lie among these bidders.
+#' If it may lie among the weakest, its interval extends to the outside value,
+#' or to the observed reserve if that is stricter. If it may lie among the
+#' strongest, its interval has no limit on that side.
 #'
 #' @section What a likelihood withholds:
-#' A fit from [fpa_ml()] or [ascending()] has a distribution of values that
-#' continues beyond its data, but no result may rest on that part. So these
-#' results are `NA`, with a message:
+#' A fit from [fpa_ml()] or [ascending()] has a smooth distribution of values
+#' that continues beyond the range of the data. Results that would rest on that
+#' extrapolation are `NA`, with a message. They are:
 #'
-#' * all those for a reserve that is more lenient than in all but a few of the
-#'   observed auctions;
-#' * the bidders' surplus and `misallocation`, if most of that surplus would
-#'   come from values beyond those of the ten best bids, or beyond the two best
-#'   closing prices.
+#' * all results for a reserve that is more lenient than the reserves in all but
+#'   a few of the observed auctions;
+#' * `bidder_surplus`, `surplus_gain` and `misallocation`, if most of the
+#'   bidders' surplus would come from values beyond those of the ten best bids,
+#'   or beyond the two best closing prices. If you know a bound on the values,
+#'   refit with that bound in `support`.
 #'
 #' @section Check of fit:
-#' Under the observed rules, the model's mean payment should equal the mean
-#' winning bid. A message gives both, and the likely cause, if they differ by
-#' more than sampling error and the gap is large. Large means a tenth of the
-#' payment, or half the standard deviation of the winning bids. For a fit
-#' without `auction`, and for [fpa_aqr()] and [fpa_local()], the winning bids
-#' are those that the distribution of bids implies.
+#' Under the observed rules, the mean payment that the model predicts should
+#' equal the mean winning bid in the data. A message gives both numbers, and the
+#' likely cause, if the gap between them is too large for sampling error and is
+#' also large in itself. Large means more than a tenth of the mean winning bid,
+#' or more than half the standard deviation of the winning bids. For a fit made
+#' without `auction`, and for a fit from [fpa_aqr()] or [fpa_local()], the check
+#' uses the winning bids that the distribution of bids implies.
 #'
-#' A likelihood is held to a stricter standard, since it is fitted to those very
-#' bids. Over all its auctions, the gap must be under 5%, or under half a
-#' standard error.
+#' A fit from [fpa_ml()] or [ascending()] is held to a stricter standard, since
+#' its likelihood is fitted to those very bids. Over all its auctions together,
+#' the gap must be under 5% of the mean winning bid, or under half the standard
+#' error of that mean.
 #'
-#' A question that changes the number of bidders also runs the check `"bidders"`
-#' of [diagnose()]. If real prices clearly do not respond to that number as the
-#' model does, a message gives both responses.
+#' A counterfactual that changes the number of bidders, or lets it respond
+#' through entry, also runs the check `"bidders"` of [diagnose()]. That check
+#' compares how prices respond to the number of bidders in the data and in the
+#' model. If the two responses differ with a p-value below 0.01, a message gives
+#' both.
 #'
 #' @name counterfactual_limits
 NULL

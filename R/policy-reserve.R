@@ -1,34 +1,39 @@
 #' The best reserve price
 #'
-#' Finds the reserve price, or in procurement the price ceiling, that gives the
-#' auctioneer the largest expected surplus over its outside value. The model and
-#' the other arguments are those of [counterfactual()].
+#' `optimal_reserve()` finds the reserve price, or in procurement the price
+#' ceiling, that gives the auctioneer the largest expected surplus over its
+#' outside value. It uses the same model as [counterfactual()], which is the
+#' function to use for reserves of your own choosing.
 #'
 #' The best reserve depends on the density of values, so it is estimated less
-#' precisely than the gain from it. Its interval covers the reserves at which
-#' the auctioneer's surplus could be flat and at its peak. The other intervals
-#' in the same row treat the reserve as fixed.
+#' precisely than the gain from it. Its confidence interval covers the reserves
+#' at which the data can't rule out that the auctioneer's surplus has a slope of
+#' zero and is at its maximum. The intervals for the other results in the same
+#' row treat the reserve as fixed.
 #'
-#' For a fit from [fpa_ml()] or [ascending()], the search stops at the best
-#' observed bid or closing price. Since sealed bids are shaded, it may go
-#' further so long as 1% of the bidders would still meet the reserve.
-#' [counterfactual_limits] says what happens if the best reserve may lie among
-#' bidders whom the data do not show.
+#' For a fit from [fpa_ml()] or [ascending()], the search does not try reserves
+#' stricter than the best observed bid or closing price. There is one exception:
+#' since first-price bids are shaded, the search may pass the best bid so long
+#' as 1% of the bidders would still meet the reserve. [counterfactual_limits]
+#' says what happens if the best reserve may lie among bidders whom the data do
+#' not show.
 #'
 #' @inheritParams counterfactual
 #' @param outside_value A number: what the object is worth to the seller, or
-#'   what the job would cost the buyer without an award. It defaults to 0 in a
-#'   sale, and is required in procurement.
-#' @param average `TRUE` for one reserve that is best on average over the
-#'   observed numbers or mixes of bidders.
-#' @param multiple For a fit in which each auction has its own reserve: `TRUE`
-#'   to find the best multiple of those reserves, or up to 1,000 positive
-#'   numbers to search between.
-#' @return The row of [counterfactual()] at the best reserve, for each case. The
-#'   column `corner` is `TRUE` if that reserve is at an end of the fitted
-#'   values, where it keeps out either nobody new or everybody. With `level`,
-#'   there are also `reserve.low` and `reserve.high`, or `multiple.low` and
-#'   `multiple.high`.
+#'   what the job would cost the buyer if no contract were awarded. It defaults
+#'   to 0 in a sale, and is required in procurement.
+#' @param average `TRUE` to find one reserve that is best on average over the
+#'   observed numbers or mixes of bidders, in place of one for each.
+#' @param multiple For a fit with reserve prices, `TRUE` to find the best number
+#'   by which to multiply each auction's own reserve. Or give up to 1,000
+#'   positive numbers, to search between the smallest and the largest of them.
+#' @return A data frame like that of [counterfactual()], in which each row gives
+#'   the best reserve and the outcomes under it. The extra column `corner` is
+#'   `TRUE` if that reserve is at an end of the range that was searched. That
+#'   usually means that it excludes no more bidders than the observed rules did,
+#'   or that it excludes nearly all of them. With `level`, the confidence limits
+#'   of the best reserve are `reserve.low` and `reserve.high`, and those of the
+#'   best multiple are `multiple.low` and `multiple.high`.
 #' @examples
 #' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
 #'               auction = ~project, type = "procurement",
