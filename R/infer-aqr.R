@@ -176,8 +176,8 @@ coef.fpa_aqr <- function(object, probs = NULL, of = c("value", "bid", "slope"),
 fitted_levels <- function(probs, fit, call) {
   check_probs(probs, call = call)
   refuse_if(any(outside_ranks(fit$curves[[1]], probs)), call,
-    "{.arg probs} must lie within the fitted levels, {fit$levels[1]} to
-     {last(fit$levels)}."
+    "{.arg probs} must lie within the fitted quantile levels, {fit$levels[1]}
+     to {last(fit$levels)}."
   )
   probs
 }

@@ -28,7 +28,7 @@ comparison_sets <- function(fit, units, across, call, least = least_units) {
   sets <- key_sets(fit$sample$keys, across, which(able))
   sets <- sets[lengths(sets) > 1]
   refuse_if(length(sets) == 0, call,
-    "There is nothing to compare: no two groups with at least {least}
+    "There is nothing to compare: no two subsamples with at least {least}
      auctions each differ in {.or {.code {across}}} alone."
   )
   unused <- setdiff(seq_along(able), unlist(sets))

@@ -172,11 +172,11 @@ testable_levels <- function(probs, shared, winning, call) {
   inside <- probs > shared[1] & probs < shared[2]
   refuse_if(!any(inside) || any(probs %in% 0:1), call,
     "{.arg probs} must lie strictly between {signif(shared[1], 3)} and
-     {signif(shared[2], 3)}, the levels that all groups cover."
+     {signif(shared[2], 3)}, the quantile levels that all subsamples cover."
   )
   if (!all(inside)) {
     inform(paste0(
-      "Left out the levels among trimmed or extreme bids",
+      "Left out the quantile levels among trimmed or extreme bids",
       if (winning) ", or bidders who seldom win", ": ",
       some_of(probs[!inside]), "."
     ))

@@ -56,12 +56,12 @@ anova.fpa_aqr <- function(object, ..., probs = seq(0.1, 0.9, by = 0.2)) {
   )
   tested <- which(lengths(parts) > 0)
   refuse_if(length(tested) == 0, call,
-    "No group has {least_units} auctions, and 5 for each column of the richer
-     model, as well as a term to test."
+    "No subsample has {least_units} auctions, and 5 for each column of the
+     richer model, as well as a term to test."
   )
   if (length(tested) < length(parts)) {
     inform(paste0(
-      "Left out ", count_of(length(parts) - length(tested), "group"),
+      "Left out ", count_of(length(parts) - length(tested), "subsample"),
       " with too few auctions, or no term to test."
     ))
   }
@@ -91,8 +91,8 @@ nested_fits <- function(fits, call) {
     list(sample$bid[rows], row_cells(sample)[rows], sample$logged, fit$type)
   })
   refuse_if(!identical(bids[[1]], bids[[2]]), call,
-    "The two fits must have the same bids, groups and {.arg type}, and the same
-     left side of the formula.",
+    "The two fits must have the same bids, subsamples and {.arg type}, and the
+     same left side of the formula.",
     i = "If a covariate is missing in some rows, leave those out of both with
          {.arg subset}."
   )

@@ -54,7 +54,7 @@ test_constant_slopes <- function(fit, probs = seq(0.1, 0.9, by = 0.2)) {
   parts <- Filter(Negate(is.null), parts)
   if (length(parts) == 0) {
     cli::cli_abort(
-      "There is no slope to test in a group of {least_units} or more auctions."
+      "No subsample of {least_units} or more auctions has a slope to test."
     )
   }
   details <- bind_targets(lapply(parts, `[[`, "details"))

@@ -183,7 +183,7 @@ misfit_cause <- function(fit, total) {
     paste(
       "That points to differences between auctions.", differ,
       if (takes_argument(fit, "heterogeneity")) {
-        "`heterogeneity = TRUE` if the record has rival bids."
+        "`heterogeneity = TRUE` if the data have rival bids."
       } else {
         "`fpa_ml()`."
       }
