@@ -1,108 +1,128 @@
 #' Quantiles, distribution, density and bid function
 #'
-#' Read the fitted distribution of values (costs, in procurement) for each
-#' bidder count and `by` group, and the bids that go with them.
+#' These functions describe the fitted distribution of values (costs, in
+#' procurement), and the bids that go with those values. Each gives its results
+#' for every number of bidders and `by` group.
 #'
 #' @section The estimates:
-#' * `value_quantile()` is the left-continuous step function \eqn{\hat Q}{Q} of
-#'   the fit. With `smooth = TRUE` it is
+#' * `value_quantile()` gives the quantiles of values. For [fpa_iq()] they form
+#'   a left-continuous step function \eqn{\hat Q}{Q}. With `smooth = TRUE`, the
+#'   steps are averaged with a kernel \eqn{K} and a bandwidth \eqn{h}:
 #'   \deqn{\hat q(a) = \int_0^1 \frac{1}{h} K\left(\frac{a-u}{h}\right)
-#'     \hat Q(u) du,}{q(a) = int_0^1 K((a - u) / h) Q(u) du / h,}
-#'   which is more accurate. Where the window would leave \eqn{[0, 1]}, it
-#'   shrinks (at the end that never wins) or gives way to the straight line with
-#'   the right mean (at the other). So \eqn{\hat q}{q} never decreases, and is
-#'   consistent at both ends.
-#' * `value_cdf()` inverts either one.
-#' * `value_density()` is the kernel density of the pseudo-values. Near the ends
-#'   of the support it uses a local linear correction. It is non-negative and
-#'   integrates to one, or with `trim` to the share of bids kept.
-#' * `bid_function()` is the bid quantile at the rank of each value. A type too
-#'   weak to win bids its own value.
+#'     \hat Q(u) du.}{q(a) = int_0^1 K((a - u) / h) Q(u) du / h.}
+#'   That is more accurate. Near the weakest bidders, the bandwidth shrinks so
+#'   that the window stays within \eqn{[0, 1]}. Near the strongest, the steps
+#'   are replaced by a straight line with the same mean. So \eqn{\hat q}{q}
+#'   never decreases, and is consistent at both ends.
+#' * `value_cdf()` gives the distribution function, which is the inverse of the
+#'   step or the smoothed quantile function.
+#' * `value_density()` gives the kernel density of the estimated values. Near
+#'   the ends of the support it uses a local linear correction. It is
+#'   non-negative and integrates to one, or with `trim` to the share of bids
+#'   kept.
+#' * `bid_function()` gives the bid that goes with each value. A bidder too weak
+#'   ever to win bids its own value.
 #'
-#' Levels and values give `NA` in a tail that was trimmed, or beyond a reserve
-#' price. The exception is the density of a trimmed kernel estimator with a
-#' fixed bandwidth, which is the plain one of its paper.
+#' The result is `NA` in a tail that was trimmed, and for values that do not
+#' meet a reserve price. The exception is the density of a trimmed kernel
+#' estimator with a fixed bandwidth, which is computed as its paper defines it.
 #'
-#' With winning bids only, the weakest types are seldom seen: 500 auctions with
-#' six bidders have about 10 winners among the weakest 52%. Estimates among
-#' types that won fewer than 10 auctions get a message and no interval. The
-#' density is `NA` beyond the two weakest winners, and integrates to the share
-#' of the other types.
+#' If the data have only winning bids, the weakest bidders are seldom seen. In
+#' 500 auctions with six bidders, about 10 winners come from the weakest 52% of
+#' the distribution. Estimates for a tail that holds fewer than 10 winners get a
+#' message and no interval. The density is `NA` beyond the two weakest winners,
+#' so it integrates to less than one.
 #'
 #' Fits from [fpa_ml()], [ascending()] and [fpa_interdependent()], and those of
 #' hazard-rate games, are smooth already. `smooth` and the bandwidths have no
 #' effect on them.
 #'
 #' @section Bandwidths:
-#' A number is the half-width of the kernel: in homogenized values for the
-#' density, and in ranks (at most 0.5 is used) for the others. For the Gaussian
-#' kernel it is the standard deviation.
+#' A numeric `bw` is the half-width of the kernel, or the standard deviation of
+#' the Gaussian kernel. For the density it is in the units of the homogenized
+#' values. For the other functions it is in quantile levels, and at most 0.5 is
+#' used.
 #'
-#' `"plugin"` chooses it level by level, to minimize the mean squared error
-#' under a smooth pilot fit. It does not depend on the units of the bids. It
-#' leaves extreme bids out of the smoothing: those further from the middle 90%
-#' than three times its width.
+#' `"plugin"` chooses a bandwidth at each quantile level. It minimizes the mean
+#' squared error, as judged from a smooth preliminary fit, and does not depend
+#' on the units of the bids. Extreme bids are left out of the smoothing. A bid
+#' is extreme if its distance from the middle 90% of the bids is more than three
+#' times the width of that range.
 #'
 #' `"paper"` is Luo and Wan's rule for the density,
-#' \eqn{1.06 \hat\sigma n^{-1/7}}{1.06 sd n^(-1/7)} with the standard deviation
-#' of the pseudo-values. They give none for the quantile, where it means
-#' \eqn{1.06 \hat\sigma n^{-1/5}}{1.06 sd n^(-1/5)} with that of the ranks.
+#' \eqn{1.06 \hat\sigma n^{-1/7}}{1.06 sd n^(-1/7)}, where \eqn{n} is the number
+#' of bids and \eqn{\hat\sigma}{sd} is the standard deviation of the estimated
+#' values. They give no rule for the quantiles. There, `"paper"` means
+#' \eqn{1.06 \hat\sigma n^{-1/5}}{1.06 sd n^(-1/5)}, with the standard deviation
+#' of the ranks.
 #'
 #' @section Intervals:
-#' `level` adds standard errors and confidence intervals. They treat whole
-#' auctions as the independent units and allow for the error in homogenization.
+#' Give a confidence level in `level` to get standard errors and confidence
+#' intervals. They treat whole auctions as the independent units, and allow for
+#' the sampling error in the homogenization. The argument `interval` chooses the
+#' method.
 #'
+#' * `"auto"`, the default, is `"asymptotic"` wherever that exists. Otherwise it
+#'   is `"bootstrap"` where that is valid, and else `"subsample"`.
 #' * `"asymptotic"` uses a limit distribution and no resamples, so it needs no
-#'   seed. It is what `"auto"` picks wherever it exists. For [fpa_ml()] and
-#'   [ascending()] it is the delta method, with sandwich errors. For [fpa_iq()]
-#'   and [fpa_local()], the limit is Chernoff's distribution for the step
-#'   estimate and the normal for a smoothed one; [fpa_iq()] must have no reserve
-#'   and a known number of rivals. It also exists for [fpa_aqr()], apart from
-#'   its density and `smooth = TRUE`, and for the quantile and distribution
+#'   seed. For [fpa_ml()] and [ascending()] it is the delta method, with
+#'   sandwich standard errors. For [fpa_iq()] and [fpa_local()], the limit is
+#'   Chernoff's distribution for the step estimate and the normal distribution
+#'   for a smoothed one. A fit from [fpa_iq()] must have no reserve and a known
+#'   number of rivals. The method also exists for [fpa_aqr()], apart from its
+#'   density and `smooth = TRUE`, and for the quantiles and distribution
 #'   function of a hazard-rate game.
-#' * `"bootstrap"` redraws auctions within groups. It is refused for the step
-#'   estimator, where it is not valid.
-#' * `"subsample"` draws fewer auctions without replacement, and rescales.
+#' * `"bootstrap"` draws auctions with replacement, separately for each number
+#'   of bidders and `by` group. It is not valid for the unsmoothed step
+#'   estimate, and is refused there.
+#' * `"subsample"` draws a smaller number of auctions without replacement, and
+#'   rescales the variation that it finds.
 #'
 #' Resamples of [fpa_iq()] and [fpa_asymmetric()], pooled or not, run on
 #' `getOption("iqauction.threads", 2)` threads. Those of the other estimators
 #' run on your `future::plan()`. [set.seed()] fixes the result in either case.
 #'
-#' A smoothed estimate is biased, so its interval is built around a version with
-#' less bias and has that version's width. It is not symmetric about `estimate`,
-#' and is wider than `std.error`, which belongs to `estimate`, would suggest.
-#' `std.error` takes the bandwidth as given, so it runs a little low for a
-#' density with a plug-in one. Report the interval. For [fpa_ms()], the
-#' density's interval is built for its reciprocal, and can have no upper limit.
-#' For a likelihood, the interval is widened to include that of a less smooth
-#' fit.
+#' A smoothed estimate is biased, so its interval is built around a less smooth
+#' estimate that has less bias and more variance. The interval is therefore not
+#' symmetric about `estimate`, and is wider than `std.error` would suggest.
+#' Report the interval rather than the standard error. The latter also takes the
+#' bandwidth as given, so it is a little too low for a density with a plug-in
+#' bandwidth.
 #'
-#' Groups with fewer than 10 auctions, and ranks among extreme bids, get no
-#' interval. No interval should be trusted in the last few percent of ranks at
-#' the spiking end. `vignette("accuracy")` has the measured coverage.
+#' For [fpa_ml()] and [ascending()], the interval is widened to include that of
+#' a less smooth fit. For [fpa_ms()], the density's interval is built for its
+#' reciprocal, and can have no upper limit.
+#'
+#' An estimate gets no interval if it rests on fewer than 10 auctions, or lies
+#' among extreme bids. No interval should be trusted for the strongest few
+#' percent of bidders, who have the highest values or the lowest costs.
+#' `vignette("accuracy")` has the measured coverage.
 #'
 #' @section Limits:
-#' Over all groups and rows of `newdata`, one call gives at most 100 million
-#' estimates or 100,000 intervals, and intervals times `reps` can't pass 100
-#' million. A `uniform` band has at most 2,000 points.
+#' One call gives at most 100 million estimates or 100,000 intervals in all. The
+#' number of intervals times `reps` can't exceed 100 million. A `uniform` band
+#' has at most 2,000 points.
 #'
 #' @param fit A fit, such as one from [fpa_iq()].
-#' @param probs A numeric vector of up to 100 million levels between 0 and 1.
+#' @param probs A numeric vector of up to 100 million quantile levels between 0
+#'   and 1.
 #' @param at A numeric vector of up to 100 million values. The default is a grid
 #'   over the fitted ones.
 #' @param smooth `TRUE` for the kernel-smoothed estimate, `FALSE` for the
-#'   estimator's own.
-#' @param newdata A data frame of auctions with the formula's covariates.
-#'   Results are then on the scale of each of these auctions, for every bidder
-#'   count, and for its own `by` group if it has that column. With `NULL` they
-#'   are on the homogenized scale.
+#'   estimate as it was fitted.
+#' @param newdata A data frame with a row of covariates for each auction to ask
+#'   about. Results are then in the units of each of those auctions, and are
+#'   given for every fitted number of bidders. If `newdata` has the `by`
+#'   columns, each row gets the results of its own `by` group. With `NULL`,
+#'   results are for the average auction to which the bids were homogenized.
 #' @param level The confidence level, a number between 0 and 1; or `NULL` for no
 #'   intervals.
-#' @param interval `"auto"`, `"asymptotic"`, `"subsample"` or `"bootstrap"`.
+#' @param interval `"auto"`, `"asymptotic"`, `"subsample"` or `"bootstrap"`; see
+#'   "Intervals" in [value_quantile()].
 #' @param reps The number of resamples, a whole number up to a million.
 #' @param uniform `TRUE` for intervals that hold jointly over all `probs` or
-#'   `at`, within each group and row of `newdata`. On a fine grid they form a
-#'   uniform band.
+#'   `at`, for each number of bidders, `by` group and row of `newdata`. On a
+#'   fine grid they form a uniform band.
 #' @param bw The bandwidth: a positive number, `"plugin"` or `"paper"`. `NULL`
 #'   is `"plugin"`, unless the fit itself was made with `"paper"`.
 #' @param kernel `"triweight"`, `"epanechnikov"` or `"biweight"`, or for a

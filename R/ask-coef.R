@@ -1,24 +1,28 @@
 #' Slopes, their covariance, and the likelihood of a fit
 #'
 #' `coef()` gives the slopes on the covariates of the formula, and `vcov()`
-#' their covariance. Its errors are clustered by auction, so they allow for
+#' their covariance. The covariance is clustered by auction, so it allows for
 #' anything that rivals share. `tidy(fit, component = "coef")` has both in one
 #' table.
 #'
 #' The slopes are those of [homogenization()]. Intercepts, fixed effects after
-#' `|`, and factors with over 40 levels are left out. If bidder counts or `by`
-#' groups have slopes of their own, each name starts with that of its group.
-#' [fpa_aqr()] and [fpa_interdependent()] have their own method of `coef()`.
-#' Note that [confint()][confint.auction_fit] is for the quantiles of values.
+#' `|`, and factors with over 40 levels are left out. If each number of bidders
+#' or `by` group has slopes of its own, their names start with that number or
+#' group. [fpa_aqr()] and [fpa_interdependent()] have their own method of
+#' `coef()`. Note that [confint()][confint.auction_fit] is for the quantiles of
+#' values.
 #'
 #' `logLik()` is for a fit from [fpa_ml()] or [ascending()]. It is the log
-#' density of the recorded bids in their own units, each averaged over a narrow
-#' bin, and it leaves out the constants that count the ways to order them. Its
-#' degrees of freedom are the slopes and fixed effects, plus the effective
-#' number of parameters of the penalized curves. [AIC()] can therefore compare
-#' fits to the same bids, with or without logs or heterogeneity. Fits use
-#' different bins, so a difference of under 0.01 for each bid means little, or
-#' under 0.03 if the density of bids ends abruptly.
+#' density of the recorded bids, in their own units. The density is averaged
+#' over a narrow bin around each bid, and constants that count the possible
+#' orderings of the bidders are left out. The degrees of freedom are the number
+#' of slopes and fixed effects, plus the effective number of parameters of the
+#' penalized distributions.
+#'
+#' [AIC()] can therefore compare fits to the same bids, with or without logs or
+#' heterogeneity. Different fits use different bins, so small differences mean
+#' little. Ignore a difference in the log likelihood of under 0.01 for each bid,
+#' or under 0.03 if the density of bids ends abruptly.
 #'
 #' @param object A fit, such as one from [fpa_ml()].
 #' @param ... Unused.

@@ -10,36 +10,37 @@
 #' auctions its ranges are a little too narrow. It leaves out gross errors. To
 #' see how well such forecasts do on your data, use `diagnose(fit, folds = 5)`.
 #'
-#' For a given number of bidders, it describes the auctions that drew that many.
-#' Those may differ from the others in more than competition. For the effect of
-#' one more bidder in the same auction, use `counterfactual(add = 1)`. A number
-#' that no fitted auction had gets the values of the nearest one that did, with
-#' a message.
+#' For a given number of bidders, the forecast describes the auctions that drew
+#' that many. Those may differ from the others in more than competition. For the
+#' effect of one more bidder in the same auction, use `counterfactual(add = 1)`.
+#' If no fitted auction had the number that you ask for, the distribution of
+#' values is taken from the nearest number in the data, with a message.
 #'
 #' If the number is not yet known and the fit is from [estimate_entry()], the
-#' model of entry gives the chance of each number of bidders, a lone one
-#' included. For that, `newdata` needs the columns of `potential` and `cost`.
+#' model of entry gives the chance of each number of bidders, including a single
+#' bidder. For that, `newdata` needs the columns of `potential` and `cost`.
 #'
 #' In an ascending auction the price is the second-best value. With a reserve,
 #' the quantiles are those of auctions that end in an award. If reserves differ
 #' by auction, `newdata` must give them, and without `newdata` the median one is
-#' used. A fit with one reserve for all takes that one or any stricter.
+#' used. If the fit had one reserve for all auctions, a new auction can have
+#' that reserve or a stricter one.
 #'
 #' The fit must be of first-price or ascending auctions with private values that
 #' are independent, but for any unobserved factor. No random numbers are used.
 #'
 #' @param fit A fit, such as one from [fpa_ml()].
-#' @param probs A numeric vector of up to 1,000 levels between 0 and 1.
+#' @param probs A numeric vector of up to 1,000 quantile levels between 0 and 1.
 #' @param newdata A data frame with a row of covariates for each new auction, or
-#'   `NULL` for an auction on the homogenized scale.
+#'   `NULL` for the average auction to which the bids were homogenized.
 #' @param n_bidders The numbers of bidders to try for every row, such as `2:5`;
 #'   a one-sided formula such as `~n` for a column of `newdata`; or `NULL` if
 #'   the number is not yet known. Each fitted number is then as likely as it was
 #'   in the data. With a reserve, it counts potential bidders.
 #' @param ... Must be empty. It catches misspelt arguments.
 #' @param mix For a fit with `group`, the bidders of each group, such as
-#'   `c(small = 1, large = 2)`, or a list of such mixes. Without it, the result
-#'   is over the fitted mixes that have `n_bidders`.
+#'   `c(small = 1, large = 2)`, or a list of such mixes. Without it, each fitted
+#'   mix with `n_bidders` bidders is as likely as it was in the data.
 #' @return A data frame with the columns `.row` (the row of `newdata`, if any),
 #'   `n_bidders`, `prob` and `estimate`, and then any `mix` and `by` columns.
 #' @seealso [simulate.auction_fit()] for whole sets of bids.

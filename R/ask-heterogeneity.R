@@ -1,6 +1,8 @@
 #' How much auctions differ in ways that the covariates miss
 #'
-#' Describes the unobserved factor of a fit from [fpa_ml()].
+#' A fit from [fpa_ml()] can allow for a factor that all bidders in an auction
+#' see, but that the data do not record. This function says how large that
+#' factor is.
 #'
 #' @param fit A fit from [fpa_ml()] that allows for heterogeneity.
 #' @param interval `"auto"` or `"asymptotic"` for the likelihood's sandwich
@@ -10,12 +12,14 @@
 #'   `level`, `std.error`, `conf.low` and `conf.high`. The terms are:
 #'
 #' * `"share"`: the part of the variance of homogenized bids, or of their logs,
-#'   that lies between auctions with the same number of bidders. Gross errors do
-#'   not count.
+#'   that is due to differences between auctions rather than between rivals. It
+#'   compares auctions with the same number of bidders, and leaves out gross
+#'   errors.
 #' * `"sd"`: the standard deviation of the factor, or of its log.
-#' * `"spread"`: the standard deviation across auctions of the log of how
-#'   spread out the private parts are, given any covariates of `spread`. It is
-#'   0, with no interval, if the fit found no need for that second factor.
+#' * `"spread"`: how much the dispersion of rivals' values varies between
+#'   auctions. It is the standard deviation of the log of that dispersion, after
+#'   allowing for any covariates in `spread`. It is 0, with no interval, if the
+#'   fit found the dispersion to be the same in all auctions.
 #' @seealso `plot(fit, "heterogeneity")` draws the factor's distribution, and
 #'   [augment()][augment.auction_fit] gives each auction's expected factor.
 #' @examples

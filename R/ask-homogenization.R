@@ -4,18 +4,21 @@
 #' effect of their covariates (Haile, Hong and Shum 2003). This returns those
 #' regressions.
 #'
-#' Each group of bids that is fitted separately has its own intercept, through
-#' the factor `.bidders`, or `.group` if there is a `by`. Standard errors from
-#' `summary()` of these models treat bids as independent, unless the fit allows
-#' for heterogeneity: they are then clustered by auction, as those of
-#' [vcov()][coef.auction_fit] on the fit itself always are. For [fpa_ml()], the
-#' response of a gross error is capped.
+#' Each number of bidders has its own intercept, through the factor `.bidders`.
+#' If there is a `by`, each combination of number and `by` group has one,
+#' through the factor `.group`.
+#'
+#' The standard errors from `summary()` of these models treat bids as
+#' independent, unless the fit allows for heterogeneity. In that case they are
+#' clustered by auction. [vcov()][coef.auction_fit] on the fit itself is always
+#' clustered. For [fpa_ml()], the regression's response is capped at bids that
+#' look like gross errors.
 #'
 #' Fixed effects after `|` appear as factors. If they have over 500 levels in
-#' all, they and the intercepts are instead taken out of the other variables:
-#' that model has the same slopes, residuals and standard errors, but can't
-#' predict. A factor before the `|` always gets its coefficients, so a large one
-#' takes as long here as in [lm()].
+#' all, they and the intercepts are instead partialled out of the other
+#' variables. That model has the same slopes, residuals and standard errors, but
+#' can't predict. A factor before the `|` always gets its coefficients, so a
+#' large one takes as long here as in [lm()].
 #'
 #' [ascending()], and [fpa_ml()] with a `reserve`, estimate the slopes in their
 #' likelihood. Each `by` group then gets an object of class `auction_slopes` in

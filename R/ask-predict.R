@@ -1,4 +1,4 @@
-#' Pseudo-values of the bids
+#' The value behind each bid
 #'
 #' `fitted()` gives the value (the cost, in procurement) behind each bid that
 #' was fitted. `predict()` does so for new bids, by the fitted inverse bid
@@ -9,15 +9,16 @@
 #'
 #' @param object A fit, such as one from [fpa_iq()].
 #' @param newdata A data frame of bids with the columns that the fit used, or
-#'   `NULL` for the fitted bids. If the fit was given a vector or matrix, the
-#'   bids go in a column `bid`; other wide tables can be in their own shape.
-#'   A column `.bidders` can give the bidder counts,
-#'   and `.mix` the mixes. Otherwise they are counted from its rows.
+#'   `NULL` for the fitted bids. If the fit was given a vector or matrix, put
+#'   the bids in a column `bid`. If it was given another wide table, `newdata`
+#'   can have the same shape. A column `.bidders` can give the numbers of
+#'   bidders, and `.mix` the mixes. Otherwise those are counted from the rows of
+#'   `newdata`.
 #' @inheritParams value_quantile
 #' @return A numeric vector with an entry per input row, in input order and in
-#'   the bid's own units; a matrix for a wide table. It is `NA` for rows
-#'   that were left out or trimmed, and for new bids outside the fitted range or
-#'   in a group that was not fitted.
+#'   the bid's own units; a matrix for a wide table. It is `NA` for rows that
+#'   were left out or trimmed, for new bids outside the fitted range, and for a
+#'   number of bidders or `by` group that was not fitted.
 #' @seealso [augment()][augment.auction_fit] for markups too.
 #' @examples
 #' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,

@@ -1,8 +1,8 @@
 #' Simulated bids for highway projects
 #'
 #' Bids for 1,200 road projects, each awarded to the lowest bidder. **The data
-#' are simulated**: they describe no real agency, project or firm. In return the
-#' true costs are known, so estimates can be compared with them.
+#' are simulated**: they describe no real agency, project or firm. That means
+#' that the true costs are known, so estimates can be compared with them.
 #'
 #' @details
 #' Each project has three independent standard normal draws, \eqn{s} (its size),

@@ -6,15 +6,19 @@
 #' A regulator who gives the weight \eqn{\delta}{delta} to profits sets, for a
 #' firm with marginal cost \eqn{c}, the price
 #' \deqn{c + (1 - \delta) F(c) / f(c).}{c + (1 - delta) F(c) / f(c).}
-#' So the quantile of costs is a weighted mean of the quantile \eqn{B} of
-#' prices, with \eqn{M = 1 / (1 - \delta)}{M = 1 / (1 - delta)}:
+#' Here \eqn{F} and \eqn{f} are the distribution function and density of costs.
+#' So the quantile of costs at the level \eqn{u} is a weighted mean of the
+#' quantiles \eqn{B} of prices. With
+#' \eqn{M = 1 / (1 - \delta)}{M = 1 / (1 - delta)}, it is
 #' \deqn{L(u) = u^{-M} \int_0^u M s^{M-1} B(s) ds.}{
 #'   L(u) = u^-M int_0^u M s^(M-1) B(s) ds.}
-#' It is summed exactly over the empirical quantile.
+#' The estimate uses the empirical quantiles of prices, for which the integral
+#' is an exact sum.
 #'
-#' There are no rivals, so `bidders` is `NA` in all results. With `cost`, they
-#' describe types in place of marginal costs. The markup is always the price
-#' less the marginal cost.
+#' There are no rivals, so `bidders` is `NA` in all results. If the marginal
+#' cost is a known function of an underlying type, give that function as `cost`.
+#' The results then describe types in place of marginal costs. The markup is
+#' always the price less the marginal cost.
 #'
 #' @inheritSection third_price Reading a hazard-rate fit
 #' @inheritParams third_price

@@ -1,62 +1,75 @@
 #' Augmented quantile regression
 #'
 #' Lets covariates affect strong and weak bidders differently (Gimenes and
-#' Guerre 2022). If the quantiles of values are linear in the covariates,
-#' \eqn{Q(a \mid x) = x' \gamma(a)}{Q(a | x) = x' gamma(a)}, so are those of
-#' bids, \eqn{x' \beta(a)}{x' beta(a)}, and in a sale
+#' Guerre 2022). Suppose that the quantile of values at each level \eqn{a} is
+#' linear in the covariates \eqn{x}, so that
+#' \eqn{Q(a \mid x) = x' \gamma(a)}{Q(a | x) = x' gamma(a)}. Then the quantile
+#' of bids is linear too,
+#' \eqn{B(a \mid x) = x' \beta(a)}{B(a | x) = x' beta(a)}. In a sale with
+#' \eqn{I} bidders, the two sets of coefficients are related by
 #' \deqn{\gamma(a) = \beta(a) + a \beta'(a) / (I - 1).}{
 #'   gamma(a) = beta(a) + a beta'(a) / (I - 1).}
 #'
-#' At each level, \eqn{\beta}{beta} and its derivatives come from a polynomial
-#' in the level that minimizes the check loss, integrated over a kernel window.
-#' The integral is exact, and is minimized by Newton's method. Every level in
-#' \eqn{[0, 1]} can be estimated, and nothing is trimmed. Levels that do not
-#' converge draw a warning.
+#' Ordinary quantile regression would give \eqn{\beta}{beta} but not its
+#' derivative. To get both, the method takes \eqn{\beta}{beta} to be a
+#' polynomial in the quantile level, within a window around \eqn{a}. It
+#' minimizes the loss of quantile regression, integrated over that window with
+#' kernel weights. Every level from 0 to 1 can be estimated, and no bids are
+#' trimmed. A warning says if the minimization did not converge at some level.
 #'
-#' With `log(bid)` on the left, log bids have the linear quantiles, and
+#' With `log(bid)` on the left, it is the quantiles of log bids that are linear,
+#' and
 #' \eqn{Q = B (1 + a x' \beta' / (I - 1))}{Q = B (1 + a x' beta' / (I - 1))}.
 #'
 #' @section Reading the fit:
-#' Give the accessors and [counterfactual()] a `newdata` to ask about particular
-#' auctions. Without it they describe a reference auction, whose design row is
-#' the mean of its group's; "homogenized" amounts refer to that auction too.
-#' Quantiles are sorted across levels, so they never cross, and are linear
-#' between the fitted levels. [augment()][augment.auction_fit] adds each bid's
-#' `.rank`.
+#' To ask about particular auctions, give `newdata` to [value_quantile()],
+#' [counterfactual()] and their relatives. Without it, they describe a reference
+#' auction that has the mean of each regressor, among the auctions with the same
+#' number of bidders and `by` group. Amounts that are called homogenized refer
+#' to that auction too. The estimated quantiles are sorted, so they never cross,
+#' and they are interpolated linearly between the fitted levels.
+#' [augment()][augment.auction_fit] adds `.rank`, each bid's quantile level
+#' given its covariates.
 #'
 #' Intervals come from the normal limit of the coefficients, with errors
-#' clustered by auction. Those for the density and for counterfactuals resample
-#' auctions instead, and take one Newton step from the fit. All are centred on a
-#' fit with 0.6 times the bandwidth. That is cut to 0.25 where a group has 160
-#' bids for each coefficient, and further among the weakest winning bids.
+#' clustered by auction. Those for the density, for `smooth = TRUE` and for
+#' counterfactuals come from resampling auctions instead. To reduce their bias,
+#' all intervals are centred on a fit with a narrower window, of 0.6 times the
+#' bandwidth. Its half-width is at most 0.25 if there are 160 bids or more for
+#' each coefficient. With winning bids only, the window is narrower still among
+#' the weakest bidders.
 #'
-#' [test_constant_slopes()] tests whether homogenization would have done, and
-#' [anova()][anova.fpa_aqr] whether a richer formula is needed.
+#' [test_constant_slopes()] tests whether the slopes are the same at all levels,
+#' in which case homogenization would be enough. [anova()][anova.fpa_aqr] tests
+#' whether a richer formula is needed.
 #'
 #' @section Sieves and factors:
 #' Terms such as `splines::bs(x, df = 5)` and their interactions make the model
-#' nonparametric. Write `df = .df` and give `sieve` to have the size chosen, by
-#' Akaike's criterion for a least-squares fit in each group.
+#' nonparametric. Write `df = .df` and give `sieve` to have the number of terms
+#' chosen for you. The choice uses Akaike's criterion for a least-squares fit.
 #'
 #' A collinear column gets no coefficient. A column that is nonzero for fewer
-#' than `10 * (degree + 1)` bids, such as a rare factor level, shifts the bids
-#' but has no slope in the level of its own. The printout names both kinds.
+#' than `10 * (degree + 1)` bids, such as a rare factor level, has too few to
+#' estimate a derivative. Its coefficient is taken to be constant within each
+#' window. The printout names both kinds.
 #'
 #' @inheritParams fpa_iq
 #' @param x A formula whose right side is the model of the quantiles, or bids as
 #'   for [fpa_iq()].
-#' @param bw The half-width of the window of levels: a positive number, or
-#'   `"plugin"` to minimize the error of the values under a pilot fit. `"paper"`
-#'   means the same, since the paper's rule is of that kind.
+#' @param bw The half-width of the window of quantile levels: a positive number,
+#'   or `"plugin"` to minimize the error of the values, as judged from a
+#'   preliminary fit. `"paper"` means the same, since the paper's rule is of
+#'   that kind.
 #' @param kernel `"epanechnikov"`, `"triweight"` or `"biweight"`.
-#' @param degree The degree of the polynomial in the level: 1, 2 or 3.
-#' @param probs A numeric vector of up to 10,000 levels to fit, between 0 and 1.
+#' @param degree The degree of the polynomial in the quantile level: 1, 2 or 3.
+#' @param probs A numeric vector of up to 10,000 quantile levels to fit, between
+#'   0 and 1.
 #' @param sieve Up to 100 whole numbers to try as `.df` in the formula, or
 #'   `NULL`.
 #' @return An object of class `c("fpa_aqr", "auction_fit")`; see also
-#'   [coef.fpa_aqr()]. Its element `bandwidth` has that of each group,
-#'   `convergence` is a data frame that says which levels converged, and `sieve`
-#'   is the size chosen.
+#'   [coef.fpa_aqr()]. Its element `bandwidth` has a bandwidth for each number
+#'   of bidders and `by` group. `convergence` is a data frame that says which
+#'   levels converged, and `sieve` is the chosen `.df`.
 #' @references
 #' Gimenes, N. and Guerre, E. (2022). Quantile regression methods for
 #' first-price auctions. *Journal of Econometrics*, 226(2), 224-247.

@@ -1,39 +1,51 @@
 #' Asymmetric bidders, bid preferences and affiliated values
 #'
-#' Recovers a distribution of private values (costs, in procurement) for each
-#' group of bidders, in each mix of groups. Like [fpa_iq()] it is monotone, and
-#' with independent values it needs no bandwidth.
+#' Recovers private values (costs, in procurement) when bidders are of different
+#' kinds, such as small and large firms, or when their values are affiliated.
+#' Each kind of bidder is called a *group*, and the numbers of each kind in an
+#' auction are its *mix*. As in [fpa_iq()], a higher bid never gets a lower
+#' value, and with independent values no bandwidth is needed.
 #'
-#' If a bid \eqn{b} beats the highest rival bid with the chance \eqn{H(b)}, the
-#' value behind it is \eqn{b + H(b) / H'(b)}. That is the slope of the expected
-#' payment \eqn{b H(b)} against \eqn{H(b)}. The estimate is the slope of the
-#' greatest convex minorant of that curve. With independent values, \eqn{H} is
-#' the product of the rivals' empirical distributions.
+#' If a bid \eqn{b} beats the highest rival bid with the probability \eqn{H(b)},
+#' the value behind it is \eqn{b + H(b) / H'(b)}. That is the slope of the
+#' expected payment \eqn{b H(b)}, plotted against \eqn{H(b)}. The estimate is
+#' the slope of the greatest convex function that lies below the sample version
+#' of that plot. With independent values, \eqn{H} is the product of the
+#' empirical distribution functions of the rivals' bids.
 #'
-#' A bid beyond the range of its rivals' says little of its markup. Its value
-#' can be the bid itself, and the printout says so if such bids are many.
+#' A bid outside the range of its rivals' bids says little about its markup. Its
+#' estimated value can then be the bid itself, and the printout says if there
+#' are many such bids.
 #'
 #' @section Mixes:
 #' Bidders know the groups of their rivals, so each mix is fitted separately.
 #' Results have the columns `mix`, such as `"2 large + 1 small"`, and `group`.
-#' A mix counts all rows of its auction, before any is left out. One that lacks
-#' the bids of some group is left out whole, with a message.
+#' An auction's mix counts all its rows, before any is left out. If a mix has no
+#' usable bid from one of its groups, all its auctions are left out, with a
+#' message.
 #'
 #' [pool_bidders()] gives each group one distribution for all mixes. Intervals
 #' come from resampling auctions. [counterfactual()] gives the effects of other
-#' preferences, mixes, mergers and reserves, unless values are affiliated. With
-#' many thin mixes, or unobserved heterogeneity, use [fpa_ml()] with `group`.
+#' preferences, mixes, mergers and reserves, unless values are affiliated. If
+#' many mixes have few auctions, or there is unobserved heterogeneity, use
+#' [fpa_ml()] with `group`.
 #'
 #' @section Affiliation:
-#' With `affiliated = TRUE`, \eqn{H'/H} at \eqn{b} is taken given that the
-#' bidder's own bid is \eqn{b} (Li, Perrigne and Vuong 2002). That needs a
-#' window of own bids, and all bids of an auction. The default window narrows
-#' as the sample and the dependence grow. Strong types' markups come out smaller
-#' than under independence, and weak types' larger. All are noisier, most of all
-#' for weak types with many rivals. Intervals are centred on a fit with 0.6
-#' times the window.
-#' [test_independence()] says whether it is called for. Differences between
-#' auctions that all bidders see look like affiliation, but are not.
+#' If values are affiliated, a bidder with a high value expects its rivals'
+#' values to be high too. With `affiliated = TRUE`, the ratio \eqn{H / H'} is
+#' therefore estimated conditional on the bidder's own bid (Li, Perrigne and
+#' Vuong 2002). That needs all the bids of each auction, and a bandwidth for the
+#' bidder's own bid. The default bandwidth narrows as the sample and the
+#' dependence grow.
+#'
+#' Compared with independence, strong bidders get smaller markups and weak
+#' bidders larger ones. All estimates are noisier, most of all for weak bidders
+#' with many rivals. To reduce their bias, intervals are centred on a fit with
+#' 0.6 times the bandwidth.
+#'
+#' [test_independence()] says whether rival bids are correlated. They also are
+#' if all bidders see something about the auction that the covariates miss. That
+#' is unobserved heterogeneity and not affiliation, and calls for [fpa_ml()].
 #'
 #' @inheritParams fpa_iq
 #' @param group A one-sided formula for the column that gives each bidder's
@@ -48,9 +60,10 @@
 #'   price. If the groups are `FALSE` and `TRUE`, or 0 and 1, a plain number
 #'   favours the second. It needs positive bids, and `log(bid)` with covariates.
 #' @param affiliated `TRUE` if values in an auction may be affiliated.
-#' @param bw With `affiliated = TRUE`, the half-width of the Epanechnikov window
-#'   in the normal scores of a group's bids: a positive number, or `"plugin"` or
-#'   `"paper"` for the default rule.
+#' @param bw With `affiliated = TRUE`, the half-width of the Epanechnikov
+#'   kernel: a positive number, or `"plugin"` or `"paper"` for the default rule.
+#'   It applies to the ranks of a group's bids, transformed to a standard normal
+#'   scale.
 #' @param min_auctions The fewest auctions that a mix needs, a whole number from
 #'   2. Rarer mixes are left out, with a message.
 #' @return An object of class `c("fpa_asymmetric", "auction_fit")`, to be read

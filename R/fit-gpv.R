@@ -1,11 +1,13 @@
 #' The kernel estimator of Guerre, Perrigne and Vuong
 #'
-#' Gives each bid the pseudo-value
+#' Solves the bidders' first-order condition for the value behind each bid. The
+#' estimate, which the authors call a pseudo-value, is
 #' \deqn{\hat v = b + \frac{\hat G(b)}{(I-1) \hat g(b)},}{
 #'   v = b + G(b) / ((I - 1) g(b)),}
-#' where \eqn{\hat G}{G} is the empirical distribution of bids and
-#' \eqn{\hat g}{g} their kernel density. In procurement,
-#' \eqn{\hat G - 1}{G - 1} takes the place of \eqn{\hat G}{G}.
+#' where \eqn{b} is the bid, \eqn{I} the number of bidders, \eqn{\hat G}{G} the
+#' empirical distribution function of the bids and \eqn{\hat g}{g} their kernel
+#' density. In procurement, \eqn{\hat G - 1}{G - 1} takes the place of
+#' \eqn{\hat G}{G}.
 #'
 #' A kernel density is biased near the lowest and the highest bid. The classic
 #' estimator trims the bids within a bandwidth of them: these get `NA`, and
@@ -18,29 +20,34 @@
 #' 2% too low one bandwidth further in. Use `boundary = "correct"` if the
 #' strongest bidders matter.
 #'
-#' Pseudo-values need not rise with the bids. The fit reports where they fall,
-#' and its quantiles are the pseudo-values in order. [fpa_tilt()] imposes the
-#' rise.
+#' In equilibrium a higher bid means a higher value, but pseudo-values can
+#' violate that. The printout says where they do, and the estimated quantiles
+#' are the sorted pseudo-values. [fpa_tilt()] and [fpa_iq()] impose
+#' monotonicity.
 #'
-#' With a `reserve`, the density is that of the square root of the distance
-#' between bid and reserve, and a numeric `bw` is on that scale.
+#' With a `reserve`, the density of bids is unbounded at the reserve. The kernel
+#' is therefore applied to the square root of the distance between bid and
+#' reserve, and a numeric `bw` is on that scale.
 #'
 #' Intervals come from the bootstrap, and are centred on an estimate with 0.6
 #' times the bandwidth, which has less bias.
 #'
 #' @inheritParams fpa_iq
-#' @param bw The bandwidth for the bids, which is the kernel's half-width, or
-#'   the Gaussian kernel's standard deviation: a positive number, `"plugin"` or
-#'   `"paper"`. `"paper"` is \eqn{1.06 \hat\sigma n^{-1/5}}{1.06 sd n^(-1/5)},
-#'   and makes `"paper"` the default in the accessors too. `"plugin"` minimizes
-#'   the error of the markups under a pilot fit, as far as that trims no more
-#'   than about 15% of the bids at each end.
+#' @param bw The bandwidth for the bids: a positive number, `"plugin"` or
+#'   `"paper"`. A number is the kernel's half-width, or the Gaussian kernel's
+#'   standard deviation. `"plugin"` minimizes the error of the markups, as
+#'   judged from a preliminary fit, but trims at most about 15% of the bids at
+#'   each end. `"paper"` is \eqn{1.06 \hat\sigma n^{-1/5}}{1.06 sd n^(-1/5)},
+#'   for \eqn{n} bids with the standard deviation \eqn{\hat\sigma}{sd}. It also
+#'   makes `"paper"` the default in [value_density()] and its relatives.
 #' @param kernel `"triweight"`, `"epanechnikov"`, `"biweight"` or `"gaussian"`.
-#' @param boundary `"trim"` or `"correct"`.
+#' @param boundary `"trim"` to drop the bids within a bandwidth of either end,
+#'   or `"correct"` to correct the density there.
 #' @return An object of class `c("fpa_gpv", "auction_fit")`, to be read like one
-#'   from [fpa_iq()]. Its element `bandwidth` has that of each group, and
-#'   `nonmonotone` is a data frame of the stretches of homogenized bids, `from`
-#'   and `to`, whose values are below that of a lower bid.
+#'   from [fpa_iq()]. Its element `bandwidth` has a bandwidth for each number of
+#'   bidders and `by` group. Its element `nonmonotone` is a data frame of the
+#'   ranges of homogenized bids, `from` and `to`, whose pseudo-values are below
+#'   that of some lower bid.
 #' @references
 #' Guerre, E., Perrigne, I. and Vuong, Q. (2000). Optimal nonparametric
 #' estimation of first-price auctions. *Econometrica*, 68(3), 525-574.

@@ -1,25 +1,31 @@
 #' Any game whose strategy depends on the type and on F / f
 #'
-#' Recovers the distribution of types from actions ("bids") that follow a known
-#' strategy \eqn{a(v, F(v) / f(v))} (Enache and Florens 2024).
+#' Recovers the distribution of players' private types from their actions, which
+#' the package calls bids. A player of type \eqn{v} must take the action
+#' \eqn{a(v, F(v) / f(v))}, where \eqn{a} is a strategy that you supply, and
+#' \eqn{F} and \eqn{f} are the distribution function and density of types
+#' (Enache and Florens 2024).
 #'
-#' The quantile \eqn{L} of types solves \eqn{a(L(u), u L'(u)) = B(u)}, where
-#' \eqn{B} is the empirical quantile of the bids. The solver takes every step of
-#' \eqn{B} as it is, and refines its mesh until it meets `tolerance`. Its time
-#' is linear in the number of bids. If there is no solution, the error names the
-#' level at which it fails.
+#' The quantile function \eqn{L} of types solves the differential equation
+#' \eqn{a(L(u), u L'(u)) = B(u)}, where \eqn{B} is the empirical quantile
+#' function of the bids. The solver does not smooth \eqn{B}, and refines its
+#' steps until it meets `tolerance`. Its time is linear in the number of bids.
+#' If there is no solution, the error names the quantile level at which it
+#' fails.
 #'
-#' With covariates, the game must preserve the homogenization: bids must shift
-#' with types, or with `log(bid)` scale with types and ratios. That is checked.
+#' With covariates, homogenization must be valid for the game, and the fit
+#' checks that it is. Adding a constant to all types must add it to all bids.
+#' With `log(bid)`, multiplying all types by a constant must multiply all bids
+#' by it.
 #'
 #' The fit keeps a copy of `strategy` and of the variables that it uses.
 #'
 #' @inheritSection third_price Reading a hazard-rate fit
 #' @inheritParams third_price
 #' @param strategy A function of a type and its ratio that returns the bid, and
-#'   rises in both. Arguments named `type` and `ratio` may come in any order.
-#'   One named `bidders` gets each group's number of bidders. It is much faster
-#'   if it takes vectors.
+#'   rises in both. Arguments named `type` and `ratio` may come in any order. An
+#'   argument named `bidders` gets the number of bidders. It is much faster if
+#'   it takes vectors.
 #' @param bidders The number of bidders, as in [fpa_iq()]. With neither this nor
 #'   `auction`, bids are not split by it, and `bidders` is `NA` in all results.
 #' @param type `"sale"`, or `"procurement"` for the mirror image: the ratio is
@@ -28,10 +34,11 @@
 #'   the reverse in procurement.
 #' @param support Two numbers: known bounds on homogenized types, to which
 #'   estimates are clipped.
-#' @param lower The type from which the equation starts, a number: the lowest,
-#'   or the highest in procurement. `NULL` takes the type that makes the first
-#'   bid with a ratio of zero. The effect of a wrong one fades only as a power
-#'   of the level, and slowly where the ratio weighs much in the bid.
+#' @param lower The lowest type, or the highest in procurement, which is the
+#'   starting point of the differential equation. Give a number, or `NULL` for
+#'   the type that would make the lowest bid (the highest, in procurement) at a
+#'   ratio of zero. A wrong number biases the other quantiles too, most of all
+#'   if the bid depends strongly on the ratio.
 #' @param tolerance The largest numerical error in a type, as a share of their
 #'   range: a number from `1e-9` to 0.1.
 #' @return An object of class `c("hazard_game", "auction_fit")`, to be read like

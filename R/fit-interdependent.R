@@ -7,20 +7,22 @@
 #' a sale, bidder \eqn{i} has the value
 #' \deqn{c + z_i \gamma_i(A_i) + \sum_{j \ne i} \pi_{ij} z_j \gamma_j(A_j),}{
 #'   c + z_i gamma_i(A_i) + sum over rivals j of pi_ij z_j gamma_j(A_j),}
-#' where each slope function \eqn{\gamma_i}{gamma_i} rises from 0. The weights
-#' \eqn{\pi_{ij}}{pi_ij} are 0 for private values and 1 for a pure common value.
+#' where \eqn{c} is the lowest possible value. The function
+#' \eqn{\gamma_i}{gamma_i}, called a slope function because it multiplies
+#' \eqn{z_i}, rises from 0. The weights \eqn{\pi_{ij}}{pi_ij} are 0 for private
+#' values and 1 for a pure common value.
 #'
 #' In procurement, the cost is \eqn{c} *less* those terms. So \eqn{c} is the
 #' highest cost, \eqn{z_i} is an advantage, and a high signal means a low bid.
 #'
 #' @section Method:
-#' The first-order condition ties the bids to \eqn{W_i(a; z)}, the expected
-#' value of a bidder with signal \eqn{a} whose bid the best rival's just
-#' matches. The fit solves those conditions for the equilibrium at trial
-#' parameters, and maximizes the likelihood of the bids, grouped in bins. The
-#' log of each slope function's elasticity is a polynomial in the signal, so
-#' degree 0 is a power function. With 5,000 auctions, three bidders take
-#' seconds, and more can take minutes.
+#' A bid reveals the bidder's *pivotal value*, \eqn{W_i(a; z)}. That is its
+#' expected value given its own signal \eqn{a}, and given that the best rival
+#' bid just equals its own. The fit solves for the equilibrium at each trial
+#' value of the parameters, and maximizes the likelihood of the bids, grouped in
+#' bins. The log of each slope function's elasticity is a polynomial in the
+#' signal, so degree 0 gives a power function. With 5,000 auctions, three
+#' bidders take seconds, and more can take minutes.
 #'
 #' As the model demands, no weight is estimated below zero.
 #' `vignette("games")` has an example. `vignette("methods")` has the details,
@@ -40,22 +42,23 @@
 #'   with a p-value below 0.0001, as they do if `type` is wrong;
 #' * the fitted signals are correlated, with a p-value below 0.0001.
 #'
-#' It warns if a chi-squared test of the bins rejects the model at that level.
+#' A chi-squared test compares the observed and the fitted numbers of bids in
+#' the bins. You get a warning if its p-value is below 0.0001.
 #'
 #' @section Reading the fit:
 #' [coef()][coef.fpa_interdependent] gives the slope functions and weights.
-#' [value_quantile()], the other accessors and [fitted()][fitted.auction_fit]
-#' give \eqn{W_i}, with the identity in a column `group`. It is the bidder's
-#' actual value only if values are private. [augment()][augment.auction_fit]
-#' adds each bid's `.signal`. Nothing needs smoothing, so `smooth` has no
-#' effect.
+#' [value_quantile()], its relatives and [fitted()][fitted.auction_fit] give
+#' pivotal values, and the column `group` names the bidder. The pivotal value is
+#' the bidder's actual value only if values are private.
+#' [augment()][augment.auction_fit] adds each bid's `.signal`. Nothing needs
+#' smoothing, so `smooth` has no effect.
 #'
 #' Without `newdata`, results describe a reference auction in which each bidder
 #' has its median \eqn{z}; "homogenized" amounts refer to that auction too.
 #' `newdata` is laid out as `data` is, with a row for each of an auction's
-#' bidders, and each row gets its own bidder's answer. One auction needs no
-#' column for it. Tests, pooling and counterfactuals assume private values, and
-#' are refused.
+#' bidders, and each row gets its own bidder's answer. If `newdata` has just one
+#' auction, it needs no column that names the auction. Tests, pooling and
+#' counterfactuals assume private values, and are refused.
 #'
 #' @inheritParams fpa_iq
 #' @param x A formula such as `bid ~ z`, with the bidder's own covariate alone

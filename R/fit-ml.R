@@ -10,14 +10,19 @@
 #' @section Model:
 #' A bidder's value, or its cost in procurement, has two parts. One is private
 #' to the bidder. The other is an unobserved factor that all bidders in the
-#' auction see. The parts are multiplied if the formula has `log(bid)`, and
-#' added otherwise. The private parts are independent of each other and of the
-#' factor. By default, bidders are symmetric and know how many rivals they face.
+#' auction see. If the formula has `log(bid)`, the value of bidder \eqn{i} in
+#' auction \eqn{t} is
+#' \deqn{v_{it} = \exp(x_t' \beta) \, Y_t \, e_{it},}{v_it = exp(x_t' beta) Y_t e_it,}
+#' where \eqn{x_t} holds the covariates, \eqn{Y_t} is the factor and
+#' \eqn{e_{it}}{e_it} is the private part. If the formula has `bid`, then
+#' \eqn{x_t' \beta}{x_t' beta}, the factor and the private part are added
+#' instead. The private parts are independent of each other and of the factor.
+#' By default, bidders are symmetric and know how many rivals they face.
 #'
-#' The factor has the same flexible distribution in all auctions. The private
-#' part has a separate distribution for each number of bidders. Those
-#' distributions are pulled towards a common one as far as the data allow, so a
-#' number of bidders with few auctions borrows strength from the others.
+#' The factor has a flexible distribution. The private part has one for each
+#' number of bidders, and those are pulled towards a common one as far as the
+#' data allow. So a number of bidders with few auctions borrows strength from
+#' the others.
 #'
 #' The private parts can also be more dispersed in some auctions than in others.
 #' The package calls that dispersion the *spread*, and treats it as a second
@@ -25,10 +30,10 @@
 #' several humps. Unless covariates affect the spread, this second factor is
 #' kept only if it raises the likelihood and is not negligible.
 #'
-#' Bids can't tell an unobserved factor from affiliated values, under which the
-#' markups would be larger; see [fpa_asymmetric()]. To estimate the factor, the
-#' method needs at least 30 auctions with two bids in each `by` group. Those
-#' groups are fitted separately.
+#' Bids can't tell an unobserved factor from affiliated values, under which most
+#' bids would have larger markups; see [fpa_asymmetric()]. To estimate the
+#' factor, the method needs at least 30 auctions with two bids in each `by`
+#' group. Those groups are fitted separately.
 #'
 #' @section Covariates of the spread:
 #' Relative to their size, bids on large jobs are often much closer together
@@ -92,11 +97,13 @@
 #' the same for all bids in an auction.
 #'
 #' The bids say nothing about bidders too weak to meet any of the reserves, so
-#' the estimates stop at the most lenient homogenized reserve. A reserve that
-#' fewer than 20 auctions had, or a tenth of them if that is less, counts for
-#' this only if it lets in few new bidders. Plots of bids are drawn for that
-#' most lenient reserve, and [bid_function()] uses it unless `newdata` has
-#' others. [fitted()][fitted.auction_fit] uses each auction's own reserve.
+#' the estimates stop at the most lenient homogenized reserve. A few auctions
+#' with unusually lenient reserves would say too little about the extra bidders
+#' whom they let in. So among the 20 most lenient reserves, or the most lenient
+#' tenth if that is fewer, the limit lets in at most 5% more of the potential
+#' bidders than the strictest does. Plots of bids are drawn for that most
+#' lenient reserve, and [bid_function()] uses it unless `newdata` has others.
+#' [fitted()][fitted.auction_fit] uses each auction's own reserve.
 #'
 #' If the data have rival bids, the fit allows for unobserved heterogeneity too.
 #' It assumes that the factor is independent of the reserve, given the
@@ -136,18 +143,22 @@
 #'
 #' @section Reading the fit:
 #' With heterogeneity, the quantiles, densities and bid functions describe an
-#' auction in which both unobserved factors have their central values.
-#' [fitted()][fitted.auction_fit] gives each bidder's expected value, given all
-#' the bids in its auction. These are predictions, so they are right on average
-#' but less dispersed than the true values. A gross error has no markup.
-#' [heterogeneity()] describes the factor, and [pool_bidders()] refits with one
-#' distribution of the private part for all numbers of bidders.
+#' auction in which both unobserved factors have their central values. For the
+#' factor that is 1 with `log(bid)` and 0 with `bid`, and for the spread it is
+#' that of a typical auction. [fitted()][fitted.auction_fit] gives each bidder's
+#' expected value, given all the bids in its auction. These are predictions, so
+#' they are right on average but less dispersed than the true values. A gross
+#' error has no markup. [heterogeneity()] describes the factor, and
+#' [pool_bidders()] refits with one distribution of the private part for all
+#' numbers of bidders.
 #'
-#' A counterfactual for some number of bidders averages over the unobserved
-#' factors as they are distributed in the auctions with that number. So the
-#' model reproduces the prices for each number of bidders, even if the largest
-#' jobs draw few. Values so extreme that not one is expected in the data are
-#' replaced by the most extreme one that is.
+#' The model gives the factors one distribution, but the auctions with some
+#' number of bidders may happen to have unusual ones, as when the largest jobs
+#' draw few bidders. So a counterfactual for some number of bidders averages
+#' over the factors that were inferred for the auctions with that number. That
+#' is how it reproduces the observed prices for each number. Values so extreme
+#' that not one is expected in the data are replaced by the most extreme one
+#' that is.
 #'
 #' In a sale, a long upper tail of bids implies a far longer one of values,
 #' which can dominate the mean markup and the bidders' surplus. A message then
@@ -177,8 +188,8 @@
 #'
 #' @inheritParams fpa_iq
 #' @param heterogeneity `TRUE`, `FALSE`, or `"auto"` to allow for unobserved
-#'   heterogeneity whenever the record has rival bids from one auction. Winning
-#'   bids, and bids with no `auction`, have none.
+#'   heterogeneity whenever the data have several bids from one auction. It
+#'   can't be estimated from winning bids alone, or without `auction`.
 #' @param observed `"all"` if every bid is recorded, `"winning"` if only the
 #'   winner's is, or `"best"` if each auction has its best few. The last two
 #'   need `bidders`.
@@ -194,8 +205,9 @@
 #'   those of the formula's numeric covariates that clearly do. They must be the
 #'   same for all bids in an auction, and they need heterogeneity.
 #' @return An object of class `c("fpa_ml", "auction_fit")`, to be read like one
-#'   from [fpa_iq()]. Its element `converged` is `TRUE` if every search did, and
-#'   `heterogeneous` if it allows for unobserved heterogeneity.
+#'   from [fpa_iq()]. Its element `converged` is `TRUE` if the maximization
+#'   converged, and `heterogeneous` is `TRUE` if the fit allows for unobserved
+#'   heterogeneity.
 #' @references
 #' Krasnokutskaya, E. (2011). Identification and estimation of auction models
 #' with unobserved heterogeneity. *Review of Economic Studies*, 78(1), 293-327.

@@ -3,26 +3,31 @@
 #' Estimates the quantiles of values directly, as
 #' \deqn{\hat Q(a) = \hat B(a) + \frac{a}{(I-1) \hat g(\hat B(a))},}{
 #'   Q(a) = B(a) + a / ((I - 1) g(B(a))),}
-#' at the rank \eqn{a} of each bid, where \eqn{\hat B}{B} is the empirical
-#' quantile of bids and \eqn{\hat g}{g} their kernel density. Running maxima
-#' above the median and minima below it make the result monotone. In
-#' procurement, \eqn{a - 1} takes the place of the factor \eqn{a}.
+#' where \eqn{a} is the quantile level, \eqn{I} the number of bidders,
+#' \eqn{\hat B}{B} the empirical quantile function of the bids and
+#' \eqn{\hat g}{g} their kernel density. It is computed at the rank of each bid.
+#' To make the result monotone, it is replaced by its running maximum above the
+#' median, and by its running minimum below it. In procurement, \eqn{a - 1}
+#' takes the place of the factor \eqn{a}.
 #'
 #' The density of values is the reciprocal of \eqn{Q'} at \eqn{a = \hat F(v)}{
 #' a = F(v)}:
 #' \deqn{\frac{1}{f(v)} = \frac{I}{(I-1) g} - \frac{a g'}{(I-1) g^3}.}{
 #'   1 / f(v) = I / ((I - 1) g) - a g' / ((I - 1) g^3).}
-#' It need not integrate to one, and is `NA` where the right side is not
-#' positive. `bw` in [value_density()] sets the bandwidth for \eqn{g'}. By
-#' default that is the fit's, if it was a number, and else the fit's with
-#' \eqn{n^{-1/7}}{n^(-1/7)} in place of \eqn{n^{-1/5}}{n^(-1/5)}.
+#' This density need not integrate to one, and is `NA` where the right side is
+#' not positive. The derivative \eqn{g'} has a bandwidth of its own, which `bw`
+#' in [value_density()] sets. If the fit's `bw` was a number, that number is the
+#' default. Otherwise the default is the fit's bandwidth, widened so that it
+#' shrinks like \eqn{n^{-1/7}}{n^(-1/7)} and not \eqn{n^{-1/5}}{n^(-1/5)} in the
+#' number of bids.
 #'
 #' Nothing is trimmed or corrected, so estimates within a bandwidth of the
 #' highest bid, or the lowest in procurement, are biased.
 #'
 #' @inheritParams fpa_gpv
 #' @return An object of class `c("fpa_ms", "auction_fit")`, to be read like one
-#'   from [fpa_iq()]. Its element `bandwidth` has that of each group.
+#'   from [fpa_iq()]. Its element `bandwidth` has a bandwidth for each number of
+#'   bidders and `by` group.
 #' @references
 #' Marmer, V. and Shneyerov, A. (2012). Quantile-based nonparametric inference
 #' for first-price auctions. *Journal of Econometrics*, 167(2), 345-357.

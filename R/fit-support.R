@@ -1,45 +1,60 @@
 #' What a fit assumes, and what it supports
 #'
-#' Every fitter returns a list of class `auction_fit`. Its element `assumptions`
-#' states the auction model, and that decides which questions the fit can
-#' answer. A function that the model does not support stops and says why.
+#' Every estimator returns a list of class `auction_fit`. Its element
+#' `assumptions` states the auction model, which decides the questions that the
+#' fit can answer. If you ask one that the model does not support, you get an
+#' error that says why.
 #'
 #' @section Assumptions:
 #' `fit$assumptions` is a list with one word for each of these:
 #'
-#' * `covariates` are `"removed"` by a regression before the fit, estimated
-#'   `"joint"`ly with the distribution of values, or change that distribution
-#'   freely in a `"conditional"` fit.
-#' * `format` is `"first_price"`, `"ascending"`, `"third_price"`, or another
-#'   `"game"`.
-#' * `bidders` are `"symmetric"`, come in `"groups"`, or are each `"named"`.
-#' * `values` are `"independent"`, independent but for a `"shared_factor"` that
-#'   all bidders see, `"affiliated"`, or `"interdependent"`.
-#' * `estimator` is an `"inversion"` of the bidders' first-order condition, or a
-#'   `"likelihood"`.
+#' * `covariates` says how the covariates enter. Their effect is `"removed"` by
+#'   a regression before the fit, or estimated together with the distribution of
+#'   values (`"joint"`). In a `"conditional"` fit, they can change the whole
+#'   shape of that distribution.
+#' * `format` is `"first_price"`, `"ascending"`, `"third_price"`, or `"game"`
+#'   for any other game.
+#' * `bidders` is `"symmetric"` if all bidders have one distribution of values,
+#'   `"groups"` if each kind of bidder has its own, and `"named"` if the same
+#'   known bidders meet in every auction.
+#' * `values` is `"independent"`, `"affiliated"` or `"interdependent"`. It is
+#'   `"shared_factor"` if values are independent apart from unobserved
+#'   heterogeneity that all bidders see.
+#' * `estimator` is `"inversion"` if the bidders' first-order condition is
+#'   solved for the values, and `"likelihood"` if a model of the bids is fitted.
 #' * `observed` says whether the data have `"all"` bids, the `"winning"` bid,
 #'   the closing `"price"`, or the `"best"` few bids.
-#' * `rivals` says whether their number is `"known"` or `"unknown"` to a bidder.
-#'   It is `"uncounted"` in a game where that number plays no part.
-#' * `reserve` is `"none"`, `"common"` to all auctions after homogenization, or
-#'   set `"by_auction"`.
+#' * `rivals` says whether the number of rivals is `"known"` or `"unknown"` to a
+#'   bidder. It is `"uncounted"` in a game where that number plays no part.
+#' * `reserve` is `"none"`, `"common"` if all auctions have the same reserve
+#'   after homogenization, or `"by_auction"` if each has its own.
 #' * `participation` is `"fixed"`, or `"endogenous"` after [estimate_entry()].
 #'
 #' @section What each fit supports:
 #' Every fit gives quantiles, densities and bid functions, with intervals. The
-#' table has the uses that depend on the model. They are [counterfactual()] and
-#' its relatives; [price_quantile()] and [simulate()][simulate.auction_fit];
-#' [diagnose()]; [pool_bidders()]; `summary(level = )`; [test_monotone()];
-#' [estimate_crra()] and [test_equal_values()] across bidder counts; and
-#' `plot(fit, "fit")`. [test_equal_values()] also compares the groups of any fit
-#' that has them, and the counts of any other that allows for heterogeneity.
+#' table shows the uses that depend on the model. Its columns stand for these
+#' functions:
+#'
+#' * Counterfactuals: [counterfactual()], [counterfactual_bids()] and
+#'   [optimal_reserve()].
+#' * Forecasts: [price_quantile()] and [simulate()][simulate.auction_fit].
+#' * Diagnosis: [diagnose()].
+#' * Pooling: [pool_bidders()].
+#' * Intervals for markups: [summary()][summary.auction_fit] with a `level`.
+#' * Test of monotonicity: [test_monotone()].
+#' * Comparing counts: [estimate_crra()] and [test_equal_values()], which
+#'   compare auctions with different numbers of bidders. Whatever the table
+#'   says, [test_equal_values()] can compare the kinds of bidders in a fit with
+#'   `group`, and the numbers of bidders in a symmetric fit with heterogeneity.
+#' * Plot of fit: `plot(fit, "fit")`.
 #'
 #' ```{r child = "man/rmd/support.Rmd"}
 #' ```
 #'
 #' @section Saved fits:
 #' A fit can be saved with [saveRDS()], and opens in every later version of the
-#' package. The elements that a fitter's help page does not list may change.
+#' package. Rely only on the elements that the estimator's help page lists,
+#' since the others may change.
 #'
 #' @name auction_fit
 NULL

@@ -4,32 +4,40 @@
 #' third-highest bid (Enache and Florens 2024). The quantile and even the
 #' density need no bandwidth, and converge at the parametric rate.
 #'
-#' With \eqn{M} = `bidders - 2` and absolute risk aversion \eqn{\eta}{eta}, a
-#' bidder with value \eqn{v} bids *more* than that,
+#' Let \eqn{M} be `bidders - 2`, \eqn{\eta}{eta} the absolute risk aversion
+#' `cara`, and \eqn{F} and \eqn{f} the distribution function and density of
+#' values. A bidder with the value \eqn{v} bids *more* than that value,
 #' \deqn{v + \frac{1}{\eta} \log\left(1 + \frac{\eta}{M} \frac{F(v)}{f(v)}
 #'   \right),}{v + log(1 + eta F(v) / (M f(v))) / eta,}
-#' so markups are negative. In terms of the quantile \eqn{B} of bids, that of
-#' values is
+#' so markups are negative. If \eqn{B} is the quantile function of bids, then
+#' the quantile function of values is
 #' \deqn{L(u) = \frac{1}{\eta} \log\left(u^{-M} \int_0^u M s^{M-1}
 #'   e^{\eta B(s)} ds\right).}{
 #'   L(u) = log(u^-M int_0^u M s^(M-1) exp(eta B(s)) ds) / eta.}
 #' The integral is summed exactly over the empirical quantile, in a form that
 #' can't overflow. Procurement is the mirror image.
 #'
-#' Risk aversion is in the units of the bids, so it rules out `log(bid)` with
-#' covariates. [counterfactual()] needs `cara = 0`. It gives the outcomes of a
-#' first-price auction, whose expected payment is then the same.
+#' Absolute risk aversion is measured in the units of the bids, so a positive
+#' `cara` can't be combined with `log(bid)` and covariates. [counterfactual()]
+#' needs `cara = 0`. It gives the outcomes of a first-price auction, which then
+#' has the same expected payment.
 #'
 #' @section Reading a hazard-rate fit:
-#' The quantile is continuous and rises, so `smooth` and `bw` change nothing.
-#' The density is \eqn{u / (u L'(u))}, where the equation itself gives the
-#' denominator. It is jagged, and noisy at the lowest ranks (the highest, in
-#' procurement). A bid's own value is \eqn{L} at its rank.
+#' This section applies to [third_price()], [adverse_selection()] and
+#' [hazard_game()]. They are called hazard-rate games because a player's action
+#' depends on its type and on the ratio \eqn{F / f}.
 #'
-#' Intervals for the quantile and the distribution function are by default
-#' asymptotic, from the paper's Proposition 3 with a corrected covariance; the
-#' others come from the bootstrap. See `vignette("games")`. Pooling,
-#' [test_equal_values()] and [test_monotone()] are for first-price auctions.
+#' The estimated quantile function \eqn{L} is continuous and increasing, so
+#' `smooth` and `bw` change nothing. The value behind a bid is \eqn{L} at that
+#' bid's rank. The density at the quantile level \eqn{u} is \eqn{1 / L'(u)}, and
+#' the model gives that derivative without any smoothing. The density is jagged,
+#' and noisy at the lowest levels (the highest, in procurement).
+#'
+#' By default, intervals for the quantiles and the distribution function are
+#' asymptotic. They follow the paper's Proposition 3, with a correction to its
+#' covariance that `vignette("games")` explains. Other intervals come from the
+#' bootstrap. These fits can't be used with [pool_bidders()],
+#' [test_equal_values()] or [test_monotone()].
 #'
 #' @inheritParams fpa_iq
 #' @param bidders The number of bidders, at least 3: a whole number, a one-sided
@@ -37,8 +45,8 @@
 #'   number of rows in each auction.
 #' @param homogenize `"pooled"` or `"by_bidders"`; see [fpa_iq()].
 #' @param trim The share of bids in each tail that get no estimate: one number,
-#'   or two for the lower and the upper tail. They still enter the equation,
-#'   which needs every bid from its start.
+#'   or two for the lower and the upper tail. Those bids are still used to
+#'   estimate the values of the others.
 #' @param cara The bidders' constant absolute risk aversion, a number from 0.
 #' @return An object of class `c("third_price", "auction_fit")`, to be read like
 #'   one from [fpa_iq()].

@@ -1,23 +1,28 @@
 #' The monotone kernel estimator, by constraint weighting
 #'
-#' Reweights the bids as little as possible so that the inverse bid function of
-#' [fpa_gpv()] rises (Henderson, List, Millimet, Parmeter and Price 2012).
+#' The pseudo-values of [fpa_gpv()] can fall as the bid rises, which no
+#' equilibrium allows. This estimator reweights the bids as little as possible
+#' so that they rise throughout (Henderson, List, Millimet, Parmeter and Price
+#' 2012).
 #'
-#' The density \eqn{g} of bids is a kernel estimate with weights \eqn{p_i}, and
-#' \eqn{G} is its integral. The weights minimize the power divergence
+#' The density \eqn{g} of the \eqn{n} bids is a kernel estimate in which bid
+#' \eqn{i} has the weight \eqn{p_i}, and \eqn{G} is its integral. The weights
+#' minimize their distance from equal weights, as measured by the power
+#' divergence
 #' \deqn{D_\rho = \frac{n - \sum_i (n p_i)^\rho}{\rho (1 - \rho)}}{
 #'   D = (n - sum((n p)^rho)) / (rho (1 - rho))}
-#' subject to \eqn{I g^2 - G g' \ge 0}{I g^2 - G g' >= 0} at every point between
-#' the lowest and the highest bid that is not trimmed. As in the paper,
+#' subject to monotonicity. With \eqn{I} bidders, that means
+#' \eqn{I g^2 - G g' \ge 0}{I g^2 - G g' >= 0} at every point between the lowest
+#' and the highest bid that is not trimmed. As in the paper,
 #' \eqn{D_0 = -\sum \log(n p_i)}{D = -sum(log(n p)) for rho = 0} and
 #' \eqn{D_1 = \sum p_i \log(n p_i)}{D = sum(p log(n p)) for rho = 1}. If the
 #' constraint already holds, the weights are uniform. Bids within a bandwidth of
 #' either end are trimmed, and keep a weight.
 #'
 #' The problem is not convex. The solver starts from uniform weights, uses no
-#' random numbers, and ends at a local optimum. Weights can rarely bridge a gap
-#' in the bids that is wider than the bandwidth. That, or a solve that fails, is
-#' an error that says where the trouble is.
+#' random numbers, and ends at a local optimum. There is seldom a solution if
+#' the bids have a gap that is wider than the bandwidth. If none is found, the
+#' error says which bids are the cause.
 #'
 #' The constraint seldom binds in large samples, so intervals are those of the
 #' unweighted estimator; see [fpa_gpv()].
@@ -27,16 +32,17 @@
 #'   needs a kernel with a continuous derivative.
 #' @param rho The power of the divergence, a number. 0 is empirical likelihood,
 #'   0.5 is Hellinger's distance, and 1 is exponential tilting.
-#' @param margin The least slope of the value in the bid, a number from 0 to
-#'   below 1. A positive one makes values rise strictly.
+#' @param margin The smallest slope that the value may have as a function of the
+#'   bid, a number from 0 to below 1. A positive one makes values rise strictly.
 #' @param object A fit from `fpa_tilt()`.
 #' @return `fpa_tilt()` returns an object of class
 #'   `c("fpa_tilt", "auction_fit")`, to be read like one from [fpa_iq()]. Its
-#'   elements `bandwidth` and `divergence` have those of each group, and
-#'   `plot(fit, "weights")` draws the weights.
+#'   elements `bandwidth` and `divergence` have an entry for each number of
+#'   bidders and `by` group, and `plot(fit, "weights")` draws the weights.
 #'
-#'   `weights()` returns one for each input row, `NA` where it was left out.
-#'   They sum to 1 in each group.
+#'   `weights()` returns a weight for each input row, which is `NA` if the row
+#'   was left out. The weights sum to 1 for each number of bidders and `by`
+#'   group.
 #' @references
 #' Henderson, D. J., List, J. A., Millimet, D. L., Parmeter, C. F. and Price, M.
 #' K. (2012). Empirical implementation of nonparametric first-price auction

@@ -22,8 +22,8 @@
 #' * [third_price()], [adverse_selection()] and [hazard_game()] fit other games.
 #' * [test_competition()], [test_monotone()], [test_equal_values()],
 #'   [test_independence()] and [estimate_crra()] each examine one assumption.
-#' * [highway] is a simulated data set, and [simulate_auctions()] and
-#'   [monte_carlo()] make and study others.
+#' * [highway] is a simulated data set, and [simulate_auctions()] makes others.
+#'   [monte_carlo()] measures the accuracy of an estimator.
 #'
 #' [auction_fit] says what each kind of fit assumes and supports.
 #' @keywords internal

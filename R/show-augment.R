@@ -29,19 +29,21 @@ generics::augment
 #' the bid's rank given its covariates.
 #'
 #' For a fit from [fpa_ml()] with heterogeneity, values are expectations given
-#' all the auction's bids. They include the unobserved factor, as `.homogenized`
-#' does. Such a fit also adds:
+#' all the auction's bids. They include the unobserved factor, as the
+#' homogenized bids do. Such a fit also adds:
 #'
-#' * `.heterogeneity`, the auction's expected factor. With `log(bid)` it is a
-#'   multiplier, the exponential of the expected log, and its centre is 1. With
-#'   `bid` it is an amount, and its centre is 0.
+#' * `.heterogeneity`, the auction's expected factor. With `log(bid)` it
+#'   multiplies the values, and is 1 in a typical auction. It is computed as the
+#'   exponential of the expected log. With `bid` it is added to the values, and
+#'   is 0 in a typical auction.
 #' * `.gross`, the chance that the bid or its whole auction is a gross error,
 #'   which has no markup.
 #'
 #' For first-price fits the last column is `.won`, which says whether the bid
-#' won. It is as the fitter's `winner` stated it. Without that it is `TRUE` for
-#' the best of an auction's fitted bids, after any preference, and for any that
-#' tie with it. It is `NA` where that is not known.
+#' won. It comes from the estimator's argument `winner`, if that was given.
+#' Otherwise it is `TRUE` for the best of an auction's fitted bids, after any
+#' preference, and for any bid that ties with it. It is `NA` where the winner is
+#' not known.
 #' @examples
 #' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
 #'               auction = ~project, type = "procurement")
@@ -130,8 +132,8 @@ input_rows <- function(sample) {
 #' `residuals()` gives each bid less its fitted value or cost, in the shape of
 #' `fitted()`. In a first-price auction this is the markup in procurement, and
 #' minus the markup in a sale. It is no measure of fit, since the model explains
-#' every bid exactly; for [fpa_ml()], see `plot(fit, "fit")`. The regressions in
-#' [homogenization()] have their own.
+#' every bid exactly; for [fpa_ml()], see `plot(fit, "fit")`. For the residuals
+#' of the regression on the covariates, see [homogenization()].
 #' @importFrom stats residuals
 #' @export
 residuals.auction_fit <- function(object, smooth = FALSE, bw = NULL,

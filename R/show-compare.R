@@ -1,23 +1,24 @@
 #' Compare several fits of the same data
 #'
-#' Puts the same question to each fit, and gives the answers as one table or one
-#' plot.
+#' Gives the quantiles, distribution function, density or bid function of
+#' several fits, in one table or one plot.
 #'
 #' @param ... Two or more fits, or one list of them.
 #'   Their names label them; unnamed ones go by their class. For `plot()` and
 #'   `print()`, unused.
 #' @param what A string: `"quantile"`, `"cdf"`, `"density"` or `"bid"`.
-#' @param at A numeric vector of up to 100 million levels for `"quantile"`, and
-#'   else values. `NULL` is a grid.
+#' @param at A numeric vector of up to 100 million points: quantile levels for
+#'   `"quantile"`, and values otherwise. `NULL` gives a grid.
 #' @param smooth `TRUE` for smoothed estimates: one flag for all fits, or one
 #'   for each.
 #' @param object,x The result of `compare_fits()`.
 #' @inheritParams value_quantile
 #' @return A data frame of class `auction_comparison`, with a column `fit` and
 #'   then those of [value_quantile()] or its relative. It prints with the fits
-#'   side by side. `plot()` returns a ggplot object with a panel for each group.
-#'   Of many groups, both show those with the most bids and say so;
-#'   `as.data.frame()` has them all.
+#'   side by side. `plot()` returns a ggplot object with a panel for each number
+#'   of bidders and `by` group. If those are many, the printout and the plot
+#'   show the ones with the most bids, and say so. `as.data.frame()` has them
+#'   all.
 #' @examples
 #' set.seed(1)
 #' bids <- simulate_auctions(500, bidders = 4)$bid

@@ -4,46 +4,49 @@ ggplot2::autoplot
 
 #' Plot a fit
 #'
-#' Draws one line for each bidder count, and one panel for each `by` group, on
-#' the homogenized scale. Colours are safe for colour-blind readers, and line
-#' types tell the lines apart in grey. More than eight bidder counts get a
-#' colour bar instead.
+#' Draws one line for each number of bidders, and one panel for each `by` group.
+#' Amounts refer to the average auction to which the bids were homogenized.
+#' Colours are safe for colour-blind readers, and line types tell the lines
+#' apart in grey. With more than eight lines, a colour bar replaces the legend.
 #'
-#' With `level`, each group gets its own panel, with intervals shaded between
-#' the ranks of 5% and 95%. Groups with fewer than 10 auctions have none.
+#' With a confidence level in `level`, each line gets its own panel, and its
+#' intervals are shaded between the 5th and 95th percentiles. A line that rests
+#' on fewer than 10 auctions has no intervals.
 #'
 #' When extreme values would flatten the rest, the plot zooms in and its caption
 #' says so. Add [ggplot2::coord_cartesian()] to set other limits.
 #'
-#' With unobserved heterogeneity, curves are for an auction at the centre of the
-#' factor, and the caption says so.
+#' With unobserved heterogeneity, the lines are for an auction in which the
+#' unobserved factor has its central value, and the caption says so.
 #'
 #' @section Judging a likelihood:
-#' `"fit"` draws each bidder count's homogenized bids as a histogram, and the
-#' model's density in the same bins as a line. With `log(bid)` on the left, both
-#' are in logs. Auctions with a gross error are left out.
+#' `plot(fit, "fit")` draws a histogram of the homogenized bids for each number
+#' of bidders, and the model's density in the same bins as a line. With
+#' `log(bid)` on the left, both are in logs. Auctions with a gross error are
+#' left out.
 #'
-#' If the record has rival bids, a second panel does the same for the gap
-#' between an auction's two best. A factor that they share cancels from that
-#' gap, so it checks the private part, which decides the markups. Fitted gaps
-#' that are too wide point to markups that are too large, as when heterogeneity
-#' is ignored. A fit with `group` has these panels for each group, over all its
-#' mixes.
+#' If the data have rival bids, a second panel does the same for the gap between
+#' an auction's two best bids. The unobserved factor cancels from that gap. So
+#' this panel checks the private part of values, which decides the markups.
+#' Fitted gaps that are too wide point to markups that are too large, as when
+#' heterogeneity is ignored. A fit with `group` has these panels for each group,
+#' over all its mixes.
 #'
 #' The last panels show the tails: all winning bids and all gaps, with counts on
 #' a log scale so that a few far ones are visible. The model's line comes from
 #' simulated auctions, with a fixed seed. [diagnose()] tests the differences.
 #'
 #' @param object,x A fit, such as one from [fpa_iq()].
-#' @param which A string, the plot to draw. The default is the first, or
+#' @param which A string, the plot to draw. The default is `"inverse_bid"`, or
 #'   `"quantile"` for a fit from [ascending()].
 #'   * `"inverse_bid"`: values against bids, with the 45-degree line.
 #'   * `"quantile"`, `"cdf"`, `"density"`: the distribution of values.
-#'   * `"markup"`: the markup at each rank.
+#'   * `"markup"`: the markup at each quantile level.
 #'   * `"reserve"`: what the auctioneer would gain from each reserve price.
-#'   * `"minorant"`: the sample's integrated quantile \eqn{V_n} and its greatest
-#'     convex minorant, both less the line through their ends. A wide gap is
-#'     evidence against equilibrium bidding.
+#'   * `"minorant"`: the sample's integrated quantile function, which is
+#'     \eqn{V_n} in [fpa_iq()], and the greatest convex function below it. The
+#'     straight line through their ends is subtracted from both, to make the gap
+#'     between them visible. A wide gap is evidence against equilibrium bidding.
 #'   * `"weights"`: the weights of a fit from [fpa_tilt()].
 #'   * `"coef"`: the value coefficients of a fit from [fpa_aqr()], or the slope
 #'     functions and weights of one from [fpa_interdependent()].
@@ -56,7 +59,7 @@ ggplot2::autoplot
 #'     and each group's chance of winning, against a bid preference. Like
 #'     `"reserve"` for such a fit, it averages over the observed mixes.
 #'   * `"entry"`: for a fit from [estimate_entry()], the number of auctions with
-#'     each count of bidders, in the data and in the model.
+#'     each number of bidders, in the data and in the model.
 #' @param ... For `plot()`, the arguments of `autoplot()`. Otherwise it must be
 #'   empty.
 #' @param outside_value For `"reserve"`, and for `"preference"` with entry, a
@@ -67,7 +70,7 @@ ggplot2::autoplot
 #'   share to draw, such as `c(small = 0.15)`; or the shares themselves, such as
 #'   `list(small = 0:4 / 20)`. `NULL` goes up to three times the fit's own.
 #' @param panels The most panels to draw. Beyond it, those with the most bids
-#'   are shown, and the caption says so. `"coef"` draws at most eight groups.
+#'   are shown, and the caption says so. `"coef"` draws at most eight lines.
 #' @inheritParams value_quantile
 #' @return A ggplot object.
 #' @examples

@@ -1,37 +1,42 @@
-#' Bids, values and markups by bidder count
+#' Bids, values and markups by number of bidders
 #'
-#' The mean, standard deviation and median of bids, values (costs, in
-#' procurement) and markups in each group and over all of them, laid out as Luo
-#' and Wan's Table 3. Groups too many for the width of the console get a row
-#' each instead, with means and medians, and beyond 12 only the 10 largest are
-#' printed. `as.data.frame()` gives every group.
+#' Gives the mean, standard deviation and median of bids, values (costs, in
+#' procurement) and markups. There is a column for each number of bidders and
+#' `by` group, and one for the total, as in Luo and Wan's Table 3. If the
+#' columns would not fit the console, each becomes a row with means and medians.
+#' Of more than 12 such rows, only the 10 with the most bids are printed.
+#' `as.data.frame()` gives them all.
 #'
-#' Apart from the first, the variables are on the homogenized scale. The markup
-#' is the value less the bid in a sale, and the bid less the cost in
-#' procurement. The markup rate, the paper's profit rate, divides it by the
-#' homogenized bid; it is `NA` unless those bids are positive. Rows that were
-#' left out or trimmed do not count, and nor do those that a likelihood takes
-#' for gross errors.
+#' The first variable is the bid as it was recorded. The others refer to the
+#' average auction to which the bids were homogenized. The markup is the value
+#' less the bid in a sale, and the bid less the cost in procurement. The markup
+#' rate, the paper's profit rate, divides it by the homogenized bid; it is `NA`
+#' unless those bids are positive. Rows that were left out or trimmed do not
+#' count, and nor do those that [fpa_ml()] takes for gross errors.
 #'
 #' Winners have the largest markups, and theirs is the one that the auctioneer
-#' pays. So a first-price fit that knows its auctions also shows the markup rate
-#' of the winning bids. `tidy(fit, component = "headline")` gives its standard
-#' error.
+#' pays. So if the data of a first-price fit identify the auctions, the summary
+#' also shows the markup rate of the winning bids.
+#' `tidy(fit, component = "headline")` gives its standard error.
 #'
-#' The summary runs the margin test of [test_competition()], and has a note if
-#' that fails. It takes no random numbers from R for this.
+#' The summary also runs the test of winning margins in [test_competition()],
+#' and has a note if they look uncompetitive. That leaves R's random numbers
+#' untouched.
 #'
 #' @section Intervals:
-#' With `level`, the mean markup and markup rate get intervals from a bootstrap
-#' of auctions. These means converge at the usual rate, so it is valid for them.
+#' With a confidence level in `level`, the mean markup and the mean markup rate
+#' get intervals. For [fpa_ml()], they come by default from the likelihood's
+#' sandwich standard errors. For the other estimators they come from a bootstrap
+#' of auctions. That is valid even for [fpa_iq()], because these means converge
+#' at the usual rate.
 #'
 #' @section Correlation within auctions:
-#' The model takes homogenized bids in an auction to be independent. If the
-#' auctions are known, the summary gives the rank correlation between two bids
-#' in one auction; see [test_independence()]. A clearly positive one points to
-#' something that bidders see and the covariates miss. Such unobserved
-#' heterogeneity passes for private information, and inflates the markups.
-#' [fpa_ml()] allows for it.
+#' [fpa_iq()] and the kernel estimators take the homogenized bids in an auction
+#' to be independent. If the auctions are known, the summary gives the rank
+#' correlation between two bids in one auction; see [test_independence()]. A
+#' clearly positive one points to something that bidders see and the covariates
+#' miss. Those estimators mistake such unobserved heterogeneity for private
+#' information, which inflates the markups. [fpa_ml()] allows for it.
 #'
 #' @param object A fit, such as one from [fpa_iq()].
 #' @param interval `"auto"` or `"bootstrap"`. They differ for [fpa_ml()], whose
@@ -41,11 +46,12 @@
 #'   `as.data.frame()` also gives, has the columns `bidders` (`NA` for the
 #'   total), any `by` columns, `variable` (`"bid"`, `"homogenized"`, `"value"`,
 #'   `"markup"` or `"markup_rate"`), `n`, `mean`, `sd` and `median`; and with
-#'   `level`, `std.error`, `conf.low` and `conf.high` for the means of the last
-#'   two. A fit from [fpa_asymmetric()] also has each `group`'s total, where
-#'   `mix` is `NA`. Its element `correlation` has the `estimate` and `p.value`
-#'   of the correlation within auctions, or is `NULL`. Its element `winners`, if
-#'   any, is a table like the first for the markups of the winning bids.
+#'   `level`, `std.error`, `conf.low` and `conf.high` for the mean markup and
+#'   markup rate. A fit from [fpa_asymmetric()] also has each `group`'s total,
+#'   where `mix` is `NA`. Its element `correlation` has the `estimate` and
+#'   `p.value` of the correlation within auctions, or is `NULL`. Its element
+#'   `winners`, if any, is a table like the first for the markups of the winning
+#'   bids.
 #' @inherit fpa_iq references
 #' @examples
 #' fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,

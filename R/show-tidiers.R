@@ -9,9 +9,9 @@ generics::glance
 #' Quantiles and headline figures of a fit
 #'
 #' `tidy()`, `quantile()` and `confint()` give the quantiles and intervals of
-#' [value_quantile()] in the shapes that their generics promise. `glance()` sums
-#' a fit up in one row, and `nobs()` counts the bids that have a value.
-#' `update()` fits again with some arguments changed.
+#' [value_quantile()] in the shapes that are usual for those functions.
+#' `glance()` sums a fit up in one row, and `nobs()` counts the bids that have a
+#' value. `update()` fits again with some arguments changed.
 #'
 #' Fits work in `modelsummary::modelsummary()`, which passes on arguments such
 #' as `probs` and `smooth`. `tidy()` then adds standard errors. It ignores the
@@ -23,16 +23,18 @@ generics::glance
 #'
 #' * `markup_rate` is the mean of the recorded bids' markups, each as a share of
 #'   its bid, and `winner_markup_rate` is that of the winning bids.
-#' * `heterogeneity_share` is the share of [heterogeneity()].
+#' * `heterogeneity_share` is the share of the variance of bids that is due to
+#'   unobserved heterogeneity; see [heterogeneity()].
 #' * The slopes follow, as in [coef()][coef.auction_fit].
 #'
-#' A term is `NA` if the fit's model or record has no such thing. All errors
-#' treat auctions as the independent units. Those of the markup rates come from
-#' the likelihood if the fit has one, and else from `reps = 200` resamples.
+#' A term is `NA` if the fit's model or data have no such thing. All standard
+#' errors treat auctions as the independent units. Those of the markup rates
+#' come from the likelihood if the fit has one, and else from `reps = 200`
+#' resamples.
 #'
 #' @param x,object A fit, such as one from [fpa_iq()].
-#' @param probs,parm A numeric vector of levels between 0 and 1: up to 100
-#'   million, or 100,000 with intervals.
+#' @param probs,parm A numeric vector of quantile levels between 0 and 1: up to
+#'   100 million, or 100,000 with intervals.
 #' @param conf.int `TRUE` to add intervals.
 #' @param conf.level,level The confidence level, a number between 0 and 1.
 #' @param component `"quantile"`; `"headline"` for markups and slopes; or
@@ -47,15 +49,17 @@ generics::glance
 #'   names each row. Headline figures and slopes have the columns `term`,
 #'   `estimate`, `std.error`, `statistic` and `p.value`, and with intervals
 #'   `conf.low` and `conf.high`.
-#' * `quantile()`: a named numeric vector if the fit has one group, and else a
-#'   matrix with a row per group.
-#' * `confint()`: a matrix with a row per group and level, and two columns.
+#' * `quantile()`: a matrix with a row for each number of bidders and `by`
+#'   group, or a named vector if there would be only one row.
+#' * `confint()`: a matrix with a row for each of those and each quantile level,
+#'   and columns for the lower and the upper limit.
 #' * `glance()`: a data frame with one row and the columns `method`, `type`,
 #'   `nobs`, `n_auctions` (`NA` if unknown), `n_groups`, `n_left_out`,
-#'   `n_trimmed`, `n_clipped` and `median_markup_rate`. [fpa_tilt()] adds the
-#'   total `divergence`. [fpa_ml()] adds `converged`, and `heterogeneity_share`,
-#'   the share of [heterogeneity()]: its mean over bids if there are `by`
-#'   groups, and `NA` if the fit allows for none.
+#'   `n_trimmed`, `n_clipped` and `median_markup_rate`. `n_groups` counts the
+#'   fitted combinations of a number of bidders and a `by` group. [fpa_tilt()]
+#'   adds the total `divergence`. [fpa_ml()] adds `converged`, and
+#'   `heterogeneity_share`, as in [heterogeneity()]. That share is averaged over
+#'   any `by` groups, and is `NA` if the fit has no heterogeneity.
 #' * `nobs()`: a whole number.
 #' * `update()`: a fit.
 #' @examples

@@ -12,8 +12,8 @@
 #' \deqn{B(a) = (1-a)^{-k} \int_a^1 k (1-u)^{k-1} Q(u) \, du.}{
 #'   B(a) = (1-a)^(-k) * integral from a to 1 of k (1-u)^(k-1) Q(u) du.}
 #'
-#' Risk aversion divides \eqn{k} by `1 - crra`. A reserve price raises every
-#' type that it keeps out to the reserve, inside the integral.
+#' Risk aversion divides \eqn{k} by `1 - crra`. With a reserve price, values
+#' that do not meet it are replaced by the reserve inside the integral.
 #'
 #' The ranks come from one call to [stats::runif()], in row order, so
 #' [set.seed()] fixes the result.
@@ -47,29 +47,32 @@
 #' @param type `"sale"`, where the highest bid wins, or `"procurement"`, where
 #'   the lowest does.
 #' @param reserve A reserve price or price ceiling: one number, one for each
-#'   auction, or `NULL`. Types beyond it keep their rows, with a missing bid.
+#'   auction, or `NULL`. Bidders whose values do not meet it keep their rows,
+#'   with a missing bid.
 #' @param crra The bidders' relative risk aversion, a number below 1.
 #' @param observed `"all"`, or `"winning"` for only the strongest bidder's row.
 #' @param rivals `"known"`, or `"unknown"` if bidders know only how often each
 #'   number of bidders occurs. This needs all bids and no reserve.
-#' @param heterogeneity What all bidders in an auction see, and which multiplies
-#'   their values: a function of `n` that draws `n` such factors; one number,
-#'   the standard deviation of a factor whose log is normal with mean zero; or
-#'   `NULL` for none. A `reserve` does not move with it.
+#' @param heterogeneity A factor that all bidders in an auction see, and that
+#'   multiplies their values. Give a function of `n` that draws `n` such
+#'   factors, or one number for a log-normal factor whose log has mean zero and
+#'   that standard deviation. `NULL` means none. A `reserve` does not move with
+#'   the factor.
 #' @param additive `TRUE` to add the factor to the values instead. A number is
 #'   then the standard deviation of a normal factor.
 #' @param format `"first_price"`, or `"ascending"`. There, losers bid their
-#'   values, and the winner's bid is the price: the best of theirs, or the
-#'   reserve. `crra` and `rivals` then make no difference.
+#'   values, and the winner's bid is the price, which is the best losing bid or
+#'   the reserve. `crra` and `rivals` then make no difference.
 #'
 #' @param entry `NULL` if all `bidders` take part. Otherwise they are potential
-#'   bidders, who enter as in [estimate_entry()], and this is a list. It has the
-#'   median entry `cost`, as one number or one for each auction; the reserve
-#'   that a `lone` bidder faces; and any `dispersion` and `selection`, which are
-#'   0 by default. Entry costs and that reserve move with any factor. The result
-#'   has the column `potential` too, and a row with no bid for an auction that
-#'   drew none, or whose lone entrant could not meet its reserve. It takes all
-#'   first-price bids, with no `reserve` or `crra`.
+#'   bidders, who enter as in [estimate_entry()], and this is a named list. Its
+#'   element `cost` is the median entry cost, as one number or one for each
+#'   auction. `lone` is the reserve that a bidder faces if nobody else enters.
+#'   `dispersion` and `selection` are as in [estimate_entry()], and are 0 by
+#'   default. Entry costs and that reserve move with any factor. The result has
+#'   the column `potential` too, and a row with no bid for an auction that drew
+#'   none, or whose lone entrant could not meet its reserve. Entry needs
+#'   first-price auctions and `observed = "all"`, with no `reserve` or `crra`.
 #' @return A data frame with a row per bid and these columns:
 #' \describe{
 #'   \item{`auction`}{Integer, from 1 to `n_auctions`.}

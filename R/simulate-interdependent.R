@@ -34,8 +34,9 @@
 #' @param bidders The number of bidders, a whole number from 2 to 6.
 #' @return A data frame with a row for each bid, and the columns `auction`,
 #'   `identity` (1, 2 and so on), `z`, `signal`, `value` (the value or cost that
-#'   all signals give), `pivotal` (its mean if the best rival's bid had tied,
-#'   which is what [fpa_interdependent()] recovers) and `bid`.
+#'   all signals give), `pivotal` (the bidder's expected value if the best rival
+#'   bid had equalled its own, which is what [fpa_interdependent()] recovers)
+#'   and `bid`.
 #' @examples
 #' set.seed(1)
 #' simulate_interdependent(3, gamma = list(sqrt, function(a) a), pi = c(0.6, 0))

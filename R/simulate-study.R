@@ -3,10 +3,10 @@
 #' Draws many samples from a design, applies each estimator to each sample, and
 #' compares the estimates with the truth.
 #'
-#' Samples are shared out on the caller's `future::plan()`, so a cluster needs
-#' no other code. [set.seed()] fixes the result whatever the plan. An estimator
-#' that fails on some samples draws a warning, and is judged on the others.
-#' Messages from the estimators are not shown.
+#' Samples run on your `future::plan()`, so setting that plan is all it takes to
+#' use several cores or a cluster. [set.seed()] fixes the result whatever the
+#' plan. An estimator that fails on some samples draws a warning, and is judged
+#' on the others. Messages from the estimators are not shown.
 #'
 #' @param design A function with no arguments that returns one sample.
 #' @param estimators A function of a sample, or a named list of them. Each

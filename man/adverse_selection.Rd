@@ -36,8 +36,8 @@ terms; the columns of results keep the codes.}
 \item{subset}{An expression for the rows to use, as in \code{\link[=lm]{lm()}}.}
 
 \item{trim}{The share of bids in each tail that get no estimate: one number,
-or two for the lower and the upper tail. They still enter the equation,
-which needs every bid from its start.}
+or two for the lower and the upper tail. Those bids are still used to
+estimate the values of the others.}
 
 \item{support}{Two numbers: known bounds on the estimates, which are clipped
 to them. \code{cost} is called only between them.}
@@ -59,27 +59,37 @@ knowing them, in Baron and Myerson's model (Enache and Florens 2024).
 A regulator who gives the weight \eqn{\delta}{delta} to profits sets, for a
 firm with marginal cost \eqn{c}, the price
 \deqn{c + (1 - \delta) F(c) / f(c).}{c + (1 - delta) F(c) / f(c).}
-So the quantile of costs is a weighted mean of the quantile \eqn{B} of
-prices, with \eqn{M = 1 / (1 - \delta)}{M = 1 / (1 - delta)}:
+Here \eqn{F} and \eqn{f} are the distribution function and density of costs.
+So the quantile of costs at the level \eqn{u} is a weighted mean of the
+quantiles \eqn{B} of prices. With
+\eqn{M = 1 / (1 - \delta)}{M = 1 / (1 - delta)}, it is
 \deqn{L(u) = u^{-M} \int_0^u M s^{M-1} B(s) ds.}{
   L(u) = u^-M int_0^u M s^(M-1) B(s) ds.}
-It is summed exactly over the empirical quantile.
+The estimate uses the empirical quantiles of prices, for which the integral
+is an exact sum.
 
-There are no rivals, so \code{bidders} is \code{NA} in all results. With \code{cost}, they
-describe types in place of marginal costs. The markup is always the price
-less the marginal cost.
+There are no rivals, so \code{bidders} is \code{NA} in all results. If the marginal
+cost is a known function of an underlying type, give that function as \code{cost}.
+The results then describe types in place of marginal costs. The markup is
+always the price less the marginal cost.
 }
 \section{Reading a hazard-rate fit}{
 
-The quantile is continuous and rises, so \code{smooth} and \code{bw} change nothing.
-The density is \eqn{u / (u L'(u))}, where the equation itself gives the
-denominator. It is jagged, and noisy at the lowest ranks (the highest, in
-procurement). A bid's own value is \eqn{L} at its rank.
+This section applies to \code{\link[=third_price]{third_price()}}, \code{\link[=adverse_selection]{adverse_selection()}} and
+\code{\link[=hazard_game]{hazard_game()}}. They are called hazard-rate games because a player's action
+depends on its type and on the ratio \eqn{F / f}.
 
-Intervals for the quantile and the distribution function are by default
-asymptotic, from the paper's Proposition 3 with a corrected covariance; the
-others come from the bootstrap. See \code{vignette("games")}. Pooling,
-\code{\link[=test_equal_values]{test_equal_values()}} and \code{\link[=test_monotone]{test_monotone()}} are for first-price auctions.
+The estimated quantile function \eqn{L} is continuous and increasing, so
+\code{smooth} and \code{bw} change nothing. The value behind a bid is \eqn{L} at that
+bid's rank. The density at the quantile level \eqn{u} is \eqn{1 / L'(u)}, and
+the model gives that derivative without any smoothing. The density is jagged,
+and noisy at the lowest levels (the highest, in procurement).
+
+By default, intervals for the quantiles and the distribution function are
+asymptotic. They follow the paper's Proposition 3, with a correction to its
+covariance that \code{vignette("games")} explains. Other intervals come from the
+bootstrap. These fits can't be used with \code{\link[=pool_bidders]{pool_bidders()}},
+\code{\link[=test_equal_values]{test_equal_values()}} or \code{\link[=test_monotone]{test_monotone()}}.
 }
 
 \examples{

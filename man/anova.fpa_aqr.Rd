@@ -8,31 +8,41 @@
 }
 \arguments{
 \item{object, ...}{Two fits from \code{\link[=fpa_aqr]{fpa_aqr()}} to the same bids, in either
-order. Every term of one must be a linear combination of the other's.}
+order. Every term of one fit must be a linear combination of the terms of
+the other.}
 
-\item{probs}{A numeric vector of 1 to 101 levels between 0 and 1. With
-\code{observed = "winning"} they are levels of the winning bids.}
+\item{probs}{A numeric vector of 1 to 101 quantile levels between 0 and 1.
+For fits with \code{observed = "winning"}, they are quantile levels of the
+winning bids.}
 }
 \value{
 An object of class \code{htest}. Its element \code{details} is a data frame
-with each group's number of added \code{columns}, \code{statistic} and \code{p.value}.
+with a row for each subsample. It gives the number of \code{columns} that the
+richer model adds to the design matrix, the \code{statistic} and the \code{p.value}.
 }
 \description{
-Tests whether the smaller of two nested \code{\link[=fpa_aqr]{fpa_aqr()}} fits is enough, such as
-an additive model against one with interactions, or a linear term against a
-spline. The quantiles of values are linear in some terms exactly when those
-of bids are, so the test is on the bids (Gimenes and Guerre 2022).
+\code{anova()} tests whether the smaller of two nested \code{\link[=fpa_aqr]{fpa_aqr()}} fits is
+adequate. Use it to choose a formula, for example by testing an additive
+model against one with interactions, or a linear term against a spline. The
+quantiles of values are linear in a set of terms exactly when the quantiles
+of bids are, so the test is carried out on the bids (Gimenes and Guerre
+2022).
 }
 \details{
-It is a score test. At each of \code{probs}, one Newton step from the smaller fit
-estimates the coefficients of the terms that it lacks. The statistic adds up
-their Wald statistics over the levels and the groups, with errors clustered
-by auction. Its distribution allows for the dependence between levels. It is
-simulated from a fixed stream of numbers, so the p-value needs no seed, and
-is never below 0.0001.
+It is a score test, computed for each subsample, which is the set of bids
+with one number of bidders and one value of any \code{by} columns. At each of
+\code{probs}, one Newton step from the smaller fit estimates the coefficients of
+the terms that this fit lacks. The statistic is the sum of the Wald
+statistics for those coefficients over all quantile levels and subsamples,
+with standard errors clustered by auction.
 
-A group takes part if it has at least 10 auctions, and 5 for each column of
-the richer model.
+The null distribution is simulated, and allows for the dependence between
+quantile levels. The simulation uses a fixed stream of random numbers, so you
+need not set a seed. The p-value is never below 0.0001.
+
+A subsample is used only if it has at least 10 auctions, and at least 5
+auctions for each coefficient of the richer model. A message says how many
+subsamples were left out.
 }
 \examples{
 additive <- fpa_aqr(bid ~ estimate + days, data = highway,
@@ -45,5 +55,6 @@ Gimenes, N. and Guerre, E. (2022). Quantile regression methods for
 first-price auctions. \emph{Journal of Econometrics}, 226(2), 224-247.
 }
 \seealso{
-\code{\link[=test_constant_slopes]{test_constant_slopes()}} tests a regression against homogenization.
+\code{\link[=test_constant_slopes]{test_constant_slopes()}} tests whether homogenization would do in
+place of a quantile regression.
 }

@@ -40,7 +40,8 @@ such as \code{~n}, or a vector with an entry per row. With \code{firm} it can be
 \item{type}{\code{"sale"}, where the highest bid wins, or \code{"procurement"}, where
 the lowest does. In procurement, read "cost" for "value" everywhere.}
 
-\item{homogenize}{\code{"pooled"} or \code{"by_bidders"}; see "Homogenization".}
+\item{homogenize}{\code{"pooled"} or \code{"by_bidders"}; see "Homogenization" in
+\code{\link[=fpa_iq]{fpa_iq()}}.}
 
 \item{by}{A one-sided formula for discrete columns, such as \code{~region}, or a
 vector with an entry per bid. Each of their values is fitted separately.
@@ -48,7 +49,7 @@ Value labels from Stata or SPSS show in printouts, plots and \code{tidy()}'s
 terms; the columns of results keep the codes.}
 
 \item{subset}{An expression for the rows to use, logical or row numbers, as
-in \code{\link[=lm]{lm()}}. It may use the bidder count \code{.bidders}.}
+in \code{\link[=lm]{lm()}}. It may refer to the number of bidders as \code{.bidders}.}
 
 \item{support}{Two numbers: known bounds on homogenized values, to which
 estimates are clipped. The default is \code{c(0, Inf)} in procurement with
@@ -68,8 +69,7 @@ a one-sided formula such as \code{~reserve}, a vector with an entry per row, or
 that met the \code{reserve}, where the data have no row for one.}
 
 \item{heterogeneity}{\code{TRUE} to allow for unobserved heterogeneity, which
-needs \code{firm}; \code{FALSE} not to; or \code{"auto"} to do so if the record can show
-it.}
+needs \code{firm}; \code{FALSE} not to; or \code{"auto"} to do so if the data allow.}
 
 \item{spread}{The covariates that widen or narrow the private part: a
 one-sided formula such as \code{~log(estimate)}, or \code{~1} for none. \code{NULL} takes
@@ -92,33 +92,42 @@ nothing to tune.
 \item \strong{The price is the second-highest value}, or the second-lowest cost, or
 the reserve if only one bidder meets it. Jump bids and coarse increments
 break that.
-\item \strong{The count of bidders is the true one.} Online it seldom is: those who
-arrive after the price has passed their value never bid. Too low a count
-makes the values seem too high in a sale, and too low in procurement. With
-a reserve, it counts potential bidders, whether or not they meet it.
+\item \strong{The number of bidders is the true one.} Online it seldom is, because
+those who arrive after the price has passed their value never bid. Too low
+a number makes values seem too high in a sale, and costs too low in
+procurement. With a reserve, count the potential bidders, whether or not
+they meet it.
 \item \strong{Values are private and independent}, given the covariates, unless
-\code{heterogeneity = TRUE}. One price an auction can't show unobserved
-heterogeneity, which passes for a spread of values. It overstates the
-bidders' surplus and the gain from a reserve, often many times over. Bid
-histories do show it, and a warning then says so.
+\code{heterogeneity = TRUE}. With only one price from each auction, unobserved
+differences between auctions can't be told from differences between
+bidders. The fit then overstates the bidders' surplus and the gain from a
+reserve, often many times over. If the data have every bidder's bids, the
+fit checks for such heterogeneity, and warns if it finds some.
 }
 
-With \eqn{N} bidders, the price's rank among values then has the Beta
-distribution with parameters \eqn{N - 1} and 2 (Athey and Haile 2002). Each
-count has its own distribution, shrunk towards a common one as far as the
-data allow; \code{\link[=pool_bidders]{pool_bidders()}} gives them one. Slopes and reserves are treated
-as in "Reserves" in \code{\link[=fpa_ml]{fpa_ml()}}.
+Under these assumptions, with \eqn{N} bidders, the rank of the price in the
+distribution of values has the Beta distribution with parameters \eqn{N - 1}
+and 2 (Athey and Haile 2002). Each number of bidders has its own distribution
+of values, and those are pulled towards a common one as far as the data
+allow. \code{\link[=pool_bidders]{pool_bidders()}} imposes a single distribution. The covariates' slopes
+and any reserves are treated as in "Reserves" in \code{\link[=fpa_ml]{fpa_ml()}}.
 }
 
 \section{From bids to prices}{
 
-With \code{firm}, the rows are bids. A firm counts once in its auction, with its
-best bid. The price is the second best of those, and the count is the number
-of firms, unless \code{bidders} gives it. The other rows are left out, and so is
-an auction that lacks a firm's bid. With a \code{reserve}, a missing bid is a firm
-that stayed out, a firm that bids alone pays it, and the default count is
-the most firms in any auction. Without \code{firm}, a price counts as at the
-reserve if it is within a thousandth of the usual distance from it.
+Without \code{firm}, each row is an auction and its closing price. A price counts
+as equal to the reserve if the gap between the two is under a thousandth of
+its usual size.
+
+With \code{firm}, each row is a bid, and the prices are worked out for you. A firm
+counts once in its auction, with its best bid, and the price is the second
+best of those. The number of bidders is the number of firms, unless \code{bidders}
+gives it. The other rows are left out, and so is an auction in which some
+firm's bid is missing.
+
+With both \code{firm} and \code{reserve}, a missing bid instead marks a firm that did
+not meet the reserve, and a firm that bids alone pays the reserve. The
+default number of bidders is then the largest number of firms in any auction.
 
 A few bids may lack a firm's name. Those in one auction are taken to come
 from one further bidder, and a message counts them. If over 5\% lack one, that
@@ -131,22 +140,25 @@ With bid histories, \code{heterogeneity = TRUE} lets all values in an auction
 share a factor that the covariates miss, as in \code{\link[=fpa_ml]{fpa_ml()}}. The fit then uses
 the price and the third-best firm's best bid, and takes both to be values.
 That suits proxy bids and sealed second-price bids. It does not suit an open
-outcry, where the third bidder's last bid can be far below its value. It
-takes 30 auctions with three bidders or more. The factor must be independent
-of any reserve, given the covariates.
+outcry, where the third bidder's last bid can be far below its value. The
+data must have at least 30 auctions with three bidders or more. The factor
+must be independent of any reserve, given the covariates.
 }
 
 \section{Reading the fit}{
 
-\link[=fitted.auction_fit]{fitted()} is the runner-up's value, which is the price,
-and \code{NA} for a price at the reserve. \link[=augment.auction_fit]{augment()} adds
-\code{.winner_value}, the winner's expected value. No price shows the winner's
-value, so that column and the bidders' surplus rest on how the curve is
-carried beyond the strongest prices. The surplus is \code{NA} if most of it would
-come from there, and no reserve beyond the best price is tried. In a tail
-where fewer than 10 prices lie, estimates get a message and no interval; a
-pooled fit counts the prices of all its auctions. A warning says if the model
-does not reproduce the mean price.
+\link[=fitted.auction_fit]{fitted()} gives the runner-up's value, which is the
+price. It is \code{NA} where the price is the reserve.
+\link[=augment.auction_fit]{augment()} adds \code{.winner_value}, the winner's expected
+value.
+
+No price shows the winner's value. So that column and the bidders' surplus
+depend on how the distribution is extended beyond the best prices. The
+surplus is \code{NA} if most of it would come from that extension, and
+\code{\link[=optimal_reserve]{optimal_reserve()}} tries no reserve beyond the best price. Estimates in a
+tail that holds fewer than 10 prices get a message and no interval. After
+\code{\link[=pool_bidders]{pool_bidders()}}, the prices of all auctions count towards those 10. A
+warning says if the model does not reproduce the mean price.
 
 The outcomes of \code{\link[=counterfactual]{counterfactual()}} and \code{\link[=optimal_reserve]{optimal_reserve()}} are those of an
 ascending auction, and by revenue equivalence of a first-price one too.

@@ -4,30 +4,35 @@
 \alias{auction_fit}
 \title{What a fit assumes, and what it supports}
 \description{
-Every fitter returns a list of class \code{auction_fit}. Its element \code{assumptions}
-states the auction model, and that decides which questions the fit can
-answer. A function that the model does not support stops and says why.
+Every estimator returns a list of class \code{auction_fit}. Its element
+\code{assumptions} states the auction model, which decides the questions that the
+fit can answer. If you ask one that the model does not support, you get an
+error that says why.
 }
 \section{Assumptions}{
 
 \code{fit$assumptions} is a list with one word for each of these:
 \itemize{
-\item \code{covariates} are \code{"removed"} by a regression before the fit, estimated
-\code{"joint"}ly with the distribution of values, or change that distribution
-freely in a \code{"conditional"} fit.
-\item \code{format} is \code{"first_price"}, \code{"ascending"}, \code{"third_price"}, or another
-\code{"game"}.
-\item \code{bidders} are \code{"symmetric"}, come in \code{"groups"}, or are each \code{"named"}.
-\item \code{values} are \code{"independent"}, independent but for a \code{"shared_factor"} that
-all bidders see, \code{"affiliated"}, or \code{"interdependent"}.
-\item \code{estimator} is an \code{"inversion"} of the bidders' first-order condition, or a
-\code{"likelihood"}.
+\item \code{covariates} says how the covariates enter. Their effect is \code{"removed"} by
+a regression before the fit, or estimated together with the distribution of
+values (\code{"joint"}). In a \code{"conditional"} fit, they can change the whole
+shape of that distribution.
+\item \code{format} is \code{"first_price"}, \code{"ascending"}, \code{"third_price"}, or \code{"game"}
+for any other game.
+\item \code{bidders} is \code{"symmetric"} if all bidders have one distribution of values,
+\code{"groups"} if each kind of bidder has its own, and \code{"named"} if the same
+known bidders meet in every auction.
+\item \code{values} is \code{"independent"}, \code{"affiliated"} or \code{"interdependent"}. It is
+\code{"shared_factor"} if values are independent apart from unobserved
+heterogeneity that all bidders see.
+\item \code{estimator} is \code{"inversion"} if the bidders' first-order condition is
+solved for the values, and \code{"likelihood"} if a model of the bids is fitted.
 \item \code{observed} says whether the data have \code{"all"} bids, the \code{"winning"} bid,
 the closing \code{"price"}, or the \code{"best"} few bids.
-\item \code{rivals} says whether their number is \code{"known"} or \code{"unknown"} to a bidder.
-It is \code{"uncounted"} in a game where that number plays no part.
-\item \code{reserve} is \code{"none"}, \code{"common"} to all auctions after homogenization, or
-set \code{"by_auction"}.
+\item \code{rivals} says whether the number of rivals is \code{"known"} or \code{"unknown"} to a
+bidder. It is \code{"uncounted"} in a game where that number plays no part.
+\item \code{reserve} is \code{"none"}, \code{"common"} if all auctions have the same reserve
+after homogenization, or \code{"by_auction"} if each has its own.
 \item \code{participation} is \code{"fixed"}, or \code{"endogenous"} after \code{\link[=estimate_entry]{estimate_entry()}}.
 }
 }
@@ -35,12 +40,22 @@ set \code{"by_auction"}.
 \section{What each fit supports}{
 
 Every fit gives quantiles, densities and bid functions, with intervals. The
-table has the uses that depend on the model. They are \code{\link[=counterfactual]{counterfactual()}} and
-its relatives; \code{\link[=price_quantile]{price_quantile()}} and \link[=simulate.auction_fit]{simulate()};
-\code{\link[=diagnose]{diagnose()}}; \code{\link[=pool_bidders]{pool_bidders()}}; \code{summary(level = )}; \code{\link[=test_monotone]{test_monotone()}};
-\code{\link[=estimate_crra]{estimate_crra()}} and \code{\link[=test_equal_values]{test_equal_values()}} across bidder counts; and
-\code{plot(fit, "fit")}. \code{\link[=test_equal_values]{test_equal_values()}} also compares the groups of any fit
-that has them, and the counts of any other that allows for heterogeneity.\tabular{lllllllll}{
+table shows the uses that depend on the model. Its columns stand for these
+functions:
+\itemize{
+\item Counterfactuals: \code{\link[=counterfactual]{counterfactual()}}, \code{\link[=counterfactual_bids]{counterfactual_bids()}} and
+\code{\link[=optimal_reserve]{optimal_reserve()}}.
+\item Forecasts: \code{\link[=price_quantile]{price_quantile()}} and \link[=simulate.auction_fit]{simulate()}.
+\item Diagnosis: \code{\link[=diagnose]{diagnose()}}.
+\item Pooling: \code{\link[=pool_bidders]{pool_bidders()}}.
+\item Intervals for markups: \link[=summary.auction_fit]{summary()} with a \code{level}.
+\item Test of monotonicity: \code{\link[=test_monotone]{test_monotone()}}.
+\item Comparing counts: \code{\link[=estimate_crra]{estimate_crra()}} and \code{\link[=test_equal_values]{test_equal_values()}}, which
+compare auctions with different numbers of bidders. Whatever the table
+says, \code{\link[=test_equal_values]{test_equal_values()}} can compare the kinds of bidders in a fit with
+\code{group}, and the numbers of bidders in a symmetric fit with heterogeneity.
+\item Plot of fit: \code{plot(fit, "fit")}.
+}\tabular{lllllllll}{
    Fit \tab Counterfactuals \tab Forecasts \tab Diagnosis \tab Pooling \tab Intervals for markups \tab Test of monotonicity \tab Comparing counts \tab Plot of fit \cr
    \code{\link[=fpa_iq]{fpa_iq()}}, \code{\link[=fpa_gpv]{fpa_gpv()}}, \code{\link[=fpa_ms]{fpa_ms()}}, \code{\link[=fpa_tilt]{fpa_tilt()}} \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \cr
    The same with a reserve \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \tab no \cr
@@ -62,6 +77,7 @@ that has them, and the counts of any other that allows for heterogeneity.\tabula
 \section{Saved fits}{
 
 A fit can be saved with \code{\link[=saveRDS]{saveRDS()}}, and opens in every later version of the
-package. The elements that a fitter's help page does not list may change.
+package. Rely only on the elements that the estimator's help page lists,
+since the others may change.
 }
 

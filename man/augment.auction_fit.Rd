@@ -18,7 +18,7 @@
 \item{x}{A fit, such as one from \code{\link[=fpa_iq]{fpa_iq()}}.}
 
 \item{smooth}{\code{TRUE} for the kernel-smoothed estimate, \code{FALSE} for the
-estimator's own.}
+estimate as it was fitted.}
 
 \item{bw}{The bandwidth: a positive number, \code{"plugin"} or \code{"paper"}. \code{NULL}
 is \code{"plugin"}, unless the fit itself was made with \code{"paper"}.}
@@ -56,20 +56,22 @@ that were trimmed. Fits from \code{\link[=fpa_aqr]{fpa_aqr()}} and \code{\link[=
 the bid's rank given its covariates.
 
 For a fit from \code{\link[=fpa_ml]{fpa_ml()}} with heterogeneity, values are expectations given
-all the auction's bids. They include the unobserved factor, as \code{.homogenized}
-does. Such a fit also adds:
+all the auction's bids. They include the unobserved factor, as the
+homogenized bids do. Such a fit also adds:
 \itemize{
-\item \code{.heterogeneity}, the auction's expected factor. With \code{log(bid)} it is a
-multiplier, the exponential of the expected log, and its centre is 1. With
-\code{bid} it is an amount, and its centre is 0.
+\item \code{.heterogeneity}, the auction's expected factor. With \code{log(bid)} it
+multiplies the values, and is 1 in a typical auction. It is computed as the
+exponential of the expected log. With \code{bid} it is added to the values, and
+is 0 in a typical auction.
 \item \code{.gross}, the chance that the bid or its whole auction is a gross error,
 which has no markup.
 }
 
 For first-price fits the last column is \code{.won}, which says whether the bid
-won. It is as the fitter's \code{winner} stated it. Without that it is \code{TRUE} for
-the best of an auction's fitted bids, after any preference, and for any that
-tie with it. It is \code{NA} where that is not known.
+won. It comes from the estimator's argument \code{winner}, if that was given.
+Otherwise it is \code{TRUE} for the best of an auction's fitted bids, after any
+preference, and for any bid that ties with it. It is \code{NA} where the winner is
+not known.
 }
 \description{
 The input rows with their values and markups

@@ -28,16 +28,17 @@
 \arguments{
 \item{object, x}{A fit, such as one from \code{\link[=fpa_iq]{fpa_iq()}}.}
 
-\item{which}{A string, the plot to draw. The default is the first, or
+\item{which}{A string, the plot to draw. The default is \code{"inverse_bid"}, or
 \code{"quantile"} for a fit from \code{\link[=ascending]{ascending()}}.
 \itemize{
 \item \code{"inverse_bid"}: values against bids, with the 45-degree line.
 \item \code{"quantile"}, \code{"cdf"}, \code{"density"}: the distribution of values.
-\item \code{"markup"}: the markup at each rank.
+\item \code{"markup"}: the markup at each quantile level.
 \item \code{"reserve"}: what the auctioneer would gain from each reserve price.
-\item \code{"minorant"}: the sample's integrated quantile \eqn{V_n} and its greatest
-convex minorant, both less the line through their ends. A wide gap is
-evidence against equilibrium bidding.
+\item \code{"minorant"}: the sample's integrated quantile function, which is
+\eqn{V_n} in \code{\link[=fpa_iq]{fpa_iq()}}, and the greatest convex function below it. The
+straight line through their ends is subtracted from both, to make the gap
+between them visible. A wide gap is evidence against equilibrium bidding.
 \item \code{"weights"}: the weights of a fit from \code{\link[=fpa_tilt]{fpa_tilt()}}.
 \item \code{"coef"}: the value coefficients of a fit from \code{\link[=fpa_aqr]{fpa_aqr()}}, or the slope
 functions and weights of one from \code{\link[=fpa_interdependent]{fpa_interdependent()}}.
@@ -50,22 +51,23 @@ observed ones; see "Judging a likelihood".
 and each group's chance of winning, against a bid preference. Like
 \code{"reserve"} for such a fit, it averages over the observed mixes.
 \item \code{"entry"}: for a fit from \code{\link[=estimate_entry]{estimate_entry()}}, the number of auctions with
-each count of bidders, in the data and in the model.
+each number of bidders, in the data and in the model.
 }}
 
 \item{smooth}{\code{TRUE} for the kernel-smoothed estimate, \code{FALSE} for the
-estimator's own.}
+estimate as it was fitted.}
 
 \item{level}{The confidence level, a number between 0 and 1; or \code{NULL} for no
 intervals.}
 
-\item{interval}{\code{"auto"}, \code{"asymptotic"}, \code{"subsample"} or \code{"bootstrap"}.}
+\item{interval}{\code{"auto"}, \code{"asymptotic"}, \code{"subsample"} or \code{"bootstrap"}; see
+"Intervals" in \code{\link[=value_quantile]{value_quantile()}}.}
 
 \item{reps}{The number of resamples, a whole number up to a million.}
 
 \item{uniform}{\code{TRUE} for intervals that hold jointly over all \code{probs} or
-\code{at}, within each group and row of \code{newdata}. On a fine grid they form a
-uniform band.}
+\code{at}, for each number of bidders, \code{by} group and row of \code{newdata}. On a
+fine grid they form a uniform band.}
 
 \item{bw}{The bandwidth: a positive number, \code{"plugin"} or \code{"paper"}. \code{NULL}
 is \code{"plugin"}, unless the fit itself was made with \code{"paper"}.}
@@ -81,7 +83,7 @@ number as in \code{\link[=optimal_reserve]{optimal_reserve()}}.}
 empty.}
 
 \item{panels}{The most panels to draw. Beyond it, those with the most bids
-are shown, and the caption says so. \code{"coef"} draws at most eight groups.}
+are shown, and the caption says so. \code{"coef"} draws at most eight lines.}
 
 \item{sees_factor}{For \code{"reserve"}, whether the auctioneer sees the
 unobserved heterogeneity, as in \code{\link[=optimal_reserve]{optimal_reserve()}}.}
@@ -94,33 +96,35 @@ share to draw, such as \code{c(small = 0.15)}; or the shares themselves, such as
 A ggplot object.
 }
 \description{
-Draws one line for each bidder count, and one panel for each \code{by} group, on
-the homogenized scale. Colours are safe for colour-blind readers, and line
-types tell the lines apart in grey. More than eight bidder counts get a
-colour bar instead.
+Draws one line for each number of bidders, and one panel for each \code{by} group.
+Amounts refer to the average auction to which the bids were homogenized.
+Colours are safe for colour-blind readers, and line types tell the lines
+apart in grey. With more than eight lines, a colour bar replaces the legend.
 }
 \details{
-With \code{level}, each group gets its own panel, with intervals shaded between
-the ranks of 5\% and 95\%. Groups with fewer than 10 auctions have none.
+With a confidence level in \code{level}, each line gets its own panel, and its
+intervals are shaded between the 5th and 95th percentiles. A line that rests
+on fewer than 10 auctions has no intervals.
 
 When extreme values would flatten the rest, the plot zooms in and its caption
 says so. Add \code{\link[ggplot2:coord_cartesian]{ggplot2::coord_cartesian()}} to set other limits.
 
-With unobserved heterogeneity, curves are for an auction at the centre of the
-factor, and the caption says so.
+With unobserved heterogeneity, the lines are for an auction in which the
+unobserved factor has its central value, and the caption says so.
 }
 \section{Judging a likelihood}{
 
-\code{"fit"} draws each bidder count's homogenized bids as a histogram, and the
-model's density in the same bins as a line. With \code{log(bid)} on the left, both
-are in logs. Auctions with a gross error are left out.
+\code{plot(fit, "fit")} draws a histogram of the homogenized bids for each number
+of bidders, and the model's density in the same bins as a line. With
+\code{log(bid)} on the left, both are in logs. Auctions with a gross error are
+left out.
 
-If the record has rival bids, a second panel does the same for the gap
-between an auction's two best. A factor that they share cancels from that
-gap, so it checks the private part, which decides the markups. Fitted gaps
-that are too wide point to markups that are too large, as when heterogeneity
-is ignored. A fit with \code{group} has these panels for each group, over all its
-mixes.
+If the data have rival bids, a second panel does the same for the gap between
+an auction's two best bids. The unobserved factor cancels from that gap. So
+this panel checks the private part of values, which decides the markups.
+Fitted gaps that are too wide point to markups that are too large, as when
+heterogeneity is ignored. A fit with \code{group} has these panels for each group,
+over all its mixes.
 
 The last panels show the tails: all winning bids and all gaps, with counts on
 a log scale so that a few far ones are visible. The model's line comes from

@@ -24,25 +24,29 @@ class, whose \code{nobs} is the number of bids.
 }
 \description{
 \code{coef()} gives the slopes on the covariates of the formula, and \code{vcov()}
-their covariance. Its errors are clustered by auction, so they allow for
+their covariance. The covariance is clustered by auction, so it allows for
 anything that rivals share. \code{tidy(fit, component = "coef")} has both in one
 table.
 }
 \details{
 The slopes are those of \code{\link[=homogenization]{homogenization()}}. Intercepts, fixed effects after
-\code{|}, and factors with over 40 levels are left out. If bidder counts or \code{by}
-groups have slopes of their own, each name starts with that of its group.
-\code{\link[=fpa_aqr]{fpa_aqr()}} and \code{\link[=fpa_interdependent]{fpa_interdependent()}} have their own method of \code{coef()}.
-Note that \link[=confint.auction_fit]{confint()} is for the quantiles of values.
+\code{|}, and factors with over 40 levels are left out. If each number of bidders
+or \code{by} group has slopes of its own, their names start with that number or
+group. \code{\link[=fpa_aqr]{fpa_aqr()}} and \code{\link[=fpa_interdependent]{fpa_interdependent()}} have their own method of
+\code{coef()}. Note that \link[=confint.auction_fit]{confint()} is for the quantiles of
+values.
 
 \code{logLik()} is for a fit from \code{\link[=fpa_ml]{fpa_ml()}} or \code{\link[=ascending]{ascending()}}. It is the log
-density of the recorded bids in their own units, each averaged over a narrow
-bin, and it leaves out the constants that count the ways to order them. Its
-degrees of freedom are the slopes and fixed effects, plus the effective
-number of parameters of the penalized curves. \code{\link[=AIC]{AIC()}} can therefore compare
-fits to the same bids, with or without logs or heterogeneity. Fits use
-different bins, so a difference of under 0.01 for each bid means little, or
-under 0.03 if the density of bids ends abruptly.
+density of the recorded bids, in their own units. The density is averaged
+over a narrow bin around each bid, and constants that count the possible
+orderings of the bidders are left out. The degrees of freedom are the number
+of slopes and fixed effects, plus the effective number of parameters of the
+penalized distributions.
+
+\code{\link[=AIC]{AIC()}} can therefore compare fits to the same bids, with or without logs or
+heterogeneity. Different fits use different bins, so small differences mean
+little. Ignore a difference in the log likelihood of under 0.01 for each bid,
+or under 0.03 if the density of bids ends abruptly.
 }
 \examples{
 fit <- fpa_ml(log(bid) ~ log(estimate) + log(days), data = highway,

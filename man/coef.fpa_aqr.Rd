@@ -16,30 +16,42 @@
 \arguments{
 \item{object}{A fit from \code{\link[=fpa_aqr]{fpa_aqr()}}.}
 
-\item{probs}{A numeric vector of up to 100 million levels within the fitted
-ones, or \code{NULL} for those. Coefficients are linear between them.}
+\item{probs}{A numeric vector of up to 100 million quantile levels, within
+the range of those that were fitted, or \code{NULL} for the fitted ones. Between
+fitted quantile levels, coefficients are interpolated linearly.}
 
-\item{of}{\code{"value"} for \eqn{\gamma}{gamma}, \code{"bid"} for \eqn{\beta}{beta},
-or \code{"slope"} for its derivative in the level. With \code{log(bid)},
-\eqn{\gamma}{gamma} describes the log bid plus the relative markup, which
-is the log value to first order.}
+\item{of}{Which coefficients to give: \code{"value"} for \eqn{\gamma}{gamma},
+\code{"bid"} for \eqn{\beta}{beta}, or \code{"slope"} for the derivative of
+\eqn{\beta}{beta} with respect to the quantile level.}
 
 \item{level}{The confidence level, a number between 0 and 1; or \code{NULL} for no
 intervals.}
 
-\item{uniform}{\code{TRUE} for intervals that hold jointly over the levels, for
-each term.}
+\item{uniform}{\code{TRUE} for confidence intervals that hold jointly over
+\code{probs}, for each term separately.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
 }
 \value{
-A data frame with \code{bidders}, any \code{by} columns, \code{prob}, \code{term} and
-\code{estimate}, which is \code{NA} for a collinear term. With \code{level} it also has
-\code{std.error}, \code{conf.low} and \code{conf.high}, clustered by auction. With winning
-bids they are \code{NA} among the weakest types, who win fewer than 10 auctions.
+A data frame with the number of \code{bidders}, any \code{by} columns, the
+quantile level \code{prob}, the \code{term} and its \code{estimate}, which is \code{NA} for a
+collinear term. With \code{level}, it also has \code{std.error}, \code{conf.low} and
+\code{conf.high}, which allow for clustering by auction. If the data have
+winning bids only, those three are \code{NA} at the quantile levels of the
+weakest bidders, who together win fewer than 10 auctions.
 }
 \description{
-Coefficients of an augmented quantile regression
+\code{coef()} gives the coefficients of a fit from \code{\link[=fpa_aqr]{fpa_aqr()}} at each quantile
+level, with confidence intervals if you ask for them. Use it to see how the
+effect of a covariate differs between strong and weak bidders.
+}
+\details{
+In an auction with covariates \eqn{x}, the quantile of bids at quantile level
+\eqn{a} is \eqn{x' \beta(a)}{x' beta(a)}, and that of values or costs is
+\eqn{x' \gamma(a)}{x' gamma(a)}. With \code{log(bid)} on the left of the formula,
+\eqn{\beta}{beta} describes the log bid. \eqn{\gamma}{gamma} then describes
+the log bid plus the gap from the bid to the value as a share of the bid,
+which is the log value to first order.
 }
 \examples{
 fit <- fpa_aqr(bid ~ estimate, data = highway, auction = ~project,
@@ -48,5 +60,5 @@ coef(fit, c(0.25, 0.75), level = 0.95)
 plot(fit, "coef")
 }
 \seealso{
-\code{plot(fit, "coef")} draws them.
+\code{plot(fit, "coef")} draws the coefficients.
 }

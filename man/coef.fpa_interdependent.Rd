@@ -10,37 +10,59 @@
 \item{object}{A fit from \code{\link[=fpa_interdependent]{fpa_interdependent()}}.}
 
 \item{probs}{A numeric vector of up to 100 million signals between 0 and 1,
-at which to give the slope functions. In procurement, a high signal means a
-low cost.}
+at which to evaluate the slope functions. In procurement, a high signal
+means a low cost.}
 
 \item{level}{The confidence level, a number between 0 and 1; or \code{NULL} for no
 intervals.}
 
 \item{reps}{The number of resamples, a whole number up to a million.}
 
-\item{uniform}{\code{TRUE} for intervals that hold jointly over \code{probs}, for each
-slope function.}
+\item{uniform}{\code{TRUE} for confidence intervals that hold jointly over
+\code{probs}, for each slope function separately.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
 }
 \value{
 A data frame with the columns \code{term}, \code{group} (the bidder's
-identity), \code{prob} and \code{estimate}; and with \code{level}, \code{std.error}, \code{conf.low}
-and \code{conf.high}. The terms are \code{"gamma"}, the bidder's slope function at
-the signal \code{prob}; \code{"pi"}, the weight that the bidder puts on a rival's
-component; and \code{"(Intercept)"}, which is \eqn{c}. With three or more
-bidders, a column \code{rival} says whose component that is. Columns are \code{NA}
-where they do not apply.
+identity), \code{prob} and \code{estimate}. With \code{level}, it also has \code{std.error},
+\code{conf.low} and \code{conf.high}. A column is \code{NA} in the rows to which it does
+not apply. The terms are:
+\itemize{
+\item \code{"gamma"}, the bidder's slope function at the signal \code{prob};
+\item \code{"pi"}, the weight that the bidder puts on a rival's component. With three
+or more bidders, a column \code{rival} names that rival;
+\item \code{"(Intercept)"}, which is \eqn{c}.
+}
 }
 \description{
-Intervals come from a bootstrap of auctions, in which each resample takes one
-scoring step from the fit. To allow for the bias of the chosen polynomial,
-they are centred on a fit of one degree more and have that fit's width. So
-they are not symmetric about \code{estimate}, to which \code{std.error} belongs.
+\code{coef()} gives the estimated parameters of a fit from \code{\link[=fpa_interdependent]{fpa_interdependent()}},
+with confidence intervals if you ask for them. Use it to see how a bidder's
+value depends on its own signal, and how much weight it puts on the
+information of each rival.
 }
 \details{
-Both ignore the bound of zero on the weights, which keeps the intervals valid
-under private values. A weight's lower limit can therefore be negative.
+In a sale, bidder \eqn{i} has the value
+\deqn{c + z_i \gamma_i(A_i) + \sum_{j \ne i} \pi_{ij} z_j \gamma_j(A_j),}{
+  c + z_i gamma_i(A_i) + sum over rivals j of pi_ij z_j gamma_j(A_j),}
+where \eqn{c} is an intercept, \eqn{z_i} is the bidder's covariate, \eqn{A_i}
+is its private signal, \eqn{\gamma_i}{gamma_i} is its slope function, and
+\eqn{\pi_{ij}}{pi_ij} is its weight on the component of rival \eqn{j}. The
+weights are 0 under private values and 1 under a pure common value. In
+procurement, the cost is \eqn{c} less the other terms.
+
+Confidence intervals come from a bootstrap of auctions. Each resample takes
+one Fisher scoring step from the estimate, in place of a full refit. The fit
+approximates the log elasticity of each slope function by a polynomial, which
+causes some bias. To allow for that, the intervals take their centre and
+their width from a fit whose polynomial is one degree higher. So they are not
+symmetric about \code{estimate}. The column \code{std.error} is the standard error of
+\code{estimate} itself.
+
+The estimated weights are never negative, but the standard errors and
+intervals ignore that bound. This keeps the intervals valid under private
+values, where the true weights are zero. The lower limit for a weight can
+therefore be negative.
 }
 \examples{
 set.seed(1)
@@ -50,5 +72,5 @@ coef(fit, c(0.25, 0.75), level = 0.95, reps = 199)
 plot(fit, "coef")
 }
 \seealso{
-\code{plot(fit, "coef")} draws them.
+\code{plot(fit, "coef")} draws the estimates.
 }

@@ -30,16 +30,17 @@ Their names label them; unnamed ones go by their class. For \code{plot()} and
 
 \item{what}{A string: \code{"quantile"}, \code{"cdf"}, \code{"density"} or \code{"bid"}.}
 
-\item{at}{A numeric vector of up to 100 million levels for \code{"quantile"}, and
-else values. \code{NULL} is a grid.}
+\item{at}{A numeric vector of up to 100 million points: quantile levels for
+\code{"quantile"}, and values otherwise. \code{NULL} gives a grid.}
 
 \item{smooth}{\code{TRUE} for smoothed estimates: one flag for all fits, or one
 for each.}
 
-\item{newdata}{A data frame of auctions with the formula's covariates.
-Results are then on the scale of each of these auctions, for every bidder
-count, and for its own \code{by} group if it has that column. With \code{NULL} they
-are on the homogenized scale.}
+\item{newdata}{A data frame with a row of covariates for each auction to ask
+about. Results are then in the units of each of those auctions, and are
+given for every fitted number of bidders. If \code{newdata} has the \code{by}
+columns, each row gets the results of its own \code{by} group. With \code{NULL},
+results are for the average auction to which the bids were homogenized.}
 
 \item{level}{The confidence level, a number between 0 and 1; or \code{NULL} for no
 intervals.}
@@ -51,13 +52,14 @@ intervals.}
 \value{
 A data frame of class \code{auction_comparison}, with a column \code{fit} and
 then those of \code{\link[=value_quantile]{value_quantile()}} or its relative. It prints with the fits
-side by side. \code{plot()} returns a ggplot object with a panel for each group.
-Of many groups, both show those with the most bids and say so;
-\code{as.data.frame()} has them all.
+side by side. \code{plot()} returns a ggplot object with a panel for each number
+of bidders and \code{by} group. If those are many, the printout and the plot
+show the ones with the most bids, and say so. \code{as.data.frame()} has them
+all.
 }
 \description{
-Puts the same question to each fit, and gives the answers as one table or one
-plot.
+Gives the quantiles, distribution function, density or bid function of
+several fits, in one table or one plot.
 }
 \examples{
 set.seed(1)

@@ -2,7 +2,7 @@
 % Please edit documentation in R/policy-counterfactual.R
 \name{counterfactual}
 \alias{counterfactual}
-\title{What other rules or other bidders would bring}
+\title{Auction outcomes under other rules or with other bidders}
 \usage{
 counterfactual(
   fit,
@@ -31,109 +31,121 @@ counterfactual(
 \item{fit}{A fit with independent private values, such as one from \code{\link[=fpa_iq]{fpa_iq()}}
 or \code{\link[=fpa_ml]{fpa_ml()}}.}
 
-\item{reserve}{A numeric vector of up to a million reserve prices. \code{NULL} is
-the fit's own, or none. A reserve can't be more lenient than the one under
-which the bids were made. A one-sided formula gives each auction its own;
-see "Reserves from a column" in \code{\link[=counterfactual]{counterfactual()}}.}
+\item{reserve}{A numeric vector of up to a million reserve prices to try.
+\code{NULL} keeps the reserve of the fit, if it has one. A reserve can't be more
+lenient than the one under which the bids were made. A one-sided formula
+gives each auction its own reserve; see "Reserves from a column" in
+\code{\link[=counterfactual]{counterfactual()}}.}
 
-\item{n_bidders}{A vector of up to 1,000 whole numbers of potential bidders.
-\code{NULL} keeps the observed numbers.}
+\item{n_bidders}{A vector of up to 1,000 whole numbers: the numbers of
+potential bidders to try. \code{NULL} keeps the observed numbers. If the fit has
+groups of bidders, use \code{mix} instead.}
 
 \item{outside_value}{A number: what the object is worth to the seller, or
-what the job would cost the buyer without an award. It defaults to 0 in a
-sale. In procurement it has no default. Without it, the buyer's surplus is
-\code{NA}, and so is \code{gain} if the chance of an award changes.}
+what the job would cost the buyer if no contract were awarded. In a sale,
+the default is 0. In procurement there is no default. If you leave it out
+there, \code{auctioneer_surplus} is \code{NA}, and so is \code{gain} if the probability of
+an award changes.}
 
-\item{newdata}{A data frame of auctions with the formula's covariates. All
-amounts, given and returned, are then on the scale of each of those
-auctions. With \code{NULL} they are on the homogenized scale, which is that of
-an auction with average covariates.}
+\item{newdata}{A data frame of auctions, with the covariates of the fit's
+formula. All amounts that you give or get back are then on the scale of
+each of those auctions. With \code{NULL}, they are on the homogenized scale,
+which is that of an auction with average covariates.}
 
 \item{level}{The confidence level, a number between 0 and 1; or \code{NULL} for no
 intervals.}
 
 \item{reps}{The number of resamples, a whole number up to a million.}
 
-\item{uniform}{\code{TRUE} for intervals that hold jointly over all the reserves.}
+\item{uniform}{\code{TRUE} for confidence intervals that hold jointly over all the
+reserves.}
 
-\item{smooth}{\code{TRUE} to take the effect of a reserve from a smoothed
-distribution of values, which makes the best reserve far more accurate, or
-\code{FALSE} to use the step estimate alone. With no reserve the two agree,
-except with groups and mergers. The kernel estimators, \code{\link[=fpa_aqr]{fpa_aqr()}} and
-\code{\link[=fpa_ml]{fpa_ml()}} are smooth already.}
+\item{smooth}{\code{TRUE} to compute the effect of a reserve from a smoothed
+distribution of values, which makes the estimate of the best reserve far
+more accurate. \code{FALSE} uses only the estimated step function of a fit such
+as \code{\link[=fpa_iq]{fpa_iq()}}. With no reserve the two agree, except with groups and
+mergers. The argument has no effect on the kernel estimators, \code{\link[=fpa_aqr]{fpa_aqr()}}
+or \code{\link[=fpa_ml]{fpa_ml()}}, which are smooth already.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
 
-\item{interval}{\code{"auto"} or \code{"bootstrap"}. They differ only for \code{\link[=fpa_ml]{fpa_ml()}}
-and \code{\link[=ascending]{ascending()}}, where \code{"auto"} is the delta method, which \code{"asymptotic"}
-also names.}
+\item{interval}{How to compute confidence intervals: \code{"auto"} or
+\code{"bootstrap"}. They differ only for a fit from \code{\link[=fpa_ml]{fpa_ml()}} or \code{\link[=ascending]{ascending()}},
+where \code{"auto"} is the delta method. For those fits, \code{"asymptotic"} means
+the same as \code{"auto"}.}
 
-\item{sees_factor}{Whether the auctioneer sees the unobserved heterogeneity
-of a fit from \code{\link[=fpa_ml]{fpa_ml()}}: \code{TRUE} or \code{FALSE}. \code{NULL} means \code{FALSE}, and
-gives a message.}
+\item{sees_factor}{\code{TRUE} or \code{FALSE}: whether the auctioneer sees the
+unobserved factor of a fit with unobserved heterogeneity. \code{NULL} means
+\code{FALSE}, with a message whenever the choice can matter. The exception is a
+fit from \code{\link[=estimate_entry]{estimate_entry()}}, for which \code{NULL} means \code{TRUE} and \code{FALSE} is
+an error.}
 
-\item{preference}{The bid preference, as shares below 1 named by group, such
-as \code{c(small = 0)}. Other groups have none. A list such as
-\code{list(small = 0:3 / 20)} tries up to 1,000. \code{NULL} is the fit's own.}
+\item{preference}{The bid preference, as shares below 1 that are named by
+group, such as \code{c(small = 0.05)}. Groups that you do not name get no
+preference. A list such as \code{list(small = 0:3 / 20)} tries up to 1,000
+preferences. \code{NULL} keeps the preference of the fit.}
 
-\item{mix}{Whole numbers of bidders named by group, such as
-\code{c(small = 1, large = 2)}, or a list of up to 1,000 such mixes. \code{NULL}
-keeps the observed mixes. If the fit has no groups, all the groups that you
-name have its distribution of values.}
+\item{mix}{The number of bidders from each group, as whole numbers named by
+group, such as \code{c(small = 1, large = 2)}; or a list of up to 1,000 such
+mixes. \code{NULL} keeps the observed mixes. If the fit has no groups, all the
+groups that you name share its one distribution of values.}
 
-\item{merge}{How many firms bid as one. Give whole numbers named by group,
-such as \code{c(large = 2)}, or, if the fit has no groups, one or more numbers
-to try.}
+\item{merge}{The number of firms that merge and bid as one. If the fit has
+groups, give whole numbers named by group, such as \code{c(large = 2)}.
+Otherwise give one or more whole numbers to try.}
 
-\item{add}{Bidders to add to each auction, or to take out. Give one whole
-number if the fit has no groups, and otherwise whole numbers named by
-group, such as \code{c(large = -1)}. No count falls below zero. \code{gain} includes
-the effect of this change, whereas it does not include that of \code{n_bidders}.}
+\item{add}{The number of bidders to add to each auction, or to remove if it
+is negative. If the fit has no groups, give one whole number. Otherwise
+give whole numbers named by group, such as \code{c(large = -1)}. No number of
+bidders falls below zero. \code{gain} includes the effect of \code{add}, but not that
+of \code{n_bidders} or \code{mix}.}
 
-\item{by_group}{\code{TRUE} for the results of each group of bidders, in place of
-those of the whole auction.}
+\item{by_group}{\code{TRUE} for results for each group of bidders, in place of
+those for the whole auction.}
 
-\item{average}{\code{TRUE} to average over the observed numbers or mixes of
-bidders, weighted by their numbers of auctions. Each element of \code{n_bidders}
-or \code{mix} gets its own average.}
+\item{average}{\code{TRUE} to average the results over the observed numbers or
+mixes of bidders, weighted by their numbers of auctions. Each element of
+\code{n_bidders} or \code{mix} gets its own average.}
 
-\item{multiple}{Up to 1,000 positive numbers, in place of \code{reserve}. Each
-auction's own reserve is multiplied by each of them in turn.}
+\item{multiple}{Up to 1,000 positive numbers, to use in place of \code{reserve} if
+the fit has reserve prices. Each auction's own reserve is multiplied by
+each of these numbers in turn.}
 
-\item{fee}{For a fit with entry, what each entrant pays the auctioneer, on
-the homogenized scale. Give up to 1,000 amounts to try, or one amount for
-each named group, such as \code{c(small = -2)}. A subsidy is a negative fee.}
+\item{fee}{For a fit from \code{\link[=estimate_entry]{estimate_entry()}}, the fee that each entrant pays
+the auctioneer, on the homogenized scale. Give up to 1,000 amounts to try,
+or one amount for each named group, such as \code{c(small = -2)}. A negative fee
+is a subsidy.}
 }
 \value{
-A data frame with a row for each case. The first columns say which
-case it is: \code{.row} is the row of any \code{newdata}, \code{bidders} and any \code{by}
-columns say whose estimated values are used, and \code{n_bidders} is the number
-who would take part. The results are:
+A data frame with a row for each combination of bidders and rules.
+The first columns identify the row. \code{.row} is the row of \code{newdata}, if you
+gave one. \code{bidders} and any \code{by} columns say which auctions the
+distribution of values was estimated from. \code{n_bidders} is the number of
+bidders in the counterfactual auction. The other columns are:
 \itemize{
-\item \code{reserve}, which is infinite if there is none;
-\item \code{prob_award}, the chance that somebody bids;
+\item \code{reserve}, the reserve price, which is infinite if there is none;
+\item \code{prob_award}, the probability that somebody bids;
 \item \code{payment}, the expected price, counting an auction with no award as zero;
 \item \code{bidder_surplus}, the expected profit of all bidders together;
-\item \code{auctioneer_surplus}, the auctioneer's expected gain over the outside
+\item \code{auctioneer_surplus}, the auctioneer's expected surplus over its outside
 value;
-\item \code{gain}, that surplus less the one under the observed rules, before any
-\code{add} or \code{merge};
-\item \code{gain_rate}, the gain as a share of the payment under the observed rules.
-It is the last column.
+\item \code{gain}, the change in that surplus from the baseline, which has the
+observed rules and no \code{add} or \code{merge} (see "The baseline for gains");
+\item \code{gain_rate}, the gain as a share of the expected payment in the baseline.
 }
 
-An \code{average} has a column \code{auctions}, with their number, in place of the
-bidders. With \code{level}, each result also has \verb{<column>.low} and
-\verb{<column>.high}. \link{counterfactual_groups} and \link{counterfactual_entry} describe
-the columns that those questions add.
+With \code{average = TRUE}, a column \code{auctions} gives the number of auctions in
+the average, in place of the observed numbers of bidders. With \code{level}, each
+result also has the confidence limits \verb{<column>.low} and \verb{<column>.high}.
+\link{counterfactual_groups} and \link{counterfactual_entry} describe further columns.
 }
 \description{
-Gives the expected price and the expected gains of both sides in a
-first-price auction under other rules, for the fitted distribution of values.
-This page covers reserve prices and the number of bidders. In procurement,
-the reserve is a price ceiling. Other questions have pages of their own:
-}
-\details{
+\code{counterfactual()} uses the fitted distribution of values or costs to predict
+the expected price, and the expected surplus of the auctioneer and the
+bidders, under other rules. Use it to ask what a reserve price or a different
+number of bidders would do. In procurement, the reserve is a price ceiling.
+
+Other questions have pages of their own:
 \itemize{
 \item \code{\link[=optimal_reserve]{optimal_reserve()}}: which reserve is best for the auctioneer?
 \item \code{\link[=counterfactual_bids]{counterfactual_bids()}}: how would each firm bid?
@@ -142,66 +154,107 @@ merger do?
 \item \link{counterfactual_entry}: what if the rules change who takes part?
 \item \link{counterfactual_limits}: why is a result missing, or its interval so wide?
 }
-
-With \eqn{m} risk-neutral bidders and a reserve \eqn{r} that keeps out a
-share \eqn{p} of them, the expected payment in a sale is
+}
+\details{
+The outcomes are those of a first-price auction, or of an ascending auction
+if the fit is from \code{\link[=ascending]{ascending()}}. In a sale with \eqn{m} risk-neutral bidders
+and a reserve price \eqn{r}, the expected payment is
 \deqn{m (1-p) p^{m-1} r + m (m-1) \int_p^1 Q(u) u^{m-2} (1-u) du,}{
   m (1-p) p^(m-1) r + m (m-1) int_p^1 Q(u) u^(m-2) (1-u) du,}
-where \eqn{Q} is the quantile function of values. Risk-averse bidders keep
-the fit's \code{crra}. The distribution of values is assumed not to change with
-the rules. So is the number of potential bidders, unless the fit comes from
-\code{\link[=estimate_entry]{estimate_entry()}}. For a fit from \code{\link[=ascending]{ascending()}}, the outcomes are those of
-an ascending auction.
+where \eqn{Q(u)} is the quantile of values at quantile level \eqn{u}, and
+\eqn{p} is the share of bidders whose values are below the reserve. If the
+fit has risk-averse bidders, they keep the same \code{crra} under the new rules.
+
+The distribution of values is assumed not to change with the rules.
+Participation is also held fixed, unless the fit comes from
+\code{\link[=estimate_entry]{estimate_entry()}}.
 }
+\section{The baseline for gains}{
+
+The column \code{gain} is the auctioneer's expected surplus under the rules that
+you ask about, less its expected surplus in a baseline auction. The model
+predicts both. The baseline has the reserve and any bid preference under
+which the bids were made. Its bidders depend on the arguments:
+\itemize{
+\item \code{n_bidders} and \code{mix} set the bidders in both auctions, so \code{gain} does not
+include their effect. With \code{n_bidders = 5} alone, \code{gain} is zero. With a
+\code{reserve} too, it is the gain from that reserve among five bidders.
+\item \code{add} and \code{merge} change the bidders in the counterfactual auction only, so
+\code{gain} includes their effect. With \code{add = 1}, it is the gain from one more
+bidder than was observed. With \code{n_bidders = 5} too, it is the gain from
+having six bidders in place of five.
+}
+}
+
 \section{Reserves that differ by auction}{
 
-If each auction in a fit from \code{\link[=fpa_ml]{fpa_ml()}} or \code{\link[=ascending]{ascending()}} had its own
-reserve, the outcomes are by default averages over those reserves, after
-homogenization. \code{gain} always compares with them. There are two ways to
-change them: \code{reserve} replaces them all by one amount, and \code{multiple} scales
-each one. With \code{multiple}, the result has a column of that name, and its
-column \code{reserve} is \code{NA}.
+In a fit from \code{\link[=fpa_ml]{fpa_ml()}} or \code{\link[=ascending]{ascending()}}, each auction may have had its own
+reserve. By default, the outcomes are then averages over those reserves,
+after homogenization, and the baseline for \code{gain} always keeps them. There
+are two ways to change them: \code{reserve} replaces them all by one amount, and
+\code{multiple} scales each of them. When the outcomes are averages over the
+auctions' own reserves, the column \code{reserve} is \code{NA}, and a column \code{multiple}
+gives the scaling.
 
-The bids say nothing about a reserve that lets in weaker bidders than any
-observed reserve did. A scaled reserve that would do so is held at the most
-lenient observed one, with a message. A row of \code{newdata} has its own reserve
-if it has the fit's reserve column, or a column named \code{.reserve}.
+The bids say nothing about bidders who were too weak to meet any observed
+reserve. So if \code{multiple} would make a reserve more lenient than in all but a
+few of the observed auctions, that reserve is held at this limit, with a
+message.
+
+To give a row of \code{newdata} its own reserve, include the fit's reserve column
+or a column named \code{.reserve}.
 }
 
 \section{Reserves from a column}{
 
 A formula such as \code{reserve = ~1.2 * appraisal} gives each auction its own
-reserve. With \code{newdata}, it is computed for each row. Otherwise it is
-computed for each fitted auction and homogenized like the bids. The outcomes
-are then averages over those auctions, and the column \code{reserve} is \code{NA}. The
-formula is assumed to say nothing about values beyond what the covariates do,
-so an appraisal that it uses should also be a covariate.
+counterfactual reserve. With \code{newdata}, the formula is evaluated in each row.
+Otherwise it is evaluated for each auction in the fit, and the amounts are
+homogenized like the bids. The outcomes are then averages over those
+auctions, and the column \code{reserve} is \code{NA}.
+
+These reserves are assumed to carry no information about values beyond that
+in the covariates. So if the formula uses an appraisal, the appraisal should
+also be a covariate in the fit.
 }
 
 \section{Unobserved heterogeneity}{
 
-If a fit from \code{\link[=fpa_ml]{fpa_ml()}} has unobserved heterogeneity, the outcomes are
-averages over it. They depend on what the auctioneer knows, which the column
-\code{sees_factor} records. An auctioneer who does not see the unobserved factor
-has one reserve and one outside value for all auctions with the same
-covariates. For an auctioneer who does see it, the two amounts that you give
-apply to an auction with the central value of the factor, and they move with
-the factor in the others. A fit with reserves of its own allows only the
-first case, and has no such column.
+A fit from \code{\link[=fpa_ml]{fpa_ml()}} or \code{\link[=ascending]{ascending()}} can have an unobserved factor, which
+all bidders in an auction see but the data do not record. The outcomes are
+then averages over that factor. They depend on whether the auctioneer sees it
+too, which you choose with the argument \code{sees_factor}. A column of the same
+name records the choice.
+\itemize{
+\item By default, the auctioneer does not see the factor. It has one reserve and
+one outside value for all auctions with the same covariates.
+\item With \code{sees_factor = TRUE}, the reserve and the outside value that you give
+apply to an auction with the central value of the factor. In other
+auctions, both move with the factor.
+}
 
-The factor is distributed as it is in the auctions with that number or mix of
-bidders. For a row of \code{newdata}, values are as dispersed as its covariates
-imply.
+Two kinds of fit allow no choice, and their results have no such column. If
+the fit was made with a \code{reserve}, the auctioneer does not see the factor.
+\strong{If the fit is from \code{\link[=estimate_entry]{estimate_entry()}}, the auctioneer does see it}, which
+reverses the default.
+
+The factor has the distribution that was estimated for auctions with the
+given number or mix of bidders. For a row of \code{newdata}, the dispersion of
+values is the one that the row's covariates imply.
 }
 
 \section{Intervals}{
 
-For a fit from \code{\link[=fpa_ml]{fpa_ml()}} or \code{\link[=ascending]{ascending()}}, intervals come by default from
-the delta method, with errors clustered by auction. They need no resampling,
-and \code{interval = "bootstrap"} refits the model instead. For all other fits
-they come from a bootstrap of auctions, and always use the smoothed
-distribution of values. With \code{uniform = TRUE} they hold for all reserves at
-once, so a positive \code{gain.low} anywhere shows that some reserve helps.
+Give \code{level} to get confidence intervals. For a fit from \code{\link[=fpa_ml]{fpa_ml()}} or
+\code{\link[=ascending]{ascending()}}, they come by default from the delta method, with standard
+errors clustered by auction, and need no resampling. With
+\code{interval = "bootstrap"}, the model is refitted to each resample instead. For
+all other fits, the intervals come from a bootstrap of auctions, and use the
+smoothed distribution of values even if \code{smooth = FALSE}.
+
+With \code{uniform = TRUE}, the intervals hold for all the reserves at once. A
+positive \code{gain.low} at any of them is then evidence that some reserve helps
+the auctioneer.
 }
 
 \examples{

@@ -27,68 +27,84 @@ counterfactual_bids(
 \item{fit}{A fit with independent private values, such as one from \code{\link[=fpa_iq]{fpa_iq()}}
 or \code{\link[=fpa_ml]{fpa_ml()}}.}
 
-\item{at}{A numeric vector of values or costs. The default is a grid over the
-fitted ones.}
+\item{at}{A numeric vector of the values or costs at which to compute bids.
+The default is an even grid of 51 points that spans the fitted
+distributions, from the 1st to the 99th percentile.}
 
-\item{reserve}{One reserve price, or \code{NULL} for the fit's own.}
+\item{reserve}{One reserve price, or \code{NULL} to keep that of the fit. If the
+fit's reserves differ by auction, \code{NULL} takes the most lenient one. With
+\code{newdata}, a one-sided formula gives each row its own reserve.}
 
-\item{n_bidders}{A vector of up to 1,000 whole numbers of potential bidders.
-\code{NULL} keeps the observed numbers.}
+\item{n_bidders}{A vector of up to 1,000 whole numbers: the numbers of
+potential bidders to try. \code{NULL} keeps the observed numbers. If the fit has
+groups of bidders, use \code{mix} instead.}
 
-\item{newdata}{A data frame of auctions with the formula's covariates. All
-amounts, given and returned, are then on the scale of each of those
-auctions. With \code{NULL} they are on the homogenized scale, which is that of
-an auction with average covariates.}
+\item{newdata}{A data frame of auctions, with the covariates of the fit's
+formula. All amounts that you give or get back are then on the scale of
+each of those auctions. With \code{NULL}, they are on the homogenized scale,
+which is that of an auction with average covariates.}
 
 \item{level}{The confidence level, a number between 0 and 1; or \code{NULL} for no
 intervals.}
 
 \item{reps}{The number of resamples, a whole number up to a million.}
 
-\item{uniform}{\code{TRUE} for intervals that hold jointly over all of \code{at}.}
+\item{uniform}{\code{TRUE} for confidence intervals that hold jointly over all of
+\code{at}.}
 
-\item{smooth}{\code{TRUE} to take the effect of a reserve from a smoothed
-distribution of values, which makes the best reserve far more accurate, or
-\code{FALSE} to use the step estimate alone. With no reserve the two agree,
-except with groups and mergers. The kernel estimators, \code{\link[=fpa_aqr]{fpa_aqr()}} and
-\code{\link[=fpa_ml]{fpa_ml()}} are smooth already.}
+\item{smooth}{\code{TRUE} to compute the effect of a reserve from a smoothed
+distribution of values, which makes the estimate of the best reserve far
+more accurate. \code{FALSE} uses only the estimated step function of a fit such
+as \code{\link[=fpa_iq]{fpa_iq()}}. With no reserve the two agree, except with groups and
+mergers. The argument has no effect on the kernel estimators, \code{\link[=fpa_aqr]{fpa_aqr()}}
+or \code{\link[=fpa_ml]{fpa_ml()}}, which are smooth already.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
 
-\item{interval}{\code{"auto"} or \code{"bootstrap"}. They differ only for \code{\link[=fpa_ml]{fpa_ml()}}
-and \code{\link[=ascending]{ascending()}}, where \code{"auto"} is the delta method, which \code{"asymptotic"}
-also names.}
+\item{interval}{How to compute confidence intervals: \code{"auto"} or
+\code{"bootstrap"}. They differ only for a fit from \code{\link[=fpa_ml]{fpa_ml()}} or \code{\link[=ascending]{ascending()}},
+where \code{"auto"} is the delta method. For those fits, \code{"asymptotic"} means
+the same as \code{"auto"}.}
 
-\item{preference}{The bid preference, as shares below 1 named by group, such
-as \code{c(small = 0)}. Other groups have none. A list such as
-\code{list(small = 0:3 / 20)} tries up to 1,000. \code{NULL} is the fit's own.}
+\item{preference}{The bid preference, as shares below 1 that are named by
+group, such as \code{c(small = 0.05)}. Groups that you do not name get no
+preference. A list such as \code{list(small = 0:3 / 20)} tries up to 1,000
+preferences. \code{NULL} keeps the preference of the fit.}
 
-\item{mix}{Whole numbers of bidders named by group, such as
-\code{c(small = 1, large = 2)}, or a list of up to 1,000 such mixes. \code{NULL}
-keeps the observed mixes. If the fit has no groups, all the groups that you
-name have its distribution of values.}
+\item{mix}{The number of bidders from each group, as whole numbers named by
+group, such as \code{c(small = 1, large = 2)}; or a list of up to 1,000 such
+mixes. \code{NULL} keeps the observed mixes. If the fit has no groups, all the
+groups that you name share its one distribution of values.}
 
-\item{merge}{How many firms bid as one. Give whole numbers named by group,
-such as \code{c(large = 2)}, or, if the fit has no groups, one or more numbers
-to try.}
+\item{merge}{The number of firms that merge and bid as one. If the fit has
+groups, give whole numbers named by group, such as \code{c(large = 2)}.
+Otherwise give one or more whole numbers to try.}
 
-\item{add}{Bidders to add to each auction, or to take out. Give one whole
-number if the fit has no groups, and otherwise whole numbers named by
-group, such as \code{c(large = -1)}. No count falls below zero. \code{gain} includes
-the effect of this change, whereas it does not include that of \code{n_bidders}.}
+\item{add}{The number of bidders to add to each auction, or to remove if it
+is negative. If the fit has no groups, give one whole number. Otherwise
+give whole numbers named by group, such as \code{c(large = -1)}. No number of
+bidders falls below zero.}
 
-\item{multiple}{One positive number, in place of \code{reserve}, by which each
-auction's own reserve is multiplied.}
+\item{multiple}{One positive number, to use in place of \code{reserve}. It
+multiplies the reserve that \code{reserve = NULL} would give.}
 }
 \value{
-A data frame whose first columns are those of \code{\link[=counterfactual]{counterfactual()}}.
-They are followed by \code{at} and the bid, \code{estimate}, and with \code{level} by
-\code{conf.low} and \code{conf.high}. A bidder who would not bid gets \code{NA}.
+A data frame whose first columns identify the bidders and the rules,
+as in \code{\link[=counterfactual]{counterfactual()}}. With groups or a merger, a column \code{group} says
+whose bid it is. Then come \code{at}, the value or cost, and \code{estimate}, the
+bid, which is \code{NA} for a bidder who would not bid. With \code{level}, there are
+also the confidence limits \code{conf.low} and \code{conf.high}.
 }
 \description{
-Gives the equilibrium bid of a bidder with each value or cost, under the
-rules of \code{\link[=counterfactual]{counterfactual()}}. With unobserved heterogeneity, the bids are for
-an auction with the central value of the unobserved factor.
+\code{counterfactual_bids()} gives the equilibrium bid of a bidder with a given
+value or cost, under another reserve price, number of bidders, bid preference
+or merger. Use it to see the bid functions behind the expected outcomes that
+\code{\link[=counterfactual]{counterfactual()}} reports.
+}
+\details{
+If the fit has unobserved heterogeneity, the bids are for an auction with the
+central value of the unobserved factor. Participation is held fixed, even for
+a fit from \code{\link[=estimate_entry]{estimate_entry()}}.
 }
 \examples{
 fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,

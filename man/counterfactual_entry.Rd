@@ -4,31 +4,50 @@
 \alias{counterfactual_entry}
 \title{Counterfactuals in which participation responds}
 \description{
-If \code{\link[=counterfactual]{counterfactual()}} or \code{\link[=optimal_reserve]{optimal_reserve()}} is given a fit from
-\code{\link[=estimate_entry]{estimate_entry()}}, firms decide again whether to enter under each set of
-rules. The results are averages over all the auctions, including any that
-went unrecorded because they drew no bid.
+A new rule changes what bidders expect to earn, and so how many of them take
+part. To allow for that, give \code{\link[=counterfactual]{counterfactual()}} or \code{\link[=optimal_reserve]{optimal_reserve()}} a fit
+from \code{\link[=estimate_entry]{estimate_entry()}}. Firms then decide again whether to enter under each
+set of rules. The results are always averages over all the auctions,
+including any that are missing from the data because they drew too few bids.
 }
 \section{The rules}{
 
-\code{n_bidders}, \code{mix} and \code{add} count potential bidders, so
-\code{add = c(large = -100)} is a set-aside for the other group. A \code{fee} is paid
-by each entrant, and a negative fee is a subsidy. A lone bidder faces the
-fit's \code{lone} reserve whenever \code{reserve} is more lenient. A reserve and the
-outside value move with any unobserved factor. \code{merge} and \code{newdata} are not
-supported.
+\itemize{
+\item \code{n_bidders}, \code{mix} and \code{add} count potential bidders, and not entrants. For
+example, \code{add = c(large = -100)} removes every large firm, which makes a
+set-aside for the other group.
+\item Each entrant pays the \code{fee} to the auctioneer. A negative fee is a subsidy.
+\item A bidder with no rival faces the stricter of \code{reserve} and the amount
+\code{lone} from \code{\link[=estimate_entry]{estimate_entry()}}.
+\item In procurement you must give \code{outside_value}, because an auction may draw
+no bid.
+\item If the fit has unobserved heterogeneity, the auctioneer is taken to see the
+unobserved factor, so the reserve and the outside value move with it. This
+is \code{sees_factor = TRUE}, \strong{the opposite of the default for other fits}.
+}
+
+A fit with entry does not support \code{merge}, \code{newdata}, a formula for
+\code{reserve}, \code{sees_factor = FALSE} or \code{interval = "bootstrap"}.
 }
 
 \section{Results}{
 
-The table has three more columns: the mean number of \code{entrants}; what they
-spend on entering, \code{entry_spending}; and \code{gain_fixed}, the gain if each
-potential bidder entered as often as before. The auctioneer's surplus
-includes any fees. The bidders' surplus is before fees and entry costs.
+The result has the columns described in \code{\link[=counterfactual]{counterfactual()}}, and three more:
+\itemize{
+\item \code{entrants}, the mean number of firms that enter an auction;
+\item \code{entry_spending}, the mean of their total entry costs;
+\item \code{gain_fixed}, what \code{gain} would be if each potential bidder entered with
+the same probability as under the observed rules.
+}
 
-With two groups, entry can have several equilibria. A warning then says so,
-and the columns \code{gain_least} and \code{gain_most} give the gain in the two extreme
-ones.
+With \code{by_group = TRUE}, the first two are given for each group. The
+auctioneer's surplus includes any fees. The bidders' surplus is their profit
+before they pay fees and entry costs.
+
+With two groups, the entry game can have several equilibria. A warning then
+says so, and the results are for the equilibrium that firms reach by starting
+from the fitted one. The extra columns \code{gain_least} and \code{gain_most} give the
+gain in the two extreme equilibria.
 }
 
 \seealso{

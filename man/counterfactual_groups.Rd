@@ -4,27 +4,37 @@
 \alias{counterfactual_groups}
 \title{Bid preferences, set-asides and mergers}
 \description{
-These questions to \code{\link[=counterfactual]{counterfactual()}} involve bidders who differ, so their
-equilibrium is solved numerically. The result has a row for each mix of
-bidders. \strong{The same firms take part under every rule}, unless you change
-them with \code{mix} or \code{add}, or the fit has a model of entry.
+This page explains how to ask \code{\link[=counterfactual]{counterfactual()}} what a bid preference, a
+set-aside or a merger would do. These questions involve asymmetric bidders,
+so the equilibrium is solved numerically. The result has a row for each mix
+of bidders, where a mix is the number of bidders from each group. \strong{The same
+firms take part under every rule}, unless you change them with \code{mix} or
+\code{add}, or the fit comes from \code{\link[=estimate_entry]{estimate_entry()}}.
 }
 \section{The rules}{
 
 \itemize{
-\item A \code{preference} improves the scores of one group's bids by some share. The
-best score wins, and the winner pays or is paid its own bid. The reserve is
-compared with scores too, so a favoured bid may pass it by the preference.
-\item A set-aside removes a group. Write \code{add = c(large = -Inf)}, or give a \code{mix}
-without that group.
-\item With \code{merge}, firms that merge or form a ring bid as one firm, which has
-the best of their values. It keeps a preference only if all of them had it.
+\item A \code{preference} gives one group an advantage when bids are compared. With a
+preference of 5\%, the score of a favoured bid is the bid times 1.05 in a
+sale, and the bid divided by 1.05 in procurement. Any other bid is its own
+score. The best score wins, and the winner pays or is paid its actual bid.
+The reserve is compared with scores too, so a favoured bid may be worse
+than the reserve by as much as the preference.
+\item A set-aside excludes a group. Write \code{add = c(large = -Inf)}, or give a
+\code{mix} without that group. Only with \code{add} does \code{gain} measure the effect of
+the exclusion, because \code{mix} also sets the bidders in the baseline.
+\item With \code{merge}, firms that merge or form a ring bid as one firm, whose value
+is the best of their values. The merged firm keeps a preference only if all
+its members had it.
 }
 
-A fit from \code{\link[=fpa_asymmetric]{fpa_asymmetric()}} uses each mix's own distributions of values,
-unless it has been pooled. It is pooled automatically for a \code{mix}. Affiliated
-values are refused, and so is a \code{preference} in an ascending auction. An
-auction between bidders who differ can have at most 100 of them.
+A fit from \code{\link[=fpa_asymmetric]{fpa_asymmetric()}} estimates separate distributions of values for
+each observed mix, and counterfactuals use those unless you have called
+\code{\link[=pool_bidders]{pool_bidders()}}. If you give \code{mix}, the fit is pooled automatically.
+
+A fit with affiliated values is an error, and so is a \code{preference} in an
+ascending auction. An auction with asymmetric bidders can have at most 100
+bidders.
 }
 
 \section{Accuracy}{
@@ -36,24 +46,32 @@ average profit of any group. If no solution passes, the result is \code{NA}, wit
 a warning.
 
 The result is also \code{NA}, with a message, if the rules leave one bidder and no
-reserve, or too few firms to merge. Averages leave such mixes out.
+reserve, or too few firms to merge. Averages leave such mixes out. If that
+leaves no result at all, the call is an error.
 
-For a step estimate, the equilibrium is solved on the smoothed values. That
-understates the bidders' surplus by a few percent in small samples, and by
-more if the strongest bidders' values have a long tail.
+When the estimated quantile function is a step function, as from \code{\link[=fpa_iq]{fpa_iq()}}
+or \code{\link[=fpa_asymmetric]{fpa_asymmetric()}}, the equilibrium is solved for a smoothed version of
+it. Smoothing understates the bidders' surplus by a few percent in small
+samples, and by more if the strongest bidders' values have a long tail.
 }
 
 \section{Results}{
 
-The table of \code{\link[=counterfactual]{counterfactual()}} gains the columns \code{mix}, \code{preference} and
-\code{merge} where they apply. It also gains \code{misallocation}, the expected loss
-from awarding the object to someone other than the bidder with the best
-value. \code{n_bidders} counts the firms before any merger.
+The result has the columns described in \code{\link[=counterfactual]{counterfactual()}}, and also \code{mix},
+\code{preference} and \code{merge} where they apply. \code{n_bidders} counts the firms
+before any merger. A further column, \code{misallocation}, is the expected loss of
+total surplus from making the award to someone other than the bidder with the
+highest value or lowest cost.
 
-With \code{by_group = TRUE}, each \code{group} has a row with its chance of winning,
-\code{prob_win}, and the \code{bidder_surplus} of all its members. The columns
-\code{win_gain} and \code{surplus_gain} are the changes in those two from the observed
-rules.
+With \code{by_group = TRUE}, each \code{group} has a row. It gives the probability that
+a member of the group wins, \code{prob_win}, and the expected profit of all its
+members together, \code{bidder_surplus}. The columns \code{win_gain} and \code{surplus_gain}
+are the changes in those two from the baseline, which has the observed rules
+and no \code{add} or \code{merge}.
+
+A merged firm has its own row, \code{"merged"}, whose baseline is zero. The
+baseline of every other row still includes the firms that merge. So the
+changes in those rows include the loss of these members.
 }
 
 \examples{

@@ -4,66 +4,85 @@
 \alias{counterfactual_limits}
 \title{When a counterfactual is withheld or in doubt}
 \description{
-Some results of \code{\link[=counterfactual]{counterfactual()}} depend on bidders about whom the data say
-little, or on a model that does not fit. This page explains the messages that
-say so. There is also a message if a few extreme values drive a result.
+Some results of \code{\link[=counterfactual]{counterfactual()}} and \code{\link[=optimal_reserve]{optimal_reserve()}} depend on bidders
+about whom the data say little, or on a model that does not fit the data.
+Read this page if a result is \code{NA}, has no confidence interval, or comes with
+a message that says not to rely on it. Besides the cases below, there is a
+message if a few extreme values drive a result.
 }
 \section{Bidders whom the data do not show}{
 
-These are the bidders that \code{trim} removed and, if only winning bids are
-recorded, those too weak ever to have won. A message gives their share. Their
-values have to be filled in. The quantiles of the weak ones are put on a
-straight line, at the level that explains the weakest known bid. The strong
-ones get the mean value of the nearest 2\% of bidders. Bids that a kernel
-estimator trimmed get the values that \code{\link[=fpa_iq]{fpa_iq()}} would give them.
-
-To see how much this matters, each result is computed twice more: with the
-missing quantiles flat, and with them three times as steep as the nearest
-known ones. Its interval is widened by the larger of the two changes. A
-message names the result, and it gets no interval at all, in any of these
-cases:
+A counterfactual needs the whole distribution of values, but the data may not
+show its ends. \code{trim} removes the most extreme bids, and data on winning bids
+alone say nothing about bidders who are so weak that they hardly ever win.
+Messages give the share of bidders concerned. Their values are filled in as
+follows, where weak means a low value in a sale and a high cost in
+procurement.
 \itemize{
-\item that change exceeds about two standard deviations of the values, divided by
-the square root of the number of auctions;
-\item the bidders' surplus changes by half;
-\item the reserve lies among values that won fewer than 10 auctions, or among
-strong ones that were trimmed.
+\item For the weakest bidders, the quantile function is continued as a straight
+line, placed so that it explains the weakest known bid.
+\item The strongest bidders get the mean value of the nearest 2\% of bidders.
+\item Bids that a kernel estimator trimmed get the values that \code{\link[=fpa_iq]{fpa_iq()}} would
+give them.
 }
 
-An average is judged by the same rules, on all its auctions together. If the
-best reserve may lie among these bidders, its interval runs to the outside
-value at the weak end, and has no limit at the strong end.
+To see how much this matters, each result is computed twice more: once with
+the missing part of the quantile function flat, and once with it three times
+as steep as the nearest known part. The confidence interval is widened by the
+larger of the two changes in the result. In any of the following cases, the
+result gets no interval at all, and a message names it:
+\itemize{
+\item The change is larger than the usual sampling error. For an amount, that is
+taken to be about two standard deviations of the values, divided by the
+square root of the number of auctions. For a probability, it is one divided
+by that square root.
+\item The result is the bidders' surplus, and it changes by more than half.
+\item The reserve lies among values so weak that such bidders won fewer than 10
+auctions, or among strong values that were trimmed.
+}
+
+An average is judged by the same rules, on all its auctions together.
+
+The best reserve from \code{\link[=optimal_reserve]{optimal_reserve()}} may itself lie among these bidders.
+If it may lie among the weakest, its interval extends to the outside value,
+or to the observed reserve if that is stricter. If it may lie among the
+strongest, its interval has no limit on that side.
 }
 
 \section{What a likelihood withholds}{
 
-A fit from \code{\link[=fpa_ml]{fpa_ml()}} or \code{\link[=ascending]{ascending()}} has a distribution of values that
-continues beyond its data, but no result may rest on that part. So these
-results are \code{NA}, with a message:
+A fit from \code{\link[=fpa_ml]{fpa_ml()}} or \code{\link[=ascending]{ascending()}} has a smooth distribution of values
+that continues beyond the range of the data. Results that would rest on that
+extrapolation are \code{NA}, with a message. They are:
 \itemize{
-\item all those for a reserve that is more lenient than in all but a few of the
-observed auctions;
-\item the bidders' surplus and \code{misallocation}, if most of that surplus would
-come from values beyond those of the ten best bids, or beyond the two best
-closing prices.
+\item all results for a reserve that is more lenient than the reserves in all but
+a few of the observed auctions;
+\item \code{bidder_surplus}, \code{surplus_gain} and \code{misallocation}, if most of the
+bidders' surplus would come from values beyond those of the ten best bids,
+or beyond the two best closing prices. If you know a bound on the values,
+refit with that bound in \code{support}.
 }
 }
 
 \section{Check of fit}{
 
-Under the observed rules, the model's mean payment should equal the mean
-winning bid. A message gives both, and the likely cause, if they differ by
-more than sampling error and the gap is large. Large means a tenth of the
-payment, or half the standard deviation of the winning bids. For a fit
-without \code{auction}, and for \code{\link[=fpa_aqr]{fpa_aqr()}} and \code{\link[=fpa_local]{fpa_local()}}, the winning bids
-are those that the distribution of bids implies.
+Under the observed rules, the mean payment that the model predicts should
+equal the mean winning bid in the data. A message gives both numbers, and the
+likely cause, if the gap between them is too large for sampling error and is
+also large in itself. Large means more than a tenth of the mean winning bid,
+or more than half the standard deviation of the winning bids. For a fit made
+without \code{auction}, and for a fit from \code{\link[=fpa_aqr]{fpa_aqr()}} or \code{\link[=fpa_local]{fpa_local()}}, the check
+uses the winning bids that the distribution of bids implies.
 
-A likelihood is held to a stricter standard, since it is fitted to those very
-bids. Over all its auctions, the gap must be under 5\%, or under half a
-standard error.
+A fit from \code{\link[=fpa_ml]{fpa_ml()}} or \code{\link[=ascending]{ascending()}} is held to a stricter standard, since
+its likelihood is fitted to those very bids. Over all its auctions together,
+the gap must be under 5\% of the mean winning bid, or under half the standard
+error of that mean.
 
-A question that changes the number of bidders also runs the check \code{"bidders"}
-of \code{\link[=diagnose]{diagnose()}}. If real prices clearly do not respond to that number as the
-model does, a message gives both responses.
+A counterfactual that changes the number of bidders, or lets it respond
+through entry, also runs the check \code{"bidders"} of \code{\link[=diagnose]{diagnose()}}. That check
+compares how prices respond to the number of bidders in the data and in the
+model. If the two responses differ with a p-value below 0.01, a message gives
+both.
 }
 

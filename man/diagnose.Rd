@@ -13,8 +13,8 @@ diagnose(fit, folds = NULL, ...)
 \method{plot}{auction_diagnosis}(x, ...)
 }
 \arguments{
-\item{fit}{A fit that homogenizes and knows its auctions, such as one from
-\code{\link[=fpa_ml]{fpa_ml()}}. It must be one that \code{\link[=price_quantile]{price_quantile()}} supports.}
+\item{fit}{A fit whose bids are identified with their auctions, such as one
+from \code{\link[=fpa_ml]{fpa_ml()}}. \link{auction_fit} lists the models that can be checked.}
 
 \item{folds}{\code{NULL}, or the number of parts for scoring forecasts out of
 sample, a whole number from 2 to 100.}
@@ -25,30 +25,32 @@ sample, a whole number from 2 to 100.}
 }
 \value{
 A data frame of class \code{auction_diagnosis}, with a row for each
-\code{check}. It has the \code{observed} and the \code{model}'s value of some \code{measure},
-the \code{p.value}, and the \code{finding} of a check whose p-value is below 0.05.
+\code{check}. The column \code{measure} names a statistic, and \code{observed} and \code{model}
+have its value in the data and in the model. \code{p.value} tests their
+difference. If that is below 0.05, \code{finding} says what the failure means.
 }
 \description{
-Draws the fitted auctions again from the model, and asks whether the real
-ones look like those. The printout says what each failed check means and what
-to try, and \code{plot()} shows where the two differ.
+Simulates the fitted auctions from the model, and tests whether the real
+auctions look like the simulated ones. The printout says what each failed
+check means and what to try, and \code{plot()} shows where the two differ.
 }
 \details{
-The checks are these, wherever the record and the model allow them.
+Each of these checks is made if the data and the model allow it.
 \itemize{
-\item \code{"price"}: the distribution of the homogenized winning bids, from its 1\% to
-its 99\% point.
-\item \code{"gap"}: the same for the gap between the best two bids, on which the
-markups rest. In an ascending auction those are the best two losing bids.
+\item \code{"price"}: the distribution of the homogenized winning bids, between its
+1st and 99th percentiles.
+\item \code{"gap"}: the distribution of the gap between the best two bids. The
+estimated markups depend mostly on this gap. In an ascending auction those
+are the best two losing bids.
 \item \code{"correlation"}: the rank correlation between rival bids.
 \item \code{"spread"}: the slope of the log standard deviation of an auction's bids on
 each covariate. The row shows the covariate that fits worst.
 \item \code{"bidders"}: how the price changes with the number of bidders, given the
-covariates. The model's figure holds the values fixed, as a counterfactual
-does. The check fails if bidders do not respond to their number, or if the
-auctions that draw more of them differ in other ways. \code{\link[=counterfactual]{counterfactual()}}
-runs it whenever the number of bidders changes, and gives a message if its
-p-value is below 0.01.
+covariates. The model's figure holds the distribution of values fixed while
+the number changes, as a counterfactual does. The check fails if bidders do
+not respond to their number, or if the auctions that draw more of them
+differ in other ways. \code{\link[=counterfactual]{counterfactual()}} runs it whenever the number of
+bidders changes, and gives a message if its p-value is below 0.01.
 \item \code{"wins"}: for a fit with \code{group}, each group's share of the wins. It uses
 the fit's \code{winner}, if that was given.
 \item \code{"competition"}: the result of \code{\link[=test_competition]{test_competition()}}.
@@ -56,24 +58,29 @@ the fit's \code{winner}, if that was given.
 number of bidders.
 }
 
-A model is fitted to the very bids that it is checked against, so most checks
-reject a true model less often than their p-values say. In a large file they
-also flag differences that are too small to matter, so read the two figures
-as well. Auctions with a gross error are left out, except from the test of
-competition. The random numbers come from a fixed seed, so the result is
-always the same and R's own are left untouched.
+The model was fitted to the same bids that it is checked against, so most
+checks reject a true model less often than their p-values say. In a large
+file they also flag differences that are too small to matter. So compare the
+columns \code{observed} and \code{model}, and do not go by the p-value alone.
+
+Auctions with a gross error are left out, except from the test of
+competition. The simulation has a fixed seed of its own, so the result is
+always the same and R's random numbers are left untouched.
 }
 \section{Out of sample}{
 
-With \code{folds}, the auctions are split into so many parts. Each part is
-forecast by \code{\link[=price_quantile]{price_quantile()}}, from its covariates and bidders and from a
-fit to the other parts. The fit's call is evaluated again for that, as in
-\code{\link[=update]{update()}}. Two rows are added.
+With \code{folds = 5}, say, the auctions are split into five parts. The model is
+fitted to four of them, and \code{\link[=price_quantile]{price_quantile()}} forecasts the prices in the
+fifth from their covariates and numbers of bidders. That is done for each
+part in turn. The fit's call is evaluated again each time, as in \code{\link[=update]{update()}},
+so its data must still exist. The result has two more rows.
 \itemize{
-\item \code{"coverage"} is the share of prices inside their 90\% ranges.
-\item \code{"loss"} is the mean quantile loss at the levels 5\%, 15\%, ..., 95\%, on the
-log price if all prices are positive. Its \code{model} is the loss that the
-forecasts themselves expect, and it has no p-value.
+\item \code{"coverage"} is the share of prices that fall inside their 90\% forecast
+ranges.
+\item \code{"loss"} is the mean quantile (pinball) loss of the forecasts at the levels
+5\%, 15\%, ..., 95\%. It is computed on log prices if all prices are positive.
+The column \code{model} has the loss to be expected if the forecasts were right,
+and there is no p-value.
 }
 
 Fits to the same auctions get the same parts. The one with the smaller

@@ -7,40 +7,54 @@
 estimate_crra(fit, level = 0.95)
 }
 \arguments{
-\item{fit}{A fit with at least two bidder counts, such as one from
-\code{\link[=fpa_iq]{fpa_iq()}}, and with no reserve price.}
+\item{fit}{A fit to auctions with at least two different numbers of bidders,
+such as one from \code{\link[=fpa_iq]{fpa_iq()}}. The bidders must be symmetric and know their
+number, and there must be no reserve price.}
 
 \item{level}{The confidence level, a number between 0 and 1.}
 }
 \value{
-A data frame with one row: \code{estimate}, \code{std.error}, \code{conf.low} and
-\code{conf.high}; and the \code{statistic}, \code{df} and \code{p.value} of the test that one
-risk aversion explains all the differences between counts. The search runs
-from -5 to 1, and a message says if it ends at either.
+A data frame with one row. \code{estimate}, \code{std.error}, \code{conf.low} and
+\code{conf.high} describe \eqn{\eta}{eta}. \code{statistic}, \code{df} and \code{p.value} give
+the test of overidentifying restrictions, whose null hypothesis is that one
+\eqn{\eta}{eta} explains all the differences between numbers of bidders.
+The search for \eqn{\eta}{eta} runs from -5 to 1, and a message says if the
+estimate is at either end. \code{conf.low} is \code{-Inf} if the interval reaches -5.
 }
 \description{
-Bidders with relative risk aversion \eqn{\eta}{eta} shade their bids by
-\eqn{1 - \eta}{1 - eta} times the risk-neutral markup. This finds the
-\eqn{\eta}{eta} that makes the implied values agree best across bidder
-counts (Guerre, Perrigne and Vuong 2009).
+\code{estimate_crra()} estimates the bidders' coefficient of constant relative
+risk aversion, \eqn{\eta}{eta}, from auctions with different numbers of
+bidders. Use it to check risk neutrality, which is \eqn{\eta = 0}{eta = 0},
+or to choose the argument \code{crra} of a fit.
 }
 \details{
-It assumes that participation is exogenous: the number of bidders says
-nothing about their values, given the covariates. If stronger bidders flock
-to the same auctions, the estimate is too low.
+For a given distribution of bids, the gap between a bid and the value behind
+it is \eqn{1 - \eta}{1 - eta} times what it would be under risk neutrality.
+The estimate is the \eqn{\eta}{eta} at which the implied distributions of
+values agree best across numbers of bidders (Guerre, Perrigne and Vuong
+2009).
 
-The conditions are that mean values over four ranges of ranks are the same
-for all counts within each \code{by} group. They need no smoothing, and are
-combined by continuously updated GMM, with errors clustered by auction. The
-interval holds the values whose criterion is within a chi-squared quantile of
-the least. The fit's own \code{crra} and estimator play no part. With winning
-bids only, the ranks are those that \code{\link[=test_equal_values]{test_equal_values()}} compares.
+This assumes that participation is exogenous: given the covariates, the
+number of bidders says nothing about their values. If auctions with more
+bidders also have stronger bidders, the estimate is too low.
 
-If the fit allows for unobserved heterogeneity, the conditions are instead
-that the mean second-best value among two, three and four bidders is the same
-for all counts that have so many. Each auction's own bids estimate those
-means without bias, whatever its bidders share. This takes all bids, and
-counts with at least 30 auctions.
+The moment conditions say that the mean values over four ranges of quantile
+levels are the same for all numbers of bidders, within each market that \code{by}
+defines. These means need no smoothing. The conditions are combined by
+continuously updated GMM, with standard errors clustered by auction. The
+confidence interval contains every \eqn{\eta}{eta} at which the GMM criterion
+exceeds its minimum by less than the chi-squared critical value with one
+degree of freedom. The result does not depend on the fit's own \code{crra}, or on
+its estimates of the values. If the data have winning bids only, the ranges
+lie within the quantile levels that \code{\link[=test_equal_values]{test_equal_values()}} compares.
+
+If the fit allows for unobserved heterogeneity, other moment conditions are
+used. They say that the expected second-best value among two bidders is the
+same whatever the number of bidders in the auction, and likewise among three
+and among four, in auctions that have at least so many. Each auction's own
+bids estimate those expectations without bias, whatever unobserved factor its
+bidders share. This method needs all the bids of each auction, and uses only
+the numbers of bidders that have at least 30 auctions.
 }
 \examples{
 set.seed(1)

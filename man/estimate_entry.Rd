@@ -17,113 +17,146 @@ estimate_entry(
 )
 }
 \arguments{
-\item{fit}{For \code{estimate_entry()}, a fit from \code{\link[=fpa_ml]{fpa_ml()}} to all bids or the
-best few, with at most two groups. It must know its auctions, and have no
-\code{reserve}, \code{crra} or \code{by}. For \code{entry_costs()}, the result of
-\code{estimate_entry()}.}
+\item{fit}{For \code{estimate_entry()}, a fit from \code{\link[=fpa_ml]{fpa_ml()}} to all the bids or
+to the best few of each auction, with at most two groups of bidders. It
+must have been made with \code{auction}, and without \code{reserve}, \code{crra} or \code{by}.
+For \code{entry_costs()}, the result of \code{estimate_entry()}.}
 
-\item{per}{\code{NULL} for amounts on the homogenized scale, or a one-sided
-formula
-such as \code{~estimate} for shares of that column. It must be in the units of
-the fitted bids.}
+\item{per}{\code{NULL} to report entry costs on the homogenized scale, or a
+one-sided formula such as \code{~estimate} to report them as shares of that
+column. The column must be in the same units as the fitted bids.}
 
 \item{level}{The confidence level, a number between 0 and 1; or \code{NULL} for no
 intervals.}
 
-\item{potential}{The number of potential bidders in each auction, up to 100:
-a one-sided formula such as \code{~plan_holders}, a number, or a vector with an
-entry per bid. With groups there is one for each, as in
-\code{c(small = ~a, large = ~b)}.}
+\item{potential}{The number of potential bidders in each auction, up to 100.
+Give a one-sided formula such as \code{~plan_holders}, a number, or a vector
+with an entry for each row of the fit's data. If the fit has groups, give
+one of these for each group, as in \code{c(small = ~a, large = ~b)}.}
 
-\item{cost}{A one-sided formula of the auction's covariates that move the log
-entry cost, beyond the effect that homogenization removes.}
+\item{cost}{A one-sided formula of the auction covariates that shift the mean
+log entry cost. Their effect is in addition to the one that homogenization
+removes.}
 
-\item{lone}{The reserve or ceiling that a lone bidder faces, as a number on
-the homogenized scale, or \code{NULL} for the default.}
+\item{lone}{The reserve price or price ceiling that a bidder with no rival
+faces, as a number on the homogenized scale. \code{NULL} takes it from the data,
+as described under "Auctions with one bid or none".}
 
 \item{dispersion}{The standard deviation of log entry costs, a number from 0
 to 10, or \code{NULL} to estimate it.}
 
-\item{selection}{The correlation between a low entry cost and a strong value,
-in normal scores: a number from 0 to 1. With groups it must be 0.}
+\item{selection}{The correlation between having a low entry cost and being a
+strong bidder, after both are transformed to standard normal variables. It
+is a number from 0 to 1, and must be 0 if the fit has groups.}
 }
 \value{
-\code{estimate_entry()} gives the fit with entry added. \code{entry_costs()}
-gives a data frame with a row for each group, and the columns:
+\code{estimate_entry()} returns the fit with the model of entry added.
+\code{entry_costs()} returns a data frame with a row for each group of bidders,
+and these columns:
 \itemize{
 \item \code{rate}, the share of potential bidders who enter;
-\item \code{marginal}, the entry cost of the last firm to enter, which is an entrant's
-expected profit;
-\item \code{paid}, the mean entry cost of those who enter;
-\item \code{dispersion}.
+\item \code{marginal}, the entry cost of a firm that is just willing to enter, which
+equals an entrant's expected profit;
+\item \code{paid}, the mean entry cost of the firms that enter;
+\item \code{dispersion}, the standard deviation of log entry costs.
 }
 
-With \code{level}, each also has \verb{<column>.low} and \verb{<column>.high}.
+With \code{level}, each also has the confidence limits \verb{<column>.low} and
+\verb{<column>.high}.
 }
 \description{
 A counterfactual normally holds the bidders fixed. But a stricter reserve or
 a bid preference changes what a firm can expect to earn, and so whether it
 bids at all. \code{estimate_entry()} adds a model of that choice to a fit from
-\code{\link[=fpa_ml]{fpa_ml()}}. \code{\link[=counterfactual]{counterfactual()}} and \code{\link[=optimal_reserve]{optimal_reserve()}} then let participation
-respond, and \code{entry_costs()} says what it costs to bid.
+\code{\link[=fpa_ml]{fpa_ml()}}. Use it when you know how many firms could have bid in each
+auction. \code{\link[=counterfactual]{counterfactual()}} and \code{\link[=optimal_reserve]{optimal_reserve()}} then let participation
+respond, as \link{counterfactual_entry} explains. \code{entry_costs()} reports the
+estimated cost of preparing a bid.
 }
 \section{Model}{
 
 Each auction has a known number of potential bidders, such as the firms that
-took out its plans. Each draws a private cost of preparing a bid. Its log is
-normal, with a mean that depends on the firm's group and on the covariates of
-\code{cost}, and with one standard deviation, the \code{dispersion}. A firm enters if
-its expected profit covers that cost. Entrants then learn their values and
-bid as in the fit. Entry costs are on the homogenized scale, and they move
-with any unobserved factor as values do.
+requested its plans. Each of them draws a private entry cost, which is the
+cost of preparing a bid. The log of the entry cost is normally distributed.
+Its mean depends on the firm's group and on the covariates in \code{cost}. Its
+standard deviation, the \code{dispersion}, is the same for all firms.
 
-The first step is the fit, pooled over bidder counts. It gives an entrant's
-profit against any rivals. The second finds the entry costs under which the
-equilibrium of entry best explains the numbers of bidders, by maximum
-likelihood. Intervals carry the errors of both steps. \code{\link[=diagnose]{diagnose()}} and
-\code{plot(fit, "entry")} set the fitted numbers of bidders against the real ones.
+A firm enters if its expected profit covers its entry cost. Entrants then
+learn their values and bid as in the fit. Entry costs are on the homogenized
+scale, and they move with any unobserved factor as values do.
+
+Estimation has two steps. The first is the fit from \code{\link[=fpa_ml]{fpa_ml()}}, pooled over
+the numbers of bidders, which gives an entrant's expected profit against any
+set of rivals. The second uses maximum likelihood to find the distribution of
+entry costs whose equilibrium best explains the observed numbers of bidders.
+Confidence intervals allow for the sampling error of both steps. \code{\link[=diagnose]{diagnose()}}
+and \code{plot(fit, "entry")} compare the fitted numbers of bidders with the
+observed ones.
 }
 
 \section{Auctions with one bid or none}{
 
-Leave them in the fit's data. An auction that drew no bid is a row with a
-missing bid. If there is no such row, those auctions are taken to be
-unrecorded, and so are those with one bid if there is none of them either.
-No other auction may be left out for its number of bidders. A firm that
-stayed out must have no row, since a row with a missing bid counts as a
-bidder.
+Auctions that drew one bid or none say a lot about entry, so keep them in the
+data that you give to \code{\link[=fpa_ml]{fpa_ml()}}. Enter an auction with no bids as one row
+whose bid is \code{NA}. Do not add rows for firms that stayed out of an auction in
+which others bid: there, a row with a missing bid counts as a firm that
+entered.
 
-A bidder with no rival bids as little as the auctioneer will accept, so the
-model needs that amount, \code{lone}. By default it is such that the mean lone bid
-is as in the data. With no lone bids, it is the value of the weakest 1\% of
-bidders.
+Many data sets omit such auctions. \code{estimate_entry()} works out from the data
+which ones were omitted, and allows for that:
+\itemize{
+\item If some auction has no bids, the data are taken to include every auction.
+\item If the smallest auctions have one bid, auctions with no bids are taken to
+have been omitted.
+\item If every auction has at least two bids, auctions with no bids and auctions
+with one bid are both taken to have been omitted.
+}
+
+Do not drop any other auctions because of their number of bidders. That would
+bias the estimates.
+
+A bidder who knows that it has no rival offers the worst price that the
+auctioneer will accept: the lowest in a sale, and the highest in procurement.
+The model needs that price, which is the argument \code{lone}. By default, it is
+chosen so that the mean bid in auctions with one bidder is the same in the
+model as in the data. If there are no such auctions, the default is the 1st
+percentile of values, or the 99th percentile of costs.
 }
 
 \section{What the answers rest on}{
 
-The \code{dispersion} is estimated from how the rate of entry falls as potential
-bidders increase. That takes their number to vary for reasons that have
-nothing to do with entry costs. Plan holders who never meant to bid raise the
-estimate. The marginal entry cost hardly depends on it, but the mean cost
-paid and the responses to new rules do, so try other values too.
+\strong{The dispersion of entry costs.} The \code{dispersion} is estimated from how the
+rate of entry falls as the number of potential bidders rises. This assumes
+that their number varies for reasons that have nothing to do with entry
+costs. Counting firms that never meant to bid as potential bidders raises the
+estimate. The marginal entry cost hardly depends on the dispersion, but the
+mean entry cost paid and the responses to new rules do, so try other values
+too.
 
-With \code{selection}, firms that have low entry costs also tend to have strong
-values. The data say little about this, so you set it. Ignoring it makes
-entry costs too large, often by half or more, while the effects of reserves
-and fees change little. The first step gives all auctions one distribution of
-entrants' values, and that is what \code{\link[=value_quantile]{value_quantile()}} describes. Under strong
-selection this is only rough: the bidders' surplus can be off by half where
-potential bidders are most numerous, and intervals do not allow for that.
+\strong{Selective entry.} If \code{selection} is positive, firms with low entry costs
+also tend to be strong bidders, with high values or low costs. The data say
+little about this correlation, so you must choose it. Ignoring selection when
+it is present overstates entry costs, often by half or more, but changes the
+effects of reserves and fees little.
 
-If bidders do not know how many rivals entered, fit the first step with
-\code{rivals = "unknown"}. With one group, profits and payments are then the same
-as if they knew. The values are fitted again, with each auction's own chances
-of any number of rivals, and \code{lone} is by default the weakest bid. Only the
-counterfactuals and entry costs use those values. Forecasts of prices keep
-the first step's one bid function.
+The first step gives the entrants in all auctions one distribution of values,
+which is the one that \code{\link[=value_quantile]{value_quantile()}} describes. Under strong selection
+that is only a rough approximation. The bidders' surplus can then be off by
+half in the auctions with the most potential bidders, and the confidence
+intervals do not allow for this error.
 
-Two groups with much the same entry costs can have several equilibria when
-the dispersion is below about 0.4. A warning then says so.
+\strong{What entrants know.} If bidders do not know how many rivals entered, call
+\code{\link[=fpa_ml]{fpa_ml()}} with \code{rivals = "unknown"}. With one group of bidders, expected
+profits and payments are the same as if they knew. \code{estimate_entry()} then
+estimates the values again, giving bidders the beliefs about the number of
+rivals that the entry model implies for their own auction. Only
+counterfactuals and entry costs use these new values. Forecasts of prices
+keep the single bid function of the first step. The default for \code{lone} is
+then the weakest bid under the fitted model.
+
+\strong{Multiple equilibria.} If two groups have similar entry costs and the
+dispersion is below about 0.4, the entry game can have several equilibria. A
+warning then says so.
 }
 
 \examples{

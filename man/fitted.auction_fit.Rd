@@ -4,7 +4,7 @@
 \alias{fitted.auction_fit}
 \alias{predict.auction_fit}
 \alias{residuals.auction_fit}
-\title{Pseudo-values of the bids}
+\title{The value behind each bid}
 \usage{
 \method{fitted}{auction_fit}(object, smooth = FALSE, bw = NULL, kernel = NULL, ...)
 
@@ -16,7 +16,7 @@
 \item{object}{A fit, such as one from \code{\link[=fpa_iq]{fpa_iq()}}.}
 
 \item{smooth}{\code{TRUE} for the kernel-smoothed estimate, \code{FALSE} for the
-estimator's own.}
+estimate as it was fitted.}
 
 \item{bw}{The bandwidth: a positive number, \code{"plugin"} or \code{"paper"}. \code{NULL}
 is \code{"plugin"}, unless the fit itself was made with \code{"paper"}.}
@@ -28,16 +28,17 @@ the triweight.}
 \item{...}{Must be empty. It catches misspelt arguments.}
 
 \item{newdata}{A data frame of bids with the columns that the fit used, or
-\code{NULL} for the fitted bids. If the fit was given a vector or matrix, the
-bids go in a column \code{bid}; other wide tables can be in their own shape.
-A column \code{.bidders} can give the bidder counts,
-and \code{.mix} the mixes. Otherwise they are counted from its rows.}
+\code{NULL} for the fitted bids. If the fit was given a vector or matrix, put
+the bids in a column \code{bid}. If it was given another wide table, \code{newdata}
+can have the same shape. A column \code{.bidders} can give the numbers of
+bidders, and \code{.mix} the mixes. Otherwise those are counted from the rows of
+\code{newdata}.}
 }
 \value{
 A numeric vector with an entry per input row, in input order and in
-the bid's own units; a matrix for a wide table. It is \code{NA} for rows
-that were left out or trimmed, and for new bids outside the fitted range or
-in a group that was not fitted.
+the bid's own units; a matrix for a wide table. It is \code{NA} for rows that
+were left out or trimmed, for new bids outside the fitted range, and for a
+number of bidders or \code{by} group that was not fitted.
 }
 \description{
 \code{fitted()} gives the value (the cost, in procurement) behind each bid that
@@ -53,8 +54,8 @@ the bid itself where that quantile would mean bidding at a loss.
 \code{residuals()} gives each bid less its fitted value or cost, in the shape of
 \code{fitted()}. In a first-price auction this is the markup in procurement, and
 minus the markup in a sale. It is no measure of fit, since the model explains
-every bid exactly; for \code{\link[=fpa_ml]{fpa_ml()}}, see \code{plot(fit, "fit")}. The regressions in
-\code{\link[=homogenization]{homogenization()}} have their own.
+every bid exactly; for \code{\link[=fpa_ml]{fpa_ml()}}, see \code{plot(fit, "fit")}. For the residuals
+of the regression on the covariates, see \code{\link[=homogenization]{homogenization()}}.
 }
 
 \examples{

@@ -38,8 +38,8 @@ that is wholly blank counts as missing.}
 
 \item{bidders}{The number of bidders: a whole number from 2, a one-sided
 formula such as \code{~n}, or a vector with an entry per bid. The default is the
-number of rows in each auction, counted before any is left out. Each count
-is fitted separately.}
+number of rows in each auction, counted before any is left out. Each number
+of bidders gets its own distribution of values.}
 
 \item{type}{\code{"sale"}, where the highest bid wins, or \code{"procurement"}, where
 the lowest does. In procurement, read "cost" for "value" everywhere.}
@@ -50,7 +50,7 @@ Value labels from Stata or SPSS show in printouts, plots and \code{tidy()}'s
 terms; the columns of results keep the codes.}
 
 \item{subset}{An expression for the rows to use, logical or row numbers, as
-in \code{\link[=lm]{lm()}}. It may use the bidder count \code{.bidders}.}
+in \code{\link[=lm]{lm()}}. It may refer to the number of bidders as \code{.bidders}.}
 
 \item{support}{Two numbers: known bounds on homogenized values, to which
 estimates are clipped. The default is \code{c(0, Inf)} in procurement with
@@ -61,15 +61,17 @@ winner's is. \code{bidders} is then required.}
 
 \item{crra}{The bidders' relative risk aversion, a number below 1.}
 
-\item{bw}{The half-width of the window of levels: a positive number, or
-\code{"plugin"} to minimize the error of the values under a pilot fit. \code{"paper"}
-means the same, since the paper's rule is of that kind.}
+\item{bw}{The half-width of the window of quantile levels: a positive number,
+or \code{"plugin"} to minimize the error of the values, as judged from a
+preliminary fit. \code{"paper"} means the same, since the paper's rule is of
+that kind.}
 
 \item{kernel}{\code{"epanechnikov"}, \code{"triweight"} or \code{"biweight"}.}
 
-\item{degree}{The degree of the polynomial in the level: 1, 2 or 3.}
+\item{degree}{The degree of the polynomial in the quantile level: 1, 2 or 3.}
 
-\item{probs}{A numeric vector of up to 10,000 levels to fit, between 0 and 1.}
+\item{probs}{A numeric vector of up to 10,000 quantile levels to fit, between
+0 and 1.}
 
 \item{sieve}{Up to 100 whole numbers to try as \code{.df} in the formula, or
 \code{NULL}.}
@@ -81,63 +83,74 @@ vector with an entry per bid, so that one firm's rows are not taken for
 rivals; see "Rows that are left out" in \code{\link[=fpa_iq]{fpa_iq()}}. It needs \code{auction}.}
 
 \item{winner}{A one-sided formula for a column that is \code{TRUE} or 1 for each
-bid that won, or a vector with an entry per bid. It serves to check that
-the best bid did. If it lost in 5\% of the auctions or more, as under a
-price floor or a scoring rule, a warning says that the model does not
+bid that won, or a vector with an entry per bid. It is used to check that
+the best bid won. If that bid lost in 5\% of the auctions or more, as under
+a price floor or a scoring rule, a warning says that the model does not
 apply. It needs \code{auction}.}
 }
 \value{
 An object of class \code{c("fpa_aqr", "auction_fit")}; see also
-\code{\link[=coef.fpa_aqr]{coef.fpa_aqr()}}. Its element \code{bandwidth} has that of each group,
-\code{convergence} is a data frame that says which levels converged, and \code{sieve}
-is the size chosen.
+\code{\link[=coef.fpa_aqr]{coef.fpa_aqr()}}. Its element \code{bandwidth} has a bandwidth for each number
+of bidders and \code{by} group. \code{convergence} is a data frame that says which
+levels converged, and \code{sieve} is the chosen \code{.df}.
 }
 \description{
 Lets covariates affect strong and weak bidders differently (Gimenes and
-Guerre 2022). If the quantiles of values are linear in the covariates,
-\eqn{Q(a \mid x) = x' \gamma(a)}{Q(a | x) = x' gamma(a)}, so are those of
-bids, \eqn{x' \beta(a)}{x' beta(a)}, and in a sale
+Guerre 2022). Suppose that the quantile of values at each level \eqn{a} is
+linear in the covariates \eqn{x}, so that
+\eqn{Q(a \mid x) = x' \gamma(a)}{Q(a | x) = x' gamma(a)}. Then the quantile
+of bids is linear too,
+\eqn{B(a \mid x) = x' \beta(a)}{B(a | x) = x' beta(a)}. In a sale with
+\eqn{I} bidders, the two sets of coefficients are related by
 \deqn{\gamma(a) = \beta(a) + a \beta'(a) / (I - 1).}{
   gamma(a) = beta(a) + a beta'(a) / (I - 1).}
 }
 \details{
-At each level, \eqn{\beta}{beta} and its derivatives come from a polynomial
-in the level that minimizes the check loss, integrated over a kernel window.
-The integral is exact, and is minimized by Newton's method. Every level in
-\eqn{[0, 1]} can be estimated, and nothing is trimmed. Levels that do not
-converge draw a warning.
+Ordinary quantile regression would give \eqn{\beta}{beta} but not its
+derivative. To get both, the method takes \eqn{\beta}{beta} to be a
+polynomial in the quantile level, within a window around \eqn{a}. It
+minimizes the loss of quantile regression, integrated over that window with
+kernel weights. Every level from 0 to 1 can be estimated, and no bids are
+trimmed. A warning says if the minimization did not converge at some level.
 
-With \code{log(bid)} on the left, log bids have the linear quantiles, and
+With \code{log(bid)} on the left, it is the quantiles of log bids that are linear,
+and
 \eqn{Q = B (1 + a x' \beta' / (I - 1))}{Q = B (1 + a x' beta' / (I - 1))}.
 }
 \section{Reading the fit}{
 
-Give the accessors and \code{\link[=counterfactual]{counterfactual()}} a \code{newdata} to ask about particular
-auctions. Without it they describe a reference auction, whose design row is
-the mean of its group's; "homogenized" amounts refer to that auction too.
-Quantiles are sorted across levels, so they never cross, and are linear
-between the fitted levels. \link[=augment.auction_fit]{augment()} adds each bid's
-\code{.rank}.
+To ask about particular auctions, give \code{newdata} to \code{\link[=value_quantile]{value_quantile()}},
+\code{\link[=counterfactual]{counterfactual()}} and their relatives. Without it, they describe a reference
+auction that has the mean of each regressor, among the auctions with the same
+number of bidders and \code{by} group. Amounts that are called homogenized refer
+to that auction too. The estimated quantiles are sorted, so they never cross,
+and they are interpolated linearly between the fitted levels.
+\link[=augment.auction_fit]{augment()} adds \code{.rank}, each bid's quantile level
+given its covariates.
 
 Intervals come from the normal limit of the coefficients, with errors
-clustered by auction. Those for the density and for counterfactuals resample
-auctions instead, and take one Newton step from the fit. All are centred on a
-fit with 0.6 times the bandwidth. That is cut to 0.25 where a group has 160
-bids for each coefficient, and further among the weakest winning bids.
+clustered by auction. Those for the density, for \code{smooth = TRUE} and for
+counterfactuals come from resampling auctions instead. To reduce their bias,
+all intervals are centred on a fit with a narrower window, of 0.6 times the
+bandwidth. Its half-width is at most 0.25 if there are 160 bids or more for
+each coefficient. With winning bids only, the window is narrower still among
+the weakest bidders.
 
-\code{\link[=test_constant_slopes]{test_constant_slopes()}} tests whether homogenization would have done, and
-\link[=anova.fpa_aqr]{anova()} whether a richer formula is needed.
+\code{\link[=test_constant_slopes]{test_constant_slopes()}} tests whether the slopes are the same at all levels,
+in which case homogenization would be enough. \link[=anova.fpa_aqr]{anova()} tests
+whether a richer formula is needed.
 }
 
 \section{Sieves and factors}{
 
 Terms such as \code{splines::bs(x, df = 5)} and their interactions make the model
-nonparametric. Write \code{df = .df} and give \code{sieve} to have the size chosen, by
-Akaike's criterion for a least-squares fit in each group.
+nonparametric. Write \code{df = .df} and give \code{sieve} to have the number of terms
+chosen for you. The choice uses Akaike's criterion for a least-squares fit.
 
 A collinear column gets no coefficient. A column that is nonzero for fewer
-than \code{10 * (degree + 1)} bids, such as a rare factor level, shifts the bids
-but has no slope in the level of its own. The printout names both kinds.
+than \code{10 * (degree + 1)} bids, such as a rare factor level, has too few to
+estimate a derivative. Its coefficient is taken to be constant within each
+window. The printout names both kinds.
 }
 
 \examples{

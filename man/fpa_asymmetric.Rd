@@ -57,11 +57,12 @@ Value labels from Stata or SPSS show in printouts, plots and \code{tidy()}'s
 terms; the columns of results keep the codes.}
 
 \item{subset}{An expression for the rows to use, logical or row numbers, as
-in \code{\link[=lm]{lm()}}. It may use the bidder count \code{.bidders}.}
+in \code{\link[=lm]{lm()}}. It may refer to the number of bidders as \code{.bidders}.}
 
-\item{trim}{The share of homogenized bids to leave out in each tail of each
-group: one number, or two for the lower and the upper tail. The other bids
-keep their ranks, and bids tied across a cut are kept.}
+\item{trim}{The share of homogenized bids to leave out in each tail, for each
+number of bidders and \code{by} group. Give one number, or two for the lower and
+the upper tail. The other bids keep their ranks, and bids that tie at a
+cutoff are kept.}
 
 \item{support}{Two numbers: known bounds on homogenized values, to which
 estimates are clipped. The default is \code{c(0, Inf)} in procurement with
@@ -77,9 +78,10 @@ favours the second. It needs positive bids, and \code{log(bid)} with covariates.
 
 \item{affiliated}{\code{TRUE} if values in an auction may be affiliated.}
 
-\item{bw}{With \code{affiliated = TRUE}, the half-width of the Epanechnikov window
-in the normal scores of a group's bids: a positive number, or \code{"plugin"} or
-\code{"paper"} for the default rule.}
+\item{bw}{With \code{affiliated = TRUE}, the half-width of the Epanechnikov
+kernel: a positive number, or \code{"plugin"} or \code{"paper"} for the default rule.
+It applies to the ranks of a group's bids, transformed to a standard normal
+scale.}
 
 \item{min_auctions}{The fewest auctions that a mix needs, a whole number from
 2. Rarer mixes are left out, with a message.}
@@ -91,9 +93,9 @@ vector with an entry per bid, so that one firm's rows are not taken for
 rivals; see "Rows that are left out" in \code{\link[=fpa_iq]{fpa_iq()}}. It needs \code{auction}.}
 
 \item{winner}{A one-sided formula for a column that is \code{TRUE} or 1 for each
-bid that won, or a vector with an entry per bid. It serves to check that
-the best bid did. If it lost in 5\% of the auctions or more, as under a
-price floor or a scoring rule, a warning says that the model does not
+bid that won, or a vector with an entry per bid. It is used to check that
+the best bid won. If that bid lost in 5\% of the auctions or more, as under
+a price floor or a scoring rule, a warning says that the model does not
 apply. It needs \code{auction}.}
 }
 \value{
@@ -102,44 +104,56 @@ like one from \code{\link[=fpa_iq]{fpa_iq()}}. \link[=augment.auction_fit]{augme
 \code{.mix}, which \code{newdata} may also have.
 }
 \description{
-Recovers a distribution of private values (costs, in procurement) for each
-group of bidders, in each mix of groups. Like \code{\link[=fpa_iq]{fpa_iq()}} it is monotone, and
-with independent values it needs no bandwidth.
+Recovers private values (costs, in procurement) when bidders are of different
+kinds, such as small and large firms, or when their values are affiliated.
+Each kind of bidder is called a \emph{group}, and the numbers of each kind in an
+auction are its \emph{mix}. As in \code{\link[=fpa_iq]{fpa_iq()}}, a higher bid never gets a lower
+value, and with independent values no bandwidth is needed.
 }
 \details{
-If a bid \eqn{b} beats the highest rival bid with the chance \eqn{H(b)}, the
-value behind it is \eqn{b + H(b) / H'(b)}. That is the slope of the expected
-payment \eqn{b H(b)} against \eqn{H(b)}. The estimate is the slope of the
-greatest convex minorant of that curve. With independent values, \eqn{H} is
-the product of the rivals' empirical distributions.
+If a bid \eqn{b} beats the highest rival bid with the probability \eqn{H(b)},
+the value behind it is \eqn{b + H(b) / H'(b)}. That is the slope of the
+expected payment \eqn{b H(b)}, plotted against \eqn{H(b)}. The estimate is
+the slope of the greatest convex function that lies below the sample version
+of that plot. With independent values, \eqn{H} is the product of the
+empirical distribution functions of the rivals' bids.
 
-A bid beyond the range of its rivals' says little of its markup. Its value
-can be the bid itself, and the printout says so if such bids are many.
+A bid outside the range of its rivals' bids says little about its markup. Its
+estimated value can then be the bid itself, and the printout says if there
+are many such bids.
 }
 \section{Mixes}{
 
 Bidders know the groups of their rivals, so each mix is fitted separately.
 Results have the columns \code{mix}, such as \code{"2 large + 1 small"}, and \code{group}.
-A mix counts all rows of its auction, before any is left out. One that lacks
-the bids of some group is left out whole, with a message.
+An auction's mix counts all its rows, before any is left out. If a mix has no
+usable bid from one of its groups, all its auctions are left out, with a
+message.
 
 \code{\link[=pool_bidders]{pool_bidders()}} gives each group one distribution for all mixes. Intervals
 come from resampling auctions. \code{\link[=counterfactual]{counterfactual()}} gives the effects of other
-preferences, mixes, mergers and reserves, unless values are affiliated. With
-many thin mixes, or unobserved heterogeneity, use \code{\link[=fpa_ml]{fpa_ml()}} with \code{group}.
+preferences, mixes, mergers and reserves, unless values are affiliated. If
+many mixes have few auctions, or there is unobserved heterogeneity, use
+\code{\link[=fpa_ml]{fpa_ml()}} with \code{group}.
 }
 
 \section{Affiliation}{
 
-With \code{affiliated = TRUE}, \eqn{H'/H} at \eqn{b} is taken given that the
-bidder's own bid is \eqn{b} (Li, Perrigne and Vuong 2002). That needs a
-window of own bids, and all bids of an auction. The default window narrows
-as the sample and the dependence grow. Strong types' markups come out smaller
-than under independence, and weak types' larger. All are noisier, most of all
-for weak types with many rivals. Intervals are centred on a fit with 0.6
-times the window.
-\code{\link[=test_independence]{test_independence()}} says whether it is called for. Differences between
-auctions that all bidders see look like affiliation, but are not.
+If values are affiliated, a bidder with a high value expects its rivals'
+values to be high too. With \code{affiliated = TRUE}, the ratio \eqn{H / H'} is
+therefore estimated conditional on the bidder's own bid (Li, Perrigne and
+Vuong 2002). That needs all the bids of each auction, and a bandwidth for the
+bidder's own bid. The default bandwidth narrows as the sample and the
+dependence grow.
+
+Compared with independence, strong bidders get smaller markups and weak
+bidders larger ones. All estimates are noisier, most of all for weak bidders
+with many rivals. To reduce their bias, intervals are centred on a fit with
+0.6 times the bandwidth.
+
+\code{\link[=test_independence]{test_independence()}} says whether rival bids are correlated. They also are
+if all bidders see something about the auction that the covariates miss. That
+is unobserved heterogeneity and not affiliation, and calls for \code{\link[=fpa_ml]{fpa_ml()}}.
 }
 
 \examples{

@@ -44,13 +44,14 @@ that is wholly blank counts as missing.}
 
 \item{bidders}{The number of bidders: a whole number from 2, a one-sided
 formula such as \code{~n}, or a vector with an entry per bid. The default is the
-number of rows in each auction, counted before any is left out. Each count
-is fitted separately.}
+number of rows in each auction, counted before any is left out. Each number
+of bidders gets its own distribution of values.}
 
 \item{type}{\code{"sale"}, where the highest bid wins, or \code{"procurement"}, where
 the lowest does. In procurement, read "cost" for "value" everywhere.}
 
-\item{homogenize}{\code{"pooled"} or \code{"by_bidders"}; see "Homogenization".}
+\item{homogenize}{\code{"pooled"} or \code{"by_bidders"}; see "Homogenization" in
+\code{\link[=fpa_iq]{fpa_iq()}}.}
 
 \item{by}{A one-sided formula for discrete columns, such as \code{~region}, or a
 vector with an entry per bid. Each of their values is fitted separately.
@@ -58,11 +59,12 @@ Value labels from Stata or SPSS show in printouts, plots and \code{tidy()}'s
 terms; the columns of results keep the codes.}
 
 \item{subset}{An expression for the rows to use, logical or row numbers, as
-in \code{\link[=lm]{lm()}}. It may use the bidder count \code{.bidders}.}
+in \code{\link[=lm]{lm()}}. It may refer to the number of bidders as \code{.bidders}.}
 
-\item{trim}{The share of homogenized bids to leave out in each tail of each
-group: one number, or two for the lower and the upper tail. The other bids
-keep their ranks, and bids tied across a cut are kept.}
+\item{trim}{The share of homogenized bids to leave out in each tail, for each
+number of bidders and \code{by} group. Give one number, or two for the lower and
+the upper tail. The other bids keep their ranks, and bids that tie at a
+cutoff are kept.}
 
 \item{support}{Two numbers: known bounds on homogenized values, to which
 estimates are clipped. The default is \code{c(0, Inf)} in procurement with
@@ -76,16 +78,18 @@ number, a one-sided formula such as \code{~reserve}, or \code{NULL} for none.}
 
 \item{crra}{The bidders' relative risk aversion, a number below 1.}
 
-\item{bw}{The bandwidth for the bids, which is the kernel's half-width, or
-the Gaussian kernel's standard deviation: a positive number, \code{"plugin"} or
-\code{"paper"}. \code{"paper"} is \eqn{1.06 \hat\sigma n^{-1/5}}{1.06 sd n^(-1/5)},
-and makes \code{"paper"} the default in the accessors too. \code{"plugin"} minimizes
-the error of the markups under a pilot fit, as far as that trims no more
-than about 15\% of the bids at each end.}
+\item{bw}{The bandwidth for the bids: a positive number, \code{"plugin"} or
+\code{"paper"}. A number is the kernel's half-width, or the Gaussian kernel's
+standard deviation. \code{"plugin"} minimizes the error of the markups, as
+judged from a preliminary fit, but trims at most about 15\% of the bids at
+each end. \code{"paper"} is \eqn{1.06 \hat\sigma n^{-1/5}}{1.06 sd n^(-1/5)},
+for \eqn{n} bids with the standard deviation \eqn{\hat\sigma}{sd}. It also
+makes \code{"paper"} the default in \code{\link[=value_density]{value_density()}} and its relatives.}
 
 \item{kernel}{\code{"triweight"}, \code{"epanechnikov"}, \code{"biweight"} or \code{"gaussian"}.}
 
-\item{boundary}{\code{"trim"} or \code{"correct"}.}
+\item{boundary}{\code{"trim"} to drop the bids within a bandwidth of either end,
+or \code{"correct"} to correct the density there.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
 
@@ -97,24 +101,27 @@ rivals; see "Rows that are left out" in \code{\link[=fpa_iq]{fpa_iq()}}. It need
 that met the \code{reserve}, where the data have no row for one.}
 
 \item{winner}{A one-sided formula for a column that is \code{TRUE} or 1 for each
-bid that won, or a vector with an entry per bid. It serves to check that
-the best bid did. If it lost in 5\% of the auctions or more, as under a
-price floor or a scoring rule, a warning says that the model does not
+bid that won, or a vector with an entry per bid. It is used to check that
+the best bid won. If that bid lost in 5\% of the auctions or more, as under
+a price floor or a scoring rule, a warning says that the model does not
 apply. It needs \code{auction}.}
 }
 \value{
 An object of class \code{c("fpa_gpv", "auction_fit")}, to be read like one
-from \code{\link[=fpa_iq]{fpa_iq()}}. Its element \code{bandwidth} has that of each group, and
-\code{nonmonotone} is a data frame of the stretches of homogenized bids, \code{from}
-and \code{to}, whose values are below that of a lower bid.
+from \code{\link[=fpa_iq]{fpa_iq()}}. Its element \code{bandwidth} has a bandwidth for each number of
+bidders and \code{by} group. Its element \code{nonmonotone} is a data frame of the
+ranges of homogenized bids, \code{from} and \code{to}, whose pseudo-values are below
+that of some lower bid.
 }
 \description{
-Gives each bid the pseudo-value
+Solves the bidders' first-order condition for the value behind each bid. The
+estimate, which the authors call a pseudo-value, is
 \deqn{\hat v = b + \frac{\hat G(b)}{(I-1) \hat g(b)},}{
   v = b + G(b) / ((I - 1) g(b)),}
-where \eqn{\hat G}{G} is the empirical distribution of bids and
-\eqn{\hat g}{g} their kernel density. In procurement,
-\eqn{\hat G - 1}{G - 1} takes the place of \eqn{\hat G}{G}.
+where \eqn{b} is the bid, \eqn{I} the number of bidders, \eqn{\hat G}{G} the
+empirical distribution function of the bids and \eqn{\hat g}{g} their kernel
+density. In procurement, \eqn{\hat G - 1}{G - 1} takes the place of
+\eqn{\hat G}{G}.
 }
 \details{
 A kernel density is biased near the lowest and the highest bid. The classic
@@ -128,12 +135,14 @@ that bias: the density can be 16\% too low at the first bid that is kept, and
 2\% too low one bandwidth further in. Use \code{boundary = "correct"} if the
 strongest bidders matter.
 
-Pseudo-values need not rise with the bids. The fit reports where they fall,
-and its quantiles are the pseudo-values in order. \code{\link[=fpa_tilt]{fpa_tilt()}} imposes the
-rise.
+In equilibrium a higher bid means a higher value, but pseudo-values can
+violate that. The printout says where they do, and the estimated quantiles
+are the sorted pseudo-values. \code{\link[=fpa_tilt]{fpa_tilt()}} and \code{\link[=fpa_iq]{fpa_iq()}} impose
+monotonicity.
 
-With a \code{reserve}, the density is that of the square root of the distance
-between bid and reserve, and a numeric \code{bw} is on that scale.
+With a \code{reserve}, the density of bids is unbounded at the reserve. The kernel
+is therefore applied to the square root of the distance between bid and
+reserve, and a numeric \code{bw} is on that scale.
 
 Intervals come from the bootstrap, and are centred on an estimate with 0.6
 times the bandwidth, which has less bias.

@@ -30,7 +30,7 @@ on its right side.}
 the lowest does. In procurement, read "cost" for "value" everywhere.}
 
 \item{subset}{An expression for the rows to use, logical or row numbers, as
-in \code{\link[=lm]{lm()}}. It may use the bidder count \code{.bidders}.}
+in \code{\link[=lm]{lm()}}. It may refer to the number of bidders as \code{.bidders}.}
 
 \item{degree}{Up to 100 whole numbers from 0 to 12: the degrees to try for
 the polynomial. Akaike's criterion picks one, and the search stops after
@@ -39,9 +39,9 @@ two in a row that are no better.}
 \item{...}{Must be empty. It catches misspelt arguments.}
 
 \item{winner}{A one-sided formula for a column that is \code{TRUE} or 1 for each
-bid that won, or a vector with an entry per bid. It serves to check that
-the best bid did. If it lost in 5\% of the auctions or more, as under a
-price floor or a scoring rule, a warning says that the model does not
+bid that won, or a vector with an entry per bid. It is used to check that
+the best bid won. If that bid lost in 5\% of the auctions or more, as under
+a price floor or a scoring rule, a warning says that the model does not
 apply. It needs \code{auction}.}
 }
 \value{
@@ -59,8 +59,10 @@ capacity, and a private signal \eqn{A_i} that is uniform on \eqn{[0, 1]}. In
 a sale, bidder \eqn{i} has the value
 \deqn{c + z_i \gamma_i(A_i) + \sum_{j \ne i} \pi_{ij} z_j \gamma_j(A_j),}{
   c + z_i gamma_i(A_i) + sum over rivals j of pi_ij z_j gamma_j(A_j),}
-where each slope function \eqn{\gamma_i}{gamma_i} rises from 0. The weights
-\eqn{\pi_{ij}}{pi_ij} are 0 for private values and 1 for a pure common value.
+where \eqn{c} is the lowest possible value. The function
+\eqn{\gamma_i}{gamma_i}, called a slope function because it multiplies
+\eqn{z_i}, rises from 0. The weights \eqn{\pi_{ij}}{pi_ij} are 0 for private
+values and 1 for a pure common value.
 }
 \details{
 In procurement, the cost is \eqn{c} \emph{less} those terms. So \eqn{c} is the
@@ -68,13 +70,13 @@ highest cost, \eqn{z_i} is an advantage, and a high signal means a low bid.
 }
 \section{Method}{
 
-The first-order condition ties the bids to \eqn{W_i(a; z)}, the expected
-value of a bidder with signal \eqn{a} whose bid the best rival's just
-matches. The fit solves those conditions for the equilibrium at trial
-parameters, and maximizes the likelihood of the bids, grouped in bins. The
-log of each slope function's elasticity is a polynomial in the signal, so
-degree 0 is a power function. With 5,000 auctions, three bidders take
-seconds, and more can take minutes.
+A bid reveals the bidder's \emph{pivotal value}, \eqn{W_i(a; z)}. That is its
+expected value given its own signal \eqn{a}, and given that the best rival
+bid just equals its own. The fit solves for the equilibrium at each trial
+value of the parameters, and maximizes the likelihood of the bids, grouped in
+bins. The log of each slope function's elasticity is a polynomial in the
+signal, so degree 0 gives a power function. With 5,000 auctions, three
+bidders take seconds, and more can take minutes.
 
 As the model demands, no weight is estimated below zero.
 \code{vignette("games")} has an example. \code{vignette("methods")} has the details,
@@ -97,24 +99,25 @@ with a p-value below 0.0001, as they do if \code{type} is wrong;
 \item the fitted signals are correlated, with a p-value below 0.0001.
 }
 
-It warns if a chi-squared test of the bins rejects the model at that level.
+A chi-squared test compares the observed and the fitted numbers of bids in
+the bins. You get a warning if its p-value is below 0.0001.
 }
 
 \section{Reading the fit}{
 
 \link[=coef.fpa_interdependent]{coef()} gives the slope functions and weights.
-\code{\link[=value_quantile]{value_quantile()}}, the other accessors and \link[=fitted.auction_fit]{fitted()}
-give \eqn{W_i}, with the identity in a column \code{group}. It is the bidder's
-actual value only if values are private. \link[=augment.auction_fit]{augment()}
-adds each bid's \code{.signal}. Nothing needs smoothing, so \code{smooth} has no
-effect.
+\code{\link[=value_quantile]{value_quantile()}}, its relatives and \link[=fitted.auction_fit]{fitted()} give
+pivotal values, and the column \code{group} names the bidder. The pivotal value is
+the bidder's actual value only if values are private.
+\link[=augment.auction_fit]{augment()} adds each bid's \code{.signal}. Nothing needs
+smoothing, so \code{smooth} has no effect.
 
 Without \code{newdata}, results describe a reference auction in which each bidder
 has its median \eqn{z}; "homogenized" amounts refer to that auction too.
 \code{newdata} is laid out as \code{data} is, with a row for each of an auction's
-bidders, and each row gets its own bidder's answer. One auction needs no
-column for it. Tests, pooling and counterfactuals assume private values, and
-are refused.
+bidders, and each row gets its own bidder's answer. If \code{newdata} has just one
+auction, it needs no column that names the auction. Tests, pooling and
+counterfactuals assume private values, and are refused.
 }
 
 \examples{

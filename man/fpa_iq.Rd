@@ -42,13 +42,14 @@ that is wholly blank counts as missing.}
 
 \item{bidders}{The number of bidders: a whole number from 2, a one-sided
 formula such as \code{~n}, or a vector with an entry per bid. The default is the
-number of rows in each auction, counted before any is left out. Each count
-is fitted separately.}
+number of rows in each auction, counted before any is left out. Each number
+of bidders gets its own distribution of values.}
 
 \item{type}{\code{"sale"}, where the highest bid wins, or \code{"procurement"}, where
 the lowest does. In procurement, read "cost" for "value" everywhere.}
 
-\item{homogenize}{\code{"pooled"} or \code{"by_bidders"}; see "Homogenization".}
+\item{homogenize}{\code{"pooled"} or \code{"by_bidders"}; see "Homogenization" in
+\code{\link[=fpa_iq]{fpa_iq()}}.}
 
 \item{by}{A one-sided formula for discrete columns, such as \code{~region}, or a
 vector with an entry per bid. Each of their values is fitted separately.
@@ -56,11 +57,12 @@ Value labels from Stata or SPSS show in printouts, plots and \code{tidy()}'s
 terms; the columns of results keep the codes.}
 
 \item{subset}{An expression for the rows to use, logical or row numbers, as
-in \code{\link[=lm]{lm()}}. It may use the bidder count \code{.bidders}.}
+in \code{\link[=lm]{lm()}}. It may refer to the number of bidders as \code{.bidders}.}
 
-\item{trim}{The share of homogenized bids to leave out in each tail of each
-group: one number, or two for the lower and the upper tail. The other bids
-keep their ranks, and bids tied across a cut are kept.}
+\item{trim}{The share of homogenized bids to leave out in each tail, for each
+number of bidders and \code{by} group. Give one number, or two for the lower and
+the upper tail. The other bids keep their ranks, and bids that tie at a
+cutoff are kept.}
 
 \item{support}{Two numbers: known bounds on homogenized values, to which
 estimates are clipped. The default is \code{c(0, Inf)} in procurement with
@@ -87,9 +89,9 @@ rivals; see "Rows that are left out" in \code{\link[=fpa_iq]{fpa_iq()}}. It need
 that met the \code{reserve}, where the data have no row for one.}
 
 \item{winner}{A one-sided formula for a column that is \code{TRUE} or 1 for each
-bid that won, or a vector with an entry per bid. It serves to check that
-the best bid did. If it lost in 5\% of the auctions or more, as under a
-price floor or a scoring rule, a warning says that the model does not
+bid that won, or a vector with an entry per bid. It is used to check that
+the best bid won. If that bid lost in 5\% of the auctions or more, as under
+a price floor or a scoring rule, a warning says that the model does not
 apply. It needs \code{auction}.}
 }
 \value{
@@ -104,48 +106,66 @@ Recovers the values behind the bids in first-price sales, or the costs behind
 those in procurement, by the method of Luo and Wan (2018). It needs no
 bandwidth and no trimming, and a higher bid never gets a lower value.
 }
+\details{
+The method assumes that the bids in an auction are independent, given the
+covariates. In real data they nearly always move together, because bidders
+see something about the auction that the covariates miss. This estimator then
+overstates the markups, and its printout says so. \code{\link[=fpa_ml]{fpa_ml()}} allows for such
+unobserved heterogeneity.
+}
 \section{Model}{
 
 Bidders are symmetric and draw private values independently. By default they
-are risk neutral and know how many rivals they face. With \eqn{I} bidders,
-the quantile functions \eqn{Q} of values and \eqn{B} of bids in a sale
-then satisfy
+are risk neutral and know how many rivals they face. Let \eqn{I} be the
+number of bidders, and let \eqn{Q(a)} and \eqn{B(a)} be the quantiles of
+values and of bids at the level \eqn{a}. In a sale, the first-order condition
+gives the \emph{integrated quantile} of values, \eqn{V}, in terms of the bids
+alone:
 \deqn{V(a) = \int_0^a Q(u) du = \frac{I-2}{I-1} \int_0^a B(u) du +
   \frac{a B(a)}{I-1}.}{V(a) = ((I-2) int_0^a B + a B(a)) / (I-1).}
-The estimate of \eqn{Q} is the left slope of the greatest convex minorant of
-the sample version \eqn{V_n}. For sorted bids \eqn{b_1, \dots, b_n}, that is
-the isotonic regression of \eqn{y_1 = b_1} and
+The sample version, \eqn{V_n}, puts the empirical quantiles of the bids in
+place of \eqn{B}. The true \eqn{V} is convex, so the estimate of \eqn{Q} is
+the left slope of the greatest convex function that lies below \eqn{V_n}. For
+sorted bids \eqn{b_1, \dots, b_n}, that is the isotonic regression of
+\eqn{y_1 = b_1} and
 \deqn{y_j = b_j + (j-1) (b_j - b_{j-1}) / (I-1).}
-Procurement is the paper's reflection, which has \eqn{-(n-j+1)} in place of
-\eqn{j-1}. Equal bids get equal values.
+Procurement is the mirror image, with \eqn{-(n-j+1)} in place of \eqn{j-1}.
+Equal bids get equal values.
 
-The highest value, or the lowest cost, is not consistent: it spikes however
-many bids there are. \code{smooth = TRUE} in \code{\link[=value_quantile]{value_quantile()}} and
-\link[=fitted.auction_fit]{fitted()} mends that.
+The estimate of the very highest value, or of the lowest cost, is not
+consistent: it tends to be too extreme however many bids there are. To mend
+that, use \code{smooth = TRUE} in \code{\link[=value_quantile]{value_quantile()}} and
+\link[=fitted.auction_fit]{fitted()}.
 }
 
 \section{Homogenization}{
 
-With covariates, the bid or its log is regressed on them by least squares,
-and their centred fitted effect is removed (Haile, Hong and Shum 2003). A
-homogenized bid is thus the bid for an auction with average covariates. This
-is valid if covariates shift or scale all values in an auction alike.
+Bids from different auctions must be made comparable before they are fitted
+together. To that end, the bid or its log is regressed on the covariates by
+least squares, and their centred fitted effect is removed (Haile, Hong and
+Shum 2003). A \emph{homogenized} bid is thus the bid for an auction with average
+covariates. This is valid if the covariates shift or scale all values in an
+auction alike. The argument \code{homogenize} offers two ways to run the
+regression.
 \itemize{
-\item \code{"pooled"} fits common slopes, with an intercept for each group of bids,
-and centres over all bids. All groups share one scale.
-\item \code{"by_bidders"} fits and centres within each bidder count, as the paper
-does. Each count then has the scale of its own average auction.
+\item \code{"pooled"} runs one regression, with common slopes and an intercept for
+each number of bidders and \code{by} group. All homogenized bids refer to the
+same average auction, so they can be compared across numbers of bidders.
+\item \code{"by_bidders"} runs a regression for each number of bidders, as the paper
+does. Each number's results then refer to its own average auction.
 }
 
 The right side of the formula means what it means in \code{\link[=lm]{lm()}}, and always has
 an intercept. Fixed effects can follow a bar, as in
 \code{log(bid) ~ log(size) | year + county}, with \code{year^county} for combinations.
-These, and other factors with many levels, go to a sparse solver, so
-thousands of levels are quick. They are not free: with under about 50 bids a
-coefficient, the noise in the coefficients biases the markups, and a note
-says so. A factor that is nested in auctions or in bidder counts draws a
-warning. Groups that no level links each keep the scale of their own average
-auction, and can't be compared or pooled.
+Even thousands of levels are quick to fit, but they have a cost in accuracy.
+With fewer than about 50 bids for each coefficient, the noise in the
+coefficients biases the markups, and a message says so.
+
+You get a warning if the levels of a factor are nested in auctions or in
+numbers of bidders. If two numbers of bidders, or two \code{by} groups, share no
+level of a factor, their results each refer to their own average auction.
+They then can't be compared or pooled.
 
 Expressions see each column with its own class, so \code{haven::as_factor()} and
 comparisons of 64-bit integers work as they do elsewhere. The other forms
@@ -153,69 +173,101 @@ that fixest has after the bar, such as \code{county[size]}, are refused.
 
 Covariates must describe the auction, and not the bidder. One that varies
 among rivals makes them asymmetric, and taking its effect out can reverse the
-markups. It draws a warning, and with \code{group} it is an error.
+markups. Such a covariate draws a warning. In the estimators that have a
+\code{group} argument, it is an error when that is given.
 
-A fit keeps copies of the formula's own functions, up to a megabyte each, and
-treats summaries such as \code{mean(size)} as constants. A term that can't be
-computed for \code{newdata} as it was for the fit, such as \code{rank(size)}, is
-refused there.
+So that the formula can be evaluated for \code{newdata} later, a fit keeps a copy
+of any function of your own that it calls, up to a megabyte each. Summaries
+such as \code{mean(size)} keep the value that they had in the fit. A term that
+depends on the other rows, such as \code{rank(size)}, can't be used with
+\code{newdata}.
 }
 
-\section{Other records and rules}{
+\section{Reserve prices}{
+
+A binding \code{reserve} keeps weak bidders out. \code{bidders} then counts the
+\emph{potential} bidders, whether or not they bid. By default, that is the largest
+number of rows in any auction. Auctions with a single bid are used. Quantiles
+and probabilities describe all potential bidders, and are \code{NA} for values
+that do not meet the reserve.
+
+Some auctions will draw no bid, and the fit needs to know whether your data
+show them. There are three cases.
+\itemize{
+\item If you know of those auctions, give each one a row with a missing bid.
+\item If the data have no such row, the fit assumes that auctions without bids
+took place but went unrecorded, and corrects for that.
+\item If every auction really did draw a bid, set \code{all_awarded = TRUE}.
+}
+
+The correction is not possible from winning bids alone. They need the first
+case or the third, unless they stay well clear of the reserve.
+
+This estimator needs one reserve for all auctions after homogenization. So
+with covariates, the reserve must be a column that they determine exactly, as
+in \code{log(bid) ~ log(appraisal)} with \code{reserve = ~appraisal}. The slopes are
+then taken from the reserve, and a warning names any covariate that moves the
+bids in another way. If each auction has a reserve of its own, use
+\code{\link[=fpa_ml]{fpa_ml()}}. You also get a warning if \code{bidders} seems to count only those who
+met the reserve.
+}
+
+\section{Other data and assumptions}{
 
 \itemize{
-\item With \code{observed = "winning"} there is one row per auction, its winning bid,
-as in Dutch auctions and award-only records. Weak types rarely win, so
-their quantiles are imprecise.
-\item With a binding \code{reserve}, \code{bidders} counts potential bidders, and defaults
-to the most rows in any auction. Auctions with one bid are used. Give an
-auction with no bid a row with a missing bid: if there is no such auction,
-they are taken to be unrecorded, and allowed for, unless \code{all_awarded}.
-Winning bids can't show how many are unrecorded, so they need those rows or
-\code{all_awarded}, unless they stay clear of the reserve. Quantiles and
-probabilities are those of all potential bidders, and \code{NA} beyond the
-reserve, where nobody bids. With covariates, the reserve must be a column
-that they determine exactly, as in \code{log(bid) ~ log(appraisal)} with
-\code{reserve = ~appraisal}; the slopes are then those of the reserve. A
-warning names any covariate that moves the bids in another way. Another
-says if \code{bidders} looks like the number who met the reserve.
-\item With \code{crra}, bidders have utility \eqn{x^{1-\eta}}{x^(1 - crra)}, which
-divides \eqn{I - 1} by \eqn{1 - \eta}{1 - crra}. See \code{\link[=estimate_crra]{estimate_crra()}}.
+\item With \code{observed = "winning"}, the data have only the winning bid of each
+auction, as in Dutch auctions and lists of awards. Weak bidders rarely win,
+so their quantiles are imprecise.
+\item With \code{crra} equal to \eqn{\eta}{eta}, a bidder's utility from a profit
+\eqn{x} is \eqn{x^{1-\eta}}{x^(1 - eta)}. In the formulas above,
+\eqn{I - 1} is then divided by \eqn{1 - \eta}{1 - eta}. \code{\link[=estimate_crra]{estimate_crra()}}
+estimates this coefficient.
 \item With \code{rivals = "unknown"}, bidders know only how often each number of
-bidders occurs, and that there are at least two. All counts then form one
-group, whose \code{bidders} is \code{NA}. This needs all bids and no reserve.
+bidders occurs, and that there are at least two. All auctions then share
+one bid function, and results have \code{NA} in the column \code{bidders}. This needs
+all bids and no reserve.
 }
 }
 
 \section{Rows that are left out}{
 
-These get \code{NA} values: rows with a missing bid, covariate, auction, bidder
-count, reserve or \code{by} value; auctions with one bidder or none; groups with
-no two different bids; and groups that can't be fitted, if they have under
-100 bids or a tenth of all. One message of class \code{iqauction_note} counts
-them, along with values clipped to \code{support}. Rows outside \code{subset} are not
-checked.
+The following rows get no estimate, and have \code{NA} in
+\link[=fitted.auction_fit]{fitted()}:
+\itemize{
+\item rows with a missing bid, covariate, auction, number of bidders, reserve or
+\code{by} value;
+\item auctions with one bidder or none;
+\item all rows with some number of bidders, within a \code{by} group, if they have no
+two different bids. The same goes for rows that can't be fitted for another
+reason, if they hold under 100 bids or under a tenth of all bids.
+}
+
+One message, of class \code{iqauction_note}, counts these rows and any estimates
+that were clipped to \code{support}. Rows outside \code{subset} are not checked.
 
 A row that is left out still counts as a bidder, so remove rows that are not
-bids, such as an engineer's estimate, from the data. The same goes for a bid
-of zero, which is flagged but fitted.
+bids, such as an engineer's estimate, from the data. Remove a bid of zero
+too, if it stands for no bid. It draws a message, but is fitted like any
+other.
 
 With \code{firm}, a firm counts once in an auction. Of its rows in \code{subset}, the
 one with its best bid is used: the highest in a sale and the lowest in
 procurement, other than zero. A row with a missing or blank firm is a bidder
 of its own.
 
-Rows of one auction that have the same bid count as rivals, though the
-printout points to ties that rounding does not explain. If no auction has two
-different bids, as in a list of the partners in winning bids, that is an
-error.
+Equal bids in one auction count as rivals' bids, but the printout points out
+ties that rounding does not explain. It is an error if no auction has two
+different bids, since the rows are then more likely to be the partners in a
+winning bid.
 
 A bid that does not meet its \code{reserve} is left out, and its bidder counts as
-staying out. If over 5\% of the bids are such, that is an error.
+one who did not bid. It is an error if over 5\% of the bids fail to meet the
+reserve.
 
-With a \code{reserve}, auctions that drew no bid are left out for the same reasons
-as the others. If a column is missing in all of them and nowhere else, their
-rows are taken to be mere markers, and they are kept.
+The row of an auction that drew no bid is left out if it has a missing
+covariate, like any other row. There is one exception. If a column is missing
+in all such rows and nowhere else, it is taken to be recorded only for
+auctions with bids, and the rows are kept.
 }
 
 \section{Size and threads}{

@@ -36,8 +36,8 @@ that is wholly blank counts as missing.}
 
 \item{bidders}{The number of bidders: a whole number from 2, a one-sided
 formula such as \code{~n}, or a vector with an entry per bid. The default is the
-number of rows in each auction, counted before any is left out. Each count
-is fitted separately.}
+number of rows in each auction, counted before any is left out. Each number
+of bidders gets its own distribution of values.}
 
 \item{type}{\code{"sale"}, where the highest bid wins, or \code{"procurement"}, where
 the lowest does. In procurement, read "cost" for "value" everywhere.}
@@ -48,11 +48,12 @@ Value labels from Stata or SPSS show in printouts, plots and \code{tidy()}'s
 terms; the columns of results keep the codes.}
 
 \item{subset}{An expression for the rows to use, logical or row numbers, as
-in \code{\link[=lm]{lm()}}. It may use the bidder count \code{.bidders}.}
+in \code{\link[=lm]{lm()}}. It may refer to the number of bidders as \code{.bidders}.}
 
-\item{trim}{The share of homogenized bids to leave out in each tail of each
-group: one number, or two for the lower and the upper tail. The other bids
-keep their ranks, and bids tied across a cut are kept.}
+\item{trim}{The share of homogenized bids to leave out in each tail, for each
+number of bidders and \code{by} group. Give one number, or two for the lower and
+the upper tail. The other bids keep their ranks, and bids that tie at a
+cutoff are kept.}
 
 \item{support}{Two numbers: known bounds on homogenized values, to which
 estimates are clipped. The default is \code{c(0, Inf)} in procurement with
@@ -78,14 +79,15 @@ vector with an entry per bid, so that one firm's rows are not taken for
 rivals; see "Rows that are left out" in \code{\link[=fpa_iq]{fpa_iq()}}. It needs \code{auction}.}
 
 \item{winner}{A one-sided formula for a column that is \code{TRUE} or 1 for each
-bid that won, or a vector with an entry per bid. It serves to check that
-the best bid did. If it lost in 5\% of the auctions or more, as under a
-price floor or a scoring rule, a warning says that the model does not
+bid that won, or a vector with an entry per bid. It is used to check that
+the best bid won. If that bid lost in 5\% of the auctions or more, as under
+a price floor or a scoring rule, a warning says that the model does not
 apply. It needs \code{auction}.}
 }
 \value{
 An object of class \code{c("fpa_local", "auction_fit")}. Its element
-\code{window} is a matrix of the bandwidths, with a row for each group.
+\code{window} is a matrix of the bandwidths, with a row for each number of
+bidders and \code{by} group.
 }
 \description{
 Assumes nothing about how covariates affect values. For an auction with given
@@ -93,52 +95,59 @@ covariates, it estimates the quantiles of bids from similar auctions, and
 feeds them to the estimator of \code{\link[=fpa_iq]{fpa_iq()}} (Luo and Wan 2018, section 2.3).
 }
 \details{
-Bids are weighted by a product kernel in the covariates. With \code{degree = 0},
-the bid quantiles are their weighted quantiles. With \code{degree = 1}, each bid
-is first moved to the auction in question, along the slopes of a weighted
-quantile regression at its own rank. That removes most of the bias where
-covariates matter much, and at the edges of their range. With \code{log(bid)}, the
-regression is in logs.
+Bids get more weight the closer their covariates are to those of the auction
+in question, by a product kernel. With \code{degree = 0}, the estimated quantiles
+of bids are simply their weighted quantiles. With \code{degree = 1}, each bid is
+first adjusted for the difference in covariates. The adjustment uses the
+slopes of a weighted quantile regression at that bid's rank, in logs if the
+formula has \code{log(bid)}. It removes most of the bias where covariates matter
+much, and at the edges of their range.
 
 The default bandwidth for each of \eqn{d} covariates is four times its
-standard deviation times \eqn{n^{-1/(d + 2.5)}}{n^(-1/(d + 2.5))}, a rate
-within the range of the paper's Corollary 3. The method needs many auctions,
-and suits one to three continuous covariates. Put discrete ones in \code{by}.
+standard deviation times \eqn{n^{-1/(d + 2.5)}}{n^(-1/(d + 2.5))}, where
+\eqn{n} is the number of bids. That rate is within the range that the paper's
+Corollary 3 allows. The method needs many auctions, and suits one to three
+continuous covariates. Put discrete ones in \code{by}.
 }
 \section{Reading the fit}{
 
-Give the accessors and \code{\link[=counterfactual]{counterfactual()}} a \code{newdata} with the auctions to
-ask about. Without it they describe a reference auction, the one nearest to
-its group's median covariates; "homogenized" amounts refer to that auction
-too. A point whose neighbours are worth fewer than 20 bids gets \code{NA} and a
-message. Intervals come from the limit law of the paper's Corollary 3, and
-are centred on a fit with 0.6 times the bandwidths. \code{interval = "subsample"}
-is far slower, and often has too few neighbours to give an interval.
+To ask about particular auctions, give \code{newdata} to \code{\link[=value_quantile]{value_quantile()}},
+\code{\link[=counterfactual]{counterfactual()}} and their relatives. Without it, they describe a reference
+auction. That is the one nearest to the median covariates, among the auctions
+with the same number of bidders and \code{by} group. Amounts that are called
+homogenized refer to that auction too. If the effective number of bids near
+some auction is below 20, its estimates are \code{NA}, with a message.
+
+Intervals come from the limit distribution in the paper's Corollary 3. To
+reduce their bias, they are centred on a fit with 0.6 times the bandwidths.
+\code{interval = "subsample"} is far slower, and often has too few similar
+auctions to give an interval.
 }
 
 \section{The value of each bid}{
 
-\link[=fitted.auction_fit]{fitted()}, \code{predict()}, \code{augment()} and \code{summary()} make
-a fit at every auction if the sample has up to 5,000 bids. The time for that
-grows almost as the square of the bids, so larger samples have fits at the
-corners of a grid. Its steps are at most 1/32 of the bandwidth with one
-covariate, 1/4 with two and 1/2 with three; with \code{degree = 0}, 1/32, 1/8 and
-1/4. A bid is moved to each corner of its bin as that fit's own bids are, is
-valued there, and has the value moved back. Its value and rank are then
-interpolated between the corners. The grid depends only on the fitted
-covariates, and not on their order.
+To find the value behind every bid, \link[=fitted.auction_fit]{fitted()},
+\code{predict()}, \code{augment()} and \code{summary()} need a local fit at every auction.
+They make those fits if the sample has up to 5,000 bids. The time for that
+grows almost as the square of the number of bids. So in larger samples, the
+fits are made on a grid of covariates, and each bid's value and rank are
+interpolated between the nearest points of the grid.
 
-In simulations these values differ from those of the auction's own fit by
-about 3\%, 30\% and 50\% of its error, with one, two and three covariates. Their
-typical error is no larger than its own. With three covariates the most
-aggressive bids can fare worse, and the root mean squared error be up to a
-third higher. Two close bids in an auction can get values slightly out of
-order.
+The grid's steps are at most 1/32 of the bandwidth with one covariate, 1/4
+with two and 1/2 with three. With \code{degree = 0} they are 1/32, 1/8 and 1/4.
+The grid depends only on the fitted covariates, and not on their order.
 
-An auction still gets its own fit if it is outside the grid, or if a corner's
-neighbours are worth fewer than 50 bids. So do all in a group that has fewer
-than two distinct auctions to an occupied bin, or over three covariates.
-\code{\link[=value_quantile]{value_quantile()}} and its relatives always fit at \code{newdata} itself.
+In simulations, the interpolation changes a value by about 3\% of its sampling
+error with one covariate, 30\% with two and 50\% with three. It does not make
+the typical error larger. With three covariates the most aggressive bids can
+fare worse, and the root mean squared error can be up to a third higher. Two
+close bids in an auction can get values that are slightly out of order.
+
+An auction still gets its own fit if it lies outside the grid, or if a nearby
+point of the grid has an effective sample of under 50 bids. The grid is not
+used at all with over three covariates, or if it would have fewer than two
+distinct auctions in each occupied cell on average. \code{\link[=value_quantile]{value_quantile()}} and
+its relatives always fit at \code{newdata} itself.
 }
 
 \examples{

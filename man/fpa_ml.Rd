@@ -45,13 +45,14 @@ that is wholly blank counts as missing.}
 
 \item{bidders}{The number of bidders: a whole number from 2, a one-sided
 formula such as \code{~n}, or a vector with an entry per bid. The default is the
-number of rows in each auction, counted before any is left out. Each count
-is fitted separately.}
+number of rows in each auction, counted before any is left out. Each number
+of bidders gets its own distribution of values.}
 
 \item{type}{\code{"sale"}, where the highest bid wins, or \code{"procurement"}, where
 the lowest does. In procurement, read "cost" for "value" everywhere.}
 
-\item{homogenize}{\code{"pooled"} or \code{"by_bidders"}; see "Homogenization".}
+\item{homogenize}{\code{"pooled"} or \code{"by_bidders"}; see "Homogenization" in
+\code{\link[=fpa_iq]{fpa_iq()}}.}
 
 \item{by}{A one-sided formula for discrete columns, such as \code{~region}, or a
 vector with an entry per bid. Each of their values is fitted separately.
@@ -59,7 +60,7 @@ Value labels from Stata or SPSS show in printouts, plots and \code{tidy()}'s
 terms; the columns of results keep the codes.}
 
 \item{subset}{An expression for the rows to use, logical or row numbers, as
-in \code{\link[=lm]{lm()}}. It may use the bidder count \code{.bidders}.}
+in \code{\link[=lm]{lm()}}. It may refer to the number of bidders as \code{.bidders}.}
 
 \item{support}{Two numbers: known bounds on homogenized values, to which
 estimates are clipped. The default is \code{c(0, Inf)} in procurement with
@@ -72,8 +73,8 @@ need \code{bidders}.}
 \item{crra}{The bidders' relative risk aversion, a number below 1.}
 
 \item{heterogeneity}{\code{TRUE}, \code{FALSE}, or \code{"auto"} to allow for unobserved
-heterogeneity whenever the record has rival bids from one auction. Winning
-bids, and bids with no \code{auction}, have none.}
+heterogeneity whenever the data have several bids from one auction. It
+can't be estimated from winning bids alone, or without \code{auction}.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
 
@@ -103,15 +104,16 @@ same for all bids in an auction, and they need heterogeneity.}
 \code{"unknown"}.}
 
 \item{winner}{A one-sided formula for a column that is \code{TRUE} or 1 for each
-bid that won, or a vector with an entry per bid. It serves to check that
-the best bid did. If it lost in 5\% of the auctions or more, as under a
-price floor or a scoring rule, a warning says that the model does not
+bid that won, or a vector with an entry per bid. It is used to check that
+the best bid won. If that bid lost in 5\% of the auctions or more, as under
+a price floor or a scoring rule, a warning says that the model does not
 apply. It needs \code{auction}.}
 }
 \value{
 An object of class \code{c("fpa_ml", "auction_fit")}, to be read like one
-from \code{\link[=fpa_iq]{fpa_iq()}}. Its element \code{converged} is \code{TRUE} if every search did, and
-\code{heterogeneous} if it allows for unobserved heterogeneity.
+from \code{\link[=fpa_iq]{fpa_iq()}}. Its element \code{converged} is \code{TRUE} if the maximization
+converged, and \code{heterogeneous} is \code{TRUE} if the fit allows for unobserved
+heterogeneity.
 }
 \description{
 Estimates the distribution of values while allowing for what bidders see
@@ -125,14 +127,19 @@ maximum likelihood. There is nothing to tune.
 
 A bidder's value, or its cost in procurement, has two parts. One is private
 to the bidder. The other is an unobserved factor that all bidders in the
-auction see. The parts are multiplied if the formula has \code{log(bid)}, and
-added otherwise. The private parts are independent of each other and of the
-factor. By default, bidders are symmetric and know how many rivals they face.
+auction see. If the formula has \code{log(bid)}, the value of bidder \eqn{i} in
+auction \eqn{t} is
+\deqn{v_{it} = \exp(x_t' \beta) \, Y_t \, e_{it},}{v_it = exp(x_t' beta) Y_t e_it,}
+where \eqn{x_t} holds the covariates, \eqn{Y_t} is the factor and
+\eqn{e_{it}}{e_it} is the private part. If the formula has \code{bid}, then
+\eqn{x_t' \beta}{x_t' beta}, the factor and the private part are added
+instead. The private parts are independent of each other and of the factor.
+By default, bidders are symmetric and know how many rivals they face.
 
-The factor has the same flexible distribution in all auctions. The private
-part has a separate distribution for each number of bidders. Those
-distributions are pulled towards a common one as far as the data allow, so a
-number of bidders with few auctions borrows strength from the others.
+The factor has a flexible distribution. The private part has one for each
+number of bidders, and those are pulled towards a common one as far as the
+data allow. So a number of bidders with few auctions borrows strength from
+the others.
 
 The private parts can also be more dispersed in some auctions than in others.
 The package calls that dispersion the \emph{spread}, and treats it as a second
@@ -140,10 +147,10 @@ unobserved factor. Its distribution can be skewed, or have long tails or
 several humps. Unless covariates affect the spread, this second factor is
 kept only if it raises the likelihood and is not negligible.
 
-Bids can't tell an unobserved factor from affiliated values, under which the
-markups would be larger; see \code{\link[=fpa_asymmetric]{fpa_asymmetric()}}. To estimate the factor, the
-method needs at least 30 auctions with two bids in each \code{by} group. Those
-groups are fitted separately.
+Bids can't tell an unobserved factor from affiliated values, under which most
+bids would have larger markups; see \code{\link[=fpa_asymmetric]{fpa_asymmetric()}}. To estimate the
+factor, the method needs at least 30 auctions with two bids in each \code{by}
+group. Those groups are fitted separately.
 }
 
 \section{Covariates of the spread}{
@@ -215,11 +222,13 @@ most 1,000 columns; see \code{\link[=homogenization]{homogenization()}}. Covaria
 the same for all bids in an auction.
 
 The bids say nothing about bidders too weak to meet any of the reserves, so
-the estimates stop at the most lenient homogenized reserve. A reserve that
-fewer than 20 auctions had, or a tenth of them if that is less, counts for
-this only if it lets in few new bidders. Plots of bids are drawn for that
-most lenient reserve, and \code{\link[=bid_function]{bid_function()}} uses it unless \code{newdata} has
-others. \link[=fitted.auction_fit]{fitted()} uses each auction's own reserve.
+the estimates stop at the most lenient homogenized reserve. A few auctions
+with unusually lenient reserves would say too little about the extra bidders
+whom they let in. So among the 20 most lenient reserves, or the most lenient
+tenth if that is fewer, the limit lets in at most 5\% more of the potential
+bidders than the strictest does. Plots of bids are drawn for that most
+lenient reserve, and \code{\link[=bid_function]{bid_function()}} uses it unless \code{newdata} has others.
+\link[=fitted.auction_fit]{fitted()} uses each auction's own reserve.
 
 If the data have rival bids, the fit allows for unobserved heterogeneity too.
 It assumes that the factor is independent of the reserve, given the
@@ -267,18 +276,22 @@ Extreme bids that lie beyond a gap are counted, but their size is not used.
 \section{Reading the fit}{
 
 With heterogeneity, the quantiles, densities and bid functions describe an
-auction in which both unobserved factors have their central values.
-\link[=fitted.auction_fit]{fitted()} gives each bidder's expected value, given all
-the bids in its auction. These are predictions, so they are right on average
-but less dispersed than the true values. A gross error has no markup.
-\code{\link[=heterogeneity]{heterogeneity()}} describes the factor, and \code{\link[=pool_bidders]{pool_bidders()}} refits with one
-distribution of the private part for all numbers of bidders.
+auction in which both unobserved factors have their central values. For the
+factor that is 1 with \code{log(bid)} and 0 with \code{bid}, and for the spread it is
+that of a typical auction. \link[=fitted.auction_fit]{fitted()} gives each bidder's
+expected value, given all the bids in its auction. These are predictions, so
+they are right on average but less dispersed than the true values. A gross
+error has no markup. \code{\link[=heterogeneity]{heterogeneity()}} describes the factor, and
+\code{\link[=pool_bidders]{pool_bidders()}} refits with one distribution of the private part for all
+numbers of bidders.
 
-A counterfactual for some number of bidders averages over the unobserved
-factors as they are distributed in the auctions with that number. So the
-model reproduces the prices for each number of bidders, even if the largest
-jobs draw few. Values so extreme that not one is expected in the data are
-replaced by the most extreme one that is.
+The model gives the factors one distribution, but the auctions with some
+number of bidders may happen to have unusual ones, as when the largest jobs
+draw few bidders. So a counterfactual for some number of bidders averages
+over the factors that were inferred for the auctions with that number. That
+is how it reproduces the observed prices for each number. Values so extreme
+that not one is expected in the data are replaced by the most extreme one
+that is.
 
 In a sale, a long upper tail of bids implies a far longer one of values,
 which can dominate the mean markup and the bidders' surplus. A message then

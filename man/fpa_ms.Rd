@@ -41,13 +41,14 @@ that is wholly blank counts as missing.}
 
 \item{bidders}{The number of bidders: a whole number from 2, a one-sided
 formula such as \code{~n}, or a vector with an entry per bid. The default is the
-number of rows in each auction, counted before any is left out. Each count
-is fitted separately.}
+number of rows in each auction, counted before any is left out. Each number
+of bidders gets its own distribution of values.}
 
 \item{type}{\code{"sale"}, where the highest bid wins, or \code{"procurement"}, where
 the lowest does. In procurement, read "cost" for "value" everywhere.}
 
-\item{homogenize}{\code{"pooled"} or \code{"by_bidders"}; see "Homogenization".}
+\item{homogenize}{\code{"pooled"} or \code{"by_bidders"}; see "Homogenization" in
+\code{\link[=fpa_iq]{fpa_iq()}}.}
 
 \item{by}{A one-sided formula for discrete columns, such as \code{~region}, or a
 vector with an entry per bid. Each of their values is fitted separately.
@@ -55,11 +56,12 @@ Value labels from Stata or SPSS show in printouts, plots and \code{tidy()}'s
 terms; the columns of results keep the codes.}
 
 \item{subset}{An expression for the rows to use, logical or row numbers, as
-in \code{\link[=lm]{lm()}}. It may use the bidder count \code{.bidders}.}
+in \code{\link[=lm]{lm()}}. It may refer to the number of bidders as \code{.bidders}.}
 
-\item{trim}{The share of homogenized bids to leave out in each tail of each
-group: one number, or two for the lower and the upper tail. The other bids
-keep their ranks, and bids tied across a cut are kept.}
+\item{trim}{The share of homogenized bids to leave out in each tail, for each
+number of bidders and \code{by} group. Give one number, or two for the lower and
+the upper tail. The other bids keep their ranks, and bids that tie at a
+cutoff are kept.}
 
 \item{support}{Two numbers: known bounds on homogenized values, to which
 estimates are clipped. The default is \code{c(0, Inf)} in procurement with
@@ -70,12 +72,13 @@ winner's is. \code{bidders} is then required.}
 
 \item{crra}{The bidders' relative risk aversion, a number below 1.}
 
-\item{bw}{The bandwidth for the bids, which is the kernel's half-width, or
-the Gaussian kernel's standard deviation: a positive number, \code{"plugin"} or
-\code{"paper"}. \code{"paper"} is \eqn{1.06 \hat\sigma n^{-1/5}}{1.06 sd n^(-1/5)},
-and makes \code{"paper"} the default in the accessors too. \code{"plugin"} minimizes
-the error of the markups under a pilot fit, as far as that trims no more
-than about 15\% of the bids at each end.}
+\item{bw}{The bandwidth for the bids: a positive number, \code{"plugin"} or
+\code{"paper"}. A number is the kernel's half-width, or the Gaussian kernel's
+standard deviation. \code{"plugin"} minimizes the error of the markups, as
+judged from a preliminary fit, but trims at most about 15\% of the bids at
+each end. \code{"paper"} is \eqn{1.06 \hat\sigma n^{-1/5}}{1.06 sd n^(-1/5)},
+for \eqn{n} bids with the standard deviation \eqn{\hat\sigma}{sd}. It also
+makes \code{"paper"} the default in \code{\link[=value_density]{value_density()}} and its relatives.}
 
 \item{kernel}{\code{"triweight"}, \code{"epanechnikov"}, \code{"biweight"} or \code{"gaussian"}.}
 
@@ -86,33 +89,38 @@ vector with an entry per bid, so that one firm's rows are not taken for
 rivals; see "Rows that are left out" in \code{\link[=fpa_iq]{fpa_iq()}}. It needs \code{auction}.}
 
 \item{winner}{A one-sided formula for a column that is \code{TRUE} or 1 for each
-bid that won, or a vector with an entry per bid. It serves to check that
-the best bid did. If it lost in 5\% of the auctions or more, as under a
-price floor or a scoring rule, a warning says that the model does not
+bid that won, or a vector with an entry per bid. It is used to check that
+the best bid won. If that bid lost in 5\% of the auctions or more, as under
+a price floor or a scoring rule, a warning says that the model does not
 apply. It needs \code{auction}.}
 }
 \value{
 An object of class \code{c("fpa_ms", "auction_fit")}, to be read like one
-from \code{\link[=fpa_iq]{fpa_iq()}}. Its element \code{bandwidth} has that of each group.
+from \code{\link[=fpa_iq]{fpa_iq()}}. Its element \code{bandwidth} has a bandwidth for each number of
+bidders and \code{by} group.
 }
 \description{
 Estimates the quantiles of values directly, as
 \deqn{\hat Q(a) = \hat B(a) + \frac{a}{(I-1) \hat g(\hat B(a))},}{
   Q(a) = B(a) + a / ((I - 1) g(B(a))),}
-at the rank \eqn{a} of each bid, where \eqn{\hat B}{B} is the empirical
-quantile of bids and \eqn{\hat g}{g} their kernel density. Running maxima
-above the median and minima below it make the result monotone. In
-procurement, \eqn{a - 1} takes the place of the factor \eqn{a}.
+where \eqn{a} is the quantile level, \eqn{I} the number of bidders,
+\eqn{\hat B}{B} the empirical quantile function of the bids and
+\eqn{\hat g}{g} their kernel density. It is computed at the rank of each bid.
+To make the result monotone, it is replaced by its running maximum above the
+median, and by its running minimum below it. In procurement, \eqn{a - 1}
+takes the place of the factor \eqn{a}.
 }
 \details{
 The density of values is the reciprocal of \eqn{Q'} at \eqn{a = \hat F(v)}{
 a = F(v)}:
 \deqn{\frac{1}{f(v)} = \frac{I}{(I-1) g} - \frac{a g'}{(I-1) g^3}.}{
   1 / f(v) = I / ((I - 1) g) - a g' / ((I - 1) g^3).}
-It need not integrate to one, and is \code{NA} where the right side is not
-positive. \code{bw} in \code{\link[=value_density]{value_density()}} sets the bandwidth for \eqn{g'}. By
-default that is the fit's, if it was a number, and else the fit's with
-\eqn{n^{-1/7}}{n^(-1/7)} in place of \eqn{n^{-1/5}}{n^(-1/5)}.
+This density need not integrate to one, and is \code{NA} where the right side is
+not positive. The derivative \eqn{g'} has a bandwidth of its own, which \code{bw}
+in \code{\link[=value_density]{value_density()}} sets. If the fit's \code{bw} was a number, that number is the
+default. Otherwise the default is the fit's bandwidth, widened so that it
+shrinks like \eqn{n^{-1/7}}{n^(-1/7)} and not \eqn{n^{-1/5}}{n^(-1/5)} in the
+number of bids.
 
 Nothing is trimmed or corrected, so estimates within a bandwidth of the
 highest bid, or the lowest in procurement, are biased.

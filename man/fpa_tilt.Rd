@@ -48,13 +48,14 @@ that is wholly blank counts as missing.}
 
 \item{bidders}{The number of bidders: a whole number from 2, a one-sided
 formula such as \code{~n}, or a vector with an entry per bid. The default is the
-number of rows in each auction, counted before any is left out. Each count
-is fitted separately.}
+number of rows in each auction, counted before any is left out. Each number
+of bidders gets its own distribution of values.}
 
 \item{type}{\code{"sale"}, where the highest bid wins, or \code{"procurement"}, where
 the lowest does. In procurement, read "cost" for "value" everywhere.}
 
-\item{homogenize}{\code{"pooled"} or \code{"by_bidders"}; see "Homogenization".}
+\item{homogenize}{\code{"pooled"} or \code{"by_bidders"}; see "Homogenization" in
+\code{\link[=fpa_iq]{fpa_iq()}}.}
 
 \item{by}{A one-sided formula for discrete columns, such as \code{~region}, or a
 vector with an entry per bid. Each of their values is fitted separately.
@@ -62,11 +63,12 @@ Value labels from Stata or SPSS show in printouts, plots and \code{tidy()}'s
 terms; the columns of results keep the codes.}
 
 \item{subset}{An expression for the rows to use, logical or row numbers, as
-in \code{\link[=lm]{lm()}}. It may use the bidder count \code{.bidders}.}
+in \code{\link[=lm]{lm()}}. It may refer to the number of bidders as \code{.bidders}.}
 
-\item{trim}{The share of homogenized bids to leave out in each tail of each
-group: one number, or two for the lower and the upper tail. The other bids
-keep their ranks, and bids tied across a cut are kept.}
+\item{trim}{The share of homogenized bids to leave out in each tail, for each
+number of bidders and \code{by} group. Give one number, or two for the lower and
+the upper tail. The other bids keep their ranks, and bids that tie at a
+cutoff are kept.}
 
 \item{support}{Two numbers: known bounds on homogenized values, to which
 estimates are clipped. The default is \code{c(0, Inf)} in procurement with
@@ -80,12 +82,13 @@ number, a one-sided formula such as \code{~reserve}, or \code{NULL} for none.}
 
 \item{crra}{The bidders' relative risk aversion, a number below 1.}
 
-\item{bw}{The bandwidth for the bids, which is the kernel's half-width, or
-the Gaussian kernel's standard deviation: a positive number, \code{"plugin"} or
-\code{"paper"}. \code{"paper"} is \eqn{1.06 \hat\sigma n^{-1/5}}{1.06 sd n^(-1/5)},
-and makes \code{"paper"} the default in the accessors too. \code{"plugin"} minimizes
-the error of the markups under a pilot fit, as far as that trims no more
-than about 15\% of the bids at each end.}
+\item{bw}{The bandwidth for the bids: a positive number, \code{"plugin"} or
+\code{"paper"}. A number is the kernel's half-width, or the Gaussian kernel's
+standard deviation. \code{"plugin"} minimizes the error of the markups, as
+judged from a preliminary fit, but trims at most about 15\% of the bids at
+each end. \code{"paper"} is \eqn{1.06 \hat\sigma n^{-1/5}}{1.06 sd n^(-1/5)},
+for \eqn{n} bids with the standard deviation \eqn{\hat\sigma}{sd}. It also
+makes \code{"paper"} the default in \code{\link[=value_density]{value_density()}} and its relatives.}
 
 \item{kernel}{\code{"triweight"}, \code{"biweight"} or \code{"gaussian"}. The constraint
 needs a kernel with a continuous derivative.}
@@ -93,8 +96,8 @@ needs a kernel with a continuous derivative.}
 \item{rho}{The power of the divergence, a number. 0 is empirical likelihood,
 0.5 is Hellinger's distance, and 1 is exponential tilting.}
 
-\item{margin}{The least slope of the value in the bid, a number from 0 to
-below 1. A positive one makes values rise strictly.}
+\item{margin}{The smallest slope that the value may have as a function of the
+bid, a number from 0 to below 1. A positive one makes values rise strictly.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
 
@@ -106,9 +109,9 @@ rivals; see "Rows that are left out" in \code{\link[=fpa_iq]{fpa_iq()}}. It need
 that met the \code{reserve}, where the data have no row for one.}
 
 \item{winner}{A one-sided formula for a column that is \code{TRUE} or 1 for each
-bid that won, or a vector with an entry per bid. It serves to check that
-the best bid did. If it lost in 5\% of the auctions or more, as under a
-price floor or a scoring rule, a warning says that the model does not
+bid that won, or a vector with an entry per bid. It is used to check that
+the best bid won. If that bid lost in 5\% of the auctions or more, as under
+a price floor or a scoring rule, a warning says that the model does not
 apply. It needs \code{auction}.}
 
 \item{object}{A fit from \code{fpa_tilt()}.}
@@ -116,32 +119,38 @@ apply. It needs \code{auction}.}
 \value{
 \code{fpa_tilt()} returns an object of class
 \code{c("fpa_tilt", "auction_fit")}, to be read like one from \code{\link[=fpa_iq]{fpa_iq()}}. Its
-elements \code{bandwidth} and \code{divergence} have those of each group, and
-\code{plot(fit, "weights")} draws the weights.
+elements \code{bandwidth} and \code{divergence} have an entry for each number of
+bidders and \code{by} group, and \code{plot(fit, "weights")} draws the weights.
 
-\code{weights()} returns one for each input row, \code{NA} where it was left out.
-They sum to 1 in each group.
+\code{weights()} returns a weight for each input row, which is \code{NA} if the row
+was left out. The weights sum to 1 for each number of bidders and \code{by}
+group.
 }
 \description{
-Reweights the bids as little as possible so that the inverse bid function of
-\code{\link[=fpa_gpv]{fpa_gpv()}} rises (Henderson, List, Millimet, Parmeter and Price 2012).
+The pseudo-values of \code{\link[=fpa_gpv]{fpa_gpv()}} can fall as the bid rises, which no
+equilibrium allows. This estimator reweights the bids as little as possible
+so that they rise throughout (Henderson, List, Millimet, Parmeter and Price
+2012).
 }
 \details{
-The density \eqn{g} of bids is a kernel estimate with weights \eqn{p_i}, and
-\eqn{G} is its integral. The weights minimize the power divergence
+The density \eqn{g} of the \eqn{n} bids is a kernel estimate in which bid
+\eqn{i} has the weight \eqn{p_i}, and \eqn{G} is its integral. The weights
+minimize their distance from equal weights, as measured by the power
+divergence
 \deqn{D_\rho = \frac{n - \sum_i (n p_i)^\rho}{\rho (1 - \rho)}}{
   D = (n - sum((n p)^rho)) / (rho (1 - rho))}
-subject to \eqn{I g^2 - G g' \ge 0}{I g^2 - G g' >= 0} at every point between
-the lowest and the highest bid that is not trimmed. As in the paper,
+subject to monotonicity. With \eqn{I} bidders, that means
+\eqn{I g^2 - G g' \ge 0}{I g^2 - G g' >= 0} at every point between the lowest
+and the highest bid that is not trimmed. As in the paper,
 \eqn{D_0 = -\sum \log(n p_i)}{D = -sum(log(n p)) for rho = 0} and
 \eqn{D_1 = \sum p_i \log(n p_i)}{D = sum(p log(n p)) for rho = 1}. If the
 constraint already holds, the weights are uniform. Bids within a bandwidth of
 either end are trimmed, and keep a weight.
 
 The problem is not convex. The solver starts from uniform weights, uses no
-random numbers, and ends at a local optimum. Weights can rarely bridge a gap
-in the bids that is wider than the bandwidth. That, or a solve that fails, is
-an error that says where the trouble is.
+random numbers, and ends at a local optimum. There is seldom a solution if
+the bids have a gap that is wider than the bandwidth. If none is found, the
+error says which bids are the cause.
 
 The constraint seldom binds in large samples, so intervals are those of the
 unweighted estimator; see \code{\link[=fpa_gpv]{fpa_gpv()}}.

@@ -31,9 +31,9 @@ formula, as in \code{log(cbind(bid1, bid2)) ~ x}. Columns of a data frame that
 other arguments name are not bids.}
 
 \item{strategy}{A function of a type and its ratio that returns the bid, and
-rises in both. Arguments named \code{type} and \code{ratio} may come in any order.
-One named \code{bidders} gets each group's number of bidders. It is much faster
-if it takes vectors.}
+rises in both. Arguments named \code{type} and \code{ratio} may come in any order. An
+argument named \code{bidders} gets the number of bidders. It is much faster if
+it takes vectors.}
 
 \item{data}{A data frame with a row per bid. For a wide table it has a row
 per auction, and so have vectors given for other arguments.}
@@ -58,19 +58,20 @@ Value labels from Stata or SPSS show in printouts, plots and \code{tidy()}'s
 terms; the columns of results keep the codes.}
 
 \item{subset}{An expression for the rows to use, logical or row numbers, as
-in \code{\link[=lm]{lm()}}. It may use the bidder count \code{.bidders}.}
+in \code{\link[=lm]{lm()}}. It may refer to the number of bidders as \code{.bidders}.}
 
 \item{trim}{The share of bids in each tail that get no estimate: one number,
-or two for the lower and the upper tail. They still enter the equation,
-which needs every bid from its start.}
+or two for the lower and the upper tail. Those bids are still used to
+estimate the values of the others.}
 
 \item{support}{Two numbers: known bounds on homogenized types, to which
 estimates are clipped.}
 
-\item{lower}{The type from which the equation starts, a number: the lowest,
-or the highest in procurement. \code{NULL} takes the type that makes the first
-bid with a ratio of zero. The effect of a wrong one fades only as a power
-of the level, and slowly where the ratio weighs much in the bid.}
+\item{lower}{The lowest type, or the highest in procurement, which is the
+starting point of the differential equation. Give a number, or \code{NULL} for
+the type that would make the lowest bid (the highest, in procurement) at a
+ratio of zero. A wrong number biases the other quantiles too, most of all
+if the bid depends strongly on the ratio.}
 
 \item{tolerance}{The largest numerical error in a type, as a share of their
 range: a number from \code{1e-9} to 0.1.}
@@ -86,32 +87,44 @@ An object of class \code{c("hazard_game", "auction_fit")}, to be read like
 one from \code{\link[=fpa_iq]{fpa_iq()}}.
 }
 \description{
-Recovers the distribution of types from actions ("bids") that follow a known
-strategy \eqn{a(v, F(v) / f(v))} (Enache and Florens 2024).
+Recovers the distribution of players' private types from their actions, which
+the package calls bids. A player of type \eqn{v} must take the action
+\eqn{a(v, F(v) / f(v))}, where \eqn{a} is a strategy that you supply, and
+\eqn{F} and \eqn{f} are the distribution function and density of types
+(Enache and Florens 2024).
 }
 \details{
-The quantile \eqn{L} of types solves \eqn{a(L(u), u L'(u)) = B(u)}, where
-\eqn{B} is the empirical quantile of the bids. The solver takes every step of
-\eqn{B} as it is, and refines its mesh until it meets \code{tolerance}. Its time
-is linear in the number of bids. If there is no solution, the error names the
-level at which it fails.
+The quantile function \eqn{L} of types solves the differential equation
+\eqn{a(L(u), u L'(u)) = B(u)}, where \eqn{B} is the empirical quantile
+function of the bids. The solver does not smooth \eqn{B}, and refines its
+steps until it meets \code{tolerance}. Its time is linear in the number of bids.
+If there is no solution, the error names the quantile level at which it
+fails.
 
-With covariates, the game must preserve the homogenization: bids must shift
-with types, or with \code{log(bid)} scale with types and ratios. That is checked.
+With covariates, homogenization must be valid for the game, and the fit
+checks that it is. Adding a constant to all types must add it to all bids.
+With \code{log(bid)}, multiplying all types by a constant must multiply all bids
+by it.
 
 The fit keeps a copy of \code{strategy} and of the variables that it uses.
 }
 \section{Reading a hazard-rate fit}{
 
-The quantile is continuous and rises, so \code{smooth} and \code{bw} change nothing.
-The density is \eqn{u / (u L'(u))}, where the equation itself gives the
-denominator. It is jagged, and noisy at the lowest ranks (the highest, in
-procurement). A bid's own value is \eqn{L} at its rank.
+This section applies to \code{\link[=third_price]{third_price()}}, \code{\link[=adverse_selection]{adverse_selection()}} and
+\code{\link[=hazard_game]{hazard_game()}}. They are called hazard-rate games because a player's action
+depends on its type and on the ratio \eqn{F / f}.
 
-Intervals for the quantile and the distribution function are by default
-asymptotic, from the paper's Proposition 3 with a corrected covariance; the
-others come from the bootstrap. See \code{vignette("games")}. Pooling,
-\code{\link[=test_equal_values]{test_equal_values()}} and \code{\link[=test_monotone]{test_monotone()}} are for first-price auctions.
+The estimated quantile function \eqn{L} is continuous and increasing, so
+\code{smooth} and \code{bw} change nothing. The value behind a bid is \eqn{L} at that
+bid's rank. The density at the quantile level \eqn{u} is \eqn{1 / L'(u)}, and
+the model gives that derivative without any smoothing. The density is jagged,
+and noisy at the lowest levels (the highest, in procurement).
+
+By default, intervals for the quantiles and the distribution function are
+asymptotic. They follow the paper's Proposition 3, with a correction to its
+covariance that \code{vignette("games")} explains. Other intervals come from the
+bootstrap. These fits can't be used with \code{\link[=pool_bidders]{pool_bidders()}},
+\code{\link[=test_equal_values]{test_equal_values()}} or \code{\link[=test_monotone]{test_monotone()}}.
 }
 
 \examples{

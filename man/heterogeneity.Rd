@@ -24,16 +24,20 @@ A data frame with any \code{by} columns, \code{term} and \code{estimate}; and wi
 \code{level}, \code{std.error}, \code{conf.low} and \code{conf.high}. The terms are:
 \itemize{
 \item \code{"share"}: the part of the variance of homogenized bids, or of their logs,
-that lies between auctions with the same number of bidders. Gross errors do
-not count.
+that is due to differences between auctions rather than between rivals. It
+compares auctions with the same number of bidders, and leaves out gross
+errors.
 \item \code{"sd"}: the standard deviation of the factor, or of its log.
-\item \code{"spread"}: the standard deviation across auctions of the log of how
-spread out the private parts are, given any covariates of \code{spread}. It is
-0, with no interval, if the fit found no need for that second factor.
+\item \code{"spread"}: how much the dispersion of rivals' values varies between
+auctions. It is the standard deviation of the log of that dispersion, after
+allowing for any covariates in \code{spread}. It is 0, with no interval, if the
+fit found the dispersion to be the same in all auctions.
 }
 }
 \description{
-Describes the unobserved factor of a fit from \code{\link[=fpa_ml]{fpa_ml()}}.
+A fit from \code{\link[=fpa_ml]{fpa_ml()}} can allow for a factor that all bidders in an auction
+see, but that the data do not record. This function says how large that
+factor is.
 }
 \examples{
 # Simulated costs, which share a factor that the data do not record

@@ -20,18 +20,21 @@ effect of their covariates (Haile, Hong and Shum 2003). This returns those
 regressions.
 }
 \details{
-Each group of bids that is fitted separately has its own intercept, through
-the factor \code{.bidders}, or \code{.group} if there is a \code{by}. Standard errors from
-\code{summary()} of these models treat bids as independent, unless the fit allows
-for heterogeneity: they are then clustered by auction, as those of
-\link[=coef.auction_fit]{vcov()} on the fit itself always are. For \code{\link[=fpa_ml]{fpa_ml()}}, the
-response of a gross error is capped.
+Each number of bidders has its own intercept, through the factor \code{.bidders}.
+If there is a \code{by}, each combination of number and \code{by} group has one,
+through the factor \code{.group}.
+
+The standard errors from \code{summary()} of these models treat bids as
+independent, unless the fit allows for heterogeneity. In that case they are
+clustered by auction. \link[=coef.auction_fit]{vcov()} on the fit itself is always
+clustered. For \code{\link[=fpa_ml]{fpa_ml()}}, the regression's response is capped at bids that
+look like gross errors.
 
 Fixed effects after \code{|} appear as factors. If they have over 500 levels in
-all, they and the intercepts are instead taken out of the other variables:
-that model has the same slopes, residuals and standard errors, but can't
-predict. A factor before the \code{|} always gets its coefficients, so a large one
-takes as long here as in \code{\link[=lm]{lm()}}.
+all, they and the intercepts are instead partialled out of the other
+variables. That model has the same slopes, residuals and standard errors, but
+can't predict. A factor before the \code{|} always gets its coefficients, so a
+large one takes as long here as in \code{\link[=lm]{lm()}}.
 
 \code{\link[=ascending]{ascending()}}, and \code{\link[=fpa_ml]{fpa_ml()}} with a \code{reserve}, estimate the slopes in their
 likelihood. Each \code{by} group then gets an object of class \code{auction_slopes} in

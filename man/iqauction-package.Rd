@@ -37,8 +37,8 @@ the values.
 \item \code{\link[=third_price]{third_price()}}, \code{\link[=adverse_selection]{adverse_selection()}} and \code{\link[=hazard_game]{hazard_game()}} fit other games.
 \item \code{\link[=test_competition]{test_competition()}}, \code{\link[=test_monotone]{test_monotone()}}, \code{\link[=test_equal_values]{test_equal_values()}},
 \code{\link[=test_independence]{test_independence()}} and \code{\link[=estimate_crra]{estimate_crra()}} each examine one assumption.
-\item \link{highway} is a simulated data set, and \code{\link[=simulate_auctions]{simulate_auctions()}} and
-\code{\link[=monte_carlo]{monte_carlo()}} make and study others.
+\item \link{highway} is a simulated data set, and \code{\link[=simulate_auctions]{simulate_auctions()}} makes others.
+\code{\link[=monte_carlo]{monte_carlo()}} measures the accuracy of an estimator.
 }
 
 \link{auction_fit} says what each kind of fit assumes and supports.

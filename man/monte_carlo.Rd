@@ -32,10 +32,10 @@ Draws many samples from a design, applies each estimator to each sample, and
 compares the estimates with the truth.
 }
 \details{
-Samples are shared out on the caller's \code{future::plan()}, so a cluster needs
-no other code. \code{\link[=set.seed]{set.seed()}} fixes the result whatever the plan. An estimator
-that fails on some samples draws a warning, and is judged on the others.
-Messages from the estimators are not shown.
+Samples run on your \code{future::plan()}, so setting that plan is all it takes to
+use several cores or a cluster. \code{\link[=set.seed]{set.seed()}} fixes the result whatever the
+plan. An estimator that fails on some samples draws a warning, and is judged
+on the others. Messages from the estimators are not shown.
 }
 \examples{
 set.seed(1)

@@ -30,93 +30,106 @@ optimal_reserve(
 or \code{\link[=fpa_ml]{fpa_ml()}}.}
 
 \item{outside_value}{A number: what the object is worth to the seller, or
-what the job would cost the buyer without an award. It defaults to 0 in a
-sale, and is required in procurement.}
+what the job would cost the buyer if no contract were awarded. It defaults
+to 0 in a sale, and is required in procurement.}
 
-\item{n_bidders}{A vector of up to 1,000 whole numbers of potential bidders.
-\code{NULL} keeps the observed numbers.}
+\item{n_bidders}{A vector of up to 1,000 whole numbers: the numbers of
+potential bidders to try. \code{NULL} keeps the observed numbers. If the fit has
+groups of bidders, use \code{mix} instead.}
 
-\item{newdata}{A data frame of auctions with the formula's covariates. All
-amounts, given and returned, are then on the scale of each of those
-auctions. With \code{NULL} they are on the homogenized scale, which is that of
-an auction with average covariates.}
+\item{newdata}{A data frame of auctions, with the covariates of the fit's
+formula. All amounts that you give or get back are then on the scale of
+each of those auctions. With \code{NULL}, they are on the homogenized scale,
+which is that of an auction with average covariates.}
 
 \item{level}{The confidence level, a number between 0 and 1; or \code{NULL} for no
 intervals.}
 
 \item{reps}{The number of resamples, a whole number up to a million.}
 
-\item{smooth}{\code{TRUE} to take the effect of a reserve from a smoothed
-distribution of values, which makes the best reserve far more accurate, or
-\code{FALSE} to use the step estimate alone. With no reserve the two agree,
-except with groups and mergers. The kernel estimators, \code{\link[=fpa_aqr]{fpa_aqr()}} and
-\code{\link[=fpa_ml]{fpa_ml()}} are smooth already.}
+\item{smooth}{\code{TRUE} to compute the effect of a reserve from a smoothed
+distribution of values, which makes the estimate of the best reserve far
+more accurate. \code{FALSE} uses only the estimated step function of a fit such
+as \code{\link[=fpa_iq]{fpa_iq()}}. With no reserve the two agree, except with groups and
+mergers. The argument has no effect on the kernel estimators, \code{\link[=fpa_aqr]{fpa_aqr()}}
+or \code{\link[=fpa_ml]{fpa_ml()}}, which are smooth already.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
 
-\item{interval}{\code{"auto"} or \code{"bootstrap"}. They differ only for \code{\link[=fpa_ml]{fpa_ml()}}
-and \code{\link[=ascending]{ascending()}}, where \code{"auto"} is the delta method, which \code{"asymptotic"}
-also names.}
+\item{interval}{How to compute confidence intervals: \code{"auto"} or
+\code{"bootstrap"}. They differ only for a fit from \code{\link[=fpa_ml]{fpa_ml()}} or \code{\link[=ascending]{ascending()}},
+where \code{"auto"} is the delta method. For those fits, \code{"asymptotic"} means
+the same as \code{"auto"}.}
 
-\item{sees_factor}{Whether the auctioneer sees the unobserved heterogeneity
-of a fit from \code{\link[=fpa_ml]{fpa_ml()}}: \code{TRUE} or \code{FALSE}. \code{NULL} means \code{FALSE}, and
-gives a message.}
+\item{sees_factor}{\code{TRUE} or \code{FALSE}: whether the auctioneer sees the
+unobserved factor of a fit with unobserved heterogeneity. \code{NULL} means
+\code{FALSE}, with a message whenever the choice can matter. The exception is a
+fit from \code{\link[=estimate_entry]{estimate_entry()}}, for which \code{NULL} means \code{TRUE} and \code{FALSE} is
+an error.}
 
-\item{preference}{The bid preference, as shares below 1 named by group, such
-as \code{c(small = 0)}. Other groups have none. A list such as
-\code{list(small = 0:3 / 20)} tries up to 1,000. \code{NULL} is the fit's own.}
+\item{preference}{The bid preference, as shares below 1 that are named by
+group, such as \code{c(small = 0.05)}. Groups that you do not name get no
+preference. A list such as \code{list(small = 0:3 / 20)} tries up to 1,000
+preferences. \code{NULL} keeps the preference of the fit.}
 
-\item{mix}{Whole numbers of bidders named by group, such as
-\code{c(small = 1, large = 2)}, or a list of up to 1,000 such mixes. \code{NULL}
-keeps the observed mixes. If the fit has no groups, all the groups that you
-name have its distribution of values.}
+\item{mix}{The number of bidders from each group, as whole numbers named by
+group, such as \code{c(small = 1, large = 2)}; or a list of up to 1,000 such
+mixes. \code{NULL} keeps the observed mixes. If the fit has no groups, all the
+groups that you name share its one distribution of values.}
 
-\item{merge}{How many firms bid as one. Give whole numbers named by group,
-such as \code{c(large = 2)}, or, if the fit has no groups, one or more numbers
-to try.}
+\item{merge}{The number of firms that merge and bid as one. If the fit has
+groups, give whole numbers named by group, such as \code{c(large = 2)}.
+Otherwise give one or more whole numbers to try.}
 
-\item{add}{Bidders to add to each auction, or to take out. Give one whole
-number if the fit has no groups, and otherwise whole numbers named by
-group, such as \code{c(large = -1)}. No count falls below zero. \code{gain} includes
-the effect of this change, whereas it does not include that of \code{n_bidders}.}
+\item{add}{The number of bidders to add to each auction, or to remove if it
+is negative. If the fit has no groups, give one whole number. Otherwise
+give whole numbers named by group, such as \code{c(large = -1)}. No number of
+bidders falls below zero. \code{gain} includes the effect of \code{add}, but not that
+of \code{n_bidders} or \code{mix}.}
 
-\item{by_group}{\code{TRUE} for the results of each group of bidders, in place of
-those of the whole auction.}
+\item{by_group}{\code{TRUE} for results for each group of bidders, in place of
+those for the whole auction.}
 
-\item{average}{\code{TRUE} for one reserve that is best on average over the
-observed numbers or mixes of bidders.}
+\item{average}{\code{TRUE} to find one reserve that is best on average over the
+observed numbers or mixes of bidders, in place of one for each.}
 
-\item{multiple}{For a fit in which each auction has its own reserve: \code{TRUE}
-to find the best multiple of those reserves, or up to 1,000 positive
-numbers to search between.}
+\item{multiple}{For a fit with reserve prices, \code{TRUE} to find the best number
+by which to multiply each auction's own reserve. Or give up to 1,000
+positive numbers, to search between the smallest and the largest of them.}
 
-\item{fee}{For a fit with entry, what each entrant pays the auctioneer, on
-the homogenized scale. Give up to 1,000 amounts to try, or one amount for
-each named group, such as \code{c(small = -2)}. A subsidy is a negative fee.}
+\item{fee}{For a fit from \code{\link[=estimate_entry]{estimate_entry()}}, the fee that each entrant pays
+the auctioneer, on the homogenized scale. Give up to 1,000 amounts to try,
+or one amount for each named group, such as \code{c(small = -2)}. A negative fee
+is a subsidy.}
 }
 \value{
-The row of \code{\link[=counterfactual]{counterfactual()}} at the best reserve, for each case. The
-column \code{corner} is \code{TRUE} if that reserve is at an end of the fitted
-values, where it keeps out either nobody new or everybody. With \code{level},
-there are also \code{reserve.low} and \code{reserve.high}, or \code{multiple.low} and
-\code{multiple.high}.
+A data frame like that of \code{\link[=counterfactual]{counterfactual()}}, in which each row gives
+the best reserve and the outcomes under it. The extra column \code{corner} is
+\code{TRUE} if that reserve is at an end of the range that was searched. That
+usually means that it excludes no more bidders than the observed rules did,
+or that it excludes nearly all of them. With \code{level}, the confidence limits
+of the best reserve are \code{reserve.low} and \code{reserve.high}, and those of the
+best multiple are \code{multiple.low} and \code{multiple.high}.
 }
 \description{
-Finds the reserve price, or in procurement the price ceiling, that gives the
-auctioneer the largest expected surplus over its outside value. The model and
-the other arguments are those of \code{\link[=counterfactual]{counterfactual()}}.
+\code{optimal_reserve()} finds the reserve price, or in procurement the price
+ceiling, that gives the auctioneer the largest expected surplus over its
+outside value. It uses the same model as \code{\link[=counterfactual]{counterfactual()}}, which is the
+function to use for reserves of your own choosing.
 }
 \details{
 The best reserve depends on the density of values, so it is estimated less
-precisely than the gain from it. Its interval covers the reserves at which
-the auctioneer's surplus could be flat and at its peak. The other intervals
-in the same row treat the reserve as fixed.
+precisely than the gain from it. Its confidence interval covers the reserves
+at which the data can't rule out that the auctioneer's surplus has a slope of
+zero and is at its maximum. The intervals for the other results in the same
+row treat the reserve as fixed.
 
-For a fit from \code{\link[=fpa_ml]{fpa_ml()}} or \code{\link[=ascending]{ascending()}}, the search stops at the best
-observed bid or closing price. Since sealed bids are shaded, it may go
-further so long as 1\% of the bidders would still meet the reserve.
-\link{counterfactual_limits} says what happens if the best reserve may lie among
-bidders whom the data do not show.
+For a fit from \code{\link[=fpa_ml]{fpa_ml()}} or \code{\link[=ascending]{ascending()}}, the search does not try reserves
+stricter than the best observed bid or closing price. There is one exception:
+since first-price bids are shaded, the search may pass the best bid so long
+as 1\% of the bidders would still meet the reserve. \link{counterfactual_limits}
+says what happens if the best reserve may lie among bidders whom the data do
+not show.
 }
 \examples{
 fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,

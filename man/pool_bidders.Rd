@@ -2,34 +2,45 @@
 % Please edit documentation in R/fit-pool.R
 \name{pool_bidders}
 \alias{pool_bidders}
-\title{One value distribution from all bidder counts}
+\title{One distribution of values for all numbers of bidders}
 \usage{
 pool_bidders(fit)
 }
 \arguments{
-\item{fit}{A fit with at least two bidder counts, such as one from
-\code{\link[=fpa_iq]{fpa_iq()}}. Any homogenization must be \code{"pooled"}.}
+\item{fit}{A fit with at least two different numbers of bidders, such as one
+from \code{\link[=fpa_iq]{fpa_iq()}}. Any homogenization must be \code{"pooled"}.}
 }
 \value{
-A fit. Its quantiles, distribution function and density have \code{NA} for
-\code{bidders} and any \code{mix}. Its bid functions, markups and counterfactuals are
-still given for each count, from the common values; a pseudo-value stops at
-its own bid. Intervals come from resampling.
+A fit. Its quantiles, distribution function and density have \code{NA} in
+the columns \code{bidders} and \code{mix}. Bid functions, markups and counterfactuals
+depend on the number of bidders, so they are still given for each number.
+If the pooled distribution would have some bidder bid at a loss, that
+bidder's value is taken to be its bid. The intervals of an averaged fit
+come from resampling.
 }
 \description{
-Averages the quantile functions of the bidder counts, within each \code{by} group.
-At each level, a count's weight is inversely proportional to the variance of
-its estimate. Many bidders and many bids both earn weight. A fit from
-\code{\link[=fpa_asymmetric]{fpa_asymmetric()}} is pooled over its mixes, within each \code{group}. Counts
-and mixes with fewer than 10 auctions' worth of untrimmed bids are biased,
-and get next to no weight unless there is no other. A note then says which
-auctions the pool rests on.
+A fit has a separate distribution of values for each number of bidders. This
+function combines them into one, within each \code{by} group, which is more
+precise. A fit with \code{group} gets one distribution for each kind of bidder,
+whatever the mix of bidders in the auction.
 }
 \details{
-This assumes that participation is exogenous: the number of bidders says
+Pooling assumes that participation is exogenous: the number of bidders says
 nothing about their values, given the covariates. For symmetric bidders,
 \code{\link[=test_equal_values]{test_equal_values()}} checks that.
 }
+\section{Method}{
+
+A fit from \code{\link[=fpa_ml]{fpa_ml()}} or \code{\link[=ascending]{ascending()}} is estimated again, with the one
+distribution imposed.
+
+For the other estimators, the quantile functions are averaged. At each
+quantile level, an estimate's weight is inversely proportional to its
+variance, so both more bids and more bidders earn more weight. Estimates that
+rest on fewer than 10 auctions are biased, and get almost no weight unless
+there is no other. A message then says which auctions the result rests on.
+}
+
 \examples{
 fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,
               auction = ~project, type = "procurement")

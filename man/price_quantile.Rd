@@ -16,10 +16,10 @@ price_quantile(
 \arguments{
 \item{fit}{A fit, such as one from \code{\link[=fpa_ml]{fpa_ml()}}.}
 
-\item{probs}{A numeric vector of up to 1,000 levels between 0 and 1.}
+\item{probs}{A numeric vector of up to 1,000 quantile levels between 0 and 1.}
 
 \item{newdata}{A data frame with a row of covariates for each new auction, or
-\code{NULL} for an auction on the homogenized scale.}
+\code{NULL} for the average auction to which the bids were homogenized.}
 
 \item{n_bidders}{The numbers of bidders to try for every row, such as \code{2:5};
 a one-sided formula such as \code{~n} for a column of \code{newdata}; or \code{NULL} if
@@ -29,8 +29,8 @@ in the data. With a reserve, it counts potential bidders.}
 \item{...}{Must be empty. It catches misspelt arguments.}
 
 \item{mix}{For a fit with \code{group}, the bidders of each group, such as
-\code{c(small = 1, large = 2)}, or a list of such mixes. Without it, the result
-is over the fitted mixes that have \code{n_bidders}.}
+\code{c(small = 1, large = 2)}, or a list of such mixes. Without it, each fitted
+mix with \code{n_bidders} bidders is as likely as it was in the data.}
 }
 \value{
 A data frame with the columns \code{.row} (the row of \code{newdata}, if any),
@@ -48,20 +48,21 @@ factor and spread that the fit found. It takes the fit as known, so with few
 auctions its ranges are a little too narrow. It leaves out gross errors. To
 see how well such forecasts do on your data, use \code{diagnose(fit, folds = 5)}.
 
-For a given number of bidders, it describes the auctions that drew that many.
-Those may differ from the others in more than competition. For the effect of
-one more bidder in the same auction, use \code{counterfactual(add = 1)}. A number
-that no fitted auction had gets the values of the nearest one that did, with
-a message.
+For a given number of bidders, the forecast describes the auctions that drew
+that many. Those may differ from the others in more than competition. For the
+effect of one more bidder in the same auction, use \code{counterfactual(add = 1)}.
+If no fitted auction had the number that you ask for, the distribution of
+values is taken from the nearest number in the data, with a message.
 
 If the number is not yet known and the fit is from \code{\link[=estimate_entry]{estimate_entry()}}, the
-model of entry gives the chance of each number of bidders, a lone one
-included. For that, \code{newdata} needs the columns of \code{potential} and \code{cost}.
+model of entry gives the chance of each number of bidders, including a single
+bidder. For that, \code{newdata} needs the columns of \code{potential} and \code{cost}.
 
 In an ascending auction the price is the second-best value. With a reserve,
 the quantiles are those of auctions that end in an award. If reserves differ
 by auction, \code{newdata} must give them, and without \code{newdata} the median one is
-used. A fit with one reserve for all takes that one or any stricter.
+used. If the fit had one reserve for all auctions, a new auction can have
+that reserve or a stricter one.
 
 The fit must be of first-price or ascending auctions with private values that
 are independent, but for any unobserved factor. No random numbers are used.

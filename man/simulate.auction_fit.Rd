@@ -49,10 +49,11 @@ rule on data like your own.
 }
 \details{
 Without \code{newdata}, each fitted auction is drawn again with its own
-covariates, bidders and reserve. A covariate that varies within an auction
-is taken from its first row. Every bidder gets a row, even if the data had
-only the winning bid or the best few. A likelihood draws no rounded bids
-and no gross errors. Any other fit draws from its sample's own bids.
+covariates, bidders and reserve. A covariate that varies within an auction is
+taken from its first row. Every bidder gets a row, even if the data had only
+the winning bid or the best few. A fit from \code{\link[=fpa_ml]{fpa_ml()}} or \code{\link[=ascending]{ascending()}} draws
+from its model, with no rounding and no gross errors. Any other fit draws
+from the homogenized bids in its data.
 
 A bidder who does not meet the reserve has \code{NA} for both bid and value. In an
 ascending auction, \code{bid} is where each bidder stops, and the winner's is the

@@ -48,10 +48,11 @@ bid preference, and values within an auction may be affiliated. Bidders are
 risk neutral and know the mix that they face.
 }
 \details{
-The best score wins, and the winner pays or is paid their own bid. With a
-preference \code{p}, the score is \code{bid * (1 + p)} in a sale and \code{bid / (1 + p)} in
-procurement. Types that can never win bid their own value. With three or more
-bidders, one group's strongest score may fall short of another's.
+Bids are compared by their scores. The best score wins, and the price is the
+winner's own bid. The score is the bid itself, except that with a preference
+\code{p} it is \code{bid * (1 + p)} in a sale and \code{bid / (1 + p)} in procurement.
+Bidders too weak ever to win bid their own value. With three or more bidders,
+the best score that one group ever makes may fall short of another group's.
 
 Affiliation joins the bidders' ranks by Frank's copula. Ranks count from the
 weakest type, which in procurement is the highest cost. \code{\link[=set.seed]{set.seed()}} fixes
@@ -67,14 +68,15 @@ tenths of a second.
 The mesh is halved until bids between the ranks 0.0005 and 0.9995 move by
 less than \code{1e-4} of the widest range of values in a group. For smooth
 distributions, the error is typically below \code{1e-5} of that range. It is
-largest for the very strongest types of a group whose scores stop short of
-another's.
+largest for the very strongest bidders of a group whose best score falls
+short of another's.
 
-Every solution is checked on about 100 types in each group and 2,000 other
-bids. It is an error if any type gains more than \code{1e-4} of its profit by
-deviating. For types that hardly ever win, the gain is compared with a
-thousandth of the largest mean profit of a group. Distributions with gaps or
-spikes take longer, and can fail one of these two checks.
+Every solution is checked at about 100 values for each group, against 2,000
+other bids. It is an error if some bidder could raise its expected profit by
+more than 0.01\% with a different bid. For bidders who hardly ever win, that
+percentage is taken of a thousandth of the largest mean profit of any group.
+Distributions with gaps or spikes take longer, and can fail to reach the
+accuracy or to pass this check.
 }
 
 \examples{

@@ -35,7 +35,8 @@ for each, and never decreases.}
 the lowest does.}
 
 \item{reserve}{A reserve price or price ceiling: one number, one for each
-auction, or \code{NULL}. Types beyond it keep their rows, with a missing bid.}
+auction, or \code{NULL}. Bidders whose values do not meet it keep their rows,
+with a missing bid.}
 
 \item{crra}{The bidders' relative risk aversion, a number below 1.}
 
@@ -44,26 +45,28 @@ auction, or \code{NULL}. Types beyond it keep their rows, with a missing bid.}
 \item{rivals}{\code{"known"}, or \code{"unknown"} if bidders know only how often each
 number of bidders occurs. This needs all bids and no reserve.}
 
-\item{heterogeneity}{What all bidders in an auction see, and which multiplies
-their values: a function of \code{n} that draws \code{n} such factors; one number,
-the standard deviation of a factor whose log is normal with mean zero; or
-\code{NULL} for none. A \code{reserve} does not move with it.}
+\item{heterogeneity}{A factor that all bidders in an auction see, and that
+multiplies their values. Give a function of \code{n} that draws \code{n} such
+factors, or one number for a log-normal factor whose log has mean zero and
+that standard deviation. \code{NULL} means none. A \code{reserve} does not move with
+the factor.}
 
 \item{additive}{\code{TRUE} to add the factor to the values instead. A number is
 then the standard deviation of a normal factor.}
 
 \item{format}{\code{"first_price"}, or \code{"ascending"}. There, losers bid their
-values, and the winner's bid is the price: the best of theirs, or the
-reserve. \code{crra} and \code{rivals} then make no difference.}
+values, and the winner's bid is the price, which is the best losing bid or
+the reserve. \code{crra} and \code{rivals} then make no difference.}
 
 \item{entry}{\code{NULL} if all \code{bidders} take part. Otherwise they are potential
-bidders, who enter as in \code{\link[=estimate_entry]{estimate_entry()}}, and this is a list. It has the
-median entry \code{cost}, as one number or one for each auction; the reserve
-that a \code{lone} bidder faces; and any \code{dispersion} and \code{selection}, which are
-0 by default. Entry costs and that reserve move with any factor. The result
-has the column \code{potential} too, and a row with no bid for an auction that
-drew none, or whose lone entrant could not meet its reserve. It takes all
-first-price bids, with no \code{reserve} or \code{crra}.}
+bidders, who enter as in \code{\link[=estimate_entry]{estimate_entry()}}, and this is a named list. Its
+element \code{cost} is the median entry cost, as one number or one for each
+auction. \code{lone} is the reserve that a bidder faces if nobody else enters.
+\code{dispersion} and \code{selection} are as in \code{\link[=estimate_entry]{estimate_entry()}}, and are 0 by
+default. Entry costs and that reserve move with any factor. The result has
+the column \code{potential} too, and a row with no bid for an auction that drew
+none, or whose lone entrant could not meet its reserve. Entry needs
+first-price auctions and \code{observed = "all"}, with no \code{reserve} or \code{crra}.}
 }
 \value{
 A data frame with a row per bid and these columns:
@@ -92,8 +95,8 @@ in a sale, and its mirror image in procurement:
 \deqn{B(a) = (1-a)^{-k} \int_a^1 k (1-u)^{k-1} Q(u) \, du.}{
   B(a) = (1-a)^(-k) * integral from a to 1 of k (1-u)^(k-1) Q(u) du.}
 
-Risk aversion divides \eqn{k} by \code{1 - crra}. A reserve price raises every
-type that it keeps out to the reserve, inside the integral.
+Risk aversion divides \eqn{k} by \code{1 - crra}. With a reserve price, values
+that do not meet it are replaced by the reserve inside the integral.
 
 The ranks come from one call to \code{\link[stats:Uniform]{stats::runif()}}, in row order, so
 \code{\link[=set.seed]{set.seed()}} fixes the result.

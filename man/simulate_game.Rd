@@ -47,9 +47,10 @@ third-price auction, the price of the adverse-selection model, or the action
 of any strategy of the type and the ratio \eqn{F / f}.
 }
 \details{
-The ratio comes from differences of \code{quantile}, and has about nine correct
-digits where that is smooth. It is an error if bids fall as types rise, since
-the strategy is then no equilibrium for this distribution.
+Here \eqn{F} and \eqn{f} are the distribution function and density of types.
+Their ratio comes from a numerical derivative of \code{quantile}, and has about
+nine correct digits where that is smooth. It is an error if bids fall as
+types rise, since the strategy is then no equilibrium for this distribution.
 }
 \examples{
 set.seed(1)

@@ -39,8 +39,9 @@ bidder, and one row or a row for each auction.}
 \value{
 A data frame with a row for each bid, and the columns \code{auction},
 \code{identity} (1, 2 and so on), \code{z}, \code{signal}, \code{value} (the value or cost that
-all signals give), \code{pivotal} (its mean if the best rival's bid had tied,
-which is what \code{\link[=fpa_interdependent]{fpa_interdependent()}} recovers) and \code{bid}.
+all signals give), \code{pivotal} (the bidder's expected value if the best rival
+bid had equalled its own, which is what \code{\link[=fpa_interdependent]{fpa_interdependent()}} recovers)
+and \code{bid}.
 }
 \description{
 Draws equilibrium bids from the model of \code{\link[=fpa_interdependent]{fpa_interdependent()}}. The bidders

@@ -2,7 +2,7 @@
 % Please edit documentation in R/show-summary.R
 \name{summary.auction_fit}
 \alias{summary.auction_fit}
-\title{Bids, values and markups by bidder count}
+\title{Bids, values and markups by number of bidders}
 \usage{
 \method{summary}{auction_fit}(
   object,
@@ -19,7 +19,7 @@
 \item{object}{A fit, such as one from \code{\link[=fpa_iq]{fpa_iq()}}.}
 
 \item{smooth}{\code{TRUE} for the kernel-smoothed estimate, \code{FALSE} for the
-estimator's own.}
+estimate as it was fitted.}
 
 \item{level}{The confidence level, a number between 0 and 1; or \code{NULL} for no
 intervals.}
@@ -43,49 +43,55 @@ An object of class \code{summary.auction_fit}. Its element \code{table}, which
 \code{as.data.frame()} also gives, has the columns \code{bidders} (\code{NA} for the
 total), any \code{by} columns, \code{variable} (\code{"bid"}, \code{"homogenized"}, \code{"value"},
 \code{"markup"} or \code{"markup_rate"}), \code{n}, \code{mean}, \code{sd} and \code{median}; and with
-\code{level}, \code{std.error}, \code{conf.low} and \code{conf.high} for the means of the last
-two. A fit from \code{\link[=fpa_asymmetric]{fpa_asymmetric()}} also has each \code{group}'s total, where
-\code{mix} is \code{NA}. Its element \code{correlation} has the \code{estimate} and \code{p.value}
-of the correlation within auctions, or is \code{NULL}. Its element \code{winners}, if
-any, is a table like the first for the markups of the winning bids.
+\code{level}, \code{std.error}, \code{conf.low} and \code{conf.high} for the mean markup and
+markup rate. A fit from \code{\link[=fpa_asymmetric]{fpa_asymmetric()}} also has each \code{group}'s total,
+where \code{mix} is \code{NA}. Its element \code{correlation} has the \code{estimate} and
+\code{p.value} of the correlation within auctions, or is \code{NULL}. Its element
+\code{winners}, if any, is a table like the first for the markups of the winning
+bids.
 }
 \description{
-The mean, standard deviation and median of bids, values (costs, in
-procurement) and markups in each group and over all of them, laid out as Luo
-and Wan's Table 3. Groups too many for the width of the console get a row
-each instead, with means and medians, and beyond 12 only the 10 largest are
-printed. \code{as.data.frame()} gives every group.
+Gives the mean, standard deviation and median of bids, values (costs, in
+procurement) and markups. There is a column for each number of bidders and
+\code{by} group, and one for the total, as in Luo and Wan's Table 3. If the
+columns would not fit the console, each becomes a row with means and medians.
+Of more than 12 such rows, only the 10 with the most bids are printed.
+\code{as.data.frame()} gives them all.
 }
 \details{
-Apart from the first, the variables are on the homogenized scale. The markup
-is the value less the bid in a sale, and the bid less the cost in
-procurement. The markup rate, the paper's profit rate, divides it by the
-homogenized bid; it is \code{NA} unless those bids are positive. Rows that were
-left out or trimmed do not count, and nor do those that a likelihood takes
-for gross errors.
+The first variable is the bid as it was recorded. The others refer to the
+average auction to which the bids were homogenized. The markup is the value
+less the bid in a sale, and the bid less the cost in procurement. The markup
+rate, the paper's profit rate, divides it by the homogenized bid; it is \code{NA}
+unless those bids are positive. Rows that were left out or trimmed do not
+count, and nor do those that \code{\link[=fpa_ml]{fpa_ml()}} takes for gross errors.
 
 Winners have the largest markups, and theirs is the one that the auctioneer
-pays. So a first-price fit that knows its auctions also shows the markup rate
-of the winning bids. \code{tidy(fit, component = "headline")} gives its standard
-error.
+pays. So if the data of a first-price fit identify the auctions, the summary
+also shows the markup rate of the winning bids.
+\code{tidy(fit, component = "headline")} gives its standard error.
 
-The summary runs the margin test of \code{\link[=test_competition]{test_competition()}}, and has a note if
-that fails. It takes no random numbers from R for this.
+The summary also runs the test of winning margins in \code{\link[=test_competition]{test_competition()}},
+and has a note if they look uncompetitive. That leaves R's random numbers
+untouched.
 }
 \section{Intervals}{
 
-With \code{level}, the mean markup and markup rate get intervals from a bootstrap
-of auctions. These means converge at the usual rate, so it is valid for them.
+With a confidence level in \code{level}, the mean markup and the mean markup rate
+get intervals. For \code{\link[=fpa_ml]{fpa_ml()}}, they come by default from the likelihood's
+sandwich standard errors. For the other estimators they come from a bootstrap
+of auctions. That is valid even for \code{\link[=fpa_iq]{fpa_iq()}}, because these means converge
+at the usual rate.
 }
 
 \section{Correlation within auctions}{
 
-The model takes homogenized bids in an auction to be independent. If the
-auctions are known, the summary gives the rank correlation between two bids
-in one auction; see \code{\link[=test_independence]{test_independence()}}. A clearly positive one points to
-something that bidders see and the covariates miss. Such unobserved
-heterogeneity passes for private information, and inflates the markups.
-\code{\link[=fpa_ml]{fpa_ml()}} allows for it.
+\code{\link[=fpa_iq]{fpa_iq()}} and the kernel estimators take the homogenized bids in an auction
+to be independent. If the auctions are known, the summary gives the rank
+correlation between two bids in one auction; see \code{\link[=test_independence]{test_independence()}}. A
+clearly positive one points to something that bidders see and the covariates
+miss. Those estimators mistake such unobserved heterogeneity for private
+information, which inflates the markups. \code{\link[=fpa_ml]{fpa_ml()}} allows for it.
 }
 
 \examples{

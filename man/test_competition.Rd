@@ -13,65 +13,86 @@ test_competition(fit, unit = NULL, level = 0.95)
 \method{plot}{competition_test}(x, ...)
 }
 \arguments{
-\item{fit}{A fit to first-price bids that has the best two of each auction.}
+\item{fit}{A fit to first-price auctions whose data include at least the best
+two bids of each auction.}
 
 \item{unit}{The step to which bids were rounded, in the units of the bids: a
 number, a one-sided formula such as \code{~step}, or a vector with an entry per
-bid. Each bid is spread evenly over its step. \code{NULL} takes, in each
-auction, the largest of 1, 5, 10, 50 and so on, or of their decimal
-fractions, that divides all its bids.}
+bid. The margin test undoes the rounding by moving each bid to a random
+point within its step. With \code{NULL}, the step of each auction is the largest
+number in the series ..., 0.1, 0.5, 1, 5, 10, 50, ... that divides all its
+bids, up to a tenth of its smallest bid.}
 
-\item{level}{The confidence level of the bound \code{share}, between 0 and 1.}
+\item{level}{The confidence level of the lower bound \code{share} in the result,
+between 0 and 1.}
 
 \item{object, x}{The result of \code{test_competition()}.}
 
 \item{...}{Must be empty.}
 }
 \value{
-An object of class \code{htest}, whose p-value is the smallest adjusted
-one. Its element \code{details} has a row for each \code{test} and \code{by} group. That
-gives the number of \code{auctions}; the \code{statistic}, which is the part of the
-margins in the first third or the z score of the leads; the \code{p.value} and
-Holm's \code{p.adjusted}; and for margins a lower confidence bound on the
-\code{share} of auctions that are not competitive. \code{plot()} draws the margins
-and the ranks of the leads.
+An object of class \code{htest}, whose p-value is the smallest of the
+adjusted p-values. \code{plot()} draws the margins and the ranks of the leads.
+The element \code{details} is a data frame with a row for each \code{test} in each
+market, and these columns:
+\itemize{
+\item \code{auctions}, the number of auctions tested;
+\item \code{statistic}, which for the lead test is the z score of the mean rank. For
+the margin test it is the share of the margins below the cutoff that are
+also below a third of it, at the cutoff with the smallest p-value;
+\item \code{p.value}, and \code{p.adjusted} after Holm's adjustment;
+\item \code{share}, for the margin test, a lower confidence bound on the share of
+auctions that are not competitive.
+}
 }
 \description{
-Every estimator in the package takes the bids to be competitive. It reads a
-cartel's high prices as high costs, and its close cover bids as fierce
-competition, so a ring can make the markups look small. This checks a whole
-market for two signs that winners stand apart from their rivals.
+\code{test_competition()} screens a whole market for two signs that winners stand
+further apart from their rivals than competition implies. Use it before you
+rely on estimated markups, because every estimator in the package assumes
+competitive bidding. An estimator reads a cartel's high prices as high costs,
+and its close cover bids as fierce competition, so a bidding ring can make
+the markups look small.
 }
 \details{
-The \emph{margin} test needs no model. If rivals bid independently, given whatever
-they all see, the gap between the best two log bids is most often near zero.
-The test takes the gaps below each of their 10\%, 25\%, 50\% and 75\% points. At
-least a third of them should lie in the first third of that window. The
-p-value is four times the smallest of the four binomial probabilities.
-Printing a fit or its summary runs this test, and gives a note if it fails.
+The \emph{margin} test does not use the fitted model. An auction's margin is the
+gap between its best two log bids. If rivals bid independently, given
+whatever they all observe, then small margins are the most common. So among
+the margins below any cutoff, at least a third should be below a third of
+that cutoff. The test checks this with a binomial test at each of four
+cutoffs, which are the 10\%, 25\%, 50\% and 75\% quantiles of the margins. Its
+p-value is four times the smallest of the four. Printing a fit or its summary
+also runs this test, and adds a note if it rejects at the 5\% significance
+level.
 
-The \emph{lead} test takes auctions with three or more bids. The lead is the
-winner's gap as a share of all gaps between successive log bids, each
-weighted by the number of bids behind it. It is ranked among leads that are
-drawn from the fit, and the test rejects if the ranks are high. It is run for
-a fit from \code{\link[=fpa_ml]{fpa_ml()}} to all bids, with \code{log(bid)} on the left and no \code{group}
-or \code{reserve}. A fitted curve is only roughly right, so the mean rank is given
-a standard error of at least 0.02, which is that of about 200 auctions.
+The \emph{lead} test uses the auctions with three or more bids. It sorts the log
+bids of an auction, and weights each gap between successive bids by the
+number of bids behind that gap. The winner's lead is the first weighted gap
+as a share of the sum of them all. Each observed lead is ranked among leads
+simulated from the fit, and the test rejects if the mean rank, on a scale
+from 0 to 1, is too far above one half. Because no fitted model is exactly
+right, the mean rank is given a standard error of at least 0.02, which is
+that of about 200 auctions. This test is run only for a fit from \code{\link[=fpa_ml]{fpa_ml()}}
+to all the bids, with \code{log(bid)} on the left of the formula and no \code{group} or
+\code{reserve}.
 
-Each \code{by} group is tested apart, and Holm's method adjusts for the number of
-tests. Pooling can hide a cartel, so put periods or regions in \code{by}. A test
-needs 20 auctions. Its random numbers come from a fixed seed, so the result
-is always the same and R's own are left untouched.
+If the fit has \code{by} columns, each market that they define is tested
+separately. Holm's method adjusts the p-values for the total number of tests.
+Pooling markets can hide a cartel, so put periods or regions in \code{by}. Each
+test needs at least 20 auctions. The random numbers come from a fixed seed,
+so the result is always the same, and R's own random number stream is left
+untouched.
 }
 \section{What a flag proves}{
 
 A small p-value says that winners are further ahead than the model allows, so
-its markups are in doubt. It does not prove an agreement, and it points at no
-firm. A dominant firm, mistaken bids, bids on a grid that \code{unit} does not
-state, and records from which ties were removed all raise it too.
+the estimated markups are in doubt. It does not prove an agreement, and it
+points at no firm. Other causes of a small p-value are a dominant firm,
+mistaken bids, rounding of the bids that \code{unit} does not describe, and data
+from which tied bids were removed.
 
 A large p-value clears nobody. A ring that scales up a competitive set of
-bids passes both tests, and one that has only some of the bidders often does.
+bids passes both tests, and a ring that includes only some of the bidders
+often passes too.
 }
 
 \examples{

@@ -7,29 +7,38 @@
 test_constant_slopes(fit, probs = seq(0.1, 0.9, by = 0.2))
 }
 \arguments{
-\item{fit}{A fit from \code{\link[=fpa_aqr]{fpa_aqr()}}. Use \code{log(bid)} in it to test
-multiplicative homogenization, and \code{bid} to test additive.}
+\item{fit}{A fit from \code{\link[=fpa_aqr]{fpa_aqr()}}. Put \code{log(bid)} on the left of its formula
+to test multiplicative homogenization, or \code{bid} to test additive
+homogenization.}
 
-\item{probs}{A numeric vector of 2 to 101 levels, within the fitted ones.
-With \code{observed = "winning"} they are levels of the winning bids, since few
-winners have the low ranks of all bidders.}
+\item{probs}{A numeric vector of 2 to 101 quantile levels, within the range
+of those that were fitted. For a fit with \code{observed = "winning"}, they are
+quantile levels of the winning bids, because few winners come from the weak
+end of the distribution of all bidders.}
 }
 \value{
 An object of class \code{htest}. Its element \code{details} is a data frame
-with the \code{statistic} and \code{p.value} of each term in each group, and Holm's
-\code{p.adjusted}.
+with a row for each \code{term} in each subsample. It gives the \code{statistic}, the
+\code{p.value}, and \code{p.adjusted} after Holm's adjustment.
 }
 \description{
-Homogenization assumes that covariates shift all bids in an auction, or their
-logs, by the same amount. The slopes of a quantile regression are then the
-same at every level. This tests that.
+\code{test_constant_slopes()} tests whether the slopes of a quantile regression
+from \code{\link[=fpa_aqr]{fpa_aqr()}} are the same at every quantile level. Use it to check
+homogenization, on which \code{\link[=fpa_iq]{fpa_iq()}} and most other estimators rely.
+Homogenization assumes that the covariates shift all the bids in an auction,
+or all their logs, by the same amount, and that implies constant slopes.
 }
 \details{
-The statistic is the largest standardized distance of a bid coefficient from
-its mean over \code{probs}, in any group. It is a score test: the coefficients
-are one Newton step from a fit with constant slopes, where their errors can
-be judged even in small groups. Errors are clustered by auction. Groups with
-fewer than 10 auctions, and terms that are collinear or rare, take no part.
+The slopes are those of the bids. They are estimated for each subsample,
+which is the set of bids with one number of bidders and one value of any \code{by}
+columns. The statistic is the largest standardized distance of a slope from
+its own mean over \code{probs}, taken over all terms and subsamples.
+
+It is a score test: the slopes are found by one Newton step from a fit with
+constant slopes, so that their standard errors are reliable even in small
+subsamples. Standard errors are clustered by auction. The test leaves out
+subsamples with fewer than 10 auctions, and terms that are collinear or
+rarely differ from zero.
 }
 \examples{
 # Costs in the simulated data scale with the estimate.

@@ -2,7 +2,7 @@
 % Please edit documentation in R/infer-test-equal.R
 \name{test_equal_values}
 \alias{test_equal_values}
-\title{Test whether groups share one value distribution}
+\title{Test whether distributions of values are equal}
 \usage{
 test_equal_values(
   fit,
@@ -16,15 +16,17 @@ test_equal_values(
 \arguments{
 \item{fit}{A fit, such as one from \code{\link[=fpa_iq]{fpa_iq()}}.}
 
-\item{probs}{A numeric vector of levels strictly between 0 and 1. Their
-number squared, times that of the groups, may be up to two million: 1,000
-levels for 2 groups, or 100 for 200.}
+\item{probs}{A numeric vector of quantile levels strictly between 0 and 1.
+The square of their number, times the number of subsamples, may be up to
+two million. That allows 1,000 quantile levels with 2 subsamples, or 100
+with 200.}
 
-\item{across}{A one-sided formula or strings naming what to compare across:
-\code{bidders}, \code{group}, \code{mix}, or \code{by} columns. The others are held fixed.
-\code{NULL} compares all groups.}
+\item{across}{A one-sided formula or a character vector that names what to
+compare across: \code{bidders}, \code{group}, \code{mix}, or any \code{by} columns. Those that
+you do not name are held fixed. \code{NULL} compares all the subsamples.}
 
-\item{method}{\code{"sup"} or \code{"holm"}: the test whose p-value is the headline.}
+\item{method}{\code{"sup"} or \code{"holm"}: the test whose statistic and p-value are
+reported as the main result.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
 
@@ -32,53 +34,73 @@ levels for 2 groups, or 100 for 200.}
 whole number from 2 to a million.}
 }
 \value{
-An object of class \code{htest}. It also has \code{p.values}, those of both
-tests, and \code{details}, a data frame with the Wald \code{statistic}, \code{df},
-\code{p.value} and Holm's \code{p.adjusted} at each level \code{prob}.
+An object of class \code{htest}. Its element \code{p.values} has the p-values
+of both tests. Its element \code{details} is a data frame with a row for each
+quantile level \code{prob}, which gives the Wald \code{statistic}, its degrees of
+freedom \code{df}, its \code{p.value}, and \code{p.adjusted} after Holm's adjustment.
 }
 \description{
-Compares the distributions of values (costs, in procurement) across bidder
-counts, \code{by} groups or kinds of bidder. With private values and bidders who
-do not select into auctions, the number of bidders should make no difference.
+\code{test_equal_values()} tests whether the distribution of values (of costs, in
+procurement) is the same across numbers of bidders, across the markets that
+\code{by} defines, or across groups of bidders. With private values and exogenous
+participation, the number of bidders should make no difference. Use the test
+to check that before you call \code{\link[=pool_bidders]{pool_bidders()}} or run a counterfactual that
+changes the number of bidders.
 }
 \details{
-There are two tests, and both are always computed.
+Below, a subsample is the set of bids behind one of the distributions that
+are compared, such as the bids in auctions with three bidders. There are two
+tests, and both are always computed.
 \itemize{
-\item \code{"sup"} compares mean values over ranges of ranks, which run from near the
-rank that never wins to each of \code{probs}. These integrated quantiles need no
-smoothing and converge at the usual rate, so this test is the more
-powerful. Its statistic is the largest standardized distance of a group
-from the precision-weighted mean of all.
+\item \code{"sup"} compares mean values over ranges of quantile levels. Each range
+starts near the weakest bidder, who has the lowest value or the highest
+cost, and ends at one of \code{probs}. These means need no smoothing and
+converge at the parametric rate, so this test is the more powerful. Its
+statistic is the largest standardized distance between the mean in one
+subsample and the precision-weighted mean of all subsamples.
 \item \code{"holm"} compares the smoothed quantiles at each of \code{probs} by a Wald test,
-and adjusts for their number by Holm's method. It shows where the
-distributions differ.
+and adjusts for the number of these tests by Holm's method. It shows where
+the distributions differ.
 }
 
-Both use the integrated-quantile estimator, whichever made the fit. They
-cluster by auction and allow for the error in homogenization. If each
-bidder count has its own regression, the groups are compared at the mean
-covariates of all bids. Groups with fewer than 10 auctions are left out, with
-a message.
+If the fit has neither unobserved heterogeneity nor groups of bidders, both
+tests estimate the values again with the integrated-quantile estimator of
+\code{\link[=fpa_iq]{fpa_iq()}}, whichever estimator made the fit. Otherwise they compare the
+fit's own estimates, as the sections below explain. \link{auction_fit} lists the
+fits that can be tested.
 
-With winning bids only, groups are compared over the ranks at which each has
-at least 10 weaker winners, and the default \code{probs} are spread over those. A
-group that would narrow them at more loss than it brings is left out, with a
-message.
+Standard errors are clustered by auction, and allow for the sampling error in
+homogenization. If each number of bidders was homogenized by its own
+regression, the subsamples are compared at the mean covariates of all bids.
+Subsamples with fewer than 10 auctions are left out, with a message.
+
+Data on winning bids alone say little about weak bidders. The comparison then
+covers only the quantile levels at which every subsample has at least 10
+winning bids from weaker bidders, and the default \code{probs} are spread over
+that range. A small subsample with many bidders per auction can shrink the
+range for all the others. Such a subsample is left out, with a message, if
+the comparison can use more winning bids without it.
 }
 \section{With unobserved heterogeneity}{
 
-The fit's own estimates are then compared, for an auction at the centre of
-the factors, with the errors of its likelihood. That fit shrinks the counts
-towards each other, so the test errs towards finding no difference.
+If the fit has unobserved heterogeneity, the tests compare its own estimates,
+for an auction in which the unobserved factors have their central values. The
+standard errors come from the fit's likelihood. Such a fit shrinks the
+distributions for different numbers of bidders towards each other, so the
+test errs towards finding no difference.
 }
 
 \section{Kinds of bidder}{
 
-For a fit with \code{group}, \code{across = ~group} asks whether the kinds differ,
-after allowing for any preference. The fit's own estimates are compared, with
-equal weights: within each mix for \code{\link[=fpa_asymmetric]{fpa_asymmetric()}}, or once for all mixes
-if it is pooled or from \code{\link[=fpa_ml]{fpa_ml()}}. Their errors come from the likelihood's
-curvature, or else from \code{reps} resamples of the auctions.
+For a fit made with \code{group}, \code{across = ~group} tests whether the groups of
+bidders have the same distribution, after allowing for any bid preference.
+The tests compare the fit's own estimates, and give the groups equal weights.
+
+For a fit from \code{\link[=fpa_asymmetric]{fpa_asymmetric()}}, the groups are compared within each mix of
+bidders, or once for all mixes if the fit has been pooled. The standard
+errors come from \code{reps} resamples of the auctions. For a fit from \code{\link[=fpa_ml]{fpa_ml()}},
+the groups are compared once for all mixes, and the standard errors come from
+the delta method.
 }
 
 \examples{

@@ -7,33 +7,41 @@
 test_independence(fit, alternative = c("two.sided", "greater"))
 }
 \arguments{
-\item{fit}{A fit that knows its auctions, such as one from \code{\link[=fpa_iq]{fpa_iq()}} or
-\code{\link[=fpa_asymmetric]{fpa_asymmetric()}}.}
+\item{fit}{A fit that was made with \code{auction}, such as one from \code{\link[=fpa_iq]{fpa_iq()}} or
+\code{\link[=fpa_asymmetric]{fpa_asymmetric()}}. It must have homogenized bids, so it can't be from
+\code{\link[=fpa_aqr]{fpa_aqr()}}, \code{\link[=fpa_local]{fpa_local()}} or \code{\link[=fpa_interdependent]{fpa_interdependent()}}.}
 
-\item{alternative}{\code{"two.sided"}, or \code{"greater"} for positive dependence,
-which affiliation implies.}
+\item{alternative}{\code{"two.sided"}, or \code{"greater"} to test against positive
+dependence, which affiliation implies.}
 }
 \value{
 An object of class \code{htest}. Its element \code{details} is a data frame
-with the \code{estimate}, \code{statistic} and \code{p.value} for each number of bidders
-that has 10 auctions, and Holm's \code{p.adjusted}.
+with a row for each number of bidders that has at least 10 auctions. It
+gives the \code{estimate}, the \code{statistic}, the \code{p.value}, and \code{p.adjusted}
+after Holm's adjustment.
 }
 \description{
-With independent private values, the homogenized bids in an auction are
-independent. Affiliated values make them correlated, and so do differences
-between auctions that bidders see and the covariates miss.
+\code{test_independence()} tests whether rival bids are correlated after
+homogenization. With independent private values they are not. Affiliated
+values make them correlated, and so does unobserved heterogeneity, which
+means differences between auctions that bidders see and the covariates miss.
+Use the test to check an estimator that assumes independence, such as
+\code{\link[=fpa_iq]{fpa_iq()}}. If it rejects, consider \code{\link[=fpa_ml]{fpa_ml()}}.
 }
 \details{
-Bids are ranked within each bidder count, mix and group, so that asymmetry is
-not taken for dependence. The test is the F test for adding an effect for
-each auction to a regression of those ranks on the groups and covariates, so
-it allows for the estimated slopes. Its statistic is the normal score with
-the same p-value. It needs at least 10 auctions with two bids.
+Bids are ranked separately for each number of bidders, mix of bidders and
+group, so that asymmetry is not mistaken for dependence. The ranks are
+regressed on the groups and the covariates, which allows for the estimated
+slopes of homogenization. The test is the F test for adding auction fixed
+effects to that regression. The reported statistic is the standard normal
+score with the same tail probability. The test needs at least 10 auctions
+with two or more bids.
 
-The estimate is the correlation between the ranks of two rival bids, from the
-same analysis of variance. Ranks in a count with under 10 auctions would
-dilute it. So such counts are left out of it, unless they hold most of the
-auctions: then all bids are ranked together, less their group's mean.
+The reported estimate is the correlation between the ranks of two rival bids,
+from the same analysis of variance. If fewer than 10 auctions have some
+number of bidders, their ranks would dilute that correlation, so they are
+left out of the estimate. If such auctions are the majority, all bids are
+instead ranked together, after the mean of their group is subtracted.
 }
 \examples{
 set.seed(1)

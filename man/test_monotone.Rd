@@ -7,36 +7,46 @@
 test_monotone(fit, reps = 499, ...)
 }
 \arguments{
-\item{fit}{A fit, such as one from \code{\link[=fpa_iq]{fpa_iq()}}.}
+\item{fit}{A fit with symmetric bidders and independent bids, such as one
+from \code{\link[=fpa_iq]{fpa_iq()}}. \link{auction_fit} lists the fits that can be tested.}
 
-\item{reps}{The number of simulated samples, a whole number up to a million.
-They run on \code{getOption("iqauction.threads", 2)} threads.}
+\item{reps}{The number of simulated samples, a whole number from 2 to a
+million. They run on \code{getOption("iqauction.threads", 2)} threads.}
 
 \item{...}{Must be empty. It catches misspelt arguments.}
 }
 \value{
 An object of class \code{htest}. Its element \code{details} is a data frame
-with each group's \code{statistic}, the level \code{prob} at which the gap is widest,
-its \code{p.value}, and Holm's \code{p.adjusted}.
+with a row for each subsample. It gives the \code{statistic}, the quantile level
+\code{prob} at which the gap is widest, the \code{p.value}, and \code{p.adjusted} after
+Holm's adjustment.
 }
 \description{
-Equilibrium requires the values behind the bids to increase with them, so
-that the integrated quantile \eqn{V} is convex. This tests whether its sample
-version \eqn{V_n} is further from its greatest convex minorant than chance
-would put it.
+\code{test_monotone()} tests whether the values that the bids imply increase with
+the bids, as they must in equilibrium. Use it to check that some distribution
+of independent private values could have produced the data.
 }
 \details{
-A group's statistic is the largest gap between the two, in units of the local
-markup and times \eqn{\sqrt n}{sqrt(n)}, over the middle 90\% of ranks. Its
-null distribution comes from simulating the equilibrium of smooth, strictly
-increasing values fitted to the bids. The overall statistic is the largest of
-the groups', each in standard deviations above its mean under the null.
+Let \eqn{V} be the integral of the quantile function of values. Values
+increase with bids exactly when \eqn{V} is convex. The test asks whether
+\eqn{V_n}, the estimate of \eqn{V} from a sample of \eqn{n} bids, is further
+from its greatest convex minorant than sampling error can explain.
 
-The test rejects when bids have gaps or clusters that no bidder would choose.
-Heavily rounded bids have both. It also rejects somewhat too often if many
-bidders have exactly the same value, which the null rules out. Passing it
-does not show that the model is right, only that some distribution of values
-explains the bids.
+A statistic is computed for each subsample, which is the set of bids with one
+number of bidders and one value of any \code{by} columns. It is the largest gap
+between \eqn{V_n} and the minorant over the middle 90\% of quantile levels,
+measured in units of the local markup and multiplied by
+\eqn{\sqrt n}{sqrt(n)}. To find its null distribution, the test fits a
+smooth, strictly increasing quantile function of values to the bids, and
+simulates equilibrium bids from it. The overall statistic is the largest of
+the subsamples' statistics, after each is standardized by its mean and
+standard deviation under the null.
+
+The test rejects when the bids have gaps or clusters that no bidder would
+choose. Heavily rounded bids have both. It also rejects somewhat too often if
+many bidders have exactly the same value, which the null rules out. Passing
+the test does not show that the model is right, only that some distribution
+of values explains the bids.
 }
 \examples{
 set.seed(1)
@@ -56,5 +66,5 @@ first-price auction models. \emph{Journal of Business & Economic Statistics},
 36(1), 173-180.
 }
 \seealso{
-\code{plot(fit, "minorant")} draws the two curves.
+\code{plot(fit, "minorant")} draws \eqn{V_n} and its minorant.
 }

@@ -50,11 +50,11 @@ Value labels from Stata or SPSS show in printouts, plots and \code{tidy()}'s
 terms; the columns of results keep the codes.}
 
 \item{subset}{An expression for the rows to use, logical or row numbers, as
-in \code{\link[=lm]{lm()}}. It may use the bidder count \code{.bidders}.}
+in \code{\link[=lm]{lm()}}. It may refer to the number of bidders as \code{.bidders}.}
 
 \item{trim}{The share of bids in each tail that get no estimate: one number,
-or two for the lower and the upper tail. They still enter the equation,
-which needs every bid from its start.}
+or two for the lower and the upper tail. Those bids are still used to
+estimate the values of the others.}
 
 \item{support}{Two numbers: known bounds on homogenized values, to which
 estimates are clipped. The default is \code{c(0, Inf)} in procurement with
@@ -78,33 +78,41 @@ third-highest bid (Enache and Florens 2024). The quantile and even the
 density need no bandwidth, and converge at the parametric rate.
 }
 \details{
-With \eqn{M} = \code{bidders - 2} and absolute risk aversion \eqn{\eta}{eta}, a
-bidder with value \eqn{v} bids \emph{more} than that,
+Let \eqn{M} be \code{bidders - 2}, \eqn{\eta}{eta} the absolute risk aversion
+\code{cara}, and \eqn{F} and \eqn{f} the distribution function and density of
+values. A bidder with the value \eqn{v} bids \emph{more} than that value,
 \deqn{v + \frac{1}{\eta} \log\left(1 + \frac{\eta}{M} \frac{F(v)}{f(v)}
   \right),}{v + log(1 + eta F(v) / (M f(v))) / eta,}
-so markups are negative. In terms of the quantile \eqn{B} of bids, that of
-values is
+so markups are negative. If \eqn{B} is the quantile function of bids, then
+the quantile function of values is
 \deqn{L(u) = \frac{1}{\eta} \log\left(u^{-M} \int_0^u M s^{M-1}
   e^{\eta B(s)} ds\right).}{
   L(u) = log(u^-M int_0^u M s^(M-1) exp(eta B(s)) ds) / eta.}
 The integral is summed exactly over the empirical quantile, in a form that
 can't overflow. Procurement is the mirror image.
 
-Risk aversion is in the units of the bids, so it rules out \code{log(bid)} with
-covariates. \code{\link[=counterfactual]{counterfactual()}} needs \code{cara = 0}. It gives the outcomes of a
-first-price auction, whose expected payment is then the same.
+Absolute risk aversion is measured in the units of the bids, so a positive
+\code{cara} can't be combined with \code{log(bid)} and covariates. \code{\link[=counterfactual]{counterfactual()}}
+needs \code{cara = 0}. It gives the outcomes of a first-price auction, which then
+has the same expected payment.
 }
 \section{Reading a hazard-rate fit}{
 
-The quantile is continuous and rises, so \code{smooth} and \code{bw} change nothing.
-The density is \eqn{u / (u L'(u))}, where the equation itself gives the
-denominator. It is jagged, and noisy at the lowest ranks (the highest, in
-procurement). A bid's own value is \eqn{L} at its rank.
+This section applies to \code{\link[=third_price]{third_price()}}, \code{\link[=adverse_selection]{adverse_selection()}} and
+\code{\link[=hazard_game]{hazard_game()}}. They are called hazard-rate games because a player's action
+depends on its type and on the ratio \eqn{F / f}.
 
-Intervals for the quantile and the distribution function are by default
-asymptotic, from the paper's Proposition 3 with a corrected covariance; the
-others come from the bootstrap. See \code{vignette("games")}. Pooling,
-\code{\link[=test_equal_values]{test_equal_values()}} and \code{\link[=test_monotone]{test_monotone()}} are for first-price auctions.
+The estimated quantile function \eqn{L} is continuous and increasing, so
+\code{smooth} and \code{bw} change nothing. The value behind a bid is \eqn{L} at that
+bid's rank. The density at the quantile level \eqn{u} is \eqn{1 / L'(u)}, and
+the model gives that derivative without any smoothing. The density is jagged,
+and noisy at the lowest levels (the highest, in procurement).
+
+By default, intervals for the quantiles and the distribution function are
+asymptotic. They follow the paper's Proposition 3, with a correction to its
+covariance that \code{vignette("games")} explains. Other intervals come from the
+bootstrap. These fits can't be used with \code{\link[=pool_bidders]{pool_bidders()}},
+\code{\link[=test_equal_values]{test_equal_values()}} or \code{\link[=test_monotone]{test_monotone()}}.
 }
 
 \examples{

@@ -32,8 +32,8 @@
 \arguments{
 \item{x, object}{A fit, such as one from \code{\link[=fpa_iq]{fpa_iq()}}.}
 
-\item{probs, parm}{A numeric vector of levels between 0 and 1: up to 100
-million, or 100,000 with intervals.}
+\item{probs, parm}{A numeric vector of quantile levels between 0 and 1: up to
+100 million, or 100,000 with intervals.}
 
 \item{conf.int}{\code{TRUE} to add intervals.}
 
@@ -55,24 +55,26 @@ use \code{.} for the old side, as in \code{\link[=update.formula]{update.formula
 names each row. Headline figures and slopes have the columns \code{term},
 \code{estimate}, \code{std.error}, \code{statistic} and \code{p.value}, and with intervals
 \code{conf.low} and \code{conf.high}.
-\item \code{quantile()}: a named numeric vector if the fit has one group, and else a
-matrix with a row per group.
-\item \code{confint()}: a matrix with a row per group and level, and two columns.
+\item \code{quantile()}: a matrix with a row for each number of bidders and \code{by}
+group, or a named vector if there would be only one row.
+\item \code{confint()}: a matrix with a row for each of those and each quantile level,
+and columns for the lower and the upper limit.
 \item \code{glance()}: a data frame with one row and the columns \code{method}, \code{type},
 \code{nobs}, \code{n_auctions} (\code{NA} if unknown), \code{n_groups}, \code{n_left_out},
-\code{n_trimmed}, \code{n_clipped} and \code{median_markup_rate}. \code{\link[=fpa_tilt]{fpa_tilt()}} adds the
-total \code{divergence}. \code{\link[=fpa_ml]{fpa_ml()}} adds \code{converged}, and \code{heterogeneity_share},
-the share of \code{\link[=heterogeneity]{heterogeneity()}}: its mean over bids if there are \code{by}
-groups, and \code{NA} if the fit allows for none.
+\code{n_trimmed}, \code{n_clipped} and \code{median_markup_rate}. \code{n_groups} counts the
+fitted combinations of a number of bidders and a \code{by} group. \code{\link[=fpa_tilt]{fpa_tilt()}}
+adds the total \code{divergence}. \code{\link[=fpa_ml]{fpa_ml()}} adds \code{converged}, and
+\code{heterogeneity_share}, as in \code{\link[=heterogeneity]{heterogeneity()}}. That share is averaged over
+any \code{by} groups, and is \code{NA} if the fit has no heterogeneity.
 \item \code{nobs()}: a whole number.
 \item \code{update()}: a fit.
 }
 }
 \description{
 \code{tidy()}, \code{quantile()} and \code{confint()} give the quantiles and intervals of
-\code{\link[=value_quantile]{value_quantile()}} in the shapes that their generics promise. \code{glance()} sums
-a fit up in one row, and \code{nobs()} counts the bids that have a value.
-\code{update()} fits again with some arguments changed.
+\code{\link[=value_quantile]{value_quantile()}} in the shapes that are usual for those functions.
+\code{glance()} sums a fit up in one row, and \code{nobs()} counts the bids that have a
+value. \code{update()} fits again with some arguments changed.
 }
 \details{
 Fits work in \code{modelsummary::modelsummary()}, which passes on arguments such
@@ -86,13 +88,15 @@ arguments of other packages, unless they look like a misspelling of its own.
 \itemize{
 \item \code{markup_rate} is the mean of the recorded bids' markups, each as a share of
 its bid, and \code{winner_markup_rate} is that of the winning bids.
-\item \code{heterogeneity_share} is the share of \code{\link[=heterogeneity]{heterogeneity()}}.
+\item \code{heterogeneity_share} is the share of the variance of bids that is due to
+unobserved heterogeneity; see \code{\link[=heterogeneity]{heterogeneity()}}.
 \item The slopes follow, as in \link[=coef.auction_fit]{coef()}.
 }
 
-A term is \code{NA} if the fit's model or record has no such thing. All errors
-treat auctions as the independent units. Those of the markup rates come from
-the likelihood if the fit has one, and else from \code{reps = 200} resamples.
+A term is \code{NA} if the fit's model or data have no such thing. All standard
+errors treat auctions as the independent units. Those of the markup rates
+come from the likelihood if the fit has one, and else from \code{reps = 200}
+resamples.
 }
 
 \examples{

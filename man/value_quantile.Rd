@@ -65,26 +65,29 @@ bid_function(
 \arguments{
 \item{fit}{A fit, such as one from \code{\link[=fpa_iq]{fpa_iq()}}.}
 
-\item{probs}{A numeric vector of up to 100 million levels between 0 and 1.}
+\item{probs}{A numeric vector of up to 100 million quantile levels between 0
+and 1.}
 
 \item{smooth}{\code{TRUE} for the kernel-smoothed estimate, \code{FALSE} for the
-estimator's own.}
+estimate as it was fitted.}
 
-\item{newdata}{A data frame of auctions with the formula's covariates.
-Results are then on the scale of each of these auctions, for every bidder
-count, and for its own \code{by} group if it has that column. With \code{NULL} they
-are on the homogenized scale.}
+\item{newdata}{A data frame with a row of covariates for each auction to ask
+about. Results are then in the units of each of those auctions, and are
+given for every fitted number of bidders. If \code{newdata} has the \code{by}
+columns, each row gets the results of its own \code{by} group. With \code{NULL},
+results are for the average auction to which the bids were homogenized.}
 
 \item{level}{The confidence level, a number between 0 and 1; or \code{NULL} for no
 intervals.}
 
-\item{interval}{\code{"auto"}, \code{"asymptotic"}, \code{"subsample"} or \code{"bootstrap"}.}
+\item{interval}{\code{"auto"}, \code{"asymptotic"}, \code{"subsample"} or \code{"bootstrap"}; see
+"Intervals" in \code{\link[=value_quantile]{value_quantile()}}.}
 
 \item{reps}{The number of resamples, a whole number up to a million.}
 
 \item{uniform}{\code{TRUE} for intervals that hold jointly over all \code{probs} or
-\code{at}, within each group and row of \code{newdata}. On a fine grid they form a
-uniform band.}
+\code{at}, for each number of bidders, \code{by} group and row of \code{newdata}. On a
+fine grid they form a uniform band.}
 
 \item{bw}{The bandwidth: a positive number, \code{"plugin"} or \code{"paper"}. \code{NULL}
 is \code{"plugin"}, unless the fit itself was made with \code{"paper"}.}
@@ -104,37 +107,41 @@ A data frame with columns \code{.row} (the row of \code{newdata}, if given),
 it also has \code{std.error}, \code{conf.low} and \code{conf.high}.
 }
 \description{
-Read the fitted distribution of values (costs, in procurement) for each
-bidder count and \code{by} group, and the bids that go with them.
+These functions describe the fitted distribution of values (costs, in
+procurement), and the bids that go with those values. Each gives its results
+for every number of bidders and \code{by} group.
 }
 \section{The estimates}{
 
 \itemize{
-\item \code{value_quantile()} is the left-continuous step function \eqn{\hat Q}{Q} of
-the fit. With \code{smooth = TRUE} it is
+\item \code{value_quantile()} gives the quantiles of values. For \code{\link[=fpa_iq]{fpa_iq()}} they form
+a left-continuous step function \eqn{\hat Q}{Q}. With \code{smooth = TRUE}, the
+steps are averaged with a kernel \eqn{K} and a bandwidth \eqn{h}:
 \deqn{\hat q(a) = \int_0^1 \frac{1}{h} K\left(\frac{a-u}{h}\right)
-    \hat Q(u) du,}{q(a) = int_0^1 K((a - u) / h) Q(u) du / h,}
-which is more accurate. Where the window would leave \eqn{[0, 1]}, it
-shrinks (at the end that never wins) or gives way to the straight line with
-the right mean (at the other). So \eqn{\hat q}{q} never decreases, and is
-consistent at both ends.
-\item \code{value_cdf()} inverts either one.
-\item \code{value_density()} is the kernel density of the pseudo-values. Near the ends
-of the support it uses a local linear correction. It is non-negative and
-integrates to one, or with \code{trim} to the share of bids kept.
-\item \code{bid_function()} is the bid quantile at the rank of each value. A type too
-weak to win bids its own value.
+    \hat Q(u) du.}{q(a) = int_0^1 K((a - u) / h) Q(u) du / h.}
+That is more accurate. Near the weakest bidders, the bandwidth shrinks so
+that the window stays within \eqn{[0, 1]}. Near the strongest, the steps
+are replaced by a straight line with the same mean. So \eqn{\hat q}{q}
+never decreases, and is consistent at both ends.
+\item \code{value_cdf()} gives the distribution function, which is the inverse of the
+step or the smoothed quantile function.
+\item \code{value_density()} gives the kernel density of the estimated values. Near
+the ends of the support it uses a local linear correction. It is
+non-negative and integrates to one, or with \code{trim} to the share of bids
+kept.
+\item \code{bid_function()} gives the bid that goes with each value. A bidder too weak
+ever to win bids its own value.
 }
 
-Levels and values give \code{NA} in a tail that was trimmed, or beyond a reserve
-price. The exception is the density of a trimmed kernel estimator with a
-fixed bandwidth, which is the plain one of its paper.
+The result is \code{NA} in a tail that was trimmed, and for values that do not
+meet a reserve price. The exception is the density of a trimmed kernel
+estimator with a fixed bandwidth, which is computed as its paper defines it.
 
-With winning bids only, the weakest types are seldom seen: 500 auctions with
-six bidders have about 10 winners among the weakest 52\%. Estimates among
-types that won fewer than 10 auctions get a message and no interval. The
-density is \code{NA} beyond the two weakest winners, and integrates to the share
-of the other types.
+If the data have only winning bids, the weakest bidders are seldom seen. In
+500 auctions with six bidders, about 10 winners come from the weakest 52\% of
+the distribution. Estimates for a tail that holds fewer than 10 winners get a
+message and no interval. The density is \code{NA} beyond the two weakest winners,
+so it integrates to less than one.
 
 Fits from \code{\link[=fpa_ml]{fpa_ml()}}, \code{\link[=ascending]{ascending()}} and \code{\link[=fpa_interdependent]{fpa_interdependent()}}, and those of
 hazard-rate games, are smooth already. \code{smooth} and the bandwidths have no
@@ -143,62 +150,75 @@ effect on them.
 
 \section{Bandwidths}{
 
-A number is the half-width of the kernel: in homogenized values for the
-density, and in ranks (at most 0.5 is used) for the others. For the Gaussian
-kernel it is the standard deviation.
+A numeric \code{bw} is the half-width of the kernel, or the standard deviation of
+the Gaussian kernel. For the density it is in the units of the homogenized
+values. For the other functions it is in quantile levels, and at most 0.5 is
+used.
 
-\code{"plugin"} chooses it level by level, to minimize the mean squared error
-under a smooth pilot fit. It does not depend on the units of the bids. It
-leaves extreme bids out of the smoothing: those further from the middle 90\%
-than three times its width.
+\code{"plugin"} chooses a bandwidth at each quantile level. It minimizes the mean
+squared error, as judged from a smooth preliminary fit, and does not depend
+on the units of the bids. Extreme bids are left out of the smoothing. A bid
+is extreme if its distance from the middle 90\% of the bids is more than three
+times the width of that range.
 
 \code{"paper"} is Luo and Wan's rule for the density,
-\eqn{1.06 \hat\sigma n^{-1/7}}{1.06 sd n^(-1/7)} with the standard deviation
-of the pseudo-values. They give none for the quantile, where it means
-\eqn{1.06 \hat\sigma n^{-1/5}}{1.06 sd n^(-1/5)} with that of the ranks.
+\eqn{1.06 \hat\sigma n^{-1/7}}{1.06 sd n^(-1/7)}, where \eqn{n} is the number
+of bids and \eqn{\hat\sigma}{sd} is the standard deviation of the estimated
+values. They give no rule for the quantiles. There, \code{"paper"} means
+\eqn{1.06 \hat\sigma n^{-1/5}}{1.06 sd n^(-1/5)}, with the standard deviation
+of the ranks.
 }
 
 \section{Intervals}{
 
-\code{level} adds standard errors and confidence intervals. They treat whole
-auctions as the independent units and allow for the error in homogenization.
+Give a confidence level in \code{level} to get standard errors and confidence
+intervals. They treat whole auctions as the independent units, and allow for
+the sampling error in the homogenization. The argument \code{interval} chooses the
+method.
 \itemize{
+\item \code{"auto"}, the default, is \code{"asymptotic"} wherever that exists. Otherwise it
+is \code{"bootstrap"} where that is valid, and else \code{"subsample"}.
 \item \code{"asymptotic"} uses a limit distribution and no resamples, so it needs no
-seed. It is what \code{"auto"} picks wherever it exists. For \code{\link[=fpa_ml]{fpa_ml()}} and
-\code{\link[=ascending]{ascending()}} it is the delta method, with sandwich errors. For \code{\link[=fpa_iq]{fpa_iq()}}
-and \code{\link[=fpa_local]{fpa_local()}}, the limit is Chernoff's distribution for the step
-estimate and the normal for a smoothed one; \code{\link[=fpa_iq]{fpa_iq()}} must have no reserve
-and a known number of rivals. It also exists for \code{\link[=fpa_aqr]{fpa_aqr()}}, apart from
-its density and \code{smooth = TRUE}, and for the quantile and distribution
+seed. For \code{\link[=fpa_ml]{fpa_ml()}} and \code{\link[=ascending]{ascending()}} it is the delta method, with
+sandwich standard errors. For \code{\link[=fpa_iq]{fpa_iq()}} and \code{\link[=fpa_local]{fpa_local()}}, the limit is
+Chernoff's distribution for the step estimate and the normal distribution
+for a smoothed one. A fit from \code{\link[=fpa_iq]{fpa_iq()}} must have no reserve and a known
+number of rivals. The method also exists for \code{\link[=fpa_aqr]{fpa_aqr()}}, apart from its
+density and \code{smooth = TRUE}, and for the quantiles and distribution
 function of a hazard-rate game.
-\item \code{"bootstrap"} redraws auctions within groups. It is refused for the step
-estimator, where it is not valid.
-\item \code{"subsample"} draws fewer auctions without replacement, and rescales.
+\item \code{"bootstrap"} draws auctions with replacement, separately for each number
+of bidders and \code{by} group. It is not valid for the unsmoothed step
+estimate, and is refused there.
+\item \code{"subsample"} draws a smaller number of auctions without replacement, and
+rescales the variation that it finds.
 }
 
 Resamples of \code{\link[=fpa_iq]{fpa_iq()}} and \code{\link[=fpa_asymmetric]{fpa_asymmetric()}}, pooled or not, run on
 \code{getOption("iqauction.threads", 2)} threads. Those of the other estimators
 run on your \code{future::plan()}. \code{\link[=set.seed]{set.seed()}} fixes the result in either case.
 
-A smoothed estimate is biased, so its interval is built around a version with
-less bias and has that version's width. It is not symmetric about \code{estimate},
-and is wider than \code{std.error}, which belongs to \code{estimate}, would suggest.
-\code{std.error} takes the bandwidth as given, so it runs a little low for a
-density with a plug-in one. Report the interval. For \code{\link[=fpa_ms]{fpa_ms()}}, the
-density's interval is built for its reciprocal, and can have no upper limit.
-For a likelihood, the interval is widened to include that of a less smooth
-fit.
+A smoothed estimate is biased, so its interval is built around a less smooth
+estimate that has less bias and more variance. The interval is therefore not
+symmetric about \code{estimate}, and is wider than \code{std.error} would suggest.
+Report the interval rather than the standard error. The latter also takes the
+bandwidth as given, so it is a little too low for a density with a plug-in
+bandwidth.
 
-Groups with fewer than 10 auctions, and ranks among extreme bids, get no
-interval. No interval should be trusted in the last few percent of ranks at
-the spiking end. \code{vignette("accuracy")} has the measured coverage.
+For \code{\link[=fpa_ml]{fpa_ml()}} and \code{\link[=ascending]{ascending()}}, the interval is widened to include that of
+a less smooth fit. For \code{\link[=fpa_ms]{fpa_ms()}}, the density's interval is built for its
+reciprocal, and can have no upper limit.
+
+An estimate gets no interval if it rests on fewer than 10 auctions, or lies
+among extreme bids. No interval should be trusted for the strongest few
+percent of bidders, who have the highest values or the lowest costs.
+\code{vignette("accuracy")} has the measured coverage.
 }
 
 \section{Limits}{
 
-Over all groups and rows of \code{newdata}, one call gives at most 100 million
-estimates or 100,000 intervals, and intervals times \code{reps} can't pass 100
-million. A \code{uniform} band has at most 2,000 points.
+One call gives at most 100 million estimates or 100,000 intervals in all. The
+number of intervals times \code{reps} can't exceed 100 million. A \code{uniform} band
+has at most 2,000 points.
 }
 
 \examples{
