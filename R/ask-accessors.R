@@ -68,10 +68,10 @@
 #'   seed. For [fpa_ml()] and [ascending()] it is the delta method, with
 #'   sandwich standard errors. For [fpa_iq()] and [fpa_local()], the limit is
 #'   Chernoff's distribution for the step estimate and the normal distribution
-#'   for a smoothed one. A fit from [fpa_iq()] must have no reserve and a known
-#'   number of rivals. The method also exists for [fpa_aqr()], apart from its
-#'   density and `smooth = TRUE`, and for the quantiles and distribution
-#'   function of a hazard-rate game.
+#'   for a smoothed one. For [fpa_iq()], this method is not available with a
+#'   reserve or with an unknown number of rivals. The method also exists for
+#'   [fpa_aqr()], apart from its density and `smooth = TRUE`, and for the
+#'   quantiles and distribution function of a hazard-rate game.
 #' * `"bootstrap"` draws auctions with replacement, separately for each number
 #'   of bidders and `by` group. It is not valid for the unsmoothed step
 #'   estimate, and is refused there.

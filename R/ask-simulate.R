@@ -1,7 +1,7 @@
 #' Draw bids from a fit
 #'
-#' Simulates auctions from the fitted model: an unobserved factor and spread for
-#' each auction, if the fit has them, and a value and equilibrium bid for each
+#' Simulates auctions from the fitted model: the unobserved heterogeneity of
+#' each auction, if the fit has any, and a value and equilibrium bid for each
 #' bidder. Use it to see what the model implies, or to try an estimator or a
 #' rule on data like your own.
 #'

@@ -31,7 +31,7 @@
 #' @section From bids to prices:
 #' Without `firm`, each row is an auction and its closing price. A price counts
 #' as equal to the reserve if the gap between the two is under a thousandth of
-#' its usual size.
+#' the median gap in the data.
 #'
 #' With `firm`, each row is a bid, and the prices are worked out for you. A firm
 #' counts once in its auction, with its best bid, and the price is the second

@@ -131,16 +131,25 @@ within_correlation <- function(fit) {
   correlation_test(rivals, fit$sample, "greater")[c("estimate", "p.value")]
 }
 
+refutes_independence <- function(correlation, fit) {
+  isTRUE(correlation$p.value < 0.01) && fit$assumptions$values == "independent"
+}
+
+# A printout mentions the correlation only if it contradicts the model.
+dependence_note <- function(fit) {
+  found <- if (fit$assumptions$values == "independent") within_correlation(fit)
+  if (refutes_independence(found, fit)) correlation_note(found, fit)
+}
+
 correlation_note <- function(correlation, fit) {
   if (is.null(correlation)) {
     return(NULL)
   }
-  p <- correlation$p.value
   paste0(
     "Rank correlation of bids within auctions: ",
     sprintf("%.2f", round(correlation$estimate, 2) + 0),
-    " (", p_text(p), ").",
-    if (p < 0.01 && fit$assumptions$values == "independent") {
+    " (", p_text(correlation$p.value), ").",
+    if (refutes_independence(correlation, fit)) {
       paste(
         " The model assumes none. Unobserved differences between auctions",
         "may be inflating the markups;",

@@ -60,7 +60,7 @@ counts_by_group <- function(x, groups, arg, least, call) {
   check_length(x, max_groups, arg, call)
   if (!is.numeric(x) || !has_distinct_names(x) ||
         !isTRUE(all(x == round(x) & x >= least & x <= max_mix_size))) {
-    example <- if (least < 0) "-1" else "2"
+    example <- if (least < 0) "1" else "2"
     expected <- paste0(
       "whole numbers up to ", max_mix_size, ", named by group, such as `c(\"",
       groups[1], "\" = ", example, ")`"

@@ -25,8 +25,8 @@
 #' sorted bids \eqn{b_1, \dots, b_n}, that is the isotonic regression of
 #' \eqn{y_1 = b_1} and
 #' \deqn{y_j = b_j + (j-1) (b_j - b_{j-1}) / (I-1).}
-#' Procurement is the mirror image, with \eqn{-(n-j+1)} in place of \eqn{j-1}.
-#' Equal bids get equal values.
+#' In procurement, the paper's reflection of this formula has \eqn{-(n-j+1)} in
+#' place of \eqn{j-1}. Equal bids get equal values.
 #'
 #' The estimate of the very highest value, or of the lowest cost, is not
 #' consistent: it tends to be too extreme however many bids there are. To mend
@@ -95,11 +95,11 @@
 #'
 #' This estimator needs one reserve for all auctions after homogenization. So
 #' with covariates, the reserve must be a column that they determine exactly, as
-#' in `log(bid) ~ log(appraisal)` with `reserve = ~appraisal`. The slopes are
-#' then taken from the reserve, and a warning names any covariate that moves the
-#' bids in another way. If each auction has a reserve of its own, use
-#' [fpa_ml()]. You also get a warning if `bidders` seems to count only those who
-#' met the reserve.
+#' in `log(bid) ~ log(appraisal)` with `reserve = ~appraisal`. The slopes for
+#' homogenization then come from a regression of the reserve, not the bids, and
+#' a warning names any covariate that moves the bids in another way. If each
+#' auction has a reserve of its own, use [fpa_ml()]. You also get a warning if
+#' `bidders` seems to count only those who met the reserve.
 #'
 #' @section Other data and assumptions:
 #' * With `observed = "winning"`, the data have only the winning bid of each
@@ -121,9 +121,11 @@
 #' * rows with a missing bid, covariate, auction, number of bidders, reserve or
 #'   `by` value;
 #' * auctions with one bidder or none;
-#' * all rows with some number of bidders, within a `by` group, if they have no
-#'   two different bids. The same goes for rows that can't be fitted for another
-#'   reason, if they hold under 100 bids or under a tenth of all bids.
+#' * all the bids with some number of bidders, within a `by` group, if no two of
+#'   them differ;
+#' * all the bids with some number of bidders that the estimator fails to fit,
+#'   provided that they are under 100 or under a tenth of all bids. If they are
+#'   more, the failure is an error.
 #'
 #' One message, of class `iqauction_note`, counts these rows and any estimates
 #' that were clipped to `support`. Rows outside `subset` are not checked.
@@ -205,8 +207,8 @@
 #' @param winner A one-sided formula for a column that is `TRUE` or 1 for each
 #'   bid that won, or a vector with an entry per bid. It is used to check that
 #'   the best bid won. If that bid lost in 5% of the auctions or more, as under
-#'   a price floor or a scoring rule, a warning says that the model does not
-#'   apply. It needs `auction`.
+#'   a scoring rule or a rule that rejects abnormally low bids, a warning says
+#'   that the model does not apply. It needs `auction`.
 #'
 #' @return An object of class `c("fpa_iq", "auction_fit")`, which can be saved
 #'   with [saveRDS()]. Read it with [summary()][summary.auction_fit],

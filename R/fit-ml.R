@@ -31,9 +31,10 @@
 #' kept only if it raises the likelihood and is not negligible.
 #'
 #' Bids can't tell an unobserved factor from affiliated values, under which most
-#' bids would have larger markups; see [fpa_asymmetric()]. To estimate the
-#' factor, the method needs at least 30 auctions with two bids in each `by`
-#' group. Those groups are fitted separately.
+#' bids would have larger markups than this model gives them; see
+#' [fpa_asymmetric()]. To estimate the factor, the method needs at least 30
+#' auctions with two bids in each `by` group. Those groups are fitted
+#' separately.
 #'
 #' @section Covariates of the spread:
 #' Relative to their size, bids on large jobs are often much closer together
@@ -52,10 +53,10 @@
 #' A small share of bids may be recording errors. So may whole auctions, as when
 #' an appraisal is wrong a thousandfold. Unusual auctions count as errors only
 #' if they are rare and lie far from all the others. The printout names both
-#' kinds of error, and the fit's element `gross` has their rows. The estimated
-#' distributions, the summary and all counterfactuals leave them out. To keep
-#' them from swaying the regression on the covariates, its residuals are capped
-#' at eight robust standard deviations.
+#' kinds of error. The fit's element `gross` has the rows that are more likely
+#' than not to be errors. The estimated distributions, the summary and all
+#' counterfactuals leave them out. To keep them from swaying the regression on
+#' the covariates, its residuals are capped at eight robust standard deviations.
 #'
 #' If over 5% of the bids look like errors, the model does not describe the
 #' data, and a warning says so.
@@ -97,13 +98,16 @@
 #' the same for all bids in an auction.
 #'
 #' The bids say nothing about bidders too weak to meet any of the reserves, so
-#' the estimates stop at the most lenient homogenized reserve. A few auctions
-#' with unusually lenient reserves would say too little about the extra bidders
-#' whom they let in. So among the 20 most lenient reserves, or the most lenient
-#' tenth if that is fewer, the limit lets in at most 5% more of the potential
-#' bidders than the strictest does. Plots of bids are drawn for that most
-#' lenient reserve, and [bid_function()] uses it unless `newdata` has others.
-#' [fitted()][fitted.auction_fit] uses each auction's own reserve.
+#' the estimates stop at the most lenient homogenized reserve. An exception is
+#' made if only a few auctions had very lenient reserves, since they say too
+#' little about the extra bidders. The fit then starts from the 20th most
+#' lenient reserve, and goes on to more lenient ones only until a further 5% of
+#' potential bidders would qualify. With under 200 auctions, it starts a tenth
+#' of the way down the list.
+#'
+#' Plots of bids are drawn for that most lenient reserve, and [bid_function()]
+#' uses it unless `newdata` has others. [fitted()][fitted.auction_fit] uses each
+#' auction's own reserve.
 #'
 #' If the data have rival bids, the fit allows for unobserved heterogeneity too.
 #' It assumes that the factor is independent of the reserve, given the
@@ -138,8 +142,9 @@
 #' counts in a set of bins. The estimate is an average over 72 priors on the
 #' shape of the quantile function, weighted by their marginal likelihoods. A
 #' number of bidders with few auctions may also borrow the shape of the others.
-#' Extreme bids that lie beyond a gap are counted, but their size is not used.
-#' `vignette("methods")` has the details of all the cases.
+#' Extreme bids that lie far from all the others are treated as censored: their
+#' number is used, but not their size. `vignette("methods")` has the details of
+#' all the cases.
 #'
 #' @section Reading the fit:
 #' With heterogeneity, the quantiles, densities and bid functions describe an
@@ -148,7 +153,8 @@
 #' that of a typical auction. [fitted()][fitted.auction_fit] gives each bidder's
 #' expected value, given all the bids in its auction. These are predictions, so
 #' they are right on average but less dispersed than the true values. A gross
-#' error has no markup. [heterogeneity()] describes the factor, and
+#' error is taken to have a markup of zero, so a bid's expected markup shrinks
+#' with the chance that it is one. [heterogeneity()] describes the factor, and
 #' [pool_bidders()] refits with one distribution of the private part for all
 #' numbers of bidders.
 #'
@@ -156,15 +162,17 @@
 #' number of bidders may happen to have unusual ones, as when the largest jobs
 #' draw few bidders. So a counterfactual for some number of bidders averages
 #' over the factors that were inferred for the auctions with that number. That
-#' is how it reproduces the observed prices for each number. Values so extreme
-#' that not one is expected in the data are replaced by the most extreme one
-#' that is.
+#' is how it reproduces the observed prices for each number. Means and
+#' counterfactuals do not extrapolate to the very strongest bidders. With
+#' \eqn{n} bids, they cap values at about the quantile \eqn{1 - 1/n}, or costs
+#' at about \eqn{1/n}.
 #'
 #' In a sale, a long upper tail of bids implies a far longer one of values,
 #' which can dominate the mean markup and the bidders' surplus. A message then
 #' says so, and a surplus that would rest mostly on that tail is `NA`. If you
-#' know a bound on values, give it as `support`. It applies to the whole value,
-#' including the factor. Counterfactuals apply it at the factor's central value.
+#' know a bound on values, give it as `support`. For fitted values, it bounds
+#' the whole value, including the factor. In counterfactuals, it holds for an
+#' auction with the central factor, and moves with the factor in the others.
 #'
 #' The printout says whether the fit converged. Each fit is also compared with
 #' the observed winning bids, as in "Check of fit" in [counterfactual_limits].
@@ -181,9 +189,12 @@
 #' @section Intervals:
 #' By default, standard errors are of the sandwich form, clustered by auction.
 #' So they do not assume that the model is exactly right. They allow for the
-#' estimated slopes, and need no resampling. `interval = "bootstrap"` refits on
-#' resampled auctions instead. With heterogeneity or `group`, exact copies of an
-#' auction add no precision. The estimates are smooth already, so `smooth` and
+#' estimated slopes, and need no resampling. With heterogeneity or `group`, an
+#' auction that appears twice in the data, with the same bids, counts as one
+#' cluster. The penalty on roughness biases the estimates a little, so the
+#' intervals of [value_quantile()] and its relatives are widened to include
+#' those of a fit with a weaker penalty. `interval = "bootstrap"` refits on
+#' resampled auctions instead. The estimates are smooth already, so `smooth` and
 #' `bw` have no effect.
 #'
 #' @inheritParams fpa_iq
@@ -200,10 +211,11 @@
 #' @param reserve The reserve price, or price ceiling in procurement: a number,
 #'   a one-sided formula such as `~reserve`, a vector with an entry per row, or
 #'   `NULL` for none.
-#' @param spread The covariates that widen or narrow the private part: a
-#'   one-sided formula such as `~log(estimate)`, or `~1` for none. `NULL` takes
-#'   those of the formula's numeric covariates that clearly do. They must be the
-#'   same for all bids in an auction, and they need heterogeneity.
+#' @param spread The covariates that make rivals' values more or less dispersed:
+#'   a one-sided formula such as `~log(estimate)`, or `~1` for none. `NULL`
+#'   takes those of the formula's numeric covariates that clearly do. They must
+#'   be the same for all bids in an auction. They apply only if the fit allows
+#'   for heterogeneity; see "Covariates of the spread" in [fpa_ml()].
 #' @return An object of class `c("fpa_ml", "auction_fit")`, to be read like one
 #'   from [fpa_iq()]. Its element `converged` is `TRUE` if the maximization
 #'   converged, and `heterogeneous` is `TRUE` if the fit allows for unobserved

@@ -25,6 +25,8 @@
 #' highest bid, or the lowest in procurement, are biased.
 #'
 #' @inheritParams fpa_gpv
+#' @param bw The bandwidth for the bids: a positive number, `"plugin"` or
+#'   `"paper"`. The rules give the same bandwidths as in [fpa_gpv()].
 #' @return An object of class `c("fpa_ms", "auction_fit")`, to be read like one
 #'   from [fpa_iq()]. Its element `bandwidth` has a bandwidth for each number of
 #'   bidders and `by` group.

@@ -43,9 +43,10 @@
 #' * Intervals for markups: [summary()][summary.auction_fit] with a `level`.
 #' * Test of monotonicity: [test_monotone()].
 #' * Comparing counts: [estimate_crra()] and [test_equal_values()], which
-#'   compare auctions with different numbers of bidders. Whatever the table
-#'   says, [test_equal_values()] can compare the kinds of bidders in a fit with
-#'   `group`, and the numbers of bidders in a symmetric fit with heterogeneity.
+#'   compare auctions with different numbers of bidders. The column says whether
+#'   both work. [test_equal_values()] alone also works for any symmetric fit
+#'   with heterogeneity, and it can compare the kinds of bidders in any fit with
+#'   `group`.
 #' * Plot of fit: `plot(fit, "fit")`.
 #'
 #' ```{r child = "man/rmd/support.Rmd"}

@@ -39,7 +39,7 @@ spread_check <- function(fit, records) {
       "The spread of rival bids does not follow `", name, "` as the model has ",
       "it, so markups and forecasts are off for particular auctions. ",
       if (name %in% fit$spread$columns) "Try another form of it" else
-        "Name that covariate",
+        "Name the covariate behind it",
       " in the argument `spread`",
       if (!has_heterogeneity(fit)) ", in a likelihood with heterogeneity", "."
     )

@@ -55,7 +55,8 @@
 #' The bids say nothing about bidders who were too weak to meet any observed
 #' reserve. So if `multiple` would make a reserve more lenient than in all but a
 #' few of the observed auctions, that reserve is held at this limit, with a
-#' message.
+#' message. An amount in `reserve` beyond the same limit gives `NA`, or an error
+#' if no observed reserve was as lenient.
 #'
 #' To give a row of `newdata` its own reserve, include the fit's reserve column
 #' or a column named `.reserve`.
@@ -89,9 +90,11 @@
 #' **If the fit is from [estimate_entry()], the auctioneer does see it**, which
 #' reverses the default.
 #'
-#' The factor has the distribution that was estimated for auctions with the
-#' given number or mix of bidders. For a row of `newdata`, the dispersion of
-#' values is the one that the row's covariates imply.
+#' Each row of the result describes the auctions that were observed with the
+#' number in its column `bidders`, or with its `mix`. The factor has the
+#' distribution that was estimated for those auctions, and keeps it when you
+#' change the bidders. For a row of `newdata`, the dispersion of values is the
+#' one that the row's covariates imply.
 #'
 #' @section Intervals:
 #' Give `level` to get confidence intervals. For a fit from [fpa_ml()] or
@@ -105,12 +108,12 @@
 #' positive `gain.low` at any of them is then evidence that some reserve helps
 #' the auctioneer.
 #'
-#' @param fit A fit with independent private values, such as one from [fpa_iq()]
-#'   or [fpa_ml()].
+#' @param fit A fit with private values that are independent, apart from any
+#'   unobserved factor, such as one from [fpa_iq()] or [fpa_ml()].
 #' @param reserve A numeric vector of up to a million reserve prices to try.
-#'   `NULL` keeps the reserve of the fit, if it has one. A reserve can't be more
-#'   lenient than the one under which the bids were made. A one-sided formula
-#'   gives each auction its own reserve; see "Reserves from a column" in
+#'   `NULL` keeps the reserve of the fit, if it has one. It is an error to give
+#'   a reserve more lenient than any under which the bids were made. A one-sided
+#'   formula gives each auction its own reserve; see "Reserves from a column" in
 #'   [counterfactual()].
 #' @param n_bidders A vector of up to 1,000 whole numbers: the numbers of
 #'   potential bidders to try. `NULL` keeps the observed numbers. If the fit has

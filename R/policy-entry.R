@@ -26,7 +26,10 @@ with_entry <- function(fit, question, call) {
   )
   refuse_if(is.null(question$outside_value) && fit$type != "sale", call,
     "With entry an auction can fail, so {.arg outside_value} must give the
-     buyer's cost of doing without an award."
+     buyer's cost of doing without an award.",
+    i = "Give it for the average auction to which the bids were homogenized. One
+         choice is the ceiling that a lone bidder faces, {.code $entry$lone} in
+         the fit."
   )
   fees <- asked_fees(question[["fee"]], question$groups, call)
   check_limit(
@@ -125,7 +128,7 @@ entry_model <- function(fit, model) {
     return(with_fewer_nodes(any_mix_model(model)))
   }
   if (!is.null(model$factor)) {
-    weight <- prop.table(per_cell(fit, auctions_behind))
+    weight <- prop.table(auctions_by_cell(fit))
     seen <- lapply(fit$curves, function(curve) curve$model$factor$seen)
     model$factor$seen[] <- lapply(names(model$factor$seen), function(x) {
       weighted_sum(lapply(seen, `[[`, x), weight)

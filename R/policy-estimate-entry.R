@@ -75,13 +75,14 @@
 #' intervals do not allow for this error.
 #'
 #' **What entrants know.** If bidders do not know how many rivals entered, call
-#' [fpa_ml()] with `rivals = "unknown"`. With one group of bidders, expected
-#' profits and payments are the same as if they knew. `estimate_entry()` then
-#' estimates the values again, giving bidders the beliefs about the number of
-#' rivals that the entry model implies for their own auction. Only
-#' counterfactuals and entry costs use these new values. Forecasts of prices
-#' keep the single bid function of the first step. The default for `lone` is
-#' then the weakest bid under the fitted model.
+#' [fpa_ml()] with `rivals = "unknown"`. For given values and one group of
+#' bidders, expected profits and payments are the same as if they knew. But
+#' their bids differ, so the values that lie behind the observed bids depend on
+#' what they believed. `estimate_entry()` therefore estimates the values again,
+#' with the beliefs about the number of rivals that the entry model implies for
+#' each auction. Only counterfactuals and entry costs use these new values.
+#' Forecasts of prices keep the single bid function of the first step. The
+#' default for `lone` is then the weakest bid under the fitted model.
 #'
 #' **Multiple equilibria.** If two groups have similar entry costs and the
 #' dispersion is below about 0.4, the entry game can have several equilibria. A
@@ -110,9 +111,10 @@
 #'   one-sided formula such as `~estimate` to report them as shares of that
 #'   column. The column must be in the same units as the fitted bids.
 #' @inheritParams value_quantile
-#' @return `estimate_entry()` returns the fit with the model of entry added.
-#'   `entry_costs()` returns a data frame with a row for each group of bidders,
-#'   and these columns:
+#' @return `estimate_entry()` returns the fit with the model of entry added. In
+#'   it, `$entry$lone` is the reserve or ceiling that a lone bidder faces, after
+#'   homogenization. `entry_costs()` returns a data frame with a row for each
+#'   group of bidders, and these columns:
 #'
 #' * `rate`, the share of potential bidders who enter;
 #' * `marginal`, the entry cost of a firm that is just willing to enter, which

@@ -199,8 +199,8 @@ NULL
 #'
 #' A fit from [fpa_ml()] or [ascending()] is held to a stricter standard, since
 #' its likelihood is fitted to those very bids. Over all its auctions together,
-#' the gap must be under 5% of the mean winning bid, or under half the standard
-#' error of that mean.
+#' the gap must be under 5% of the mean winning bid. A larger gap passes only if
+#' that mean is so noisy that the gap is under half its standard error.
 #'
 #' A counterfactual that changes the number of bidders, or lets it respond
 #' through entry, also runs the check `"bidders"` of [diagnose()]. That check

@@ -33,7 +33,7 @@ meeting_of.symmetric <- function(fit, own, question, by) {
   list(
     keys = replace(keys, "bidders"[pooled], NA_integer_),
     counts = if (length(counts) > 0) counts else list(keys$bidders),
-    auctions = sum(vapply(fit$curves[own], auctions_behind, 1)),
+    auctions = sum(auctions_by_cell(fit, own)),
     sources = if (pooled) intersect(fit$representatives, own) else own
   )
 }
@@ -63,7 +63,8 @@ meeting_of.groups <- function(fit, own, question, by) {
       i = if (!is_pooled(fit)) "Use {.fn pool_bidders}."
     )
   }
-  size <- vapply(fit$curves[own], count_bids, 1) / fit$sample$keys$bidders[own]
+  bids <- vapply(fit$curves[own], count_bids, 1) - count_copies(fit$sample)[own]
+  size <- bids / fit$sample$keys$bidders[own]
   # Any source will do for a group that does not bid.
   from[is.na(from)] <- sources[own[1]]
   list(

@@ -99,13 +99,13 @@ with_sight <- function(fit, question, searching, call) {
     require_model(fit, "moving_reserve"[given], call = call)
   }
   question$sees <- isTRUE(given)
-  # It matters to groups only with a reserve.
+  # It matters only with a reserve.
   reserves <- question[["reserve"]] %||% question[["column"]]
   matters <- searching || any(is.finite(reserves), !is.null(given))
   chosen <- fit$assumptions$reserve == "none" && is.null(question[["at"]])
   if (has_heterogeneity(fit) && chosen) {
     question$sight <- if (matters || !question$detailed) question$sees
-    inform(if (is.null(given) && (matters || question$exact)) {
+    inform(if (is.null(given) && matters) {
       paste(
         "The auctioneer is taken not to see the unobserved factor, so auctions",
         "with the same covariates get the same reserve. For a reserve that",

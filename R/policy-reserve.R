@@ -11,12 +11,11 @@
 #' zero and is at its maximum. The intervals for the other results in the same
 #' row treat the reserve as fixed.
 #'
-#' For a fit from [fpa_ml()] or [ascending()], the search does not try reserves
-#' stricter than the best observed bid or closing price. There is one exception:
-#' since first-price bids are shaded, the search may pass the best bid so long
-#' as 1% of the bidders would still meet the reserve. [counterfactual_limits]
-#' says what happens if the best reserve may lie among bidders whom the data do
-#' not show.
+#' For a fit from [ascending()], the search does not try reserves stricter than
+#' the best closing price. For one from [fpa_ml()], it goes as far as the best
+#' bid or the reserve that only 1% of the bidders would meet, whichever is
+#' stricter. [counterfactual_limits] says what happens if the best reserve may
+#' lie among bidders whom the data do not show.
 #'
 #' @inheritParams counterfactual
 #' @param outside_value A number: what the object is worth to the seller, or

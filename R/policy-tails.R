@@ -79,14 +79,18 @@ value_spread <- function(target) {
 }
 
 # Roughly, where auctions differ in their numbers of bids.
-auctions_behind <- function(curve) {
+auctions_behind <- function(curve, copies = 0) {
   if (!is.null(curve$model$auctions)) {
     return(curve$model$auctions)
   }
   auction <- curve$auction
   bidders <- if (is.na(auction$bidders)) auction$fewest + 1 else auction$bidders
   rows <- if (sees_winners(curve)) 1 else bidders * (1 - auction$screened)
-  (curve$size %||% curve$n) / max(rows, 1)
+  ((curve$size %||% curve$n) - copies) / max(rows, 1)
+}
+
+auctions_by_cell <- function(fit, cells = seq_along(fit$curves)) {
+  mapply(auctions_behind, fit$curves[cells], count_copies(fit$sample)[cells])
 }
 
 # Whether each of `amounts` may fall among types that have too few winners, or,

@@ -76,6 +76,12 @@ last_digit <- function(x) {
   unit
 }
 
+# How many of each cell's rows are copies.
+count_copies <- function(sample) {
+  cells <- if (length(sample$copies) > 0) row_cells(sample)[sample$copies]
+  tabulate(cells %||% integer(), nrow(sample$keys))
+}
+
 # `seats`, with each of the `copies` in that of its original.
 shared_seats <- function(seats, copies) {
   seats[is.na(seats)] <- -which(is.na(seats))

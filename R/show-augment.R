@@ -36,8 +36,9 @@ generics::augment
 #'   multiplies the values, and is 1 in a typical auction. It is computed as the
 #'   exponential of the expected log. With `bid` it is added to the values, and
 #'   is 0 in a typical auction.
-#' * `.gross`, the chance that the bid or its whole auction is a gross error,
-#'   which has no markup.
+#' * `.gross`, the chance that the bid or its whole auction is a gross error. An
+#'   error is taken to have a markup of zero, so `.markup` shrinks as this
+#'   chance grows.
 #'
 #' For first-price fits the last column is `.won`, which says whether the bid
 #' won. It comes from the estimator's argument `winner`, if that was given.

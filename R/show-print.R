@@ -19,7 +19,7 @@ print.auction_fit <- function(x, ...) {
   if (!is.null(x$sample$reserve) || lists_best(x)) {
     cat(record_word(x, "medians"))
   }
-  print_notes(printed_notes(x))
+  print_notes(c(printed_notes(x), dependence_note(x)))
   invisible(fit)
 }
 

@@ -13,7 +13,7 @@ nobs.auction_slopes <- function(object, ...) {
 # nolint start: object_name_linter.
 
 #' @export
-tidy.auction_slopes <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
+tidy.auction_slopes <- function(x, ..., conf.int = FALSE, conf.level = 0.95) {
   check_flag(conf.int)
   check_level(conf.level, environment())
   with_tests(slope_table(x), if (conf.int) conf.level)

@@ -22,7 +22,8 @@ generics::glance
 #' `modelsummary(fits, component = "headline")` sets them side by side.
 #'
 #' * `markup_rate` is the mean of the recorded bids' markups, each as a share of
-#'   its bid, and `winner_markup_rate` is that of the winning bids.
+#'   its homogenized bid, as in [summary()][summary.auction_fit], and
+#'   `winner_markup_rate` is that of the winning bids.
 #' * `heterogeneity_share` is the share of the variance of bids that is due to
 #'   unobserved heterogeneity; see [heterogeneity()].
 #' * The slopes follow, as in [coef()][coef.auction_fit].

@@ -71,10 +71,11 @@ that met the \code{reserve}, where the data have no row for one.}
 \item{heterogeneity}{\code{TRUE} to allow for unobserved heterogeneity, which
 needs \code{firm}; \code{FALSE} not to; or \code{"auto"} to do so if the data allow.}
 
-\item{spread}{The covariates that widen or narrow the private part: a
-one-sided formula such as \code{~log(estimate)}, or \code{~1} for none. \code{NULL} takes
-those of the formula's numeric covariates that clearly do. They must be the
-same for all bids in an auction, and they need heterogeneity.}
+\item{spread}{The covariates that make rivals' values more or less dispersed:
+a one-sided formula such as \code{~log(estimate)}, or \code{~1} for none. \code{NULL}
+takes those of the formula's numeric covariates that clearly do. They must
+be the same for all bids in an auction. They apply only if the fit allows
+for heterogeneity; see "Covariates of the spread" in \code{\link[=fpa_ml]{fpa_ml()}}.}
 }
 \value{
 An object of class \code{c("ascending", "auction_fit")}, to be read like
@@ -117,7 +118,7 @@ and any reserves are treated as in "Reserves" in \code{\link[=fpa_ml]{fpa_ml()}}
 
 Without \code{firm}, each row is an auction and its closing price. A price counts
 as equal to the reserve if the gap between the two is under a thousandth of
-its usual size.
+the median gap in the data.
 
 With \code{firm}, each row is a bid, and the prices are worked out for you. A firm
 counts once in its auction, with its best bid, and the price is the second

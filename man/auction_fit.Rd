@@ -51,23 +51,24 @@ functions:
 \item Intervals for markups: \link[=summary.auction_fit]{summary()} with a \code{level}.
 \item Test of monotonicity: \code{\link[=test_monotone]{test_monotone()}}.
 \item Comparing counts: \code{\link[=estimate_crra]{estimate_crra()}} and \code{\link[=test_equal_values]{test_equal_values()}}, which
-compare auctions with different numbers of bidders. Whatever the table
-says, \code{\link[=test_equal_values]{test_equal_values()}} can compare the kinds of bidders in a fit with
-\code{group}, and the numbers of bidders in a symmetric fit with heterogeneity.
+compare auctions with different numbers of bidders. The column says whether
+both work. \code{\link[=test_equal_values]{test_equal_values()}} alone also works for any symmetric fit
+with heterogeneity, and it can compare the kinds of bidders in any fit with
+\code{group}.
 \item Plot of fit: \code{plot(fit, "fit")}.
 }\tabular{lllllllll}{
    Fit \tab Counterfactuals \tab Forecasts \tab Diagnosis \tab Pooling \tab Intervals for markups \tab Test of monotonicity \tab Comparing counts \tab Plot of fit \cr
    \code{\link[=fpa_iq]{fpa_iq()}}, \code{\link[=fpa_gpv]{fpa_gpv()}}, \code{\link[=fpa_ms]{fpa_ms()}}, \code{\link[=fpa_tilt]{fpa_tilt()}} \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \cr
-   The same with a reserve \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \tab no \cr
+   \code{\link[=fpa_iq]{fpa_iq()}}, \code{\link[=fpa_gpv]{fpa_gpv()}}, \code{\link[=fpa_tilt]{fpa_tilt()}} with a reserve \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \tab no \cr
    \code{\link[=fpa_aqr]{fpa_aqr()}}, \code{\link[=fpa_local]{fpa_local()}} \tab yes \tab yes \tab no \tab no \tab no \tab no \tab no \tab no \cr
    \code{\link[=fpa_ml]{fpa_ml()}} \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \tab yes \tab yes \cr
-   The same without heterogeneity \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \cr
-   The same with a reserve \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \tab no \tab yes \cr
-   The same with the best bids \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \tab no \tab yes \cr
-   The same with groups \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \tab no \tab yes \cr
+   \code{\link[=fpa_ml]{fpa_ml()}} without heterogeneity \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \tab yes \cr
+   \code{\link[=fpa_ml]{fpa_ml()}} with a reserve \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \tab no \tab yes \cr
+   \code{\link[=fpa_ml]{fpa_ml()}} with the best bids \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \tab no \tab yes \cr
+   \code{\link[=fpa_ml]{fpa_ml()}} with groups \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \tab no \tab yes \cr
    \code{\link[=ascending]{ascending()}} \tab yes \tab yes \tab yes \tab yes \tab no \tab no \tab no \tab yes \cr
    \code{\link[=fpa_asymmetric]{fpa_asymmetric()}} \tab yes \tab yes \tab yes \tab yes \tab yes \tab no \tab no \tab no \cr
-   The same with affiliation \tab no \tab no \tab no \tab yes \tab yes \tab no \tab no \tab no \cr
+   \code{\link[=fpa_asymmetric]{fpa_asymmetric()}} with affiliation \tab no \tab no \tab no \tab yes \tab yes \tab no \tab no \tab no \cr
    \code{\link[=fpa_interdependent]{fpa_interdependent()}} \tab no \tab no \tab no \tab no \tab no \tab no \tab no \tab no \cr
    \code{\link[=third_price]{third_price()}} \tab yes \tab no \tab no \tab no \tab yes \tab no \tab no \tab no \cr
    \code{\link[=adverse_selection]{adverse_selection()}}, \code{\link[=hazard_game]{hazard_game()}} \tab no \tab no \tab no \tab no \tab yes \tab no \tab no \tab no \cr

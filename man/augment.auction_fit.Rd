@@ -63,8 +63,9 @@ homogenized bids do. Such a fit also adds:
 multiplies the values, and is 1 in a typical auction. It is computed as the
 exponential of the expected log. With \code{bid} it is added to the values, and
 is 0 in a typical auction.
-\item \code{.gross}, the chance that the bid or its whole auction is a gross error,
-which has no markup.
+\item \code{.gross}, the chance that the bid or its whole auction is a gross error. An
+error is taken to have a markup of zero, so \code{.markup} shrinks as this
+chance grows.
 }
 
 For first-price fits the last column is \code{.won}, which says whether the bid

@@ -28,13 +28,13 @@ counterfactual(
 )
 }
 \arguments{
-\item{fit}{A fit with independent private values, such as one from \code{\link[=fpa_iq]{fpa_iq()}}
-or \code{\link[=fpa_ml]{fpa_ml()}}.}
+\item{fit}{A fit with private values that are independent, apart from any
+unobserved factor, such as one from \code{\link[=fpa_iq]{fpa_iq()}} or \code{\link[=fpa_ml]{fpa_ml()}}.}
 
 \item{reserve}{A numeric vector of up to a million reserve prices to try.
-\code{NULL} keeps the reserve of the fit, if it has one. A reserve can't be more
-lenient than the one under which the bids were made. A one-sided formula
-gives each auction its own reserve; see "Reserves from a column" in
+\code{NULL} keeps the reserve of the fit, if it has one. It is an error to give
+a reserve more lenient than any under which the bids were made. A one-sided
+formula gives each auction its own reserve; see "Reserves from a column" in
 \code{\link[=counterfactual]{counterfactual()}}.}
 
 \item{n_bidders}{A vector of up to 1,000 whole numbers: the numbers of
@@ -199,7 +199,8 @@ gives the scaling.
 The bids say nothing about bidders who were too weak to meet any observed
 reserve. So if \code{multiple} would make a reserve more lenient than in all but a
 few of the observed auctions, that reserve is held at this limit, with a
-message.
+message. An amount in \code{reserve} beyond the same limit gives \code{NA}, or an error
+if no observed reserve was as lenient.
 
 To give a row of \code{newdata} its own reserve, include the fit's reserve column
 or a column named \code{.reserve}.
@@ -238,9 +239,11 @@ the fit was made with a \code{reserve}, the auctioneer does not see the factor.
 \strong{If the fit is from \code{\link[=estimate_entry]{estimate_entry()}}, the auctioneer does see it}, which
 reverses the default.
 
-The factor has the distribution that was estimated for auctions with the
-given number or mix of bidders. For a row of \code{newdata}, the dispersion of
-values is the one that the row's covariates imply.
+Each row of the result describes the auctions that were observed with the
+number in its column \code{bidders}, or with its \code{mix}. The factor has the
+distribution that was estimated for those auctions, and keeps it when you
+change the bidders. For a row of \code{newdata}, the dispersion of values is the
+one that the row's covariates imply.
 }
 
 \section{Intervals}{

@@ -24,8 +24,8 @@ counterfactual_bids(
 )
 }
 \arguments{
-\item{fit}{A fit with independent private values, such as one from \code{\link[=fpa_iq]{fpa_iq()}}
-or \code{\link[=fpa_ml]{fpa_ml()}}.}
+\item{fit}{A fit with private values that are independent, apart from any
+unobserved factor, such as one from \code{\link[=fpa_iq]{fpa_iq()}} or \code{\link[=fpa_ml]{fpa_ml()}}.}
 
 \item{at}{A numeric vector of the values or costs at which to compute bids.
 The default is an even grid of 51 points that spans the fitted

@@ -76,8 +76,8 @@ uses the winning bids that the distribution of bids implies.
 
 A fit from \code{\link[=fpa_ml]{fpa_ml()}} or \code{\link[=ascending]{ascending()}} is held to a stricter standard, since
 its likelihood is fitted to those very bids. Over all its auctions together,
-the gap must be under 5\% of the mean winning bid, or under half the standard
-error of that mean.
+the gap must be under 5\% of the mean winning bid. A larger gap passes only if
+that mean is so noisy that the gap is under half its standard error.
 
 A counterfactual that changes the number of bidders, or lets it respond
 through entry, also runs the check \code{"bidders"} of \code{\link[=diagnose]{diagnose()}}. That check

@@ -50,9 +50,10 @@ strong bidder, after both are transformed to standard normal variables. It
 is a number from 0 to 1, and must be 0 if the fit has groups.}
 }
 \value{
-\code{estimate_entry()} returns the fit with the model of entry added.
-\code{entry_costs()} returns a data frame with a row for each group of bidders,
-and these columns:
+\code{estimate_entry()} returns the fit with the model of entry added. In
+it, \verb{$entry$lone} is the reserve or ceiling that a lone bidder faces, after
+homogenization. \code{entry_costs()} returns a data frame with a row for each
+group of bidders, and these columns:
 \itemize{
 \item \code{rate}, the share of potential bidders who enter;
 \item \code{marginal}, the entry cost of a firm that is just willing to enter, which
@@ -146,13 +147,14 @@ half in the auctions with the most potential bidders, and the confidence
 intervals do not allow for this error.
 
 \strong{What entrants know.} If bidders do not know how many rivals entered, call
-\code{\link[=fpa_ml]{fpa_ml()}} with \code{rivals = "unknown"}. With one group of bidders, expected
-profits and payments are the same as if they knew. \code{estimate_entry()} then
-estimates the values again, giving bidders the beliefs about the number of
-rivals that the entry model implies for their own auction. Only
-counterfactuals and entry costs use these new values. Forecasts of prices
-keep the single bid function of the first step. The default for \code{lone} is
-then the weakest bid under the fitted model.
+\code{\link[=fpa_ml]{fpa_ml()}} with \code{rivals = "unknown"}. For given values and one group of
+bidders, expected profits and payments are the same as if they knew. But
+their bids differ, so the values that lie behind the observed bids depend on
+what they believed. \code{estimate_entry()} therefore estimates the values again,
+with the beliefs about the number of rivals that the entry model implies for
+each auction. Only counterfactuals and entry costs use these new values.
+Forecasts of prices keep the single bid function of the first step. The
+default for \code{lone} is then the weakest bid under the fitted model.
 
 \strong{Multiple equilibria.} If two groups have similar entry costs and the
 dispersion is below about 0.4, the entry game can have several equilibria. A

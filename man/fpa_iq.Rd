@@ -91,8 +91,8 @@ that met the \code{reserve}, where the data have no row for one.}
 \item{winner}{A one-sided formula for a column that is \code{TRUE} or 1 for each
 bid that won, or a vector with an entry per bid. It is used to check that
 the best bid won. If that bid lost in 5\% of the auctions or more, as under
-a price floor or a scoring rule, a warning says that the model does not
-apply. It needs \code{auction}.}
+a scoring rule or a rule that rejects abnormally low bids, a warning says
+that the model does not apply. It needs \code{auction}.}
 }
 \value{
 An object of class \code{c("fpa_iq", "auction_fit")}, which can be saved
@@ -129,8 +129,8 @@ the left slope of the greatest convex function that lies below \eqn{V_n}. For
 sorted bids \eqn{b_1, \dots, b_n}, that is the isotonic regression of
 \eqn{y_1 = b_1} and
 \deqn{y_j = b_j + (j-1) (b_j - b_{j-1}) / (I-1).}
-Procurement is the mirror image, with \eqn{-(n-j+1)} in place of \eqn{j-1}.
-Equal bids get equal values.
+In procurement, the paper's reflection of this formula has \eqn{-(n-j+1)} in
+place of \eqn{j-1}. Equal bids get equal values.
 
 The estimate of the very highest value, or of the lowest cost, is not
 consistent: it tends to be too extreme however many bids there are. To mend
@@ -205,11 +205,11 @@ case or the third, unless they stay well clear of the reserve.
 
 This estimator needs one reserve for all auctions after homogenization. So
 with covariates, the reserve must be a column that they determine exactly, as
-in \code{log(bid) ~ log(appraisal)} with \code{reserve = ~appraisal}. The slopes are
-then taken from the reserve, and a warning names any covariate that moves the
-bids in another way. If each auction has a reserve of its own, use
-\code{\link[=fpa_ml]{fpa_ml()}}. You also get a warning if \code{bidders} seems to count only those who
-met the reserve.
+in \code{log(bid) ~ log(appraisal)} with \code{reserve = ~appraisal}. The slopes for
+homogenization then come from a regression of the reserve, not the bids, and
+a warning names any covariate that moves the bids in another way. If each
+auction has a reserve of its own, use \code{\link[=fpa_ml]{fpa_ml()}}. You also get a warning if
+\code{bidders} seems to count only those who met the reserve.
 }
 
 \section{Other data and assumptions}{
@@ -237,9 +237,11 @@ The following rows get no estimate, and have \code{NA} in
 \item rows with a missing bid, covariate, auction, number of bidders, reserve or
 \code{by} value;
 \item auctions with one bidder or none;
-\item all rows with some number of bidders, within a \code{by} group, if they have no
-two different bids. The same goes for rows that can't be fitted for another
-reason, if they hold under 100 bids or under a tenth of all bids.
+\item all the bids with some number of bidders, within a \code{by} group, if no two of
+them differ;
+\item all the bids with some number of bidders that the estimator fails to fit,
+provided that they are under 100 or under a tenth of all bids. If they are
+more, the failure is an error.
 }
 
 One message, of class \code{iqauction_note}, counts these rows and any estimates

@@ -81,8 +81,8 @@ rivals; see "Rows that are left out" in \code{\link[=fpa_iq]{fpa_iq()}}. It need
 \item{winner}{A one-sided formula for a column that is \code{TRUE} or 1 for each
 bid that won, or a vector with an entry per bid. It is used to check that
 the best bid won. If that bid lost in 5\% of the auctions or more, as under
-a price floor or a scoring rule, a warning says that the model does not
-apply. It needs \code{auction}.}
+a scoring rule or a rule that rejects abnormally low bids, a warning says
+that the model does not apply. It needs \code{auction}.}
 }
 \value{
 An object of class \code{c("fpa_local", "auction_fit")}. Its element

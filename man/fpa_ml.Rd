@@ -95,10 +95,11 @@ a one-sided formula such as \code{~reserve}, a vector with an entry per row, or
 \item{all_awarded}{\code{TRUE} to say that no auction failed for want of a bid
 that met the \code{reserve}, where the data have no row for one.}
 
-\item{spread}{The covariates that widen or narrow the private part: a
-one-sided formula such as \code{~log(estimate)}, or \code{~1} for none. \code{NULL} takes
-those of the formula's numeric covariates that clearly do. They must be the
-same for all bids in an auction, and they need heterogeneity.}
+\item{spread}{The covariates that make rivals' values more or less dispersed:
+a one-sided formula such as \code{~log(estimate)}, or \code{~1} for none. \code{NULL}
+takes those of the formula's numeric covariates that clearly do. They must
+be the same for all bids in an auction. They apply only if the fit allows
+for heterogeneity; see "Covariates of the spread" in \code{\link[=fpa_ml]{fpa_ml()}}.}
 
 \item{rivals}{\code{"known"} if bidders know how many rivals they face, or else
 \code{"unknown"}.}
@@ -106,8 +107,8 @@ same for all bids in an auction, and they need heterogeneity.}
 \item{winner}{A one-sided formula for a column that is \code{TRUE} or 1 for each
 bid that won, or a vector with an entry per bid. It is used to check that
 the best bid won. If that bid lost in 5\% of the auctions or more, as under
-a price floor or a scoring rule, a warning says that the model does not
-apply. It needs \code{auction}.}
+a scoring rule or a rule that rejects abnormally low bids, a warning says
+that the model does not apply. It needs \code{auction}.}
 }
 \value{
 An object of class \code{c("fpa_ml", "auction_fit")}, to be read like one
@@ -148,9 +149,10 @@ several humps. Unless covariates affect the spread, this second factor is
 kept only if it raises the likelihood and is not negligible.
 
 Bids can't tell an unobserved factor from affiliated values, under which most
-bids would have larger markups; see \code{\link[=fpa_asymmetric]{fpa_asymmetric()}}. To estimate the
-factor, the method needs at least 30 auctions with two bids in each \code{by}
-group. Those groups are fitted separately.
+bids would have larger markups than this model gives them; see
+\code{\link[=fpa_asymmetric]{fpa_asymmetric()}}. To estimate the factor, the method needs at least 30
+auctions with two bids in each \code{by} group. Those groups are fitted
+separately.
 }
 
 \section{Covariates of the spread}{
@@ -173,10 +175,10 @@ auctions, with a message.
 A small share of bids may be recording errors. So may whole auctions, as when
 an appraisal is wrong a thousandfold. Unusual auctions count as errors only
 if they are rare and lie far from all the others. The printout names both
-kinds of error, and the fit's element \code{gross} has their rows. The estimated
-distributions, the summary and all counterfactuals leave them out. To keep
-them from swaying the regression on the covariates, its residuals are capped
-at eight robust standard deviations.
+kinds of error. The fit's element \code{gross} has the rows that are more likely
+than not to be errors. The estimated distributions, the summary and all
+counterfactuals leave them out. To keep them from swaying the regression on
+the covariates, its residuals are capped at eight robust standard deviations.
 
 If over 5\% of the bids look like errors, the model does not describe the
 data, and a warning says so.
@@ -222,13 +224,16 @@ most 1,000 columns; see \code{\link[=homogenization]{homogenization()}}. Covaria
 the same for all bids in an auction.
 
 The bids say nothing about bidders too weak to meet any of the reserves, so
-the estimates stop at the most lenient homogenized reserve. A few auctions
-with unusually lenient reserves would say too little about the extra bidders
-whom they let in. So among the 20 most lenient reserves, or the most lenient
-tenth if that is fewer, the limit lets in at most 5\% more of the potential
-bidders than the strictest does. Plots of bids are drawn for that most
-lenient reserve, and \code{\link[=bid_function]{bid_function()}} uses it unless \code{newdata} has others.
-\link[=fitted.auction_fit]{fitted()} uses each auction's own reserve.
+the estimates stop at the most lenient homogenized reserve. An exception is
+made if only a few auctions had very lenient reserves, since they say too
+little about the extra bidders. The fit then starts from the 20th most
+lenient reserve, and goes on to more lenient ones only until a further 5\% of
+potential bidders would qualify. With under 200 auctions, it starts a tenth
+of the way down the list.
+
+Plots of bids are drawn for that most lenient reserve, and \code{\link[=bid_function]{bid_function()}}
+uses it unless \code{newdata} has others. \link[=fitted.auction_fit]{fitted()} uses each
+auction's own reserve.
 
 If the data have rival bids, the fit allows for unobserved heterogeneity too.
 It assumes that the factor is independent of the reserve, given the
@@ -269,8 +274,9 @@ Symmetric bids are then independent, and the likelihood is that of their
 counts in a set of bins. The estimate is an average over 72 priors on the
 shape of the quantile function, weighted by their marginal likelihoods. A
 number of bidders with few auctions may also borrow the shape of the others.
-Extreme bids that lie beyond a gap are counted, but their size is not used.
-\code{vignette("methods")} has the details of all the cases.
+Extreme bids that lie far from all the others are treated as censored: their
+number is used, but not their size. \code{vignette("methods")} has the details of
+all the cases.
 }
 
 \section{Reading the fit}{
@@ -281,7 +287,8 @@ factor that is 1 with \code{log(bid)} and 0 with \code{bid}, and for the spread 
 that of a typical auction. \link[=fitted.auction_fit]{fitted()} gives each bidder's
 expected value, given all the bids in its auction. These are predictions, so
 they are right on average but less dispersed than the true values. A gross
-error has no markup. \code{\link[=heterogeneity]{heterogeneity()}} describes the factor, and
+error is taken to have a markup of zero, so a bid's expected markup shrinks
+with the chance that it is one. \code{\link[=heterogeneity]{heterogeneity()}} describes the factor, and
 \code{\link[=pool_bidders]{pool_bidders()}} refits with one distribution of the private part for all
 numbers of bidders.
 
@@ -289,15 +296,17 @@ The model gives the factors one distribution, but the auctions with some
 number of bidders may happen to have unusual ones, as when the largest jobs
 draw few bidders. So a counterfactual for some number of bidders averages
 over the factors that were inferred for the auctions with that number. That
-is how it reproduces the observed prices for each number. Values so extreme
-that not one is expected in the data are replaced by the most extreme one
-that is.
+is how it reproduces the observed prices for each number. Means and
+counterfactuals do not extrapolate to the very strongest bidders. With
+\eqn{n} bids, they cap values at about the quantile \eqn{1 - 1/n}, or costs
+at about \eqn{1/n}.
 
 In a sale, a long upper tail of bids implies a far longer one of values,
 which can dominate the mean markup and the bidders' surplus. A message then
 says so, and a surplus that would rest mostly on that tail is \code{NA}. If you
-know a bound on values, give it as \code{support}. It applies to the whole value,
-including the factor. Counterfactuals apply it at the factor's central value.
+know a bound on values, give it as \code{support}. For fitted values, it bounds
+the whole value, including the factor. In counterfactuals, it holds for an
+auction with the central factor, and moves with the factor in the others.
 
 The printout says whether the fit converged. Each fit is also compared with
 the observed winning bids, as in "Check of fit" in \link{counterfactual_limits}.
@@ -318,9 +327,12 @@ one bidder unless \code{bidders} is given.
 
 By default, standard errors are of the sandwich form, clustered by auction.
 So they do not assume that the model is exactly right. They allow for the
-estimated slopes, and need no resampling. \code{interval = "bootstrap"} refits on
-resampled auctions instead. With heterogeneity or \code{group}, exact copies of an
-auction add no precision. The estimates are smooth already, so \code{smooth} and
+estimated slopes, and need no resampling. With heterogeneity or \code{group}, an
+auction that appears twice in the data, with the same bids, counts as one
+cluster. The penalty on roughness biases the estimates a little, so the
+intervals of \code{\link[=value_quantile]{value_quantile()}} and its relatives are widened to include
+those of a fit with a weaker penalty. \code{interval = "bootstrap"} refits on
+resampled auctions instead. The estimates are smooth already, so \code{smooth} and
 \code{bw} have no effect.
 }
 

@@ -73,12 +73,7 @@ winner's is. \code{bidders} is then required.}
 \item{crra}{The bidders' relative risk aversion, a number below 1.}
 
 \item{bw}{The bandwidth for the bids: a positive number, \code{"plugin"} or
-\code{"paper"}. A number is the kernel's half-width, or the Gaussian kernel's
-standard deviation. \code{"plugin"} minimizes the error of the markups, as
-judged from a preliminary fit, but trims at most about 15\% of the bids at
-each end. \code{"paper"} is \eqn{1.06 \hat\sigma n^{-1/5}}{1.06 sd n^(-1/5)},
-for \eqn{n} bids with the standard deviation \eqn{\hat\sigma}{sd}. It also
-makes \code{"paper"} the default in \code{\link[=value_density]{value_density()}} and its relatives.}
+\code{"paper"}. The rules give the same bandwidths as in \code{\link[=fpa_gpv]{fpa_gpv()}}.}
 
 \item{kernel}{\code{"triweight"}, \code{"epanechnikov"}, \code{"biweight"} or \code{"gaussian"}.}
 
@@ -91,8 +86,8 @@ rivals; see "Rows that are left out" in \code{\link[=fpa_iq]{fpa_iq()}}. It need
 \item{winner}{A one-sided formula for a column that is \code{TRUE} or 1 for each
 bid that won, or a vector with an entry per bid. It is used to check that
 the best bid won. If that bid lost in 5\% of the auctions or more, as under
-a price floor or a scoring rule, a warning says that the model does not
-apply. It needs \code{auction}.}
+a scoring rule or a rule that rejects abnormally low bids, a warning says
+that the model does not apply. It needs \code{auction}.}
 }
 \value{
 An object of class \code{c("fpa_ms", "auction_fit")}, to be read like one

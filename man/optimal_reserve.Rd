@@ -26,8 +26,8 @@ optimal_reserve(
 )
 }
 \arguments{
-\item{fit}{A fit with independent private values, such as one from \code{\link[=fpa_iq]{fpa_iq()}}
-or \code{\link[=fpa_ml]{fpa_ml()}}.}
+\item{fit}{A fit with private values that are independent, apart from any
+unobserved factor, such as one from \code{\link[=fpa_iq]{fpa_iq()}} or \code{\link[=fpa_ml]{fpa_ml()}}.}
 
 \item{outside_value}{A number: what the object is worth to the seller, or
 what the job would cost the buyer if no contract were awarded. It defaults
@@ -124,12 +124,11 @@ at which the data can't rule out that the auctioneer's surplus has a slope of
 zero and is at its maximum. The intervals for the other results in the same
 row treat the reserve as fixed.
 
-For a fit from \code{\link[=fpa_ml]{fpa_ml()}} or \code{\link[=ascending]{ascending()}}, the search does not try reserves
-stricter than the best observed bid or closing price. There is one exception:
-since first-price bids are shaded, the search may pass the best bid so long
-as 1\% of the bidders would still meet the reserve. \link{counterfactual_limits}
-says what happens if the best reserve may lie among bidders whom the data do
-not show.
+For a fit from \code{\link[=ascending]{ascending()}}, the search does not try reserves stricter than
+the best closing price. For one from \code{\link[=fpa_ml]{fpa_ml()}}, it goes as far as the best
+bid or the reserve that only 1\% of the bidders would meet, whichever is
+stricter. \link{counterfactual_limits} says what happens if the best reserve may
+lie among bidders whom the data do not show.
 }
 \examples{
 fit <- fpa_iq(log(bid) ~ log(estimate) + log(days), data = highway,

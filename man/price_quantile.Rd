@@ -44,9 +44,10 @@ ten. This is far wider than the confidence interval for the mean price that
 }
 \details{
 The forecast allows for the bidders' private values, and for any unobserved
-factor and spread that the fit found. It takes the fit as known, so with few
-auctions its ranges are a little too narrow. It leaves out gross errors. To
-see how well such forecasts do on your data, use \code{diagnose(fit, folds = 5)}.
+differences between auctions that the fit found, in the level or the
+dispersion of values. It takes the fit as known, so with few auctions its
+ranges are a little too narrow. It leaves out gross errors. To see how well
+such forecasts do on your data, use \code{diagnose(fit, folds = 5)}.
 
 For a given number of bidders, the forecast describes the auctions that drew
 that many. Those may differ from the others in more than competition. For the

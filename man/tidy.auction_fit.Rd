@@ -87,7 +87,8 @@ arguments of other packages, unless they look like a misspelling of its own.
 \code{modelsummary(fits, component = "headline")} sets them side by side.
 \itemize{
 \item \code{markup_rate} is the mean of the recorded bids' markups, each as a share of
-its bid, and \code{winner_markup_rate} is that of the winning bids.
+its homogenized bid, as in \link[=summary.auction_fit]{summary()}, and
+\code{winner_markup_rate} is that of the winning bids.
 \item \code{heterogeneity_share} is the share of the variance of bids that is due to
 unobserved heterogeneity; see \code{\link[=heterogeneity]{heterogeneity()}}.
 \item The slopes follow, as in \link[=coef.auction_fit]{coef()}.

@@ -182,10 +182,10 @@ is \code{"bootstrap"} where that is valid, and else \code{"subsample"}.
 seed. For \code{\link[=fpa_ml]{fpa_ml()}} and \code{\link[=ascending]{ascending()}} it is the delta method, with
 sandwich standard errors. For \code{\link[=fpa_iq]{fpa_iq()}} and \code{\link[=fpa_local]{fpa_local()}}, the limit is
 Chernoff's distribution for the step estimate and the normal distribution
-for a smoothed one. A fit from \code{\link[=fpa_iq]{fpa_iq()}} must have no reserve and a known
-number of rivals. The method also exists for \code{\link[=fpa_aqr]{fpa_aqr()}}, apart from its
-density and \code{smooth = TRUE}, and for the quantiles and distribution
-function of a hazard-rate game.
+for a smoothed one. For \code{\link[=fpa_iq]{fpa_iq()}}, this method is not available with a
+reserve or with an unknown number of rivals. The method also exists for
+\code{\link[=fpa_aqr]{fpa_aqr()}}, apart from its density and \code{smooth = TRUE}, and for the
+quantiles and distribution function of a hazard-rate game.
 \item \code{"bootstrap"} draws auctions with replacement, separately for each number
 of bidders and \code{by} group. It is not valid for the unsmoothed step
 estimate, and is refused there.

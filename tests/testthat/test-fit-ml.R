@@ -222,6 +222,13 @@ test_that("ties that are not rounding count once, and are reported", {
   expect_match(printed(fit), "There are 300, first in row 2")
 })
 
+test_that("a repeated row adds no weight to an average over auctions", {
+  withr::local_seed(14)
+  data <- shared_auctions(200)
+  fit <- ml_fit(data[c(seq_len(nrow(data)), 3 * 1:40), ])
+  expect_equal(counterfactual(fit, average = TRUE)$auctions, 200)
+})
+
 test_that("round bids with no heterogeneity get no spikes", {
   withr::local_seed(15)
   data <- simulate_auctions(600, 3, function(u) 1 + u, "procurement")

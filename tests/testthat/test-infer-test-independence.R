@@ -20,6 +20,15 @@ test_that("asymmetry and thin mixes are not taken for dependence", {
   expect_equal(sd(z), 1, tolerance = 0.15)
 })
 
+test_that("a printout mentions correlated bids, and only those", {
+  withr::local_seed(4)
+  text <- vapply(list(NULL, 0.3), function(sd) {
+    data <- simulate_auctions(300, 3, heterogeneity = sd)
+    printed(fpa_iq(bid ~ 1, data, ~auction))
+  }, "")
+  expect_identical(grepl("`fpa_ml()` allows", text, fixed = TRUE), 1:2 == 2)
+})
+
 test_that("the test needs auctions", {
   expect_error(test_independence(fpa_iq(1:99, bidders = 3)), "Refit with")
 })

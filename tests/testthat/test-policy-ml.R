@@ -43,7 +43,8 @@ test_that("the best reserve is the best, and seeing the factor helps", {
   })
   expect_true(best[[1]]$reserve.low < 0.55 && 0.55 < best[[1]]$reserve.high)
   expect_gt(best[[1]]$gain, best[[2]]$gain)
-  expect_message(counterfactual(fit), "taken not to see")
+  expect_message(counterfactual(fit, 0.5), "taken not to see")
+  expect_silent(counterfactual(fit, add = 1))
   expect_equal(
     counterfactual_bids(fit, 0.9, reserve = 0.5)$estimate,
     0.9 - (0.8^2 - 0.4^2) / (2 * 0.8), tolerance = 0.03
