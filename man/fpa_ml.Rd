@@ -130,7 +130,8 @@ A bidder's value, or its cost in procurement, has two parts. One is private
 to the bidder. The other is an unobserved factor that all bidders in the
 auction see. If the formula has \code{log(bid)}, the value of bidder \eqn{i} in
 auction \eqn{t} is
-\deqn{v_{it} = \exp(x_t' \beta) \, Y_t \, e_{it},}{v_it = exp(x_t' beta) Y_t e_it,}
+\deqn{v_{it} = \exp(x_t' \beta) \, Y_t \, e_{it},}{
+  v_it = exp(x_t' beta) Y_t e_it,}
 where \eqn{x_t} holds the covariates, \eqn{Y_t} is the factor and
 \eqn{e_{it}}{e_it} is the private part. If the formula has \code{bid}, then
 \eqn{x_t' \beta}{x_t' beta}, the factor and the private part are added
