@@ -67,8 +67,15 @@ print.auction_slopes <- function(x, ...) {
 #' @export
 vcov.clustered_lm <- vcov.auction_slopes
 
+# nolint start: object_name_linter.
+
+# The arguments are in the order of broom's method for any other lm.
 #' @export
-tidy.clustered_lm <- tidy.auction_slopes
+tidy.clustered_lm <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
+  tidy.auction_slopes(x, conf.int = conf.int, conf.level = conf.level)
+}
+
+# nolint end
 
 #' @export
 glance.clustered_lm <- function(x, ...) {
