@@ -5,10 +5,15 @@ dir.create(copy, recursive = TRUE)
 invisible(file.copy(dir(), copy, recursive = TRUE))
 unlink(dir(copy, "[.](o|so)$", full.names = TRUE, recursive = TRUE))
 Sys.setenv(MAKEFLAGS = "-j2")
-# With no optimization, the likelihoods' tests would take hours.
+# With no optimization, the likelihoods' tests would take hours. They are also
+# slow if threads share the counters, which -pthread makes atomic.
 invisible(loadNamespace("covr"))
-options(covr.flags = sub("-O0", "-O1", getOption("covr.flags")))
-lines <- covr::tally_coverage(covr::package_coverage(copy))
+flags <- sub("-O0", "-O1 -fprofile-update=single", getOption("covr.flags"))
+options(covr.flags = flags)
+tests <- sprintf("source('%s/tools/harden/coverage-tests.R')", copy)
+Sys.setenv(IQAUCTION_TESTS = file.path(copy, "tests", "testthat"))
+coverage <- covr::package_coverage(copy, type = "none", code = tests)
+lines <- covr::tally_coverage(coverage)
 lines <- lines[!grepl("RcppExports", lines$filename), ]
 missed <- lines[lines$value == 0, ]
 missed <- tapply(missed$line, missed$filename, toString)
