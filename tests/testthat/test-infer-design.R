@@ -99,6 +99,8 @@ test_that("rows share their work only if they are alike", {
 })
 
 test_that("a run for another worker weighs about as much as the fit", {
+  # covr adds its counters to the functions that are weighed.
+  skip_on_covr()
   withr::local_seed(3)
   data <- simulate_auctions(3000, 3:4)
   data$x <- runif(3000)[data$auction]
