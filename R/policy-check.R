@@ -76,7 +76,7 @@ compare_payments <- function(fit, target, bids, label) {
   policy <- with_policy(target, own$points, c("payment", "prob_award"))$policy
   each <- matrix(answer_policy(distribution, policy), ncol = 2)
   model <- sum(own$weight * each[, 1]) / sum(own$weight * each[, 2])
-  count <- auctions_behind(curve)
+  count <- target$auctions
   # No auction has the covariates of a conditional curve, so its bids stand in.
   if (is_conditional(fit)) {
     bids <- bid_quantile(curve, value_rank(curve$auction, (1:500 - 0.5) / 500))

@@ -10,13 +10,16 @@ policy_meetings <- function(question, cells) {
   newdata <- question[["newdata"]]
   targets <- cell_targets(fit, newdata, question$call, cells, ignore)
   by <- cell_sets(fit)
+  auctions <- auctions_by_cell(fit)
   pooled <- asked && is_pooled(fit)
   mix_id <- if (pooled) by else cell_mixes(fit$sample)
   cells <- vapply(targets, `[[`, 1L, "cell")
   lapply(unname(split(targets, mix_id[cells])), function(targets) {
     own <- vapply(targets, `[[`, 1L, "cell")
     rows <- if (is.null(newdata)) list(NULL) else targets[[1]]$rows
-    c(meeting_of(fit, own, question, by), list(rows = rows, by = by[own[1]]))
+    c(meeting_of(fit, own, question, by), list(
+      rows = rows, auctions = sum(auctions[own]), by = by[own[1]]
+    ))
   })
 }
 
@@ -33,7 +36,6 @@ meeting_of.symmetric <- function(fit, own, question, by) {
   list(
     keys = replace(keys, "bidders"[pooled], NA_integer_),
     counts = if (length(counts) > 0) counts else list(keys$bidders),
-    auctions = sum(auctions_by_cell(fit, own)),
     sources = if (pooled) intersect(fit$representatives, own) else own
   )
 }
@@ -63,12 +65,10 @@ meeting_of.groups <- function(fit, own, question, by) {
       i = if (!is_pooled(fit)) "Use {.fn pool_bidders}."
     )
   }
-  bids <- vapply(fit$curves[own], count_bids, 1) - count_copies(fit$sample)[own]
-  size <- bids / fit$sample$keys$bidders[own]
   # Any source will do for a group that does not bid.
   from[is.na(from)] <- sources[own[1]]
   list(
-    keys = keys[names(keys) != "group"], counts = counts, auctions = sum(size),
+    keys = keys[names(keys) != "group"], counts = counts,
     sources = if (whole) sources[own[1]] else from, grouped = TRUE,
     centred = asked
   )

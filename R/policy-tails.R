@@ -53,7 +53,7 @@ tail_sensitivity <- function(scenario, grid, shaped) {
     margin = pmax(gaps[[1]], gaps[[2]]), hidden = hidden,
     least = gap(function(target) most_screened(raw(target), target$curve)),
     noise = ifelse(chance, 1, max(vapply(targets, value_spread, 1))) /
-      sqrt(min(vapply(targets, function(x) auctions_behind(x$curve), 1)))
+      sqrt(min(vapply(targets, `[[`, 1, "auctions")))
   )
 }
 
@@ -76,21 +76,6 @@ value_spread <- function(target) {
   rise <- diff(interpolate(entry$distance, entry$value, known))
   scale <- if (target$logged) exp(target$shift %||% 0) else 1
   scale * rise / max(diff(target$known), 0.1)
-}
-
-# Roughly, where auctions differ in their numbers of bids.
-auctions_behind <- function(curve, copies = 0) {
-  if (!is.null(curve$model$auctions)) {
-    return(curve$model$auctions)
-  }
-  auction <- curve$auction
-  bidders <- if (is.na(auction$bidders)) auction$fewest + 1 else auction$bidders
-  rows <- if (sees_winners(curve)) 1 else bidders * (1 - auction$screened)
-  ((curve$size %||% curve$n) - copies) / max(rows, 1)
-}
-
-auctions_by_cell <- function(fit, cells = seq_along(fit$curves)) {
-  mapply(auctions_behind, fit$curves[cells], count_copies(fit$sample)[cells])
 }
 
 # Whether each of `amounts` may fall among types that have too few winners, or,

@@ -28,10 +28,32 @@ target_name <- function(cell, row) {
   paste0(cell, ":", row)
 }
 
-# fit_targets(), with what is known of their tails and their reserves.
+# fit_targets(), with the number of `auctions` behind each, and what is known of
+# their tails and their reserves.
 policy_targets <- function(fit, newdata = NULL, call = NULL, ...) {
-  targets <- lapply(fit_targets(fit, newdata, call, ...), with_known, fit)
+  copies <- count_copies(fit$sample)
+  targets <- lapply(fit_targets(fit, newdata, call, ...), function(target) {
+    target$auctions <- auctions_behind(target$curve, copies[target$cell])
+    with_known(target, fit)
+  })
   with_own_reserves(targets, fit, newdata, call)
+}
+
+# The number of auctions behind a curve, so many of whose rows are `copies`. It
+# is rough where auctions differ in their numbers of bids. The groups of a mix
+# share its auctions in proportion to their bids.
+auctions_behind <- function(curve, copies) {
+  if (!is.null(curve$model$auctions)) {
+    return(curve$model$auctions)
+  }
+  auction <- curve$auction
+  bidders <- if (is.na(auction$bidders)) auction$fewest + 1 else auction$bidders
+  rows <- if (sees_winners(curve)) 1 else bidders * (1 - auction$screened)
+  ((curve$size %||% curve$n) - copies) / max(rows, 1)
+}
+
+auctions_by_cell <- function(fit) {
+  mapply(auctions_behind, fit$curves, count_copies(fit$sample))
 }
 
 # Adds the `distribution`, and the `variants` of it that other tails would give.

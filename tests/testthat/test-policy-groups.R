@@ -152,6 +152,12 @@ test_that("rows add up over groups, and average over mixes", {
   expect_message(counterfactual(fit, mix = c(small = 5)), "pooled over")
 })
 
+test_that("trimmed bids leave their auctions in an average", {
+  withr::local_seed(7)
+  fit <- fit_tenders(favoured_tenders(500), trim = 0.05)
+  expect_equal(quietly(counterfactual(fit, average = TRUE))$auctions, 500)
+})
+
 test_that("intervals are fixed by the seed, and not by the threads", {
   withr::local_seed(6)
   fit <- fit_tenders(favoured_tenders(500), formula = log(bid) ~ x)

@@ -59,7 +59,7 @@ test_that("an average is the weighted mean of its rows", {
       ask <- function(...) quietly(counterfactual(fit, 1, NULL, 1.1, ...))
       rows <- ask()
       mean <- ask(average = TRUE)
-      weight <- prop.table(vapply(fit$curves, auctions_behind, 1))
+      weight <- prop.table(auctions_by_cell(fit))
       expect_equal(weight, c(0.25, 0.5, 0.25), tolerance = 0.02)
       expect_equal(unlist(mean[columns]), colSums(weight * rows[columns]))
       expect_equal(
