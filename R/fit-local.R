@@ -52,8 +52,8 @@
 #' An auction still gets its own fit if it lies outside the grid, or if a nearby
 #' point of the grid has an effective sample of under 50 bids. The grid is not
 #' used at all with over three covariates, or if it would have fewer than two
-#' distinct auctions in each occupied cell on average. [value_quantile()] and
-#' its relatives always fit at `newdata` itself.
+#' distinct auctions, on average, in each of its boxes that has any.
+#' [value_quantile()] and its relatives always fit at `newdata` itself.
 #'
 #' @inheritParams fpa_iq
 #' @param x A formula with numeric covariates on its right side.

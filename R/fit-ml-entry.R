@@ -67,8 +67,8 @@ entry_hints <- function(sample, priced) {
       "Each row was taken for an auction. For bids, give `auction` and `firm`."
     },
     i = if (priced && !is.null(sample$auction)) {
-      "Online, late arrivals often do not bid though they meet the reserve. If
-       the reserve seldom binds, fit without it."
+      "In an ascending auction, a late arrival who meets the reserve may find
+       the price too high to bid. If the reserve seldom binds, fit without it."
     },
     i = "Check the units of `reserve`, and look for a missing covariate."
   )

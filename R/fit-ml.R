@@ -166,7 +166,8 @@
 #' is how it reproduces the observed prices for each number. Means and
 #' counterfactuals do not extrapolate to the very strongest bidders. With
 #' \eqn{n} bids, they cap values at about the quantile \eqn{1 - 1/n}, or costs
-#' at about \eqn{1/n}.
+#' at about \eqn{1/n}. The cap is tighter in the most dispersed auctions, of
+#' which the data have fewer.
 #'
 #' In a sale, a long upper tail of bids implies a far longer one of values,
 #' which can dominate the mean markup and the bidders' surplus. A message then
@@ -190,13 +191,16 @@
 #' @section Intervals:
 #' By default, standard errors are of the sandwich form, clustered by auction.
 #' So they do not assume that the model is exactly right. They allow for the
-#' estimated slopes, and need no resampling. With heterogeneity or `group`, an
-#' auction that appears twice in the data, with the same bids, counts as one
-#' cluster. The penalty on roughness biases the estimates a little, so the
-#' intervals of [value_quantile()] and its relatives are widened to include
-#' those of a fit with a weaker penalty. `interval = "bootstrap"` refits on
-#' resampled auctions instead. The estimates are smooth already, so `smooth` and
-#' `bw` have no effect.
+#' estimated slopes, and need no resampling. With heterogeneity or `group`, the
+#' fit also looks for auctions that appear more than once with the same bids. It
+#' divides the weight of every auction by the average number of copies, so that
+#' a duplicated file gives no narrower intervals.
+#'
+#' The penalty on roughness biases the estimates a little, so the intervals of
+#' [value_quantile()] and its relatives are widened to include those of a fit
+#' with a weaker penalty. `interval = "bootstrap"` refits on resampled auctions
+#' instead. The estimates are smooth already, so `smooth` and `bw` have no
+#' effect.
 #'
 #' @inheritParams fpa_iq
 #' @param heterogeneity `TRUE`, `FALSE`, or `"auto"` to allow for unobserved

@@ -146,8 +146,8 @@ close bids in an auction can get values that are slightly out of order.
 An auction still gets its own fit if it lies outside the grid, or if a nearby
 point of the grid has an effective sample of under 50 bids. The grid is not
 used at all with over three covariates, or if it would have fewer than two
-distinct auctions in each occupied cell on average. \code{\link[=value_quantile]{value_quantile()}} and
-its relatives always fit at \code{newdata} itself.
+distinct auctions, on average, in each of its boxes that has any.
+\code{\link[=value_quantile]{value_quantile()}} and its relatives always fit at \code{newdata} itself.
 }
 
 \examples{

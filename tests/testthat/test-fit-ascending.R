@@ -169,3 +169,18 @@ test_that("bids taken for prices are a warning that says what to give", {
     "taken for an auction", class = "iqauction_warning_entry"
   )
 })
+
+test_that("bidders missing from a history are a warning that says why", {
+  withr::local_seed(4)
+  data <- record_data(600, format = "ascending")
+  # In most auctions, only the two highest bidders got to bid.
+  place <- ave(-data$bid, data$auction, FUN = rank)
+  data <- data[place <= 2 | data$auction <= 60, ]
+  data$firm <- seq_len(nrow(data))
+  expect_warning(
+    despite_misfit(quietly(
+      ascending(log(bid) ~ x, data, ~auction, reserve = ~reserve, firm = ~firm)
+    )),
+    "late arrival", class = "iqauction_warning_entry"
+  )
+})

@@ -75,3 +75,16 @@ test_that("thin bidder counts do not dilute the correlation", {
     expect_equal(summary(fit)$correlation$estimate, truth, tolerance = 0.1)
   }
 })
+
+test_that("a printout mentions correlated bids only if its model has none", {
+  withr::local_seed(21)
+  fit <- function(data) {
+    quietly(fpa_iq(log(bid) ~ 1, data, ~auction, type = "procurement"))
+  }
+  shared <- shared_auctions(300)
+  expect_match(printed(fit(shared)), "Rank correlation.*`fpa_ml\\(\\)` allows")
+  expect_no_match(printed(ml_fit(shared)), "Rank correlation")
+  alone <- fit(simulate_auctions(300, 3, function(u) 1 + u, "procurement"))
+  expect_no_match(printed(alone), "Rank correlation")
+  expect_match(printed(summary(alone)), "Rank correlation")
+})
