@@ -1,5 +1,6 @@
 # Runs all tests on the installed package, and exits with their verdict. Files
 # run side by side if IQAUCTION_TEST_PROCESSES is above 1, except on Windows.
+# An argument of 1 or 2 runs that half of the files.
 
 Sys.setenv(NOT_CRAN = "true")
 processes <- as.integer(Sys.getenv("IQAUCTION_TEST_PROCESSES", "1"))
@@ -26,6 +27,8 @@ run_file <- function(file) {
 files <- dir("tests/testthat", "^test-")
 slow <- grepl("invariance|hostile|contract|-ml-|real-bids|policy", files)
 files <- files[order(!slow)]
+half <- as.integer(commandArgs(trailingOnly = TRUE))
+if (length(half) == 1) files <- files[seq(half, length(files), by = 2)]
 counts <- parallel::mclapply(
   files, run_file,
   mc.cores = processes, mc.preschedule = FALSE
