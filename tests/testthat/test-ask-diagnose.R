@@ -153,3 +153,13 @@ test_that("rounding, huge bids and a row for each auction raise no alarm", {
   fit <- fpa_iq(log(bid) ~ x, won, bidders = ~bidders, observed = "winning")
   expect_identical(diagnose(fit)$check, c("price", "bidders"))
 })
+
+test_that("folds are the same with a column for each bidder", {
+  withr::local_seed(20)
+  data <- simulate_auctions(200, 3)
+  wide <- data.frame(matrix(data$bid, ncol = 3, byrow = TRUE))
+  expect_equal(
+    diagnose(fpa_iq(cbind(X1, X2, X3) ~ 1, wide), folds = 2)$observed,
+    diagnose(fpa_iq(bid ~ 1, data, ~auction), folds = 2)$observed
+  )
+})

@@ -230,3 +230,14 @@ test_that("a covariate keeps its values if a simulated column has its name", {
   expect_message(drawn <- simulate(fit, seed = 1), "`value.1`")
   expect_setequal(drawn$value.1, highway$estimate[!is.na(fitted(fit))])
 })
+
+test_that("a fit given its reserves as a vector reads new ones by name", {
+  withr::local_seed(20)
+  data <- record_data(400)
+  fit <- quietly(fpa_ml(log(bid) ~ x, data, ~auction, ~bidders,
+                        reserve = data$reserve, heterogeneity = FALSE))
+  new <- data.frame(x = 0, reserve = c(350, 400))
+  found <- price_quantile(fit, 0.5, new, 3)
+  expect_equal(found, price_quantile(record_fit(data), 0.5, new, 3))
+  expect_gt(found$estimate[2], found$estimate[1])
+})

@@ -179,8 +179,9 @@ test_that("unknown rivals give the markups, with any record", {
     }
     expect_equal(markup_ratio(fit(data), data), 1, tolerance = 0.08)
     best <- best_bids_of(data, type, 3)
-    expect_equal(markup_ratio(fit(best, observed = "best"), best), 1,
-                 tolerance = 0.12)
+    listed <- fit(best, observed = "best")
+    expect_equal(markup_ratio(listed, best), 1, tolerance = 0.12)
+    expect_equal(quietly(predict(listed, best)), fitted(listed))
     data[c("bid", "value")] <- data[c("bid", "value")] / data$factor
     expect_equal(markup_ratio(fit(data, heterogeneity = FALSE), data), 1,
                  tolerance = 0.08)

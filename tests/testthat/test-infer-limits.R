@@ -112,3 +112,15 @@ test_that("the test ignores the order of fits and rows, and the basis", {
   expect_error(anova(small, fit(bid ~ x, data[data$auction > 1, ])), "same bid")
   expect_error(anova(small, cubic, probs = 2), "`probs`")
 })
+
+test_that("with many auctions, anova()'s null law is that of random signs", {
+  withr::local_seed(30)
+  mixing <- matrix(c(1, 0, 0, 1, 2, 0, 0.5, 0, 0.3), 3)
+  effects <- matrix(rnorm(500 * 3), 500) %*% mixing
+  signs <- matrix(sample(c(-1, 1), 500 * 5000, TRUE), 5000)
+  levels <- c(0.5, 0.9, 0.95)
+  expect_equal(
+    quantile(null_squares(effects, 1), levels),
+    quantile(rowSums((signs %*% effects)^2), levels), tolerance = 0.06
+  )
+})

@@ -151,3 +151,28 @@ test_that("the ranks of a thin count stay below one", {
   plot <- plot(quietly(fpa_ml(bid ~ 1, data, ~auction)), "markup")
   expect_true(all(plot$data$prob > 0 & plot$data$prob < 1))
 })
+
+test_that("the band of a mean gain over mixes is that of the table", {
+  withr::local_seed(20)
+  fit <- quietly(fpa_ml(log(bid) ~ x, favoured_tenders(300), ~auction,
+                        type = "procurement", group = ~group,
+                        preference = c(small = 0.02), heterogeneity = FALSE))
+  plot <- quietly(plot(fit, "reserve", outside_value = 108, level = 0.9))
+  band <- plot$layers[[1]]$data[c(5, 20), ]
+  expected <- quietly(counterfactual(fit, band$reserve, outside_value = 108,
+                                     average = TRUE, level = 0.9))
+  expect_equal(band$conf.low, expected$gain.low)
+  expect_equal(band$conf.high, expected$gain.high)
+})
+
+test_that("a summary's bootstrap and default errors agree with no factor", {
+  withr::local_seed(21)
+  data <- simulate_auctions(600, 3, function(u) 1 + u)
+  fit <- quietly(fpa_ml(bid ~ 1, data, ~auction, heterogeneity = FALSE))
+  errors <- function(...) {
+    table <- summary(fit, level = 0.95, ...)$table
+    table$std.error[table$variable == "markup"][1]
+  }
+  expect_equal(errors(interval = "bootstrap", reps = 60) / errors(), 1,
+               tolerance = 0.3)
+})
