@@ -181,6 +181,10 @@
 #' If it fails that check, it warns and prints both means. [diagnose()] has more
 #' checks.
 #'
+#' The search stops once further steps would gain little. Processors round
+#' differently, so on another computer it can stop at a slightly different
+#' point, and the last digits of a result can differ.
+#'
 #' @section Ties:
 #' A tie between rivals is put down to rounding, and allowed for, if the same
 #' amount occurs in other auctions or is so round that chance explains it.

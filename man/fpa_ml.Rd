@@ -314,6 +314,10 @@ The printout says whether the fit converged. Each fit is also compared with
 the observed winning bids, as in "Check of fit" in \link{counterfactual_limits}.
 If it fails that check, it warns and prints both means. \code{\link[=diagnose]{diagnose()}} has more
 checks.
+
+The search stops once further steps would gain little. Processors round
+differently, so on another computer it can stop at a slightly different
+point, and the last digits of a result can differ.
 }
 
 \section{Ties}{
